@@ -1,0 +1,1 @@
+"""What a DTD cannot say: records, headwords, labels, value types and reference targets."""

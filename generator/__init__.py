@@ -1,0 +1,1 @@
+"""From a DTD to tables: the parser, the mapping, Django models, migrations and SQL scripts."""

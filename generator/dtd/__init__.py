@@ -1,0 +1,1 @@
+"""Reads, writes and reasons about XML and SGML document type definitions."""

@@ -1,0 +1,204 @@
+"""A DTD as data: its elements, attributes, entities and notations, in the order of their declaration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+from generator.dtd.content import TEXT, Group, leaves
+
+
+class Syntax(StrEnum):
+    XML = "xml"
+    SGML = "sgml"
+
+
+class Content(StrEnum):
+    MODEL = "MODEL"
+    EMPTY = "EMPTY"
+    ANY = "ANY"
+    CDATA = "CDATA"
+    RCDATA = "RCDATA"
+
+
+class Declared(StrEnum):
+    """The declared value of an attribute."""
+
+    CDATA = "CDATA"
+    ENUMERATION = "ENUMERATION"
+    NOTATION = "NOTATION"
+    ID = "ID"
+    IDREF = "IDREF"
+    IDREFS = "IDREFS"
+    ENTITY = "ENTITY"
+    ENTITIES = "ENTITIES"
+    NMTOKEN = "NMTOKEN"
+    NMTOKENS = "NMTOKENS"
+    NAME = "NAME"
+    NAMES = "NAMES"
+    NUMBER = "NUMBER"
+    NUMBERS = "NUMBERS"
+    NUTOKEN = "NUTOKEN"
+    NUTOKENS = "NUTOKENS"
+
+    @property
+    def is_list(self) -> bool:
+        return self.endswith("S")
+
+    @property
+    def is_reference(self) -> bool:
+        return self.startswith("IDREF")
+
+    @property
+    def is_sgml_only(self) -> bool:
+        return self.startswith(("NAME", "NU"))
+
+
+class Presence(StrEnum):
+    DEFAULT = "DEFAULT"
+    FIXED = "FIXED"
+    REQUIRED = "REQUIRED"
+    IMPLIED = "IMPLIED"
+    CURRENT = "CURRENT"
+    CONREF = "CONREF"
+
+
+class EntityKind(StrEnum):
+    TEXT = "TEXT"
+    CDATA = "CDATA"
+    SDATA = "SDATA"
+    PI = "PI"
+    EXTERNAL = "EXTERNAL"
+    UNPARSED = "UNPARSED"
+
+
+@dataclass(frozen=True, slots=True)
+class ExternalId:
+    public: str | None = None
+    system: str | None = None
+
+    def __str__(self) -> str:
+        return self.system or self.public or "an unnamed file"
+
+
+@dataclass(frozen=True, slots=True)
+class Attribute:
+    name: str
+    declared: Declared = Declared.CDATA
+    presence: Presence = Presence.IMPLIED
+    default: str | None = None
+    choices: tuple[str, ...] = ()
+    help: str = ""
+    # For #CURRENT: the first element of its ATTLIST. The elements of one list share the current value.
+    shared_as: str = ""
+
+
+@dataclass(frozen=True)
+class ElementType:
+    name: str
+    content: Content
+    model: Group | None = None
+    attributes: Mapping[str, Attribute] = field(default_factory=dict)
+    omit_start: bool = False
+    omit_end: bool = False
+    inclusions: tuple[str, ...] = ()
+    exclusions: tuple[str, ...] = ()
+    help: str = ""
+
+    @cached_property
+    def _mentions(self) -> dict[str, bool]:
+        mentions: dict[str, bool] = {}
+        for name, repeated in leaves(self.model) if self.model else ():
+            mentions[name] = repeated or name in mentions
+        return mentions
+
+    @cached_property
+    def children(self) -> tuple[str, ...]:
+        """The elements that the content model names."""
+        return tuple(name for name in self._mentions if name != TEXT)
+
+    def may_repeat(self, child: str) -> bool:
+        return self._mentions.get(child, self.content is Content.ANY)
+
+    @cached_property
+    def holds_text(self) -> bool:
+        return TEXT in self._mentions if self.model else self.content is not Content.EMPTY
+
+    @cached_property
+    def holds_only_elements(self) -> bool:
+        """Whether white space in this element is mere layout."""
+        return self.model is not None and not self.holds_text
+
+    @cached_property
+    def id_attribute(self) -> Attribute | None:
+        return next((each for each in self.attributes.values() if each.declared is Declared.ID), None)
+
+    def is_empty_with(self, given: Mapping[str, str]) -> bool:
+        """Whether, in SGML, an occurrence with these attributes has neither content nor end tag."""
+        return self.content is Content.EMPTY or any(
+            name in self.attributes and self.attributes[name].presence is Presence.CONREF for name in given
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Entity:
+    name: str
+    kind: EntityKind = EntityKind.TEXT
+    value: str = ""
+    external: ExternalId | None = None
+    notation: str | None = None
+
+
+@dataclass(frozen=True)
+class Dtd:
+    syntax: Syntax
+    elements: Mapping[str, ElementType]
+    entities: Mapping[str, Entity] = field(default_factory=dict)
+    notations: Mapping[str, ExternalId] = field(default_factory=dict)
+    folds_case: bool = False
+    # For each element that a USEMAP names, the strings that SHORTREF makes into markup inside it.
+    short_references: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The parameter entities that are INCLUDE, IGNORE or the like: an SGML document may use them in its text.
+    switches: Mapping[str, str] = field(default_factory=dict)
+
+    def fold(self, name: str) -> str:
+        """The form in which two names, tokens or IDs are compared."""
+        return name.upper() if self.folds_case else name
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, ElementType]:
+        return {self.fold(name): element for name, element in self.elements.items()}
+
+    def find(self, name: str) -> ElementType | None:
+        return self._by_folded_name.get(self.fold(name))
+
+    @cached_property
+    def parents(self) -> Mapping[str, tuple[str, ...]]:
+        """For each element, those whose content model names it."""
+        parents: dict[str, list[str]] = {name: [] for name in self.elements}
+        for element in self.elements.values():
+            for child in element.children:
+                if child in parents:
+                    parents[child].append(element.name)
+        return {name: tuple(found) for name, found in parents.items()}
+
+    @cached_property
+    def included(self) -> frozenset[str]:
+        """The elements that an inclusion lets float."""
+        return frozenset(name for element in self.elements.values() for name in element.inclusions)
+
+    def descendants(self, name: str) -> list[str]:
+        """The element and all that it may contain, nearest first."""
+        reached, queue = {name}, [name]
+        for current in queue:
+            element = self.elements[current]
+            for child in (*element.children, *element.inclusions):
+                if child in self.elements and child not in reached:
+                    reached.add(child)
+                    queue.append(child)
+        return queue
+
+    def likely_root(self) -> str:
+        """Of the elements that no other contains, the one that reaches most."""
+        tops = [name for name, parents in self.parents.items() if set(parents) <= {name} and name not in self.included]
+        return max((tops or list(self.elements))[:50], key=lambda name: len(self.descendants(name)))

@@ -1,0 +1,63 @@
+"""Maps a DTD onto main, content and list tables. docs/mapping.md gives the rules and their reasons."""
+
+from customisation.errors import Refusal
+from customisation.settings import Customisation, ElementSettings, ValueType
+from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType
+from generator.naming import Names, sql_name, table_name
+from generator.tables import ASIDES, LIST_COLUMNS, ROW_COLUMNS, TEXT, Column, ColumnType, Schema, Table, TableKind
+
+MOST_TABLES = 20_000
+# A MariaDB row holds about 190 filled long columns and 64 varchar(255), and a table has 64 indexes.
+MOST_ATTRIBUTE_COLUMNS = 150
+MOST_IDENTIFIER_COLUMNS = 30
+_INNODB_COLUMNS = ("DB_ROW_ID", "DB_TRX_ID", "DB_ROLL_PTR", "DB_MIX_ID", "FTS_DOC_ID")
+
+
+def map_schema(dtd: Dtd, customisation: Customisation) -> Schema:
+    names = Names()
+    parents = {name: _only_parent(element, dtd) for name, element in dtd.elements.items()}
+    # Tables named as their element choose first, so that a compound name never displaces one.
+    chosen = {name: names.claim(table_name(name)) for name in dtd.elements if not parents[name]}
+    tables = []
+    for name, element in dtd.elements.items():
+        own = chosen.get(name) or names.claim(table_name(f"{parents[name]}_{name}"))
+        kind = TableKind.MAIN if element.id_attribute else TableKind.CONTENT
+        tables.append(Table(own, kind, _columns(element, customisation.element(name)), name, parent=parents[name]))
+        tables += [
+            Table(names.claim(table_name(f"{name}_{each.name}")), TableKind.LIST, LIST_COLUMNS, name, each.name, name)
+            for each in element.attributes.values()
+            if each.declared is Declared.IDREFS
+        ]
+        if len(tables) > MOST_TABLES:
+            raise Refusal(f"The DTD needs more than {MOST_TABLES:,} tables. Remove the elements that are not used.")
+    return Schema((*tables, ASIDES))
+
+
+def _only_parent(element: ElementType, dtd: Dtd) -> str | None:
+    parents = dtd.parents[element.name]
+    if element.id_attribute or len(parents) != 1 or element.name in dtd.included or element.name in parents:
+        return None
+    return parents[0]
+
+
+def _columns(element: ElementType, settings: ElementSettings) -> tuple[Column, ...]:
+    columns = [*ROW_COLUMNS, TEXT] if element.holds_text else list(ROW_COLUMNS)
+    names = Names([*_INNODB_COLUMNS, *(column.name for column in columns)])
+    attributes = [each for each in element.attributes.values() if each.declared is not Declared.IDREFS]
+    identifiers = 0
+    for attribute in attributes[:MOST_ATTRIBUTE_COLUMNS]:
+        kind = _column_type(attribute, settings.attribute(attribute.name).type)
+        identifiers += kind is ColumnType.IDENTIFIER
+        if kind is ColumnType.IDENTIFIER and identifiers > MOST_IDENTIFIER_COLUMNS:
+            kind = ColumnType.TEXT
+        name = names.claim(sql_name(attribute.name))
+        columns.append(Column(name, kind, attribute.name, indexed=kind is ColumnType.IDENTIFIER))
+    return tuple(columns)
+
+
+def _column_type(attribute: Attribute, customised: ValueType | None) -> ColumnType:
+    if attribute.declared in (Declared.ID, Declared.IDREF):
+        return ColumnType.IDENTIFIER
+    if customised is ValueType.INTEGER or (customised is None and attribute.declared is Declared.NUMBER):
+        return ColumnType.INTEGER
+    return ColumnType.TEXT

@@ -1,0 +1,95 @@
+"""The Django migration that creates a model's tables, and the Django models that it yields.
+
+The operations are emitted directly: Django's autodetector needs minutes for a DTD the size of TEI.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.db import migrations, models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.migrations.state import ProjectState
+from django.db.migrations.writer import MigrationWriter
+
+from generator.model import Model
+from generator.naming import Names, python_name
+from generator.tables import IDENTIFIER_LENGTH, KEY, PARENT, Column, ColumnType, Schema, Table
+
+APP_LABEL = "station"
+_MODEL_ATTRIBUTES = {*dir(models.Model), "objects", "DoesNotExist", "MultipleObjectsReturned", "parent", "parent_id"}
+
+
+def initial_migration(model: Model) -> migrations.Migration:
+    migration = migrations.Migration("0001_initial", APP_LABEL)
+    migration.initial = True
+    names = model_names(model.schema)
+    migration.operations = [_create_model(table, model, names) for table in model.schema.tables]
+    return migration
+
+
+def model_names(schema: Schema) -> dict[str, str]:
+    """The name of each table's Django model."""
+    names = Names()
+    return {table.name: names.claim(python_name(table.name)) for table in schema.tables}
+
+
+def final_state(migration: migrations.Migration) -> ProjectState:
+    """The state after the migration. Its `apps` holds the models, apart from Django's global registry."""
+    state = ProjectState()
+    for operation in migration.operations:
+        operation.state_forwards(APP_LABEL, state)
+    return state
+
+
+def apply_migration(migration: migrations.Migration, connection: BaseDatabaseWrapper, step: Callable[[], None]) -> None:
+    """Run the operations against one rendered state: `Migration.apply` would render it again for each."""
+    state = final_state(migration)
+    with connection.schema_editor() as editor:
+        for operation in migration.operations:
+            operation.database_forwards(APP_LABEL, editor, state, state)
+            step()
+    MigrationRecorder(connection).record_applied(APP_LABEL, migration.name)
+
+
+def migration_source(migration: migrations.Migration) -> str:
+    """The migration as Python, for people to read. It is never executed."""
+    return MigrationWriter(migration, include_header=False).as_string()
+
+
+def _create_model(table: Table, model: Model, names: dict[str, str]) -> migrations.CreateModel:
+    field_names = Names()
+    fields: list[tuple[str, models.Field[Any, Any]]] = []
+    for column in table.columns:
+        if column == PARENT and table.parent:
+            parent = names[model.schema.elements[table.parent].name]
+            fields.append(("parent", _parent_field(parent, f"{names[table.name]}_rows".lower())))
+            continue
+        name = python_name(column.name)
+        name = field_names.claim(f"{name}_value" if name in _MODEL_ATTRIBUTES else name)
+        declared = model.dtd.elements[table.element].attributes[column.attribute] if column.attribute else None
+        fields.append((name, _field(column, declared.choices if declared else ())))
+    return migrations.CreateModel(names[table.name], fields, options={"db_table": table.name})
+
+
+def _parent_field(parent: str, related_name: str) -> "models.Field[Any, Any]":
+    # No constraint: an invalid document may put an element under any parent, and it must still load.
+    return models.ForeignKey(
+        f"{APP_LABEL}.{parent.lower()}",
+        models.DO_NOTHING,
+        related_name=related_name,
+        db_column=PARENT.name,
+        db_constraint=False,
+        null=True,
+    )
+
+
+def _field(column: Column, choices: tuple[str, ...]) -> "models.Field[Any, Any]":
+    if column == KEY:
+        return models.BigAutoField(primary_key=True, db_column=column.name)
+    options: dict[str, Any] = {"db_column": column.name, "null": column.null, "db_index": column.indexed}
+    if column.type is ColumnType.INTEGER:
+        return models.BigIntegerField(**options)
+    if column.type is ColumnType.IDENTIFIER:
+        return models.CharField(max_length=IDENTIFIER_LENGTH, **options)
+    return models.TextField(choices=[(choice, choice) for choice in choices] or None, **options)
