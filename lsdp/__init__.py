@@ -1,0 +1,1 @@
+"""The LSDP site: a Django project that holds many lexicographic stations."""

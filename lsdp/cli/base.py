@@ -1,0 +1,77 @@
+"""What every command shares: a ready site, plain refusals, and the exit status."""
+
+import argparse
+import json
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+from django.db import DatabaseError
+
+from customisation.errors import Refusal
+from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.site import prepare_site
+from lsdp.store.database import Store
+
+PROBLEMS_FOUND = 1
+_INTERRUPTED = 130
+
+
+class Command(BaseCommand):
+    requires_system_checks: list[str] = []
+    suppressed_base_arguments = {
+        "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color", "--force-color",
+    }  # fmt: skip
+
+    def run(self, options: argparse.Namespace) -> int | None:
+        """Do the work, and return the exit status if it is not 0."""
+        raise NotImplementedError
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        # Being told to stop must undo a half-done change, as Ctrl-C does.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        super().run_from_argv(argv)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            prepare_site()
+            status = self.run(argparse.Namespace(**options))
+            self.stdout.flush()
+        except KeyboardInterrupt:
+            self.notice("Stopped.")
+            status = _INTERRUPTED
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            status = 0
+        except OSError as error:
+            raise Refusal(f"{error.filename or 'A file'} cannot be used: {error.strerror}. Check its folder.") from None
+        except DatabaseError as error:
+            raise Refusal(f"The database refused: {error.args[-1]}. Nothing was changed.") from None
+        if status:
+            sys.exit(status)
+
+    def notice(self, text: str) -> None:
+        self.stderr.write(text, style_func=str)
+
+    def print_json(self, value: object) -> None:
+        self.stdout.write(json.dumps(value, ensure_ascii=False, indent=2, default=str))
+
+
+class StationCommand(Command):
+    """A command whose first argument is a station."""
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("station", metavar="STATION")
+
+    @contextmanager
+    def reading(self, options: argparse.Namespace) -> Iterator[Store]:
+        with opened(find_station(options.station)) as store, store.reading():
+            yield store
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,49 @@
+"""The options and the report that `create` and `load` share."""
+
+import argparse
+
+from generator.dtd.declarations import Syntax
+from lsdp.cli.base import Command, counted
+from lsdp.editing.loading import LoadOptions, LoadReport
+from lsdp.store.conflicts import OnConflict
+
+
+def add_load_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--strict", action="store_true", help="Refuse data that is not valid.")
+    parser.add_argument("--encoding", metavar="E", help="The encoding of the documents, whatever they declare.")
+    parser.add_argument(
+        "--on-conflict",
+        choices=[each.value for each in OnConflict],
+        default=OnConflict.FAIL,
+        help="What to do with a record whose ID the station already has. Default: fail.",
+    )
+    parser.add_argument("--format", choices=[each.value for each in Syntax], help="Default: as the file shows.")
+
+
+def load_options(options: argparse.Namespace) -> LoadOptions:
+    return LoadOptions(
+        strict=options.strict,
+        encoding=options.encoding,
+        on_conflict=OnConflict(options.on_conflict),
+        syntax=Syntax(options.format) if options.format else None,
+        dry_run=getattr(options, "dry_run", False),
+    )
+
+
+def print_report(command: Command, report: LoadReport, station: str) -> None:
+    for notice in (*report.notices, *report.first_problems):
+        command.notice(notice)
+    for file in report.files:
+        outcome = [f"{counted(file.added, 'record')} added"]
+        outcome += [
+            f"{count:,} {what}" for count, what in ((file.replaced, "replaced"), (file.skipped, "skipped")) if count
+        ]
+        if file.document is None:
+            outcome.append("not kept as a document of its own")
+        elif not file.file.endswith(file.document):
+            outcome.append(f"as the document {file.document}")
+        command.stdout.write(f"{file.file}: {', '.join(outcome)}.")
+    if report.problems:
+        command.notice(
+            f"{counted(report.problems, 'problem')}; the data is kept. See them with: lsdp validate {station}"
+        )

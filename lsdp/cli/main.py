@@ -1,0 +1,41 @@
+"""The entry point of `lsdp` and of manage.py."""
+
+import io
+import os
+import sys
+from importlib.metadata import version
+
+import django
+from django.core.management import execute_from_command_line, get_commands, load_command_class
+
+from customisation.errors import Refusal
+from customisation.toml import suggestion
+
+VERBS = ("demo", "serve", "create", "load", "dump", "validate", "info", "schema", "sql", "list", "delete", "user")
+REFUSED = 2
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lsdp.settings")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    verb = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    try:
+        django.setup()
+        if verb in ("-h", "--help") or sys.argv[1:] == ["help"]:
+            print(_overview())
+        elif verb == "--version":
+            print(version("lsdp"))
+        elif verb != "help" and verb not in get_commands():
+            raise Refusal(f"There is no command “{verb}”. {suggestion(verb, VERBS)}")
+        else:
+            execute_from_command_line(["lsdp", *sys.argv[1:]])
+    except Refusal as refusal:
+        print(refusal, file=sys.stderr)
+        sys.exit(REFUSED)
+
+
+def _overview() -> str:
+    lines = (f"  {verb:<10}{load_command_class('lsdp.cli', verb).help}" for verb in VERBS)
+    return "usage: lsdp COMMAND …\n\n" + "\n".join(lines) + "\n\nSee “lsdp COMMAND --help” for its options."

@@ -1,0 +1,59 @@
+"""lsdp dump"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from django.core.management.base import CommandParser
+
+from customisation.errors import Refusal
+from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
+from lsdp.cli.progress import ProgressBar
+from lsdp.editing.dumping import FORMATS, TABLES, DumpRequest, dump_files
+from lsdp.editing.dumping.extracts import NothingMatched
+from lsdp.editing.dumping.output import OutputFile, write_file, write_folder, write_zip
+from lsdp.stations.progress import SILENT
+
+
+class Command(StationCommand):
+    help = "Write a station, or part of it, as XML, SGML or tables."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--element", metavar="E", help="Only the occurrences of this element.")
+        parser.add_argument("--id", help="Only the element with this ID.")
+        parser.add_argument("--domain", action="store_true", help="Add all that its references reach.")
+        parser.add_argument("--document", metavar="D", help="Only this document.")
+        parser.add_argument("--format", choices=FORMATS, help="Default: the syntax that it came in.")
+        parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="For many files, a folder or a .zip.")
+
+    def run(self, options: argparse.Namespace) -> int:
+        request = DumpRequest(options.element, options.id, options.domain, options.document, options.format)
+        with self.reading(options) as store, ProgressBar() as bar:
+            # A bar would be drawn over a dump that goes to the terminal.
+            progress = SILENT if options.output is None and sys.stdout.isatty() else bar
+            try:
+                files = dump_files(store, request, options.station, progress)
+            except NothingMatched as refusal:
+                self.notice(str(refusal))
+                return PROBLEMS_FOUND
+            self._write(files, options.output, is_tables=options.format == TABLES)
+        return 0
+
+    def _write(self, files: list[OutputFile], output: Path | None, *, is_tables: bool) -> None:
+        if output is None and is_tables:
+            raise Refusal("Tables are many files. Name a folder or a .zip for them with -o.")
+        if output is None and len(files) > 1:
+            names = ", ".join(file.name for file in files[:5]) + (", …" if len(files) > 5 else "")
+            remedy = "Choose one with --document, or name a folder or a .zip for all with -o."
+            raise Refusal(f"The station holds {len(files)} documents: {names}. {remedy}")
+        if output is None:
+            files[0].write(sys.stdout.buffer)
+        elif output.suffix == ".zip":
+            write_zip(files, output)
+        elif len(files) > 1 or output.is_dir():
+            write_folder(files, output)
+        elif output.parent.is_dir():
+            write_file(files[0], output)
+        else:
+            raise Refusal(f"There is no folder {output.parent}. Make it first, or choose another.")

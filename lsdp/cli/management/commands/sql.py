@@ -1,0 +1,37 @@
+"""lsdp sql"""
+
+import argparse
+from decimal import Decimal
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from lsdp.cli.base import StationCommand
+from lsdp.formats.tabular import tabular_line
+from lsdp.query.sql import run_select
+from lsdp.stations.catalogue import find_station, opened
+
+
+class Command(StationCommand):
+    help = "Run a SELECT on a station's tables."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("query", metavar="QUERY", help="Double quotes name tables and columns, on both engines.")
+        parser.add_argument("--json", action="store_true", help="Print a list of objects.")
+
+    def run(self, options: argparse.Namespace) -> None:
+        with opened(find_station(options.station)) as store:
+            result = run_select(store, options.query)
+        rows = [[_plain(value) for value in row] for row in result.rows]
+        if options.json:
+            self.print_json([dict(zip(result.columns, row, strict=True)) for row in rows])
+        else:
+            self.stdout.write("".join(map(tabular_line, [result.columns, *rows])))
+
+
+def _plain(value: Any) -> Any:
+    """MariaDB gives a sum as a decimal, where SQLite gives a plain number."""
+    if isinstance(value, Decimal):
+        return int(value) if value.as_tuple().exponent == 0 else float(value)
+    return value.decode(errors="replace") if isinstance(value, bytes) else value

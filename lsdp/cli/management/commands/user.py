@@ -1,0 +1,71 @@
+"""lsdp user"""
+
+import argparse
+import getpass
+import sys
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.core.management.base import CommandParser
+from django.db import transaction
+
+from customisation.errors import Refusal
+from lsdp.cli import base
+from lsdp.stations.catalogue import find_station
+from lsdp.stations.members import parse_role, set_role
+
+
+class Command(base.Command):
+    help = "Add an account, or change its roles or password."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("action", choices=["add", "change"])
+        parser.add_argument("name", metavar="NAME")
+        parser.add_argument("--admin", action="store_true", help="Make it an admin of the whole site.")
+        parser.add_argument(
+            "--role", action="append", default=[], metavar="STATION:ROLE", help="reader, editor or admin. May repeat."
+        )
+        parser.add_argument("--password-stdin", action="store_true", help="Read the password from standard input.")
+
+    def run(self, options: argparse.Namespace) -> None:
+        roles = [(find_station(station), parse_role(role)) for station, role in map(_split, options.role)]
+        user = self._account(options.name, is_new=options.action == "add")
+        user.is_superuser |= options.admin
+        if options.password_stdin:
+            _set_password(user, sys.stdin.readline().rstrip("\r\n"))
+        elif not user.pk and sys.stdin.isatty():
+            _set_password(user, getpass.getpass())
+        elif not user.pk:
+            user.set_unusable_password()
+            self.notice(f"It has no password yet. Give it one with: lsdp user change {user.username} --password-stdin")
+        with transaction.atomic():
+            user.save()
+            for station, role in roles:
+                set_role(station, user, role)
+        self.stdout.write(f"{'Added' if options.action == 'add' else 'Changed'} {user.username}.")
+
+    def _account(self, name: str, *, is_new: bool) -> User:
+        user = User.objects.filter(username=name).first()
+        if user and is_new:
+            raise Refusal(f"There is already an account “{name}”. Choose another name, or use: lsdp user change")
+        if user is None and not is_new:
+            raise Refusal(f"There is no account “{name}”. Add it with: lsdp user add")
+        user = user or User(username=name)
+        try:
+            user.clean_fields(exclude=["password"])
+        except ValidationError as error:
+            raise Refusal(f"“{name}” cannot name an account. {' '.join(error.messages)}") from None
+        return user
+
+
+def _split(grant: str) -> tuple[str, str]:
+    station, colon, role = grant.rpartition(":")
+    if not colon:
+        raise Refusal(f"“{grant}” does not say where. Write --role STATION:ROLE.")
+    return station, role
+
+
+def _set_password(user: User, password: str) -> None:
+    if not password:
+        raise Refusal("The password is empty. Give one.")
+    user.set_password(password)

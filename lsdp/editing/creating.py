@@ -1,0 +1,68 @@
+"""Makes a station from a DTD, and loads its first documents."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from customisation.errors import Refusal
+from customisation.settings import Customisation
+from customisation.toml import BadSetting, read_customisation, suggestion
+from generator.dtd.declarations import Dtd
+from generator.mapping import map_schema
+from generator.model import Model, fit_customisation
+from lsdp.editing.guessing import guess
+from lsdp.editing.loading import LoadOptions, LoadReport, load_documents, open_documents
+from lsdp.formats.bundle import Bundle
+from lsdp.formats.decoding import decode
+from lsdp.formats.dtds import read_dtd
+from lsdp.formats.files import InputFile
+from lsdp.stations.catalogue import building, check_new_name
+from lsdp.stations.models import Station
+from lsdp.stations.progress import SILENT, Progress
+from lsdp.store.access import Author
+from lsdp.store.versions import install
+
+_LONGEST_CUSTOMISATION = 10_000_000
+
+
+@dataclass(frozen=True)
+class NewStation:
+    name: str
+    files: Sequence[InputFile]
+    title: str = ""
+    root: str | None = None
+    customisation: InputFile | None = None
+    options: LoadOptions = LoadOptions()
+
+
+def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> tuple[Station, LoadReport]:
+    check_new_name(new.name)
+    progress.begin("Reading the files")
+    bundle = Bundle(new.files, encoding=new.options.encoding)
+    dtd = read_dtd(bundle)
+    documents = open_documents(bundle, dtd, new.options)
+    chosen = read_chosen(new.customisation, dtd) if new.customisation else Customisation()
+    progress.begin("Finding records and headwords")
+    root, customisation = guess(dtd, documents, chosen, new.root and find_element(dtd, new.root))
+    model = Model(dtd, root, customisation, map_schema(dtd, customisation))
+    with building(new.name, new.title or new.name) as (station, store):
+        progress.begin("Creating the tables", len(model.schema.tables))
+        is_provisional = not (documents or new.customisation)
+        install(store, model, bundle.library.texts, by, progress.advance, provisional=is_provisional)
+        with store.writing(by) as change:
+            report = load_documents(store, change, bundle, documents, new.options, progress)
+    return station, report
+
+
+def read_chosen(file: InputFile, dtd: Dtd) -> Customisation:
+    text = decode(file).read(_LONGEST_CUSTOMISATION)
+    try:
+        return fit_customisation(read_customisation(text, file.name), dtd)
+    except BadSetting as fault:
+        raise fault.located(text, file.name) from None
+
+
+def find_element(dtd: Dtd, name: str) -> str:
+    """The element's name as the DTD spells it."""
+    if element := dtd.find(name):
+        return element.name
+    raise Refusal(f"The DTD has no element <{name}>. {suggestion(name, dtd.elements)}")

@@ -1,0 +1,85 @@
+"""Dumps a station, or part of it, as XML, SGML or tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from customisation.errors import Refusal
+from customisation.toml import suggestion
+from generator.dtd.declarations import Syntax
+from lsdp.editing.dumping.extracts import extract_domain, extract_element, extract_one
+from lsdp.editing.dumping.markup import as_markup
+from lsdp.editing.dumping.output import OutputFile
+from lsdp.editing.dumping.tables import table_files
+from lsdp.formats.tree import Part
+from lsdp.stations.progress import SILENT, Progress
+from lsdp.store.database import Store
+from lsdp.store.models import Document, OutlineEntry
+from lsdp.store.outline import read_document
+
+TABLES = "tables"
+FORMATS = (*(syntax.value for syntax in Syntax), TABLES)
+
+
+@dataclass(frozen=True)
+class DumpRequest:
+    element: str | None = None
+    identifier: str | None = None
+    domain: bool = False
+    document: str | None = None
+    format: str | None = None
+
+
+def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress = SILENT) -> list[OutputFile]:
+    """The files of a dump, which read the station as they are written: so do both inside `store.reading()`."""
+    is_partial = request.element is not None or request.identifier is not None
+    if request.domain and not is_partial:
+        raise Refusal("--domain follows the references of something. Name it with --id or --element.")
+    if request.format == TABLES:
+        if is_partial or request.document:
+            raise Refusal("Tables are always dumped whole. Leave out --element, --id and --document.")
+        return table_files(store, progress)
+    documents = _documents(store, request.document)
+    syntax = Syntax(request.format) if request.format else None
+    progress.begin("Dumping", store.objects(OutlineEntry).filter(document__in=documents).count())
+    if not is_partial:
+        return [
+            _file(store, each.name, [each], read_document(store, each.pk, advance=progress.advance), syntax)
+            for each in documents
+        ]
+    if request.domain:
+        extract = extract_domain(store, documents, request.element, request.identifier, progress)
+    elif request.identifier is not None:
+        extract = extract_one(store, documents, request.element, request.identifier)
+    else:
+        extract = extract_element(store, documents, request.element or "", progress)
+    stem = "".join(
+        each if each.isalnum() or each in "-_" else "_" for each in request.identifier or request.element or ""
+    )
+    file_name = f"{name}-{stem[:60]}.{extract.documents[0].syntax}"
+    return [_file(store, file_name, extract.documents, extract.parts, syntax)]
+
+
+def _file(store: Store, name: str, sources: list[Document], parts: Iterator[Part], syntax: Syntax | None) -> OutputFile:
+    if syntax and syntax != sources[0].syntax:
+        # Keeping the old suffix too keeps a.xml and a.tei apart.
+        suffix = PurePosixPath(name).suffix
+        name = f"{name.removesuffix(suffix) if suffix == f'.{sources[0].syntax}' else name}.{syntax}"
+    return OutputFile(name, as_markup(store, sources, parts, syntax or Syntax(sources[0].syntax)))
+
+
+def _documents(store: Store, name: str | None) -> list[Document]:
+    documents = list(store.objects(Document))
+    if not documents:
+        raise Refusal("The station holds no document yet. Load one first.")
+    return [find_document(store, name)] if name else documents
+
+
+def find_document(store: Store, name: str) -> Document:
+    """By its name, with or without folder and suffix."""
+    documents = list(store.objects(Document))
+    wanted = PurePosixPath(name).name
+    exact = [each for each in documents if each.name in (wanted, wanted.removesuffix(".gz"))]
+    if found := exact or [each for each in documents if PurePosixPath(each.name).stem == wanted]:
+        return found[0]
+    raise Refusal(f"The station has no document “{name}”. {suggestion(name, (each.name for each in documents))}")

@@ -1,0 +1,140 @@
+"""Partial dumps: every occurrence of an element, one element alone, or one with all that its references reach."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from customisation.errors import Refusal
+from lsdp.editing.creating import find_element
+from lsdp.editing.dumping.domains import Domain
+from lsdp.editing.dumping.markup import renamed
+from lsdp.editing.dumping.selection import Wanted, picked, select, with_key
+from lsdp.formats.tree import Close, Doctype, Element, Open, Part, Verbatim
+from lsdp.query.census import element_counts
+from lsdp.stations.progress import Progress
+from lsdp.store.database import Store
+from lsdp.store.findings import comparable
+from lsdp.store.models import Document, Identifier
+from lsdp.store.outline import read_document
+
+# The root of an extract from documents whose own roots differ.
+_WRAPPER = "extract"
+
+
+class NothingMatched(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class Extract:
+    documents: list[Document]
+    parts: Iterator[Part]
+
+
+def extract_element(store: Store, documents: list[Document], element: str, progress: Progress) -> Extract:
+    name = _used_element(store, element)
+    streams = (read_document(store, each.pk, advance=progress.advance) for each in documents)
+    return _joined(store, documents, streams, lambda each: each.name == name)
+
+
+def extract_one(store: Store, documents: list[Document], element: str | None, identifier: str) -> Extract:
+    """The element is the root, and takes along the namespaces that its ancestors declared."""
+    found = _find(store, documents, element, identifier)
+    selected = select(read_document(store, found.document_id, only={found.record_id}), with_key(found.row))
+    return Extract([found.document], _uprooted(selected, found))
+
+
+def extract_domain(
+    store: Store, documents: list[Document], element: str | None, identifier: str | None, progress: Progress
+) -> Extract:
+    domain = Domain(store)
+    if identifier is not None:
+        name, start = None, _find(store, documents, element, identifier)
+        domain.spread([start])
+        starts = set()
+    else:
+        name, starts = _used_element(store, element or ""), {each.pk for each in documents}
+        for document in documents:
+            inside = picked(read_document(store, document.pk), lambda each: each.name == name)
+            domain.spread(domain.targets(inside, document.pk))
+    reached = list(store.objects(Document).filter(pk__in=starts | domain.documents))
+    streams = (
+        read_document(store, each.pk, only=None if each.pk in starts else domain.records, advance=progress.advance)
+        for each in reached
+    )
+    return _joined(store, reached, streams, lambda each: each.key in domain.rows or each.name == name)
+
+
+def _used_element(store: Store, element: str) -> str:
+    counts = element_counts(store)
+    name = element if element in counts else find_element(store.model.dtd, element)
+    if not counts[name].count:
+        raise NothingMatched(f"The station holds no <{name}>. Choose another element.")
+    return name
+
+
+def _find(store: Store, documents: list[Document], element: str | None, identifier: str) -> Identifier:
+    found = store.objects(Identifier).filter(value=comparable(identifier, store.model.dtd), document__in=documents)
+    if element:
+        found = found.filter(element=find_element(store.model.dtd, element))
+    if first := found.order_by("id").first():
+        return first
+    raise NothingMatched(
+        f"No {f'<{element}>' if element else 'element'} has the ID “{identifier}”. Check its spelling."
+    )
+
+
+def _uprooted(selected: Iterator[Part], found: Identifier) -> Iterator[Part]:
+    inherited: dict[str, str] = {}
+    for part in selected:
+        element = part.element if isinstance(part, Open) else part
+        if not isinstance(element, Element):
+            yield renamed(part, found.element) if isinstance(part, Doctype) else part
+        elif element.key != found.row:
+            inherited |= {name: value for name, value in element.attributes.items() if name.split(":")[0] == "xmlns"}
+        else:
+            element.attributes = inherited | element.attributes
+            yield part
+            depth = int(isinstance(part, Open))
+            while depth:
+                yield (part := next(selected))
+                depth += isinstance(part, Open) - isinstance(part, Close)
+            return
+
+
+def _joined(store: Store, documents: list[Document], streams: Iterable[Iterator[Part]], wanted: Wanted) -> Extract:
+    """One document from the selections of several: under their root if they agree on it, else under a wrapper."""
+    roots = [_root(store, each) for each in documents]
+    is_shared = len(roots) == 1 or all(root == roots[0] and not wanted(root) for root in roots)
+
+    def parts() -> Iterator[Part]:
+        selections = iter([select(stream, wanted) for stream in streams])
+        if len(roots) == 1 and wanted(roots[0]):
+            yield from next(selections)
+            return
+        root = roots[0] if is_shared else Element(_WRAPPER)
+        for part in _declarations(store, documents[0]):
+            yield renamed(part, root.name) if isinstance(part, Doctype) and not is_shared else part
+        yield Open(root, is_spaced=False)
+        depth = 0
+        for part in chain.from_iterable(selections):
+            depth -= isinstance(part, Close)
+            if depth or (not is_shared and not isinstance(part, Doctype | Verbatim)):
+                yield part
+            depth += isinstance(part, Open)
+        yield Close()
+
+    return Extract(documents, parts())
+
+
+def _declarations(store: Store, document: Document) -> Iterator[Part]:
+    for part in read_document(store, document.pk, only=()):
+        if isinstance(part, Open | Element):
+            return
+        if isinstance(part, Doctype | Verbatim):
+            yield part
+
+
+def _root(store: Store, document: Document) -> Element:
+    part = next(part for part in read_document(store, document.pk) if isinstance(part, Open | Element))
+    return replace(part.element if isinstance(part, Open) else part, children=[])

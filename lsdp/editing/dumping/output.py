@@ -1,0 +1,56 @@
+"""Puts the files of a dump on disk. A file appears only when it is whole."""
+
+import os
+import secrets
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+
+@dataclass(frozen=True)
+class OutputFile:
+    name: str
+    chunks: Iterable[str]
+
+    def write(self, stream: IO[bytes]) -> None:
+        for chunk in self.chunks:
+            stream.write(chunk.encode())
+
+
+def write_file(file: OutputFile, path: Path) -> None:
+    with _replacing(path) as stream:
+        file.write(stream)
+
+
+def write_folder(files: Sequence[OutputFile], folder: Path) -> None:
+    for file in files:
+        (folder / file.name).parent.mkdir(parents=True, exist_ok=True)
+        write_file(file, folder / file.name)
+
+
+def write_zip(files: Sequence[OutputFile], path: Path) -> None:
+    with _replacing(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in files:
+            with archive.open(file.name, "w", force_zip64=True) as member:
+                file.write(member)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
+        with path.open("wb") as stream:
+            yield stream
+        return
+    path = path.resolve()
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

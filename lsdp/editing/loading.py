@@ -1,0 +1,98 @@
+"""Loads files into a station: all of them, or none."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from django.db.models import Q
+
+from customisation.errors import Refusal
+from customisation.settings import Customisation
+from generator.dtd.declarations import Dtd, Syntax
+from lsdp.editing.guessing import guess
+from lsdp.formats.bundle import Bundle
+from lsdp.formats.documents import InputDocument
+from lsdp.formats.files import InputFile, from_text
+from lsdp.stations.progress import SILENT, Progress
+from lsdp.store.access import Author
+from lsdp.store.conflicts import OnConflict
+from lsdp.store.database import Change, Store
+from lsdp.store.loading import Loaded, load_document
+from lsdp.store.models import Problem, in_file_order
+from lsdp.store.references import check_references
+from lsdp.store.versions import change_customisation, current_version, dtd_sources
+
+_PROBLEMS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class LoadOptions:
+    strict: bool = False
+    encoding: str | None = None
+    on_conflict: OnConflict = OnConflict.FAIL
+    syntax: Syntax | None = None
+    dry_run: bool = False
+
+
+@dataclass(frozen=True)
+class LoadReport:
+    files: tuple[Loaded, ...]
+    notices: tuple[str, ...]
+    problems: int
+    first_problems: tuple[str, ...]
+
+
+def load_files(
+    store: Store, files: Sequence[InputFile], options: LoadOptions, by: Author, progress: Progress = SILENT
+) -> LoadReport:
+    progress.begin("Reading the files")
+    own = [from_text(name, text) for name, text in dtd_sources(store).items()]
+    bundle = Bundle(files, encoding=options.encoding, also=own)
+    documents = open_documents(bundle, store.model.dtd, options)
+    if not documents:
+        raise Refusal("There is no document among the files. Give the XML or SGML files to load.")
+    with store.writing(by) as change:
+        if current_version(store).is_provisional:
+            root, customisation = guess(store.model.dtd, documents, Customisation())
+            change_customisation(store, change, customisation, root, progress.advance)
+        change.is_trial = options.dry_run
+        return load_documents(store, change, bundle, documents, options, progress)
+
+
+def open_documents(bundle: Bundle, dtd: Dtd, options: LoadOptions) -> list[InputDocument]:
+    return [InputDocument(file, dtd, bundle.library, options.syntax) for file in bundle.documents]
+
+
+def load_documents(
+    store: Store,
+    change: Change,
+    bundle: Bundle,
+    documents: Sequence[InputDocument],
+    options: LoadOptions,
+    progress: Progress,
+) -> LoadReport:
+    label = documents[0].name if len(documents) == 1 else f"{len(documents)} documents"
+    progress.begin(f"Loading {label}", sum(document.text.length for document in documents))
+    with _collector_paused():
+        loaded = [load_document(store, change, each, options.on_conflict, progress.advance) for each in documents]
+    progress.begin("Checking references")
+    check_references(store)
+    found = store.objects(Problem).filter(Q(document__change=change.number) | Q(record__change=change.number))
+    count, first = found.count(), list(in_file_order(found)[:_PROBLEMS_SHOWN])
+    if options.strict and first:
+        others = f" There are {count:,} problems in all." if count > 1 else ""
+        raise Refusal(f"{first[0].message}{others} Or load without --strict to fix it later.", first[0].place)
+    progress.begin("Saving")
+    return LoadReport(tuple(loaded), tuple(dict.fromkeys(bundle.notices)), count, tuple(map(str, first)))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Trees hold no cycles, and looking for some among millions of short-lived nodes takes a fifth of the time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

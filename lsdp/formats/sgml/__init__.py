@@ -1,0 +1,1 @@
+"""Reads SGML documents, whose tags may be shortened or left out."""

@@ -1,0 +1,18 @@
+"""Writes rows as tab-separated text, in the form that MariaDB's LOAD DATA reads by default."""
+
+import re
+from collections.abc import Iterable
+
+# A leading backslash changes nothing for a database, and keeps a spreadsheet from running the text as a formula.
+_SPECIAL = re.compile(r'[\\\t\n\r]|^(?= *[=+@"-])')
+_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "": "\\"}
+
+
+def tabular_line(values: Iterable[str | int | None]) -> str:
+    return "\t".join(map(_field, values)) + "\n"
+
+
+def _field(value: str | int | None) -> str:
+    if isinstance(value, str):
+        return _SPECIAL.sub(lambda match: _ESCAPES[match[0]], value)
+    return "\\N" if value is None else str(value)

@@ -1,0 +1,146 @@
+"""Documents as trees of nodes, and as streams of parts when they are too large to hold whole."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class Element:
+    """Names are as written, prefix and all: to a DTD, `xmlns:dc` is an attribute like any other."""
+
+    name: str
+    attributes: dict[str, str] = field(default_factory=dict)
+    children: list["Node"] = field(default_factory=list)
+    line: int = field(default=0, compare=False)
+    column: int = field(default=0, compare=False)
+    # The key of its row, once it is stored.
+    key: int = field(default=0, compare=False)
+    # The attribute values that were written with entity references.
+    spellings: dict[str, list["str | Reference"]] | None = None
+
+    def elements(self) -> list["Element"]:
+        return [child for child in self.children if type(child) is Element]
+
+    def walk(self) -> Iterator["Element"]:
+        """This element and those inside it, in document order."""
+        waiting = [self]
+        while waiting:
+            element = waiting.pop()
+            yield element
+            waiting += reversed(element.elements())
+
+    def text(self) -> str:
+        """All the text inside, with entities expanded."""
+        pieces = []
+        for child in self.children:
+            if isinstance(child, str):
+                pieces.append(child)
+            elif isinstance(child, Element):
+                pieces.append(child.text())
+            elif isinstance(child, Reference):
+                pieces.append(child.text)
+        return "".join(pieces)
+
+    def shell(self) -> "Element":
+        """A copy without the children."""
+        return Element(self.name, self.attributes, [], self.line, self.column, self.key, self.spellings)
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    """`&name;`, with the text that it stands for."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class EntityStart:
+    """The siblings from here to the matching EntityEnd were written as `&name;`."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class EntityEnd:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Comment:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Instruction:
+    """A processing instruction, its target included."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Doctype:
+    """The whole declaration, as written."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Verbatim:
+    """SGML markup that holds no data: an ignored marked section, or the SGML declaration."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Flaw:
+    """A breach of validity that only the reader can see, left where it was met for the checks to report."""
+
+    code: str
+    message: str
+    line: int
+    column: int
+
+
+Aside = Comment | Instruction | Doctype | Verbatim | EntityStart | EntityEnd
+Node = str | Element | Reference | Aside | Flaw
+
+
+@dataclass(frozen=True, slots=True)
+class Open:
+    """An element whose children follow as parts, up to the matching Close."""
+
+    element: Element
+    # Whether its white space is among those parts. If not, a writer may indent them.
+    is_spaced: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Close:
+    pass
+
+
+Part = Node | Open | Close
+
+
+def expand_entities(element: Element) -> None:
+    """Put text in place of every entity reference, for a tree that leaves the DOCTYPE that declared them."""
+    for each in element.walk():
+        each.spellings = None
+        kept = (child for child in each.children if not isinstance(child, EntityStart | EntityEnd))
+        each.children = [child.text if isinstance(child, Reference) else child for child in kept]
+
+
+def gather(parts: Iterable[Part]) -> list[Node]:
+    """Build whole trees from parts. Elements that are never closed keep what they have."""
+    stack: list[list[Node]] = [[]]
+    for part in parts:
+        if isinstance(part, Open):
+            element = part.element.shell()
+            stack[-1].append(element)
+            stack.append(element.children)
+        elif isinstance(part, Close):
+            stack.pop()
+        else:
+            stack[-1].append(part)
+    return stack[0]

@@ -1,0 +1,1 @@
+"""Reads XML documents with expat. docs/architecture.md says why not with libxml2."""

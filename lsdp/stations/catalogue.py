@@ -1,0 +1,92 @@
+"""Finds, makes and deletes stations."""
+
+import re
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from django.utils.text import slugify
+
+from customisation.errors import Refusal
+from customisation.toml import suggestion
+from lsdp.stations.jobs import discard_files
+from lsdp.stations.models import Station
+from lsdp.store.database import Store, open_store
+from lsdp.store.engines import current_engine
+from lsdp.store.engines.base import Engine
+
+_NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
+
+
+def find_station(name: str) -> Station:
+    stations = Station.objects.filter(is_ready=True)
+    if station := stations.filter(name=name).first():
+        return station
+    names = list(stations.values_list("name", flat=True))
+    remedy = suggestion(name, names) if names else "Make it with: lsdp create NAME FILE..."
+    raise Refusal(f"There is no station “{name}”. {remedy}")
+
+
+def opened(station: Station) -> AbstractContextManager[Store]:
+    return open_store(current_engine(), station.name)
+
+
+def check_new_name(name: str) -> None:
+    if not _NAME.fullmatch(name):
+        example = slugify(name)[:40] or "my-dictionary"
+        raise Refusal(f"“{name}” cannot name a station. Use up to 40 small letters, digits, - and _, as in {example}.")
+    if Station.objects.filter(name=name, is_ready=True).exists():
+        raise Refusal(f"There is already a station “{name}”. Choose another name, or load the files into that one.")
+
+
+def free_name(title: str) -> str:
+    """A name for a station of this title, that none has yet."""
+    stem = slugify(title.replace(".", " "))[:30].strip("-_") or "dictionary"
+    taken = set(Station.objects.values_list("name", flat=True))
+    names = (f"{stem}-{number}" if number > 1 else stem for number in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)
+
+
+@contextmanager
+def building(name: str, title: str) -> Iterator[tuple[Station, Store]]:
+    """An empty database for a new station. The station appears if the block succeeds, and leaves no trace if not."""
+    engine = current_engine()
+    with _sole_charge(engine, name):
+        check_new_name(name)
+        # A row that is not ready, and whose lock was free, is what a killed process left behind.
+        for leftover in Station.objects.filter(name=name):
+            _remove(engine, leftover)
+        if engine.exists(name):
+            raise Refusal(f"A database for “{name}” exists, but not as a station of this site. Choose another name.")
+        station = Station.objects.create(name=name, title=title[:200])
+        try:
+            engine.create(name)
+            with open_store(engine, name) as store:
+                yield station, store
+                engine.open_to_readers(store.connection)
+        except BaseException:
+            _remove(engine, station)
+            raise
+        station.is_ready = True
+        station.save()
+
+
+def delete_station(station: Station) -> None:
+    engine = current_engine()
+    with _sole_charge(engine, station.name):
+        Station.objects.filter(pk=station.pk).update(is_ready=False)
+        _remove(engine, station)
+
+
+def _remove(engine: Engine, station: Station) -> None:
+    engine.drop(station.name)
+    for job in station.jobs.all():
+        discard_files(job)
+    station.delete()
+
+
+@contextmanager
+def _sole_charge(engine: Engine, name: str) -> Iterator[None]:
+    with engine.lock(f"station-{slugify(name)[:40]}", 0) as is_held:
+        if not is_held:
+            raise Refusal(f"The station “{name}” is being made or deleted at this moment. Wait, and try again.")
+        yield

@@ -1,0 +1,97 @@
+"""Runs a job, with the heartbeat, progress and cancelling that the task queue lacks."""
+
+import logging
+import shutil
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+
+from django.db import DatabaseError, connection
+from django.utils import timezone
+
+from customisation.errors import Refusal
+from lsdp.stations.models import Job
+from lsdp.stations.progress import Cancelled, Progress
+
+logger = logging.getLogger(__name__)
+
+_BEAT_SECONDS = 0.4
+_SILENCE = timedelta(seconds=60)
+_KEPT = timedelta(days=7)
+
+
+class _JobProgress(Progress):
+    """The work only changes these fields. A thread carries them to the database, however busy the work is."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = Job.objects.filter(pk=job.pk)
+        self._stage, self._done, self._total = "", 0, 0
+        self._is_cancelled = False
+        self.over = threading.Event()
+
+    def begin(self, stage: str, total: int | None = None) -> None:
+        self._stage, self._done, self._total = stage, 0, total or 0
+        self.advance(0)
+
+    def advance(self, amount: int = 1) -> None:
+        self._done += amount
+        if self._is_cancelled:
+            raise Cancelled
+
+    def beat(self) -> None:
+        try:
+            while not self.over.wait(_BEAT_SECONDS):
+                percent = min(100, 100 * self._done // total) if (total := self._total) else None
+                with suppress(DatabaseError):  # The next beat will try again.
+                    self._job.update(stage=self._stage, percent=percent, alive_at=timezone.now())
+                    self._is_cancelled = not self._job.filter(is_cancelling=False).exists()
+        finally:
+            connection.close()
+
+
+def run_job(job: Job, work: Callable[[Job, Progress], dict[str, Any]]) -> None:
+    jobs = Job.objects.filter(pk=job.pk)
+    if not jobs.filter(state=Job.State.WAITING).update(state=Job.State.RUNNING, alive_at=timezone.now()):
+        return
+    progress = _JobProgress(job)
+    heart = threading.Thread(target=progress.beat, daemon=True)
+    heart.start()
+    state, result = Job.State.FAILED, {"error": "The server was stopped. Nothing was changed; try again."}
+    try:
+        state, result = Job.State.DONE, work(job, progress)
+    except Cancelled:
+        state, result = Job.State.CANCELLED, {}
+    except Refusal as refusal:
+        result = {"error": str(refusal), "refusal": type(refusal).__name__}
+    except Exception as error:
+        logger.exception("Job %s failed", job.pk)
+        result = {"error": f"The work broke off ({error}). Nothing was changed. The server's log has the details."}
+    finally:
+        progress.over.set()
+        heart.join()
+        jobs.update(state=state, result=result)
+
+
+def cancel(job: Job) -> None:
+    jobs = Job.objects.filter(pk=job.pk)
+    jobs.update(is_cancelling=True)
+    jobs.filter(state=Job.State.WAITING).update(state=Job.State.CANCELLED)
+
+
+def fail_silent_jobs() -> None:
+    """A job whose worker was killed cannot say so itself."""
+    silent = Job.objects.filter(state=Job.State.RUNNING, alive_at__lt=timezone.now() - _SILENCE)
+    if silent.exists():
+        silent.update(state=Job.State.FAILED, result={"error": "The server stopped before this was done. Try again."})
+
+
+def forget_old_jobs() -> None:
+    for job in Job.objects.filter(alive_at__lt=timezone.now() - _KEPT):
+        discard_files(job)
+        job.delete()
+
+
+def discard_files(job: Job) -> None:
+    shutil.rmtree(job.folder, ignore_errors=True)

@@ -1,0 +1,84 @@
+"""Accounts, and their roles in stations."""
+
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
+from django.contrib.auth.models import User
+from django.core import signing
+from django.db.models import QuerySet
+
+from customisation.errors import Refusal
+from lsdp.stations.models import Membership, Station
+from lsdp.store.access import Author, NotAllowed, Role
+
+_LINK_SECONDS = 24 * 60 * 60
+
+
+def role_of(user: User, station: Station) -> Role | None:
+    if user.is_superuser:
+        return Role.ADMIN
+    membership = station.memberships.filter(user=user).first()
+    return Role(membership.role) if membership else None
+
+
+def author_in(station: Station, user: User) -> Author:
+    role = role_of(user, station) if user.is_active else None
+    if role is None:
+        raise NotAllowed("You are not a member of this station. Ask one of its admins.")
+    return Author(user.username, role)
+
+
+def stations_of(user: User) -> QuerySet[Station]:
+    stations = Station.objects.filter(is_ready=True)
+    return stations if user.is_superuser else stations.filter(memberships__user=user)
+
+
+def set_role(station: Station, user: User, role: Role | None) -> None:
+    if role is None:
+        station.memberships.filter(user=user).delete()
+    else:
+        Membership.objects.update_or_create(station=station, user=user, defaults={"role": role})
+
+
+def parse_role(name: str) -> Role:
+    if name.upper() not in Role.names:
+        raise Refusal(f"“{name}” is not a role. Choose from: {', '.join(Role.names).lower()}.")
+    return Role[name.upper()]
+
+
+def lacks_admin() -> bool:
+    """Whether nobody can yet sign in as an admin of the site."""
+    admins = User.objects.filter(is_superuser=True, is_active=True)
+    return not admins.exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX).exists()
+
+
+def first_admin_token() -> str:
+    return signing.dumps("first admin", salt="lsdp.first-admin")
+
+
+def is_first_admin_token(token: str) -> bool:
+    """The token is spent as soon as the site has an admin."""
+    return _unsigned(token, "lsdp.first-admin") is not None and lacks_admin()
+
+
+def guest_token() -> str:
+    """A token that signs in the demo's guest: an admin who has no password."""
+    guests = User.objects.filter(username__startswith="demo", password__startswith=UNUSABLE_PASSWORD_PREFIX)
+    names = (f"demo{number or ''}" for number in range(User.objects.count() + 1))
+    guest = guests.filter(is_superuser=True).first() or User.objects.create_superuser(
+        next(name for name in names if not User.objects.filter(username=name).exists())
+    )
+    return signing.dumps([guest.pk, guest.get_session_auth_hash()], salt="lsdp.guest")
+
+
+def guest_for(token: str) -> User | None:
+    match _unsigned(token, "lsdp.guest"):
+        case [int(key), proof]:
+            user = User.objects.filter(pk=key, is_active=True).first()
+            return user if user and user.get_session_auth_hash() == proof else None
+    return None
+
+
+def _unsigned(token: str, salt: str) -> object:
+    try:
+        return signing.loads(token, salt=salt, max_age=_LINK_SECONDS)
+    except signing.BadSignature:
+        return None

@@ -1,0 +1,1 @@
+"""Between trees of elements and the rows of a station's database."""

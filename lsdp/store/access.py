@@ -1,0 +1,33 @@
+"""Who may do what in a station."""
+
+from dataclasses import dataclass
+
+from django.db import models
+
+from customisation.errors import Refusal
+
+
+class Role(models.IntegerChoices):
+    """Each role may do all that those before it may. The numbers are stored, and leave room between."""
+
+    READER = 10
+    EDITOR = 30
+    ADMIN = 50
+
+
+class NotAllowed(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class Author:
+    name: str
+    role: Role
+
+    def require(self, role: Role) -> None:
+        if self.role < role:
+            raise NotAllowed(f"This needs the role of {role.label.lower()}. Ask an admin of the station.")
+
+
+# Whoever can run commands can already read the site's files.
+OPERATOR = Author("command line", Role.ADMIN)

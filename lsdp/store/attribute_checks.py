@@ -1,0 +1,123 @@
+"""Checks an element's attributes against their declarations, and notes its IDs and references."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from customisation.settings import Customisation, ValueType
+from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType, EntityKind, Presence
+from generator.dtd.names import NAME, TOKEN, TOKEN_PATTERN, split_tokens
+from lsdp.formats.tree import Element
+from lsdp.store.cells import INTEGER
+from lsdp.store.findings import Findings
+from lsdp.store.problems import Code
+
+_A_NAME = (NAME, "a name, which begins with a letter and has no spaces")
+_A_TOKEN = (TOKEN, "one word of letters, digits, dots or hyphens")
+_A_NUMBER = (re.compile("[0-9]+"), "a whole number")
+_A_NUMBER_TOKEN = (re.compile(f"(?=[0-9]){TOKEN_PATTERN}"), "one word that begins with a digit")
+_FORMS = {
+    Declared.NMTOKEN: _A_TOKEN,
+    Declared.NMTOKENS: _A_TOKEN,
+    Declared.NUMBER: _A_NUMBER,
+    Declared.NUMBERS: _A_NUMBER,
+    Declared.NUTOKEN: _A_NUMBER_TOKEN,
+    Declared.NUTOKENS: _A_NUMBER_TOKEN,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class _Plan:
+    """What to check in one element with one sequence of attribute names."""
+
+    problems: tuple[tuple[Code, str], ...]
+    declared: tuple[Attribute, ...]
+    integers: tuple[str, ...]
+
+
+def listed(words: Iterable[str], most: int = 8) -> str:
+    """`a, b or c`, cut short if there are many."""
+    *first, last = words
+    if len(first) >= most:
+        return f"{', '.join(first[:most])} or {len(first) + 1 - most} more"
+    return f"{', '.join(first)} or {last}" if first else last
+
+
+def quoted(value: str) -> str:
+    return f"“{value}”" if len(value) <= 80 else f"“{value[:80]}…”"
+
+
+class AttributeChecks:
+    def __init__(self, dtd: Dtd, customisation: Customisation, findings: Findings) -> None:
+        self._dtd = dtd
+        self._customisation = customisation
+        self._findings = findings
+        self._plans: dict[tuple[str, ...], _Plan] = {}
+
+    def check(self, element: Element, declared: ElementType) -> None:
+        shape = (element.name, *element.attributes)
+        plan = self._plans.get(shape) or self._plans.setdefault(shape, self._plan(element, declared))
+        for code, message in plan.problems:
+            self._findings.problem(code, message, element)
+        for attribute in plan.declared:
+            self._value(element, attribute, element.attributes[attribute.name])
+        for name in plan.integers:
+            if not INTEGER.fullmatch(element.attributes[name].strip(" ")):
+                self._wrong(Code.VALUE_MALFORMED, element, name, "a whole number")
+
+    def _plan(self, element: Element, declared: ElementType) -> _Plan:
+        given, tag = element.attributes, f"<{element.name}>"
+        problems = [
+            (Code.ATTRIBUTE_UNDECLARED, f"{tag} has no attribute {name} in the DTD. Remove it, or declare it.")
+            for name in given
+            if name not in declared.attributes
+        ] + [
+            (Code.ATTRIBUTE_MISSING, f"{tag} needs the attribute {name}. Add it.")
+            for name, each in declared.attributes.items()
+            if each.presence in (Presence.REQUIRED, Presence.CURRENT) and name not in given
+        ]
+        present = [declared.attributes[name] for name in given if name in declared.attributes]
+        settings = self._customisation.element(element.name)
+        return _Plan(
+            tuple(problems),
+            tuple(each for each in present if each.declared is not Declared.CDATA or each.presence is Presence.FIXED),
+            tuple(
+                each.name
+                for each in present
+                if settings.attribute(each.name).type is ValueType.INTEGER and each.declared is not Declared.NUMBER
+            ),
+        )
+
+    def _value(self, element: Element, attribute: Attribute, value: str) -> None:
+        fold = self._dtd.fold
+        if attribute.declared is Declared.CDATA:
+            fold = str
+        else:
+            tokens = split_tokens(value)
+            value = " ".join(tokens)
+            if not attribute.choices:
+                self._tokens(element, attribute, tokens if attribute.declared.is_list and tokens else [value])
+            elif value not in attribute.choices and fold(value) not in map(fold, attribute.choices):
+                self._wrong(Code.VALUE_NOT_LISTED, element, attribute.name, listed(attribute.choices))
+        if attribute.presence is Presence.FIXED and fold(value) != fold(attribute.default or ""):
+            self._wrong(Code.VALUE_NOT_FIXED, element, attribute.name, quoted(attribute.default or ""))
+
+    def _tokens(self, element: Element, attribute: Attribute, tokens: list[str]) -> None:
+        declared = attribute.declared
+        pattern, form = _FORMS.get(declared, _A_NAME)
+        if not all(map(pattern.fullmatch, tokens)):
+            form = f"a list of one or more, each {form}" if declared.is_list else form
+            self._wrong(Code.VALUE_MALFORMED, element, attribute.name, form)
+        for token in filter(None, tokens):
+            if declared is Declared.ID:
+                self._findings.identifier(element, token)
+            elif declared.is_reference:
+                self._findings.link(element, attribute.name, token)
+            elif declared in (Declared.ENTITY, Declared.ENTITIES):
+                entity = self._dtd.entities.get(token)
+                if entity is None or entity.kind is not EntityKind.UNPARSED:
+                    self._wrong(Code.VALUE_NOT_LISTED, element, attribute.name, "an entity declared with NDATA")
+
+    def _wrong(self, code: Code, element: Element, attribute: str, wanted: str) -> None:
+        message = f"{attribute} of <{element.name}> is {quoted(element.attributes[attribute])}. It must be {wanted}."
+        self._findings.problem(code, message, element)

@@ -1,0 +1,141 @@
+"""An open station database: its model, its snapshots for reading, and its one transaction for writing."""
+
+import json
+from collections import OrderedDict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from threading import Lock
+from typing import Any, TypeVar
+
+from django.db import DatabaseError, connections, models, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models import F
+
+from customisation.errors import Refusal
+from customisation.toml import read_customisation
+from generator.dtd.storage import dtd_from_json
+from generator.model import Model
+from generator.tables import schema_from_json
+from lsdp.store.access import Author, Role
+from lsdp.store.engines.base import Engine, Row
+from lsdp.store.models import ModelVersion, State, Usage
+from lsdp.store.routers import STATION_ALIAS_PREFIX
+
+M = TypeVar("M", bound=models.Model)
+
+_MODELS_KEPT = 16
+_models: OrderedDict[str, Model] = OrderedDict()
+_models_lock = Lock()
+_aliases = count()
+
+
+class Busy(Refusal):
+    pass
+
+
+@dataclass
+class Change:
+    """A write in progress."""
+
+    number: int
+    by: Author
+    next_key: int
+    # A trial is undone even when it succeeds.
+    is_trial: bool = False
+
+
+class Store:
+    def __init__(self, engine: Engine, connection: BaseDatabaseWrapper) -> None:
+        self.engine = engine
+        self.connection = connection
+
+    def objects(self, kind: type[M]) -> models.QuerySet[M]:
+        return kind._default_manager.using(self.connection.alias)
+
+    def select(self, sql: str, parameters: Sequence[Any] = ()) -> list[Row]:
+        with self.connection.cursor() as cursor:
+            cursor.execute(sql, parameters)
+            return list(cursor.fetchall())
+
+    def quote(self, name: str) -> str:
+        return self.connection.ops.quote_name(name)
+
+    @cached_property
+    def state(self) -> State:
+        return self.objects(State).get()
+
+    @cached_property
+    def usage(self) -> dict[str, int]:
+        """The number of rows in each table that has any."""
+        return dict(self.objects(Usage).filter(rows__gt=0).values_list("table", "rows"))
+
+    @cached_property
+    def model(self) -> Model:
+        stamp = self.state.token
+        with _models_lock:
+            model = _models.pop(stamp, None) or _stored_model(
+                self.objects(ModelVersion).get(number=self.state.model_version)
+            )
+            _models[stamp] = model
+            if len(_models) > _MODELS_KEPT:
+                _models.popitem(last=False)
+        return model
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Everything read inside is as of one moment, whoever writes meanwhile."""
+        with transaction.atomic(using=self.connection.alias):
+            self.refresh()
+            yield
+
+    @contextmanager
+    def writing(self, by: Author, needs: Role = Role.EDITOR) -> Iterator[Change]:
+        """The one way to change a station. All of it is committed, or none."""
+        by.require(needs)
+        try:
+            with transaction.atomic(using=self.connection.alias):
+                self._wait_for_turn()
+                change = Change(self.state.change, by, self.state.next_key)
+                yield change
+                self.objects(State).update(next_key=change.next_key)
+                transaction.set_rollback(change.is_trial, using=self.connection.alias)
+        finally:
+            self.refresh()
+
+    def refresh(self) -> None:
+        for name in ("state", "usage", "model"):
+            self.__dict__.pop(name, None)
+
+    def _wait_for_turn(self) -> None:
+        try:
+            self.objects(State).update(change=F("change") + 1)
+        except DatabaseError as error:
+            if self.engine.is_busy(error):
+                raise Busy("Another change to this station is under way. Try again when it has finished.") from None
+            raise
+        self.refresh()
+
+
+@contextmanager
+def open_store(engine: Engine, station: str) -> Iterator[Store]:
+    """The connection is this thread's alone, and is never listed in the settings."""
+    alias = f"{STATION_ALIAS_PREFIX}{station}:{next(_aliases)}"
+    connections[alias] = connection = engine.connect(engine.station_settings(station), alias)
+    try:
+        yield Store(engine, connection)
+    finally:
+        connection.close()
+        del connections[alias]
+
+
+def _stored_model(stored: ModelVersion) -> Model:
+    return Model(
+        dtd_from_json(json.loads(stored.dtd)),
+        stored.root,
+        read_customisation(stored.customisation),
+        schema_from_json(json.loads(stored.schema)),
+        stored.number,
+    )

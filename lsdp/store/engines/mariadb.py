@@ -1,0 +1,140 @@
+"""MariaDB and MySQL: a station is a database beside the site's."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from importlib.util import find_spec
+from typing import Any
+
+import dj_database_url
+from django.db import DatabaseError
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.utils import CursorWrapper
+
+from customisation.errors import Refusal
+from generator.scripts import Dialect
+from generator.tables import IDENTIFIER_LENGTH, KEY, ColumnType, Table
+from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row, insert_statement
+
+# The default collation would take a for A and á, and ignore trailing spaces.
+_COLLATION = "utf8mb4_nopad_bin"
+_MYSQL_COLLATION = "utf8mb4_0900_bin"
+_LOCK_WAIT_TIMEOUT = 1205
+_FORM = "Set it to mysql://user:password@host:port/name, or unset it to use SQLite."
+
+
+class MariaDb(Engine):
+    name = "mariadb"
+
+    def __init__(self, url: str) -> None:
+        try:
+            self._server: dict[str, Any] = dict(dj_database_url.parse(url.replace("mariadb://", "mysql://", 1)))
+        except ValueError:
+            raise Refusal(f"LSDP_DATABASE_URL cannot be read. {_FORM}") from None
+        if self._server["ENGINE"] != "django.db.backends.mysql" or not self._server["NAME"]:
+            raise Refusal(f"LSDP_DATABASE_URL does not name a MariaDB or MySQL database. {_FORM}")
+        if not find_spec("MySQLdb"):
+            raise Refusal('MariaDB needs mysqlclient. Install LSDP with its extra: pip install ".[mysql]".')
+
+    def site_settings(self) -> dict[str, Any]:
+        return self._settings(self._server["NAME"])
+
+    def station_settings(self, station: str) -> dict[str, Any]:
+        # A dump reads many tables, and must see them all as of one moment.
+        return self._settings(self._database(station), isolation_level="repeatable read", multi_statements=False)
+
+    def prepare_site(self) -> None:
+        if not self._has_database(self._server["NAME"]):
+            self._create_database(self._server["NAME"], "IF NOT EXISTS")
+
+    def exists(self, station: str) -> bool:
+        return self._has_database(self._database(station))
+
+    def create(self, station: str) -> None:
+        self._create_database(self._database(station))
+
+    def drop(self, station: str) -> None:
+        with self._server_cursor() as cursor:
+            cursor.execute(f"DROP DATABASE IF EXISTS `{self._database(station)}`")
+
+    @contextmanager
+    def lock(self, name: str, seconds: int) -> Iterator[bool]:
+        digest = hashlib.sha256(f"{self._server['NAME']}/{name}".encode()).hexdigest()
+        with self._server_cursor() as cursor:
+            cursor.execute("SELECT GET_LOCK(%s, %s)", [digest, seconds])
+            is_held = cursor.fetchone()[0] == 1
+            yield is_held
+            cursor.execute("DO RELEASE_LOCK(%s)", [digest])
+
+    def open_to_readers(self, connection: BaseDatabaseWrapper) -> None:
+        """InnoDB lets people read during a load as it is."""
+
+    def connect(self, settings: dict[str, Any], alias: str) -> BaseDatabaseWrapper:
+        from lsdp.store.engines.mariadb_schema import InlineIndexEditor  # It needs mysqlclient, which is optional.
+
+        connection = super().connect(settings, alias)
+        connection.SchemaEditorClass = InlineIndexEditor
+        return connection
+
+    def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None:
+        with connection.cursor() as cursor:
+            cursor.executemany(insert_statement(connection, table, columns, "%s"), rows)
+
+    @contextmanager
+    def read_only(self, connection: BaseDatabaseWrapper) -> Iterator[None]:
+        with connection.cursor() as cursor:
+            cursor.execute("SET SESSION sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES'")
+            cursor.execute("SET SESSION TRANSACTION READ ONLY")
+        try:
+            yield
+        finally:
+            connection.close()
+
+    def is_busy(self, error: DatabaseError) -> bool:
+        return error.args[:1] == (_LOCK_WAIT_TIMEOUT,)
+
+    def _database(self, station: str) -> str:
+        return f"{self._server['NAME']}_{station}"
+
+    def _settings(self, database: str, **options: Any) -> dict[str, Any]:
+        session = f"SET sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = {WAIT_SECONDS}"
+        options = {**self._server.get("OPTIONS", {}), "charset": "utf8mb4", "init_command": session, **options}
+        return {**self._server, "NAME": database, "OPTIONS": options}
+
+    @contextmanager
+    def _server_cursor(self) -> Iterator[CursorWrapper]:
+        with closing(self.connect(self._settings(""), "server")) as connection, connection.cursor() as cursor:
+            yield cursor
+
+    def _has_database(self, name: str) -> bool:
+        with self._server_cursor() as cursor:
+            cursor.execute("SELECT 1 FROM information_schema.schemata WHERE schema_name = %s", [name])
+            return cursor.fetchone() is not None
+
+    def _create_database(self, name: str, condition: str = "") -> None:
+        with self._server_cursor() as cursor:
+            cursor.execute("SELECT VERSION()")
+            collation = _COLLATION if "mariadb" in cursor.fetchone()[0].lower() else _MYSQL_COLLATION
+            cursor.execute(f"CREATE DATABASE {condition} `{name}` CHARACTER SET utf8mb4 COLLATE {collation}")
+
+
+class MariaDbDialect(Dialect):
+    name = "MariaDB"
+    preamble = "SET NAMES utf8mb4;\nSTART TRANSACTION;"
+    types = {
+        ColumnType.TEXT: "longtext",
+        ColumnType.IDENTIFIER: f"varchar({IDENTIFIER_LENGTH})",
+        ColumnType.INTEGER: "bigint",
+    }
+
+    def quote(self, name: str) -> str:
+        return f"`{name}`"
+
+    def create_table(self, table: Table) -> str:
+        lines = [f"`{KEY.name}` bigint NOT NULL AUTO_INCREMENT PRIMARY KEY", *map(self.column, table.columns[1:])]
+        lines += [f"INDEX (`{column.name}`)" for column in table.columns if column.indexed]
+        body = ",\n  ".join(lines)
+        return f"CREATE TABLE `{table.name}` (\n  {body}\n) CHARACTER SET utf8mb4 COLLATE {_COLLATION};"
+
+    def load_table(self, table: Table, file: str) -> str:
+        return f"LOAD DATA LOCAL INFILE '{file}' INTO TABLE `{table.name}` CHARACTER SET utf8mb4 IGNORE 1 LINES;"

@@ -1,0 +1,139 @@
+"""Loads documents into a station, inside a change that the caller commits or abandons."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from customisation.errors import Place
+from generator.dtd.declarations import Syntax
+from lsdp.formats.documents import InputDocument
+from lsdp.formats.tree import Element, expand_entities
+from lsdp.store.assembly import read_rows
+from lsdp.store.buffer import RowBuffer
+from lsdp.store.checks import Exceptions
+from lsdp.store.conflicts import Conflict, Conflicts, OnConflict, identifiers
+from lsdp.store.database import Change, Store
+from lsdp.store.frames import FrameWriter
+from lsdp.store.models import Document, OutlineEntry, Record
+from lsdp.store.problems import Code
+from lsdp.store.records import RecordWriter
+from lsdp.store.removal import delete_document, delete_records
+from lsdp.store.shredding import Slot
+
+
+@dataclass(frozen=True)
+class Loaded:
+    file: str
+    # None if the file brought no new record, so that it was not kept as a document of its own.
+    document: str | None
+    added: int
+    replaced: int
+    skipped: int
+
+
+def load_document(
+    store: Store, change: Change, source: InputDocument, on_conflict: OnConflict, advance: Callable[[int], None]
+) -> Loaded:
+    return _Load(store, change, source, on_conflict).run(advance)
+
+
+class _Load:
+    def __init__(self, store: Store, change: Change, source: InputDocument, on_conflict: OnConflict) -> None:
+        self._store, self._change, self._source, self._on_conflict = store, change, source, on_conflict
+        self._buffer = RowBuffer(store)
+        self._twin = store.objects(Document).filter(checksum=source.text.checksum).first()
+        self._document = self._new_document()
+        self._conflicts = Conflicts(store, source.name, self._document.pk)
+        self._writers: dict[int, tuple[Document, RecordWriter]] = {}
+        self._replaced: set[int] = set()
+        self._skipped = 0
+
+    def run(self, advance: Callable[[int], None]) -> Loaded:
+        model, source = self._store.model, self._source
+        _, writer = self._writer(self._document.pk)
+        frames = FrameWriter(model, self._change, self._buffer, writer, self._admit)
+        frames.write(source.parts(model.root, model.records, advance))
+        if self._twin and self._on_conflict is OnConflict.FAIL:
+            raise Conflict(f"This file is already loaded, as {self._twin.name}.", Place(source.name, 1))
+        if frames.root:
+            self._check_prolog(frames.root, writer)
+        self._buffer.finish()
+        name: str | None = self._document.name
+        is_repeat = self._twin and self._on_conflict is not OnConflict.KEEP
+        if not frames.records and (self._replaced or self._skipped or is_repeat):
+            delete_document(self._store, self._buffer, self._document)
+            self._buffer.finish()
+            name = None
+        return Loaded(source.name, name, frames.records, len(self._replaced), self._skipped)
+
+    def _new_document(self) -> Document:
+        source, prolog = self._source, self._source.prolog
+        taken = {name.casefold() for name in self._store.objects(Document).values_list("name", flat=True)}
+        path = PurePosixPath(source.name)
+        name, number = path.name, 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{path.stem}-{number}{path.suffix}"
+        declarations = f"{source.syntax} {prolog.doctype and prolog.doctype.text}"
+        return self._store.objects(Document).create(
+            name=name,
+            syntax=source.syntax,
+            indent=prolog.indent if source.syntax is Syntax.XML else prolog.indent or "",
+            standalone=prolog.standalone,
+            checksum=source.text.checksum,
+            prolog_checksum=hashlib.sha256(declarations.encode()).hexdigest(),
+            change=self._change.number,
+            loaded_by=self._change.by.name,
+        )
+
+    def _writer(self, key: int) -> tuple[Document, RecordWriter]:
+        if key not in self._writers:
+            document, source = self._store.objects(Document).get(pk=key), self._source
+            writer = RecordWriter(self._store, self._change, self._buffer, document, source.name, source.dtd)
+            self._writers[key] = (document, writer)
+        return self._writers[key]
+
+    def _admit(self, record: Element) -> bool:
+        if self._on_conflict is OnConflict.KEEP:
+            return True
+        if self._on_conflict is OnConflict.FAIL:
+            self._conflicts.refuse_any(record)
+            return not self._twin
+        stored = self._conflicts.twin(record)
+        if stored and self._on_conflict is OnConflict.REPLACE:
+            if stored.key in self._replaced:
+                return True
+            self._replace(stored, record)
+        elif stored or (self._twin and not any(identifiers(record, self._source.dtd))):
+            self._skipped += 1
+        else:
+            return True
+        return False
+
+    def _replace(self, stored: Record, record: Element) -> None:
+        """The new record takes the key and the place of the old."""
+        store, table = self._store, self._store.model.schema.elements[stored.element].name
+        parent, position, offset, _ = read_rows(store, {table: [stored.key]})[stored.key]
+        document, writer = self._writer(stored.document_id)
+        if document.prolog_checksum != self._document.prolog_checksum:
+            expand_entities(record)
+        record.key = stored.key
+        delete_records(store, self._buffer, [stored.key])
+        depth = store.objects(OutlineEntry).get(key=stored.key).depth
+        writer.write(record, Slot(parent or None, position, offset), depth, Exceptions(store.model.dtd.included))
+        self._replaced.add(stored.key)
+
+    def _check_prolog(self, root: Element, writer: RecordWriter) -> None:
+        prolog, dtd = self._source.prolog, self._source.dtd
+        fold = str.upper if self._source.syntax is Syntax.SGML else str
+        if prolog.doctype and fold(prolog.doctype.name) != fold(root.name):
+            message = f"The DOCTYPE names <{prolog.doctype.name}>, but the root is <{root.name}>. Correct one of them."
+            writer.findings.problem(Code.ROOT_MISMATCH, message, root)
+        is_outside = prolog.doctype and prolog.doctype.external and not prolog.doctype.subset
+        is_spaced = (
+            prolog.indent is not None and root.name in dtd.elements and dtd.elements[root.name].holds_only_elements
+        )
+        if prolog.standalone == "yes" and is_spaced and (is_outside or not prolog.doctype):
+            message = 'The file says standalone="yes", but needs its DTD to tell layout from text. Remove the claim.'
+            writer.findings.problem(Code.NOT_STANDALONE, message, root, (1, 1))

@@ -1,0 +1,235 @@
+import django.db.models.deletion
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = []
+
+    operations = [
+        migrations.CreateModel(
+            name="Document",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.TextField()),
+                ("syntax", models.CharField(max_length=8)),
+                ("indent", models.TextField(null=True)),
+                ("standalone", models.CharField(max_length=3)),
+                ("checksum", models.CharField(max_length=64)),
+                (
+                    "prolog_checksum",
+                    models.CharField(help_text="Equal for documents that declare the same entities.", max_length=64),
+                ),
+                ("change", models.BigIntegerField()),
+                ("loaded_at", models.DateTimeField(auto_now_add=True)),
+                ("loaded_by", models.TextField()),
+            ],
+            options={
+                "db_table": "lsdp_document",
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ModelVersion",
+            fields=[
+                ("number", models.IntegerField(primary_key=True, serialize=False)),
+                ("root", models.TextField()),
+                ("dtd", models.TextField()),
+                ("schema", models.TextField()),
+                ("customisation", models.TextField()),
+                ("sources", models.TextField(help_text="The files of the DTD as they were given, by name.")),
+                (
+                    "is_provisional",
+                    models.BooleanField(help_text="Guessed without data, so the first load may guess again."),
+                ),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("created_by", models.TextField()),
+            ],
+            options={
+                "db_table": "lsdp_model_version",
+            },
+        ),
+        migrations.CreateModel(
+            name="State",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "token",
+                    models.CharField(
+                        help_text="New for each model version, even one that is rolled back.", max_length=32
+                    ),
+                ),
+                ("model_version", models.IntegerField(default=1)),
+                ("change", models.BigIntegerField(default=0)),
+                ("next_key", models.BigIntegerField(default=1)),
+                ("collation_version", models.CharField(max_length=32)),
+            ],
+            options={
+                "db_table": "lsdp_state",
+            },
+        ),
+        migrations.CreateModel(
+            name="Usage",
+            fields=[
+                ("table", models.CharField(max_length=64, primary_key=True, serialize=False)),
+                ("rows", models.BigIntegerField()),
+            ],
+            options={
+                "db_table": "lsdp_usage",
+            },
+        ),
+        migrations.CreateModel(
+            name="Record",
+            fields=[
+                ("key", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("element", models.TextField()),
+                ("identifier", models.TextField()),
+                ("headword", models.TextField()),
+                ("gloss", models.TextField()),
+                ("folded", models.CharField(max_length=255)),
+                ("sort_key", models.CharField(max_length=255)),
+                ("file", models.TextField(help_text="The file that it came from, if that is not its document.")),
+                ("change", models.BigIntegerField()),
+                (
+                    "document",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.document",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_record",
+            },
+        ),
+        migrations.CreateModel(
+            name="Problem",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("row", models.BigIntegerField()),
+                ("element", models.TextField()),
+                ("line", models.BigIntegerField()),
+                ("column", models.BigIntegerField()),
+                ("code", models.CharField(db_index=True, max_length=40)),
+                ("message", models.TextField()),
+                (
+                    "document",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.document",
+                    ),
+                ),
+                (
+                    "record",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.record",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_problem",
+            },
+        ),
+        migrations.CreateModel(
+            name="Link",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("row", models.BigIntegerField()),
+                ("element", models.TextField()),
+                ("line", models.BigIntegerField()),
+                ("column", models.BigIntegerField()),
+                ("value", models.CharField(db_index=True, help_text="As compared.", max_length=255)),
+                ("spelling", models.TextField(help_text="As written, if that differs.")),
+                ("attribute", models.TextField()),
+                (
+                    "document",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.document",
+                    ),
+                ),
+                (
+                    "record",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.record",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_link",
+            },
+        ),
+        migrations.CreateModel(
+            name="Identifier",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("row", models.BigIntegerField()),
+                ("element", models.TextField()),
+                ("line", models.BigIntegerField()),
+                ("column", models.BigIntegerField()),
+                ("value", models.CharField(db_index=True, help_text="As compared.", max_length=255)),
+                ("spelling", models.TextField(help_text="As written, if that differs.")),
+                (
+                    "document",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.document",
+                    ),
+                ),
+                (
+                    "record",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.record",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_identifier",
+            },
+        ),
+        migrations.CreateModel(
+            name="OutlineEntry",
+            fields=[
+                ("key", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("sequence", models.BigIntegerField()),
+                ("table", models.CharField(help_text="Empty for a record.", max_length=64)),
+                ("depth", models.IntegerField()),
+                ("size", models.BigIntegerField(help_text="About how many rows lie at and below it.")),
+                (
+                    "document",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.document",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_outline",
+                "indexes": [models.Index(fields=["document", "sequence"], name="lsdp_outline_order")],
+            },
+        ),
+        migrations.AddIndex(
+            model_name="record",
+            index=models.Index(fields=["sort_key", "key"], name="lsdp_record_order"),
+        ),
+    ]

@@ -1,0 +1,153 @@
+"""The tables that every station has beside its generated ones. They live in the station's own database."""
+
+from django.db import models
+
+from customisation.errors import Place
+from generator.tables import IDENTIFIER_LENGTH
+
+
+class State(models.Model):
+    """One row. Writers queue on it, and every process learns from it whether its cached model is current."""
+
+    token = models.CharField(max_length=32, help_text="New for each model version, even one that is rolled back.")
+    model_version = models.IntegerField(default=1)
+    change = models.BigIntegerField(default=0)
+    next_key = models.BigIntegerField(default=1)
+    collation_version = models.CharField(max_length=32)
+
+    class Meta:
+        db_table = "lsdp_state"
+
+
+class ModelVersion(models.Model):
+    # JSON is kept as text: MariaDB's JSON type refuses the depth of some content models.
+    number = models.IntegerField(primary_key=True)
+    root = models.TextField()
+    dtd = models.TextField()
+    schema = models.TextField()
+    customisation = models.TextField()
+    sources = models.TextField(help_text="The files of the DTD as they were given, by name.")
+    is_provisional = models.BooleanField(help_text="Guessed without data, so the first load may guess again.")
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_model_version"
+
+
+class Usage(models.Model):
+    """How many rows each generated table holds, so that empty ones are never asked."""
+
+    table = models.CharField(max_length=64, primary_key=True)
+    rows = models.BigIntegerField()
+
+    class Meta:
+        db_table = "lsdp_usage"
+
+
+class Document(models.Model):
+    name = models.TextField()
+    syntax = models.CharField(max_length=8)
+    indent = models.TextField(null=True)  # noqa: DJ001 (an empty indent is not the same as none)
+    standalone = models.CharField(max_length=3)
+    checksum = models.CharField(max_length=64)
+    prolog_checksum = models.CharField(max_length=64, help_text="Equal for documents that declare the same entities.")
+    change = models.BigIntegerField()
+    loaded_at = models.DateTimeField(auto_now_add=True)
+    loaded_by = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_document"
+        ordering = ["id"]
+
+
+class OutlineEntry(models.Model):
+    """The order of a document: an entry for each record, and for each row of the frame round them."""
+
+    # The sequence leaves room for records to be put between.
+    SPACING = 1 << 20
+
+    key = models.BigIntegerField(primary_key=True)
+    document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
+    sequence = models.BigIntegerField()
+    table = models.CharField(max_length=64, help_text="Empty for a record.")
+    depth = models.IntegerField()
+    size = models.BigIntegerField(help_text="About how many rows lie at and below it.")
+
+    class Meta:
+        db_table = "lsdp_outline"
+        indexes = [models.Index(fields=["document", "sequence"], name="lsdp_outline_order")]
+
+
+class Record(models.Model):
+    """What lists show of a record."""
+
+    key = models.BigIntegerField(primary_key=True)
+    document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
+    element = models.TextField()
+    identifier = models.TextField()
+    headword = models.TextField()
+    gloss = models.TextField()
+    folded = models.CharField(max_length=IDENTIFIER_LENGTH)
+    sort_key = models.CharField(max_length=IDENTIFIER_LENGTH)
+    file = models.TextField(help_text="The file that it came from, if that is not its document.")
+    change = models.BigIntegerField()
+
+    class Meta:
+        db_table = "lsdp_record"
+        indexes = [models.Index(fields=["sort_key", "key"], name="lsdp_record_order")]
+
+    @property
+    def title(self) -> str:
+        return self.headword or self.identifier or f"<{self.element}>"
+
+
+class Finding(models.Model):
+    """Something about one element, with the place where it stood when it was loaded."""
+
+    document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
+    record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, null=True)
+    row = models.BigIntegerField()
+    element = models.TextField()
+    line = models.BigIntegerField()
+    column = models.BigIntegerField()
+
+    class Meta:
+        abstract = True
+
+
+class Identifier(Finding):
+    value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="As compared.")
+    spelling = models.TextField(help_text="As written, if that differs.")
+
+    class Meta:
+        db_table = "lsdp_identifier"
+
+
+class Link(Finding):
+    value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="As compared.")
+    spelling = models.TextField(help_text="As written, if that differs.")
+    attribute = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_link"
+
+
+class Problem(Finding):
+    code = models.CharField(max_length=40, db_index=True)
+    message = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_problem"
+
+    def __str__(self) -> str:
+        record = f" (in “{self.record.title}”)" if self.record else ""
+        return f"{self.place}: {self.code}: {self.message}{record}"
+
+    @property
+    def place(self) -> Place:
+        return Place((self.record and self.record.file) or self.document.name, self.line, self.column)
+
+
+def in_file_order(problems: models.QuerySet[Problem]) -> models.QuerySet[Problem]:
+    return problems.select_related("document", "record").order_by("document_id", "line", "column", "id")

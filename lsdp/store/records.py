@@ -1,0 +1,59 @@
+"""Stores one record: its rows, its place in the lists, its IDs, links and problems."""
+
+from generator.dtd.declarations import Dtd, Syntax
+from generator.model import Model
+from generator.tables import IDENTIFIER_LENGTH
+from lsdp.formats.tree import Element
+from lsdp.store.buffer import RowBuffer
+from lsdp.store.checks import Checker, Exceptions
+from lsdp.store.collation import fold, sort_keys
+from lsdp.store.conflicts import identifiers
+from lsdp.store.database import Change, Store
+from lsdp.store.findings import Findings
+from lsdp.store.headwords import first_value
+from lsdp.store.models import Document, Record
+from lsdp.store.shredding import Shredder, Slot
+
+_COLUMNS = ("key", "document_id", "element", "identifier", "headword", "gloss", "folded", "sort_key", "file", "change")
+
+
+class Lister:
+    """Puts records in the alphabetical list."""
+
+    def __init__(self, model: Model, buffer: RowBuffer) -> None:
+        self._model = model
+        self._has_ids = any(element.id_attribute for element in model.dtd.elements.values())
+        self._sort_key = sort_keys(model.customisation.station)
+        self._rows = buffer.rows_of(Record, *_COLUMNS)
+
+    def add(self, record: Element, document: int, file: str, change: int) -> None:
+        dtd, settings = self._model.dtd, self._model.customisation.element(record.name)
+        identifier = next((value for _, value in identifiers(record, dtd)), "") if self._has_ids else ""
+        headword, gloss = first_value(settings.headword, record, dtd), first_value(settings.gloss, record, dtd)
+        title = headword or identifier
+        keys = (fold(title)[:IDENTIFIER_LENGTH], self._sort_key(title))
+        self._rows.append((record.key, document, record.name, identifier, headword, gloss, *keys, file, change))
+
+
+class RecordWriter:
+    """Writes into one document, from one file. `dtd` is the station's, with that file's own entities."""
+
+    def __init__(
+        self, store: Store, change: Change, buffer: RowBuffer, document: Document, file: str, dtd: Dtd
+    ) -> None:
+        model = store.model
+        # In SGML the white space between elements is not data, and never reaches the store.
+        indent = document.indent if document.syntax == Syntax.XML else None
+        self.shredder = Shredder(model, buffer, change, file, indent)
+        self.findings = Findings(buffer, dtd, document.pk)
+        self.checker = Checker(dtd, model.customisation, self.findings)
+        self._lister = Lister(model, buffer)
+        self._origin = (document.pk, "" if file == document.name else file, change.number)
+
+    def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
+        """The record's key must be set."""
+        self.shredder.tree(record, slot, record.key, depth)
+        self.findings.record = record.key
+        self.checker.tree(record, around)
+        self.findings.record = None
+        self._lister.add(record, *self._origin)

@@ -1,0 +1,80 @@
+"""The problems that only the whole station shows: repeated IDs, and references that miss."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from lsdp.store.attribute_checks import listed, quoted
+from lsdp.store.database import Store
+from lsdp.store.findings import comparable
+from lsdp.store.models import Identifier, Link, Problem
+from lsdp.store.problems import Code
+
+Named = TypeVar("Named", Identifier, Link)
+_PAGE = 5_000
+
+
+def find_identifier(store: Store, written: str, document: int | None = None) -> Identifier | None:
+    """The element with this ID. Of several, the first in `document`, or else the first of all."""
+    found = list(store.objects(Identifier).filter(value=comparable(written, store.model.dtd)).order_by("id")[:100])
+    return next((each for each in found if each.document_id == document), found[0] if found else None)
+
+
+def check_references(store: Store) -> None:
+    """Derive these problems afresh, since one document may supply or remove the targets of another."""
+    codes = (Code.ID_DUPLICATE, Code.REFERENCE_DANGLING, Code.REFERENCE_TARGET)
+    store.objects(Problem).filter(code__in=codes).delete()
+    namesakes = store.objects(Identifier).filter(value=OuterRef("value"))
+    # The files of one lexicon repeat the IDs of their frames, and that is no fault.
+    earlier = namesakes.filter(id__lt=OuterRef("id"))
+    in_frame = earlier.filter(Q(document=OuterRef("document")) | Q(record__isnull=False))
+    repeated = Q(Exists(earlier), record__isnull=False) | Q(Exists(in_frame), record__isnull=True)
+    _report(store, Code.ID_DUPLICATE, store.objects(Identifier).filter(repeated), _repeated)
+    _report(store, Code.REFERENCE_DANGLING, store.objects(Link).filter(~Exists(namesakes)), _dangling)
+    for element, settings in store.model.customisation.elements.items():
+        for attribute, chosen in settings.attributes.items():
+            if chosen.targets:
+                links = store.objects(Link).filter(Exists(namesakes), element=element, attribute=attribute)
+                astray = links.filter(~Exists(namesakes.filter(element__in=chosen.targets)))
+                _report(store, Code.REFERENCE_TARGET, astray, _astray(chosen.targets))
+
+
+def _repeated(found: Identifier) -> str:
+    return f"The ID {quoted(found.spelling or found.value)} of <{found.element}> is already in use. Give it another."
+
+
+def _dangling(link: Link) -> str:
+    return f"{_pointing(link)}, and nothing has that ID. Correct it, or load the document that has it."
+
+
+def _astray(targets: tuple[str, ...]) -> Callable[[Link], str]:
+    return lambda link: f"{_pointing(link)}, which is not {listed(f'<{each}>' for each in targets)}. Point it at one."
+
+
+def _pointing(link: Link) -> str:
+    return f"{link.attribute} of <{link.element}> points to {quoted(link.spelling or link.value)}"
+
+
+def _report(store: Store, code: Code, found: QuerySet[Named], describe: Callable[[Named], str]) -> None:
+    for page in _pages(found):
+        store.objects(Problem).bulk_create(
+            Problem(
+                document_id=each.document_id,
+                record_id=each.record_id,
+                row=each.row,
+                element=each.element,
+                line=each.line,
+                column=each.column,
+                code=code,
+                message=describe(each),
+            )
+            for each in page
+        )
+
+
+def _pages(found: QuerySet[Named]) -> Iterator[list[Named]]:
+    last = 0
+    while page := list(found.filter(id__gt=last).order_by("id")[:_PAGE]):
+        yield page
+        last = page[-1].id

@@ -1,0 +1,57 @@
+"""Removes records and documents, with their rows and all that is derived from them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from generator.tables import KEY, PARENT, RECORD, Column
+from lsdp.store.access import Author, Role
+from lsdp.store.buffer import RowBuffer
+from lsdp.store.database import Store
+from lsdp.store.models import Document, Identifier, Link, OutlineEntry, Problem, Record
+from lsdp.store.references import check_references
+
+_BATCH = 500
+
+
+def remove_document(store: Store, document: Document, by: Author) -> None:
+    with store.writing(by, Role.ADMIN):
+        buffer = RowBuffer(store)
+        delete_document(store, buffer, document)
+        buffer.finish()
+        check_references(store)
+
+
+def delete_document(store: Store, buffer: RowBuffer, document: Document) -> None:
+    entries, schema = store.objects(OutlineEntry).filter(document=document), store.model.schema
+    while batch := list(entries.values_list("table", "key")[:_BATCH]):
+        by_table: dict[str, list[int]] = defaultdict(list)
+        for table, key in batch:
+            by_table[table].append(key)
+        delete_records(store, buffer, by_table.pop("", []))
+        for table, keys in by_table.items():
+            _delete_rows(store, buffer, table, KEY, keys)
+            for (owner, _), listed in schema.lists.items():
+                if owner == schema.by_name[table].element:
+                    _delete_rows(store, buffer, listed.name, PARENT, keys)
+        entries.filter(key__in=[key for _, key in batch]).delete()
+    for kind in (Identifier, Link, Problem):
+        store.objects(kind).filter(document=document).delete()
+    document.delete()
+
+
+def delete_records(store: Store, buffer: RowBuffer, keys: Sequence[int]) -> None:
+    """Their places in the outline stay, for the caller to fill or remove."""
+    if not keys:
+        return
+    for table in store.usage:
+        _delete_rows(store, buffer, table, RECORD, keys)
+    for kind in (Identifier, Link, Problem):
+        store.objects(kind).filter(record__in=keys).delete()
+    store.objects(Record).filter(key__in=keys).delete()
+
+
+def _delete_rows(store: Store, buffer: RowBuffer, table: str, by: Column, keys: Sequence[int]) -> None:
+    with store.connection.cursor() as cursor:
+        markers = ", ".join(["%s"] * len(keys))
+        cursor.execute(f"DELETE FROM {store.quote(table)} WHERE {by.name} IN ({markers})", list(keys))
+        buffer.growth[table] -= cursor.rowcount
