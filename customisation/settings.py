@@ -33,6 +33,7 @@ class Style(StrEnum):
     ITALIC = "italic"
     SUPERSCRIPT = "superscript"
     SUBSCRIPT = "subscript"
+    LANGUAGE = "language"
     HIDDEN = "hidden"
 
 

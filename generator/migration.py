@@ -22,7 +22,6 @@ _MODEL_ATTRIBUTES = {*dir(models.Model), "objects", "DoesNotExist", "MultipleObj
 
 def initial_migration(model: Model) -> migrations.Migration:
     migration = migrations.Migration("0001_initial", APP_LABEL)
-    migration.initial = True
     names = model_names(model.schema)
     migration.operations = [_create_model(table, model, names) for table in model.schema.tables]
     return migration

@@ -59,7 +59,8 @@ class EntityTexts:
 
     def expand(self, value: str) -> str | None:
         """`value` with its references replaced, or None if one of them is not plain text."""
-        pieces, length, position = [], len(value), 0
+        pieces: list[str] = []
+        length, position = len(value), 0
         for match in REFERENCE.finditer(value):
             text = character(match["character"]) if match["character"] else self.text(match["entity"])
             if text is None:

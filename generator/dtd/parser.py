@@ -1,7 +1,7 @@
 """Parses the declarations of a DTD. One grammar covers XML and SGML, and notes when only SGML would do."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from generator.dtd import limits
@@ -19,7 +19,7 @@ from generator.dtd.declarations import (
 from generator.dtd.entities import DEFAULT_ENTITY
 from generator.dtd.names import NAME, TOKEN
 from generator.dtd.scanner import Resolver, Scanner, Source
-from generator.dtd.statements import AttlistStatement, CommentStatement, ElementStatement, Statements
+from generator.dtd.statements import AttlistStatement, CommentStatement, ElementStatement, Statement, Statements
 
 _COMMENT = re.compile(r"<!--(.*?)--\s*>|<!>", re.DOTALL)
 _INSTRUCTION = re.compile(r"<\?[^>]*>")
@@ -105,7 +105,7 @@ class _Parser:
 
     def _declaration(self) -> None:
         scan = self.scanner
-        readers = {
+        readers: dict[str, Callable[[], Statement]] = {
             "ELEMENT": self._element,
             "ATTLIST": self._attlist,
             "ENTITY": self._entity,
@@ -155,7 +155,7 @@ class _Parser:
         scan.skip()
         if scan.input.text[scan.input.position : scan.input.position + 1].isdigit():
             scan.refuse("This uses SGML's RANK feature, which LSDP does not read. Declare each ranked element in full.")
-        omissions = []
+        omissions: list[bool] = []
         while len(omissions) < 2 and (flag := scan.match(_OMISSION)):
             omissions.append(flag[0] != "-")
             scan.skip()

@@ -71,7 +71,3 @@ class StationCommand(Command):
     def reading(self, options: argparse.Namespace) -> Iterator[Store]:
         with opened(find_station(options.station)) as store, store.reading():
             yield store
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -3,8 +3,9 @@
 import argparse
 
 from generator.dtd.declarations import Syntax
-from lsdp.cli.base import Command, counted
+from lsdp.cli.base import Command
 from lsdp.editing.loading import LoadOptions, LoadReport
+from lsdp.query.census import counted
 from lsdp.store.conflicts import OnConflict
 
 

@@ -8,15 +8,20 @@ from customisation.paths import parse_path
 from customisation.settings import Customisation
 from generator.model import Model, fit_customisation
 from lsdp.editing.guessing import complete
+from lsdp.editing.guessing.evidence import gather_evidence
 from lsdp.editing.guessing.sample import sample_of
 from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author, Role
+from lsdp.store.assembly import read_records
 from lsdp.store.database import Store
-from lsdp.store.models import Document
+from lsdp.store.models import Document, Record
 from lsdp.store.outline import read_document
 from lsdp.store.versions import change_customisation
 
 _DOCUMENTS_SAMPLED = 10
+_RECORDS_SAMPLED = 40
+_EXAMPLES = 4
+_PATHS_OFFERED = 60
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,21 @@ class RecordChoice:
 
     headword: str = ""
     gloss: str = ""
+
+
+@dataclass(frozen=True)
+class Examples:
+    records: list[Record]
+    # The paths that find something in them, each with a value that it finds.
+    paths: list[tuple[str, str]]
+
+
+def examples_of(store: Store, element: str) -> Examples:
+    records = list(store.objects(Record).filter(element=element).order_by("key")[:_RECORDS_SAMPLED])
+    trees = [node for *_, node in read_records(store, [each.key for each in records]).values()]
+    evidence, _ = gather_evidence(store.model.dtd, element, sample_of([iter(trees)]))
+    paths = [(str(route), next(iter(found.values.values()), "")) for route, found in evidence.items()]
+    return Examples(records[:: len(records) // _EXAMPLES + 1], paths[:_PATHS_OFFERED])
 
 
 def with_records(model: Model, records: Mapping[str, RecordChoice]) -> Customisation:

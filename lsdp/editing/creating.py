@@ -1,7 +1,7 @@
 """Makes a station from a DTD, and loads its first documents."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from customisation.errors import Refusal
 from customisation.settings import Customisation
@@ -31,7 +31,7 @@ class NewStation:
     title: str = ""
     root: str | None = None
     customisation: InputFile | None = None
-    options: LoadOptions = LoadOptions()
+    options: LoadOptions = field(default_factory=LoadOptions)
 
 
 def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> tuple[Station, LoadReport]:

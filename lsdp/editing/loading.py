@@ -1,8 +1,6 @@
 """Loads files into a station: all of them, or none."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.db.models import Q
@@ -14,6 +12,7 @@ from lsdp.editing.guessing import guess
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.files import InputFile, from_text
+from lsdp.formats.tree import collector_paused
 from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
 from lsdp.store.conflicts import OnConflict
@@ -74,7 +73,7 @@ def load_documents(
 ) -> LoadReport:
     label = documents[0].name if len(documents) == 1 else f"{len(documents)} documents"
     progress.begin(f"Loading {label}", sum(document.text.length for document in documents))
-    with _collector_paused():
+    with collector_paused():
         loaded = [load_document(store, change, each, options.on_conflict, progress.advance) for each in documents]
     progress.begin("Checking references")
     check_references(store)
@@ -85,14 +84,3 @@ def load_documents(
         raise Refusal(f"{first[0].message}{others} Or load without --strict to fix it later.", first[0].place)
     progress.begin("Saving")
     return LoadReport(tuple(loaded), tuple(dict.fromkeys(bundle.notices)), count, tuple(map(str, first)))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Trees hold no cycles, and looking for some among millions of short-lived nodes takes a fifth of the time."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)

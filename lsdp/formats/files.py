@@ -57,7 +57,7 @@ def from_text(name: str, text: str) -> InputFile:
 
 
 def from_path(path: Path, name: str | None = None) -> InputFile:
-    return InputFile(_printable(name or path.name), partial(path.open, "rb"), folder=path.parent)
+    return InputFile(_printable(name or path.name), lambda: path.open("rb"), folder=path.parent)
 
 
 def open_files(paths: Iterable[Path]) -> list[InputFile]:

@@ -13,7 +13,7 @@ from lsdp.formats.decoding import Text
 _LITERAL = r"""(?:"[^"]*"|'[^']*')"""
 _COMMENT = r"<!--.*?--\s*>|<!>"
 _INSTRUCTION = r"<\?(?:(?!<[!?]).)*?\?>|<\?[^>]*>"
-_DECLARATION = rf"""<![A-Za-z](?:[^\s"'>(]++|\([^)"'>]*+\)|\s++--.*?--|[\s(]|{_LITERAL})*+>"""
+_DECLARATION = rf"""<![A-Za-z](?:[^\s"'>(]++|\([^()"'<>]*+\)|\s++--.*?--|[\s(]|{_LITERAL})*+>"""
 _GAP = r"(?:\s|--.*?--)*+"
 
 MISCELLANY = re.compile(rf"(?:\s|(?>{_COMMENT})|(?>{_INSTRUCTION}))*+", re.DOTALL)

@@ -1,6 +1,8 @@
 """Documents as trees of nodes, and as streams of parts when they are too large to hold whole."""
 
+import gc
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
@@ -144,3 +146,14 @@ def gather(parts: Iterable[Part]) -> list[Node]:
         else:
             stack[-1].append(part)
     return stack[0]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work on millions of nodes. Trees hold no cycles, so searching them for some is time lost."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

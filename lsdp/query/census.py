@@ -20,3 +20,7 @@ def element_counts(store: Store) -> dict[str, ElementCount]:
     counts = {name: ElementCount(table.name, store.usage.get(table.name, 0)) for name, table in tables.items()}
     undeclared = store.select(f"SELECT name, COUNT(*) FROM {ASIDES.name} WHERE kind = %s GROUP BY name", [UNDECLARED])
     return counts | {name: ElementCount(None, count) for name, count in sorted(undeclared)}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-import sqlparse
 from django.db import Error
 from sqlparse import tokens
+from sqlparse.lexer import tokenize
 
 from customisation.errors import Refusal
 from lsdp.store.database import Store
@@ -34,7 +34,7 @@ def run_select(store: Store, query: str) -> Result:
 
 def _check(query: str) -> None:
     # Neither engine treats a backslash as an escape here, so the lexer must not.
-    lexed = sqlparse.lexer.tokenize(query.replace("\\", "/"))
+    lexed = tokenize(query.replace("\\", "/"))  # type: ignore[no-untyped-call]
     code = " ".join(
         text
         for kind, text in lexed

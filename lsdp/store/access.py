@@ -24,6 +24,14 @@ class Author:
     name: str
     role: Role
 
+    @property
+    def may_edit(self) -> bool:
+        return self.role >= Role.EDITOR
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role >= Role.ADMIN
+
     def require(self, role: Role) -> None:
         if self.role < role:
             raise NotAllowed(f"This needs the role of {role.label.lower()}. Ask an admin of the station.")

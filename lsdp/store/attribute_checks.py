@@ -1,7 +1,7 @@
 """Checks an element's attributes against their declarations, and notes its IDs and references."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from customisation.settings import Customisation, ValueType
@@ -89,7 +89,7 @@ class AttributeChecks:
         )
 
     def _value(self, element: Element, attribute: Attribute, value: str) -> None:
-        fold = self._dtd.fold
+        fold: Callable[[str], str] = self._dtd.fold
         if attribute.declared is Declared.CDATA:
             fold = str
         else:

@@ -56,17 +56,20 @@ class ContentCheck:
             self._fault(Code.NOT_EMPTY, f"<{self._element.name}> must be empty. Move its content elsewhere.")
         elif type(child) is Element:
             self._child(child)
-        elif self._state and isinstance(child, str | Reference):
-            if text := (child if isinstance(child, str) else child.text).strip(SPACE):
-                self._state = self._state.after(TEXT)
-                if self._state is None:
-                    message = f"<{self._element.name}> may not hold the text {quoted(text)} here."
-                    self._fault(Code.TEXT_MISPLACED, f"{message} Put it in an element, or remove it.")
+        elif isinstance(child, str | Reference):
+            self._text((child if isinstance(child, str) else child.text).strip(SPACE))
 
     def end(self) -> None:
         if self._state and not self._state.is_complete:
             wanted = _tags([required] if (required := self._state.required()) else self._state.allowed())
             self._fault(Code.ELEMENT_MISSING, f"<{self._element.name}> lacks {wanted}. Add one.")
+
+    def _text(self, text: str) -> None:
+        if text and self._state:
+            self._state = self._state.after(TEXT)
+            if self._state is None:
+                message = f"<{self._element.name}> may not hold the text {quoted(text)} here."
+                self._fault(Code.TEXT_MISPLACED, f"{message} Put it in an element, or remove it.")
 
     def _child(self, child: Element) -> None:
         state, name = self._state, child.name

@@ -31,9 +31,10 @@ class Conflict(Refusal):
 def identifiers(record: Element, dtd: Dtd) -> Iterator[tuple[Element, str]]:
     """The IDs in a record. The first is the one that the record is known by."""
     for element in record.walk():
-        if element.attributes and (declared := dtd.elements.get(element.name)) and declared.id_attribute:
-            if value := " ".join(split_tokens(element.attributes.get(declared.id_attribute.name, ""))):
-                yield element, value
+        declared = dtd.elements.get(element.name)
+        written = element.attributes.get(declared.id_attribute.name, "") if declared and declared.id_attribute else ""
+        if value := " ".join(split_tokens(written)):
+            yield element, value
 
 
 class Conflicts:

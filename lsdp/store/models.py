@@ -86,7 +86,7 @@ class Record(models.Model):
     document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
     element = models.TextField()
     identifier = models.TextField()
-    headword = models.TextField()
+    headword = models.TextField(help_text="Empty if the record is known only by its ID.")
     gloss = models.TextField()
     folded = models.CharField(max_length=IDENTIFIER_LENGTH)
     sort_key = models.CharField(max_length=IDENTIFIER_LENGTH)
@@ -101,12 +101,17 @@ class Record(models.Model):
     def title(self) -> str:
         return self.headword or self.identifier or f"<{self.element}>"
 
+    @property
+    def name(self) -> str:
+        """What a link to it says. One that is known only by its ID, such as a synset, says more by its gloss."""
+        return self.headword or self.gloss or self.title
+
 
 class Finding(models.Model):
     """Something about one element, with the place where it stood when it was loaded."""
 
     document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
-    record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, null=True)
+    record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
     row = models.BigIntegerField()
     element = models.TextField()
     line = models.BigIntegerField()

@@ -28,7 +28,7 @@ def read_document(
     store: Store,
     document: int,
     *,
-    only: Container[int] | None = None,
+    only: Container[int | None] | None = None,
     advance: Callable[[int], None] = lambda entries: None,
 ) -> Iterator[Part]:
     """The parts of a document. With `only`, the records with other keys are left out."""
@@ -46,7 +46,7 @@ def read_document(
 
 
 def _parts(
-    store: Store, document: int, only: Container[int] | None, advance: Callable[[int], None]
+    store: Store, document: int, only: Container[int | None] | None, advance: Callable[[int], None]
 ) -> Iterator[tuple[Part, int]]:
     stack: list[tuple[int, OwnPieces]] = [(0, OwnPieces(()))]
 
@@ -68,7 +68,7 @@ def _parts(
 
 
 def _placed(
-    store: Store, document: int, only: Container[int] | None, advance: Callable[[int], None]
+    store: Store, document: int, only: Container[int | None] | None, advance: Callable[[int], None]
 ) -> Iterator[tuple[Entry, Placed]]:
     for batch in batches(store, document):
         wanted = [entry for entry in batch if entry.table or only is None or entry.key in only]

@@ -1,6 +1,7 @@
 """Stores one record: its rows, its place in the lists, its IDs, links and problems."""
 
-from generator.dtd.declarations import Dtd, Syntax
+from customisation.paths import Route, ValuePath
+from generator.dtd.declarations import Dtd, ElementType, Syntax
 from generator.model import Model
 from generator.tables import IDENTIFIER_LENGTH
 from lsdp.formats.tree import Element
@@ -30,9 +31,15 @@ class Lister:
         dtd, settings = self._model.dtd, self._model.customisation.element(record.name)
         identifier = next((value for _, value in identifiers(record, dtd)), "") if self._has_ids else ""
         headword, gloss = first_value(settings.headword, record, dtd), first_value(settings.gloss, record, dtd)
+        if headword == identifier and _is_only_id(settings.headword, dtd.elements[record.name]):
+            headword = ""
         title = headword or identifier
         keys = (fold(title)[:IDENTIFIER_LENGTH], self._sort_key(title))
         self._rows.append((record.key, document, record.name, identifier, headword, gloss, *keys, file, change))
+
+
+def _is_only_id(path: ValuePath | None, declared: ElementType) -> bool:
+    return bool(path and declared.id_attribute and path.routes == (Route((), declared.id_attribute.name),))
 
 
 class RecordWriter:

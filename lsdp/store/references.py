@@ -1,10 +1,13 @@
-"""The problems that only the whole station shows: repeated IDs, and references that miss."""
+"""Follows references, and finds the problems that only the whole station shows: repeated IDs, and misses."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from generator.dtd.declarations import Dtd
+from generator.dtd.names import NAME, split_tokens
+from lsdp.formats.tree import Element
 from lsdp.store.attribute_checks import listed, quoted
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
@@ -13,12 +16,28 @@ from lsdp.store.problems import Code
 
 Named = TypeVar("Named", Identifier, Link)
 _PAGE = 5_000
+_IDS_PER_QUERY = 500
 
 
-def find_identifier(store: Store, written: str, document: int | None = None) -> Identifier | None:
-    """The element with this ID. Of several, the first in `document`, or else the first of all."""
-    found = list(store.objects(Identifier).filter(value=comparable(written, store.model.dtd)).order_by("id")[:100])
-    return next((each for each in found if each.document_id == document), found[0] if found else None)
+def pointers(element: Element, dtd: Dtd) -> Iterator[tuple[str, str]]:
+    """Each ID that an element points to, with the attribute that holds it. TEI and others point with `#id`."""
+    declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
+    for name, value in element.attributes.items():
+        if name in declared and declared[name].declared.is_reference:
+            yield from ((name, token) for token in split_tokens(value))
+        elif value.startswith("#") and all(NAME.fullmatch(token, 1) for token in split_tokens(value)):
+            yield from ((name, token[1:]) for token in split_tokens(value))
+
+
+def resolve(store: Store, written: Iterable[str], document: int) -> dict[str, Identifier]:
+    """The owner of each ID that has one. Of several, the first in `document` counts, or else the first of all."""
+    values = {each: comparable(each, store.model.dtd) for each in written}
+    wanted, owners = list(set(values.values())), dict[str, Identifier]()
+    for start in range(0, len(wanted), _IDS_PER_QUERY):
+        found = store.objects(Identifier).filter(value__in=wanted[start : start + _IDS_PER_QUERY])
+        for each in sorted(found.select_related("record"), key=lambda each: (each.document_id != document, each.id)):
+            owners.setdefault(each.value, each)
+    return {each: owners[value] for each, value in values.items() if value in owners}
 
 
 def check_references(store: Store) -> None:

@@ -102,11 +102,11 @@ class Shredder:
         children = element.children
         if plan.is_plain and len(children) == 1 and plan.has_text and not element.spellings:
             # Most elements of a lexicon are this: a short text, and at most some plain attributes.
-            text = children[0]
-            if type(text) is str and len(text) < _SURELY_SMALL:
+            only = children[0]
+            if type(only) is str and len(only) < _SURELY_SMALL:
                 given = element.attributes
                 if not given or sum(map(len, given.values())) < _SURELY_SMALL:
-                    plan.rows.append((element.key, slot[0], record, slot[1], slot[2], None, text, *given.values()))
+                    plan.rows.append((element.key, slot[0], record, slot[1], slot[2], None, only, *given.values()))
                     return
         extra: Extra = {}
         text, placed = None, self._usually_placed(element, depth) if plan.holds_only_elements else None

@@ -1,0 +1,42 @@
+"""Template filters."""
+
+import re
+
+from django import template
+from django.urls import reverse
+
+from lsdp.query.census import counted
+from lsdp.stations.models import Station
+from lsdp.store.models import Finding
+
+register = template.Library()
+register.filter(counted)
+
+# Messages are written once, for the command line. In the browser each option has a label instead.
+_OPTIONS = {
+    r" Load with --on-conflict .*": "",
+    r"--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
+    r"--strict": "the option “Refuse invalid data”",
+    r"--format xml": "the option “Syntax” set to XML",
+}
+
+
+@register.filter
+def grouped(number: int) -> str:
+    return f"{number:,}"
+
+
+@register.filter
+def for_browser(message: str) -> str:
+    for option, label in _OPTIONS.items():
+        message = re.sub(option, label, message)
+    return message
+
+
+@register.filter
+def url_in(target: Finding, station: Station) -> str:
+    """The page that shows the element of an ID, a link or a problem."""
+    if target.record_id is None:
+        return reverse("document", args=[station.name, target.document_id], query={"row": target.row})
+    fragment = None if target.row == target.record_id else f"e{target.row}"
+    return reverse("record", args=[station.name, target.record_id], fragment=fragment)

@@ -1,17 +1,15 @@
 """Follows references from element to element, to find all that they reach."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
-from generator.dtd.declarations import Dtd
-from generator.dtd.names import split_tokens
 from lsdp.editing.dumping.selection import picked, with_key
 from lsdp.formats.tree import Element, Part
 from lsdp.store.assembly import read_records
 from lsdp.store.database import Store
-from lsdp.store.findings import comparable
 from lsdp.store.models import Identifier
 from lsdp.store.outline import read_document
+from lsdp.store.references import pointers, resolve
 
 _BATCH = 500
 
@@ -46,20 +44,6 @@ class Domain:
                 waiting += self.targets(elements, document)
 
     def targets(self, elements: Iterable[Element], document: int) -> list[Identifier]:
-        """What these elements point to. Of several with one ID, the first in the same document counts."""
-        values = list({value for element in elements for value in _references(element, self._store.model.dtd)})
-        best: dict[str, Identifier] = {}
-        for start in range(0, len(values), _BATCH):
-            found = self._store.objects(Identifier).filter(value__in=values[start : start + _BATCH])
-            for each in sorted(found, key=lambda each: (each.document_id != document, each.id)):
-                best.setdefault(each.value, each)
-        return [each for each in best.values() if each.row not in self.rows]
-
-
-def _references(element: Element, dtd: Dtd) -> Iterator[str]:
-    declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
-    for name, value in element.attributes.items():
-        if name in declared and declared[name].declared.is_reference:
-            yield from (comparable(token, dtd) for token in split_tokens(value))
-        elif value.startswith("#"):  # TEI and others point with URI fragments.
-            yield from (comparable(token[1:], dtd) for token in split_tokens(value) if token.startswith("#"))
+        """What these elements point to, that has not been reached yet."""
+        written = {each for element in elements for _, each in pointers(element, self._store.model.dtd)}
+        return [each for each in resolve(self._store, written, document).values() if each.row not in self.rows]

@@ -7,14 +7,12 @@ from generator.dtd.conversion import convert
 from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.names import split_tokens
 from generator.dtd.writer import write_dtd
-from lsdp.formats.sgml.writer import SGML_DECLARATION, SgmlWriter
+from lsdp.formats.sgml.writer import SGML_DECLARATION
 from lsdp.formats.tree import Doctype, Element, Open, Part, Verbatim
-from lsdp.formats.writing import Writer
-from lsdp.formats.xml.writer import XmlWriter, xml_declaration
+from lsdp.formats.writers import WRITERS
+from lsdp.formats.xml.writer import xml_declaration
 from lsdp.store.database import Store
 from lsdp.store.models import Document, Identifier
-
-WRITERS: dict[Syntax, type[Writer]] = {Syntax.XML: XmlWriter, Syntax.SGML: SgmlWriter}
 
 
 def as_markup(store: Store, sources: list[Document], parts: Iterable[Part], syntax: Syntax) -> Iterator[str]:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from lsdp.formats.tree import collector_paused
+
 
 @dataclass(frozen=True)
 class OutputFile:
@@ -16,8 +18,8 @@ class OutputFile:
     chunks: Iterable[str]
 
     def write(self, stream: IO[bytes]) -> None:
-        for chunk in self.chunks:
-            stream.write(chunk.encode())
+        with collector_paused():
+            stream.writelines(chunk.encode() for chunk in self.chunks)
 
 
 def write_file(file: OutputFile, path: Path) -> None:

@@ -34,8 +34,9 @@ def select(parts: Iterable[Part], wanted: Wanted) -> Iterator[Part]:
         elif isinstance(element, Element):
             ancestors.append(element)
             if part is element:
-                for child in (*element.elements(), Close()):
+                for child in element.elements():
                     yield from visit(child)
+                yield from visit(Close())
         elif isinstance(part, Doctype | Verbatim) and not ancestors:
             yield part
 

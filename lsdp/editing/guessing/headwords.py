@@ -1,78 +1,54 @@
 """Guesses where a record keeps its headword and its gloss."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import Counter
+from itertools import islice, pairwise
 from statistics import fmean
 
 from customisation.paths import Route, Step, ValuePath
 from customisation.settings import Style
-from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType
-from generator.dtd.names import SPACE
+from generator.dtd.declarations import Dtd, ElementType, Presence
+from generator.dtd.names import TOKEN
+from lsdp.editing.guessing.evidence import Evidence, covering, gather_evidence
 from lsdp.editing.guessing.sample import Sample
-from lsdp.editing.guessing.vocabulary import HEADWORD, LABELLING, NOT_HEADWORD, WEAK_HEADWORD, speaks_of, style_of
-from lsdp.formats.tree import Element, Reference
+from lsdp.editing.guessing.styles import guess_style
+from lsdp.editing.guessing.vocabulary import (
+    HEADWORD,
+    LANGUAGE,
+    NOT_HEADWORD,
+    QUOTING,
+    WEAK_HEADWORD,
+    speaks_of,
+    style_of,
+)
+from lsdp.store.headwords import follow
 
-_DEEPEST = 4
-_MOST_ROUTES = 3
-_MOST_DECLARED_ROUTES = 3_000
 _FAIR = 1.5
 _MEANINGS = (Style.DEFINITION, Style.TRANSLATION)
 
 
-@dataclass
-class _Evidence:
-    """The first value that a route finds in each record, and how early among the record's values it comes."""
-
-    values: dict[int, str] = field(default_factory=dict)
-    ranks: list[int] = field(default_factory=list)
-
-
 def guess_headword(dtd: Dtd, record: str, sample: Sample) -> ValuePath | None:
-    evidence, count = _gather(dtd, record, sample)
-    scores = {route: _headword_score(route, found) for route, found in evidence.items()}
-    fair = [route for route in sorted(scores, key=lambda route: -scores[route]) if scores[route] > _FAIR]
-    if routes := _covering(fair, evidence, count):
-        return ValuePath(routes)
+    evidence, count = gather_evidence(dtd, record, sample)
+    scores = {route: _score(route, found) - _shape_penalty(route, dtd) for route, found in evidence.items()}
+    ranked = sorted(scores, key=lambda route: -scores[route])
     identifier = dtd.elements[record].id_attribute
-    if identifier:
+    fair = [route for route in ranked if scores[route] > _FAIR]
+    if identifier and identifier.presence is Presence.REQUIRED:
+        fair = [route for route in fair if _is_better_than_id(route, record, dtd)]
+    if routes := covering(fair, evidence, count):
+        return ValuePath(routes)
+    if identifier and (not count or any(identifier.name in each.attributes for each in sample.of(record))):
         return ValuePath((Route((), identifier.name),))
-    return ValuePath((max(scores, key=lambda route: scores[route]),)) if scores else None
+    return ValuePath((ranked[0],)) if ranked else None
 
 
 def guess_gloss(dtd: Dtd, record: str, sample: Sample, headword: ValuePath | None) -> ValuePath | None:
-    evidence, count = _gather(dtd, record, sample)
+    evidence, count = gather_evidence(dtd, record, sample)
     taken = headword.routes if headword else ()
-    meanings = [route for route in evidence if route not in taken and _is_meaning(route)]
+    meanings = [route for route in evidence if route not in taken and _is_meaning(route, dtd)]
     meanings.sort(key=lambda route: (-len(evidence[route].values), route.attribute is not None, len(route.steps)))
-    # In a list of pairs, such as a translation memory, the other side is the gloss.
-    partners = [route for route in evidence for own in taken if route not in taken and _is_partner(route, own, dtd)]
-    routes = _covering(meanings, evidence, count, least=0) or tuple(partners[:1])
+    partners = (partner for route in taken if (partner := _partner(route, record, dtd, sample)))
+    routes = covering(meanings, evidence, count, least=0) or tuple(islice(partners, 1))
     return ValuePath(routes) if routes else None
-
-
-def pair_attribute(declared: ElementType) -> Attribute | None:
-    """In an element such as <feat att="…" val="…"/>, the attribute that says what the other one means."""
-    attributes = [each for each in declared.attributes.values() if not each.name.startswith(("xml", "dcr:"))]
-    if declared.content is not Content.EMPTY or len(attributes) != 2:
-        return None
-    if not any(speaks_of(each.name, frozenset({"val", "value"})) for each in attributes):
-        return None
-    return next((each for each in attributes if speaks_of(each.name, LABELLING | {"name", "key"})), None)
-
-
-def _covering(
-    routes: list[Route], evidence: dict[Route, _Evidence], count: int, least: float = 0.25
-) -> tuple[Route, ...]:
-    """The best route that is often filled, then the next best for the records that it leaves without a value."""
-    start = next((at for at, route in enumerate(routes) if len(evidence[route].values) >= least * count), len(routes))
-    chosen: list[Route] = []
-    covered: set[int] = set()
-    for route in routes[start:]:
-        if len(chosen) < _MOST_ROUTES and (not chosen or evidence[route].values.keys() - covered):
-            chosen.append(route)
-            covered |= evidence[route].values.keys()
-    return tuple(chosen)
 
 
 def _names(route: Route) -> list[str]:
@@ -81,13 +57,14 @@ def _names(route: Route) -> list[str]:
     return [*names, route.attribute] if route.attribute and not is_paired else names
 
 
-def _headword_score(route: Route, found: _Evidence) -> float:
+def _score(route: Route, found: Evidence) -> float:
     names = _names(route) or [""]
     score = 2.0 * speaks_of(names[-1], HEADWORD) + 0.7 * speaks_of(names[-1], WEAK_HEADWORD)
     score += 0.8 * any(speaks_of(name, HEADWORD) for name in names[:-1])
     score -= 2.0 * speaks_of(names[-1], NOT_HEADWORD)
     score -= 2.5 * any(style_of(name) not in (None, Style.FORM) for name in names)
-    score -= 0.15 * len(route.steps) + (0.5 if route.attribute else 0)
+    is_hinted = speaks_of(names[-1], HEADWORD | WEAK_HEADWORD)
+    score -= 0.15 * len(route.steps) + (0 if route.attribute is None else 0.5 if is_hinted else 1.5)
     score += 1 / (1 + fmean(found.ranks) / 3)
     if not (values := list(found.values.values())):
         return score + 0.5 * (route.attribute is None)
@@ -96,77 +73,53 @@ def _headword_score(route: Route, found: _Evidence) -> float:
     return score + 2.5 * variety * letters**3 - 1 + 0.5 * (fmean(map(len, values)) < 30)
 
 
-def _is_meaning(route: Route) -> bool:
-    styles = [style for name in _names(route) if (style := style_of(name))]
+def _shape_penalty(route: Route, dtd: Dtd) -> float:
+    """The second half of a pair is a translation, and an element that can nest is more a group than a word."""
+    if route.attribute or len(route.steps) < 2:
+        return 0
+    holder, last = (dtd.elements[step.element] for step in route.steps[-2:])
+    return float(last.name in _pair(holder)[1:]) + float(last.name in last.children)
+
+
+def _pair(declared: ElementType) -> list[str]:
+    """The children of an element that is a sequence of just two required ones."""
+    is_sequence = declared.model is not None and declared.model.connector == ","
+    members = [str(member) for member in declared.model.members] if declared.model and is_sequence else []
+    return members if len(members) == 2 and members == list(declared.children) else []
+
+
+def _is_better_than_id(route: Route, record: str, dtd: Dtd) -> bool:
+    """Whether a value names the record better than the ID that it is sure to have."""
+    names = _names(route) or [""]
+    if route.attribute is None or speaks_of(names[-1], HEADWORD):
+        return True
+    parents = [record, *(step.element for step in route.steps)]
+    is_one_of_many = any(dtd.elements[parent].may_repeat(child) for parent, child in pairwise(parents))
+    return speaks_of(names[-1], WEAK_HEADWORD) and not is_one_of_many
+
+
+def _is_meaning(route: Route, dtd: Dtd) -> bool:
     if route.attribute and not (route.steps and route.steps[-1].where):
         return style_of(route.attribute) in _MEANINGS
-    if route.attribute and speaks_of(_names(route)[-1], NOT_HEADWORD):
-        return False
-    inner = [style for style in styles if style not in (Style.SENSE, Style.FORM)]
-    # A sense that holds its own text is a meaning; so is a quotation straight inside one.
-    return all(style in _MEANINGS for style in inner) and bool(inner or (styles and styles[-1] is Style.SENSE))
+    names = [step.element for step in route.steps if not step.where] + [
+        step.where[1] for step in route.steps if step.where
+    ]
+    while names and speaks_of(names[-1], QUOTING) and style_of(names[-1]) in (None, Style.FORM):
+        names.pop()
+    styles = [guess_style(dtd.elements[name], dtd) if name in dtd.elements else style_of(name) for name in names]
+    allowed = (*_MEANINGS, Style.SENSE)
+    return bool(styles) and styles[-1] in allowed and all(style in (*allowed, None) for style in styles)
 
 
-def _is_partner(route: Route, own: Route, dtd: Dtd) -> bool:
-    if route.attribute or own.attribute or len(own.steps) < 2 or route.steps[:-1] != own.steps[:-1]:
-        return False
-    return len(dtd.elements[own.steps[-2].element].children) == 2 and route.steps != own.steps
-
-
-def _gather(dtd: Dtd, record: str, sample: Sample) -> tuple[dict[Route, _Evidence], int]:
-    evidence: dict[Route, _Evidence] = defaultdict(_Evidence)
-    records = sample.of(record)
-    for number, element in enumerate(records):
-        for rank, (route, value) in enumerate(_values(element, (), dtd)):
-            if number not in evidence[route].values:
-                evidence[route].values[number] = value
-                evidence[route].ranks.append(rank)
-    if not records:
-        for rank, route in enumerate(_declared_routes(dtd, record)):
-            evidence[route].ranks.append(rank // 3)
-    return evidence, len(records)
-
-
-def _is_wordy(attribute: Attribute | None) -> bool:
-    return bool(
-        attribute
-        and attribute.declared in (Declared.CDATA, Declared.NMTOKEN, Declared.NAME)
-        and not attribute.name.startswith(("xml", "xsi:"))
-    )
-
-
-def _values(element: Element, steps: tuple[Step, ...], dtd: Dtd) -> Iterator[tuple[Route, str]]:
-    declared = dtd.elements[element.name]
-    own = (
-        each if isinstance(each, str) else each.text for each in element.children if isinstance(each, str | Reference)
-    )
-    has_text = any(text.strip(SPACE) for text in own)
-    if has_text:
-        yield Route(steps), " ".join(element.text().split()) or " "
-    for name, value in element.attributes.items():
-        is_label = steps and steps[-1].where and steps[-1].where[0] == name
-        if value.strip() and _is_wordy(declared.attributes.get(name)) and not is_label:
-            yield Route(steps, name), value
-    if len(steps) < _DEEPEST and not (has_text and steps):
-        for child in element.elements()[:100]:
-            if child.name in dtd.elements and (not declared.model or child.name in declared.children):
-                yield from _values(child, (*steps, _step(child, dtd)), dtd)
-
-
-def _step(child: Element, dtd: Dtd) -> Step:
-    label = pair_attribute(dtd.elements[child.name])
-    value = child.attributes.get(label.name, "") if label else ""
-    return Step(child.name, (label.name, value) if label and value and '"' not in value else None)
-
-
-def _declared_routes(dtd: Dtd, record: str) -> Iterator[Route]:
-    """With no data, the routes that the DTD allows, nearest first."""
-    queue: list[tuple[str, tuple[Step, ...]]] = [(record, ())]
-    for name, steps in queue:
-        declared = dtd.elements[name]
-        if declared.holds_text and (steps or not declared.children):
-            yield Route(steps)
-        if not pair_attribute(declared):
-            yield from (Route(steps, each.name) for each in declared.attributes.values() if _is_wordy(each))
-        if len(steps) < 3 and len(queue) < _MOST_DECLARED_ROUTES:
-            queue += [(child, (*steps, Step(child))) for child in declared.children if child in dtd.elements]
+def _partner(route: Route, record: str, dtd: Dtd, sample: Sample) -> Route | None:
+    """In a list of pairs, the other side: the second of two required children, or the same in another language."""
+    if route.attribute or len(route.steps) < 2:
+        return None
+    *outer, holder, last = route.steps
+    declared = dtd.elements[holder.element]
+    if others := [name for name in _pair(declared) if name != last.element and name in dtd.elements]:
+        return Route((*outer, holder, Step(others[0])))
+    seconds = [found[1] for each in sample.of(record) if len(found := follow(Route((*outer, holder)), each)) > 1]
+    marks = (mark for each in seconds for mark in each.attributes.items() if mark[0] in declared.attributes)
+    languages = Counter(mark for mark in marks if speaks_of(mark[0], LANGUAGE) and TOKEN.fullmatch(mark[1]))
+    return Route((*outer, Step(holder.element, languages.most_common(1)[0][0]), last)) if languages else None

@@ -91,11 +91,9 @@ class _Shape:
         """Some lexicons are kept as one file for each record."""
         if self._is_entry(root):
             return not any(map(self._is_entry, self._candidates)) or len(self._sample.roots) > 1
-        identifier = self._dtd.elements[root].id_attribute
-        is_named = identifier is not None and identifier.presence is Presence.REQUIRED
         is_small = all(len(found) < 1_000 * len(self._sample.roots) for found in self._sample.occurrences.values())
         lists_things = any(self._children(root).values()) or any(map(self._is_entry, self._candidates))
-        return is_named and is_small and not lists_things and not speaks_of(root, CONTAINER)
+        return self._needs_id(root) and is_small and not lists_things and not speaks_of(root, CONTAINER)
 
     def _weight(self, name: str) -> tuple[bool, float, bool, bool, int]:
         found = self._sample.occurrences.get(name, [])
@@ -104,7 +102,11 @@ class _Shape:
         is_entry = self._is_entry(name) and self._is_structured(name)
         is_plain_entry = is_entry and head_word(name) in ENTRY
         reach = len(self._dtd.descendants(name))
-        return is_entry and bool(found), bulk, is_plain_entry, is_entry or self._has_id(name), reach
+        return is_entry and bool(found), bulk, is_plain_entry, is_entry or self._is_structured(name), reach
+
+    def _needs_id(self, name: str) -> bool:
+        identifier = self._dtd.elements[name].id_attribute
+        return identifier is not None and identifier.presence is Presence.REQUIRED
 
     def _has_id(self, name: str) -> bool:
         """Whether IDs are a real trait of this element, and not something that the DTD allows everywhere."""
@@ -116,7 +118,7 @@ class _Shape:
             return True
         elements = self._dtd.elements.values()
         is_common = sum(each.id_attribute is not None for each in elements) > 0.8 * len(elements)
-        return identifier.presence is Presence.REQUIRED or not is_common
+        return self._needs_id(name) or not is_common
 
     def _goes_with(self, name: str, main: str) -> bool:
         """Whether a candidate is a record as well as the main one."""
@@ -125,6 +127,8 @@ class _Shape:
             return True
         if any(len(self._dtd.elements[parent].children) > _WIDE_MODEL for parent in self._candidates[name]):
             return False
+        parents = (each for parent in self._candidates[name] for each in self._sample.occurrences.get(parent, ()))
+        is_seen = any(child.name == name for each in parents for child in each.elements())
         if self._has_id(name) and self._has_id(main):
-            return True
-        return bool(shared) and name in self._sample.occurrences and self._dtd.elements[name].holds_only_elements
+            return is_seen or not self._sample.is_whole or self._needs_id(name)
+        return bool(shared) and is_seen and self._dtd.elements[name].holds_only_elements

@@ -16,6 +16,8 @@ _DOCUMENTS = 20
 @dataclass(frozen=True)
 class Sample:
     roots: Sequence[Element]
+    # Whether there is data, and this is all of it.
+    is_whole: bool
 
     @cached_property
     def occurrences(self) -> Mapping[str, list[Element]]:
@@ -36,9 +38,10 @@ def take_sample(documents: Sequence[InputDocument], root: str) -> Sample:
     return sample_of([document.parts(root) for document in chosen])
 
 
-def sample_of(streams: Sequence[Iterable[Part]]) -> Sample:
-    nodes = (node for parts in streams for node in gather(_beginning(parts, len(streams))))
-    return Sample([node for node in nodes if isinstance(node, Element)])
+def sample_of(streams: Sequence[Iterator[Part]]) -> Sample:
+    nodes = [node for parts in streams for node in gather(_beginning(parts, len(streams)))]
+    is_whole = bool(streams) and all(next(parts, None) is None for parts in streams)
+    return Sample([node for node in nodes if isinstance(node, Element)], is_whole)
 
 
 def _beginning(parts: Iterable[Part], shares: int) -> Iterator[Part]:

@@ -2,23 +2,20 @@
 
 from customisation.settings import Customisation, Style
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType
-from lsdp.editing.guessing.headwords import pair_attribute
+from lsdp.editing.guessing.evidence import pair_attribute
 from lsdp.editing.guessing.sample import Sample
-from lsdp.editing.guessing.vocabulary import INLINE_STYLES, LABELLING, head_word, style_of
+from lsdp.editing.guessing.vocabulary import INLINE_STYLES, LABELLING, LANGUAGE, head_word, style_of
 
 _VALUE_STYLES = (Style.EXAMPLE, Style.TRANSLATION)
 
 
 def guess_styles(dtd: Dtd, chosen: Customisation, sample: Sample) -> Customisation:
-    paths = (chosen.element(name).headword for name in chosen.records)
-    forms = {step.element for path in paths if path for route in path.routes for step in route.steps if not step.where}
+    roles = _roles(dtd, chosen)
     inside = dict.fromkeys(name for record in chosen.records for name in dtd.descendants(record))
     guessed = Customisation()
     for name in inside:
         declared = dtd.elements[name]
-        style = Style.FORM if name in forms else _style(declared, dtd)
-        if name in chosen.records:
-            style = None
+        style = roles.get(name, None if _holds_numbers(name, sample) else guess_style(declared, dtd))
         label = pair_attribute(declared) or _labelling(declared, sample)
         if style or label:
             guessed = guessed.with_element(name, style=style, label_from=label and label.name)
@@ -30,11 +27,28 @@ def guess_styles(dtd: Dtd, chosen: Customisation, sample: Sample) -> Customisati
     return guessed
 
 
-def _style(declared: ElementType, dtd: Dtd) -> Style | None:
+def _roles(dtd: Dtd, chosen: Customisation) -> dict[str, Style | None]:
+    """The styles that follow from lying on the way to a headword or a gloss."""
+    roles: dict[str, Style | None] = {}
+    for settings in map(chosen.element, chosen.records):
+        forms, glosses = (path.routes if path else () for path in (settings.headword, settings.gloss))
+        roles |= {step.element: Style.FORM for route in forms for step in route.steps if not step.where}
+        for route in (route for route in glosses if route.steps and route.attribute is None):
+            *outer, last = route.steps
+            if outer and roles.get(outer[-1].element) is Style.FORM:
+                roles[outer[-1].element] = None if outer[-1].where else Style.PLAIN
+                roles[last.element] = Style.TRANSLATION
+    return roles | dict.fromkeys(chosen.records)
+
+
+def guess_style(declared: ElementType, dtd: Dtd) -> Style | None:
     name = declared.name
     inline = next((style for style, words in INLINE_STYLES.items() if name.lower() in words), None)
     if inline and declared.holds_text and any(dtd.elements[parent].holds_text for parent in dtd.parents[name]):
         return inline
+    choices = (choice for attribute in declared.attributes.values() for choice in attribute.choices)
+    if not declared.children and "IPA" in choices:
+        return Style.PRONUNCIATION
     style = style_of(name)
     repeats = any(dtd.elements[parent].may_repeat(name) for parent in dtd.parents[name])
     if style is Style.SENSE and not declared.children and declared.content is Content.MODEL:
@@ -44,6 +58,11 @@ def _style(declared: ElementType, dtd: Dtd) -> Style | None:
     if style is Style.DEFINITION and name in declared.children and declared.holds_only_elements:
         return Style.SENSE
     return style
+
+
+def _holds_numbers(name: str, sample: Sample) -> bool:
+    texts = [text for each in sample.of(name, 50) if not each.elements() and (text := each.text().strip())]
+    return 2 * sum(text[0].isdigit() for text in texts) > len(texts) > 3
 
 
 def _used(declared: ElementType, sample: Sample) -> list[Attribute]:
@@ -73,5 +92,8 @@ def _attribute_style(attribute: Attribute, element_style: Style | None) -> Style
         return None
     if element_style is Style.SENSE and head_word(attribute.name) in ("n", "no", "num", "number"):
         return Style.HIDDEN
+    if head_word(attribute.name) in LANGUAGE and attribute.name != "xml:lang":
+        return Style.LANGUAGE
     style = style_of(attribute.name)
-    return None if style in (Style.SENSE, Style.REFERENCE) else style
+    is_counter = head_word(attribute.name) in ("number", "no", "id", "type")
+    return None if is_counter or style in (Style.SENSE, Style.REFERENCE) else style

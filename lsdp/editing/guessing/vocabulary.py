@@ -21,11 +21,13 @@ CONTAINER = _words(
 APPARATUS = _words("header head meta metadata front back info information abbreviations")
 
 HEADWORD = _words(
-    "headword hw hwd lemma lm orth orthography written spelling literal lexeme citation form word term mot vedette "
-    "stichwort lema lx"
+    "headword hw hwd lemma lm orth orthography written writtenform spelling literal lexeme citation form word "
+    "mot vedette stichwort lema lx"
 )
-WEAK_HEADWORD = _words("k key name naming label title head kanji unit")
-NOT_HEADWORD = _words("id seq number type status date author source lang language code version comment note")
+WEAK_HEADWORD = _words("k key term name naming label title head kanji unit")
+NOT_HEADWORD = _words("id seq number type status date author source lang language code version comment note prop")
+QUOTING = _words("cit quote q text form written writtenform")
+LANGUAGE = _words("lang language")
 LABELLING = _words("att type kind category rel role")
 
 STYLES = {
@@ -39,7 +41,7 @@ STYLES = {
     Style.ETYMOLOGY: _words("etym etm etymology"),
     Style.NOTE: _words("note comment remark co"),
     Style.REFERENCE: _words("ref xr xref kref ptr see crossref synonym antonym ant relation"),
-    Style.FORM: _words("form orth variant spelling lemma written hw headword"),
+    Style.FORM: _words("form orth variant spelling lemma written writtenform hw headword"),
 }
 INLINE_STYLES = {
     Style.BOLD: _words("b bold strong mrkd"),
@@ -66,5 +68,6 @@ def speaks_of(name: str, vocabulary: frozenset[str]) -> bool:
 
 
 def style_of(name: str) -> Style | None:
-    """The last word of a compound says most: a SenseExample is an example."""
-    return next((style for word in reversed(words_of(name)) for style, words in STYLES.items() if word in words), None)
+    """The last word of a compound says most (a SenseExample is an example), unless it is only "form"."""
+    styles = [style for word in reversed(words_of(name)) for style, words in STYLES.items() if word in words]
+    return min(styles, key=lambda style: style is Style.FORM, default=None)

@@ -194,6 +194,8 @@ class Structure:
             if required and not is_lenient and _may_be_implied(required) and len(implied) < _MOST_IMPLIED:
                 contexts[-1:] = [top.after(required.name), self._context(required.name, top)]
                 implied.append(required.name)
+            elif any(implied[-1:]):
+                return False  # An element whose start tag is implied may not be empty.
             elif (is_complete or is_lenient) and top.type and top.type.omit_end and len(contexts) > 2:
                 contexts.pop()
                 implied.append(None)

@@ -58,14 +58,15 @@ class TagReader:
             element.attributes[name] = value
 
     def _word(self, element: Element, cursor: Cursor) -> str:
-        if word := cursor.match(TOKEN):
-            return word[0]
         if cursor.peek(_SLASH):
             cursor.refuse(
                 "A tag that ends with / is SGML's null end tag (SHORTTAG NET), which LSDP does not read. If the file "
                 "is XML, load it with --format xml; if not, normalise it with OpenSP (osgmlnorm -d FILE)."
             )
-        cursor.refuse(f"The tag <{element.name}> from line {element.line} is not closed. End it with >.")
+        word = cursor.match(TOKEN)
+        if word is None:
+            cursor.refuse(f"The tag <{element.name}> from line {element.line} is not closed. End it with >.")
+        return word[0]
 
     def _value(self, cursor: Cursor) -> list[str | Reference]:
         if quote := cursor.match(_QUOTE):

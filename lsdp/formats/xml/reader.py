@@ -127,7 +127,7 @@ class _Parser:
             "ProcessingInstructionHandler": lambda target, text: add(
                 Instruction(f"{target} {text}" if text else target)
             ),
-            "SkippedEntityHandler": lambda name, is_parameter: self._entity(name),
+            "SkippedEntityHandler": self._skipped_entity,
             # Having this handler is what makes expat report entities instead of expanding them.
             "DefaultHandler": lambda text: None,
         }
@@ -150,6 +150,14 @@ class _Parser:
                 raise Refusal(flaw.message, self._place())
             self._stack[-1].children.append(flaw)
         return self._expansion.reference(name)
+
+    def _skipped_entity(self, name: str, is_parameter: bool) -> None:
+        try:
+            self._entity(name)
+        except Refusal as refusal:
+            # A fault inside an entity's text is placed at the reference, unless that text is a file.
+            is_in_file = refusal.place and refusal.place.file != self._start.file
+            raise Refusal(refusal.message, refusal.place if is_in_file else self._place()) from None
 
     def _entity(self, name: str) -> None:
         siblings, reference = self._stack[-1].children, self._reference(name)

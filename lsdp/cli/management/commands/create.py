@@ -5,11 +5,12 @@ from pathlib import Path
 
 from django.core.management.base import CommandParser
 
-from lsdp.cli.base import StationCommand, counted
+from lsdp.cli.base import StationCommand
 from lsdp.cli.loading import add_load_options, load_options, print_report
 from lsdp.cli.progress import ProgressBar
 from lsdp.editing.creating import NewStation, create_station
 from lsdp.formats.files import from_path, open_files
+from lsdp.query.census import counted
 from lsdp.store.access import OPERATOR
 
 

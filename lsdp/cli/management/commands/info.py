@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 from django.core.management.base import CommandParser
 
-from lsdp.cli.base import StationCommand, counted
-from lsdp.query.census import element_counts
+from lsdp.cli.base import StationCommand
+from lsdp.query.census import counted, element_counts
 from lsdp.store.models import Document, Problem, Record
 
 

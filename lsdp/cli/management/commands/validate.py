@@ -4,7 +4,8 @@ import argparse
 
 from django.core.management.base import CommandParser
 
-from lsdp.cli.base import PROBLEMS_FOUND, StationCommand, counted
+from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
+from lsdp.query.census import counted
 from lsdp.store.models import Problem, in_file_order
 
 
@@ -39,5 +40,5 @@ def _described(problem: Problem) -> dict[str, object]:
         "column": problem.column,
         "element": problem.element,
         "record": record and (record.identifier or str(record.key)),
-        "headword": record and record.headword,
+        "headword": record and record.title,
     }

@@ -1,0 +1,25 @@
+PYTHON ?= python3
+EXTRAS ?= test
+BIN := .venv/bin
+
+.PHONY: run test lint bench
+
+run: .venv/installed-$(EXTRAS)
+	$(BIN)/lsdp demo $(ARGS)
+
+test: .venv/installed-$(EXTRAS)
+	$(BIN)/pytest -n auto $(ARGS)
+
+lint: .venv/installed-test,lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	LSDP_HOME=.mypy_cache/home $(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-$(EXTRAS)
+	$(BIN)/python -m tests.bench.load_and_dump $(ARGS)
+
+.venv/installed-%: pyproject.toml constraints.txt
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	touch $@

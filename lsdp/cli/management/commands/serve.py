@@ -1,0 +1,28 @@
+"""lsdp serve"""
+
+import argparse
+
+from django.core.management.base import CommandParser
+from django.urls import reverse
+
+from lsdp.cli import base
+from lsdp.cli.serving import add_port_option, listen, serve
+from lsdp.stations.members import first_admin_token, lacks_admin
+
+
+class Command(base.Command):
+    help = "Run the web server and its job workers."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1", metavar="H", help="Default: this machine only.")
+        add_port_option(parser)
+
+    def run(self, options: argparse.Namespace) -> None:
+        serve(listen(options.host, options.port), self._announce)
+
+    def _announce(self, address: str) -> None:
+        if lacks_admin():
+            link = address + reverse("first-admin", args=[first_admin_token()])
+            self.stdout.write(f"Make the first admin here (the link works once): {link}")
+        self.stdout.write(f"LSDP is at {address}/ (Ctrl-C stops it)")
+        self.stdout.flush()

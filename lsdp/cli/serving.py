@@ -1,0 +1,72 @@
+"""Runs the web server, with job workers as child processes that end when it does."""
+
+import argparse
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.db import connection
+from waitress.server import create_server
+
+from customisation.errors import Refusal
+from lsdp.formats.limits import FILE_SIZE
+
+_WORKERS = 2
+_EVERYWHERE = ("0.0.0.0", "::")
+_RESTART_SECONDS = 2
+
+
+def add_port_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, default=8000, metavar="N", help="Default: 8000. With 0, any free port.")
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        cause = str(getattr(error, "strerror", None) or error).partition(" (")[0]
+        raise Refusal(f"Cannot listen on {host}:{port}: {cause}. Choose another --port.") from None
+
+
+def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
+    """Serve until interrupted. `announce` is given the site's address once it answers."""
+    host, port = listener.getsockname()[:2]
+    name = socket.gethostname() if host in _EVERYWHERE else f"[{host}]" if ":" in host else host
+    settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
+    # Uploads are spooled beside the data, since the system's temporary folder may be small.
+    (spool := settings.LSDP_HOME / "spool").mkdir(exist_ok=True)
+    tempfile.tempdir = str(spool)
+    server = create_server(
+        get_wsgi_application(), sockets=[listener], threads=8, max_request_body_size=FILE_SIZE, ident="LSDP"
+    )
+    with _workers():
+        announce(f"http://{name}:{port}")
+        connection.close()
+        server.run()
+
+
+@contextmanager
+def _workers() -> Iterator[None]:
+    def start() -> "subprocess.Popen[bytes]":
+        # A worker ends when this pipe closes, which it does however the server ends.
+        return subprocess.Popen([sys.executable, "-P", "-m", "lsdp", "worker", "--attached"], stdin=subprocess.PIPE)
+
+    def keep_alive() -> None:
+        while not stopping.wait(_RESTART_SECONDS):
+            workers[:] = [worker if worker.poll() is None else start() for worker in workers]
+
+    workers, stopping = [start() for _ in range(_WORKERS)], threading.Event()
+    (keeper := threading.Thread(target=keep_alive, daemon=True)).start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        keeper.join()
+        for worker in workers:
+            worker.communicate()

@@ -1,0 +1,68 @@
+"""The decorators that stand between a request and a station."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django_htmx.middleware import HtmxDetails
+
+from lsdp.stations.catalogue import opened
+from lsdp.stations.members import role_of
+from lsdp.stations.models import Station
+from lsdp.store.access import Author, Role
+from lsdp.store.database import Store
+
+P = ParamSpec("P")
+
+
+class Request(HttpRequest):
+    """A request from someone who is signed in."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+class StationRequest(Request):
+    station: Station
+    author: Author
+
+
+View = Callable[Concatenate[StationRequest, Store, P], HttpResponseBase]
+
+
+def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBase]]:
+    """Gives the view the station's store. A GET sees it as of one moment."""
+
+    def decorate(view: View[P]) -> Callable[..., HttpResponseBase]:
+        @wraps(view)
+        def guarded(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            request.station = get_object_or_404(Station, name=station, is_ready=True)
+            held = role_of(request.user, request.station)
+            if held is None:
+                raise Http404  # A stranger does not learn which stations there are.
+            request.author = Author(request.user.username, held)
+            if held < role:
+                raise PermissionDenied(f"This page needs the role of {role.label.lower()} in this station.")
+            with opened(request.station) as store:
+                if request.method == "POST":
+                    return view(request, store, *args, **kwargs)
+                with store.reading():
+                    return view(request, store, *args, **kwargs)
+
+        return guarded
+
+    return decorate
+
+
+def site_admin_view(view: Callable[[Request], HttpResponse]) -> Callable[[Request], HttpResponse]:
+    @wraps(view)
+    def guarded(request: Request) -> HttpResponse:
+        if not request.user.is_superuser:
+            raise PermissionDenied("This page is for the admins of the site.")
+        return view(request)
+
+    return guarded

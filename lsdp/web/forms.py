@@ -1,0 +1,160 @@
+"""The forms of the site."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.models import User
+from django.core.files.uploadedfile import UploadedFile
+
+from customisation.errors import Refusal
+from lsdp.editing.correcting import RecordChoice, with_records
+from lsdp.editing.dumping import DumpRequest
+from lsdp.stations.catalogue import check_new_name, free_name
+from lsdp.store.access import Role
+from lsdp.store.conflicts import OnConflict
+from lsdp.store.database import Store
+from lsdp.store.models import Document
+
+
+class _ManyFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class ManyFilesField(forms.FileField):
+    widget = _ManyFilesInput
+    default_error_messages = {"required": "Choose at least one file.", "empty": "One of the files is empty."}
+
+    def clean(self, data: Any, initial: Any = None) -> list["UploadedFile[bytes]"]:
+        clean_one = super().clean
+        return [clean_one(each) for each in data or [None]]
+
+
+class _FilesForm(forms.Form):
+    uploads = ManyFilesField(label="Files")
+    encoding = forms.CharField(
+        required=False, max_length=40, help_text="Only if letters come out wrong: utf-8, iso-8859-2, koi8-r…"
+    )
+    syntax = forms.ChoiceField(required=False, choices=[("", "As the file shows"), ("xml", "XML"), ("sgml", "SGML")])
+    strict = forms.BooleanField(
+        label="Refuse invalid data", required=False, help_text="Otherwise it is loaded, and its problems are listed."
+    )
+
+    def arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if name != "uploads"}
+
+
+class NewStationForm(_FilesForm):
+    title = forms.CharField(required=False, max_length=200, help_text="Left empty, it is the name of the file.")
+    name = forms.CharField(
+        label="Short name", required=False, max_length=40, help_text="For addresses and commands, such as swh-eng."
+    )
+    root = forms.CharField(label="Root element", required=False, help_text="Only for a DTD without data.")
+
+    def clean_name(self) -> str:
+        name: str = self.cleaned_data["name"]
+        try:
+            if name:
+                check_new_name(name)
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal)) from None
+        return name
+
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        names = sorted(
+            (file.name for file in self.cleaned_data["uploads"]), key=lambda it: it.endswith((".dtd", ".ent"))
+        )
+        title = given["title"] or names[0].removesuffix(".gz").rpartition(".")[0] or names[0]
+        return given | {"title": title, "name": given["name"] or free_name(title)}
+
+
+class LoadForm(_FilesForm):
+    on_conflict = forms.ChoiceField(
+        label="If a record has an ID that the station already has",
+        choices=[
+            (OnConflict.FAIL.value, "Stop and ask"),
+            (OnConflict.SKIP.value, "Keep the station’s record"),
+            (OnConflict.REPLACE.value, "Replace it with the file’s"),
+            (OnConflict.KEEP.value, "Keep both"),
+        ],
+    )
+    dry_run = forms.BooleanField(label="Only try it", required=False, help_text="Report, and change nothing.")
+
+
+class DumpForm(forms.Form):
+    scope = forms.ChoiceField(choices=[(each, each) for each in ("all", "element", "one")], initial="all")
+    element = forms.CharField(required=False)
+    identifier = forms.CharField(label="ID", required=False)
+    domain = forms.BooleanField(label="Add all that its references reach", required=False)
+    document = forms.ChoiceField(required=False)
+    format = forms.ChoiceField(required=False, choices=[("", "As it came in"), ("xml", "XML"), ("sgml", "SGML")])
+
+    def __init__(self, store: Store, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.documents = list(store.objects(Document).values_list("name", flat=True))
+        choices = [("", "All documents"), *((name, name) for name in self.documents)]
+        self.fields["document"] = forms.ChoiceField(required=False, choices=choices)
+
+    def clean(self) -> None:
+        scope = self.cleaned_data.get("scope")
+        if scope == "element" and not self.cleaned_data.get("element"):
+            self.add_error("element", "Pick an element in the tree.")
+        if scope == "one" and not self.cleaned_data.get("identifier"):
+            self.add_error("identifier", "Give the ID of the element.")
+
+    def request(self) -> DumpRequest:
+        given = self.cleaned_data
+        return DumpRequest(
+            element=given["element"] if given["scope"] == "element" else None,
+            identifier=given["identifier"] if given["scope"] == "one" else None,
+            domain=given["domain"] and given["scope"] != "all",
+            document=given["document"] or None,
+            format=given["format"] or None,
+        )
+
+
+class RecordForm(forms.Form):
+    """One row of the table of record elements."""
+
+    element = forms.CharField(required=False)
+    is_record = forms.BooleanField(required=False)
+    headword = forms.CharField(required=False)
+    gloss = forms.CharField(required=False)
+
+
+class _RecordForms(forms.BaseFormSet):  # type: ignore[type-arg]
+    def __init__(self, store: Store, data: Any = None) -> None:
+        self._model = model = store.model
+        settings = ((name, model.customisation.element(name)) for name in model.customisation.records)
+        initial = [
+            {"element": name, "is_record": True, "headword": str(each.headword or ""), "gloss": str(each.gloss or "")}
+            for name, each in settings
+        ]
+        super().__init__(data, initial=initial)
+
+    def choices(self) -> dict[str, RecordChoice]:
+        rows = (form.cleaned_data for form in self.forms if form.cleaned_data.get("element"))
+        return {row["element"]: RecordChoice(row["headword"], row["gloss"]) for row in rows if row["is_record"]}
+
+    def clean(self) -> None:
+        try:
+            if not any(self.errors):
+                with_records(self._model, self.choices())
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal)) from None
+
+
+RecordForms: Any = forms.formset_factory(RecordForm, _RecordForms, extra=1)
+
+
+class MemberForm(forms.Form):
+    user = forms.ModelChoiceField(
+        User.objects.filter(is_active=True),
+        label="Account",
+        to_field_name="username",
+        widget=forms.TextInput,
+        error_messages={"invalid_choice": "There is no account of that name. An admin of the site can add one."},
+    )
+    role = forms.TypedChoiceField(
+        choices=Role.choices, coerce=lambda it: Role(int(it)), required=False, empty_value=None
+    )

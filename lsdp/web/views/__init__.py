@@ -1,0 +1,1 @@
+"""A view reads the request, calls one action, and picks a template."""

@@ -1,0 +1,83 @@
+"""Watching a job, stopping it, and taking what it made."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from customisation.errors import Refusal
+from lsdp.editing import tasks
+from lsdp.stations import jobs
+from lsdp.stations.members import role_of
+from lsdp.stations.models import Job
+from lsdp.store.access import Author
+from lsdp.store.conflicts import OnConflict
+from lsdp.web.access import Request
+
+
+def job(request: Request, key: UUID) -> HttpResponse:
+    jobs.fail_silent_jobs()
+    found = _own(request, key)
+    if found.state == Job.State.DONE and found.station and found.kind in (tasks.CREATE, tasks.CORRECT):
+        query = {"made": found.id.hex} if found.kind == tasks.CREATE else {}
+        return _go(request, reverse("review", args=[found.station.name], query=query))
+    return render(request, "jobs/state.html" if request.htmx else "jobs/job.html", {"job": found})
+
+
+@require_POST
+def cancel(request: Request, key: UUID) -> HttpResponse:
+    jobs.cancel(found := _own(request, key))
+    return to_job(request, found)
+
+
+@require_POST
+def again(request: Request, key: UUID) -> HttpResponse:
+    earlier = _own(request, key)
+    changes: dict[str, Any] = {"dry_run": False}
+    if (choice := request.POST.get("on_conflict")) in tuple(OnConflict):
+        # A trial that met a conflict is still a trial.
+        changes = {"on_conflict": choice}
+    try:
+        if not earlier.is_over or earlier.kind not in (tasks.CREATE, tasks.LOAD):
+            raise Http404
+        return to_job(request, tasks.repeat_job(earlier, request.user, **changes))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return to_job(request, earlier)
+
+
+def download(request: Request, key: UUID) -> FileResponse:
+    found = _own(request, key)
+    if found.state != Job.State.DONE or not tasks.output_of(found).exists():
+        raise Http404
+    stream, name = tasks.output_of(found).open("rb"), found.result["name"]
+    return FileResponse(stream, as_attachment=True, filename=name, content_type="application/octet-stream")
+
+
+def to_job(request: Request, job: Job) -> HttpResponse:
+    return _go(request, reverse("job", args=[job.id]))
+
+
+def refused_upload(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
+    """With htmx only the errors are sent, so that the browser keeps the files that were chosen."""
+    return render(request, "partials/form_errors.html" if request.htmx else template, context)
+
+
+def _go(request: Request, url: str) -> HttpResponse:
+    return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
+
+
+def _own(request: Request, key: UUID) -> Job:
+    """A job is its starter's alone, and only while they belong to its station."""
+    found = get_object_or_404(Job, pk=key, user=request.user)
+    if found.station:
+        role = role_of(request.user, found.station)
+        if role is None:
+            raise Http404
+        vars(request).update(station=found.station, author=Author(request.user.username, role))
+    return found

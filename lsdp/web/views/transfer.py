@@ -1,0 +1,61 @@
+"""Load and Dump."""
+
+from dataclasses import asdict
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_POST
+
+from lsdp.editing.dumping import TABLES, DumpRequest
+from lsdp.editing.tasks import DUMP, LOAD, start_job
+from lsdp.query.tree import branches
+from lsdp.stations.models import Job
+from lsdp.store.access import Role
+from lsdp.store.database import Store
+from lsdp.store.models import Document
+from lsdp.web.access import StationRequest, station_view
+from lsdp.web.forms import DumpForm, LoadForm
+from lsdp.web.views.jobs import refused_upload, to_job
+
+_RECENT = 5
+
+
+@station_view(Role.EDITOR)
+def load(request: StationRequest, store: Store) -> HttpResponse:
+    form = LoadForm(request.POST, request.FILES) if request.method == "POST" else LoadForm()
+    context = {"form": form, "documents": store.objects(Document), "jobs": _recent(request, LOAD)}
+    if not form.is_bound:
+        return render(request, "transfer/load.html", context)
+    if not form.is_valid():
+        return refused_upload(request, "transfer/load.html", context)
+    files = form.cleaned_data["uploads"]
+    title = f"Loading {files[0].name if len(files) == 1 else f'{len(files)} files'}"
+    job = Job(kind=LOAD, title=title, station=request.station, user=request.user, arguments=form.arguments())
+    return to_job(request, start_job(job, files))
+
+
+@station_view(Role.READER)
+def dump(request: StationRequest, store: Store) -> HttpResponse:
+    wanted = request.GET.get("id")
+    form = DumpForm(store, request.POST or None, initial={"scope": "one", "identifier": wanted} if wanted else None)
+    if form.is_valid():
+        return _start_dump(request, form.request())
+    context = {"form": form, "branches": branches(store), "jobs": _recent(request, DUMP)}
+    return render(request, "transfer/dump.html", context)
+
+
+@require_POST
+@station_view(Role.READER)
+def dump_tables(request: StationRequest, store: Store) -> HttpResponse:
+    return _start_dump(request, DumpRequest(format=TABLES))
+
+
+def _start_dump(request: StationRequest, wanted: DumpRequest) -> HttpResponse:
+    whole = "the tables" if wanted.format == TABLES else wanted.document or request.station.title
+    title = f"Dumping {f'every <{wanted.element}>' if wanted.element else wanted.identifier or whole}"
+    job = Job(kind=DUMP, title=title, station=request.station, user=request.user, arguments=asdict(wanted))
+    return to_job(request, start_job(job))
+
+
+def _recent(request: StationRequest, kind: str) -> list[Job]:
+    return list(request.station.jobs.filter(user=request.user, kind=kind)[:_RECENT])

@@ -1,0 +1,34 @@
+"""Reads DTDs and documents from text, with no station."""
+
+from generator.dtd.declarations import Syntax
+from lsdp.formats.bundle import Bundle
+from lsdp.formats.documents import InputDocument
+from lsdp.formats.dtds import read_dtd
+from lsdp.formats.files import from_text
+from lsdp.formats.tree import Element, gather
+
+
+def dtd_of(text, **included):
+    files = [from_text("m.dtd", text), *(from_text(f"{name}.ent", each) for name, each in included.items())]
+    return read_dtd(Bundle(files))
+
+
+def document_of(dtd, text, syntax=Syntax.SGML):
+    bundle = Bundle([from_text("m.dtd", dtd), from_text(f"d.{syntax}", text)])
+    return InputDocument(bundle.documents[0], read_dtd(bundle), bundle.library)
+
+
+def root_of(dtd, text, syntax=Syntax.SGML):
+    document = document_of(dtd, text, syntax)
+    nodes = gather(document.parts(document.dtd.likely_root()))
+    return next(node for node in nodes if isinstance(node, Element))
+
+
+def shape(element):
+    """An element in short: name[attribute=value](children)."""
+    attributes = "".join(f"[{name}={value}]" for name, value in element.attributes.items())
+    inside = "".join(
+        shape(child) if isinstance(child, Element) else child if isinstance(child, str) else getattr(child, "text", "")
+        for child in element.children
+    )
+    return f"{element.name}{attributes}({inside})"
