@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from enum import StrEnum
@@ -49,6 +50,9 @@ def read_customisation(text: str, file: str = "customisation") -> Customisation:
         cause, _, where = str(error).partition(" (at ")
         numbers = [int(number) for number in re.findall(r"\d+", where)]
         place = Place(file, numbers[0], numbers[1]) if numbers else Place(file).after(text)
+        found = text.split("\n")[place.line - 1][place.column - 1 : place.column]
+        if found and not found.isascii():
+            cause += f", at a {unicodedata.name(found, 'special character').lower()}"
         raise Refusal(f"This is not TOML: {cause}. Correct the line and try again.", place) from None
     try:
         customisation: Customisation = _CUSTOMISATION(tables)

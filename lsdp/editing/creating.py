@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from customisation.errors import Refusal
+from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
 from customisation.toml import BadSetting, read_customisation, suggestion
 from generator.dtd.declarations import Dtd
@@ -54,7 +54,10 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
 
 
 def read_chosen(file: InputFile, dtd: Dtd) -> Customisation:
-    text = decode(file).read(_LONGEST_CUSTOMISATION)
+    decoded = decode(file)
+    if decoded.notice:
+        raise Refusal("A TOML file must be in UTF-8, and this one is not. Save it as UTF-8.", Place(file.name, 1))
+    text = decoded.read(_LONGEST_CUSTOMISATION)
     try:
         return fit_customisation(read_customisation(text, file.name), dtd)
     except BadSetting as fault:

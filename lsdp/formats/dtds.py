@@ -80,7 +80,8 @@ class _Includes:
         elif self._strict:
             raise Refusal(
                 f"The DTD includes {external}, which is not among the files. "
-                "Put it in the DTD's folder or zip: nothing is fetched from anywhere else."
+                "Put it in the DTD's folder or zip, with a catalog if it has only a public identifier: "
+                "nothing is fetched from anywhere else."
             )
         else:
             self._library.notices.append(f"{base}: {external} was not given, so it was left out.")

@@ -49,6 +49,7 @@ def test_what_is_not_a_path_is_refused(text):
         ('"integer"', '"intger"', "c.toml:13:1: .*Did you mean “integer”"),
         ('["Use"]', '"Use"', "c.toml:10:1: .*a list"),
         ('"es"', "es", "c.toml:2:12: This is not TOML"),
+        ("record =", "record\u00a0=", "c.toml:6:7: .*at a no-break space"),
     ],
 )
 def test_a_fault_is_refused_with_its_place_and_remedy(old, new, said):
