@@ -4,19 +4,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from customisation.paths import ValuePath
+
+T = TypeVar("T")
 
 
 class ValueType(StrEnum):
     TEXT = "text"
     INTEGER = "integer"
+    DECIMAL = "decimal"
+    BOOLEAN = "boolean"
+    DATE = "date"
+    IMAGE = "image"
+    AUDIO = "audio"
 
 
 class Style(StrEnum):
     """The part that an element plays in a typeset entry."""
 
+    FIELD = "field"
     PLAIN = "plain"
     FORM = "form"
     PRONUNCIATION = "pronunciation"
@@ -37,10 +45,45 @@ class Style(StrEnum):
     HIDDEN = "hidden"
 
 
+class Numbering(StrEnum):
+    ARABIC = "1"
+    SMALL_LETTERS = "a"
+    CAPITALS = "A"
+    SMALL_ROMAN = "i"
+    ROMAN = "I"
+    NONE = "none"
+
+
 @dataclass(frozen=True)
-class AttributeSettings:
-    label: str | None = None
+class ValueSettings:
+    """What an attribute, or an element's text, may hold."""
+
     type: ValueType | None = None
+    pattern: str | None = None
+    min_length: int | None = None
+    max_length: int | None = None
+    # Each value with its label, which may be empty.
+    vocabulary: Mapping[str, str] | None = None
+    # Whether values outside the vocabulary are allowed too.
+    open: bool | None = None
+
+    @property
+    def rules(self) -> "ValueSettings":
+        """Only what decides whether a value fits."""
+        return ValueSettings(**{each.name: getattr(self, each.name) for each in fields(ValueSettings)})
+
+    @cached_property
+    def constrains(self) -> bool:
+        is_typed = self.type not in (None, ValueType.TEXT, ValueType.IMAGE, ValueType.AUDIO)
+        return bool(
+            is_typed or self.pattern or self.min_length or self.max_length or (self.vocabulary and not self.open)
+        )
+
+
+@dataclass(frozen=True)
+class AttributeSettings(ValueSettings):
+    label: str | None = None
+    help: str | None = None
     targets: tuple[str, ...] | None = None
     style: Style | None = None
     # The style that the element takes when this attribute has one of these values.
@@ -49,23 +92,37 @@ class AttributeSettings:
 
 @dataclass(frozen=True)
 class ElementSettings:
+    inherits: str | None = None
     record: bool | None = None
     headword: ValuePath | None = None
     gloss: ValuePath | None = None
     label: str | None = None
     # An attribute whose value says what the element is, as `att` does in LMF's `feat`.
     label_from: str | None = None
+    help: str | None = None
+    language: str | None = None
+    id_pattern: str | None = None
     style: Style | None = None
+    numbering: Numbering | None = None
+    before: str | None = None
+    after: str | None = None
+    separator: str | None = None
+    text: ValueSettings = ValueSettings()
     attributes: Mapping[str, AttributeSettings] = field(default_factory=dict)
 
     def attribute(self, name: str) -> AttributeSettings:
         return self.attributes.get(name, _NO_ATTRIBUTE_SETTINGS)
+
+    def value(self, attribute: str | None) -> ValueSettings:
+        """The settings of an attribute, or with None those of the text."""
+        return self.text if attribute is None else self.attribute(attribute)
 
 
 @dataclass(frozen=True)
 class StationSettings:
     language: str | None = None
     alphabet: str | None = None
+    palette: str | None = None
 
 
 _NO_ATTRIBUTE_SETTINGS = AttributeSettings()
@@ -77,6 +134,7 @@ class Customisation:
     """Every setting is optional: `None` says that nobody has chosen."""
 
     station: StationSettings = StationSettings()
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     elements: Mapping[str, ElementSettings] = field(default_factory=dict)
 
     def element(self, name: str) -> ElementSettings:
@@ -94,18 +152,30 @@ class Customisation:
         changed = replace(settings.attribute(name), **changes)
         return self.with_element(element, attributes={**settings.attributes, name: changed})
 
+    def with_value(self, element: str, attribute: str | None, **changes: Any) -> Self:
+        if attribute is None:
+            return self.with_element(element, text=replace(self.element(element).text, **changes))
+        return self.with_attribute(element, attribute, **changes)
+
     def over(self, defaults: "Customisation") -> "Customisation":
-        """These settings, with `defaults` wherever nobody has chosen."""
-        merged: Customisation = _merged(self, defaults)
-        return merged
+        """These settings, with `defaults` wherever nobody has chosen. An heir takes its own from its ancestor."""
+        kept = {name: each for name, each in defaults.elements.items() if not self.element(name).inherits}
+        return merged(self, replace(defaults, elements=kept))
 
 
-def _merged(chosen: Any, default: Any) -> Any:
+SETTINGS = (Customisation, StationSettings, ElementSettings, ValueSettings)
+
+
+def merged(chosen: T, default: T) -> T:
+    """`chosen`, with `default` wherever it is None."""
     if chosen is None or default is None:
         return default if chosen is None else chosen
-    if isinstance(chosen, Mapping):
-        return {key: _merged(chosen.get(key), default.get(key)) for key in {**chosen, **default}}
-    if isinstance(chosen, Customisation | StationSettings | ElementSettings | AttributeSettings):
-        names = (each.name for each in fields(chosen))
-        return replace(chosen, **{name: _merged(getattr(chosen, name), getattr(default, name)) for name in names})
-    return chosen
+    result: Any = chosen
+    if isinstance(chosen, Mapping) and isinstance(default, Mapping):
+        result = {key: merged(chosen.get(key), default.get(key)) for key in {**chosen, **default}}
+    elif isinstance(chosen, SETTINGS):
+        values = {each.name: merged(getattr(chosen, each.name), getattr(default, each.name)) for each in fields(chosen)}
+        if isinstance(chosen, ValueSettings) and chosen.vocabulary is not None:
+            values["vocabulary"] = chosen.vocabulary
+        result = replace(chosen, **values)
+    return result  # type: ignore[no-any-return]

@@ -14,11 +14,14 @@ import tomli_w
 from customisation.errors import Place, Refusal
 from customisation.paths import parse_path
 from customisation.settings import (
+    SETTINGS,
     AttributeSettings,
     Customisation,
     ElementSettings,
+    Numbering,
     StationSettings,
     Style,
+    ValueSettings,
     ValueType,
 )
 
@@ -55,14 +58,18 @@ def read_customisation(text: str, file: str = "customisation") -> Customisation:
             cause += f", at a {unicodedata.name(found, 'special character').lower()}"
         raise Refusal(f"This is not TOML: {cause}. Correct the line and try again.", place) from None
     try:
-        customisation: Customisation = _CUSTOMISATION(tables)
+        return from_tables(tables)
     except BadSetting as fault:
         raise fault.located(text, file) from None
+
+
+def from_tables(tables: dict[str, Any]) -> Customisation:
+    customisation: Customisation = _CUSTOMISATION(tables)
     return customisation
 
 
 def write_customisation(customisation: Customisation) -> str:
-    return tomli_w.dumps(_plain(customisation))
+    return tomli_w.dumps(as_tables(customisation))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -73,12 +80,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(words.values())}." if 0 < len(words) <= 20 else "Check its spelling."
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, Customisation | StationSettings | ElementSettings | AttributeSettings):
+def as_tables(value: Any) -> Any:
+    """Settings as the tables and plain values of TOML."""
+    if isinstance(value, SETTINGS):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
-        plain = {key: _plain(item) for key, item in value.items()}
+        plain = {key: as_tables(item) for key, item in value.items()}
         return {key: item for key, item in plain.items() if item not in (None, {})}
+    if isinstance(value, tuple):
+        return list(value)
     return str(value) if is_dataclass(value) or isinstance(value, StrEnum) else value
 
 
@@ -137,23 +147,56 @@ def _by_name(read: Reader) -> Reader:
     return lambda table: {name: _under(name, read, value) for name, value in _table(table).items()}
 
 
+def _length(value: Any) -> int:
+    if type(value) is not int or value < 0:
+        raise Refusal(f"Expected a number of characters, not {value!r}.")
+    return value
+
+
+def _pattern(value: Any) -> str:
+    try:
+        return str(re.compile(_text(value)).pattern)
+    except (re.error, RecursionError, OverflowError) as error:
+        raise Refusal(f"This is not a regular expression: {error}. Correct it.") from None
+
+
+def _vocabulary(value: Any) -> dict[str, str]:
+    return dict.fromkeys(_names(value), "") if isinstance(value, list) else dict(_by_name(_text)(value))
+
+
+def _id_pattern(value: Any) -> str:
+    if not re.fullmatch(r"(\{(headword|n|parent|element)\}|[\w.:-])+", _text(value)):
+        raise Refusal("An ID pattern is letters, digits, . - _ and any of {headword}, {n}, {parent} and {element}.")
+    return str(value)
+
+
+_VALUE: dict[str, Reader] = {
+    "type": _one_of(ValueType),
+    "pattern": _pattern,
+    "min_length": _length,
+    "max_length": _length,
+    "vocabulary": _vocabulary,
+    "open": _flag,
+}
 _ATTRIBUTE = _settings(
     AttributeSettings,
-    label=_text,
-    type=_one_of(ValueType),
+    **_VALUE,
+    **dict.fromkeys(["label", "help"], _text),
     targets=_names,
     style=_one_of(Style),
     styles=_by_name(_one_of(Style)),
 )
 _ELEMENT = _settings(
     ElementSettings,
+    **dict.fromkeys(["inherits", "label", "label_from", "help", "language", "before", "after", "separator"], _text),
     record=_flag,
     headword=_path,
     gloss=_path,
-    label=_text,
-    label_from=_text,
+    id_pattern=_id_pattern,
     style=_one_of(Style),
+    numbering=_one_of(Numbering),
+    text=_settings(ValueSettings, **_VALUE),
     attributes=_by_name(_ATTRIBUTE),
 )
-_STATION = _settings(StationSettings, language=_text, alphabet=_text)
-_CUSTOMISATION = _settings(Customisation, station=_STATION, elements=_by_name(_ELEMENT))
+_STATION = _settings(StationSettings, language=_text, alphabet=_text, palette=_text)
+_CUSTOMISATION = _settings(Customisation, station=_STATION, groups=_by_name(_names), elements=_by_name(_ELEMENT))

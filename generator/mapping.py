@@ -1,8 +1,12 @@
 """Maps a DTD onto main, content and list tables. docs/mapping.md gives the rules and their reasons."""
 
+from dataclasses import replace
+
 from customisation.errors import Refusal
 from customisation.settings import Customisation, ElementSettings, ValueType
+from customisation.values import READERS
 from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType
+from generator.fitting import in_force
 from generator.naming import Names, sql_name, table_name
 from generator.tables import ASIDES, LIST_COLUMNS, ROW_COLUMNS, TEXT, Column, ColumnType, Schema, Table, TableKind
 
@@ -10,17 +14,18 @@ MOST_TABLES = 20_000
 # A MariaDB row holds about 190 filled long columns and 64 varchar(255), and a table has 64 indexes.
 MOST_ATTRIBUTE_COLUMNS = 150
 MOST_IDENTIFIER_COLUMNS = 30
+_TYPED: dict[ValueType | None, ColumnType] = {kind: ColumnType(kind) for kind in READERS if kind}
 _INNODB_COLUMNS = ("DB_ROW_ID", "DB_TRX_ID", "DB_ROLL_PTR", "DB_MIX_ID", "FTS_DOC_ID")
 
 
-def map_schema(dtd: Dtd, customisation: Customisation) -> Schema:
-    names = Names()
+def map_schema(dtd: Dtd, chosen: Customisation) -> Schema:
+    names, customisation = Names(), in_force(chosen, dtd)
     parents = {name: _only_parent(element, dtd) for name, element in dtd.elements.items()}
     # Tables named as their element choose first, so that a compound name never displaces one.
-    chosen = {name: names.claim(table_name(name)) for name in dtd.elements if not parents[name]}
+    plain = {name: names.claim(table_name(name)) for name in dtd.elements if not parents[name]}
     tables = []
     for name, element in dtd.elements.items():
-        own = chosen.get(name) or names.claim(table_name(f"{parents[name]}_{name}"))
+        own = plain.get(name) or names.claim(table_name(f"{parents[name]}_{name}"))
         kind = TableKind.MAIN if element.id_attribute else TableKind.CONTENT
         tables.append(Table(own, kind, _columns(element, customisation.element(name)), name, parent=parents[name]))
         tables += [
@@ -33,6 +38,20 @@ def map_schema(dtd: Dtd, customisation: Customisation) -> Schema:
     return Schema((*tables, ASIDES))
 
 
+def retyped(schema: Schema, dtd: Dtd, chosen: Customisation) -> Schema:
+    """The same tables, with the column types that another customisation asks for."""
+    settings = in_force(chosen, dtd).element
+    owners = {table.name: dtd.elements[name] for name, table in schema.elements.items()}
+    return Schema(
+        tuple(
+            replace(table, columns=_columns(owners[table.name], settings(table.element)))
+            if table.name in owners
+            else table
+            for table in schema.tables
+        )
+    )
+
+
 def _only_parent(element: ElementType, dtd: Dtd) -> str | None:
     parents = dtd.parents[element.name]
     if element.id_attribute or len(parents) != 1 or element.name in dtd.included or element.name in parents:
@@ -41,7 +60,11 @@ def _only_parent(element: ElementType, dtd: Dtd) -> str | None:
 
 
 def _columns(element: ElementType, settings: ElementSettings) -> tuple[Column, ...]:
-    columns = [*ROW_COLUMNS, TEXT] if element.holds_text else list(ROW_COLUMNS)
+    columns = (
+        [*ROW_COLUMNS, replace(TEXT, type=_TYPED.get(settings.text.type, TEXT.type))]
+        if element.holds_text
+        else list(ROW_COLUMNS)
+    )
     names = Names([*_INNODB_COLUMNS, *(column.name for column in columns)])
     attributes = [each for each in element.attributes.values() if each.declared is not Declared.IDREFS]
     identifiers = 0
@@ -58,6 +81,6 @@ def _columns(element: ElementType, settings: ElementSettings) -> tuple[Column, .
 def _column_type(attribute: Attribute, customised: ValueType | None) -> ColumnType:
     if attribute.declared in (Declared.ID, Declared.IDREF):
         return ColumnType.IDENTIFIER
-    if customised is ValueType.INTEGER or (customised is None and attribute.declared is Declared.NUMBER):
+    if customised is None and attribute.declared is Declared.NUMBER:
         return ColumnType.INTEGER
-    return ColumnType.TEXT
+    return _TYPED.get(customised, ColumnType.TEXT)

@@ -8,10 +8,12 @@ from typing import Any
 
 from django.db import migrations, models
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.migrations.operations.base import Operation
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.migrations.state import ProjectState
 from django.db.migrations.writer import MigrationWriter
 
+from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
 from generator.model import Model
 from generator.naming import Names, python_name
 from generator.tables import IDENTIFIER_LENGTH, KEY, PARENT, Column, ColumnType, Schema, Table
@@ -21,10 +23,56 @@ _MODEL_ATTRIBUTES = {*dir(models.Model), "objects", "DoesNotExist", "MultipleObj
 
 
 def initial_migration(model: Model) -> migrations.Migration:
-    migration = migrations.Migration("0001_initial", APP_LABEL)
+    migration = migrations.Migration(_name(1), APP_LABEL)
     names = model_names(model.schema)
     migration.operations = [_create_model(table, model, names) for table in model.schema.tables]
     return migration
+
+
+def changed_columns(before: Schema, after: Schema) -> list[tuple[Table, Column]]:
+    """The columns of `after` that `before` lacks, or has with another type."""
+    earlier = {table.name: set(table.columns) for table in before.tables}
+    return [(table, column) for table in after.tables for column in table.columns if column not in earlier[table.name]]
+
+
+def later_migration(before: Schema, model: Model) -> migrations.Migration:
+    """A column changes type by being made anew. Meanwhile its values wait in `row_extra`."""
+    migration = migrations.Migration(_name(model.version), APP_LABEL)
+    migration.dependencies = [(APP_LABEL, _name(model.version - 1))]
+    names, operations = model_names(model.schema), list[Operation]()
+    for table, column in changed_columns(before, model.schema):
+        name, field = _create_model(table, model, names).fields[table.columns.index(column)]
+        operations += [
+            migrations.RemoveField(names[table.name], name),
+            migrations.AddField(names[table.name], name, field),
+        ]
+    migration.operations = operations
+    return migration
+
+
+def apply_later_migration(before: Schema, model: Model, connection: BaseDatabaseWrapper) -> None:
+    """May be run again after a crash: a column that is already gone is not removed twice."""
+    migration = later_migration(before, model)
+    changes = changed_columns(before, model.schema)
+    state = final_state(initial_migration(model)) if changes else ProjectState()
+    for (table, column), removal, addition in zip(
+        changes, migration.operations[::2], migration.operations[1::2], strict=True
+    ):
+        with connection.cursor() as cursor:
+            present = [each.name for each in connection.introspection.get_table_description(cursor, table.name)]
+        # Both operations read all that they need from the final state.
+        with connection.schema_editor() as editor:
+            if column.name in present:
+                removal.database_forwards(APP_LABEL, editor, state, state)
+            addition.database_forwards(APP_LABEL, editor, state, state)
+
+
+def record_migration(version: int, connection: BaseDatabaseWrapper) -> None:
+    MigrationRecorder(connection).migration_qs.get_or_create(app=APP_LABEL, name=_name(version))
+
+
+def _name(version: int) -> str:
+    return "0001_initial" if version == 1 else f"{version:04}_customise"
 
 
 def model_names(schema: Schema) -> dict[str, str]:
@@ -89,6 +137,12 @@ def _field(column: Column, choices: tuple[str, ...]) -> "models.Field[Any, Any]"
     options: dict[str, Any] = {"db_column": column.name, "null": column.null, "db_index": column.indexed}
     if column.type is ColumnType.INTEGER:
         return models.BigIntegerField(**options)
+    if column.type is ColumnType.DECIMAL:
+        return models.DecimalField(max_digits=DECIMAL_DIGITS + DECIMAL_PLACES, decimal_places=DECIMAL_PLACES, **options)
+    if column.type is ColumnType.BOOLEAN:
+        return models.BooleanField(**options)
+    if column.type is ColumnType.DATE:
+        return models.DateField(**options)
     if column.type is ColumnType.IDENTIFIER:
         return models.CharField(max_length=IDENTIFIER_LENGTH, **options)
     return models.TextField(choices=[(choice, choice) for choice in choices] or None, **options)

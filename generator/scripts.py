@@ -37,6 +37,16 @@ def load_script(schema: Schema, dialect: Dialect) -> str:
     return _script(dialect, f"Loads the tables in {dialect.name}. Run it from the folder that holds it.", statements)
 
 
+def alter_script(changes: Iterable[tuple[Table, Column]], dialect: Dialect) -> str:
+    statements = (
+        f"ALTER TABLE {dialect.quote(table.name)} DROP COLUMN {dialect.quote(column.name)};\n"
+        f"ALTER TABLE {dialect.quote(table.name)} ADD COLUMN {dialect.column(column)};"
+        for table, column in changes
+    )
+    purpose = "The columns that this version makes anew. LSDP moves their values to row_extra first, and back after."
+    return _script(dialect, purpose, statements)
+
+
 def file_names(schema: Schema) -> dict[str, str]:
     """The tabular file of each table, named so that Windows and macOS can hold them all."""
     devices = ["con", "prn", "aux", "nul", *(f"{port}{number}" for port in ("com", "lpt") for number in range(10))]

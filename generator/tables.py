@@ -13,6 +13,9 @@ class ColumnType(StrEnum):
     TEXT = "text"
     IDENTIFIER = "identifier"
     INTEGER = "integer"
+    DECIMAL = "decimal"
+    BOOLEAN = "boolean"
+    DATE = "date"
 
 
 class TableKind(StrEnum):
@@ -57,8 +60,13 @@ class Table:
     parent: str | None = None
 
     @cached_property
-    def has_text(self) -> bool:
-        return TEXT in self.columns
+    def text(self) -> Column | None:
+        return self.column(None)
+
+    def column(self, attribute: str | None) -> Column | None:
+        """The column of an attribute, or with None that of the text."""
+        found = (each for each in self.columns if each.attribute == attribute and (attribute or each.name == TEXT.name))
+        return next(found, None)
 
 
 # Comments, processing instructions, the DOCTYPE and undeclared elements: what the DTD gives no table.

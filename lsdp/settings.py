@@ -1,14 +1,19 @@
 """Django's settings. Everything that an admin may change comes from the environment: see docs/commands.md."""
 
 import os
+import sys
 from pathlib import Path
 
+from lsdp.formats import limits
 from lsdp.home import secret_key, site_home
 from lsdp.store.engines import engine_for
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside the package; a checkout has them beside it.
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+# Trees are walked by recursion, at a few frames for each level.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 1_000 + 10 * limits.DEPTH))
 
 LSDP_HOME = site_home()
 LSDP_DATABASE_URL = os.environ.get("LSDP_DATABASE_URL", "")
@@ -77,6 +82,9 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 # A modular DTD, or a lexicon kept as a file for each entry, is many files at once.
 DATA_UPLOAD_MAX_NUMBER_FILES = 2_000
+# The form of a large record has thousands of fields.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 100_000_000
 
 USE_I18N = False
 TIME_ZONE = "UTC"

@@ -1,34 +1,52 @@
-// The workspace from the keyboard: / finds, the arrows walk the list. Keeps the open record marked in the list.
+// The workspace from the keyboard, and the list kept in step with the open record.
 
-const search = document.querySelector("input[type=search]");
-const links = () => [...document.querySelectorAll("#list ol a")];
+const search = document.querySelector(".index [type=search]");
+const links = () => [...document.querySelectorAll("#list ol a[data-key]")];
+const openRecord = () => document.querySelector("#record article");
 
 function markOpenRecord() {
-  const key = document.querySelector("#record article")?.dataset.key;
-  for (const link of links()) link.setAttribute("aria-current", link.dataset.key === key);
+  for (const link of links()) link.setAttribute("aria-current", link.dataset.key === openRecord()?.dataset.key);
 }
 
-function step(direction) {
-  const all = links();
-  const from = document.activeElement === search ? -1 : all.indexOf(document.activeElement);
-  const open = document.activeElement === search ? -1 : all.findIndex((link) => link.ariaCurrent === "true");
-  const next = all[(from < 0 ? open : from) + direction];
-  if (next) {
-    next.focus();
-    next.click();
-  } else if (direction < 0) search.focus();
+async function step(direction) {
+  const focused = links().indexOf(document.activeElement);
+  const open = document.activeElement === search ? -1 : links().findIndex((link) => link.ariaCurrent === "true");
+  let next = links()[(focused < 0 ? open : focused) + direction];
+  const page = document.querySelector(`#list [rel=${direction > 0 ? "next" : "prev"}]`);
+  if (!next && page && open >= 0) {
+    const edge = links()[0].dataset.key;
+    await htmx.ajax("GET", page.href, { target: "#list" });
+    const again = links().findIndex((link) => link.dataset.key === edge);
+    next = direction > 0 ? links()[0] : links().at(again < 0 ? -1 : again - 1);
+  }
+  (next ?? (direction < 0 ? search : null))?.focus();
+  next?.click();
 }
 
 document.addEventListener("keydown", (event) => {
-  if (!search || event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
+  if (event.isComposing || event.defaultPrevented) return;
   const isTyping = event.target.matches("input, select, textarea, [contenteditable]");
   const isInList = event.target === search || event.target === document.body || event.target.closest("#list");
-  if (event.key === "/" && !isTyping) search.select();
-  else if (event.key === "ArrowDown" && isInList) step(1);
-  else if (event.key === "ArrowUp" && isInList) step(-1);
+  const isCommand = event.ctrlKey || event.metaKey;
+  const direction = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (event.altKey && !isCommand && event.code === "KeyN") document.getElementById("new")?.click();
+  else if (!search) return;
+  else if (isCommand ? event.key === "k" : event.key === "/" && !isTyping) search.select();
+  else if (direction && !isCommand && (event.altKey || isInList)) step(direction);
   else if (event.key === "Enter" && event.target === search) step(1);
   else return;
   event.preventDefault();
+});
+
+// The next record opens in the view, and with the form, that the last one was in.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (!detail.elt.matches("#list ol a[data-key]")) return;
+  const view = new URL(document.querySelector("#record .tabs [aria-current]")?.href ?? detail.elt.href);
+  const address = new URL(detail.path, location);
+  const form = document.getElementById("editor")?.elements.form.value;
+  if (form) address.searchParams.set("form", form);
+  else address.searchParams.delete("form");
+  detail.path = view.pathname.replace(/entries\/\d+/, `entries/${detail.elt.dataset.key}`) + address.search;
 });
 
 document.addEventListener("htmx:afterSwap", (event) => {
@@ -38,4 +56,7 @@ document.addEventListener("htmx:afterSwap", (event) => {
   document.querySelector(".desk").scrollTop = 0;
 });
 
+document.addEventListener("saved", () => openRecord()?.dataset.key && htmx.ajax("GET", location.href, { target: "#list" }));
+
 document.querySelector("#list [aria-current=true]")?.scrollIntoView({ block: "nearest" });
+if (openRecord() && !openRecord().dataset.key) openRecord().querySelector(".is-own :is(textarea, .running, [type=text])")?.focus();

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-from generator.dtd.content import TEXT, Group, leaves
+from generator.dtd.automaton import State, start_state
+from generator.dtd.content import TEXT, Group, Leaf, leaves
 
 
 class Syntax(StrEnum):
@@ -116,6 +117,13 @@ class ElementType:
     def children(self) -> tuple[str, ...]:
         """The elements that the content model names."""
         return tuple(name for name in self._mentions if name != TEXT)
+
+    @cached_property
+    def start(self) -> State | None:
+        """Where its content model begins; None if it may hold anything, or nothing."""
+        is_text = self.content in (Content.CDATA, Content.RCDATA)
+        model = Group(",", (Leaf(TEXT),)) if is_text else self.model
+        return start_state(model) if model else None
 
     def may_repeat(self, child: str) -> bool:
         return self._mentions.get(child, self.content is Content.ANY)

@@ -11,7 +11,21 @@ from django.core.management import execute_from_command_line, get_commands, load
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 
-VERBS = ("demo", "serve", "create", "load", "dump", "validate", "info", "schema", "sql", "list", "delete", "user")
+VERBS = (
+    "demo",
+    "serve",
+    "create",
+    "load",
+    "dump",
+    "validate",
+    "info",
+    "customise",
+    "schema",
+    "sql",
+    "list",
+    "delete",
+    "user",
+)
 REFUSED = 2
 
 

@@ -7,8 +7,9 @@ from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
 from customisation.toml import BadSetting, read_customisation, suggestion
 from generator.dtd.declarations import Dtd
+from generator.fitting import fit_customisation
 from generator.mapping import map_schema
-from generator.model import Model, fit_customisation
+from generator.model import Model
 from lsdp.editing.guessing import guess
 from lsdp.editing.loading import LoadOptions, LoadReport, load_documents, open_documents
 from lsdp.formats.bundle import Bundle

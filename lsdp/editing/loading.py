@@ -1,7 +1,7 @@
 """Loads files into a station: all of them, or none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Q
 
@@ -20,7 +20,8 @@ from lsdp.store.database import Change, Store
 from lsdp.store.loading import Loaded, load_document
 from lsdp.store.models import Problem, in_file_order
 from lsdp.store.references import check_references
-from lsdp.store.versions import change_customisation, current_version, dtd_sources
+from lsdp.store.remodelling import adopt, next_model
+from lsdp.store.versions import current_version, dtd_sources
 
 _PROBLEMS_SHOWN = 10
 
@@ -52,9 +53,10 @@ def load_files(
     if not documents:
         raise Refusal("There is no document among the files. Give the XML or SGML files to load.")
     with store.writing(by) as change:
-        if current_version(store).is_provisional:
+        if current_version(store).is_provisional and not store.usage:
             root, customisation = guess(store.model.dtd, documents, Customisation())
-            change_customisation(store, change, customisation, root, progress.advance)
+            guessed = replace(next_model(store.model, customisation), root=root)
+            adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
         change.is_trial = options.dry_run
         return load_documents(store, change, bundle, documents, options, progress)
 

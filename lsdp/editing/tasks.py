@@ -13,8 +13,8 @@ from django_tasks import task
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Syntax
-from lsdp.editing.correcting import RecordChoice, correct_records
 from lsdp.editing.creating import NewStation, create_station
+from lsdp.editing.customising import customise
 from lsdp.editing.dumping import DumpRequest, dump_files
 from lsdp.editing.dumping.output import write_file, write_zip
 from lsdp.editing.loading import LoadOptions, load_files
@@ -27,7 +27,7 @@ from lsdp.stations.progress import Progress
 from lsdp.store.access import Author, NotAllowed, Role
 from lsdp.store.conflicts import OnConflict
 
-CREATE, LOAD, DUMP, CORRECT = "create", "load", "dump", "correct"
+CREATE, LOAD, DUMP, CUSTOMISE = "create", "load", "dump", "customise"
 _LONGEST_FILE_NAME = 200
 
 
@@ -104,10 +104,10 @@ def _dump(job: Job, progress: Progress) -> dict[str, Any]:
     return {"name": files[0].name if len(files) == 1 else f"{station.name}.zip", "size": output_of(job).stat().st_size}
 
 
-def _correct(job: Job, progress: Progress) -> dict[str, Any]:
+def _customise(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _workplace(job)
     with opened(station) as store:
-        correct_records(store, {name: RecordChoice(*paths) for name, *paths in job.arguments["records"]}, by, progress)
+        customise(store, job.arguments["patch"], job.arguments["summary"], by, progress)
     return {}
 
 
@@ -136,5 +136,5 @@ _KINDS: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
     CREATE: _create,
     LOAD: _load,
     DUMP: _dump,
-    CORRECT: _correct,
+    CUSTOMISE: _customise,
 }

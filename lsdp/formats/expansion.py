@@ -76,3 +76,11 @@ def undeclared_entity(name: str, place: Place) -> Flaw:
 def unread_entity(name: str, place: Place) -> Flaw:
     message = f"&{name}; stands for a file that was not loaded with the document. Load the two together."
     return Flaw("entity-unread", message, place.line, place.column)
+
+
+def entity_reference(name: str, dtd: Dtd) -> Reference:
+    """A reference to one of the DTD's text entities."""
+    text = EntityTexts(dtd.entities).text(name) if name in dtd.entities else None
+    if not text:
+        raise Refusal(f"&{name}; is not a text entity of this document. Choose another.")
+    return Reference(name, text)

@@ -53,7 +53,11 @@ class InputFile:
 
 
 def from_text(name: str, text: str) -> InputFile:
-    return InputFile(name, lambda: io.BytesIO(text.encode("utf-8-sig")))
+    return from_bytes(name, text.encode("utf-8-sig", "surrogatepass"))
+
+
+def from_bytes(name: str, content: bytes) -> InputFile:
+    return InputFile(name, lambda: io.BytesIO(content))
 
 
 def from_path(path: Path, name: str | None = None) -> InputFile:

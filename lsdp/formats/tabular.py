@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 # A leading backslash changes nothing for a database, and keeps a spreadsheet from running the text as a formula.
 _SPECIAL = re.compile(r'[\\\t\n\r]|^(?= *[=+@"-])')
 _ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "": "\\"}
 
 
-def tabular_line(values: Iterable[str | int | None]) -> str:
+def tabular_line(values: Iterable[object]) -> str:
     return "\t".join(map(_field, values)) + "\n"
 
 
-def _field(value: str | int | None) -> str:
+def _field(value: object) -> str:
     if isinstance(value, str):
         return _SPECIAL.sub(lambda match: _ESCAPES[match[0]], value)
+    if isinstance(value, bool | float | Decimal):
+        return f"{Decimal(str(value + 0)).normalize():f}"
     return "\\N" if value is None else str(value)

@@ -43,6 +43,31 @@ class Element:
                 pieces.append(child.text)
         return "".join(pieces)
 
+    def own_text(self) -> str:
+        """The text that lies straight inside, and not in a child."""
+        pieces = (each for each in self.children if isinstance(each, str | Reference))
+        return "".join(each if isinstance(each, str) else each.text for each in pieces)
+
+    @property
+    def has_text(self) -> bool:
+        """Whether its own text is more than layout."""
+        return bool(self.own_text().strip(" \t\n\r"))
+
+    def copy(self) -> "Element":
+        copy = self.shell()
+        copy.attributes, copy.spellings = dict(self.attributes), self.spellings and dict(self.spellings)
+        for child in self.children:
+            copy.children.append(child.copy() if isinstance(child, Element) else child)
+        return copy
+
+    def set(self, attribute: str, value: str | None) -> None:
+        """Give an attribute a value, or with None remove it."""
+        if value is None:
+            self.attributes.pop(attribute, None)
+        else:
+            self.attributes[attribute] = value
+        self.spellings = {name: each for name, each in (self.spellings or {}).items() if name != attribute} or None
+
     def shell(self) -> "Element":
         """A copy without the children."""
         return Element(self.name, self.attributes, [], self.line, self.column, self.key, self.spellings)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
+from generator.model import Model
 from lsdp.formats.tree import Element
+from lsdp.query.typesetting import Piece, typeset
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Link, Record
 from lsdp.store.references import pointers, resolve
@@ -36,3 +38,9 @@ def _pointers_in(store: Store, top: Element) -> Iterator[tuple[str, str, str]]:
     for element in top.walk():
         for attribute, written in pointers(element, store.model.dtd):
             yield element.name, attribute, written
+
+
+def typeset_with_links(store: Store, tree: Element, document: int, model: Model | None = None) -> list[Piece]:
+    """`model` stands in for the station's, to show what a customisation would do."""
+    targets = {each.written: each.target for each in outgoing(store, tree, document) if each.target}
+    return typeset(tree, model or store.model, targets)

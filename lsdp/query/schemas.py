@@ -2,20 +2,25 @@
 
 from customisation.toml import write_customisation
 from generator.dtd.writer import write_dtd
-from generator.migration import initial_migration, migration_source
-from generator.model import Model
-from generator.scripts import create_script
+from generator.migration import changed_columns, initial_migration, later_migration, migration_source
+from generator.scripts import alter_script, create_script
+from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
 
 SUFFIXES = {"dtd": "dtd", "sql": "sql", "migration": "py", "customisation": "toml"}
 
 
-def schema_text(model: Model, form: str, engine: str) -> str:
+def schema_text(store: Store, form: str, engine: str, version: int | None = None) -> str:
+    """With a version, the migration and its SQL are those that led to it. Without, they create today's tables."""
+    model = store.model_at(version) if version else store.model
+    before = store.model_at(version - 1).schema if version and version > 1 else None
     match form:
         case "dtd":
             return write_dtd(model.dtd)
+        case "sql" if before:
+            return alter_script(changed_columns(before, model.schema), DIALECTS[engine])
         case "sql":
             return create_script(model.schema, DIALECTS[engine])
         case "migration":
-            return migration_source(initial_migration(model))
-    return write_customisation(model.customisation)
+            return migration_source(later_migration(before, model) if before else initial_migration(model))
+    return write_customisation(model.chosen)

@@ -1,8 +1,11 @@
 """The DTD as a tree, with what the station holds of each element."""
 
+from collections import Counter
 from dataclasses import dataclass
 
+from generator.domains import DomainNode
 from lsdp.store.database import Store
+from lsdp.store.models import Record
 
 _OPEN_LEVELS = 6
 
@@ -24,6 +27,24 @@ def branches(store: Store, parent: str | None = None) -> list[Branch]:
     if parent is not None:
         return [_branch(store, name, []) for name in _children(store, parent)]
     return [_branch(store, model.root, _way_to(store, model.customisation.records[0]))]
+
+
+def flat_domain(root: DomainNode) -> list[tuple[DomainNode, list[DomainNode]] | None]:
+    """Each node with those of its branches that are repeats, in reading order. None ends the last node that is open."""
+    flat: list[tuple[DomainNode, list[DomainNode]] | None] = []
+    waiting: list[DomainNode | None] = [root]
+    while waiting:
+        node = waiting.pop()
+        flat.append((node, [each for each in node.branches if each.is_repeat]) if node else None)
+        waiting += [None, *(each for each in reversed(node.branches) if not each.is_repeat)] if node else []
+    return flat
+
+
+def record_with(store: Store, element: str) -> Record | None:
+    """A record that shows the element well: of the first few that hold it, the one with most."""
+    table = store.quote(store.model.schema.elements[element].name)
+    keys = store.select(f"SELECT id_record FROM {table} WHERE id_record IS NOT NULL ORDER BY id_record LIMIT 60")
+    return next((store.objects(Record).get(key=key) for (key,), _ in Counter(keys).most_common(1)), None)
 
 
 def _count(store: Store, name: str) -> int:

@@ -1,20 +1,20 @@
 """Sets a record as a dictionary entry. The result is a flat list, so that a template needs no recursion."""
 
-import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
-from customisation.settings import Style
+from customisation.settings import Numbering, Style, ValueSettings, ValueType
 from generator.dtd.declarations import Declared, Presence
 from generator.dtd.names import SPACE
-from generator.model import Model
-from lsdp.formats.tree import Element, Reference
+from generator.model import Model, spoken
+from lsdp.formats.tree import Element, Node, Reference
 from lsdp.store.headwords import values
 from lsdp.store.models import Identifier
 from lsdp.store.references import pointers
 
+_ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _MOST_PIECES = 30_000
 _LABELLED = (None, Style.REFERENCE, Style.NOTE, Style.FORM, Style.SENSE)
 # Inside these, an element with no style of its own is still a field with a name, and not running text.
@@ -23,7 +23,9 @@ _GROUPING = (None, Style.FORM, Style.SENSE, Style.REFERENCE)
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    """`kind` is open, close, text, label, tag, number, link, word (a link by headword), end link, dangling or more."""
+    """`kind` is open, close, text, label, tag, number, link, word (a link by headword), end link, dangling, more,
+    image or audio.
+    """
 
     kind: str
     text: str = ""
@@ -52,12 +54,6 @@ def typeset(record: Element, model: Model, targets: Mapping[str, Identifier]) ->
     return pieces if len(pieces) <= _MOST_PIECES else _cut_short(pieces)
 
 
-def spoken(name: str) -> str:
-    """A name such as partOfSpeech or stroke_count, as words."""
-    words = re.split(r"(?<=[a-z])(?=[A-Z][a-z])|[_ ]+", name.rpartition(":")[2])
-    return " ".join(word.lower() if word.istitle() else word for word in words).strip() or name
-
-
 class _Typesetter:
     def __init__(self, record: Element, model: Model, targets: Mapping[str, Identifier]) -> None:
         self._model, self._targets = model, targets
@@ -77,38 +73,49 @@ class _Typesetter:
         setting = replace(
             setting, is_running=setting.is_running or has_text or is_headword, is_linked=setting.is_linked or bool(link)
         )
-        senses = Counter(self._style(child) for child in element.elements())[Style.SENSE]
-        pieces: list[Piece] = []
-        previous: Element | None = None
-        number = 0
-        for child in content:
-            if isinstance(child, str | Reference) and has_text:
-                pieces.append(Piece("text", child if isinstance(child, str) else child.text))
-            elif isinstance(child, Element) and (style := self._style(child)) is not Style.HIDDEN:
-                number += style is Style.SENSE
-                follows_twin = bool(previous and not has_text and self._label(previous) == self._label(child))
-                own = self._element(
-                    child, style, setting, number if senses > 1 else 0, previous if follows_twin else None
-                )
-                if own and pieces and not has_text:
-                    pieces.append(_separator(style, own) if follows_twin else _SPACE)
-                pieces += own
-                previous = child if own else previous
+        pieces = self._content(element, content, setting, has_text=has_text)
         if link:
             pieces, pointing = [link, *pieces, _END_LINK], pointing if link.kind == "word" else pointing[1:]
         fields = self._attributes(element, pointing, setting, is_alone=not pieces)
         first, second = (pieces, fields) if has_text else (fields, pieces)
         return [*first, _SPACE, *second] if first and second else first or second
 
+    def _content(self, element: Element, nodes: Sequence[Node], setting: _Setting, *, has_text: bool) -> list[Piece]:
+        settings = self._model.customisation.element
+        if has_text and not element.elements():
+            return [_value(element.own_text(), settings(element.name).text)]
+        # Senses are counted together, whatever their elements; anything else with its own kind.
+        series = {id(it): "" if self._style(it) is Style.SENSE else it.name for it in element.elements()}
+        totals, numbers = Counter(series.values()), Counter[str]()
+        pieces: list[Piece] = []
+        previous: Element | None = None
+        for child in nodes:
+            if isinstance(child, str | Reference) and has_text:
+                pieces.append(Piece("text", child if isinstance(child, str) else child.text))
+            elif isinstance(child, Element) and (style := self._style(child)) is not Style.HIDDEN:
+                numbers[own_series := series[id(child)]] += 1
+                usual = (Numbering.ARABIC, Numbering.SMALL_LETTERS)[setting.senses % 2] if not own_series else None
+                numbering = settings(child.name).numbering or (usual if totals[own_series] > 1 else None)
+                numeral = (
+                    _numeral(numbers[own_series], numbering) if numbering and numbering is not Numbering.NONE else ""
+                )
+                twin = previous if previous and not has_text and self._label(previous) == self._label(child) else None
+                own = self._element(child, style, setting, numeral, twin)
+                if own and pieces and not has_text:
+                    pieces.append(_separator(settings(child.name).separator, style, own) if twin else _SPACE)
+                pieces += own
+                previous = child if own else previous
+        return pieces
+
     def _element(
-        self, element: Element, style: Style | None, setting: _Setting, number: int, twin: Element | None
+        self, element: Element, style: Style | None, setting: _Setting, numeral: str, twin: Element | None
     ) -> list[Piece]:
         """`twin` is the sibling just before, if it bears the same label."""
         language = self._language(element)
         inner = _Setting(
             setting.is_running or style not in _GROUPING,
             setting.is_linked,
-            setting.senses + (style is Style.SENSE and number > 0),
+            setting.senses + (style is Style.SENSE and bool(numeral)),
             language or setting.language,
         )
         pieces = self.inside(element, inner)
@@ -120,15 +127,18 @@ class _Typesetter:
         css = style or ("mark" if setting.is_running else "group" if self._is_group(element) else "field")
         if css == "mark" and element.children:
             css = "plain"
-        head = [Piece("open", element.name, css, language, element.key)]
-        if style is Style.SENSE and number:
-            head.append(Piece("number", _numeral(number, setting.senses)))
+        settings = self._model.customisation.element(element.name)
+        before, after = ([Piece("text", mark)] if mark else [] for mark in (settings.before, settings.after))
+        classes = f"{css} t-punctuated" if before or after else css
+        head = [Piece("open", element.name, classes, language or settings.language or "", element.key)]
+        if numeral:
+            head.append(Piece("number", numeral))
         if language and language != (self._language(twin) if twin else setting.language):
             head.append(Piece("tag", language))
         is_named = css in ("group", "field") or (style in _LABELLED and self._has_label(element))
         if is_named and (twin is None or css in ("group", Style.SENSE)):
             head.append(Piece("label", self._label(element)))
-        return [*head, *pieces, _CLOSE]
+        return [*head, *before, *pieces, *after, _CLOSE]
 
     def _attributes(
         self, element: Element, pointing: list[tuple[str, str]], setting: _Setting, *, is_alone: bool
@@ -145,7 +155,7 @@ class _Typesetter:
             elif any(owner == name for owner, _ in pointers(element, self._model.dtd)) and not written:
                 continue
             else:
-                content = [Piece("text", element.attributes[name])]
+                content = [_value(element.attributes[name], chosen)]
             is_evident = len(shown) == 1 and is_alone and self._is_bare(element)
             is_named = not (chosen.style or is_evident or (written and self._style(element) is Style.REFERENCE))
             label = [Piece("label", chosen.label or spoken(name))] if is_named else []
@@ -186,7 +196,7 @@ class _Typesetter:
         for name, chosen in settings.attributes.items():
             if style := chosen.styles.get(element.attributes.get(name, "")):
                 return style
-        return settings.style
+        return None if settings.style is Style.FIELD else settings.style
 
     def _language(self, element: Element) -> str:
         settings = self._model.customisation.element(element.name)
@@ -223,14 +233,27 @@ class _Typesetter:
         return bool(declared and (declared.model or declared.holds_text)) and not self._own_label(element)
 
 
-def _separator(style: Style | None, pieces: list[Piece]) -> Piece:
-    if pieces[0].style in ("group", "mark", Style.SENSE, Style.EXAMPLE, Style.ETYMOLOGY, Style.NOTE):
+def _separator(chosen: str | None, style: Style | None, pieces: list[Piece]) -> Piece:
+    if chosen is not None:
+        return Piece("text", chosen)
+    if pieces[0].style.split()[0] in ("group", "mark", Style.SENSE, Style.EXAMPLE, Style.ETYMOLOGY, Style.NOTE):
         return _SPACE
     return Piece("text", "; " if style in (Style.DEFINITION, Style.TRANSLATION) else ", ")
 
 
-def _numeral(number: int, depth: int) -> str:
-    return ascii_lowercase[number - 1] if depth % 2 and number <= len(ascii_lowercase) else str(number)
+def _numeral(number: int, numbering: Numbering) -> str:
+    numeral = str(number)
+    if numbering in (Numbering.SMALL_LETTERS, Numbering.CAPITALS) and number <= len(ascii_lowercase):
+        numeral = ascii_lowercase[number - 1]
+    elif numbering in (Numbering.SMALL_ROMAN, Numbering.ROMAN) and number < 40:
+        numeral = "x" * (number // 10) + _ROMAN_UNITS[number % 10]
+    return numeral.upper() if numbering.isupper() else numeral
+
+
+def _value(text: str, settings: ValueSettings) -> Piece:
+    if settings.type in (ValueType.IMAGE, ValueType.AUDIO):
+        return Piece(settings.type, text.strip())
+    return Piece("text", (settings.vocabulary or {}).get(text.strip()) or text)
 
 
 def _cut_short(pieces: list[Piece]) -> list[Piece]:

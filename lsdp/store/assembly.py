@@ -7,6 +7,7 @@ from operator import itemgetter
 
 from generator.tables import ASIDES, KEY, PARENT, POSITION, RECORD, VALUE, Column, Table, TableKind
 from lsdp.formats.tree import Element, Node, Reference
+from lsdp.store.codecs import to_text
 from lsdp.store.database import Store
 from lsdp.store.engines.base import Row
 from lsdp.store.extras import ASIDE_TYPES, UNDECLARED, Extra, read_extra, text_pieces
@@ -59,7 +60,7 @@ def read_records(store: Store, keys: Collection[int]) -> dict[int, Placed]:
     nodes: dict[int, Placed] = {}
     for table in tables:
         if table.kind is not TableKind.LIST:
-            _add_nodes(store, nodes, table, select_rows(store, table, RECORD, keys), lists)
+            add_nodes(store, nodes, table, select_rows(store, table, RECORD, keys), lists)
     records = {key: nodes.pop(key) for key in keys if key in nodes}
     for parent_key, group in groupby(sorted(nodes.values(), key=itemgetter(0, 1)), key=itemgetter(0)):
         parent = (nodes.get(parent_key) or records[parent_key])[3]
@@ -82,7 +83,7 @@ def read_rows(store: Store, keys: Mapping[str, Collection[int]]) -> dict[int, Pl
         listed = [
             each for (owner, _), each in schema.lists.items() if owner == table.element and each.name in store.usage
         ]
-        _add_nodes(
+        add_nodes(
             store, nodes, table, select_rows(store, table, KEY, wanted), _read_lists(store, listed, PARENT, wanted)
         )
     return nodes
@@ -104,7 +105,7 @@ def _read_lists(store: Store, tables: list[Table], by: Column, keys: Collection[
     return lists
 
 
-def _add_nodes(store: Store, nodes: dict[int, Placed], table: Table, rows: list[Row], lists: _Lists) -> None:
+def add_nodes(store: Store, nodes: dict[int, Placed], table: Table, rows: list[Row], lists: _Lists) -> None:
     if table == ASIDES:
         for key, parent, _, position, offset, stored, text, kind, name in rows:
             node: Node = Element(name, key=key) if kind == UNDECLARED else ASIDE_TYPES[kind](text)
@@ -112,11 +113,14 @@ def _add_nodes(store: Store, nodes: dict[int, Placed], table: Table, rows: list[
                 _complete(node, text, read_extra(stored) if stored else _NO_EXTRA, {}, ())
             nodes[key] = (parent or 0, position, offset, node)
         return
-    name, has_text, declared = table.element, table.has_text, store.model.dtd.elements[table.element].attributes
-    columns = [(at, column.attribute) for at, column in enumerate(table.columns) if column.attribute]
+    name, has_text, declared = table.element, table.text, store.model.dtd.elements[table.element].attributes
+    columns = [(at, each.attribute, to_text(each)) for at, each in enumerate(table.columns) if each.attribute]
+    read_text = to_text(table.text) if table.text else str
     for row in rows:
-        key, text = row[0], row[6] if has_text else None
-        attributes = {attribute: str(row[at]) for at, attribute in columns if row[at] is not None} if columns else {}
+        key, text = row[0], read_text(row[6]) if has_text and row[6] is not None else None
+        attributes = (
+            {attribute: read(row[at]) for at, attribute, read in columns if row[at] is not None} if columns else {}
+        )
         element = Element(name, attributes, [text] if text else [], 0, 0, key)
         if row[5] or key in lists:
             _complete(element, text, read_extra(row[5]) if row[5] else _NO_EXTRA, lists.get(key, {}), declared)

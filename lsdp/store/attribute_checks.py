@@ -1,14 +1,14 @@
 """Checks an element's attributes against their declarations, and notes its IDs and references."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from customisation.settings import Customisation, ValueType
+from customisation.settings import Customisation, ValueSettings
+from customisation.values import listed, misfit
 from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType, EntityKind, Presence
 from generator.dtd.names import NAME, TOKEN, TOKEN_PATTERN, split_tokens
 from lsdp.formats.tree import Element
-from lsdp.store.cells import INTEGER
 from lsdp.store.findings import Findings
 from lsdp.store.problems import Code
 
@@ -30,21 +30,29 @@ _FORMS = {
 class _Plan:
     """What to check in one element with one sequence of attribute names."""
 
-    problems: tuple[tuple[Code, str], ...]
+    problems: tuple[tuple[Code, str, str], ...]
     declared: tuple[Attribute, ...]
-    integers: tuple[str, ...]
-
-
-def listed(words: Iterable[str], most: int = 8) -> str:
-    """`a, b or c`, cut short if there are many."""
-    *first, last = words
-    if len(first) >= most:
-        return f"{', '.join(first[:most])} or {len(first) + 1 - most} more"
-    return f"{', '.join(first)} or {last}" if first else last
+    constrained: tuple[tuple[str, ValueSettings], ...]
+    # Those that may hold `#id`.
+    texts: tuple[str, ...]
 
 
 def quoted(value: str) -> str:
     return f"“{value}”" if len(value) <= 80 else f"“{value[:80]}…”"
+
+
+def unfit(element: str, attribute: str | None, value: str, settings: ValueSettings) -> str | None:
+    """What is wrong with a value under its customisation, if anything."""
+    wanted = misfit(value, settings)
+    return wanted and f"{attribute or 'The text'} of <{element}> is {quoted(value)}. It must be {wanted}."
+
+
+def fragments(value: str) -> list[str]:
+    """The IDs in a value that points as TEI does, with `#id`."""
+    tokens = split_tokens(value) if value.startswith("#") else []
+    return (
+        [token[1:] for token in tokens] if all(token[0] == "#" and NAME.fullmatch(token, 1) for token in tokens) else []
+    )
 
 
 class AttributeChecks:
@@ -57,22 +65,26 @@ class AttributeChecks:
     def check(self, element: Element, declared: ElementType) -> None:
         shape = (element.name, *element.attributes)
         plan = self._plans.get(shape) or self._plans.setdefault(shape, self._plan(element, declared))
-        for code, message in plan.problems:
-            self._findings.problem(code, message, element)
+        for code, message, name in plan.problems:
+            self._findings.problem(code, message, element, attribute=name)
         for attribute in plan.declared:
             self._value(element, attribute, element.attributes[attribute.name])
-        for name in plan.integers:
-            if not INTEGER.fullmatch(element.attributes[name].strip(" ")):
-                self._wrong(Code.VALUE_MALFORMED, element, name, "a whole number")
+        for name, settings in plan.constrained:
+            if fault := unfit(element.name, name, element.attributes[name], settings):
+                self._findings.problem(Code.VALUE_UNFIT, fault, element, attribute=name)
+        for name in plan.texts:
+            if element.attributes[name].startswith("#"):
+                for token in fragments(element.attributes[name]):
+                    self._findings.link(element, name, token, is_loose=True)
 
     def _plan(self, element: Element, declared: ElementType) -> _Plan:
         given, tag = element.attributes, f"<{element.name}>"
         problems = [
-            (Code.ATTRIBUTE_UNDECLARED, f"{tag} has no attribute {name} in the DTD. Remove it, or declare it.")
+            (Code.ATTRIBUTE_UNDECLARED, f"{tag} has no attribute {name} in the DTD. Remove it, or declare it.", name)
             for name in given
             if name not in declared.attributes
         ] + [
-            (Code.ATTRIBUTE_MISSING, f"{tag} needs the attribute {name}. Add it.")
+            (Code.ATTRIBUTE_MISSING, f"{tag} needs the attribute {name}. Add it.", name)
             for name, each in declared.attributes.items()
             if each.presence in (Presence.REQUIRED, Presence.CURRENT) and name not in given
         ]
@@ -81,11 +93,8 @@ class AttributeChecks:
         return _Plan(
             tuple(problems),
             tuple(each for each in present if each.declared is not Declared.CDATA or each.presence is Presence.FIXED),
-            tuple(
-                each.name
-                for each in present
-                if settings.attribute(each.name).type is ValueType.INTEGER and each.declared is not Declared.NUMBER
-            ),
+            tuple((name, settings.attribute(name)) for name in given if settings.attribute(name).constrains),
+            tuple(each.name for each in present if each.declared is Declared.CDATA),
         )
 
     def _value(self, element: Element, attribute: Attribute, value: str) -> None:
@@ -120,4 +129,4 @@ class AttributeChecks:
 
     def _wrong(self, code: Code, element: Element, attribute: str, wanted: str) -> None:
         message = f"{attribute} of <{element.name}> is {quoted(element.attributes[attribute])}. It must be {wanted}."
-        self._findings.problem(code, message, element)
+        self._findings.problem(code, message, element, attribute=attribute)

@@ -1,33 +1,15 @@
 """How the attributes of an element go into the cells of its row."""
 
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from generator.dtd.declarations import Declared
 from generator.dtd.names import split_tokens
 from generator.model import Model
-from generator.tables import ASIDES, IDENTIFIER_LENGTH, LIST_COLUMNS, ROW_COLUMNS, TEXT, ColumnType
+from generator.tables import ASIDES, IDENTIFIER_LENGTH, LIST_COLUMNS, ROW_COLUMNS, TEXT
 from lsdp.formats.tree import Element
 from lsdp.store.buffer import RowBuffer
+from lsdp.store.codecs import VERBATIM, Cell, Codec, codec_of
 from lsdp.store.engines.base import Row
 from lsdp.store.extras import UNDECLARED, Extra
-
-INTEGER = re.compile(r"[+-]?0*[0-9]{1,18}")
-
-Cell = str | int | None
-
-
-def _tokens(value: str) -> Cell:
-    return " ".join(split_tokens(value))
-
-
-def _identifier(value: str) -> Cell:
-    return " ".join(split_tokens(value))[:IDENTIFIER_LENGTH]
-
-
-def _integer(value: str) -> Cell:
-    return int(value) if len(value) < 100 and INTEGER.fullmatch(value.strip(" ")) else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,12 +17,13 @@ class RowPlan:
     """The work for one element with one sequence of attribute names, settled once."""
 
     rows: list[Row]
-    has_text: bool
+    # How its text is stored; None if the table has no column for it.
+    text: Codec | None
     holds_only_elements: bool
-    # Whether the attribute values are the cells as they stand.
+    # Whether the text and the attribute values are the cells as they stand.
     is_plain: bool
     fixed: tuple[str, ...]
-    columns: tuple[tuple[str, Callable[[str], Cell]], ...]
+    columns: tuple[tuple[str, Codec], ...]
     lists: tuple[tuple[str, list[Row]], ...]
     unmapped: tuple[str, ...]
     is_reordered: bool
@@ -50,9 +33,9 @@ class RowPlan:
         given = element.attributes
         written = {name: given[name] for name in self.unmapped}
         cells: list[Cell] = list(self.fixed)
-        for name, convert in self.columns:
-            cells.append(cell := convert(given[name]))
-            if cell is None or str(cell) != given[name]:
+        for name, codec in self.columns:
+            cells.append(cell := codec.to_cell(given[name]))
+            if cell is None or codec.to_text(cell) != given[name]:
                 written[name] = given[name]
         for name, _ in self.lists:
             if not given[name] or " ".join(list_values(given[name])) != given[name]:
@@ -77,25 +60,22 @@ def plan_row(model: Model, buffer: RowBuffer, name: str, given: tuple[str, ...])
     declared = model.dtd.elements.get(name)
     if declared is None:
         rows = buffer.rows(ASIDES.name, [column.name for column in ASIDES.columns])
-        return RowPlan(rows, True, False, False, (UNDECLARED, name), (), (), given, False)
+        return RowPlan(rows, VERBATIM, False, False, (UNDECLARED, name), (), (), given, False)
     table = model.schema.elements[name]
     by_attribute = {column.attribute: column for column in table.columns}
     columns = [by_attribute[each] for each in given if each in by_attribute]
-    converters: list[tuple[str, Callable[[str], Cell]]] = []
-    for attribute in (each for each in given if each in by_attribute):
-        as_text = str if declared.attributes[attribute].declared is Declared.CDATA else _tokens
-        by_type = {ColumnType.INTEGER: _integer, ColumnType.IDENTIFIER: _identifier}
-        converters.append((attribute, by_type.get(by_attribute[attribute].type, as_text)))
+    converters = [(column.attribute or "", codec_of(column, declared)) for column in columns]
+    is_plain_text = table.text is None or table.text == TEXT
     lists = {each: model.schema.lists[name, each] for each in given if (name, each) in model.schema.lists}
     list_columns = [column.name for column in LIST_COLUMNS]
     usual = [each for each in declared.attributes if each in given]
     is_reordered = list(given) != [*usual, *(each for each in given if each not in declared.attributes)]
-    names = [column.name for column in (*ROW_COLUMNS, *([TEXT] if table.has_text else []), *columns)]
+    names = [column.name for column in (*ROW_COLUMNS, *([TEXT] if table.text else []), *columns)]
     return RowPlan(
         rows=buffer.rows(table.name, names),
-        has_text=table.has_text,
+        text=codec_of(table.text, None) if table.text else None,
         holds_only_elements=declared.holds_only_elements,
-        is_plain=not is_reordered and [convert for _, convert in converters] == [str] * len(given),
+        is_plain=is_plain_text and not is_reordered and [codec for _, codec in converters] == [VERBATIM] * len(given),
         fixed=(),
         columns=tuple(converters),
         lists=tuple((each, buffer.rows(listed.name, list_columns)) for each, listed in lists.items()),

@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass
 
-from customisation.settings import Customisation
-from generator.dtd.automaton import State, start_state
-from generator.dtd.content import TEXT, Group, Leaf
+from customisation.settings import Customisation, ValueSettings
+from customisation.values import listed
+from generator.dtd.automaton import State
+from generator.dtd.content import TEXT
 from generator.dtd.declarations import Content, Dtd, ElementType, Presence
 from generator.dtd.names import SPACE
 from lsdp.formats.tree import Element, Flaw, Node, Reference
-from lsdp.store.attribute_checks import AttributeChecks, listed, quoted
+from lsdp.store.attribute_checks import AttributeChecks, quoted, unfit
 from lsdp.store.findings import Findings
 from lsdp.store.problems import Code
-
-_TEXT_ONLY = Group(",", (Leaf(TEXT),))
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +20,7 @@ class _Rule:
     start: State | None
     needs_attributes: bool
     takes_bare_text: bool
+    text: ValueSettings | None
     may_be_emptied: bool
 
 
@@ -75,7 +75,7 @@ class ContentCheck:
         state, name = self._state, child.name
         if name in self.exceptions.exclusions:
             message = f"<{name}> is excluded inside <{self._element.name}>. Move or remove it."
-            self._findings.problem(Code.ELEMENT_MISPLACED, message, child)
+            self._findings.problem(Code.ELEMENT_MISPLACED, message, self._element, (child.line, child.column))
         elif state is None:
             return
         elif following := state.after(name):
@@ -95,13 +95,14 @@ class ContentCheck:
 
     def _fault(self, code: Code, message: str, at: Element | None = None) -> None:
         self._state = None
-        self._findings.problem(code, message, at or self._element)
+        self._findings.problem(code, message, self._element, (at.line, at.column) if at else None)
 
 
 class Checker:
     def __init__(self, dtd: Dtd, customisation: Customisation, findings: Findings) -> None:
         self._dtd = dtd
         self._findings = findings
+        self._customisation = customisation
         self._attributes = AttributeChecks(dtd, customisation, findings)
         self._rules: dict[str, _Rule] = {}
 
@@ -119,6 +120,8 @@ class Checker:
             elif not (type(child) is str and child.isspace() and child.isascii() and rule and not rule.may_be_emptied):
                 content.add(child)
         content.end()
+        if rule and rule.text and (message := unfit(element.name, None, element.own_text(), rule.text)):
+            self._findings.problem(Code.VALUE_UNFIT, message, element)
 
     def open(self, element: Element, around: Exceptions) -> ContentCheck:
         """Check an element's name and attributes, and return the check for its content."""
@@ -130,24 +133,32 @@ class Checker:
             self._attributes.check(element, rule.declared)
         return ContentCheck(element, rule, around, self._dtd, self._findings)
 
+    def content(self, element: Element, children: list[str], around: Exceptions) -> None:
+        """Check only the sequence of an element's children, given their names."""
+        check = ContentCheck(element, self._rule(element.name), around, self._dtd, self._findings)
+        for name in children:
+            check.add(Element(name))
+        check.end()
+
     def _rule(self, name: str) -> _Rule | None:
         declared = self._dtd.elements.get(name)
         if declared is None:
             return None
-        model = _TEXT_ONLY if declared.content in (Content.CDATA, Content.RCDATA) else declared.model
-        start = start_state(model) if model else None
+        start = declared.start
         after_text = start and start.after(TEXT)
+        text = self._customisation.element(name).text
         presences = {attribute.presence for attribute in declared.attributes.values()}
         may_be_emptied = declared.content is Content.EMPTY or Presence.CONREF in presences
         self._rules[name] = _Rule(
             declared,
             start,
             needs_attributes=bool(presences & {Presence.REQUIRED, Presence.CURRENT}),
-            takes_bare_text=bool(after_text and after_text.is_complete) and not may_be_emptied,
+            takes_bare_text=bool(after_text and after_text.is_complete) and not (may_be_emptied or text.constrains),
+            text=text if text.constrains else None,
             may_be_emptied=may_be_emptied,
         )
         return self._rules[name]
 
 
 def _tags(names: list[str]) -> str:
-    return listed(f"<{name}>" for name in names)
+    return listed([f"<{name}>" for name in names])

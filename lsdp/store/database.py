@@ -48,7 +48,8 @@ class Change:
 
 
 class Store:
-    def __init__(self, engine: Engine, connection: BaseDatabaseWrapper) -> None:
+    def __init__(self, name: str, engine: Engine, connection: BaseDatabaseWrapper) -> None:
+        self.name = name
         self.engine = engine
         self.connection = connection
 
@@ -76,13 +77,17 @@ class Store:
     def model(self) -> Model:
         stamp = self.state.token
         with _models_lock:
-            model = _models.pop(stamp, None) or _stored_model(
-                self.objects(ModelVersion).get(number=self.state.model_version)
-            )
+            model = _models.pop(stamp, None) or self.model_at(self.state.model_version)
             _models[stamp] = model
             if len(_models) > _MODELS_KEPT:
                 _models.popitem(last=False)
         return model
+
+    def model_at(self, number: int) -> Model:
+        stored = self.objects(ModelVersion).get(number=number)
+        declaring = self.objects(ModelVersion).filter(number__lte=number).exclude(dtd="").latest("number")
+        dtd, schema = dtd_from_json(json.loads(declaring.dtd)), schema_from_json(json.loads(stored.schema))
+        return Model(dtd, stored.root, read_customisation(stored.customisation), schema, number)
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -125,17 +130,7 @@ def open_store(engine: Engine, station: str) -> Iterator[Store]:
     alias = f"{STATION_ALIAS_PREFIX}{station}:{next(_aliases)}"
     connections[alias] = connection = engine.connect(engine.station_settings(station), alias)
     try:
-        yield Store(engine, connection)
+        yield Store(station, engine, connection)
     finally:
         connection.close()
         del connections[alias]
-
-
-def _stored_model(stored: ModelVersion) -> Model:
-    return Model(
-        dtd_from_json(json.loads(stored.dtd)),
-        stored.root,
-        read_customisation(stored.customisation),
-        schema_from_json(json.loads(stored.schema)),
-        stored.number,
-    )

@@ -1,6 +1,7 @@
 """Where the checks put what they find: IDs, links and problems."""
 
 import hashlib
+from typing import NamedTuple
 
 from generator.dtd.declarations import Dtd
 from generator.tables import IDENTIFIER_LENGTH
@@ -10,7 +11,12 @@ from lsdp.store.engines.base import Row
 from lsdp.store.models import Identifier, Link, Problem
 from lsdp.store.problems import Code
 
-PLACE_COLUMNS = ("document_id", "record_id", "row", "element", "line", "column")
+_PLACE = ("document_id", "record_id", "row", "element", "line", "column")
+_COLUMNS: dict[type[Identifier | Link | Problem], tuple[str, ...]] = {
+    Identifier: (*_PLACE, "value", "spelling"),
+    Link: (*_PLACE, "value", "spelling", "attribute", "is_loose"),
+    Problem: (*_PLACE, "value", "code", "message", "attribute"),
+}
 
 
 def comparable(identifier: str, dtd: Dtd) -> str:
@@ -21,29 +27,42 @@ def comparable(identifier: str, dtd: Dtd) -> str:
     return f"{value[:100]} {hashlib.sha256(value.encode()).hexdigest()}"
 
 
+class Found(NamedTuple):
+    identifiers: list[Identifier]
+    links: list[Link]
+    problems: list[Problem]
+
+
 class Findings:
-    def __init__(self, buffer: RowBuffer, dtd: Dtd, document: int) -> None:
+    def __init__(self, buffer: RowBuffer | None, dtd: Dtd, document: int) -> None:
+        """Without a buffer, nothing is stored, and `found` tells what there was."""
         self.document = document
         self.record: int | None = None
         self._dtd = dtd
-        self._identifiers = buffer.rows_of(Identifier, *PLACE_COLUMNS, "value", "spelling")
-        self._links = buffer.rows_of(Link, *PLACE_COLUMNS, "value", "spelling", "attribute")
-        self._problems = buffer.rows_of(Problem, *PLACE_COLUMNS, "code", "message")
+        self._identifiers, self._links, self._problems = (
+            buffer.rows_of(kind, *columns) if buffer else [] for kind, columns in _COLUMNS.items()
+        )
 
     def identifier(self, element: Element, written: str) -> None:
         self._identifiers.append(self._named(element, written))
 
-    def link(self, element: Element, attribute: str, written: str) -> None:
-        self._links.append((*self._named(element, written), attribute))
+    def link(self, element: Element, attribute: str, written: str, *, is_loose: bool = False) -> None:
+        self._links.append((*self._named(element, written), attribute, is_loose))
 
-    def problem(self, code: Code, message: str, element: Element, at: tuple[int, int] | None = None) -> None:
-        line, column = at or (element.line, element.column)
-        self._problems.append(
-            (self.document, self.record, element.key, element.name, line, column, code.value, message)
-        )
+    def problem(
+        self, code: Code, message: str, element: Element, at: tuple[int, int] | None = None, attribute: str = ""
+    ) -> None:
+        place = (self.document, self.record, element.key, element.name, *(at or (element.line, element.column)))
+        self._problems.append((*place, "", code.value, message, attribute))
 
     def flaw(self, flaw: Flaw, element: Element) -> None:
         self.problem(Code(flaw.code), flaw.message, element, (flaw.line, flaw.column))
+
+    def found(self) -> Found:
+        lists = zip(_COLUMNS.items(), (self._identifiers, self._links, self._problems), strict=True)
+        return Found._make(
+            [kind(**dict(zip(names, row, strict=True))) for row in rows] for (kind, names), rows in lists
+        )
 
     def _named(self, element: Element, written: str) -> Row:
         value = comparable(written, self._dtd)

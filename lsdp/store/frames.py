@@ -82,7 +82,8 @@ class FrameWriter:
         return Slot(frame.element.key or None, frame.children - 1, frame.own.child(node) or None)
 
     def _enter(self, element: Element) -> tuple[Slot, Exceptions]:
-        element.key, content = self._shredder.new_key(), self._stack[-1].content
+        content = self._stack[-1].content
+        element.key = element.key if element.key > 0 else self._shredder.new_key()
         self.root = self.root or element.shell()
         if content:
             content.add(element)
@@ -105,9 +106,11 @@ class FrameWriter:
         if not self._admit(record):
             self._stack[-1].own.drop_blank_run()
             return
+        # A restored record keeps its old key, which says nothing of its place.
+        first = self._shredder.new_key() if record.key > 0 else self._change.next_key
         slot, around = self._enter(record)
         self._writer.write(record, slot, len(self._stack) - 1, around)
-        self._list(record.key, "", self._change.next_key - record.key)
+        self._list(record.key, "", self._change.next_key - first, first)
         self.records += 1
 
     def _aside(self, node: Aside) -> None:
@@ -128,7 +131,7 @@ class FrameWriter:
         self._shredder.aside(node, key, slot, None)
         self._list(key, ASIDES.name, 1)
 
-    def _list(self, key: int, table: str, size: int) -> None:
+    def _list(self, key: int, table: str, size: int, first: int | None = None) -> None:
         # Keys are given in document order, so at a load they give the sequence.
         document, depth = self._writer.findings.document, len(self._stack) - 1
-        self._outline.append((key, document, key * OutlineEntry.SPACING, table, depth, size))
+        self._outline.append((key, document, (first or key) * OutlineEntry.SPACING, table, depth, size))

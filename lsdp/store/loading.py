@@ -7,19 +7,21 @@ from pathlib import PurePosixPath
 
 from customisation.errors import Place
 from generator.dtd.declarations import Syntax
+from lsdp.formats.alignment import adopt_keys
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.tree import Element, expand_entities
-from lsdp.store.assembly import read_rows
+from lsdp.store import history
+from lsdp.store.assembly import read_record
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.checks import Exceptions
 from lsdp.store.conflicts import Conflict, Conflicts, OnConflict, identifiers
 from lsdp.store.database import Change, Store
 from lsdp.store.frames import FrameWriter
-from lsdp.store.models import Document, OutlineEntry, Record
+from lsdp.store.models import Document, Record, Revision
+from lsdp.store.placing import spot_of
 from lsdp.store.problems import Code
 from lsdp.store.records import RecordWriter
 from lsdp.store.removal import delete_document, delete_records
-from lsdp.store.shredding import Slot
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,26 @@ def load_document(
     store: Store, change: Change, source: InputDocument, on_conflict: OnConflict, advance: Callable[[int], None]
 ) -> Loaded:
     return _Load(store, change, source, on_conflict).run(advance)
+
+
+def new_document(
+    store: Store, change: Change, file: str, syntax: Syntax, doctype: str | None, **details: str | None
+) -> Document:
+    taken = {name.casefold() for name in store.objects(Document).values_list("name", flat=True)}
+    path = PurePosixPath(file)
+    name, number = path.name, 1
+    while name.casefold() in taken:
+        number += 1
+        name = f"{path.stem}-{number}{path.suffix}"
+    declarations = hashlib.sha256(f"{syntax} {doctype}".encode()).hexdigest()
+    return store.objects(Document).create(
+        name=name,
+        syntax=syntax,
+        prolog_checksum=declarations,
+        change=change.number,
+        loaded_by=change.by.name,
+        **details,
+    )
 
 
 class _Load:
@@ -69,23 +91,10 @@ class _Load:
 
     def _new_document(self) -> Document:
         source, prolog = self._source, self._source.prolog
-        taken = {name.casefold() for name in self._store.objects(Document).values_list("name", flat=True)}
-        path = PurePosixPath(source.name)
-        name, number = path.name, 1
-        while name.casefold() in taken:
-            number += 1
-            name = f"{path.stem}-{number}{path.suffix}"
-        declarations = f"{source.syntax} {prolog.doctype and prolog.doctype.text}"
-        return self._store.objects(Document).create(
-            name=name,
-            syntax=source.syntax,
-            indent=prolog.indent if source.syntax is Syntax.XML else prolog.indent or "",
-            standalone=prolog.standalone,
-            checksum=source.text.checksum,
-            prolog_checksum=hashlib.sha256(declarations.encode()).hexdigest(),
-            change=self._change.number,
-            loaded_by=self._change.by.name,
-        )
+        indent = prolog.indent if source.syntax is Syntax.XML else prolog.indent or ""
+        details = {"indent": indent, "standalone": prolog.standalone, "checksum": source.text.checksum}
+        doctype = prolog.doctype.text if prolog.doctype else None
+        return new_document(self._store, self._change, source.name, source.syntax, doctype, **details)
 
     def _writer(self, key: int) -> tuple[Document, RecordWriter]:
         if key not in self._writers:
@@ -113,15 +122,16 @@ class _Load:
 
     def _replace(self, stored: Record, record: Element) -> None:
         """The new record takes the key and the place of the old."""
-        store, table = self._store, self._store.model.schema.elements[stored.element].name
-        parent, position, offset, _ = read_rows(store, {table: [stored.key]})[stored.key]
+        store = self._store
+        history.keep_original(store, stored)
+        spot, depth = spot_of(store, stored.key, stored.element)
         document, writer = self._writer(stored.document_id)
         if document.prolog_checksum != self._document.prolog_checksum:
             expand_entities(record)
-        record.key = stored.key
+        adopt_keys(record, read_record(store, stored.key))
         delete_records(store, self._buffer, [stored.key])
-        depth = store.objects(OutlineEntry).get(key=stored.key).depth
-        writer.write(record, Slot(parent or None, position, offset), depth, Exceptions(store.model.dtd.included))
+        writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))
+        history.add_revision(store, self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
         self._replaced.add(stored.key)
 
     def _check_prolog(self, root: Element, writer: RecordWriter) -> None:

@@ -23,11 +23,12 @@ class ModelVersion(models.Model):
     # JSON is kept as text: MariaDB's JSON type refuses the depth of some content models.
     number = models.IntegerField(primary_key=True)
     root = models.TextField()
-    dtd = models.TextField()
+    dtd = models.TextField(help_text="Empty if it is that of the version before; then so are the sources.")
     schema = models.TextField()
     customisation = models.TextField()
     sources = models.TextField(help_text="The files of the DTD as they were given, by name.")
     is_provisional = models.BooleanField(help_text="Guessed without data, so the first load may guess again.")
+    summary = models.TextField()
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = models.TextField()
 
@@ -108,7 +109,7 @@ class Record(models.Model):
 
 
 class Finding(models.Model):
-    """Something about one element, with the place where it stood when it was loaded."""
+    """Something about one element, with the place where it stood in its file (line 0 if that is not known)."""
 
     document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
     record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
@@ -133,6 +134,7 @@ class Link(Finding):
     value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="As compared.")
     spelling = models.TextField(help_text="As written, if that differs.")
     attribute = models.TextField()
+    is_loose = models.BooleanField(help_text="Written as #id in plain text, so that the DTD does not demand a target.")
 
     class Meta:
         db_table = "lsdp_link"
@@ -141,6 +143,8 @@ class Link(Finding):
 class Problem(Finding):
     code = models.CharField(max_length=40, db_index=True)
     message = models.TextField()
+    attribute = models.TextField()
+    value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="The ID that it is about, if any.")
 
     class Meta:
         db_table = "lsdp_problem"
@@ -156,3 +160,50 @@ class Problem(Finding):
 
 def in_file_order(problems: models.QuerySet[Problem]) -> models.QuerySet[Problem]:
     return problems.select_related("document", "record").order_by("document_id", "line", "column", "id")
+
+
+class Revision(models.Model):
+    """A record as one change left it; for a deletion, as it was. It outlives the record."""
+
+    class Action(models.TextChoices):
+        LOADED = "loaded"
+        CREATED = "created"
+        EDITED = "edited"
+        DELETED = "deleted"
+        RESTORED = "restored"
+
+    record = models.BigIntegerField(db_index=True)
+    change = models.BigIntegerField()
+    action = models.CharField(max_length=10, choices=Action, db_index=True)
+    title = models.TextField()
+    note = models.TextField()
+    tree = models.BinaryField(help_text="JSON, compressed with zlib.")
+    place = models.JSONField(null=True, help_text="For a deletion: [document, parent, position, offset].")
+    created_at = models.DateTimeField()
+    created_by = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_revision"
+
+
+class SavedForm(models.Model):
+    name = models.TextField()
+    top = models.TextField()
+    fields = models.JSONField(help_text="For each element, the fields shown, in order: @attribute, child or #text.")
+    inline = models.JSONField(help_text="The references whose targets open in place, as element/@attribute.")
+    created_by = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_form"
+
+
+class MediaPart(models.Model):
+    """A picture or a recording, in parts small enough for one statement."""
+
+    name = models.CharField(max_length=IDENTIFIER_LENGTH)
+    number = models.IntegerField()
+    content = models.BinaryField()
+
+    class Meta:
+        db_table = "lsdp_media"
+        constraints = [models.UniqueConstraint(fields=["name", "number"], name="lsdp_media_part")]

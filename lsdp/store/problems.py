@@ -15,6 +15,7 @@ class Code(StrEnum):
     VALUE_NOT_LISTED = "value-not-listed"
     VALUE_NOT_FIXED = "value-not-fixed"
     VALUE_MALFORMED = "value-malformed"
+    VALUE_UNFIT = "value-unfit"
     ID_DUPLICATE = "id-duplicate"
     REFERENCE_DANGLING = "reference-dangling"
     REFERENCE_TARGET = "reference-target"
@@ -41,6 +42,7 @@ _SUMMARIES = {
     Code.VALUE_NOT_LISTED: "Values outside their list",
     Code.VALUE_NOT_FIXED: "Values other than the fixed one",
     Code.VALUE_MALFORMED: "Values of the wrong form",
+    Code.VALUE_UNFIT: "Values that do not fit their customised type",
     Code.ID_DUPLICATE: "IDs used more than once",
     Code.REFERENCE_DANGLING: "References to nothing",
     Code.REFERENCE_TARGET: "References to the wrong kind of element",

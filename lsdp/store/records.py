@@ -43,14 +43,18 @@ def _is_only_id(path: ValuePath | None, declared: ElementType) -> bool:
 
 
 class RecordWriter:
-    """Writes into one document, from one file. `dtd` is the station's, with that file's own entities."""
+    """Writes into one document. `dtd` is the station's, with the entities of the file that the records come from.
+
+    With no file, they are trees as the store gives them out, in which the usual layout is left unsaid.
+    """
 
     def __init__(
-        self, store: Store, change: Change, buffer: RowBuffer, document: Document, file: str, dtd: Dtd
+        self, store: Store, change: Change, buffer: RowBuffer, document: Document, file: str | None, dtd: Dtd
     ) -> None:
         model = store.model
         # In SGML the white space between elements is not data, and never reaches the store.
-        indent = document.indent if document.syntax == Syntax.XML else None
+        indent = document.indent if file and document.syntax == Syntax.XML else None
+        file = file or document.name
         self.shredder = Shredder(model, buffer, change, file, indent)
         self.findings = Findings(buffer, dtd, document.pk)
         self.checker = Checker(dtd, model.customisation, self.findings)

@@ -5,10 +5,11 @@ from typing import TypeVar
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from customisation.values import listed
 from generator.dtd.declarations import Dtd
-from generator.dtd.names import NAME, split_tokens
+from generator.dtd.names import split_tokens
 from lsdp.formats.tree import Element
-from lsdp.store.attribute_checks import listed, quoted
+from lsdp.store.attribute_checks import fragments, quoted
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
 from lsdp.store.models import Identifier, Link, Problem
@@ -25,8 +26,8 @@ def pointers(element: Element, dtd: Dtd) -> Iterator[tuple[str, str]]:
     for name, value in element.attributes.items():
         if name in declared and declared[name].declared.is_reference:
             yield from ((name, token) for token in split_tokens(value))
-        elif value.startswith("#") and all(NAME.fullmatch(token, 1) for token in split_tokens(value)):
-            yield from ((name, token[1:]) for token in split_tokens(value))
+        else:
+            yield from ((name, token) for token in fragments(value))
 
 
 def resolve(store: Store, written: Iterable[str], document: int) -> dict[str, Identifier]:
@@ -40,56 +41,51 @@ def resolve(store: Store, written: Iterable[str], document: int) -> dict[str, Id
     return {each: owners[value] for each, value in values.items() if value in owners}
 
 
-def check_references(store: Store) -> None:
-    """Derive these problems afresh, since one document may supply or remove the targets of another."""
+def check_references(store: Store, scope: Q | None = None) -> None:
+    """Derive these problems afresh: everywhere, or for the records and ID values that `scope` picks."""
+    scope = scope or Q()
+    identifiers, links = store.objects(Identifier).filter(scope), store.objects(Link).filter(scope, is_loose=False)
     codes = (Code.ID_DUPLICATE, Code.REFERENCE_DANGLING, Code.REFERENCE_TARGET)
-    store.objects(Problem).filter(code__in=codes).delete()
+    store.objects(Problem).filter(scope, code__in=codes).delete()
     namesakes = store.objects(Identifier).filter(value=OuterRef("value"))
     # The files of one lexicon repeat the IDs of their frames, and that is no fault.
     earlier = namesakes.filter(id__lt=OuterRef("id"))
     in_frame = earlier.filter(Q(document=OuterRef("document")) | Q(record__isnull=False))
     repeated = Q(Exists(earlier), record__isnull=False) | Q(Exists(in_frame), record__isnull=True)
-    _report(store, Code.ID_DUPLICATE, store.objects(Identifier).filter(repeated), _repeated)
-    _report(store, Code.REFERENCE_DANGLING, store.objects(Link).filter(~Exists(namesakes)), _dangling)
+    _report(store, Code.ID_DUPLICATE, identifiers.filter(repeated), repeated_message)
+    _report(store, Code.REFERENCE_DANGLING, links.filter(~Exists(namesakes)), dangling_message)
     for element, settings in store.model.customisation.elements.items():
         for attribute, chosen in settings.attributes.items():
             if chosen.targets:
-                links = store.objects(Link).filter(Exists(namesakes), element=element, attribute=attribute)
-                astray = links.filter(~Exists(namesakes.filter(element__in=chosen.targets)))
-                _report(store, Code.REFERENCE_TARGET, astray, _astray(chosen.targets))
+                typed = links.filter(Exists(namesakes), element=element, attribute=attribute)
+                astray = typed.filter(~Exists(namesakes.filter(element__in=chosen.targets)))
+                _report(store, Code.REFERENCE_TARGET, astray, astray_message(chosen.targets))
 
 
-def _repeated(found: Identifier) -> str:
+def repeated_message(found: Identifier) -> str:
     return f"The ID {quoted(found.spelling or found.value)} of <{found.element}> is already in use. Give it another."
 
 
-def _dangling(link: Link) -> str:
+def dangling_message(link: Link) -> str:
     return f"{_pointing(link)}, and nothing has that ID. Correct it, or load the document that has it."
 
 
-def _astray(targets: tuple[str, ...]) -> Callable[[Link], str]:
-    return lambda link: f"{_pointing(link)}, which is not {listed(f'<{each}>' for each in targets)}. Point it at one."
+def astray_message(targets: tuple[str, ...]) -> Callable[[Link], str]:
+    return lambda link: f"{_pointing(link)}, which is not {listed([f'<{each}>' for each in targets])}. Point it at one."
 
 
 def _pointing(link: Link) -> str:
     return f"{link.attribute} of <{link.element}> points to {quoted(link.spelling or link.value)}"
 
 
+def problem_of(found: Identifier | Link, code: Code, message: str) -> Problem:
+    place = {name: getattr(found, name) for name in ("document_id", "record_id", "row", "element", "line", "column")}
+    return Problem(**place, code=code, message=message, value=found.value, attribute=getattr(found, "attribute", ""))
+
+
 def _report(store: Store, code: Code, found: QuerySet[Named], describe: Callable[[Named], str]) -> None:
     for page in _pages(found):
-        store.objects(Problem).bulk_create(
-            Problem(
-                document_id=each.document_id,
-                record_id=each.record_id,
-                row=each.row,
-                element=each.element,
-                line=each.line,
-                column=each.column,
-                code=code,
-                message=describe(each),
-            )
-            for each in page
-        )
+        store.objects(Problem).bulk_create(problem_of(each, code, describe(each)) for each in page)
 
 
 def _pages(found: QuerySet[Named]) -> Iterator[list[Named]]:

@@ -8,8 +8,9 @@ from generator.tables import ASIDES, KEY, PARENT, POSITION, RECORD, TableKind
 from lsdp.formats.tree import Element
 from lsdp.store.assembly import read_records, select_rows
 from lsdp.store.buffer import RowBuffer
+from lsdp.store.collation import COLLATION_VERSION
 from lsdp.store.database import Change, Store
-from lsdp.store.models import Document, Identifier, Link, OutlineEntry, Problem, Record
+from lsdp.store.models import Document, Identifier, Link, OutlineEntry, Problem, Record, State
 from lsdp.store.outline import Entry, batches
 from lsdp.store.records import Lister
 from lsdp.store.references import check_references
@@ -31,6 +32,7 @@ def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None
     buffer = RowBuffer(store)
     lister, records = Lister(store.model, buffer), store.objects(Record)
     records.exclude(key__in=store.objects(OutlineEntry).filter(table="").values("key")).delete()
+    store.objects(State).update(collation_version=COLLATION_VERSION)
     for document in store.objects(Document):
         for batch in batches(store, document.pk):
             keys = [entry.key for entry in batch if not entry.table]

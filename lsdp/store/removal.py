@@ -29,10 +29,10 @@ def delete_document(store: Store, buffer: RowBuffer, document: Document) -> None
             by_table[table].append(key)
         delete_records(store, buffer, by_table.pop("", []))
         for table, keys in by_table.items():
-            _delete_rows(store, buffer, table, KEY, keys)
+            delete_rows(store, buffer, table, KEY, keys)
             for (owner, _), listed in schema.lists.items():
                 if owner == schema.by_name[table].element:
-                    _delete_rows(store, buffer, listed.name, PARENT, keys)
+                    delete_rows(store, buffer, listed.name, PARENT, keys)
         entries.filter(key__in=[key for _, key in batch]).delete()
     for kind in (Identifier, Link, Problem):
         store.objects(kind).filter(document=document).delete()
@@ -44,13 +44,13 @@ def delete_records(store: Store, buffer: RowBuffer, keys: Sequence[int]) -> None
     if not keys:
         return
     for table in store.usage:
-        _delete_rows(store, buffer, table, RECORD, keys)
+        delete_rows(store, buffer, table, RECORD, keys)
     for kind in (Identifier, Link, Problem):
         store.objects(kind).filter(record__in=keys).delete()
     store.objects(Record).filter(key__in=keys).delete()
 
 
-def _delete_rows(store: Store, buffer: RowBuffer, table: str, by: Column, keys: Sequence[int]) -> None:
+def delete_rows(store: Store, buffer: RowBuffer, table: str, by: Column, keys: Sequence[int]) -> None:
     with store.connection.cursor() as cursor:
         markers = ", ".join(["%s"] * len(keys))
         cursor.execute(f"DELETE FROM {store.quote(table)} WHERE {by.name} IN ({markers})", list(keys))

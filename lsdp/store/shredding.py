@@ -47,6 +47,8 @@ class OwnText:
         if isinstance(piece, Reference):
             self._entities.append((self.length, len(piece.text), piece.name))
             piece = piece.text
+        # A stored tree says "no layout here" with an empty text.
+        self._is_usual &= piece != ""
         self._run.append(piece)
         self.length += len(piece)
 
@@ -67,11 +69,11 @@ class OwnText:
         self._is_usual &= self._end_run() == (self._margin if self._has_children else "") and not self._entities
         text = self._text.getvalue()
         is_layout = plan.holds_only_elements and (self._is_usual or (len(text) > _SURELY_SMALL and text.isspace()))
-        if is_layout or not (text or plan.has_text or plan.holds_only_elements):
+        if is_layout or not (text or plan.text or plan.holds_only_elements):
             return None
         if self._entities:
             extra["entities"] = self._entities
-        if not plan.has_text:
+        if not plan.text and (text or plan.holds_only_elements):
             extra["text"] = text
         return text
 
@@ -97,10 +99,10 @@ class Shredder:
         return self._change.next_key - 1
 
     def tree(self, element: Element, slot: tuple[int | None, int, int | None], record: int, depth: int) -> None:
-        """Store an element whose key is set, and all inside it."""
+        """Store an element whose key is set, and all inside it. Elements that have no key yet get one."""
         plan = (None if element.attributes else self._plans.get(element.name)) or self._plan(element)
         children = element.children
-        if plan.is_plain and len(children) == 1 and plan.has_text and not element.spellings:
+        if plan.is_plain and len(children) == 1 and plan.text and not element.spellings:
             # Most elements of a lexicon are this: a short text, and at most some plain attributes.
             only = children[0]
             if type(only) is str and len(only) < _SURELY_SMALL:
@@ -116,8 +118,9 @@ class Shredder:
         change, key = self._change, element.key
         for position, (child, offset) in enumerate(placed):
             if type(child) is Element:
-                child.key = change.next_key
-                change.next_key += 1
+                if child.key <= 0:
+                    child.key = change.next_key
+                    change.next_key += 1
                 self.tree(child, (key, position, offset), record, depth + 1)
             elif not isinstance(child, Element):
                 self.aside(child, self.new_key(), Slot(key, position, offset), record)
@@ -137,8 +140,10 @@ class Shredder:
     ) -> None:
         plan = self._plan(element)
         cells = plan.cells(element, extra) if element.attributes or plan.fixed else []
-        if plan.has_text:
-            cells.insert(0, text)
+        if plan.text:
+            cells.insert(0, cell := plan.text.to_cell(text or ""))
+            if text and (cell is None or plan.text.to_text(cell) != text):
+                extra["text"] = text
         row = (element.key, slot[0], record, slot[1], slot[2], write_extra(extra) if extra else None, *cells)
         if cells or extra:
             self.check_size([cell for cell in row[5:] if isinstance(cell, str)], element)

@@ -6,17 +6,15 @@ from collections.abc import Callable, Mapping
 
 from django.db.migrations.executor import MigrationExecutor
 
-from customisation.settings import Customisation
 from customisation.toml import write_customisation
 from generator.dtd.storage import dtd_to_json
-from generator.migration import apply_migration, initial_migration
+from generator.migration import apply_migration, initial_migration, record_migration
 from generator.model import Model
 from generator.tables import schema_to_json
 from lsdp.store.access import Author
 from lsdp.store.collation import COLLATION_VERSION
 from lsdp.store.database import Change, Store
 from lsdp.store.models import ModelVersion, State
-from lsdp.store.regrouping import regroup, relist
 
 # One row must fit in the 16 MB that a MariaDB server takes by default.
 _MOST_SOURCE_BYTES = 4_000_000
@@ -35,9 +33,10 @@ def install(
         root=model.root,
         dtd=_json(dtd_to_json(model.dtd)),
         schema=_json(schema_to_json(model.schema)),
-        customisation=write_customisation(model.customisation),
+        customisation=write_customisation(model.chosen),
         sources=files if len(files.encode()) <= _MOST_SOURCE_BYTES else "{}",
         is_provisional=provisional,
+        summary="The station was made.",
         created_by=by.name,
     )
     store.objects(State).create(token=secrets.token_hex(16), collation_version=COLLATION_VERSION)
@@ -48,26 +47,24 @@ def current_version(store: Store) -> ModelVersion:
 
 
 def dtd_sources(store: Store) -> dict[str, str]:
-    sources: dict[str, str] = json.loads(current_version(store).sources)
+    sources: dict[str, str] = json.loads(store.objects(ModelVersion).exclude(dtd="").latest("number").sources)
     return sources
 
 
-def change_customisation(
-    store: Store, change: Change, customisation: Customisation, root: str, advance: Callable[[int], None]
-) -> None:
-    """Make a new version whose tables are the same. `advance` is told of the rows that have been gone through."""
-    before, version = store.model, current_version(store)
-    version.number += 1
-    version.root, version.customisation = root, write_customisation(customisation)
-    version.is_provisional, version.created_by = False, change.by.name
-    version.save(force_insert=True)
-    store.objects(State).update(
-        model_version=version.number, token=secrets.token_hex(16), collation_version=COLLATION_VERSION
-    )
+def record_version(store: Store, change: Change, model: Model, summary: str) -> None:
+    """Make a model that has the same DTD the current one."""
+    fields = {
+        "root": model.root,
+        "schema": _json(schema_to_json(model.schema)),
+        "customisation": write_customisation(model.chosen),
+        "is_provisional": False,
+        "summary": summary,
+        "created_by": change.by.name,
+    }
+    store.objects(ModelVersion).update_or_create(number=model.version, defaults=fields)
+    record_migration(model.version, store.connection)
+    store.objects(State).update(model_version=model.version, token=secrets.token_hex(16))
     store.refresh()
-    if store.model.records != before.records:
-        regroup(store, advance)
-    relist(store, change, advance)
 
 
 def _json(value: object) -> str:

@@ -27,6 +27,12 @@ def grouped(number: int) -> str:
 
 
 @register.filter
+def kind_of(item: object) -> str:
+    """The name of an item's class, by which a template picks its partial."""
+    return type(item).__name__.lower()
+
+
+@register.filter
 def for_browser(message: str) -> str:
     for option, label in _OPTIONS.items():
         message = re.sub(option, label, message)

@@ -73,7 +73,7 @@ def compare(path, folder):
     for work, (ours, theirs) in jobs.items():
         (seconds, memory), (rival, rival_memory) = (
             measure(ours, environment),
-            measure(["basex", "-c", theirs], environment),
+            measure(["basex", "-c", theirs.replace("; ", "\n")], environment),
         )
         print(
             f"| {path.name} | {work} | {seconds:.1f} s, {memory:.0f} MB | {rival:.1f} s, {rival_memory:.0f} MB "

@@ -1,13 +1,13 @@
 """Dumps a station, or part of it, as XML, SGML or tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.dtd.declarations import Syntax
-from lsdp.editing.dumping.extracts import extract_domain, extract_element, extract_one
+from lsdp.editing.dumping.extracts import extract_domain, extract_element, extract_one, extract_records
 from lsdp.editing.dumping.markup import as_markup
 from lsdp.editing.dumping.output import OutputFile
 from lsdp.editing.dumping.tables import table_files
@@ -28,11 +28,13 @@ class DumpRequest:
     domain: bool = False
     document: str | None = None
     format: str | None = None
+    # Only the records with these keys.
+    records: Sequence[int] | None = None
 
 
 def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress = SILENT) -> list[OutputFile]:
     """The files of a dump, which read the station as they are written: so do both inside `store.reading()`."""
-    is_partial = request.element is not None or request.identifier is not None
+    is_partial = request.element is not None or request.identifier is not None or request.records is not None
     if request.domain and not is_partial:
         raise Refusal("--domain follows the references of something. Name it with --id or --element.")
     if request.format == TABLES:
@@ -47,14 +49,16 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
             _file(store, each.name, [each], read_document(store, each.pk, advance=progress.advance), syntax)
             for each in documents
         ]
-    if request.domain:
+    if request.records is not None:
+        extract = extract_records(store, request.records, progress, with_domain=request.domain)
+    elif request.domain:
         extract = extract_domain(store, documents, request.element, request.identifier, progress)
     elif request.identifier is not None:
         extract = extract_one(store, documents, request.element, request.identifier)
     else:
         extract = extract_element(store, documents, request.element or "", progress)
     stem = "".join(
-        each if each.isalnum() or each in "-_" else "_" for each in request.identifier or request.element or ""
+        each if each.isalnum() or each in "-_" else "_" for each in request.identifier or request.element or "extract"
     )
     file_name = f"{name}-{stem[:60]}.{extract.documents[0].syntax}"
     return [_file(store, file_name, extract.documents, extract.parts, syntax)]

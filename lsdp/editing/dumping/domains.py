@@ -7,7 +7,7 @@ from lsdp.editing.dumping.selection import picked, with_key
 from lsdp.formats.tree import Element, Part
 from lsdp.store.assembly import read_records
 from lsdp.store.database import Store
-from lsdp.store.models import Identifier
+from lsdp.store.models import Identifier, Record
 from lsdp.store.outline import read_document
 from lsdp.store.references import pointers, resolve
 
@@ -22,6 +22,11 @@ class Domain:
         self.records: set[int | None] = set()
         self.documents: set[int] = set()
         self._store = store
+
+    def include(self, records: list[Record]) -> None:
+        self.rows.update(each.key for each in records)
+        self.records.update(each.key for each in records)
+        self.documents.update(each.document_id for each in records)
 
     def spread(self, waiting: list[Identifier]) -> None:
         while waiting:

@@ -1,6 +1,6 @@
 """Partial dumps: every occurrence of an element, one element alone, or one with all that its references reach."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -12,13 +12,15 @@ from lsdp.editing.dumping.selection import Wanted, picked, select, with_key
 from lsdp.formats.tree import Close, Doctype, Element, Open, Part, Verbatim
 from lsdp.query.census import element_counts
 from lsdp.stations.progress import Progress
+from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
-from lsdp.store.models import Document, Identifier
+from lsdp.store.models import Document, Identifier, Record
 from lsdp.store.outline import read_document
 
 # The root of an extract from documents whose own roots differ.
 _WRAPPER = "extract"
+_KEYS_PER_QUERY = 500
 
 
 class NothingMatched(Refusal):
@@ -63,6 +65,20 @@ def extract_domain(
         for each in reached
     )
     return _joined(store, reached, streams, lambda each: each.key in domain.rows or each.name == name)
+
+
+def extract_records(store: Store, keys: Sequence[int], progress: Progress, *, with_domain: bool) -> Extract:
+    domain = Domain(store)
+    for start in range(0, len(keys), _KEYS_PER_QUERY):
+        records = list(store.objects(Record).filter(key__in=keys[start : start + _KEYS_PER_QUERY]))
+        domain.include(records)
+        for record in records if with_domain else ():
+            domain.spread(domain.targets(read_record(store, record.key).walk(), record.document_id))
+    if not domain.rows:
+        raise NothingMatched("None of these records is in the station any more.")
+    reached = list(store.objects(Document).filter(pk__in=domain.documents))
+    streams = (read_document(store, each.pk, only=domain.records, advance=progress.advance) for each in reached)
+    return _joined(store, reached, streams, lambda each: each.key in domain.rows)
 
 
 def _used_element(store: Store, element: str) -> str:

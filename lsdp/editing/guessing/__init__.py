@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from customisation.inheritance import resolve
 from customisation.settings import Customisation
 from generator.dtd.declarations import Dtd
 from lsdp.editing.guessing.headwords import guess_gloss, guess_headword
@@ -17,7 +18,7 @@ def guess(
     """The root element, and `chosen` with a guess for all that it leaves open."""
     sample = take_sample(documents, root or dtd.likely_root())
     root = root or next((each.name for each in sample.roots if each.name in dtd.elements), None) or dtd.likely_root()
-    records = chosen.records or [
+    records = resolve(chosen).records or [
         name for name in guess_records(dtd, root, sample) if chosen.element(name).record is not False
     ]
     guessed = Customisation()
@@ -28,9 +29,13 @@ def guess(
 
 def complete(chosen: Customisation, dtd: Dtd, sample: Sample) -> Customisation:
     """Add headwords, glosses and styles where none are chosen."""
+    chosen = with_headwords(chosen, dtd, sample)
+    return chosen.over(guess_styles(dtd, resolve(chosen), sample))
+
+
+def with_headwords(chosen: Customisation, dtd: Dtd, sample: Sample) -> Customisation:
     guessed = Customisation()
-    for name in chosen.records:
+    for name in resolve(chosen).records:
         headword = chosen.element(name).headword or guess_headword(dtd, name, sample)
         guessed = guessed.with_element(name, headword=headword, gloss=guess_gloss(dtd, name, sample, headword))
-    chosen = chosen.over(guessed)
-    return chosen.over(guess_styles(dtd, chosen, sample))
+    return chosen.over(guessed)

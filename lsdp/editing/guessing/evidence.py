@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 
 from customisation.paths import Route, Step
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType
-from generator.dtd.names import SPACE
 from lsdp.editing.guessing.sample import Sample
 from lsdp.editing.guessing.vocabulary import LABELLING, speaks_of
-from lsdp.formats.tree import Element, Reference
+from lsdp.formats.tree import Element
 
 _DEEPEST = 4
 _MOST_ROUTES = 3
@@ -72,10 +71,7 @@ def _is_wordy(attribute: Attribute | None) -> bool:
 
 def _values(element: Element, steps: tuple[Step, ...], dtd: Dtd) -> Iterator[tuple[Route, str]]:
     declared = dtd.elements[element.name]
-    own = (
-        each if isinstance(each, str) else each.text for each in element.children if isinstance(each, str | Reference)
-    )
-    has_text = any(text.strip(SPACE) for text in own)
+    has_text = element.has_text
     if has_text:
         yield Route(steps), " ".join(element.text().split()) or " "
     for name, value in element.attributes.items():

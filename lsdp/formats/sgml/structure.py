@@ -47,7 +47,6 @@ class Structure:
     def __init__(self, dtd: Dtd, root: str, stack: list[Element]) -> None:
         self._dtd = dtd
         self._stack = stack
-        self._starts: dict[str, State] = {}
         self._current: dict[tuple[str, str], str] = {}
         self._contexts = [_Context("", None, start_state(Group(",", (Leaf(root),))))]
         self._lines = [_Lines()]
@@ -168,11 +167,9 @@ class Structure:
         declared = self._dtd.elements.get(name)
         if declared is None:
             return _Context(name, None, None, parent.inclusions, parent.exclusions)
-        if declared.model and name not in self._starts:
-            self._starts[name] = start_state(declared.model)
         inclusions = parent.inclusions.union(declared.inclusions)
         exclusions = parent.exclusions.union(declared.exclusions)
-        return _Context(name, declared, self._starts.get(name), inclusions, exclusions)
+        return _Context(name, declared, declared.start, inclusions, exclusions)
 
     def _carry_current(self, element: Element, declared: ElementType) -> None:
         """A #CURRENT attribute that is left out has its last value, among the elements of one ATTLIST."""

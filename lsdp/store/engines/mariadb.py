@@ -12,6 +12,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 
 from customisation.errors import Refusal
+from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, ColumnType, Table
 from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row, insert_statement
@@ -125,6 +126,9 @@ class MariaDbDialect(Dialect):
         ColumnType.TEXT: "longtext",
         ColumnType.IDENTIFIER: f"varchar({IDENTIFIER_LENGTH})",
         ColumnType.INTEGER: "bigint",
+        ColumnType.DECIMAL: f"decimal({DECIMAL_DIGITS + DECIMAL_PLACES}, {DECIMAL_PLACES})",
+        ColumnType.BOOLEAN: "bool",
+        ColumnType.DATE: "date",
     }
 
     def quote(self, name: str) -> str:

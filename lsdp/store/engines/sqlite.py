@@ -93,6 +93,9 @@ class SqliteDialect(Dialect):
         ColumnType.TEXT: "text",
         ColumnType.IDENTIFIER: f"varchar({IDENTIFIER_LENGTH})",
         ColumnType.INTEGER: "bigint",
+        ColumnType.DECIMAL: "decimal",
+        ColumnType.BOOLEAN: "bool",
+        ColumnType.DATE: "date",
     }
 
     def quote(self, name: str) -> str:

@@ -35,7 +35,10 @@ class Migration(migrations.Migration):
             fields=[
                 ("number", models.IntegerField(primary_key=True, serialize=False)),
                 ("root", models.TextField()),
-                ("dtd", models.TextField()),
+                (
+                    "dtd",
+                    models.TextField(help_text="Empty if it is that of the version before; then so are the sources."),
+                ),
                 ("schema", models.TextField()),
                 ("customisation", models.TextField()),
                 ("sources", models.TextField(help_text="The files of the DTD as they were given, by name.")),
@@ -43,11 +46,68 @@ class Migration(migrations.Migration):
                     "is_provisional",
                     models.BooleanField(help_text="Guessed without data, so the first load may guess again."),
                 ),
+                ("summary", models.TextField()),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("created_by", models.TextField()),
             ],
             options={
                 "db_table": "lsdp_model_version",
+            },
+        ),
+        migrations.CreateModel(
+            name="Revision",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("record", models.BigIntegerField(db_index=True)),
+                ("change", models.BigIntegerField()),
+                (
+                    "action",
+                    models.CharField(
+                        choices=[
+                            ("loaded", "Loaded"),
+                            ("created", "Created"),
+                            ("edited", "Edited"),
+                            ("deleted", "Deleted"),
+                            ("restored", "Restored"),
+                        ],
+                        db_index=True,
+                        max_length=10,
+                    ),
+                ),
+                ("title", models.TextField()),
+                ("note", models.TextField()),
+                ("tree", models.BinaryField(help_text="JSON, compressed with zlib.")),
+                (
+                    "place",
+                    models.JSONField(help_text="For a deletion: [document, parent, position, offset].", null=True),
+                ),
+                ("created_at", models.DateTimeField()),
+                ("created_by", models.TextField()),
+            ],
+            options={
+                "db_table": "lsdp_revision",
+            },
+        ),
+        migrations.CreateModel(
+            name="SavedForm",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.TextField()),
+                ("top", models.TextField()),
+                (
+                    "fields",
+                    models.JSONField(
+                        help_text="For each element, the fields shown, in order: @attribute, child or #text."
+                    ),
+                ),
+                (
+                    "inline",
+                    models.JSONField(help_text="The references whose targets open in place, as element/@attribute."),
+                ),
+                ("created_by", models.TextField()),
+            ],
+            options={
+                "db_table": "lsdp_form",
             },
         ),
         migrations.CreateModel(
@@ -77,6 +137,19 @@ class Migration(migrations.Migration):
             ],
             options={
                 "db_table": "lsdp_usage",
+            },
+        ),
+        migrations.CreateModel(
+            name="MediaPart",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=255)),
+                ("number", models.IntegerField()),
+                ("content", models.BinaryField()),
+            ],
+            options={
+                "db_table": "lsdp_media",
+                "constraints": [models.UniqueConstraint(fields=("name", "number"), name="lsdp_media_part")],
             },
         ),
         migrations.CreateModel(
@@ -115,6 +188,11 @@ class Migration(migrations.Migration):
                 ("column", models.BigIntegerField()),
                 ("code", models.CharField(db_index=True, max_length=40)),
                 ("message", models.TextField()),
+                ("attribute", models.TextField()),
+                (
+                    "value",
+                    models.CharField(db_index=True, help_text="The ID that it is about, if any.", max_length=255),
+                ),
                 (
                     "document",
                     models.ForeignKey(
@@ -150,6 +228,12 @@ class Migration(migrations.Migration):
                 ("value", models.CharField(db_index=True, help_text="As compared.", max_length=255)),
                 ("spelling", models.TextField(help_text="As written, if that differs.")),
                 ("attribute", models.TextField()),
+                (
+                    "is_loose",
+                    models.BooleanField(
+                        help_text="Written as #id in plain text, so that the DTD does not demand a target."
+                    ),
+                ),
                 (
                     "document",
                     models.ForeignKey(

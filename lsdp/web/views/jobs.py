@@ -23,9 +23,10 @@ from lsdp.web.access import Request
 def job(request: Request, key: UUID) -> HttpResponse:
     jobs.fail_silent_jobs()
     found = _own(request, key)
-    if found.state == Job.State.DONE and found.station and found.kind in (tasks.CREATE, tasks.CORRECT):
-        query = {"made": found.id.hex} if found.kind == tasks.CREATE else {}
-        return _go(request, reverse("review", args=[found.station.name], query=query))
+    if found.state == Job.State.DONE and found.station and found.kind == tasks.CREATE:
+        return _go(request, reverse("review", args=[found.station.name], query={"made": found.id.hex}))
+    if found.state == Job.State.DONE and found.kind == tasks.CUSTOMISE:
+        return _go(request, found.arguments["back"])
     return render(request, "jobs/state.html" if request.htmx else "jobs/job.html", {"job": found})
 
 

@@ -8,7 +8,7 @@ from lsdp.stations.members import set_role
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.forms import MemberForm
+from lsdp.web.forms.members import MemberForm
 
 
 @station_view(Role.ADMIN)

@@ -16,7 +16,7 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.web.access import Request, StationRequest, site_admin_view, station_view
-from lsdp.web.forms import NewStationForm
+from lsdp.web.forms.transfer import NewStationForm
 from lsdp.web.views.jobs import refused_upload, to_job
 
 

@@ -14,7 +14,7 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Document
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.forms import DumpForm, LoadForm
+from lsdp.web.forms.transfer import DumpForm, LoadForm
 from lsdp.web.views.jobs import refused_upload, to_job
 
 _RECENT = 5
@@ -39,7 +39,7 @@ def dump(request: StationRequest, store: Store) -> HttpResponse:
     wanted = request.GET.get("id")
     form = DumpForm(store, request.POST or None, initial={"scope": "one", "identifier": wanted} if wanted else None)
     if form.is_valid():
-        return _start_dump(request, form.request())
+        return start_dump(request, form.request())
     context = {"form": form, "branches": branches(store), "jobs": _recent(request, DUMP)}
     return render(request, "transfer/dump.html", context)
 
@@ -47,11 +47,11 @@ def dump(request: StationRequest, store: Store) -> HttpResponse:
 @require_POST
 @station_view(Role.READER)
 def dump_tables(request: StationRequest, store: Store) -> HttpResponse:
-    return _start_dump(request, DumpRequest(format=TABLES))
+    return start_dump(request, DumpRequest(format=TABLES), "the tables")
 
 
-def _start_dump(request: StationRequest, wanted: DumpRequest) -> HttpResponse:
-    whole = "the tables" if wanted.format == TABLES else wanted.document or request.station.title
+def start_dump(request: StationRequest, wanted: DumpRequest, whole: str = "") -> HttpResponse:
+    whole = whole or wanted.document or request.station.title
     title = f"Dumping {f'every <{wanted.element}>' if wanted.element else wanted.identifier or whole}"
     job = Job(kind=DUMP, title=title, station=request.station, user=request.user, arguments=asdict(wanted))
     return to_job(request, start_job(job))

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from customisation.settings import Customisation
-from lsdp.editing.correcting import RecordChoice, correct_records
+from lsdp.editing.customising import customise, records_patch
 from lsdp.editing.guessing import guess
 from lsdp.editing.loading import LoadOptions, open_documents
 from lsdp.formats.bundle import Bundle
@@ -70,12 +70,12 @@ def test_correcting_the_guess_regroups_the_rows_and_changes_no_data(any_site):
     document = LINKED.replace("heap", "<!-- c --><odd/>heap")
     any_site.create(DTD, document)
     for records, titles, holder in [
-        ({"sense": RecordChoice(".")}, ["a large stream", "noun heap", "side of a river"], "noun heap"),
-        ({"lexicon": RecordChoice("title")}, ["Rivers"], "Rivers"),
-        ({"entry": RecordChoice()}, ["bank", "river", "stone", "water"], "bank"),
+        ({"sense": (".", "")}, ["a large stream", "noun heap", "side of a river"], "noun heap"),
+        ({"lexicon": ("title", "")}, ["Rivers"], "Rivers"),
+        ({"entry": ("", "")}, ["bank", "river", "stone", "water"], "bank"),
     ]:
         with any_site.store() as store:
-            correct_records(store, records, OPERATOR)
+            customise(store, records_patch(store.model, records), "Corrected.", OPERATOR)
             assert [each.title for each in store.objects(Record).order_by("sort_key")] == titles
         assert any_site.dump() == document
         assert [(each["headword"], each["line"]) for each in any_site.problems()] == [(holder, 5)]

@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from lsdp.formats import limits
+from tests.support.editor import Editor
 from tests.support.samples import DTD, entry, lexicon
 
 
@@ -61,6 +62,8 @@ def test_the_deepest_document_allowed_goes_through_everything(site, admin_client
     assert site.dump() == document
     assert site.dump("--element", "sense").count("<sense>") == depth
     assert admin_client.get("/s/s/").text.count('class="t-sense"') == depth
+    Editor.on(site, admin_client, "a").type(["hw"], "b").save()
+    assert site.dump() == document.replace("<hw>a", "<hw>b")
     deeper = document.replace("x</sense>", "<b/></sense>")
     assert "nested more than 400 deep" in site.load(deeper, status=2).err
 

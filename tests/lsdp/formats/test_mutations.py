@@ -67,7 +67,7 @@ def test_damaged_input_is_read_or_refused_with_a_place(kind):
 
 @pytest.mark.usefixtures("_watchdog")
 @pytest.mark.parametrize("piece", ["<!-- ", "<? ", "<!A -- ", "<![ ", "' ", "-- -- ", "<!A ( "])
-@pytest.mark.parametrize("opening", ["<list>", "<!DOCTYPE list ", "<!DOCTYPE list [", "<!SGML "])
+@pytest.mark.parametrize("opening", ["<list><note>", "<!DOCTYPE list ", "<!DOCTYPE list [", "<!SGML "])
 def test_endless_openings_are_refused(opening, piece):
     with pytest.raises(Refusal):
         read(test_sgml.DTD, opening + piece * 40_000, Syntax.SGML)

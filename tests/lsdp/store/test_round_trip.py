@@ -53,7 +53,7 @@ def test_an_integer_column_keeps_the_spelling_of_its_value(any_site):
     any_site.create(DTD, document, "--customisation", settings)
     assert any_site.sql("SELECT note FROM sense ORDER BY id_row") == [(7,), (7,), (0,), (None,), (None,), (None,)]
     assert any_site.dump() == document
-    assert any_site.codes() == ["value-malformed"] * 3
+    assert any_site.codes() == ["value-unfit"] * 3
 
 
 def test_a_large_document_streams_with_its_frame_and_lines(any_site):

@@ -12,10 +12,12 @@ from tests.support.samples import DTD, LINKED
 
 # The least role for each page of a station.
 RULES = {
-    Role.READER: "records record record-source record-links look-up document model tree download-model dump "
-    "dump-tables quality",
-    Role.EDITOR: "load",
-    Role.ADMIN: "review members delete-station delete-document",
+    Role.READER: """records record record-source record-links record-history deleted-records look-up document model tree
+        download-model dump dump-tables quality media forms form""",
+    Role.EDITOR: """load record-edit new-record delete-record restore editor targets upload-media new-form design-form
+        delete-form""",
+    Role.ADMIN: """review customise-elements customise-element customise-station customise-versions customise-apply
+        members delete-station delete-document""",
 }
 NEEDS = {name: role for role, names in RULES.items() for name in names.split()}
 

@@ -8,7 +8,10 @@ from lsdp.store.models import Record
 from tests.support import needs
 from tests.support.samples import DTD, LINKED, entry, lexicon
 
-PAGES = ["", "model/", "customise/", "load/", "dump/", "quality/", "members/", "documents/1/"]
+PAGES = [
+    "", "model/", "customise/", "customise/elements/", "customise/station/", "customise/versions/", "load/", "dump/",
+    "quality/", "members/", "documents/1/", "forms/", "entries/new/", "entries/deleted/",
+]  # fmt: skip
 CASES = sorted(path.name for path in needs.CORPUS.glob("*")) or ["absent"]
 
 
@@ -25,7 +28,7 @@ def upload(name, text):
 def record_pages(site, most=10):
     with site.store() as store:
         keys = list(store.objects(Record).values_list("key", flat=True)[:most])
-    return [f"entries/{key}/{tab}" for key in keys for tab in ("", "source/", "links/")]
+    return [f"entries/{key}/{tab}" for key in keys for tab in ("", "source/", "links/", "edit/", "history/")]
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -35,7 +38,8 @@ def test_every_page_opens_on_a_station_of_the_corpus(site, admin_client, case):
     files = [folder / name for name in described["data"] if described["per_file"][name].get("well_formed", True)]
     dtd = [folder / described["dtd"]] if described["dtd"] else []
     site.run("create", "s", *dtd, min(files, key=lambda path: path.stat().st_size))
-    for url in [*PAGES, *record_pages(site, 3)]:
+    main = next(iter(site.info()["record_elements"]))
+    for url in [*PAGES, f"customise/elements/{main}/", f"forms/new/?top={main}", *record_pages(site, 2)]:
         assert page(admin_client, f"/s/s/{url}").findtext(".//h1").strip()
 
 
@@ -61,7 +65,7 @@ def test_markup_in_what_users_control_stays_text(site, admin_client):
     inside = f'<sense note="{escaped}" xml:lang="{escaped}">{escaped}<!--{raw}--><ref to="{escaped}">x</ref></sense>'
     document = lexicon(entry(escaped, escaped, inside, f' pos="{escaped}"'))
     site.create(f"<!-- {raw} -->\n{DTD}", document, "--title", raw, file="<img src=x>.xml")
-    for url in ["../../", f"?q={raw}", *PAGES, *record_pages(site)]:
+    for url in ["../../", f"?q={raw}", *PAGES, "customise/elements/sense/", "dump/?id=x", *record_pages(site)]:
         shown = page(admin_client, f"/s/s/{url}".replace("/s/s/../..", ""))
         assert shown.xpath("//img | //script[not(@src)]") == [], url
     assert page(admin_client, "/s/s/").findtext(".//h1") == raw

@@ -31,7 +31,7 @@ class Command(StationCommand):
 
 
 def _plain(value: Any) -> Any:
-    """MariaDB gives a sum as a decimal, where SQLite gives a plain number."""
-    if isinstance(value, Decimal):
-        return int(value) if value.as_tuple().exponent == 0 else float(value)
+    """MariaDB gives decimals where SQLite gives plain numbers, and 1 where SQLite gives true."""
+    if isinstance(value, Decimal | bool):
+        return int(value) if value == int(value) else float(value)
     return value.decode(errors="replace") if isinstance(value, bytes) else value

@@ -1,16 +1,13 @@
-"""The forms of the site."""
+"""The forms that bring files in and take them out."""
 
 from typing import Any
 
 from django import forms
-from django.contrib.auth.models import User
 from django.core.files.uploadedfile import UploadedFile
 
 from customisation.errors import Refusal
-from lsdp.editing.correcting import RecordChoice, with_records
 from lsdp.editing.dumping import DumpRequest
 from lsdp.stations.catalogue import check_new_name, free_name
-from lsdp.store.access import Role
 from lsdp.store.conflicts import OnConflict
 from lsdp.store.database import Store
 from lsdp.store.models import Document
@@ -111,50 +108,3 @@ class DumpForm(forms.Form):
             document=given["document"] or None,
             format=given["format"] or None,
         )
-
-
-class RecordForm(forms.Form):
-    """One row of the table of record elements."""
-
-    element = forms.CharField(required=False)
-    is_record = forms.BooleanField(required=False)
-    headword = forms.CharField(required=False)
-    gloss = forms.CharField(required=False)
-
-
-class _RecordForms(forms.BaseFormSet):  # type: ignore[type-arg]
-    def __init__(self, store: Store, data: Any = None) -> None:
-        self._model = model = store.model
-        settings = ((name, model.customisation.element(name)) for name in model.customisation.records)
-        initial = [
-            {"element": name, "is_record": True, "headword": str(each.headword or ""), "gloss": str(each.gloss or "")}
-            for name, each in settings
-        ]
-        super().__init__(data, initial=initial)
-
-    def choices(self) -> dict[str, RecordChoice]:
-        rows = (form.cleaned_data for form in self.forms if form.cleaned_data.get("element"))
-        return {row["element"]: RecordChoice(row["headword"], row["gloss"]) for row in rows if row["is_record"]}
-
-    def clean(self) -> None:
-        try:
-            if not any(self.errors):
-                with_records(self._model, self.choices())
-        except Refusal as refusal:
-            raise forms.ValidationError(str(refusal)) from None
-
-
-RecordForms: Any = forms.formset_factory(RecordForm, _RecordForms, extra=1)
-
-
-class MemberForm(forms.Form):
-    user = forms.ModelChoiceField(
-        User.objects.filter(is_active=True),
-        label="Account",
-        to_field_name="username",
-        widget=forms.TextInput,
-        error_messages={"invalid_choice": "There is no account of that name. An admin of the site can add one."},
-    )
-    role = forms.TypedChoiceField(
-        choices=Role.choices, coerce=lambda it: Role(int(it)), required=False, empty_value=None
-    )

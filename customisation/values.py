@@ -1,0 +1,71 @@
+"""Reads text as the value of a type, and says why a value does not fit."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+
+from customisation.settings import ValueSettings, ValueType
+
+# SQLite keeps a decimal as a double, which is exact to 15 digits.
+DECIMAL_DIGITS, DECIMAL_PLACES = 15, 10
+_INTEGER = re.compile(r"[+-]?0{0,50}[0-9]{1,18}")
+_DECIMAL = re.compile(r"[+-]?(?=\.?[0-9])[0-9]{0,50}(\.[0-9]{0,50})?")
+_DATE = re.compile(r"[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}")
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_SPACE = " \t\n\r"
+
+
+def read_integer(text: str) -> int | None:
+    return int(text) if _INTEGER.fullmatch(text.strip(_SPACE)) else None
+
+
+def read_decimal(text: str) -> Decimal | None:
+    if not _DECIMAL.fullmatch(text := text.strip(_SPACE)):
+        return None
+    whole, _, fraction = text.lstrip("+-").partition(".")
+    whole, fraction = whole.lstrip("0"), fraction.rstrip("0")
+    return Decimal(text) if len(fraction) <= DECIMAL_PLACES and len(whole + fraction) <= DECIMAL_DIGITS else None
+
+
+def read_boolean(text: str) -> bool | None:
+    return _TRUTHS.get(text.strip(_SPACE).lower())
+
+
+def read_date(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if _DATE.fullmatch(text := text.strip(_SPACE)) else None
+    except ValueError:
+        return None
+
+
+READERS: dict[ValueType | None, tuple[Callable[[str], object], str]] = {
+    ValueType.INTEGER: (read_integer, "a whole number"),
+    ValueType.DECIMAL: (read_decimal, f"a number such as 2.5, of at most {DECIMAL_DIGITS} digits"),
+    ValueType.BOOLEAN: (read_boolean, "true or false"),
+    ValueType.DATE: (read_date, "a date such as 2002-05-29"),
+}
+
+
+def misfit(value: str, settings: ValueSettings) -> str | None:
+    """What the value should be, in words; None if it fits."""
+    if settings.type in READERS and READERS[settings.type][0](value) is None:
+        return READERS[settings.type][1]
+    value = value.strip(_SPACE)
+    if settings.vocabulary and not settings.open and value not in settings.vocabulary:
+        return listed(list(settings.vocabulary))
+    if settings.min_length and len(value) < settings.min_length:
+        return f"at least {settings.min_length} characters long"
+    if settings.max_length and len(value) > settings.max_length:
+        return f"at most {settings.max_length} characters long"
+    if settings.pattern and not re.fullmatch(settings.pattern, value):
+        return f"of the pattern {settings.pattern}"
+    return None
+
+
+def listed(words: list[str] | tuple[str, ...], most: int = 8) -> str:
+    """`a, b or c`, cut short if there are many."""
+    *first, last = words
+    if len(first) > most:
+        return f"{', '.join(first[:most])} or {len(words) - most} more"
+    return f"{', '.join(first)} or {last}" if first else last

@@ -1,0 +1,40 @@
+"""lsdp customise"""
+
+import argparse
+from pathlib import Path
+
+from django.core.management.base import CommandParser
+
+from customisation.toml import as_tables
+from lsdp.cli.base import StationCommand
+from lsdp.cli.progress import ProgressBar
+from lsdp.editing.creating import read_chosen
+from lsdp.editing.customising import Patch, customise, preview
+from lsdp.formats.files import from_path
+from lsdp.stations.catalogue import find_station, opened
+from lsdp.store.access import OPERATOR
+
+
+class Command(StationCommand):
+    help = "Apply a customisation to a station."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("file", type=Path, metavar="FILE", help="A TOML file. What it omits is guessed.")
+        parser.add_argument("--dry-run", action="store_true", help="Only report the values that would not fit.")
+
+    def run(self, options: argparse.Namespace) -> None:
+        with opened(find_station(options.station)) as store:
+            patch: Patch = [([], as_tables(read_chosen(from_path(options.file), store.model.dtd)))]
+            for field in (each for each in preview(store, patch).fields if each.unfit):
+                examples = ", ".join(f"“{each.value[:40]}”" for each in field.misfits[:5])
+                self.notice(
+                    f"{field.attribute or 'The text'} of <{field.element}>: {field.unfit:,} of {field.total:,} values "
+                    f"are not {field.wanted}, such as {examples}. They are kept, and listed as problems."
+                )
+            if options.dry_run:
+                self.stdout.write("This was a dry run: nothing was changed.")
+                return
+            with ProgressBar() as progress:
+                customise(store, patch, f"Applied {options.file.name}.", OPERATOR, progress)
+            self.stdout.write(f"The model of {options.station} is now at version {store.model.version}.")

@@ -1,0 +1,117 @@
+"""Changes the children of one element, keeping its layout, and knows which changes its model allows."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from generator.dtd.completion import Children
+from generator.dtd.content import TEXT
+from generator.dtd.declarations import Content, Dtd
+from lsdp.formats.tree import Element, Node, Reference
+from lsdp.store.checks import Exceptions
+
+
+def exceptions_in(path: Sequence[Element], dtd: Dtd, around: Exceptions) -> Exceptions:
+    declared = [dtd.elements[each.name] for each in path if each.name in dtd.elements]
+    return Exceptions(
+        around.inclusions.union(*(each.inclusions for each in declared)),
+        around.exclusions.union(*(each.exclusions for each in declared)),
+    )
+
+
+class Family:
+    """An element with its children. An index counts all its child nodes. After a change, make a new Family."""
+
+    def __init__(self, path: Sequence[Element], dtd: Dtd, around: Exceptions) -> None:
+        self.parent = path[-1]
+        self.exceptions = exceptions_in(path, dtd, around)
+        self._dtd = dtd
+        self._declared = dtd.elements.get(self.parent.name)
+
+    def names(self, nodes: Sequence[Node]) -> list[str]:
+        """What the content model sees of these nodes."""
+        own = self._declared.children if self._declared else ()
+        names = []
+        for node in nodes:
+            if isinstance(node, Element):
+                if node.name in own or (
+                    node.name in self._dtd.elements and node.name not in self.exceptions.inclusions
+                ):
+                    names.append(node.name)
+            elif isinstance(node, str | Reference) and (node if isinstance(node, str) else node.text).strip(" \t\n\r"):
+                names.append(TEXT)
+        return names
+
+    @cached_property
+    def _model(self) -> Children | None:
+        start = self._declared and self._declared.start
+        return Children(start, self.names(self.parent.children)) if start else None
+
+    def candidates(self) -> list[str]:
+        """Every element that could be a child somewhere."""
+        declared = self._declared
+        if declared is None or declared.content not in (Content.MODEL, Content.ANY):
+            return []
+        if declared.is_empty_with(self.parent.attributes):
+            return []
+        names = (*declared.children, *sorted(self.exceptions.inclusions)) if declared.model else self._dtd.elements
+        return [
+            name
+            for name in dict.fromkeys(names)
+            if name in self._dtd.elements and name not in self.exceptions.exclusions
+        ]
+
+    def addition(self, name: str, at: int) -> list[str] | None:
+        """One of the candidates, with the siblings that must follow it; None if it may not stand at this index."""
+        if self._model is None or (self._declared and name not in self._declared.children):
+            return [name]
+        return self._model.addition(name, self._counts[at])
+
+    def best_index(self, name: str) -> int | None:
+        """After the last of its kind if it may go there, else as late as it may."""
+        nodes = self.parent.children
+        ends = [at + 1 for at, node in enumerate(nodes) if not isinstance(node, str) or node.strip()]
+        twins = [at for at in ends if isinstance(node := nodes[at - 1], Element) and node.name == name]
+        places = [*twins[-1:], *reversed(ends), 0]
+        return min(
+            (at for at in places if self.addition(name, at)),
+            key=lambda at: len(self.addition(name, at) or ()),
+            default=None,
+        )
+
+    def bears(self, nodes: Sequence[Node]) -> bool:
+        return self._model is None or self._model.bears(self.names(nodes))
+
+    def index(self, child: Element) -> int:
+        return next(at for at, node in enumerate(self.parent.children) if node is child)
+
+    def without(self, child: Element) -> list[Node]:
+        nodes, at = list(self.parent.children), self.index(child)
+        is_laid_out = at and isinstance(nodes[at - 1], str) and not self.parent.has_text
+        del nodes[at - bool(is_laid_out) : at + 1]
+        return [] if all(isinstance(node, str) and not node.strip() for node in nodes) else nodes
+
+    def with_added(self, added: Sequence[Element], at: int) -> list[Node]:
+        nodes = self.parent.children
+        gaps = [] if self.parent.has_text or not self.parent.elements() else [it for it in nodes if isinstance(it, str)]
+        inserted: list[Node] = []
+        for element in added:
+            inserted += [gaps[0], element] if any(gaps[:1]) else [element]
+        return [*nodes[:at], *inserted, *nodes[at:]]
+
+    def with_swapped(self, child: Element, step: int) -> list[Node] | None:
+        """With the child changing places with the element before (-1) or after (1) it."""
+        nodes, at = list(self.parent.children), self.index(child)
+        others = range(at + step, len(nodes) if step > 0 else -1, step)
+        other = next((index for index in others if isinstance(nodes[index], Element)), None)
+        if other is None:
+            return None
+        nodes[at], nodes[other] = nodes[other], nodes[at]
+        return nodes
+
+    @cached_property
+    def _counts(self) -> list[int]:
+        """For each index, how many names the content model has seen before it."""
+        counts = [0]
+        for node in self.parent.children:
+            counts.append(counts[-1] + len(self.names([node])))
+        return counts

@@ -1,0 +1,47 @@
+"""Deletes a record, and restores a revision."""
+
+from django.db.models import Exists, OuterRef
+
+from customisation.errors import Refusal
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.drafts import Draft, Unit
+from lsdp.editing.records.saving import Answers, NeedsConsent, save
+from lsdp.query.links import incoming
+from lsdp.store import history
+from lsdp.store.access import Author
+from lsdp.store.assembly import read_record
+from lsdp.store.changes import Action, Changes
+from lsdp.store.database import Store
+from lsdp.store.models import Identifier, Record, Revision
+
+
+def delete_record(store: Store, key: int, seen: int, by: Author, *, consents: bool = False) -> None:
+    """`seen` is the change at which the person saw the record."""
+    with store.writing(by) as change:
+        record = store.objects(Record).filter(key=key).first()
+        if record is None:
+            raise Refusal("This record has already been deleted.")
+        if record.change != seen:
+            raise Refusal("Someone has changed this record since you opened it. Look at it again first.")
+        twins = store.objects(Identifier).filter(value=OuterRef("value")).exclude(record=record)
+        if not consents and (links := list(incoming(store, record).filter(~Exists(twins))[:50])):
+            raise NeedsConsent("Other records point to this one. They would point to nothing.", links)
+        Changes(store, change).delete(record)
+
+
+def restore(store: Store, revision: Revision, by: Author, *, consents: bool = False) -> int:
+    """Make a record what it was at a revision, as a new revision. Returns its key."""
+    tree, record = history.tree_of(revision), store.objects(Record).filter(key=revision.record).first()
+    if tree.name not in store.model.records:
+        raise Refusal(f"<{tree.name}> is no longer a record element. Make it one again under Customise first.")
+    if record is None and history.revisions(store, revision.record)[0].action != Action.DELETED:
+        raise Refusal("This record is now part of another, or its document was deleted.")
+    draft = Draft([Unit(tree, record.change if record else revision.change, record.document_id if record else None)])
+    # Parts that have gone since come back under new keys.
+    present = {each.key for each in read_record(store, record.key).walk()} if record else {tree.key}
+    for element in tree.walk():
+        element.key = element.key if element.key in present else 0
+    draft.give_keys(tree)
+    desk = Desk(store, draft, is_verbatim=True)
+    note = f"As of {revision.created_at:%d %B %Y, %H:%M} UTC"
+    return save(desk, by, Answers(consents=consents or record is None), Action.RESTORED, note).key

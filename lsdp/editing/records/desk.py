@@ -1,0 +1,60 @@
+"""All that the editor needs at hand for one draft."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from generator.dtd.declarations import Dtd
+from generator.model import Model
+from lsdp.editing.records.drafts import Draft, Unit
+from lsdp.editing.records.habits import Habits, habits_of
+from lsdp.store.changes import around_records
+from lsdp.store.checks import Exceptions
+from lsdp.store.database import Store
+from lsdp.store.entities import document_dtd
+from lsdp.store.models import Document, SavedForm
+
+
+@dataclass
+class Desk:
+    store: Store
+    draft: Draft
+    # Whether the draft is to be saved just as it is, with no ID added.
+    is_verbatim: bool = False
+
+    @property
+    def model(self) -> Model:
+        return self.store.model
+
+    @cached_property
+    def habits(self) -> Habits:
+        return habits_of(self.store)
+
+    @cached_property
+    def around(self) -> Exceptions:
+        return around_records(self.store)
+
+    @cached_property
+    def form(self) -> SavedForm | None:
+        return self.store.objects(SavedForm).filter(pk=self.draft.form).first() if self.draft.form else None
+
+    def fields_shown(self, element: str) -> list[str] | None:
+        """The fields that the form shows of an element, in its order; None if it leaves that to the model."""
+        fields: list[str] | None = self.form.fields.get(element) if self.form else None
+        return fields
+
+    def shows(self, element: str, field: str) -> bool:
+        return (fields := self.fields_shown(element)) is None or field in fields
+
+    def opens_inline(self, element: str, attribute: str) -> bool:
+        return bool(self.form and f"{element}/@{attribute}" in self.form.inline)
+
+    def dtd_of(self, unit: Unit) -> Dtd:
+        """The station's DTD, with just the entities that the record's document may use."""
+        if unit.document not in self._dtds:
+            latest = None if unit.document else self.store.objects(Document).last()
+            self._dtds[unit.document] = document_dtd(self.store, latest.pk if latest else unit.document)
+        return self._dtds[unit.document]
+
+    @cached_property
+    def _dtds(self) -> dict[int | None, Dtd]:
+        return {}

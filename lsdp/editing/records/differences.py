@@ -1,0 +1,75 @@
+"""What changed between two revisions of a record, in words."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+from generator.model import Model
+from lsdp.editing.records.wording import gist, own_words, whereabouts
+from lsdp.formats.tree import Element
+
+_Paths = dict[int, tuple[Element, ...]]
+
+
+@dataclass(frozen=True)
+class Difference:
+    # added, removed, changed, moved or reordered
+    kind: str
+    where: str
+    # Stretches of text, each marked "", "del" or "ins".
+    words: list[tuple[str, str]]
+
+
+def differences(old: Element, new: Element, model: Model) -> list[Difference]:
+    before, after = _paths(old), _paths(new)
+    found: list[Difference] = []
+    for key, path in after.items():
+        if key in before:
+            found += _changes(before[key], path, model)
+        elif len(path) > 1 and path[-2].key in before and not path[-2].has_text:
+            found.append(Difference("added", whereabouts(path, model), [("ins", gist(path[-1], model))]))
+    for key, path in before.items():
+        if key not in after and len(path) > 1 and path[-2].key in after and not path[-2].has_text:
+            found.append(Difference("removed", whereabouts(path, model), [("del", gist(path[-1], model))]))
+    return found
+
+
+def _changes(was: tuple[Element, ...], now: tuple[Element, ...], model: Model) -> Iterator[Difference]:
+    old, new, where = was[-1], now[-1], whereabouts(now, model)
+    if len(was) > 1 and len(now) > 1 and was[-2].key != now[-2].key:
+        yield Difference("moved", where, [("", f"from {whereabouts(was, model)}")])
+    elif old.name != new.name:
+        yield Difference("changed", where, [("del", model.label(old.name)), ("ins", model.label(new.name))])
+    for name in {**old.attributes, **new.attributes}:
+        if (values := (old.attributes.get(name), new.attributes.get(name)))[0] != values[1]:
+            yield Difference(
+                "changed", f"{where} › {model.label(new.name, name)}", _words(*(it or "" for it in values))
+            )
+    # A change inside a child is told of the child.
+    is_own = [getattr(it, "key", it) for it in old.children] != [getattr(it, "key", it) for it in new.children]
+    if is_own and own_words(old) != own_words(new):
+        yield Difference("changed", where, _words(own_words(old), own_words(new)))
+    staying = {each.key for each in old.elements()} & {each.key for each in new.elements()}
+    orders = [[each.key for each in side.elements() if each.key in staying] for side in (old, new)]
+    if orders[0] != orders[1] and not new.has_text:
+        yield Difference("reordered", where, [])
+
+
+def _words(old: str, new: str) -> list[tuple[str, str]]:
+    before, after = re.findall(r"\w+|\W", old), re.findall(r"\w+|\W", new)
+    stretches = []
+    for kind, a, b, c, d in SequenceMatcher(None, before, after).get_opcodes():
+        removed, added = "".join(before[a:b]), "".join(after[c:d])
+        stretches += [("", added)] if kind == "equal" else [("del", removed), ("ins", added)]
+    return [(mark, text) for mark, text in stretches if text]
+
+
+def _paths(top: Element) -> _Paths:
+    paths: _Paths = {}
+    waiting: list[tuple[Element, ...]] = [(top,)]
+    while waiting:
+        path = waiting.pop()
+        paths[path[-1].key] = path
+        waiting += ((*path, child) for child in reversed(path[-1].elements()))
+    return paths

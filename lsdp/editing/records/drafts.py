@@ -1,0 +1,80 @@
+"""A draft: the records on someone's desk, as they stand before they are saved. It travels with the form."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from customisation.errors import Refusal
+from lsdp.formats.tree import Element
+from lsdp.formats.tree_json import element_from_json, to_json
+from lsdp.store.assembly import read_record
+from lsdp.store.database import Store
+from lsdp.store.models import Record
+
+
+@dataclass
+class Unit:
+    """One record of a draft. Elements that are not stored yet have negative keys."""
+
+    tree: Element
+    # The change that it was read at, and its document; None for a new record.
+    base: int | None = None
+    document: int | None = None
+
+    @classmethod
+    def read(cls, store: Store, record: Record) -> Self:
+        return cls(read_record(store, record.key), record.change, record.document_id)
+
+
+@dataclass
+class Draft:
+    """The first unit is the one being edited; the others are targets that open inside its form."""
+
+    units: list[Unit] = field(default_factory=list)
+    form: int | None = None
+    # The elements that were unfolded (True) or folded (False) by hand.
+    folds: dict[int, bool] = field(default_factory=dict)
+    # Unused attributes that were asked for, as "key/name".
+    revealed: set[str] = field(default_factory=set)
+    # New elements that are dropped again if they are left blank.
+    blanks: set[int] = field(default_factory=set)
+    last_key: int = 0
+
+    def new_key(self) -> int:
+        self.last_key -= 1
+        return self.last_key
+
+    def elements(self) -> Iterator[Element]:
+        return (element for unit in self.units for element in unit.tree.walk())
+
+    def path_to(self, key: int) -> list[Element]:
+        """The element with this key, after its ancestors."""
+        paths = [[unit.tree] for unit in self.units]
+        while paths:
+            path = paths.pop()
+            if path[-1].key == key:
+                return path
+            paths += ([*path, child] for child in path[-1].elements())
+        raise Refusal("That part is no longer in the form. Try again.")
+
+    def unit_of(self, key: int) -> Unit:
+        top = self.path_to(key)[0]
+        return next(unit for unit in self.units if unit.tree is top)
+
+    def give_keys(self, tree: Element) -> None:
+        """Give a new key to each element that has none, or has that of an earlier one."""
+        seen = {0}
+        for element in tree.walk():
+            if element.key in seen:
+                element.key = self.new_key()
+            seen.add(element.key)
+
+    def to_json(self) -> list[Any]:
+        units = [[to_json(unit.tree), unit.base, unit.document] for unit in self.units]
+        return [units, self.form, list(self.folds.items()), sorted(self.revealed), sorted(self.blanks), self.last_key]
+
+    @classmethod
+    def from_json(cls, value: list[Any]) -> Self:
+        units, form, folds, revealed, blanks, last_key = value
+        read = [Unit(element_from_json(tree), base, document) for tree, base, document in units]
+        return cls(read, form, dict(folds), set(revealed), set(blanks), last_key)

@@ -1,0 +1,88 @@
+"""How a station really uses its model, from a sample of its records. A wide DTD allows far more than anyone uses."""
+
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Iterable
+from threading import Lock
+
+from generator.model import Model
+from lsdp.formats.tree import Element, Reference
+from lsdp.store.assembly import read_records
+from lsdp.store.attribute_checks import fragments
+from lsdp.store.database import Store
+from lsdp.store.models import Record
+
+_RECORDS = 150
+_OF_EACH_KIND = 20
+_CHANGES_BETWEEN_SAMPLES = 20
+_KEPT = 16
+_MOST_VALUES = 40
+_cache: OrderedDict[tuple[str, int], "Habits"] = OrderedDict()
+_lock = Lock()
+
+
+class Habits:
+    """A field is a child's name, `@attribute` or `#text`."""
+
+    def __init__(self, model: Model, records: Iterable[Element]) -> None:
+        self.seen: Counter[str] = Counter()
+        self.entities: dict[str, Counter[str]] = defaultdict(Counter)
+        self.pointers: set[tuple[str, str]] = set()
+        self.letters: Counter[str] = Counter()
+        self._fields: Counter[tuple[str, str]] = Counter()
+        self._values: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        self._labels: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        for element in (each for record in records for each in record.walk()):
+            self._note(element, model)
+
+    def share(self, element: str, field: str) -> float:
+        """The share of an element's occurrences that have the field."""
+        return self._fields[element, field] / self.seen[element] if self.seen[element] else 0
+
+    def usual_values(self, element: str, field: str) -> list[str]:
+        """The values of a field that takes few, commonest first."""
+        values = self._values.get((element, field), Counter())
+        is_few = len(values) <= _MOST_VALUES and 2 * len(values) <= values.total()
+        return [value for value, _ in values.most_common()] if is_few else []
+
+    def usual_label(self, parent: str, child: str) -> str | None:
+        return next((label for label, _ in self._labels.get((parent, child), Counter()).most_common(1)), None)
+
+    def _note(self, element: Element, model: Model) -> None:
+        name, text = element.name, element.own_text().strip()
+        self.seen[name] += 1
+        given = {f"@{attribute}": value for attribute, value in element.attributes.items()}
+        given |= {"#text": text} if text else {}
+        self._fields.update((name, field) for field in {*given, *(child.name for child in element.elements())})
+        for field, value in given.items():
+            self._values[name, field][value] += 1
+            if not value.isascii():
+                self.letters.update(each for each in value if "\x7f" < each < "\u2e80" and each.isprintable())
+        self.pointers.update((name, attribute) for attribute, value in element.attributes.items() if fragments(value))
+        if len(element.children) == 1 and isinstance(only := element.children[0], Reference):
+            self.entities[name][only.name] += 1
+        for child in element.elements():
+            if label := child.attributes.get(model.customisation.element(child.name).label_from or ""):
+                self._labels[name, child.name][label] += 1
+
+
+def habits_of(store: Store) -> Habits:
+    # A young station learns from each change.
+    change = store.state.change
+    stamp = (store.state.token, change if change < _CHANGES_BETWEEN_SAMPLES else -(change // _CHANGES_BETWEEN_SAMPLES))
+    with _lock:
+        habits = _cache.pop(stamp, None) or Habits(store.model, _sample(store))
+        _cache[stamp] = habits
+        if len(_cache) > _KEPT:
+            _cache.popitem(last=False)
+    return habits
+
+
+def _sample(store: Store) -> list[Element]:
+    keys = store.objects(Record).order_by("key").values_list("key", flat=True)
+    chosen = {*keys[:_RECORDS], *keys.reverse()[:_OF_EACH_KIND]}
+    for name in store.model.records:
+        table = store.model.schema.elements[name].name
+        if table in store.usage:
+            sql = f"SELECT id_row FROM {store.quote(table)} WHERE id_record = id_row ORDER BY id_row LIMIT %s"
+            chosen.update(key for (key,) in store.select(sql, [_OF_EACH_KIND]))
+    return [node for *_, node in read_records(store, chosen).values() if isinstance(node, Element)]

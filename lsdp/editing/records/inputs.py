@@ -1,0 +1,128 @@
+"""Carries what was typed into the draft. A field that is absent, or comes back as it was shown, changes nothing."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from customisation.errors import Refusal
+from lsdp.editing.records.children import Family
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.identifiers import id_of, repoint
+from lsdp.editing.records.skeletons import skeleton
+from lsdp.formats.expansion import entity_reference
+from lsdp.formats.tree import Element, EntityEnd, EntityStart, Node
+
+_BREAK = re.compile(r"\r\n?")
+
+
+def text_field(element: Element) -> str:
+    return f"t.{element.key}"
+
+
+def entity_field(element: Element) -> str:
+    return f"e.{element.key}"
+
+
+def marked_up_field(element: Element) -> str:
+    return f"m.{element.key}"
+
+
+def attribute_field(element: Element, attribute: str) -> str:
+    return f"a.{element.key}.{attribute}"
+
+
+def apply_inputs(desk: Desk, data: Mapping[str, str]) -> None:
+    dtd, renames = desk.model.dtd, {}
+    attributes: dict[str, list[tuple[str, str]]] = {}
+    for name, value in data.items():
+        if name.startswith("a.") and name.count(".") > 1:
+            _, key, attribute = name.split(".", 2)
+            attributes.setdefault(key, []).append((attribute, _plain(value)))
+    for unit in desk.draft.units:
+        # Children come first, since a change to their parent's text may remove them.
+        for element in reversed(list(unit.tree.walk())):
+            old_id = id_of(element, dtd)
+            declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
+            for attribute, value in attributes.get(str(element.key), ()):
+                is_known = attribute in declared or attribute in element.attributes
+                if is_known and value != _plain(element.attributes.get(attribute, "")):
+                    element.set(attribute, value or None)
+            if (text := data.get(text_field(element))) is not None and _plain(text) != _plain(element.own_text()):
+                element.children = [_plain(text)] if text else []
+            if (entity := data.get(entity_field(element))) is not None and entity != _entity_of(element):
+                element.children = [entity_reference(entity, desk.dtd_of(unit))] if entity else []
+            if marked_up := data.get(marked_up_field(element)):
+                _MarkedUp(desk, element).apply(marked_up)
+            if old_id and id_of(element, dtd) not in ("", old_id):
+                renames[dtd.fold(old_id)] = id_of(element, dtd)
+    repoint(desk.draft.elements(), renames, dtd)
+
+
+def _plain(text: str) -> str:
+    """Browsers send every line end as CRLF."""
+    return _BREAK.sub("\n", text)
+
+
+def _entity_of(element: Element) -> str:
+    return getattr(element.children[0], "name", "") if element.children else ""
+
+
+class _MarkedUp:
+    """Mixed content, as the page sends it: a list of text, and of objects that say what stands between.
+
+    {"node": "key.index"} is a node that was shown whole, {"key": key, "in": […]} an element whose text was open to
+    change, {"new": name, "in": […]} fresh markup, and {"entity": name} a reference.
+    """
+
+    def __init__(self, desk: Desk, top: Element) -> None:
+        self._desk, self._path = desk, desk.draft.path_to(top.key)
+        self._elements = {each.key: each for each in top.walk() if each is not top}
+        self._nodes = {f"{each.key}.{at}": node for each in top.walk() for at, node in enumerate(each.children)}
+        self._used: set[int] = set()
+
+    def apply(self, posted: str) -> None:
+        try:
+            self._path[-1].children = self._read(json.loads(posted), self._path)
+        except (ValueError, TypeError, RecursionError):
+            raise Refusal("The marked-up text could not be read. Reload the page; your draft is kept.") from None
+
+    def _read(self, items: list[Any], path: list[Element]) -> list[Node]:
+        nodes: list[Node] = []
+        for item in items:
+            match item:
+                case str() if item:
+                    nodes += [str(nodes.pop()) + item if nodes and isinstance(nodes[-1], str) else item]
+                case {"node": str(place)} if place in self._nodes:
+                    node = self._nodes[place]
+                    nodes.append(self._once(node) if isinstance(node, Element) else node)
+                case {"entity": str(name)}:
+                    nodes.append(entity_reference(name, self._desk.dtd_of(self._desk.draft.unit_of(path[0].key))))
+                case {"key": int(key), "in": list(inside)} if key in self._elements:
+                    element = self._once(self._elements[key])
+                    element.children = self._read(inside, [*path, element])
+                    nodes.append(element)
+                case {"new": str(name), "in": list(inside)}:
+                    nodes += self._marked(name, inside, path)
+        # Text that was changed no longer says what its entity says.
+        return [node for node in nodes if not isinstance(node, EntityStart | EntityEnd)]
+
+    def _marked(self, name: str, inside: list[Any], path: list[Element]) -> list[Node]:
+        """Markup that is not allowed here leaves its words as they were."""
+        desk = self._desk
+        if name not in Family(path, desk.model.dtd, desk.around).candidates():
+            return self._read(inside, path)
+        element = skeleton(desk, name, path, offers=False)
+        if not desk.model.dtd.elements[name].holds_text:
+            return [*self._read(inside, path), element]
+        element.children = self._read(inside, [*path, element])
+        return [element]
+
+    def _once(self, element: Element) -> Element:
+        """Editing can split an element in two. The second half is a new one."""
+        if element.key in self._used:
+            element = element.copy()
+            for each in element.walk():
+                each.key = self._desk.draft.new_key()
+        self._used.add(element.key)
+        return element

@@ -1,0 +1,82 @@
+"""Gives a new or restored record its place: among its kind if there are any, else in a document made for it."""
+
+from django.utils.text import slugify
+
+from generator.dtd.completion import Children
+from generator.dtd.declarations import Declared, Presence, Syntax
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.identifiers import give_ids, id_of
+from lsdp.editing.records.skeletons import skeleton
+from lsdp.editing.records.structure import Structure
+from lsdp.formats.tree import Element, Reference, expand_entities
+from lsdp.store import placing
+from lsdp.store.changes import Action, Changes
+from lsdp.store.entities import doctype_of, document_dtd
+from lsdp.store.models import Document
+from lsdp.store.placing import Spot
+
+
+def place(desk: Desk, changes: Changes, tree: Element, action: Action, earlier: Spot | None = None) -> None:
+    store = desk.store
+    spot = earlier if earlier and placing.still_exists(store, earlier) else placing.spot_for(store, tree.name)
+    if spot:
+        declared = document_dtd(store, spot.document).entities
+        used = (child.name for each in tree.walk() for child in each.children if isinstance(child, Reference))
+        if spot != earlier and not declared.keys() >= set(used):
+            expand_entities(tree)
+        changes.add(tree, spot, action)
+        return
+    root, latest, syntax = _framed(desk, tree), store.objects(Document).last(), store.model.dtd.syntax
+    doctype = f'<!DOCTYPE {root.name} SYSTEM "{store.name}.dtd">'
+    if latest and latest.syntax == syntax and root.name == store.model.root:
+        doctype = doctype_of(store, latest.pk) or doctype
+    stem = slugify(id_of(root, store.model.dtd), allow_unicode=True) if root is tree else ""
+    changes.add_document(
+        f"{stem or store.name}.{'xml' if syntax is Syntax.XML else 'sgml'}", doctype, root, tree, action
+    )
+
+
+def _framed(desk: Desk, record: Element) -> Element:
+    """The least document that can hold the record."""
+    line = _line(desk, record.name)
+    if len(line) < 2:
+        return record
+    structure, path = Structure(desk), [skeleton(desk, line[0], [], offers=False)]
+    for name in line[1:]:
+        child = next((each for each in path[-1].elements() if each.name == name), None)
+        if child is None:
+            child = _inserted(desk, structure, path, name)
+        path.append(child)
+    path[-2].children[structure.family(path[:-1]).index(path[-1])] = record
+    inside = {id(each) for each in record.walk()}
+    for element in (each for each in path[0].walk() if id(each) not in inside):
+        # Other records that the model demands are for people to write.
+        element.children = [it for it in element.elements() if it is record or it.name not in desk.model.records]
+        for attribute in desk.model.dtd.elements[element.name].attributes.values():
+            if attribute.presence is Presence.REQUIRED and attribute.declared is not Declared.ID:
+                value = "" if attribute.declared is Declared.CDATA else next(iter(attribute.choices), None)
+                element.set(attribute.name, value)
+    give_ids(desk, [path[0]])
+    return path[0]
+
+
+def _inserted(desk: Desk, structure: Structure, path: list[Element], name: str) -> Element:
+    """A child added where the model allows, or in place of all that the model chose instead of it."""
+    parent, child = path[-1], skeleton(desk, name, path, offers=False)
+    at, start = structure.family(path).best_index(name), desk.model.dtd.elements[parent.name].start
+    if at is None and start and Children(start, [name]).is_valid:
+        parent.children.clear()
+    parent.children.insert(len(parent.children) if at is None else at, child)
+    return child
+
+
+def _line(desk: Desk, name: str) -> list[str]:
+    """The shortest line of elements from the root to this one, through no record."""
+    model = desk.model
+    lines = {model.root: [model.root]}
+    for current in (queue := [model.root]):
+        for child in model.dtd.elements[current].children if current not in model.records else ():
+            if child in model.dtd.elements and child not in lines:
+                lines[child] = [*lines[current], child]
+                queue.append(child)
+    return lines.get(name, [name])

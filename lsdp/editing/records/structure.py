@@ -1,0 +1,174 @@
+"""The changes of structure that the editor offers. None of them makes a valid record invalid."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from customisation.errors import Refusal
+from generator.dtd.completion import Children
+from generator.dtd.declarations import Content, Presence
+from lsdp.editing.records.children import Family
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.skeletons import skeleton
+from lsdp.formats import limits
+from lsdp.formats.tree import Element, Node
+
+_MOST_DESTINATIONS = 40
+
+
+@dataclass(frozen=True)
+class Destination:
+    path: list[Element]
+    # What the element becomes there: a subsense that moves up becomes a sense.
+    name: str
+    index: int
+
+
+class Structure:
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._dtd = desk.model.dtd
+
+    def family(self, path: list[Element]) -> Family:
+        return Family(path, self._dtd, self._desk.around)
+
+    def additions(self, family: Family, at: int | None = None) -> list[str]:
+        """What may be added at an index, or anywhere; what this station uses comes first."""
+        parent, habits = family.parent.name, self._desk.habits
+        names = (name for name in family.candidates() if self._desk.shows(parent, name))
+        allowed = [it for it in names if (family.best_index(it) is not None if at is None else family.addition(it, at))]
+        return sorted(allowed, key=lambda name: (not habits.share(parent, name), not habits.seen[name]))
+
+    def add(self, path: list[Element], name: str, at: int | None = None) -> Element:
+        family = self.family(path)
+        if name in family.candidates() and at is None:
+            at = family.best_index(name)
+        names = family.addition(name, at) if name in family.candidates() and at is not None else None
+        if names is None or at is None or len(path) > limits.DEPTH // 2:
+            raise Refusal(f"There is no room for {self._desk.model.label(name)} here.")
+        added = [skeleton(self._desk, each, path) for each in names]
+        family.parent.children = family.with_added(added, at)
+        return added[0]
+
+    def remove(self, path: list[Element]) -> None:
+        family = self.family(path[:-1])
+        self._become(family, family.without(path[-1]), f"{self._desk.model.label(path[-1].name)} is required here.")
+
+    def shift(self, path: list[Element], step: int) -> None:
+        family = self.family(path[:-1])
+        self._become(family, family.with_swapped(path[-1], step), "The model fixes the order here.")
+
+    def may_duplicate(self, family: Family, child: Element) -> bool:
+        return child.name in family.candidates() and family.addition(child.name, family.index(child) + 1) == [
+            child.name
+        ]
+
+    def duplicate(self, path: list[Element]) -> Element:
+        family, copy = self.family(path[:-1]), self.copy_of(path[-1])
+        self._become(family, family.with_added([copy], family.index(path[-1]) + 1), "There may be only one of these.")
+        return copy
+
+    def copy_of(self, element: Element) -> Element:
+        """With new keys, and without the IDs, which are made afresh at the save."""
+        copy = element.copy()
+        for each in copy.walk():
+            each.key, declared = self._desk.draft.new_key(), self._dtd.elements.get(each.name)
+            if declared and declared.id_attribute:
+                each.set(declared.id_attribute.name, None)
+        return copy
+
+    def replacements(self, path: list[Element]) -> list[str]:
+        """The elements that could take its place without losing anything that it holds."""
+        family, element = self.family(path[:-1]), path[-1]
+        at, nodes = family.index(element), family.parent.children
+        names = (name for name in family.candidates() if name != element.name and self._desk.shows(path[-2].name, name))
+        fitting = (name for name in names if is_blank(self._desk, element) or self._could_be(element, name, path[:-1]))
+        found = [name for name in fitting if family.bears([*nodes[:at], Element(name), *nodes[at + 1 :]])]
+        return sorted(found, key=lambda name: not self._desk.habits.seen[name])
+
+    def replace(self, path: list[Element], name: str) -> Element:
+        if name not in self.replacements(path):
+            raise Refusal(f"This cannot become {self._desk.model.label(name)}.")
+        element, family = path[-1], self.family(path[:-1])
+        if self._could_be(element, name, path[:-1]):
+            element.name = name
+        else:
+            family.parent.children[family.index(element)] = element = skeleton(self._desk, name, path[:-1])
+        return element
+
+    def destinations(self, path: list[Element]) -> list[Destination]:
+        """The other parents in its record that would take it."""
+        element, home = path[-1], self.family(path[:-1])
+        if not home.bears(home.without(element)):
+            return []
+        found = []
+        for other in _paths(path[:1], avoiding=element):
+            family, is_promotion = self.family(other), len(path) > 2 and other[-1] is path[-3]
+            for name in dict.fromkeys((element.name, *([path[-2].name] if is_promotion else []))):
+                if other[-1] is not path[-2] and name in family.candidates() and self._could_be(element, name, other):
+                    places = (family.index(path[-2]) + 1 if is_promotion else None, family.best_index(name))
+                    at = next((at for at in places if at is not None and family.addition(name, at) == [name]), None)
+                    found += [] if at is None else [Destination(other, name, at)]
+            if len(found) >= _MOST_DESTINATIONS:
+                break
+        return found
+
+    def move(self, path: list[Element], parent: int, name: str) -> None:
+        goal = next((it for it in self.destinations(path) if (it.path[-1].key, it.name) == (parent, name)), None)
+        if goal is None:
+            raise Refusal("It cannot move there.")
+        element, home, family = path[-1], self.family(path[:-1]), self.family(goal.path)
+        home.parent.children = home.without(element)
+        element.name = name
+        family.parent.children = family.with_added([element], goal.index)
+
+    def _become(self, family: Family, nodes: list[Node] | None, otherwise: str) -> None:
+        if nodes is None or not family.bears(nodes):
+            raise Refusal(otherwise[0].upper() + otherwise[1:])
+        family.parent.children = nodes
+
+    def _could_be(self, element: Element, name: str, above: list[Element]) -> bool:
+        """Whether its attributes and content would suit an element of this name, under these ancestors."""
+        family = self.family([*above, Element(name, element.attributes, element.children)])
+        if any(each.name in family.exceptions.exclusions for each in element.walk() if each is not element):
+            return False
+        if name == element.name:
+            return True
+        now, then = self._dtd.elements.get(element.name), self._dtd.elements[name]
+        for attribute, value in element.attributes.items():
+            old, new = now and now.attributes.get(attribute), then.attributes.get(attribute)
+            if new is None or (old and old.declared is not new.declared) or value not in (new.choices or [value]):
+                return False
+            if new.presence is Presence.FIXED and value != new.default:
+                return False
+        if then.start is None:
+            return then.content is Content.ANY or not element.children
+        return Children(then.start, family.names(element.children)).is_valid
+
+
+def is_blank(desk: Desk, element: Element) -> bool:
+    """Whether it is new, and nobody has put anything into it."""
+    return element.key in desk.draft.blanks and all(_holds_nothing(desk, each) for each in element.walk())
+
+
+def _holds_nothing(desk: Desk, element: Element) -> bool:
+    label = desk.model.customisation.element(element.name).label_from
+    is_bare = all(isinstance(it, Element) or (isinstance(it, str) and not it.strip()) for it in element.children)
+    # An EMPTY element that was added by hand means something just by being there.
+    return is_bare and element.key in desk.draft.blanks and element.attributes.keys() <= {label}
+
+
+def prune(desk: Desk, path: list[Element]) -> None:
+    """Drop the blanks that the model does not demand."""
+    for child in reversed(path[-1].elements()):
+        family = Family(path, desk.model.dtd, desk.around)
+        if is_blank(desk, child) and family.bears(nodes := family.without(child)):
+            family.parent.children = nodes
+        else:
+            prune(desk, [*path, child])
+
+
+def _paths(start: list[Element], avoiding: Element) -> Iterator[list[Element]]:
+    waiting = [start]
+    while waiting:
+        yield (path := waiting.pop())
+        waiting += ([*path, child] for child in reversed(path[-1].elements()) if child is not avoiding)

@@ -1,0 +1,117 @@
+"""Finds the problems that an edit would add. Those that a record already had do not stand in its way."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from generator.dtd.completion import faults
+from lsdp.editing.records.children import Family
+from lsdp.editing.records.desk import Desk
+from lsdp.formats.tree import Element
+from lsdp.store.checks import Checker
+from lsdp.store.findings import Findings
+from lsdp.store.headwords import first_value, follow
+from lsdp.store.models import Identifier, Problem
+from lsdp.store.problems import Code
+from lsdp.store.references import astray_message, dangling_message, problem_of, repeated_message
+
+_OF_CONTENT = (Code.ELEMENT_MISPLACED, Code.ELEMENT_MISSING, Code.TEXT_MISPLACED, Code.NOT_EMPTY)
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_IDS_PER_QUERY = 500
+
+
+@dataclass(frozen=True)
+class Issue:
+    key: int
+    # Empty if it is about the element's text or its children.
+    attribute: str
+    message: str
+    line: int = 0
+    # Whether it only says that something is not filled in yet.
+    is_gap: bool = False
+
+
+def new_issues(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) -> list[Issue]:
+    """`stored` are the same records as the station has them, less those that are new."""
+    own = [tree.key for tree in stored]
+    before, after = _problems(desk, stored, own), _problems(desk, trees, own)
+    allowed = Counter(map(_signature, before))
+    old, new = ({each.key: each for tree in side for each in tree.walk()} for side in (stored, trees))
+    issues = []
+    for problem in after:
+        allowed[_signature(problem)] -= 1
+        is_new = allowed[_signature(problem)] < 0
+        if is_new or (
+            problem.code in _OF_CONTENT and _faults(desk, new[problem.row]) > _faults(desk, old[problem.row])
+        ):
+            issues.append(_issue(desk, problem))
+    for element in new.values():
+        issues += _control_characters(element, old.get(element.key))
+    return issues + [issue for tree in trees if tree.key < 0 for issue in _lacking_headword(desk, tree)]
+
+
+def _signature(problem: Problem) -> tuple[object, ...]:
+    if problem.code == Code.ID_DUPLICATE:
+        return (problem.code, problem.value)
+    return ("content", problem.row) if problem.code in _OF_CONTENT else (problem.row, problem.message)
+
+
+def _faults(desk: Desk, element: Element) -> int:
+    start, names = desk.model.dtd.elements[element.name].start, Family([element], desk.model.dtd, desk.around).names
+    return faults(start, names(element.children)) if start else len(element.elements())
+
+
+def _problems(desk: Desk, trees: Sequence[Element], own: list[int]) -> list[Problem]:
+    model, findings = desk.model, Findings(None, desk.model.dtd, 0)
+    checker = Checker(model.dtd, model.customisation, findings)
+    for tree in trees:
+        checker.tree(tree, desk.around)
+    identifiers, links, problems = findings.found()
+    values = list({each.value for each in identifiers} | {each.value for each in links})
+    owners: dict[str, set[str]] = {}
+    for start in range(0, len(values), _IDS_PER_QUERY):
+        elsewhere = desk.store.objects(Identifier).filter(value__in=values[start : start + _IDS_PER_QUERY])
+        for value, element in elsewhere.exclude(record__in=own).values_list("value", "element"):
+            owners.setdefault(value, set()).add(element)
+    # Of two with one ID, the element that had it first keeps it.
+    for each in sorted(identifiers, key=lambda it: it.row < 0):
+        if each.value in owners:
+            problems.append(problem_of(each, Code.ID_DUPLICATE, repeated_message(each)))
+        owners.setdefault(each.value, set()).add(each.element)
+    for link in (link for link in links if not link.is_loose):
+        targets = model.customisation.element(link.element).attribute(link.attribute).targets
+        if link.value not in owners:
+            problems.append(problem_of(link, Code.REFERENCE_DANGLING, dangling_message(link)))
+        elif targets and owners[link.value].isdisjoint(targets):
+            problems.append(problem_of(link, Code.REFERENCE_TARGET, astray_message(targets)(link)))
+    return problems
+
+
+def _issue(desk: Desk, problem: Problem) -> Issue:
+    """The problem in the words of the form, which shows no markup."""
+    model, attribute = desk.model, problem.attribute
+    message = re.sub(r"<([^\s<>]+)>", lambda tag: f"“{model.label(tag[1])}”", problem.message)
+    if problem.code == Code.ATTRIBUTE_MISSING:
+        message = f"Fill in “{model.label(problem.element, attribute)}”: it is required."
+    elif problem.code.startswith("value-"):
+        message = problem.message[problem.message.rindex("It must be") :]
+    elif problem.code == Code.ID_DUPLICATE and (declared := model.dtd.elements[problem.element].id_attribute):
+        attribute = declared.name
+    return Issue(problem.row, attribute, message, problem.line, problem.code == Code.ATTRIBUTE_MISSING)
+
+
+def _control_characters(element: Element, earlier: Element | None) -> Iterator[Issue]:
+    had = {"": earlier.own_text(), **earlier.attributes} if earlier else {}
+    for attribute, value in {"": element.own_text(), **element.attributes}.items():
+        if value != had.get(attribute) and (found := _CONTROL.search(value)):
+            message = f"Remove the invisible character U+{ord(found[0]):04X}, which a dictionary file cannot hold."
+            yield Issue(element.key, attribute, message, element.line)
+
+
+def _lacking_headword(desk: Desk, record: Element) -> Iterator[Issue]:
+    path = desk.model.customisation.element(record.name).headword
+    if path and not first_value(path, record, desk.model.dtd):
+        holder = next(iter(follow(path.routes[0], record)), None)
+        key, attribute = (holder.key, path.routes[0].attribute or "") if holder else (record.key, "")
+        yield Issue(key, attribute, "A new record needs its headword.", record.line, is_gap=True)

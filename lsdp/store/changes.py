@@ -1,0 +1,160 @@
+"""Writes, adds and deletes single records: rows, indexes, problems and history together."""
+
+from collections.abc import Callable
+
+from django.db.models import Q
+
+from generator.dtd.declarations import Syntax
+from generator.tables import KEY, PARENT
+from lsdp.formats.tree import Doctype, Element, Node, Reference
+from lsdp.store import history, placing
+from lsdp.store.assembly import read_record, read_rows
+from lsdp.store.buffer import RowBuffer
+from lsdp.store.checks import Exceptions
+from lsdp.store.database import Change, Store
+from lsdp.store.entities import document_dtd
+from lsdp.store.frames import FrameWriter
+from lsdp.store.loading import new_document
+from lsdp.store.models import Document, Identifier, Link, OutlineEntry, Problem, Record, Revision
+from lsdp.store.placing import Spot
+from lsdp.store.problems import Code
+from lsdp.store.records import RecordWriter
+from lsdp.store.references import check_references
+from lsdp.store.removal import delete_document, delete_records, delete_rows
+from lsdp.store.shredding import OwnText, Slot
+
+Action = Revision.Action
+# A frame element with more children than this is not checked again when one comes or goes.
+_MOST_CHILDREN_RECHECKED = 2_000
+
+
+class Changes:
+    """Use inside `Store.writing`. Elements keep the keys that they have, so the caller must vouch for them."""
+
+    def __init__(self, store: Store, change: Change) -> None:
+        self._store, self._change = store, change
+
+    def rewrite(self, record: Record, tree: Element, action: Action = Action.EDITED, note: str = "") -> None:
+        store = self._store
+        history.keep_original(store, record)
+        spot, depth = placing.spot_of(store, record.key, record.element)
+        # Only a reader of files can find these, so they are kept for as long as their entity is.
+        names = {f"&{it.name};" for each in tree.walk() for it in each.children if isinstance(it, Reference)}
+        flaws = list(store.objects(Problem).filter(record=record, code=Code.ENTITY_UNDECLARED))
+        known = self._identifiers(record.key)
+        self._remove(record.key)
+        tree.key = record.key
+        self._write(tree, spot, depth)
+        store.objects(Problem).bulk_create(each for each in flaws if any(name in each.message for name in names))
+        self._finish(tree, action, note, known)
+
+    def add(self, tree: Element, spot: Spot, action: Action = Action.CREATED) -> None:
+        tree.key = tree.key if tree.key > 0 else self._new_key()
+        self._write(tree, spot, placing.make_room(self._store, spot, tree.key, sum(1 for _ in tree.walk())))
+        self._recheck_content(spot)
+        self._finish(tree, action, "", set())
+
+    def add_document(self, name: str, doctype: str, root: Element, tree: Element, action: Action) -> None:
+        """A new document, whose `root` is the record `tree` or holds it."""
+        store, buffer = self._store, RowBuffer(self._store)
+        syntax = store.model.dtd.syntax
+        document = new_document(store, self._change, name, syntax, doctype or None, indent="  ")
+        writer = RecordWriter(store, self._change, buffer, document, None, store.model.dtd)
+        nodes: list[Node] = [Doctype(doctype), root] if doctype else [root]
+        FrameWriter(store.model, self._change, buffer, writer, lambda record: True).write(nodes)
+        buffer.finish()
+        self._finish(tree, action, "", set())
+
+    def delete(self, record: Record) -> None:
+        store = self._store
+        history.keep_original(store, record)
+        (spot, _), tree = placing.spot_of(store, record.key, record.element), read_record(store, record.key)
+        history.add_revision(store, self._change, tree, Action.DELETED, record.title, place=[spot.document, *spot.slot])
+        known = self._identifiers(record.key)
+        self._remove(record.key)
+        store.objects(OutlineEntry).filter(key=record.key).delete()
+        self._recheck_content(spot)
+        self._recheck_references(record.key, known)
+        if spot.slot.parent is None:  # The record was the root, so its document goes with it.
+            delete_document(store, buffer := RowBuffer(store), record.document)
+            buffer.finish()
+
+    def change_frame_row(self, link: Link, edit: Callable[[Element], None]) -> None:
+        """Change the attributes of the element outside the records that holds a link."""
+        store, buffer = self._store, RowBuffer(self._store)
+        table = store.model.schema.elements[link.element]
+        parent, position, offset, element = read_rows(store, {table.name: [link.row]})[link.row]
+        assert isinstance(element, Element)
+        edit(element)
+        delete_rows(store, buffer, table.name, KEY, [link.row])
+        for (owner, _), listed in store.model.schema.lists.items():
+            if owner == link.element:
+                delete_rows(store, buffer, listed.name, PARENT, [link.row])
+        for kind in (Identifier, Link):
+            store.objects(kind).filter(record=None, row=link.row).delete()
+        store.objects(Problem).filter(record=None, row=link.row).exclude(attribute="").delete()
+        writer, own = self._writer(buffer, link.document_id), OwnText(None, 0)
+        for piece in element.children:
+            if isinstance(piece, str | Reference):
+                own.add(piece)
+        writer.shredder.close(element, Slot(parent or None, position, offset), own)
+        writer.checker.open(element, Exceptions())
+        buffer.finish()
+        check_references(store, Q(record=None, row=link.row))
+
+    def _new_key(self) -> int:
+        self._change.next_key += 1
+        return self._change.next_key - 1
+
+    def _writer(self, buffer: RowBuffer, document: int) -> RecordWriter:
+        found = self._store.objects(Document).get(pk=document)
+        return RecordWriter(self._store, self._change, buffer, found, None, document_dtd(self._store, document))
+
+    def _remove(self, key: int) -> None:
+        buffer = RowBuffer(self._store)
+        delete_records(self._store, buffer, [key])
+        buffer.finish()
+
+    def _write(self, tree: Element, spot: Spot, depth: int) -> None:
+        for element in tree.walk():
+            element.line = element.column = 0
+        buffer = RowBuffer(self._store)
+        self._writer(buffer, spot.document).write(tree, spot.slot, depth, around_records(self._store))
+        buffer.finish()
+
+    def _finish(self, tree: Element, action: Action, note: str, known: set[str]) -> None:
+        title = self._store.objects(Record).get(key=tree.key).title
+        history.add_revision(self._store, self._change, tree, action, title, note)
+        self._recheck_references(tree.key, known)
+
+    def _identifiers(self, key: int) -> set[str]:
+        return set(self._store.objects(Identifier).filter(record=key).values_list("value", flat=True))
+
+    def _recheck_references(self, key: int, known: set[str]) -> None:
+        check_references(self._store, Q(record=key) | Q(value__in=known | self._identifiers(key)))
+
+    def _recheck_content(self, spot: Spot) -> None:
+        store, parent = self._store, spot.slot.parent
+        children = placing.children_of(store, parent, f"LIMIT {_MOST_CHILDREN_RECHECKED}") if parent else []
+        if parent is None or len(children) >= _MOST_CHILDREN_RECHECKED:
+            return
+        name = store.model.schema.by_name[store.objects(OutlineEntry).get(key=parent).table].element
+        if name:
+            stale = store.objects(Problem).filter(code__in=[Code.ELEMENT_MISSING, Code.ELEMENT_MISPLACED])
+            stale.filter(record=None, row=parent).delete()
+            writer = self._writer(buffer := RowBuffer(store), spot.document)
+            writer.checker.content(
+                Element(name, key=parent), [each.name for each in children if each.name], around_records(store)
+            )
+            buffer.finish()
+
+
+def around_records(store: Store) -> Exceptions:
+    """The inclusions that a record may count on: those of the elements that can stand round one."""
+    dtd, records = store.model.dtd, store.model.records
+    if dtd.syntax is Syntax.XML:
+        return Exceptions()
+    outer = (
+        each for each in dtd.elements.values() if each.inclusions and not records.isdisjoint(dtd.descendants(each.name))
+    )
+    return Exceptions(frozenset(name for each in outer if each.name not in records for name in each.inclusions))

@@ -1,0 +1,59 @@
+"""Pictures and recordings, kept in the station's database beside the entries that name them."""
+
+import re
+from collections.abc import Iterable
+from itertools import count
+
+from django.utils.text import slugify
+
+from customisation.errors import Refusal
+from customisation.settings import ValueType
+from lsdp.store.access import Author
+from lsdp.store.database import Store
+from lsdp.store.models import MediaPart
+
+LARGEST = 50_000_000
+_PART = 1_000_000
+# Only formats that cannot carry a script, told by their first bytes and never by their name.
+_FORMATS = {
+    "image/png": rb"\x89PNG",
+    "image/jpeg": rb"\xff\xd8\xff",
+    "image/gif": rb"GIF8",
+    "image/webp": rb"RIFF....WEBP",
+    "audio/wav": rb"RIFF....WAVE",
+    "audio/ogg": rb"OggS",
+    "audio/flac": rb"fLaC",
+    "audio/mpeg": rb"ID3|\xff[\xe0-\xff]",
+    "audio/mp4": rb"....ftyp",
+    "audio/webm": rb"\x1aE\xdf\xa3",
+}
+_WANTED = {
+    ValueType.IMAGE: "a PNG, JPEG, GIF or WebP picture",
+    ValueType.AUDIO: "MP3, WAV, Ogg, FLAC, M4A or WebM sound",
+}
+
+
+def content_type(content: bytes) -> str:
+    return next((kind for kind, start in _FORMATS.items() if re.match(start, content, re.DOTALL)), "")
+
+
+def add_media(store: Store, by: Author, kind: ValueType, name: str, content: bytes) -> str:
+    """Returns the name that it is kept under. A file is never replaced, since old revisions may show it."""
+    if not content_type(content).startswith(kind):
+        raise Refusal(f"{name} is not {_WANTED[kind]}. Save it in such a form, and choose it again.")
+    if len(content) > LARGEST:
+        raise Refusal(f"{name} is larger than {LARGEST // 1_000_000} MB. Make it smaller.")
+    stem, _, suffix = name.rpartition(".")
+    stem, suffix = slugify(stem or suffix, allow_unicode=True)[:100] or kind, slugify(suffix)[:10]
+    with store.writing(by):
+        parts = store.objects(MediaPart)
+        names: Iterable[str] = (f"{stem}{f'-{number}' if number > 1 else ''}.{suffix}" for number in count(1))
+        free = next(each for each in names if not parts.filter(name=each).exists())
+        for number, start in enumerate(range(0, len(content), _PART)):
+            parts.create(name=free, number=number, content=content[start : start + _PART])
+    return free
+
+
+def read_media(store: Store, name: str) -> bytes:
+    """Empty if there is no such file."""
+    return b"".join(store.objects(MediaPart).filter(name=name).order_by("number").values_list("content", flat=True))

@@ -1,0 +1,112 @@
+"""Finds and makes the place of a record among the children of a frame element."""
+
+from dataclasses import dataclass
+
+from django.db.models import F
+
+from generator.dtd.completion import Children
+from generator.tables import ASIDES, KEY, OFFSET, PARENT, POSITION, Table, TableKind
+from lsdp.store.assembly import read_rows
+from lsdp.store.database import Store
+from lsdp.store.models import OutlineEntry
+from lsdp.store.shredding import Slot
+
+_PARENTS_TRIED = 50
+
+
+@dataclass(frozen=True)
+class Spot:
+    document: int
+    slot: Slot
+
+
+@dataclass(frozen=True, order=True)
+class Child:
+    position: int
+    key: int
+    offset: int | None
+    # Empty for a comment or an undeclared element.
+    name: str
+
+
+def spot_of(store: Store, key: int, element: str) -> tuple[Spot, int]:
+    """Where a record stands, and at what depth."""
+    parent, position, offset, _ = read_rows(store, {store.model.schema.elements[element].name: [key]})[key]
+    entry = store.objects(OutlineEntry).get(key=key)
+    return Spot(entry.document_id, Slot(parent or None, position, offset)), entry.depth
+
+
+def spot_for(store: Store, element: str) -> Spot | None:
+    """After the last of its kind, in the parent that has most; else wherever a content model takes it."""
+    table, frames = store.model.schema.elements[element], store.objects(OutlineEntry).exclude(table="")
+    grouped = (
+        f"SELECT {PARENT.name}, MAX({POSITION.name}), MAX({OFFSET.name}) FROM {store.quote(table.name)} "
+        f"WHERE id_record = {KEY.name} GROUP BY {PARENT.name} ORDER BY COUNT(*) DESC, {PARENT.name} DESC LIMIT 1"
+    )
+    for parent, position, offset in store.select(grouped):
+        return parent and Spot(frames.get(key=parent).document_id, Slot(parent, position + 1, offset))
+    owners = {store.model.schema.elements[name].name: name for name in store.model.dtd.parents[element]}
+    for entry in frames.filter(table__in=owners).order_by("-document_id", "sequence")[:_PARENTS_TRIED]:
+        start = store.model.dtd.elements[owners[entry.table]].start
+        children = [child for child in children_of(store, entry.key) if child.name]
+        model = Children(start, [child.name for child in children]) if start else None
+        for at in reversed(range(len(children) + 1)):
+            if model and model.addition(element, at):
+                before = children[at - 1] if at else Child(-1, 0, None, "")
+                return Spot(entry.document_id, Slot(entry.key, before.position + 1, before.offset))
+    return None
+
+
+def still_exists(store: Store, spot: Spot) -> bool:
+    return store.objects(OutlineEntry).exclude(table="").filter(key=spot.slot.parent or 0).exists()
+
+
+def make_room(store: Store, spot: Spot, key: int, size: int) -> int:
+    """Put a new record into the outline, moving its later siblings along if need be. Returns its depth."""
+    entries, (parent, position, _) = store.objects(OutlineEntry).filter(document=spot.document), spot.slot
+    assert parent
+    outer, earlier = entries.get(key=parent), _last_child(store, parent, position)
+    if earlier and earlier.position == position:
+        _shift(store, parent, position)
+        earlier = _last_child(store, parent, position)
+    depth, last = outer.depth + 1, outer.sequence
+    if earlier:
+        onward = entries.filter(sequence__gte=entries.get(key=earlier.key).sequence).order_by("sequence")
+        beyond = onward.exclude(key=earlier.key).filter(depth__lte=depth).first()
+        last = (onward.filter(sequence__lt=beyond.sequence) if beyond else onward).reverse()[0].sequence
+    if entries.filter(sequence=last + 1).exists():
+        entries.filter(sequence__gt=last).update(sequence=F("sequence") + OutlineEntry.SPACING)
+    entries.create(key=key, document_id=spot.document, sequence=last + 1, table="", depth=depth, size=size)
+    return depth
+
+
+def children_of(store: Store, parent: int, tail: str = "") -> list[Child]:
+    """`tail` ends the query that is put to each table."""
+    children = []
+    for table in _row_tables(store):
+        sql = (
+            f"SELECT {POSITION.name}, {KEY.name}, {OFFSET.name} FROM {store.quote(table.name)} WHERE {PARENT.name} = %s"
+        )
+        name = "" if table == ASIDES else table.element
+        children += [
+            Child(position, key, offset, name) for position, key, offset in store.select(f"{sql} {tail}", [parent])
+        ]
+    return sorted(children)
+
+
+def _last_child(store: Store, parent: int, position: int) -> Child | None:
+    tail = f"AND {POSITION.name} <= {position:d} ORDER BY {POSITION.name} DESC LIMIT 1"
+    return max(children_of(store, parent, tail), default=None)
+
+
+def _shift(store: Store, parent: int, position: int) -> None:
+    where = f"{PARENT.name} = %s AND {POSITION.name} >= %s"
+    for table in _row_tables(store):
+        sql = f"UPDATE {store.quote(table.name)} SET {POSITION.name} = {POSITION.name} + 1 WHERE {where}"
+        with store.connection.cursor() as cursor:
+            cursor.execute(sql, [parent, position])
+
+
+def _row_tables(store: Store) -> list[Table]:
+    tables = (store.model.schema.by_name[name] for name in store.usage)
+    return [table for table in tables if table.kind is not TableKind.LIST]

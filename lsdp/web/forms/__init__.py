@@ -1,0 +1,1 @@
+"""The forms of the site, other than those of the editor, which come from the model."""

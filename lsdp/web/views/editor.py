@@ -1,0 +1,182 @@
+"""The editor. The page holds the draft, signed; each request brings it, does one thing to it, and shows it again."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.core import signing
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect, trigger_client_event
+
+from customisation.errors import Refusal
+from lsdp.editing.forms import forms_for
+from lsdp.editing.records import saving
+from lsdp.editing.records.commands import perform
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.drafts import Draft, Unit
+from lsdp.editing.records.inputs import apply_inputs
+from lsdp.editing.records.layout import Layout
+from lsdp.editing.records.menus import menu
+from lsdp.editing.records.references import creatable, gather_targets
+from lsdp.editing.records.skeletons import new_record
+from lsdp.editing.records.source import apply_source, source_of
+from lsdp.editing.records.validation import Issue
+from lsdp.query.links import typeset_with_links
+from lsdp.query.targets import find_targets
+from lsdp.store.access import Role
+from lsdp.store.database import Store
+from lsdp.store.headwords import first_value
+from lsdp.store.models import Record, SavedForm
+from lsdp.web.access import StationRequest, station_view
+from lsdp.web.parameters import number_in
+
+_PALETTE_SIZE = 40
+
+
+@dataclass
+class _Screen:
+    """What the editor shows beside the draft itself."""
+
+    is_source: bool = False
+    # The XML as it was typed, where that must stay on the screen.
+    source: str | None = None
+    is_dirty: bool = False
+    # Whether a save was tried, after which fields that are only unfilled count as errors too.
+    was_tried: bool = False
+    focus: int | None = None
+    status: str = ""
+    refusal: Refusal | None = None
+    issues: list[Issue] = field(default_factory=list)
+
+
+def opening(request: StationRequest, store: Store, record: Record | None, *, is_source: bool = False) -> dict[str, Any]:
+    """The context of the editor on a stored record, or on a new one."""
+    form = number_in(request, "form")
+    desk = Desk(store, Draft(form=form))
+    if record:
+        desk.draft.units.append(Unit.read(store, record))
+    else:
+        kind = get_object_or_404(store.objects(SavedForm), pk=form).top if form else request.GET.get("kind")
+        kind = kind or store.model.customisation.records[0]
+        if kind not in store.model.records:
+            raise Http404
+        desk.draft.units.append(Unit(new_record(desk, kind, request.GET.get("headword", "").strip())))
+    return _context(request, desk, _Screen(is_source)) | {"is_fresh": True}
+
+
+@require_POST
+@station_view(Role.EDITOR)
+def act(request: StationRequest, store: Store) -> HttpResponse:
+    data = request.POST.dict()
+    try:
+        desk = Desk(store, Draft.from_json(signing.loads(data.get("draft", ""), salt=_salt(request))))
+    except signing.BadSignature:
+        return HttpResponse("This draft does not belong to this station.", status=400, content_type="text/plain")
+    desk.draft.form = int(data["form"]) if data.get("form", "").isdecimal() else None
+    command, newest = data.get("do", ""), desk.draft.last_key
+    screen = _Screen(data.get("mode") == "source", is_dirty=bool(data.get("dirty")), was_tried=bool(data.get("tried")))
+    try:
+        _take_input(desk, data, screen)
+        if command.startswith("menu "):
+            return render(request, "editor/menu.html", {"sections": menu(desk, _key_in(command))})
+        if command.startswith("save"):
+            return _save(request, desk, screen, data)
+        # Fresh markup may need its attributes filled in.
+        screen.focus = newest - 1 if desk.draft.last_key < newest else None
+        screen.focus = perform(desk, command, data) or screen.focus
+    except saving.Invalid as invalid:
+        screen.refusal, screen.issues, screen.was_tried = invalid, invalid.issues, True
+    except Refusal as refusal:
+        screen.refusal = refusal
+    if command == "preview":
+        return render(request, "editor/preview.html", _preview(desk, screen) | {"screen": screen, "is_live": True})
+    return render(
+        request, "editor/editor.html" if request.htmx else "editor/page.html", _context(request, desk, screen)
+    )
+
+
+@station_view(Role.EDITOR)
+def targets(request: StationRequest, store: Store) -> HttpResponse:
+    """What a picker offers for the letters typed so far."""
+    element, attribute, key = (request.GET.get(name, "") for name in ("element", "attribute", "key"))
+    if element not in store.model.dtd.elements:
+        raise Http404
+    text = next((value for name, value in request.GET.dict().items() if name.startswith("q.")), "")
+    wanted = store.model.customisation.element(element).attribute(attribute).targets or ()
+    names = creatable(Desk(store, Draft()), element, attribute)
+    context = {"choices": find_targets(store, wanted, text), "key": key, "attribute": attribute, "text": text.strip()}
+    return render(request, "editor/targets.html", context | {"creates": [(it, store.model.label(it)) for it in names]})
+
+
+def _salt(request: StationRequest) -> str:
+    return f"lsdp.draft.{request.station.name}.{request.station.created_at.timestamp()}"
+
+
+def _key_in(command: str) -> int:
+    try:
+        return int(command.partition(" ")[2])
+    except ValueError:
+        raise Http404 from None
+
+
+def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
+    if "source" not in data:
+        apply_inputs(desk, data)
+        return
+    # Text that cannot be read stays on the screen as text, whichever view was asked for.
+    wants_source, screen.is_source, screen.source = screen.is_source, True, data["source"]
+    apply_source(desk, data["source"])
+    screen.is_source = wants_source
+
+
+def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, str]) -> HttpResponse:
+    choices = {name.removeprefix("clash."): side for name, side in data.items() if name.startswith("clash.")}
+    answers = saving.Answers(choices, data.get("seen", ""), consents=data["do"] == "save-anyway")
+    saved, form = saving.save(desk, request.author, answers), desk.draft.form
+    view = "record-source" if screen.is_source else "record-edit"
+    url = reverse(view, args=[request.station.name, saved.key], query={"form": form} if form else None)
+    if not request.htmx:
+        return redirect(url)
+    if desk.draft.units[0].base is None:
+        return trigger_client_event(HttpResponseClientRedirect(url), "saved")
+    status = "Saved, together with someone else’s changes." if saved.is_merged else "Saved."
+    status = status if saved.is_changed else "Nothing to save."
+    status += f" {saved.repointed:,} pointing to it followed the new ID." if saved.repointed else ""
+    unit = Unit.read(desk.store, desk.store.objects(Record).get(key=saved.key))
+    context = _context(
+        request, Desk(desk.store, Draft([unit], form, desk.draft.folds)), _Screen(screen.is_source, status=status)
+    )
+    return trigger_client_event(render(request, "editor/editor.html", context), "saved")
+
+
+def _preview(desk: Desk, screen: _Screen) -> dict[str, Any]:
+    trees, unit = saving.finished(desk), desk.draft.units[0]
+    issues = screen.issues or (saving.current_issues(desk, trees) if screen.is_dirty or screen.was_tried else [])
+    title = first_value(desk.model.customisation.element(unit.tree.name).headword, trees[0], desk.model.dtd)
+    return {
+        "headword": title,
+        "pieces": typeset_with_links(desk.store, trees[0], unit.document or 0),
+        "issues": [issue for issue in issues if screen.was_tried or not issue.is_gap],
+    }
+
+
+def _context(request: StationRequest, desk: Desk, screen: _Screen) -> dict[str, Any]:
+    gather_targets(desk)
+    context, unit = _preview(desk, screen), desk.draft.units[0]
+    palette = desk.model.customisation.station.palette
+    usual = sorted(letter for letter, _ in desk.habits.letters.most_common(_PALETTE_SIZE))
+    context |= {
+        "screen": screen,
+        "unit": unit,
+        "kind": desk.model.label(unit.tree.name),
+        "draft": signing.dumps(desk.draft.to_json(), salt=_salt(request), compress=True),
+        "form": desk.form,
+        "forms": forms_for(desk.store, unit.tree.name),
+        "palette": palette.split() if palette else usual,
+        "language": desk.model.customisation.station.language or "",
+    }
+    if screen.is_source:
+        return context | {"source_text": source_of(desk, unit.tree) if screen.source is None else screen.source}
+    return context | {"layout": Layout(desk, context["issues"])}

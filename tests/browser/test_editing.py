@@ -1,0 +1,205 @@
+import re
+from urllib.parse import urljoin
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support import parole
+
+
+def open_entry(page, demo, word, tab="Edit"):
+    page.goto(demo)
+    page.goto(urljoin(demo, f"/s/harbour/?q={word}"))
+    page.get_by_role("link", name=tab, exact=True).click()
+    expect(page.locator(".tabs [aria-current]")).to_have_text(tab)
+
+
+def press(page, name, within=None):
+    """Press a button of the editor, and wait until the form is drawn again."""
+    form = page.locator("#editor").element_handle()
+    (within or page).get_by_role("button", name=name).first.click()
+    page.wait_for_function("form => !form.isConnected && !document.querySelector('.htmx-settling')", arg=form)
+
+
+def save(page):
+    page.keyboard.press("Control+s")
+    expect(page.locator(".status")).to_contain_text("Saved")
+
+
+def group(page, name):
+    return page.get_by_role("group", name=name, exact=True)
+
+
+def test_a_new_entry_with_two_senses_and_a_cross_reference(page, demo):
+    open_entry(page, demo, "keel", "Entry")
+    page.keyboard.press("Alt+n")
+    expect(page.get_by_role("heading", name="New entry")).to_be_visible()
+    page.wait_for_load_state()
+    page.keyboard.type("rudder")
+    page.get_by_label("word class").select_option("noun")
+    page.get_by_role("textbox", name="definition").fill("The blade that steers a vessel.")
+    expect(page.locator("#preview")).to_contain_text(re.compile(r"rudder\s+noun\s+The blade"))
+    press(page, "Add sense to entry")
+    page.keyboard.type("Something that guides.")
+    press(page, "Add see to sense 1")
+    page.get_by_label("relation").select_option("compare")
+    page.get_by_label("targets").fill("hel")
+    press(page, re.compile("helm The wheel or tiller"))
+    page.get_by_role("button", name="Save").click()
+    page.get_by_role("link", name="Entry", exact=True).click()
+    expect(page.locator("#record > article > .entry")).to_have_text(
+        re.compile(r"rudder\s+noun\s+1 The blade that steers a vessel.\s+compare\shelm\s+2 Something that guides.")
+    )
+    page.locator(".entry").get_by_role("link", name="helm").click()
+    expect(page.locator(".referrers")).to_contain_text("rudder")
+
+
+def test_a_word_is_marked_up_and_a_letter_taken_from_the_palette(page, demo):
+    open_entry(page, demo, "squall")
+    page.get_by_role("textbox", name="example").click()
+    page.keyboard.press("Home")
+    for key in ["ArrowRight"] * 4 + ["Shift+ArrowRight"] * 6:
+        page.keyboard.press(key)
+    press(page, re.compile("^em$"), group(page, "example"))
+    expect(page.locator(".running .mark")).to_have_text("squall")
+    page.get_by_role("textbox", name="pronunciation").fill("skw")
+    page.get_by_text("Characters").click()
+    page.get_by_role("button", name="ə").click()
+    save(page)
+    page.get_by_role("link", name="Source").click()
+    expect(page.locator("#source")).to_have_value(re.compile("skwə</pron.*<example>The <em>squall</em> was over", re.S))
+
+
+def test_a_draft_is_warned_of_and_survives_a_reload_and_a_lost_sign_in(page, demo):
+    open_entry(page, demo, "b")
+    page.get_by_role("textbox", name="headword", exact=True).fill("ballast stones")
+    answers = iter([False, True, True])
+    page.on("dialog", lambda dialog: dialog.accept() if next(answers) else dialog.dismiss())
+    page.locator("#list").get_by_role("link", name="beacon").click()
+    expect(page.get_by_role("textbox", name="headword", exact=True)).to_have_value("ballast stones")
+    page.reload()
+    expect(page.locator(".status")).to_have_text("Your unsaved changes are back")
+    address = page.url
+    page.context.clear_cookies(name="sessionid")
+    page.keyboard.press("Control+s")
+    page.get_by_role("link", name="Sign in again").click()
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    page.goto(demo)
+    page.goto(address)
+    expect(page.get_by_role("textbox", name="headword", exact=True)).to_have_value("ballast stones")
+    save(page)
+    expect(page.locator("#list [aria-current=true] b")).to_have_text("ballast stones")
+    page.keyboard.press("Alt+ArrowDown")
+    expect(page.get_by_role("textbox", name="headword", exact=True)).to_have_value("beacon")
+
+
+def test_a_clash_with_a_second_browser_shows_both_versions(page, browser, demo):
+    other = browser.new_context().new_page()
+    for each, text in ((page, "A place to tie up."), (other, "A landing place.")):
+        open_entry(each, demo, "quay")
+        each.get_by_role("textbox", name="definition").fill(text)
+    other.get_by_role("textbox", name="pronunciation").fill("keɪ")
+    save(other)
+    other.context.close()
+    page.keyboard.press("Control+s")
+    expect(page.locator(".clash .lexical")).to_have_text(["A place to tie up.", "A landing place."])
+    assert serious_faults(page) == []
+    page.get_by_label("Yours").check()
+    press(page, "Save with these choices")
+    expect(page.locator("#preview")).to_contain_text(re.compile(r"keɪ\s+A place to tie up."))
+    expect(page.locator(".status")).to_contain_text("together with someone else’s changes")
+
+
+def test_a_deleted_entry_is_restored(page, demo):
+    open_entry(page, demo, "jetsam", "Entry")
+    before = page.locator(".entry").inner_text()
+    page.get_by_role("link", name="Delete", exact=True).click()
+    expect(page.get_by_role("link", name="flotsam")).to_be_visible()
+    page.get_by_role("button", name="Delete anyway").click()
+    assert serious_faults(page) == []
+    page.get_by_role("link", name="Back to the entries").click()
+    page.get_by_role("link", name="Deleted records").click()
+    page.get_by_role("link", name="jetsam").click()
+    page.get_by_role("button", name="Restore it").click()
+    expect(page.get_by_text("Restored jetsam.")).to_be_visible()
+    assert page.locator(".entry").inner_text() == before
+
+
+def test_a_form_over_three_layers_is_defined_and_used(page, demo, tmp_path):
+    page.goto(demo)
+    page.get_by_role("link", name="New station").click()
+    for name, text in (("m.dtd", parole.DTD), ("layers.xml", parole.DOCUMENT)):
+        (tmp_path / name).write_text(text)
+    page.locator("input[type=file]").set_input_files([tmp_path / "m.dtd", tmp_path / "layers.xml"])
+    page.get_by_role("button", name="Make the station").click()
+    page.get_by_role("link", name="Customise").click()
+    page.get_by_role("link", name="Elements").click()
+    page.get_by_role("button", name="Accept all the targets").click()
+
+    page.get_by_role("link", name="Forms").click()
+    page.get_by_label("Top element").select_option("MuS")
+    page.get_by_role("button", name="Show its form").click()
+    expect(page.locator(".design legend")).to_contain_text(["MuS", "SynU", "SemU"])
+    group(page, "MuS").first.get_by_label("Remark", exact=True).uncheck()
+    expect(page.locator(".design legend", has_text="Remark")).to_have_count(0)
+    page.get_by_role("button", name="Move Spelling up").click()
+    expect(page.locator(".side > fieldset > :nth-child(4) > legend")).to_have_text("Spelling")
+    assert serious_faults(page) == []
+    page.get_by_label("Name", exact=True).fill("Words")
+    page.get_by_role("button", name="Save for the team").click()
+
+    page.get_by_role("link", name="New MuS").click()
+    page.get_by_role("textbox", name="Spelling").fill("perro")
+    page.get_by_label("synulist").click()
+    press(page, "New SynU")
+    press(page, "New SemU")
+    page.get_by_label("naming").fill("animal doméstico")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator("#list")).to_contain_text("perro")
+
+    page.get_by_role("link", name="Forms").click()
+    page.get_by_role("link", name="Words").click()
+    page.get_by_label("naming").fill("domestico")
+    page.get_by_role("button", name="Find").click()
+    expect(page.get_by_label("Matching records").get_by_role("link")).to_have_text(["perro"])
+    assert serious_faults(page) == []
+
+
+def test_the_preview_of_a_customisation_is_live(page, demo):
+    page.goto(demo)
+    page.goto(urljoin(demo, "/s/harbour/customise/elements/sense/"))
+    page.get_by_label("Numbering").select_option("I")
+    expect(page.locator(".specimen .t-number").nth(1)).to_have_text("II")
+
+
+def serious_faults(page):
+    violations = Axe().run(page).response["violations"]
+    serious = (each for each in violations if each["impact"] in ("serious", "critical"))
+    return [(page.url, each["id"], each["nodes"][0]["html"][:150]) for each in serious]
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_no_serious_fault_on_any_screen(page, demo, scheme):
+    page.emulate_media(color_scheme=scheme)
+    page.goto(urljoin(demo, "/sign-in/"))
+    faults = serious_faults(page)
+    open_entry(page, demo, "anchor")
+    page.get_by_label("More for sense 1").first.click()
+    expect(page.get_by_text("Add inside")).to_be_visible()
+    faults += serious_faults(page)
+    record = re.search(r"entries/\d+/", page.url)[0]
+    tabs = [record + tab for tab in ("", "source/", "links/", "history/", "delete/")]
+    others = """entries/new/ entries/deleted/ model/ forms/ customise/ customise/elements/ customise/elements/see/
+        customise/station/ customise/versions/ load/ dump/ quality/ members/ documents/1/ ../../ ../../new/
+        ../../accounts/ ../../accounts/password/ nothing/"""
+    for path in (*tabs, *others.split()):
+        page.goto(urljoin(demo, f"/s/harbour/{path}"))
+        faults += serious_faults(page)
+    page.goto(urljoin(demo, "/s/harbour/dump/"))
+    page.get_by_label("Every occurrence of an element").check()
+    faults += serious_faults(page)
+    page.get_by_label("The whole document").check()
+    page.get_by_role("button", name="Dump").click()
+    expect(page.get_by_role("link", name="Download")).to_be_visible()
+    assert faults + serious_faults(page) == []
