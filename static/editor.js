@@ -34,6 +34,15 @@
     }
   }
 
+  function showInPreview() {
+    const preview = document.getElementById("preview");
+    const shown = preview?.querySelector(`[id="e${lastField?.closest(".node")?.id.slice(1)}"]`);
+    preview?.querySelector(".is-current")?.classList.remove("is-current");
+    if (!shown) return;
+    shown.classList.add("is-current");
+    preview.scrollTop += shown.getBoundingClientRect().top - preview.getBoundingClientRect().top - preview.clientHeight / 3;
+  }
+
   function focusAfterRedraw(form) {
     const block = document.getElementById(`n${form.dataset.focus}`);
     const faulty = form.querySelector("[role=alert]") && form.querySelector(".fault p")?.closest(".control, .node");
@@ -83,7 +92,10 @@
   }
 
   document.addEventListener("input", edited);
-  document.addEventListener("focusin", (event) => event.target.matches(`#editor :is(${FIELDS})`) && (lastField = event.target));
+  document.addEventListener("focusin", (event) => {
+    if (event.target.matches(`#editor :is(${FIELDS})`)) lastField = event.target;
+    showInPreview();
+  });
 
   document.addEventListener("change", (event) => {
     const field = event.target;
@@ -132,7 +144,10 @@
   });
 
   document.addEventListener("htmx:afterSettle", (event) => {
-    if (event.target.id === "preview") showErrors(event.target);
+    if (event.target.id === "preview") {
+      showErrors(event.target);
+      showInPreview();
+    }
     if (event.target.id !== "editor") return;
     const typed = typedMeanwhile ?? new Map();
     typedMeanwhile = null;

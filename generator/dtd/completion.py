@@ -54,6 +54,8 @@ class Children:
 
     def bears(self, names: Sequence[str]) -> bool:
         """Whether these children instead would be valid, or at least no worse."""
+        if names == self._names:
+            return True
         if self.is_valid:
             return Children(self._start, names).is_valid
         return faults(self._start, names) <= faults(self._start, self._names)

@@ -47,7 +47,7 @@ def design(
     """A section for each element that the form reaches. One that `chosen` lacks starts with its usual fields."""
     sections, reached = [], [top]
     for element in reached:
-        possible = fields_of(model, element)
+        possible = habits.in_usual_order(element, fields_of(model, element))
         shown = [it for it in chosen.get(element, _usual(model, habits, element, possible)) if it in possible]
         fields = []
         for name in dict.fromkeys((*shown, *possible)):

@@ -120,7 +120,12 @@ class Checker:
             elif not (type(child) is str and child.isspace() and child.isascii() and rule and not rule.may_be_emptied):
                 content.add(child)
         content.end()
-        if rule and rule.text and (message := unfit(element.name, None, element.own_text(), rule.text)):
+        if rule and rule.text:
+            self.text(element, element.own_text())
+
+    def text(self, element: Element, text: str) -> None:
+        rule = self._rules.get(element.name)
+        if rule and rule.text and (message := unfit(element.name, None, text, rule.text)):
             self._findings.problem(Code.VALUE_UNFIT, message, element)
 
     def open(self, element: Element, around: Exceptions) -> ContentCheck:

@@ -98,7 +98,7 @@ class FrameWriter:
         frame = self._stack.pop()
         if frame.content:
             frame.content.end()
-        self._shredder.close(frame.element, frame.slot, frame.own)
+        self._writer.checker.text(frame.element, self._shredder.close(frame.element, frame.slot, frame.own))
         table = self._model.schema.elements.get(frame.element.name, ASIDES)
         self._list(frame.element.key, table.name, self._change.next_key - frame.element.key)
 

@@ -125,10 +125,12 @@ class Shredder:
             elif not isinstance(child, Element):
                 self.aside(child, self.new_key(), Slot(key, position, offset), record)
 
-    def close(self, element: Element, slot: Slot, own: OwnText) -> None:
-        """Store an element of the frame, whose children are already stored."""
+    def close(self, element: Element, slot: Slot, own: OwnText) -> str:
+        """Store an element of the frame, whose children are already stored. Returns its text."""
         extra: Extra = {}
-        self.row(element, slot, None, own.finish(self._plan(element), extra), extra)
+        text = own.finish(self._plan(element), extra)
+        self.row(element, slot, None, text, extra)
+        return text or ""
 
     def row(
         self,

@@ -1,8 +1,11 @@
 """Template filters."""
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 
 from django import template
+from django.template.loader import render_to_string
 from django.urls import reverse
 
 from lsdp.query.census import counted
@@ -24,6 +27,17 @@ _OPTIONS = {
 @register.filter
 def grouped(number: int) -> str:
     return f"{number:,}"
+
+
+@register.filter
+def options(pairs: Iterable[tuple[str, str]], chosen: str = "") -> str:
+    """The options of a menu. A form may repeat one long menu many times, so each is rendered once."""
+    return _options(tuple(pairs), chosen)
+
+
+@lru_cache(maxsize=256)
+def _options(pairs: tuple[tuple[str, str], ...], chosen: str) -> str:
+    return render_to_string("partials/options.html", {"options": pairs, "chosen": chosen})
 
 
 @register.filter

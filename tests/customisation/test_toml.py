@@ -1,11 +1,13 @@
 import tomllib
+from dataclasses import fields
 
 import pytest
 
 from customisation.errors import Refusal
 from customisation.paths import Route, Step, parse_path
-from customisation.settings import Customisation
+from customisation.settings import AttributeSettings, Customisation, ElementSettings, StationSettings, Style, ValueType
 from customisation.toml import read_customisation, write_customisation
+from tests.support import needs
 
 TEXT = """[station]
 language = "es"
@@ -61,3 +63,10 @@ def test_a_choice_wins_over_a_default_even_when_it_is_false():
     chosen = Customisation().with_element("a", record=False)
     merged = chosen.over(Customisation().with_element("a", record=True, label="A"))
     assert (merged.element("a").record, merged.element("a").label) == (False, "A")
+
+
+@pytest.mark.parametrize("kind", [StationSettings, ElementSettings, AttributeSettings])
+def test_every_setting_is_documented(kind):
+    manual = (needs.PROJECT / "docs/customisation.md").read_text()
+    names = [each.name for each in fields(kind) if each.name != "attributes"]
+    assert [name for name in (*names, *Style, *ValueType) if f"{name}`" not in manual] == []

@@ -1,6 +1,6 @@
 """Changes the children of one element, keeping its layout, and knows which changes its model allows."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cached_property
 
 from generator.dtd.completion import Children
@@ -66,12 +66,14 @@ class Family:
             return [name]
         return self._model.addition(name, self._counts[at])
 
-    def best_index(self, name: str) -> int | None:
-        """After the last of its kind if it may go there, else as late as it may."""
+    def best_index(self, name: str, later: Container[str] = ()) -> int | None:
+        """After the last of its kind if it may go there; else before the `later` elements, or as late as it may."""
         nodes = self.parent.children
         ends = [at + 1 for at, node in enumerate(nodes) if not isinstance(node, str) or node.strip()]
         twins = [at for at in ends if isinstance(node := nodes[at - 1], Element) and node.name == name]
-        places = [*twins[-1:], *reversed(ends), 0]
+        followers = (at for at, node in enumerate(nodes) if isinstance(node, Element) and node.name in later)
+        limit = next(followers, len(nodes))
+        places = [*twins[-1:], max((at for at in ends if at <= limit), default=0), *reversed(ends), 0]
         return min(
             (at for at in places if self.addition(name, at)),
             key=lambda at: len(self.addition(name, at) or ()),

@@ -1,7 +1,8 @@
 """How a station really uses its model, from a sample of its records. A wide DTD allows far more than anyone uses."""
 
 from collections import Counter, OrderedDict, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from statistics import fmean
 from threading import Lock
 
 from generator.model import Model
@@ -16,6 +17,7 @@ _OF_EACH_KIND = 20
 _CHANGES_BETWEEN_SAMPLES = 20
 _KEPT = 16
 _MOST_VALUES = 40
+_SETTLED = 0.95
 _cache: OrderedDict[tuple[str, int], "Habits"] = OrderedDict()
 _lock = Lock()
 
@@ -31,6 +33,7 @@ class Habits:
         self._fields: Counter[tuple[str, str]] = Counter()
         self._values: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
         self._labels: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        self._places: dict[tuple[str, str], list[float]] = defaultdict(list)
         for element in (each for record in records for each in record.walk()):
             self._note(element, model)
 
@@ -44,8 +47,29 @@ class Habits:
         is_few = len(values) <= _MOST_VALUES and 2 * len(values) <= values.total()
         return [value for value, _ in values.most_common()] if is_few else []
 
+    def starting_value(self, element: str, attribute: str) -> str | None:
+        """For a required attribute: the value that it nearly always has here, or "" if it is often left empty."""
+        values = self._values.get((element, f"@{attribute}"), Counter())
+        settled = (value for value, count in values.most_common(1) if count >= _SETTLED * values.total() and count > 2)
+        return next(settled, "" if "" in values else None)
+
     def usual_label(self, parent: str, child: str) -> str | None:
-        return next((label for label, _ in self._labels.get((parent, child), Counter()).most_common(1)), None)
+        """The commonest label of a child that nearly always has one."""
+        labels = self._labels.get((parent, child), Counter())
+        is_labelled = labels.total() >= _SETTLED * len(self._places.get((parent, child), ()))
+        return next((label for label, _ in labels.most_common(1) if is_labelled), None)
+
+    def usually_after(self, parent: str, child: str) -> list[str]:
+        order = self.in_usual_order(parent, [name for holder, name in self._places if holder == parent])
+        return order[order.index(child) + 1 :] if child in order else []
+
+    def in_usual_order(self, parent: str, children: Sequence[str]) -> list[str]:
+        """The children that are in use change places among themselves, to stand as they do in the data."""
+        used = sorted(
+            (it for it in children if (parent, it) in self._places), key=lambda it: fmean(self._places[parent, it])
+        )
+        ordered = iter(used)
+        return [next(ordered) if name in used else name for name in children]
 
     def _note(self, element: Element, model: Model) -> None:
         name, text = element.name, element.own_text().strip()
@@ -60,7 +84,8 @@ class Habits:
         self.pointers.update((name, attribute) for attribute, value in element.attributes.items() if fragments(value))
         if len(element.children) == 1 and isinstance(only := element.children[0], Reference):
             self.entities[name][only.name] += 1
-        for child in element.elements():
+        for at, child in enumerate(children := element.elements()):
+            self._places[name, child.name].append(at / len(children))
             if label := child.attributes.get(model.customisation.element(child.name).label_from or ""):
                 self._labels[name, child.name][label] += 1
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from customisation.errors import Refusal
+from generator.dtd.declarations import Presence
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.identifiers import id_of, repoint
@@ -47,7 +48,9 @@ def apply_inputs(desk: Desk, data: Mapping[str, str]) -> None:
             for attribute, value in attributes.get(str(element.key), ()):
                 is_known = attribute in declared or attribute in element.attributes
                 if is_known and value != _plain(element.attributes.get(attribute, "")):
-                    element.set(attribute, value or None)
+                    is_required = attribute in declared and declared[attribute].presence is Presence.REQUIRED
+                    may_be_empty = is_required and desk.habits.starting_value(element.name, attribute) == ""
+                    element.set(attribute, value if value or may_be_empty else None)
             if (text := data.get(text_field(element))) is not None and _plain(text) != _plain(element.own_text()):
                 element.children = [_plain(text)] if text else []
             if (entity := data.get(entity_field(element))) is not None and entity != _entity_of(element):

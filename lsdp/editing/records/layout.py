@@ -219,7 +219,8 @@ class Layout:
         return {name for name, nodes in changes.items() if family.bears(nodes)}
 
     def _usual_additions(self, family: Family) -> list[tuple[str, str]]:
-        parent, names = family.parent.name, family.candidates()
+        parent = family.parent.name
+        names = self._desk.habits.in_usual_order(parent, family.candidates())
         is_wide = len(names) > _NARROW and self._desk.fields_shown(parent) is None
         wanted = (
             it for it in names if self._desk.shows(parent, it) and (not is_wide or self._desk.habits.share(parent, it))

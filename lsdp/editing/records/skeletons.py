@@ -5,7 +5,7 @@ from math import inf
 
 from customisation.paths import Route
 from generator.dtd.completion import least_content
-from generator.dtd.declarations import Content
+from generator.dtd.declarations import Content, Presence
 from generator.model import Model
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
@@ -36,6 +36,13 @@ def skeleton(desk: Desk, name: str, path: list[Element], *, offers: bool = True)
     label_from = desk.model.customisation.element(name).label_from
     if label_from and path and (label := habits.usual_label(path[-1].name, name)):
         element.set(label_from, label)
+    for attribute in declared.attributes.values():
+        if (
+            attribute.presence is Presence.REQUIRED
+            and attribute.name != label_from
+            and not attribute.declared.startswith("ID")
+        ):
+            element.set(attribute.name, habits.starting_value(name, attribute.name))
     if declared.content is not Content.EMPTY:
         desk.draft.blanks.add(element.key)
     if declared.model is None:
@@ -51,7 +58,7 @@ def skeleton(desk: Desk, name: str, path: list[Element], *, offers: bool = True)
         element.children = [skeleton(desk, each, path, offers=offers) for each in least_content(declared.model, cost)]
         desk.draft.blanks.update(child.key for child in element.elements())
     if offers and len(path) <= _DEEPEST_OFFER:
-        for child in declared.children:
+        for child in habits.in_usual_order(name, declared.children):
             if habits.share(name, child) >= _USUAL and child not in above and desk.shows(name, child):
                 _offer(desk, path, child)
     return element
@@ -74,7 +81,8 @@ def _offer(desk: Desk, path: list[Element], name: str, *, again: bool = False) -
     """The first child of this name, added as a blank if there is none."""
     family = Family(path, desk.model.dtd, desk.around)
     found = None if again else next((each for each in family.parent.elements() if each.name == name), None)
-    at = family.best_index(name) if not found and name in family.candidates() else None
+    later = desk.habits.usually_after(family.parent.name, name)
+    at = family.best_index(name, later) if not found and name in family.candidates() else None
     if at is not None and family.addition(name, at) == [name]:
         found = skeleton(desk, name, path)
         desk.draft.blanks.add(found.key)

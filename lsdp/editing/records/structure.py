@@ -41,7 +41,7 @@ class Structure:
     def add(self, path: list[Element], name: str, at: int | None = None) -> Element:
         family = self.family(path)
         if name in family.candidates() and at is None:
-            at = family.best_index(name)
+            at = family.best_index(name, self._desk.habits.usually_after(family.parent.name, name))
         names = family.addition(name, at) if name in family.candidates() and at is not None else None
         if names is None or at is None or len(path) > limits.DEPTH // 2:
             raise Refusal(f"There is no room for {self._desk.model.label(name)} here.")
@@ -153,8 +153,11 @@ def is_blank(desk: Desk, element: Element) -> bool:
 def _holds_nothing(desk: Desk, element: Element) -> bool:
     label = desk.model.customisation.element(element.name).label_from
     is_bare = all(isinstance(it, Element) or (isinstance(it, str) and not it.strip()) for it in element.children)
+    typed = {
+        name for name, value in element.attributes.items() if value != desk.habits.starting_value(element.name, name)
+    }
     # An EMPTY element that was added by hand means something just by being there.
-    return is_bare and element.key in desk.draft.blanks and element.attributes.keys() <= {label}
+    return is_bare and element.key in desk.draft.blanks and typed <= {label}
 
 
 def prune(desk: Desk, path: list[Element]) -> None:

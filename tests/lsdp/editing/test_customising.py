@@ -142,7 +142,8 @@ def test_typesetting_follows_the_customisation(site, admin_client):
     site.create(DTD, LINKED)
     customise(
         site,
-        '[elements.sense]\nnumbering = "I"\nbefore = "["\nafter = "]"\nseparator = " | "\n[elements.ref]\nstyle = "hidden"',
+        '[elements.sense]\nnumbering = "I"\nbefore = "["\nafter = "]"\nseparator = " | "\n'
+        '[elements.ref]\nstyle = "hidden"',
     )
     assert shown(admin_client) == "bank I [side of a ] | II [noun heap]"
 

@@ -224,3 +224,31 @@ def test_a_picker_shows_headword_and_gloss(any_site, admin_client):
     ).text
     assert '<b>river</b> <span class="hint">a large stream</span>' in offered
     assert "stone" not in offered
+
+
+def test_a_required_attribute_starts_as_the_station_usually_has_it(site, admin_client):
+    dtd = DTD + "<!ATTLIST sense lang CDATA #REQUIRED code CDATA #REQUIRED>"
+    senses = "".join(f'<sense lang="es" code="{code}">x</sense>' for code in ("", "a", "b"))
+    site.create(dtd, lexicon(entry("a", more=senses)))
+    editor = Editor.on(site, admin_client, "a")
+    editor.press(f"add {editor.key('entry')} sense").press(f"add {editor.key('entry')} sense")
+    editor.values[f"m.{editor.key('sense 4')}"] = '["y"]'
+    editor.set(["sense 3"], "code", "").save()
+    assert site.sql("SELECT lang, code, text FROM sense WHERE row_position > 2") == [("es", "", "x"), ("es", "", "y")]
+
+
+def test_a_wide_model_follows_the_order_and_the_habits_of_the_station(site, admin_client):
+    folder = needs.corpus("freedict-tei-p5")
+    site.run("create", "s", folder / "freedict-P5.dtd", folder / "swh-eng.tei")
+    editor = Editor(admin_client, "/s/s/entries/new/")
+    parts = editor.node("entry").xpath("div/div[@role='group']/@aria-label")
+    assert parts == ["form", "gram grp", "sense"]
+    assert len(editor.form.xpath(".//label")) < 10 < len(editor.menu("sense")["Add inside"])
+    editor.press(f"remove {editor.key('gram grp')}").press(f"add {editor.key('entry')} gramGrp")
+    assert editor.node("entry").xpath("div/div[@role='group']/@aria-label") == parts
+
+
+def test_a_rare_label_is_not_given_to_new_elements(site, admin_client):
+    senses = '<sense kind="rare">x</sense><sense>y</sense>'
+    site.create(DTD + "<!ATTLIST sense kind CDATA #IMPLIED>", lexicon(entry("a", more=senses)))
+    assert Editor(admin_client, "/s/s/entries/new/").node("sense").xpath(".//input[@type='text']/@value") == [""]
