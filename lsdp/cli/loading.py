@@ -40,7 +40,7 @@ def print_report(command: Command, report: LoadReport, station: str) -> None:
             f"{count:,} {what}" for count, what in ((file.replaced, "replaced"), (file.skipped, "skipped")) if count
         ]
         if file.document is None:
-            outcome.append("not kept as a document of its own")
+            outcome.append("and nothing outside its records (such as a header) was loaded")
         elif not file.file.endswith(file.document):
             outcome.append(f"as the document {file.document}")
         command.stdout.write(f"{file.file}: {', '.join(outcome)}.")

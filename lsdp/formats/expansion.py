@@ -7,7 +7,7 @@ from generator.dtd.entities import DEFAULT_ENTITY, EntityTexts
 from generator.dtd.scanner import Source
 from lsdp.formats import limits
 from lsdp.formats.library import Library
-from lsdp.formats.tree import Flaw, Reference
+from lsdp.formats.tree import Element, EntityEnd, EntityStart, Flaw, Node, Reference
 
 # Stepping into an entity costs time even when it is short.
 _STEP_COST = 200
@@ -84,3 +84,17 @@ def entity_reference(name: str, dtd: Dtd) -> Reference:
     if not text:
         raise Refusal(f"&{name}; is not a text entity of this document. Choose another.")
     return Reference(name, text)
+
+
+def keep_declared(tree: Element, dtd: Dtd) -> None:
+    """For a tree that moves to another document: entities that do not mean the same there become their text."""
+    texts = EntityTexts(dtd.entities)
+
+    def is_foreign(node: Node) -> bool:
+        return isinstance(node, Reference) and (node.name not in dtd.entities or texts.text(node.name) != node.text)
+
+    for element in tree.walk():
+        spellings = (element.spellings or {}).items()
+        element.spellings = {name: it for name, it in spellings if not any(map(is_foreign, it))} or None
+        kept = (child for child in element.children if not isinstance(child, EntityStart | EntityEnd))
+        element.children = [it.text if isinstance(it, Reference) and is_foreign(it) else it for it in kept]

@@ -90,6 +90,8 @@ class EntityStart:
 
 @dataclass(frozen=True, slots=True)
 class EntityEnd:
+    """Its text is a digest of those siblings: see `spans`."""
+
     text: str
 
 
@@ -148,14 +150,6 @@ class Close:
 
 
 Part = Node | Open | Close
-
-
-def expand_entities(element: Element) -> None:
-    """Put text in place of every entity reference, for a tree that leaves the DOCTYPE that declared them."""
-    for each in element.walk():
-        each.spellings = None
-        kept = (child for child in each.children if not isinstance(child, EntityStart | EntityEnd))
-        each.children = [child.text if isinstance(child, Reference) else child for child in kept]
 
 
 def gather(parts: Iterable[Part]) -> list[Node]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import SPACE
+from lsdp.formats.spans import closed, closed_parts
 from lsdp.formats.tree import Aside, Close, Element, EntityEnd, EntityStart, Flaw, Node, Open, Part, Reference
 
 _PIECES_PER_CHUNK = 20_000
@@ -44,12 +45,9 @@ class Writer(ABC):
         out = self._out
         # Each open element, with the line break before its children ("" if none) and its own margin.
         stack: list[tuple[Element, str, str]] = [(Element(""), "", "\n")]
-        hidden = 0
-        for part in parts:
+        for part in parts if self._expands else closed_parts(parts):
             parent, gap, margin = stack[-1]
-            if hidden or (type(part) is EntityStart and not self._expands):
-                hidden = self._pass_entity(part, hidden)
-            elif isinstance(part, Open):
+            if isinstance(part, Open):
                 is_laid_out = not part.is_spaced and part.element.name in self._laid_out
                 own = self._deeper(margin) if len(stack) > 1 else margin
                 out.append(f"{gap}{self._start_tag(part.element)}>")
@@ -74,14 +72,6 @@ class Writer(ABC):
     def _deeper(self, margin: str) -> str:
         return margin + (self._indent or "")
 
-    def _pass_entity(self, part: Part, depth: int) -> int:
-        """Write the reference to an entity in place of its nodes. Returns how many entities are still open."""
-        if type(part) is EntityStart:
-            if not depth:
-                self._out.append(f"&{part.text};")
-            return depth + 1
-        return depth - (type(part) is EntityEnd)
-
     def _node(self, node: Node, parent: Element, margin: str) -> None:
         if type(node) is Element:
             self._element(node, margin)
@@ -96,6 +86,8 @@ class Writer(ABC):
         out, name, children = self._out, element.name, element.children
         start = self._start_tag(element) if element.attributes else f"<{name}"
         gap = ""
+        if len(children) > 1 and not self._expands and EntityStart in map(type, children):
+            children = closed(children)
         if name in self._laid_out:
             if self._reindents and not any(isinstance(each, str) and each.strip(SPACE) for each in children):
                 children = [each for each in children if not isinstance(each, str)]
@@ -105,12 +97,9 @@ class Writer(ABC):
             out.append(start + self.empty_ending(element))
             return
         out.append(start + ">")
-        inner, hidden = gap or self._deeper(margin), 0
+        inner = gap or self._deeper(margin)
         for child in children if gap else self.protected(element, children):
-            kind = type(child)
-            if hidden or (kind is EntityStart and not self._expands):
-                hidden = self._pass_entity(child, hidden)
-            elif type(child) is Element:
+            if type(child) is Element:
                 out.append(gap)
                 self._element(child, inner)
             elif type(child) is str:

@@ -20,7 +20,7 @@ from lsdp.store.placing import Spot
 from lsdp.store.problems import Code
 from lsdp.store.records import RecordWriter
 from lsdp.store.references import check_references
-from lsdp.store.removal import delete_document, delete_records, delete_rows
+from lsdp.store.removal import delete_records, delete_rows
 from lsdp.store.shredding import OwnText, Slot
 
 Action = Revision.Action
@@ -50,6 +50,7 @@ class Changes:
 
     def add(self, tree: Element, spot: Spot, action: Action = Action.CREATED) -> None:
         tree.key = tree.key if tree.key > 0 else self._new_key()
+        self._vacate(spot, is_vacant=False)
         self._write(tree, spot, placing.make_room(self._store, spot, tree.key, sum(1 for _ in tree.walk())))
         self._recheck_content(spot)
         self._finish(tree, action, "", set())
@@ -75,9 +76,7 @@ class Changes:
         store.objects(OutlineEntry).filter(key=record.key).delete()
         self._recheck_content(spot)
         self._recheck_references(record.key, known)
-        if spot.slot.parent is None:  # The record was the root, so its document goes with it.
-            delete_document(store, buffer := RowBuffer(store), record.document)
-            buffer.finish()
+        self._vacate(spot, is_vacant=True)
 
     def change_frame_row(self, link: Link, edit: Callable[[Element], None]) -> None:
         """Change the attributes of the element outside the records that holds a link."""
@@ -101,6 +100,10 @@ class Changes:
         writer.checker.open(element, Exceptions())
         buffer.finish()
         check_references(store, Q(record=None, row=link.row))
+
+    def _vacate(self, spot: Spot, *, is_vacant: bool) -> None:
+        if spot.slot.parent is None:
+            Document.all.using(self._store.connection.alias).filter(pk=spot.document).update(is_vacant=is_vacant)
 
     def _new_key(self) -> int:
         self._change.next_key += 1

@@ -27,11 +27,11 @@ def doctype_of(store: Store, document: int) -> str:
 
 def document_dtd(store: Store, document: int | None) -> Dtd:
     """With None, that of a document that is yet to be made."""
-    return store.model.dtd if document is None else _with_doctype(store.model, doctype_of(store, document))
+    return store.model.dtd if document is None else with_doctype(store.model, doctype_of(store, document))
 
 
 @lru_cache(maxsize=32)
-def _with_doctype(model: Model, doctype: str) -> Dtd:
+def with_doctype(model: Model, doctype: str) -> Dtd:
     bundle = Bundle([from_text("doctype.xml", f"{doctype}<x/>")])
     declared = bundle.documents[0].prolog.doctype
     outside = model.dtd.entities if declared and declared.external else {}

@@ -28,11 +28,6 @@ def tree_of(revision: Revision) -> Element:
     return element_from_json(json.loads(zlib.decompress(revision.tree)))
 
 
-def tree_at(store: Store, key: int, change: int) -> Element | None:
-    revision = revisions(store, key).filter(change__lte=change).first()
-    return tree_of(revision) if revision else None
-
-
 def keep_original(store: Store, record: Record) -> None:
     """Call before a record is changed or deleted."""
     if not revisions(store, record.key).filter(change=record.change).exists():

@@ -9,13 +9,15 @@ from customisation.errors import Place
 from generator.dtd.declarations import Syntax
 from lsdp.formats.alignment import adopt_keys
 from lsdp.formats.documents import InputDocument
-from lsdp.formats.tree import Element, expand_entities
+from lsdp.formats.expansion import keep_declared
+from lsdp.formats.tree import Element
 from lsdp.store import history
 from lsdp.store.assembly import read_record
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.checks import Exceptions
 from lsdp.store.conflicts import Conflict, Conflicts, OnConflict, identifiers
 from lsdp.store.database import Change, Store
+from lsdp.store.entities import document_dtd
 from lsdp.store.frames import FrameWriter
 from lsdp.store.models import Document, Record, Revision
 from lsdp.store.placing import spot_of
@@ -43,7 +45,7 @@ def load_document(
 def new_document(
     store: Store, change: Change, file: str, syntax: Syntax, doctype: str | None, **details: str | None
 ) -> Document:
-    taken = {name.casefold() for name in store.objects(Document).values_list("name", flat=True)}
+    taken = {name.casefold() for name in Document.all.using(store.connection.alias).values_list("name", flat=True)}
     path = PurePosixPath(file)
     name, number = path.name, 1
     while name.casefold() in taken:
@@ -127,7 +129,7 @@ class _Load:
         spot, depth = spot_of(store, stored.key, stored.element)
         document, writer = self._writer(stored.document_id)
         if document.prolog_checksum != self._document.prolog_checksum:
-            expand_entities(record)
+            keep_declared(record, document_dtd(store, document.pk))
         adopt_keys(record, read_record(store, stored.key))
         delete_records(store, self._buffer, [stored.key])
         writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))

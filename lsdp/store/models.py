@@ -46,6 +46,11 @@ class Usage(models.Model):
         db_table = "lsdp_usage"
 
 
+class _Filled(models.Manager["Document"]):
+    def get_queryset(self) -> models.QuerySet["Document"]:
+        return super().get_queryset().filter(is_vacant=False)
+
+
 class Document(models.Model):
     name = models.TextField()
     syntax = models.CharField(max_length=8)
@@ -56,6 +61,10 @@ class Document(models.Model):
     change = models.BigIntegerField()
     loaded_at = models.DateTimeField(auto_now_add=True)
     loaded_by = models.TextField()
+    is_vacant = models.BooleanField(default=False, help_text="Its root was a record, and is deleted until restored.")
+
+    objects = _Filled()
+    all = models.Manager["Document"]()
 
     class Meta:
         db_table = "lsdp_document"

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from generator.dtd.completion import Children
 from generator.tables import ASIDES, KEY, OFFSET, PARENT, POSITION, Table, TableKind
 from lsdp.store.assembly import read_rows
 from lsdp.store.database import Store
-from lsdp.store.models import OutlineEntry
+from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.shredding import Slot
 
 _PARENTS_TRIED = 50
@@ -58,26 +58,35 @@ def spot_for(store: Store, element: str) -> Spot | None:
 
 
 def still_exists(store: Store, spot: Spot) -> bool:
-    return store.objects(OutlineEntry).exclude(table="").filter(key=spot.slot.parent or 0).exists()
+    if spot.slot.parent is None:
+        return Document.all.using(store.connection.alias).filter(pk=spot.document, is_vacant=True).exists()
+    return store.objects(OutlineEntry).exclude(table="").filter(key=spot.slot.parent).exists()
 
 
 def make_room(store: Store, spot: Spot, key: int, size: int) -> int:
     """Put a new record into the outline, moving its later siblings along if need be. Returns its depth."""
     entries, (parent, position, _) = store.objects(OutlineEntry).filter(document=spot.document), spot.slot
-    assert parent
-    outer, earlier = entries.get(key=parent), _last_child(store, parent, position)
-    if earlier and earlier.position == position:
-        _shift(store, parent, position)
-        earlier = _last_child(store, parent, position)
-    depth, last = outer.depth + 1, outer.sequence
-    if earlier:
-        onward = entries.filter(sequence__gte=entries.get(key=earlier.key).sequence).order_by("sequence")
-        beyond = onward.exclude(key=earlier.key).filter(depth__lte=depth).first()
-        last = (onward.filter(sequence__lt=beyond.sequence) if beyond else onward).reverse()[0].sequence
+    if parent is None:
+        depth, last = 0, max(entries.order_by("sequence").values_list("sequence", flat=True)[:position], default=0)
+    else:
+        depth, last = _opening(store, entries, parent, position)
     if entries.filter(sequence=last + 1).exists():
         entries.filter(sequence__gt=last).update(sequence=F("sequence") + OutlineEntry.SPACING)
     entries.create(key=key, document_id=spot.document, sequence=last + 1, table="", depth=depth, size=size)
     return depth
+
+
+def _opening(store: Store, entries: QuerySet[OutlineEntry], parent: int, position: int) -> tuple[int, int]:
+    """Free a position among a parent's children. Returns its depth, and the sequence of what comes just before."""
+    outer, earlier = entries.get(key=parent), _last_child(store, parent, position)
+    if earlier and earlier.position == position:
+        _shift(store, parent, position)
+        earlier = _last_child(store, parent, position)
+    if earlier is None:
+        return outer.depth + 1, outer.sequence
+    onward = entries.filter(sequence__gte=entries.get(key=earlier.key).sequence).order_by("sequence")
+    beyond = onward.exclude(key=earlier.key).filter(depth__lte=outer.depth + 1).first()
+    return outer.depth + 1, (onward.filter(sequence__lt=beyond.sequence) if beyond else onward).reverse()[0].sequence
 
 
 def children_of(store: Store, parent: int, tail: str = "") -> list[Child]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 
 from customisation.errors import Refusal
 from lsdp.editing.creating import find_element
@@ -42,7 +41,10 @@ def extract_element(store: Store, documents: list[Document], element: str, progr
 def extract_one(store: Store, documents: list[Document], element: str | None, identifier: str) -> Extract:
     """The element is the root, and takes along the namespaces that its ancestors declared."""
     found = _find(store, documents, element, identifier)
-    selected = select(read_document(store, found.document_id, only={found.record_id}), with_key(found.row))
+    selected = select(
+        read_document(store, found.document_id, only={found.record_id} if found.record_id else None),
+        with_key(found.row),
+    )
     return Extract([found.document], _uprooted(selected, found))
 
 
@@ -133,14 +135,35 @@ def _joined(store: Store, documents: list[Document], streams: Iterable[Iterator[
             yield renamed(part, root.name) if isinstance(part, Doctype) and not is_shared else part
         yield Open(root, is_spaced=False)
         depth = 0
-        for part in chain.from_iterable(selections):
+        for part in _spliced(selections):
             depth -= isinstance(part, Close)
-            if depth or (not is_shared and not isinstance(part, Doctype | Verbatim)):
+            if depth or not is_shared:
                 yield part
             depth += isinstance(part, Open)
         yield Close()
 
     return Extract(documents, parts())
+
+
+def _spliced(selections: Iterable[Iterator[Part]]) -> Iterator[Part]:
+    """One after another. Where one ends with the ancestors that the next begins with, they are written once."""
+    path: list[Element] = []
+    for selection in selections:
+        # Ancestors are closed only when something else must be written. `depth` counts those that are still in use.
+        depth, is_joining = 0, True
+        for part in (part for part in selection if not isinstance(part, Doctype | Verbatim)):
+            if isinstance(part, Close):
+                depth, is_joining = depth - 1, False
+                continue
+            is_joining = (
+                is_joining and isinstance(part, Open) and not part.is_spaced and path[depth:][:1] == [part.element]
+            )
+            if not is_joining:
+                yield from (Close() for _ in path[depth:])
+                path[depth:] = [part.element] if isinstance(part, Open) else []
+                yield part
+            depth += isinstance(part, Open)
+    yield from (Close() for _ in path)
 
 
 def _declarations(store: Store, document: Document) -> Iterator[Part]:

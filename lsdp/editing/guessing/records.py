@@ -4,7 +4,7 @@ from collections import Counter
 
 from generator.dtd.declarations import Content, Dtd, Presence
 from lsdp.editing.guessing.sample import Sample
-from lsdp.editing.guessing.vocabulary import APPARATUS, CONTAINER, ENTRY, head_word, speaks_of
+from lsdp.editing.guessing.vocabulary import APPARATUS, CONTAINER, ENTRY, HEADWORD, head_word, speaks_of
 
 _MANY = 30
 _WIDE_MODEL = 20
@@ -60,7 +60,7 @@ class _Shape:
         return speaks_of(name, ENTRY) and not speaks_of(name, CONTAINER | APPARATUS)
 
     def _is_division(self, name: str) -> bool:
-        if not self._holds_elements(name):
+        if not self._holds_elements(name) or self._has_own_headword(name):
             return False
         repeated = [child for child, repeats in self._children(name).items() if repeats]
         if any(self._is_entry(child) and self._is_structured(child) for child in repeated) and not self._is_many(name):
@@ -71,6 +71,11 @@ class _Shape:
         found = self._sample.occurrences.get(name, [])
         inside = Counter(child.name for each in found for child in each.elements() if self._is_structured(child.name))
         return any(count > len(found) * max(_MANY, len(found)) for count in inside.values())
+
+    def _has_own_headword(self, name: str) -> bool:
+        """Whatever it is called, what mostly begins with a headword is an entry and not a division."""
+        firsts = [child.name for each in self._sample.of(name) for child in each.elements()[:1]]
+        return 2 * sum(speaks_of(first, HEADWORD) and not self._is_entry(first) for first in firsts) > len(firsts)
 
     def _is_many(self, name: str) -> bool:
         """Whether there are many of it, each with few children."""
@@ -123,7 +128,7 @@ class _Shape:
     def _goes_with(self, name: str, main: str) -> bool:
         """Whether a candidate is a record as well as the main one."""
         shared = self._candidates[name] & self._candidates[main]
-        if shared and self._is_entry(name) and self._is_structured(name):
+        if shared and (self._is_entry(name) or self._has_own_headword(name)) and self._is_structured(name):
             return True
         if any(len(self._dtd.elements[parent].children) > _WIDE_MODEL for parent in self._candidates[name]):
             return False

@@ -10,7 +10,7 @@ from lsdp.query.links import incoming
 from lsdp.store import history
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_record
-from lsdp.store.changes import Action, Changes
+from lsdp.store.changes import Changes
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Record, Revision
 
@@ -34,14 +34,12 @@ def restore(store: Store, revision: Revision, by: Author, *, consents: bool = Fa
     tree, record = history.tree_of(revision), store.objects(Record).filter(key=revision.record).first()
     if tree.name not in store.model.records:
         raise Refusal(f"<{tree.name}> is no longer a record element. Make it one again under Customise first.")
-    if record is None and history.revisions(store, revision.record)[0].action != Action.DELETED:
-        raise Refusal("This record is now part of another, or its document was deleted.")
-    draft = Draft([Unit(tree, record.change if record else revision.change, record.document_id if record else None)])
+    current = read_record(store, record.key) if record else history.tree_of(history.revisions(store, tree.key)[0])
+    draft = Draft([Unit(tree, current, record.document_id if record else None)])
     # Parts that have gone since come back under new keys.
-    present = {each.key for each in read_record(store, record.key).walk()} if record else {tree.key}
+    present = {each.key for each in current.walk()}
     for element in tree.walk():
         element.key = element.key if element.key in present else 0
     draft.give_keys(tree)
-    desk = Desk(store, draft, is_verbatim=True)
     note = f"As of {revision.created_at:%d %B %Y, %H:%M} UTC"
-    return save(desk, by, Answers(consents=consents or record is None), Action.RESTORED, note).key
+    return save(Desk(store, draft, is_restoring=True), by, Answers(consents=consents), note).key

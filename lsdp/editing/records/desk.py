@@ -18,8 +18,8 @@ from lsdp.store.models import Document, SavedForm
 class Desk:
     store: Store
     draft: Draft
-    # Whether the draft is to be saved just as it is, with no ID added.
-    is_verbatim: bool = False
+    # Whether the draft is an old revision, to be saved just as it is.
+    is_restoring: bool = False
 
     @property
     def model(self) -> Model:

@@ -17,13 +17,18 @@ class Unit:
     """One record of a draft. Elements that are not stored yet have negative keys."""
 
     tree: Element
-    # The change that it was read at, and its document; None for a new record.
-    base: int | None = None
+    # As it was read, and its document; None for a new record.
+    original: Element | None = None
     document: int | None = None
 
     @classmethod
     def read(cls, store: Store, record: Record) -> Self:
-        return cls(read_record(store, record.key), record.change, record.document_id)
+        tree = read_record(store, record.key)
+        return cls(tree.copy(), tree, record.document_id)
+
+    @property
+    def is_new(self) -> bool:
+        return self.original is None
 
 
 @dataclass
@@ -70,11 +75,13 @@ class Draft:
             seen.add(element.key)
 
     def to_json(self) -> list[Any]:
-        units = [[to_json(unit.tree), unit.base, unit.document] for unit in self.units]
+        units = [[to_json(unit.tree), unit.original and to_json(unit.original), unit.document] for unit in self.units]
         return [units, self.form, list(self.folds.items()), sorted(self.revealed), sorted(self.blanks), self.last_key]
 
     @classmethod
     def from_json(cls, value: list[Any]) -> Self:
         units, form, folds, revealed, blanks, last_key = value
-        read = [Unit(element_from_json(tree), base, document) for tree, base, document in units]
+        read = [
+            Unit(element_from_json(tree), old and element_from_json(old), document) for tree, old, document in units
+        ]
         return cls(read, form, dict(folds), set(revealed), set(blanks), last_key)

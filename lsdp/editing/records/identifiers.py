@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from itertools import count
 
 from generator.dtd.declarations import Dtd, Presence, Syntax
@@ -62,10 +62,14 @@ def give_id(desk: Desk, element: Element, headword: str, parent: str, taken: set
     return free
 
 
-def repoint(elements: Iterable[Element], renames: Mapping[str, str], dtd: Dtd) -> None:
-    """Point references at new IDs. `renames` is keyed by the old ones, folded."""
+def repoint(
+    elements: Iterable[Element], renames: Mapping[str, str], dtd: Dtd, only: Container[str] | None = None
+) -> None:
+    """Point references at new IDs. `renames` is keyed by the old ones, folded; `only` names attributes."""
     for element in elements:
         for attribute in {name for name, written in pointers(element, dtd) if dtd.fold(written) in renames}:
+            if only is not None and attribute not in only:
+                continue
             split = (re.fullmatch("(#?)(.*)", token) for token in split_tokens(element.attributes[attribute]))
             element.set(attribute, " ".join(it[1] + renames.get(dtd.fold(it[2]), it[2]) for it in split if it))
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.identifiers import id_of, repoint
 from lsdp.editing.records.skeletons import skeleton
 from lsdp.formats.expansion import entity_reference
-from lsdp.formats.tree import Element, EntityEnd, EntityStart, Node
+from lsdp.formats.tree import Element, Node
 
 _BREAK = re.compile(r"\r\n?")
 
@@ -59,7 +60,10 @@ def apply_inputs(desk: Desk, data: Mapping[str, str]) -> None:
                 _MarkedUp(desk, element).apply(marked_up)
             if old_id and id_of(element, dtd) not in ("", old_id):
                 renames[dtd.fold(old_id)] = id_of(element, dtd)
-    repoint(desk.draft.elements(), renames, dtd)
+    # Where IDs change hands, only the save can tell which element each reference meant.
+    held = Counter(dtd.fold(id_of(each, dtd)) for each in desk.draft.elements())
+    if all(not held[old] and held[dtd.fold(new)] == 1 for old, new in renames.items()):
+        repoint(desk.draft.elements(), renames, dtd)
 
 
 def _plain(text: str) -> str:
@@ -107,8 +111,7 @@ class _MarkedUp:
                     nodes.append(element)
                 case {"new": str(name), "in": list(inside)}:
                     nodes += self._marked(name, inside, path)
-        # Text that was changed no longer says what its entity says.
-        return [node for node in nodes if not isinstance(node, EntityStart | EntityEnd)]
+        return nodes
 
     def _marked(self, name: str, inside: list[Any], path: list[Element]) -> list[Node]:
         """Markup that is not allowed here leaves its words as they were."""

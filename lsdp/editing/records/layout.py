@@ -168,10 +168,10 @@ class Layout:
                     self._element(path, unit, None, self._sharing(unit, link.identifier))
 
     def _is_new_unit(self, key: int) -> bool:
-        return any(unit.tree.key == key and unit.base is None for unit in self._desk.draft.units)
+        return any(unit.tree.key == key and unit.is_new for unit in self._desk.draft.units)
 
     def _sharing(self, unit: Unit, identifier: str) -> str:
-        if unit.base is None:
+        if unit.is_new:
             return "new, and saved with this record"
         links = self._desk.store.objects(Link).filter(value=comparable(identifier, self._model.dtd))
         others = links.exclude(record__in=[each.tree.key for each in self._desk.draft.units])

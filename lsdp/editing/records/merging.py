@@ -28,6 +28,16 @@ class Merge:
         self.clashes: list[Clash] = []
         self._model, self._choices = model, choices
 
+    def record(self, base: Element, mine: Element, theirs: Element) -> Element:
+        merged = self.element(base, mine, theirs)
+        keys = [each.key for each in merged.walk()]
+        if len(keys) == len(set(keys)):
+            return merged
+        # One part ended up in two places. No finer choice could keep it whole and single.
+        self.clashes = [each for each in self.clashes if int(each.name.partition(".")[0]) not in keys]
+        words = (gist(each, self._model, 600) for each in (mine, theirs))
+        return mine if self._keeps_mine((mine,), "whole", "the whole record", *words) else theirs
+
     def element(self, base: Element, mine: Element, theirs: Element, above: tuple[Element, ...] = ()) -> Element:
         if mine in (base, theirs):
             return theirs

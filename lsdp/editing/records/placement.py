@@ -8,10 +8,11 @@ from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.identifiers import give_ids, id_of
 from lsdp.editing.records.skeletons import skeleton
 from lsdp.editing.records.structure import Structure
-from lsdp.formats.tree import Element, Reference, expand_entities
+from lsdp.formats.expansion import keep_declared
+from lsdp.formats.tree import Element
 from lsdp.store import placing
 from lsdp.store.changes import Action, Changes
-from lsdp.store.entities import doctype_of, document_dtd
+from lsdp.store.entities import doctype_of, document_dtd, with_doctype
 from lsdp.store.models import Document
 from lsdp.store.placing import Spot
 
@@ -20,16 +21,15 @@ def place(desk: Desk, changes: Changes, tree: Element, action: Action, earlier: 
     store = desk.store
     spot = earlier if earlier and placing.still_exists(store, earlier) else placing.spot_for(store, tree.name)
     if spot:
-        declared = document_dtd(store, spot.document).entities
-        used = (child.name for each in tree.walk() for child in each.children if isinstance(child, Reference))
-        if spot != earlier and not declared.keys() >= set(used):
-            expand_entities(tree)
+        if spot != earlier:
+            keep_declared(tree, document_dtd(store, spot.document))
         changes.add(tree, spot, action)
         return
     root, latest, syntax = _framed(desk, tree), store.objects(Document).last(), store.model.dtd.syntax
     doctype = f'<!DOCTYPE {root.name} SYSTEM "{store.name}.dtd">'
     if latest and latest.syntax == syntax and root.name == store.model.root:
         doctype = doctype_of(store, latest.pk) or doctype
+    keep_declared(tree, with_doctype(store.model, doctype))
     stem = slugify(id_of(root, store.model.dtd), allow_unicode=True) if root is tree else ""
     changes.add_document(
         f"{stem or store.name}.{'xml' if syntax is Syntax.XML else 'sgml'}", doctype, root, tree, action

@@ -68,7 +68,7 @@ def gather_targets(desk: Desk) -> None:
             if target.record and len(units) < _MOST_UNITS and all(it.tree.key != target.record_id for it in units):
                 units.append(Unit.read(desk.store, target.record))
         for other in units:
-            is_wanted = other.base is not None or dtd.fold(id_of(other.tree, dtd)) in wanted
+            is_wanted = not other.is_new or dtd.fold(id_of(other.tree, dtd)) in wanted
             if is_wanted and all(other is not each for each in reached):
                 reached.append(other)
     desk.draft.units = reached

@@ -6,33 +6,32 @@ from dataclasses import dataclass, field
 from customisation.errors import Refusal
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Unit
-from lsdp.editing.records.identifiers import give_ids, id_of, repoint
+from lsdp.editing.records.identifiers import give_ids
 from lsdp.editing.records.merging import Clash, Merge
 from lsdp.editing.records.placement import place
+from lsdp.editing.records.renaming import IdChanges
 from lsdp.editing.records.structure import prune
 from lsdp.editing.records.validation import Issue, new_issues
-from lsdp.formats.tree import Element, EntityEnd, EntityStart
-from lsdp.store import history
+from lsdp.formats.tree import Element
+from lsdp.store import history, placing
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_record
 from lsdp.store.changes import Action, Changes
-from lsdp.store.findings import comparable
-from lsdp.store.models import Identifier, Link, OutlineEntry, Record, Revision
+from lsdp.store.models import Link, Record, Revision
 from lsdp.store.placing import Spot
 from lsdp.store.shredding import Slot
 
 
 class Invalid(Refusal):
     def __init__(self, issues: list[Issue]) -> None:
-        super().__init__(
-            f"Not saved yet: {'one thing needs' if len(issues) == 1 else f'{len(issues)} things need'} mending."
-        )
+        count = "one thing needs" if len(issues) == 1 else f"{len(issues)} things need"
+        super().__init__(f"Not saved yet: {count} mending.")
         self.issues = issues
 
 
 class Clashing(Refusal):
-    def __init__(self, clashes: list[Clash], rival: Revision, seen: str) -> None:
-        super().__init__(f"{rival.created_by} changed the same part while you were working. Choose which to keep.")
+    def __init__(self, clashes: list[Clash], rival: str, seen: str) -> None:
+        super().__init__(f"{rival} changed the same part while you were working. Choose which to keep.")
         self.clashes, self.rival, self.seen = clashes, rival, seen
 
 
@@ -64,9 +63,16 @@ class Saved:
 class _Work:
     unit: Unit
     tree: Element
+    # As the station has it now, if it does.
     record: Record | None
-    # As the station has it now; None if it is new, or was deleted meanwhile.
     stored: Element | None
+    # Its last revision, if it was deleted meanwhile.
+    deletion: Revision | None
+
+    @property
+    def spot(self) -> Spot | None:
+        place = self.deletion.place if self.deletion else None
+        return Spot(place[0], Slot(*place[1:])) if place else None
 
 
 def finished(desk: Desk) -> list[Element]:
@@ -74,135 +80,90 @@ def finished(desk: Desk) -> list[Element]:
     trees = [unit.tree.copy() for unit in desk.draft.units]
     for tree in trees:
         prune(desk, [tree])
-    if not desk.is_verbatim:
+    if not desk.is_restoring:
         give_ids(desk, trees)
     return trees
 
 
 def current_issues(desk: Desk, trees: list[Element]) -> list[Issue]:
-    return new_issues(desk, trees, [work.stored for work in _works(desk, trees) if work.stored])
+    originals = [unit.original for unit in desk.draft.units if unit.original]
+    IdChanges(desk, trees, originals).follow_within()
+    return new_issues(desk, trees, originals)
 
 
-def save(
-    desk: Desk, by: Author, answers: Answers | None = None, action: Action = Action.EDITED, note: str = ""
-) -> Saved:
-    """A restored revision is saved even if it is invalid, since the station once held it."""
+def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "") -> Saved:
     store, answers = desk.store, answers or Answers()
     with store.writing(by) as change:
-        works = _works(desk, finished(desk))
+        works = _works(desk)
         is_merged = _merge(desk, works, answers)
-        renames = _renames(desk, works)
-        repoint((each for work in works for each in work.tree.walk()), renames, store.model.dtd)
-        issues = new_issues(desk, [work.tree for work in works], [work.stored for work in works if work.stored])
-        if issues and action is not Action.RESTORED:
+        trees, stored = [work.tree for work in works], [work.stored for work in works if work.stored]
+        deleted = [history.tree_of(work.deletion) for work in works if work.deletion]
+        ids = IdChanges(desk, trees, stored)
+        ids.follow_within()
+        # A revision is restored even if it is invalid, since the station once held it.
+        if not desk.is_restoring and (issues := new_issues(desk, trees, stored + deleted)):
             raise Invalid(issues)
         if not answers.consents:
-            _ask_consent(desk, works, renames)
+            _ask_consent(desk, works, ids)
         changed = [work for work in works if work.tree != work.stored]
         change.is_trial = not changed
         changes = Changes(store, change)
+        repointed = ids.follow_elsewhere(changes)
         for work in changed:
-            _write(desk, changes, work, action, note)
-        repointed = _repoint_others(desk, changes, renames)
+            _write(desk, changes, work, note)
         return Saved(works[0].tree.key, bool(changed), is_merged, repointed)
 
 
-def _works(desk: Desk, trees: list[Element]) -> list[_Work]:
-    records = desk.store.objects(Record).in_bulk([tree.key for tree in trees])
-    return [
-        _Work(unit, tree, records.get(tree.key), read_record(desk.store, tree.key) if tree.key in records else None)
-        for unit, tree in zip(desk.draft.units, trees, strict=True)
-    ]
+def _works(desk: Desk) -> list[_Work]:
+    store, works = desk.store, list[_Work]()
+    for unit, tree in zip(desk.draft.units, finished(desk), strict=True):
+        record = store.objects(Record).filter(key=tree.key).first()
+        deletion = None if record or unit.is_new else history.deletions(store).filter(record=tree.key).first()
+        if works and not record and tree == unit.original:
+            continue  # A target that was only looked at, and has gone since.
+        if tree.name not in store.model.records or not (record or deletion or unit.is_new):
+            raise Refusal(
+                f"This {store.model.label(tree.name)} is no longer a record of its own: its document was deleted, or "
+                "the record elements were changed. Nothing was saved; copy what you need from Source."
+            )
+        works.append(_Work(unit, tree, record, read_record(store, tree.key) if record else None, deletion))
+    return works
 
 
 def _merge(desk: Desk, works: list[_Work], answers: Answers) -> bool:
-    seen = " ".join(str(work.record.change) for work in works if work.record)
-    merge, rivals = Merge(desk.model, answers.choices if answers.seen == seen else {}), list[Revision]()
-    for work in list(works):
-        if work.unit.base is None or (work.record and work.record.change == work.unit.base):
-            continue
-        base = history.tree_at(desk.store, work.tree.key, work.unit.base)
-        if work.stored:
-            is_rival = base is not None and base != work.stored and base != work.tree
-            work.tree = merge.element(base or work.stored, work.tree, work.stored).copy()
-            desk.draft.give_keys(work.tree)
-            rivals += history.revisions(desk.store, work.tree.key)[:1] if is_rival else []
-        elif work is not works[0] and work.tree == base:
-            works.remove(work)
+    seen = " ".join(str(it.change) for work in works if (it := work.record or work.deletion))
+    merge, rivals = Merge(desk.model, answers.choices if answers.seen == seen else {}), list[str]()
+    for work in works:
+        theirs = history.tree_of(work.deletion) if work.deletion else work.stored
+        if work.unit.original and theirs and theirs != work.unit.original:
+            last = history.revisions(desk.store, work.tree.key).exclude(action=Action.DELETED).first()
+            rivals += [last.created_by if last else "Someone"] * (work.tree != work.unit.original)
+            work.tree = merge.record(work.unit.original, work.tree, theirs).copy()
     if merge.clashes:
         raise Clashing(merge.clashes, rivals[0], seen)
     return bool(rivals)
 
 
-def _renames(desk: Desk, works: list[_Work]) -> dict[str, str]:
-    """An ID that another element still has is not renamed: its references keep that target."""
-    dtd, renames = desk.model.dtd, {}
-    now = {each.key: id_of(each, dtd) for work in works for each in work.tree.walk()}
-    for old in (each for work in works if work.stored for each in work.stored.walk()):
-        if (was := id_of(old, dtd)) and now.get(old.key, "") not in ("", was) and not _is_held(desk, works, was):
-            renames[dtd.fold(was)] = now[old.key]
-    return renames
-
-
-def _is_held(desk: Desk, works: list[_Work], identifier: str) -> bool:
-    """Whether any element will have this ID after the save."""
-    dtd = desk.model.dtd
-    if any(dtd.fold(id_of(each, dtd)) == dtd.fold(identifier) for work in works for each in work.tree.walk()):
-        return True
-    others = desk.store.objects(Identifier).exclude(record__in=[work.tree.key for work in works])
-    return others.filter(value=comparable(identifier, dtd)).exists()
-
-
-def _ask_consent(desk: Desk, works: list[_Work], renames: dict[str, str]) -> None:
-    dtd, keys = desk.model.dtd, [work.tree.key for work in works]
+def _ask_consent(desk: Desk, works: list[_Work], ids: IdChanges) -> None:
+    warnings = []
     for work in works:
-        if work.unit.base is not None and work.stored is None:
-            last = history.revisions(desk.store, work.tree.key).first()
-            who = last.created_by if last and last.action == Action.DELETED else "Someone"
-            raise NeedsConsent(f"{who} deleted this record while you were working. Saving brings it back.", [])
-    had = {id_of(each, dtd) for work in works if work.stored for each in work.stored.walk()}
-    had -= {"", *(id_of(each, dtd) for work in works for each in work.tree.walk())}
-    gone = [comparable(it, dtd) for it in had if dtd.fold(it) not in renames and not _is_held(desk, works, it)]
-    links = (
-        desk.store.objects(Link).filter(value__in=gone).exclude(record__in=keys).select_related("record", "document")
-    )
-    if found := list(links[:50]):
-        raise NeedsConsent("Other records point to a part that you removed. They would point to nothing.", found)
+        if work.deletion and not desk.is_restoring:
+            warnings.append(
+                f"{work.deletion.created_by} deleted this record while you were working. Saving brings it back."
+            )
+        if work.spot and not placing.still_exists(desk.store, work.spot):
+            warnings.append("The part of the document that it stood in is gone, so it would be put somewhere else.")
+    if links := ids.orphans():
+        warnings.append("Other records point to a part that would be removed. They would point to nothing.")
+    if warnings:
+        raise NeedsConsent(" ".join(warnings), links)
 
 
-def _write(desk: Desk, changes: Changes, work: _Work, action: Action, note: str) -> None:
-    if work.record and work.stored:
-        _open_changed_entities(work.tree, work.stored)
-        changes.rewrite(work.record, work.tree, action, note)
+def _write(desk: Desk, changes: Changes, work: _Work, note: str) -> None:
+    if work.record:
+        changes.rewrite(work.record, work.tree, Action.RESTORED if desk.is_restoring else Action.EDITED, note)
         return
-    last = history.revisions(desk.store, work.tree.key).first() if work.unit.base is not None else None
-    is_free = last and last.place and not desk.store.objects(OutlineEntry).filter(key=work.tree.key).exists()
+    # Only the record's own key is sure to be free: its parts may have been restored by themselves.
     for element in work.tree.walk():
-        element.key = element.key if is_free and element is work.tree else 0
-    if last and last.place and is_free:
-        place(desk, changes, work.tree, Action.RESTORED, Spot(last.place[0], Slot(*last.place[1:])))
-    else:
-        place(desk, changes, work.tree, Action.CREATED)
-
-
-def _open_changed_entities(tree: Element, stored: Element) -> None:
-    """What was written as `&name;` must be written out once it is changed, or the dump would hide the change."""
-    earlier = {each.key: each for each in stored.walk()}
-    for element in tree.walk():
-        old = earlier.get(element.key)
-        if old and any(isinstance(it, EntityStart) for it in old.children) and old.children != element.children:
-            element.children = [it for it in element.children if not isinstance(it, EntityStart | EntityEnd)]
-
-
-def _repoint_others(desk: Desk, changes: Changes, renames: dict[str, str]) -> int:
-    store, dtd = desk.store, desk.model.dtd
-    links = list(store.objects(Link).filter(value__in=[comparable(old, dtd) for old in renames]))
-    note = "Followed a change of ID: " + ", ".join(renames.values())
-    for record in store.objects(Record).filter(key__in={link.record_id for link in links}):
-        stored, tree = read_record(store, record.key), read_record(store, record.key)
-        repoint(tree.walk(), renames, dtd)
-        _open_changed_entities(tree, stored)
-        changes.rewrite(record, tree, note=note)
-    for link in {link.row: link for link in links if link.record_id is None}.values():
-        changes.change_frame_row(link, lambda element: repoint([element], renames, dtd))
-    return len({link.record_id or link.row for link in links})
+        element.key = element.key if work.deletion and element is work.tree else 0
+    place(desk, changes, work.tree, Action.RESTORED if work.deletion else Action.CREATED, work.spot)

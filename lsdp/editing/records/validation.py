@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from generator.dtd.completion import faults
+from generator.dtd.declarations import Content
+from generator.dtd.names import NAME_PATTERN
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
 from lsdp.formats.tree import Element
@@ -18,6 +20,7 @@ from lsdp.store.references import astray_message, dangling_message, problem_of, 
 
 _OF_CONTENT = (Code.ELEMENT_MISPLACED, Code.ELEMENT_MISSING, Code.TEXT_MISPLACED, Code.NOT_EMPTY)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_END_TAG = re.compile(rf"</(>|{NAME_PATTERN})")
 _IDS_PER_QUERY = 500
 
 
@@ -48,6 +51,11 @@ def new_issues(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) 
             issues.append(_issue(desk, problem))
     for element in new.values():
         issues += _control_characters(element, old.get(element.key))
+        declared = desk.model.dtd.elements.get(element.name)
+        if declared and declared.content is Content.CDATA and _END_TAG.search(element.own_text()):
+            issues.append(
+                Issue(element.key, "", "SGML cannot hold </ before a letter here. Put a space in it.", element.line)
+            )
     return issues + [issue for tree in trees if tree.key < 0 for issue in _lacking_headword(desk, tree)]
 
 

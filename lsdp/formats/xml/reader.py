@@ -16,6 +16,7 @@ from lsdp.formats import limits
 from lsdp.formats.builder import Builder, too_deep
 from lsdp.formats.bundle import Candidate
 from lsdp.formats.expansion import Expansion, undeclared_entity, unread_entity
+from lsdp.formats.spans import digest
 from lsdp.formats.tree import Comment, Doctype, Element, EntityEnd, EntityStart, Instruction, Node, Part, Reference
 from lsdp.formats.xml.faults import explain, text_around
 from lsdp.formats.xml.survey import Survey, survey
@@ -165,12 +166,13 @@ class _Parser:
             siblings.append(reference)
             return
         siblings.append(EntityStart(name))
+        first = len(siblings)
         if reference is None:
             if source := self._expansion.markup(name, self._place(), self._within):
                 self._read_entity(name, source)
             else:
                 siblings.append(unread_entity(name, self._place()))
-        siblings.append(EntityEnd(name))
+        siblings.append(EntityEnd(digest(siblings[first:])))
 
     def _read_entity(self, name: str, source: Source) -> None:
         found, within = survey([source.text], [source.text]), (*self._within, name)

@@ -24,6 +24,12 @@ class Migration(migrations.Migration):
                 ("change", models.BigIntegerField()),
                 ("loaded_at", models.DateTimeField(auto_now_add=True)),
                 ("loaded_by", models.TextField()),
+                (
+                    "is_vacant",
+                    models.BooleanField(
+                        default=False, help_text="Its root was a record, and is deleted until restored."
+                    ),
+                ),
             ],
             options={
                 "db_table": "lsdp_document",

@@ -139,7 +139,7 @@ def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, 
     url = reverse(view, args=[request.station.name, saved.key], query={"form": form} if form else None)
     if not request.htmx:
         return redirect(url)
-    if desk.draft.units[0].base is None:
+    if desk.draft.units[0].is_new:
         return trigger_client_event(HttpResponseClientRedirect(url), "saved")
     status = "Saved, together with someone else’s changes." if saved.is_merged else "Saved."
     status = status if saved.is_changed else "Nothing to save."

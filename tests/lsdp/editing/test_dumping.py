@@ -96,3 +96,11 @@ def test_xml_dumps_as_valid_sgml_that_loads_again(site):
     site.run("create", "again", converted, "--strict")
     back = etree.fromstring(site.dump("--format", "xml", name="again").encode())
     assert [back.findtext("entry/hw"), "".join(back.find("entry/sense").itertext())] == ["𐐀 <b> &n;", "\nnoun\n"]
+
+
+def test_an_element_above_the_records_is_dumped_with_them_and_written_once(site):
+    dtd = DTD.replace("(title?, entry*)", "(div+)") + "<!ELEMENT div (entry*)><!ATTLIST div id ID #REQUIRED>"
+    site.create(dtd, lexicon(f'<div id="A">{entry("a")}</div>', f'<div id="B">{entry("b")}</div>'))
+    site.load(lexicon(f'<div id="B">{entry("c")}</div>', f'<div id="C">{entry("d")}</div>'))
+    assert dumped(site, "--id", "A").xpath("entry/hw/text()") == ["a"]
+    assert [div.xpath("entry/@id") for div in dumped(site, "--element", "entry")] == [["a"], ["b", "c"], ["d"]]

@@ -79,3 +79,26 @@ def test_correcting_the_guess_regroups_the_rows_and_changes_no_data(any_site):
             assert [each.title for each in store.objects(Record).order_by("sort_key")] == titles
         assert any_site.dump() == document
         assert [(each["headword"], each["line"]) for each in any_site.problems()] == [(holder, 5)]
+
+
+@pytest.mark.parametrize(
+    ("dtd", "item", "wanted"),
+    [
+        (
+            "<!ELEMENT db (lxGroup*)><!ELEMENT lxGroup (lx, psGroup*)><!ELEMENT psGroup (ps, ge)>",
+            "<lxGroup><lx>{}</lx><psGroup><ps>n</ps><ge>a thing</ge></psGroup></lxGroup>",
+            {"lxGroup": "lx"},
+        ),
+        (
+            "<!ELEMENT db (entry | superEntry)*><!ELEMENT superEntry (form, entry+)><!ELEMENT entry (form?, ge)>"
+            "<!ELEMENT form (lx)>",
+            "<entry><form><lx>{0}</lx></form><ge/></entry><superEntry><form><lx>{0}s</lx></form><entry><ge/></entry>"
+            "</superEntry>",
+            {"entry": "form/lx", "superEntry": "form/lx"},
+        ),
+    ],
+)
+def test_a_group_that_begins_with_a_headword_is_a_record(dtd, item, wanted):
+    dtd += "".join(f"<!ELEMENT {name} (#PCDATA)>" for name in ("lx", "ps", "ge"))
+    document = f"<db>{''.join(map(item.format, ['ana', 'bolo', 'kumi', 'dara']))}</db>"
+    assert guessed([from_text("m.dtd", dtd), from_text("d.xml", document)]) == wanted

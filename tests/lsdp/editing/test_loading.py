@@ -138,3 +138,9 @@ def test_the_store_itself_refuses_a_reader(site):
     files = open_files([site.write("x.xml", lexicon(entry("x")))])
     with site.store() as store, pytest.raises(NotAllowed):
         load_files(store, files, LoadOptions(), Author("reader", Role.READER))
+
+
+def test_a_replacement_keeps_the_entities_that_mean_the_same_in_its_new_document(site):
+    site.create(DTD, LINKED)
+    site.load(lexicon(entry("stone", "&n;")).replace("m.dtd", "./m.dtd"), "--on-conflict", "replace")
+    assert entry("stone", "&n;") in site.dump()

@@ -3,7 +3,7 @@ from lxml import html
 
 from lsdp.store import history
 from tests.support.editor import Editor, key_of
-from tests.support.samples import DTD, LINKED, entry, lexicon
+from tests.support.samples import DECLARATION, DTD, LINKED, entry, lexicon
 
 SENSES = "<sense>one</sense><sense>two</sense><sense>three</sense>"
 THREE = lexicon(entry("a", more=SENSES))
@@ -120,7 +120,7 @@ def test_deleting_a_target_shows_its_referrers_and_asks(site, admin_client):
 def test_removing_a_part_that_is_a_target_asks_too(site, admin_client):
     site.create(DTD, lexicon(entry("a", more='<sense id="s">x</sense>'), entry("b", attributes=' see="s"')))
     editor = remove(Editor.on(site, admin_client, "a"), "sense").press("save")
-    assert editor.complaints[0].startswith("Other records point to a part that you removed.")
+    assert editor.complaints[0].startswith("Other records point to a part that would be removed.")
     assert site.codes() == []
     editor.press("save-anyway")
     assert site.codes() == ["reference-dangling"]
@@ -150,11 +150,97 @@ def test_renaming_an_id_updates_all_that_points_to_it(any_site, admin_client):
     assert (any_site.dump(), any_site.codes()) == (document.replace("old", "new"), [])
 
 
-def test_a_record_that_is_a_whole_file_can_be_deleted_and_restored(site, admin_client):
-    settings = site.write("c.toml", "[elements.entry]\nrecord = true")
-    site.create(DTD, entry("a"), "--customisation", settings)
-    site.load(entry("b"))
+def test_a_record_that_is_a_whole_file_is_restored_with_its_prolog(any_site, admin_client):
+    whole = f'{DECLARATION}<!-- licence -->\n<!DOCTYPE entry [<!ENTITY q "Q">]>\n{entry("a", "&q;")}\n<!-- end -->\n'
+    any_site.create(DTD, whole, "--customisation", any_site.write("c.toml", "[elements.entry]\nrecord = true"))
+    any_site.load(entry("b"))
+    key, _ = delete(any_site, admin_client, "a")
+    assert any_site.info()["documents"] == ["more.xml"]
+    restore(any_site, admin_client, key)
+    assert any_site.dump("--document", "d.xml") == whole
+
+
+def test_a_record_whose_document_is_gone_is_restored_elsewhere_only_if_asked(site, admin_client):
+    site.create(DTD, lexicon(entry("b")))
+    site.load(with_entities(entry("a", more='<sense note="&t;">&s;&n;</sense>'), entry("c")))
     key, _ = delete(site, admin_client, "a")
-    assert site.info()["documents"] == ["more.xml"]
-    restore(site, admin_client, key)
-    assert site.dump("--document", "a.xml").count("<hw>a</hw>") == 1
+    site.run("delete", "s", "--document", "more.xml", "--yes")
+    question = restore(site, admin_client, key)
+    assert "would be put somewhere else" in question.text
+    admin_client.post(question.request["PATH_INFO"], {"anyway": ""})
+    assert '<sense note="T"><b>one</b>&n;</sense>' in site.dump()
+
+
+def with_entities(*entries):
+    subset = """[<!ENTITY t "T"><!ENTITY s "<b>one</b>"><!ENTITY whole "<sense id='w'>one</sense>">]"""
+    return lexicon(*entries).replace('dtd">', f'dtd" {subset}>')
+
+
+def make_record(site, element):
+    site.run("customise", "s", site.write("c.toml", f"[elements.{element}]\nrecord = true"))
+
+
+def test_a_change_inside_an_entity_is_never_hidden_by_its_reference(site, admin_client):
+    site.create(DTD, with_entities(entry("a", more="<sense>&s;</sense>&whole;")))
+    editor = Editor.on(site, admin_client, "a")
+    editor.press(editor.menu("sense 1")["Copy"]["Duplicate"])
+    editor.type(["sense 2", "b"], "two").save()
+    assert '<sense>&s;</sense><sense id="a.1"><b>two</b></sense>&whole;' in site.dump()
+    make_record(site, "sense")
+    write(Editor.on(site, admin_client, "w"), "sense", "edited").save()
+    assert '</sense><sense id="w">edited</sense></entry>' in site.dump()
+
+
+def test_an_edit_made_while_the_records_were_others_is_not_overwritten(site, admin_client):
+    site.create(DTD, lexicon(entry("a", more='<sense id="s">one</sense>')))
+    stale = Editor.on(site, admin_client, "a").type(["hw"], "mine")
+    make_record(site, "sense")
+    assert "no longer a record of its own" in stale.press("save-anyway").complaints[0]
+    write(Editor.on(site, admin_client, "s"), "sense", "theirs").save()
+    make_record(site, "entry")
+    stale.save()
+    assert site.dump() == lexicon(entry("a", "mine", '<sense id="s">theirs</sense>'))
+
+
+def test_an_edit_made_before_a_deletion_survives_a_stale_save(site, admin_client):
+    site.create(DTD, THREE)
+    stale = write(Editor.on(site, admin_client, "a"), "sense 3", "tres")
+    write(Editor.on(site, admin_client, "a"), "sense 1", "uno").save()
+    delete(site, admin_client, "a")
+    stale.press("save-anyway")
+    assert senses(site) == "uno two tres"
+
+
+def test_one_part_moved_to_two_places_is_a_clash(site, admin_client):
+    site.create(DTD, THREE)
+    first, second = (Editor.on(site, admin_client, "a") for _ in range(2))
+    first.press(first.menu("sense 1")["Move into"]["sense 2"]).save()
+    second.press(second.menu("sense 1")["Move into"]["sense 3"]).press("save")
+    second.values[second.form.find_class("clash")[0].find(".//input").name] = "mine"
+    second.save()
+    assert senses(site) == "two three one"
+
+
+def test_references_follow_their_elements_when_ids_change_hands(site, admin_client):
+    def document(first, second):
+        own = f'<sense id="{first}">1</sense><sense id="{second}">2</sense>'
+        pointing = f' see="{first} {second}"'
+        return lexicon(entry("a", more=own, attributes=pointing), entry("b", attributes=pointing))
+
+    site.create(DTD, document("s1", "s2"))
+    Editor.on(site, admin_client, "a").set(["sense 1"], "id", "s2").set(["sense 2"], "id", "s3").save()
+    assert (site.dump(), site.codes()) == (document("s2", "s3"), [])
+
+
+@pytest.mark.parametrize(("text", "is_renamed"), [("the first", True), ("brand new", False)])
+def test_the_source_tab_tells_a_new_id_from_a_new_element(site, admin_client, text, is_renamed):
+    site.create(DTD, lexicon(entry("a", more='<sense id="s1">the first</sense>'), entry("b", attributes=' see="s1"')))
+    editor = Editor.on(site, admin_client, "a", "source/")
+    editor.press("save", source=editor.values["source"].replace('"s1">the first', f'"s9">{text}'))
+    assert ('see="s9"' in site.dump(), bool(editor.complaints)) == (is_renamed, not is_renamed)
+
+
+def test_text_that_would_end_an_sgml_cdata_element_is_refused(site, admin_client):
+    dtd = "<!ELEMENT list - - (entry*)><!ELEMENT entry - O (hw)><!ATTLIST entry id ID #IMPLIED><!ELEMENT hw - - CDATA>"
+    site.create(dtd, "<list><entry id=a><hw>x</hw></list>", file="d.sgml")
+    assert "SGML cannot hold" in Editor.on(site, admin_client, "a").type(["hw"], "x</b>y").press("save").complaints[1]
