@@ -36,6 +36,12 @@ class BadSetting(Refusal):
         self.cause = message
         self.keys = keys
 
+    @property
+    def subject(self) -> str:
+        """The setting in words, for those who did not write it as TOML."""
+        words = [key.replace("_", " ") if key is self.keys[-1] else key for key in self.keys[1:] if key != "attributes"]
+        return " of ".join(reversed(words)) or "The customisation"
+
     def located(self, text: str, file: str) -> Refusal:
         """The same refusal, at the place in the file where the keys come together."""
         position = 0

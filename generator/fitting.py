@@ -65,6 +65,8 @@ def _fit_element(
 def _misuse(settings: AttributeSettings, attribute: Attribute) -> str | None:
     if settings.type and (attribute.declared.is_reference or attribute.declared is Declared.ID):
         return f"{attribute.name} is an {attribute.declared}, which takes no type. Remove it."
+    if lengths := _lengths_misuse(settings):
+        return lengths
     if settings.targets and not attribute.declared.is_reference:
         return f"Only an IDREF or IDREFS has targets, and {attribute.name} is not one. Remove them."
     return None
@@ -73,6 +75,12 @@ def _misuse(settings: AttributeSettings, attribute: Attribute) -> str | None:
 def _text_misuse(settings: ValueSettings, element: ElementType) -> str | None:
     if settings != ValueSettings() and not element.holds_text:
         return f"<{element.name}> holds no text. Give the type to one of its attributes or children."
+    return _lengths_misuse(settings)
+
+
+def _lengths_misuse(settings: ValueSettings) -> str | None:
+    if settings.min_length and settings.max_length and settings.min_length > settings.max_length:
+        return "The least length is more than the greatest, so nothing could fit. Change one of them."
     return None
 
 

@@ -1,16 +1,27 @@
-// Says so when a request made in the background fails, and closes drop-down menus.
+// Says so when a request made in the background fails, guards half-filled forms, and closes drop-down menus.
 
-const trouble = document.getElementById("trouble");
+// `status` is that of a failed request, 0 if nothing answered, and null once all is well again.
+function reportTrouble(status) {
+  const isSignedOut = status === 401 || status === 403;
+  document.getElementById("signed-out").hidden = !isSignedOut;
+  document.getElementById("trouble").hidden = status === null || isSignedOut;
+}
 
-document.addEventListener("htmx:sendError", () => (trouble.hidden = false));
-document.addEventListener("htmx:afterSwap", () => (trouble.hidden = true));
+document.addEventListener("htmx:sendError", () => reportTrouble(0));
+document.addEventListener("htmx:afterSwap", () => reportTrouble(null));
 
-document.addEventListener("htmx:responseError", (event) => {
+document.addEventListener("htmx:responseError", ({ detail }) => {
   // The whole page can explain what a part of it cannot.
-  if (event.detail.requestConfig.verb === "get") location.assign(event.detail.xhr.responseURL);
-  else if ([401, 403].includes(event.detail.xhr.status)) document.getElementById("signed-out").hidden = false;
-  else trouble.hidden = false;
+  if (detail.requestConfig.verb === "get") location.assign(detail.xhr.responseURL);
+  else reportTrouble(detail.xhr.status);
 });
+
+for (const form of document.querySelectorAll("form[data-guarded]")) {
+  let isChanged = false;
+  form.addEventListener("input", () => (isChanged = true));
+  form.addEventListener("submit", () => (isChanged = false));
+  window.addEventListener("beforeunload", (event) => isChanged && event.preventDefault());
+}
 
 document.addEventListener("click", (event) => {
   for (const menu of document.querySelectorAll(".dropdown[open], .help[open]")) menu.open = menu.contains(event.target);

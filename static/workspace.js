@@ -3,12 +3,14 @@
 const search = document.querySelector(".index [type=search]");
 const links = () => [...document.querySelectorAll("#list ol a[data-key]")];
 const openRecord = () => document.querySelector("#record article");
+let wasEditing = false;
 
 function markOpenRecord() {
   for (const link of links()) link.setAttribute("aria-current", link.dataset.key === openRecord()?.dataset.key);
 }
 
 async function step(direction) {
+  wasEditing = Boolean(document.activeElement.closest("#editor"));
   const focused = links().indexOf(document.activeElement);
   const open = document.activeElement === search ? -1 : links().findIndex((link) => link.ariaCurrent === "true");
   let next = links()[(focused < 0 ? open : focused) + direction];
@@ -23,6 +25,17 @@ async function step(direction) {
   next?.click();
 }
 
+async function openFirstMatch() {
+  const address = `${search.form.action}?${new URLSearchParams(new FormData(search.form))}`;
+  htmx.trigger(search.form, "htmx:abort");
+  await htmx.ajax("GET", address, { target: "#list" });
+  step(1);
+}
+
+function focusFirstField() {
+  openRecord()?.querySelector(".is-own :is(textarea, .running, [type=text]), #source")?.focus();
+}
+
 document.addEventListener("keydown", (event) => {
   if (event.isComposing || event.defaultPrevented) return;
   const isTyping = event.target.matches("input, select, textarea, [contenteditable]");
@@ -33,7 +46,7 @@ document.addEventListener("keydown", (event) => {
   else if (!search) return;
   else if (isCommand ? event.key === "k" : event.key === "/" && !isTyping) search.select();
   else if (direction && !isCommand && (event.altKey || isInList)) step(direction);
-  else if (event.key === "Enter" && event.target === search) step(1);
+  else if (event.key === "Enter" && event.target === search) openFirstMatch();
   else return;
   event.preventDefault();
 });
@@ -54,9 +67,11 @@ document.addEventListener("htmx:afterSwap", (event) => {
   if (event.target.id !== "record") return;
   document.querySelector(".workspace").classList.add("has-record");
   document.querySelector(".desk").scrollTop = 0;
+  if (wasEditing) focusFirstField();
+  wasEditing = false;
 });
 
-document.addEventListener("saved", () => openRecord()?.dataset.key && htmx.ajax("GET", location.href, { target: "#list" }));
+document.addEventListener("saved", () => search && htmx.ajax("GET", location.href, { target: "#list" }));
 
 document.querySelector("#list [aria-current=true]")?.scrollIntoView({ block: "nearest" });
-if (openRecord() && !openRecord().dataset.key) openRecord().querySelector(".is-own :is(textarea, .running, [type=text])")?.focus();
+if (openRecord() && !openRecord().dataset.key) focusFirstField();

@@ -65,6 +65,16 @@ def design(
     return sections
 
 
+def untyped_references(model: Model, sections: list[Section]) -> list[str]:
+    """The references that are shown, and cannot open inline for want of targets."""
+    shown = ((each.element, it) for each in sections for it in each.fields if it.is_shown and it.name.startswith("@"))
+    return [
+        f"{field.label} of {model.label(element)}"
+        for element, field in shown
+        if model.dtd.elements[element].attributes[field.name[1:]].declared.is_reference and not field.targets
+    ]
+
+
 def as_form(sections: list[Section], form: SavedForm) -> SavedForm:
     form.top = sections[0].element
     form.fields = {each.element: [it.name for it in each.fields if it.is_shown] for each in sections}

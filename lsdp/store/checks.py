@@ -107,7 +107,7 @@ class Checker:
         self._rules: dict[str, _Rule] = {}
 
     def tree(self, element: Element, around: Exceptions) -> None:
-        rule, children = self._rules.get(element.name), element.children
+        rule, children = self._rules.get(element.name) or self._rule(element.name), element.children
         if rule and rule.takes_bare_text and len(children) == 1 and type(children[0]) in (str, Reference):
             if element.attributes or rule.needs_attributes:
                 self._attributes.check(element, rule.declared)

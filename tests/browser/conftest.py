@@ -12,7 +12,7 @@ QUIET = [
 ]  # fmt: skip
 LSDP = [sys.executable, "-m", "lsdp"]
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,5 @@
 import re
+import wave
 from urllib.parse import urljoin
 
 import pytest
@@ -19,7 +20,7 @@ def press(page, name, within=None):
     """Press a button of the editor, and wait until the form is drawn again."""
     form = page.locator("#editor").element_handle()
     (within or page).get_by_role("button", name=name).first.click()
-    page.wait_for_function("form => !form.isConnected && !document.querySelector('.htmx-settling')", arg=form)
+    page.wait_for_function("form => !form.isConnected", arg=form)
 
 
 def save(page):
@@ -46,7 +47,7 @@ def test_a_new_entry_with_two_senses_and_a_cross_reference(page, demo):
     page.get_by_label("relation").select_option("compare")
     page.get_by_label("targets").fill("hel")
     press(page, re.compile("helm The wheel or tiller"))
-    page.get_by_role("button", name="Save").click()
+    save(page)
     page.get_by_role("link", name="Entry", exact=True).click()
     expect(page.locator("#record > article > .entry")).to_have_text(
         re.compile(r"rudder\s+noun\s+1 The blade that steers a vessel.\s+compare\shelm\s+2 Something that guides.")
@@ -92,6 +93,101 @@ def test_a_draft_is_warned_of_and_survives_a_reload_and_a_lost_sign_in(page, dem
     expect(page.locator("#list [aria-current=true] b")).to_have_text("ballast stones")
     page.keyboard.press("Alt+ArrowDown")
     expect(page.get_by_role("textbox", name="headword", exact=True)).to_have_value("beacon")
+
+
+def lagging(page):
+    """Holds each answer of the editor until the test lets it go."""
+    held = []
+    page.route(re.compile(r"/editor/\?"), lambda route: held.append(route))  # Only a redraw carries the page's query.
+
+    def release():
+        while not held:
+            page.wait_for_timeout(20)
+        held.pop(0).fallback()
+
+    return release
+
+
+def test_typing_goes_on_through_an_addition_and_a_save(page, demo):
+    open_entry(page, demo, "stern")
+    release = lagging(page)
+    page.get_by_role("button", name="Add example to sense").click()
+    page.keyboard.type("Stand at")
+    page.keyboard.press("Control+s")
+    page.keyboard.type(" the stern.")
+    release()
+    release()
+    expect(page.get_by_role("textbox", name="example").last).to_have_text("Stand at the stern.")
+    page.keyboard.press("Control+s")
+    release()
+    expect(page.locator(".status")).to_have_text("Saved.")
+    expect(page.locator("#preview")).to_contain_text("Stand at the stern.")
+
+
+def test_a_save_keeps_the_scroll_and_a_removal_can_be_undone(page, demo):
+    open_entry(page, demo, "tide")
+    last = page.get_by_role("textbox", name="etymology")
+    last.click()
+    page.keyboard.type(" ")
+    top = last.bounding_box()["y"]
+    save(page)
+    expect(last).to_be_focused()
+    assert abs(last.bounding_box()["y"] - top) < 2
+    press(page, "Remove sense 2")
+    expect(page.locator("#preview")).not_to_contain_text("A drift of opinion")
+    page.keyboard.press("Control+z")
+    expect(page.locator("#preview")).to_contain_text("A drift of opinion")
+
+
+def test_markup_survives_cut_and_paste_and_typing_can_leave_it(page, demo):
+    open_entry(page, demo, "aground")
+    page.get_by_role("textbox", name="example").click()
+    for key in ("Control+a", "Control+x"):
+        page.keyboard.press(key)
+    page.get_by_role("textbox", name="definition").click()
+    for key in ("Control+End", "Control+v"):
+        page.keyboard.press(key)
+    page.keyboard.type(" Stuck")
+    press(page, re.compile("^em$"), group(page, "definition"))
+    page.keyboard.type(" fast")
+    page.get_by_label("targets").click()
+    expect(page.locator(".choices button").first).to_be_visible()
+    page.keyboard.type("keel")
+    page.keyboard.press("Enter")
+    expect(page.locator(".picked b").last).to_have_text("keel")
+    save(page)
+    page.get_by_role("link", name="Source").click()
+    wanted = '<ref target="tide">tide</ref>. <em>Stuck</em> fast</definition>.*targets="adrift keel"'
+    expect(page.locator("#source")).to_have_value(re.compile(wanted, re.S))
+
+
+def test_two_tabs_keep_their_own_drafts(page, demo):
+    other = page.context.new_page()
+    open_entry(page, demo, "wake")
+    page.get_by_role("textbox", name="headword", exact=True).fill("wakes")
+    other.goto(page.url)
+    expect(other.locator("#editor:not([aria-busy])").get_by_role("textbox", name="headword")).to_have_value("wake")
+    other.get_by_role("textbox", name="pronunciation").fill("x")
+    save(other)
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    expect(page.get_by_role("textbox", name="headword", exact=True)).to_have_value("wakes")
+
+
+def test_a_recording_is_uploaded_and_plays(page, demo, tmp_path):
+    with wave.open(str(tmp_path / "knot.wav"), "wb") as sound:
+        sound.setparams((1, 1, 8000, 0, "NONE", ""))
+        sound.writeframes(bytes(4000))
+    page.goto(demo)
+    page.goto(urljoin(demo, "/s/knots/customise/elements/note/"))
+    page.get_by_text("Its text", exact=True).click()
+    page.get_by_label("Type", exact=True).select_option("audio")
+    page.get_by_role("button", name="Apply").click()
+    page.goto(urljoin(demo, "/s/knots/?q=bowline"))
+    page.get_by_role("link", name="Edit", exact=True).click()
+    page.get_by_label("Upload a file for note").set_input_files(tmp_path / "knot.wav")
+    player = page.locator("#preview audio[src$='knot.wav']")
+    assert player.evaluate("async audio => { await audio.play(); return audio.duration }") == 0.5
 
 
 def test_a_clash_with_a_second_browser_shows_both_versions(page, browser, demo):

@@ -34,7 +34,7 @@ class Editor:
 
     def _show(self, response):
         assert response.status_code == 200
-        self.form = html.fromstring(response.text).get_element_by_id("editor")
+        self.form = html.document_fromstring(response.text).get_element_by_id("editor")
         self.values = as_sent(self.form)
 
     def node(self, *labels):
@@ -60,8 +60,7 @@ class Editor:
         return self._client.post("/s/s/editor/", sent, headers={"HX-Request": "true"})
 
     def press(self, command, **more):
-        response = self._post(command, **more)
-        self._show(self._client.get(response["HX-Redirect"]) if "HX-Redirect" in response else response)
+        self._show(self._post(command, **more))
         return self
 
     def menu(self, *labels):

@@ -34,8 +34,9 @@ def attribute_field(element: Element, attribute: str) -> str:
     return f"a.{element.key}.{attribute}"
 
 
-def apply_inputs(desk: Desk, data: Mapping[str, str]) -> None:
-    dtd, renames = desk.model.dtd, {}
+def apply_inputs(desk: Desk, data: Mapping[str, str]) -> int | None:
+    """Returns the key of the markup that was just put round some words, if any: it may need attributes."""
+    dtd, renames, fresh = desk.model.dtd, {}, None
     attributes: dict[str, list[tuple[str, str]]] = {}
     for name, value in data.items():
         if name.startswith("a.") and name.count(".") > 1:
@@ -57,13 +58,14 @@ def apply_inputs(desk: Desk, data: Mapping[str, str]) -> None:
             if (entity := data.get(entity_field(element))) is not None and entity != _entity_of(element):
                 element.children = [entity_reference(entity, desk.dtd_of(unit))] if entity else []
             if marked_up := data.get(marked_up_field(element)):
-                _MarkedUp(desk, element).apply(marked_up)
+                fresh = _MarkedUp(desk, element).apply(marked_up) or fresh
             if old_id and id_of(element, dtd) not in ("", old_id):
                 renames[dtd.fold(old_id)] = id_of(element, dtd)
     # Where IDs change hands, only the save can tell which element each reference meant.
     held = Counter(dtd.fold(id_of(each, dtd)) for each in desk.draft.elements())
     if all(not held[old] and held[dtd.fold(new)] == 1 for old, new in renames.items()):
         repoint(desk.draft.elements(), renames, dtd)
+    return fresh
 
 
 def _plain(text: str) -> str:
@@ -79,7 +81,8 @@ class _MarkedUp:
     """Mixed content, as the page sends it: a list of text, and of objects that say what stands between.
 
     {"node": "key.index"} is a node that was shown whole, {"key": key, "in": […]} an element whose text was open to
-    change, {"new": name, "in": […]} fresh markup, and {"entity": name} a reference.
+    change, {"new": name, "in": […]} fresh markup (with "attributes" if it was pasted), and {"entity": name} a
+    reference.
     """
 
     def __init__(self, desk: Desk, top: Element) -> None:
@@ -87,12 +90,14 @@ class _MarkedUp:
         self._elements = {each.key: each for each in top.walk() if each is not top}
         self._nodes = {f"{each.key}.{at}": node for each in top.walk() for at, node in enumerate(each.children)}
         self._used: set[int] = set()
+        self._fresh: int | None = None
 
-    def apply(self, posted: str) -> None:
+    def apply(self, posted: str) -> int | None:
         try:
             self._path[-1].children = self._read(json.loads(posted), self._path)
         except (ValueError, TypeError, RecursionError):
             raise Refusal("The marked-up text could not be read. Reload the page; your draft is kept.") from None
+        return self._fresh
 
     def _read(self, items: list[Any], path: list[Element]) -> list[Node]:
         nodes: list[Node] = []
@@ -109,20 +114,31 @@ class _MarkedUp:
                     element = self._once(self._elements[key])
                     element.children = self._read(inside, [*path, element])
                     nodes.append(element)
+                case {"new": str(name), "in": list(inside), "attributes": dict(attributes)}:
+                    nodes += self._marked(name, attributes, inside, path)
                 case {"new": str(name), "in": list(inside)}:
-                    nodes += self._marked(name, inside, path)
+                    nodes += self._marked(name, None, inside, path)
         return nodes
 
-    def _marked(self, name: str, inside: list[Any], path: list[Element]) -> list[Node]:
+    def _marked(
+        self, name: str, attributes: dict[str, Any] | None, inside: list[Any], path: list[Element]
+    ) -> list[Node]:
         """Markup that is not allowed here leaves its words as they were."""
         desk = self._desk
         if name not in Family(path, desk.model.dtd, desk.around).candidates():
             return self._read(inside, path)
         element = skeleton(desk, name, path, offers=False)
-        if not desk.model.dtd.elements[name].holds_text:
+        declared = desk.model.dtd.elements[name]
+        if attributes is None:
+            self._fresh = element.key
+        else:
+            element.attributes |= {key: str(value) for key, value in attributes.items() if key in declared.attributes}
+        if not declared.holds_text:
             return [*self._read(inside, path), element]
+        # What was already markup, and may not stand inside the new, is kept by not applying it.
         element.children = self._read(inside, [*path, element])
-        return [element]
+        allowed = Family([*path, element], desk.model.dtd, desk.around).candidates()
+        return [element] if all(child.name in allowed for child in element.elements()) else element.children
 
     def _once(self, element: Element) -> Element:
         """Editing can split an element in two. The second half is a new one."""

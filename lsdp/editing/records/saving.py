@@ -57,6 +57,8 @@ class Saved:
     is_changed: bool
     is_merged: bool
     repointed: int
+    # The lasting key of each element that was new.
+    keys: dict[int, int]
 
 
 @dataclass
@@ -108,10 +110,11 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
         changed = [work for work in works if work.tree != work.stored]
         change.is_trial = not changed
         changes = Changes(store, change)
+        new = {each.key: each for tree in trees for each in tree.walk() if each.key < 0}
         repointed = ids.follow_elsewhere(changes)
         for work in changed:
             _write(desk, changes, work, note)
-        return Saved(works[0].tree.key, bool(changed), is_merged, repointed)
+        return Saved(works[0].tree.key, bool(changed), is_merged, repointed, {old: it.key for old, it in new.items()})
 
 
 def _works(desk: Desk) -> list[_Work]:

@@ -15,7 +15,8 @@ from lsdp.formats import limits
 _ENTITY = re.compile(rf"&({NAME_PATTERN});")
 _WIDE_NAME = rf"[\w.:-]*+([^\x00-\x7f](?:{TOKEN_PATTERN})?)"
 _WIDE_TAG = re.compile(f"<{_WIDE_NAME}", re.ASCII)
-_WIDE_ATTRIBUTE_BACKWARDS = re.compile(rf"=\s*+{_WIDE_NAME}", re.ASCII)
+# Matched against reversed text, so that the search can leap from one equals sign to the next.
+_WIDE_ATTRIBUTE_BACKWARDS = re.compile(rf"""=(?:(?<=["']=)|(?<=["'\s]\s=))\s*+{_WIDE_NAME}\s""", re.ASCII)
 _CHARACTER = re.compile(r"&#(x[0-9A-Fa-f]{1,8}|[0-9]{1,8});")
 _OVERLAP = 2_000
 # Hangul syllables and the common Han characters: every edition of XML allows them anywhere in a name.

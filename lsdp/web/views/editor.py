@@ -1,5 +1,6 @@
 """The editor. The page holds the draft, signed; each request brings it, does one thing to it, and shows it again."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +9,6 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
-from django_htmx.http import HttpResponseClientRedirect, trigger_client_event
 
 from customisation.errors import Refusal
 from lsdp.editing.forms import forms_for
@@ -23,16 +23,18 @@ from lsdp.editing.records.references import creatable, gather_targets
 from lsdp.editing.records.skeletons import new_record
 from lsdp.editing.records.source import apply_source, source_of
 from lsdp.editing.records.validation import Issue
+from lsdp.query.census import counted
 from lsdp.query.links import typeset_with_links
 from lsdp.query.targets import find_targets
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.headwords import first_value
-from lsdp.store.models import Record, SavedForm
+from lsdp.store.models import Problem, Record, SavedForm, in_file_order
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 
 _PALETTE_SIZE = 40
+_PROBLEMS_SHOWN = 20
 
 
 @dataclass
@@ -47,6 +49,7 @@ class _Screen:
     was_tried: bool = False
     focus: int | None = None
     status: str = ""
+    keys: str = ""
     refusal: Refusal | None = None
     issues: list[Issue] = field(default_factory=list)
 
@@ -75,7 +78,7 @@ def act(request: StationRequest, store: Store) -> HttpResponse:
     except signing.BadSignature:
         return HttpResponse("This draft does not belong to this station.", status=400, content_type="text/plain")
     desk.draft.form = int(data["form"]) if data.get("form", "").isdecimal() else None
-    command, newest = data.get("do", ""), desk.draft.last_key
+    command = data.get("do", "")
     screen = _Screen(data.get("mode") == "source", is_dirty=bool(data.get("dirty")), was_tried=bool(data.get("tried")))
     try:
         _take_input(desk, data, screen)
@@ -83,8 +86,6 @@ def act(request: StationRequest, store: Store) -> HttpResponse:
             return render(request, "editor/menu.html", {"sections": menu(desk, _key_in(command))})
         if command.startswith("save"):
             return _save(request, desk, screen, data)
-        # Fresh markup may need its attributes filled in.
-        screen.focus = newest - 1 if desk.draft.last_key < newest else None
         screen.focus = perform(desk, command, data) or screen.focus
     except saving.Invalid as invalid:
         screen.refusal, screen.issues, screen.was_tried = invalid, invalid.issues, True
@@ -123,7 +124,7 @@ def _key_in(command: str) -> int:
 
 def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
     if "source" not in data:
-        apply_inputs(desk, data)
+        screen.focus = apply_inputs(desk, data)
         return
     # Text that cannot be read stays on the screen as text, whichever view was asked for.
     wants_source, screen.is_source, screen.source = screen.is_source, True, data["source"]
@@ -134,21 +135,28 @@ def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
 def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, str]) -> HttpResponse:
     choices = {name.removeprefix("clash."): side for name, side in data.items() if name.startswith("clash.")}
     answers = saving.Answers(choices, data.get("seen", ""), consents=data["do"] == "save-anyway")
-    saved, form = saving.save(desk, request.author, answers), desk.draft.form
-    view = "record-source" if screen.is_source else "record-edit"
-    url = reverse(view, args=[request.station.name, saved.key], query={"form": form} if form else None)
+    saved, store = saving.save(desk, request.author, answers), desk.store
+    tab, query = "source" if screen.is_source else "edit", request.GET.dict() | {"form": str(desk.draft.form or "")}
+    query = {name: value for name, value in query.items() if value and name != "headword"}
+    url = reverse(f"record-{tab}", args=[request.station.name, saved.key], query=query)
     if not request.htmx:
         return redirect(url)
-    if desk.draft.units[0].is_new:
-        return trigger_client_event(HttpResponseClientRedirect(url), "saved")
     status = "Saved, together with someone else’s changes." if saved.is_merged else "Saved."
     status = status if saved.is_changed else "Nothing to save."
-    status += f" {saved.repointed:,} pointing to it followed the new ID." if saved.repointed else ""
-    unit = Unit.read(desk.store, desk.store.objects(Record).get(key=saved.key))
-    context = _context(
-        request, Desk(desk.store, Draft([unit], form, desk.draft.folds)), _Screen(screen.is_source, status=status)
+    status += f" The new ID was carried to {counted(saved.repointed, 'other record')}." if saved.repointed else ""
+    record = store.objects(Record).get(key=saved.key)
+    desk = Desk(store, Draft([Unit.read(store, record)], desk.draft.form, desk.draft.folds))
+    context = _context(request, desk, _Screen(screen.is_source, status=status, keys=json.dumps(saved.keys)))
+    response = render(
+        request, "records/record.html", context | {"record": record, "tab": tab} | problems_of(store, record)
     )
-    return trigger_client_event(render(request, "editor/editor.html", context), "saved")
+    response["Content-Location"] = url
+    return response
+
+
+def problems_of(store: Store, record: Record) -> dict[str, Any]:
+    problems = in_file_order(store.objects(Problem).filter(record=record))
+    return {"problems": problems[:_PROBLEMS_SHOWN], "problem_count": problems.count()}
 
 
 def _preview(desk: Desk, screen: _Screen) -> dict[str, Any]:

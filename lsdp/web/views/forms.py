@@ -52,6 +52,7 @@ def design(request: StationRequest, store: Store, key: int | None = None) -> Htt
             return redirect("form", request.station.name, form.pk)
         except Refusal as refusal:
             context["refusal"] = refusal
+    context["untyped"] = forms.untyped_references(store.model, sections)
     context["top"] = questionnaire(store.model, form, {})
     return render(request, "forms/designer.html" if request.htmx else "forms/design.html", context)
 

@@ -12,14 +12,13 @@ from lsdp.query.source import source_pieces
 from lsdp.store.access import Role
 from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
-from lsdp.store.models import Problem, Record, in_file_order
+from lsdp.store.models import Record
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 from lsdp.web.views import editor, history
 
 _MOST_LINKS = 500
 _REFERRERS_SHOWN = 12
-_PROBLEMS_SHOWN = 20
 
 
 @station_view(Role.READER)
@@ -62,11 +61,9 @@ def look_up(request: StationRequest, store: Store) -> HttpResponse:
 
 def _record_context(request: StationRequest, store: Store, record: Record, tab: str) -> dict[str, Any]:
     incoming = links.incoming(store, record)
-    problems = in_file_order(store.objects(Problem).filter(record=record))
     context: dict[str, Any] = {
         "label": store.model.label(record.element),
-        "problems": problems[:_PROBLEMS_SHOWN],
-        "problem_count": problems.count(),
+        **editor.problems_of(store, record),
         "incoming_count": incoming.count(),
     }
     if tab == "edit" or (tab == "source" and request.author.may_edit):

@@ -89,6 +89,17 @@ def test_a_rule_is_checked_on_the_data_and_in_the_editor(site, admin_client, rul
     assert site.codes() == []
 
 
+def test_a_rule_for_text_holds_from_the_first_element_on(site, admin_client):
+    rule = site.write("c.toml", '[elements.hw.text]\npattern = "[a-z]+"\n[elements.title.text]\ntype = "date"')
+    site.create(DTD, lexicon("<title>T</title>", entry("a", "A1"), entry("b")), "--customisation", rule)
+    assert [each["element"] for each in site.problems()] == ["title", "hw"]
+    assert (
+        "It must be of the pattern [a-z]+."
+        in Editor.on(site, admin_client, "b").type(["hw"], "B").press("save").complaints
+    )
+    assert "nothing could fit" in customise(site, "[elements.hw.text]\nmin_length = 9\nmax_length = 2", 2).err
+
+
 def test_an_open_vocabulary_suggests_and_labels_but_allows_others(site, admin_client):
     site.create(DTD, noting(["ab", "x"]))
     customise(site, '[elements.sense.attributes.note]\nvocabulary = {ab = "Alpha"}\nopen = true')

@@ -1,0 +1,100 @@
+// Sends the form and shows the answer. Whatever is typed or pressed meanwhile waits, and is then played in order.
+
+import { caretIn, fieldsIn, focusAt, isField } from "./caret.js";
+
+const MOVES = { ArrowLeft: ["left", "character"], ArrowRight: ["right", "character"], Home: ["backward", "lineboundary"], End: ["forward", "lineboundary"] };
+const waiting = [];
+let isBusy = false;
+let lastPlace = null;
+
+export const editor = () => document.getElementById("editor");
+
+// Runs the work with the keyboard held, then plays what was held.
+export async function holding(work) {
+  isBusy = true;
+  editor().ariaBusy = "true";
+  try {
+    await work();
+  } finally {
+    isBusy = false;
+    editor()?.removeAttribute("aria-busy");
+    while (waiting.length && !isBusy) waiting.shift()();
+  }
+}
+
+// Posts the values, and puts the new form in place of the old. Returns the response, if it was a good one.
+export async function redraw(values) {
+  const form = editor();
+  const focused = document.activeElement;
+  htmx.trigger("#preview", "htmx:abort");
+  const request = { method: "POST", body: new URLSearchParams(values), headers: { "HX-Request": "true" } };
+  const response = await fetch(form.action + location.search, request).catch(() => null);
+  const markup = response?.ok && (await response.text().catch(() => null));
+  reportTrouble(markup ? null : (response?.status ?? 0));
+  if (!markup || !form.isConnected) return null;
+
+  const answer = document.createRange().createContextualFragment(markup);
+  const [old, fresh] = answer.querySelector("article") ? [form.closest("article") ?? form, answer.querySelector("article")] : [form, answer.querySelector("form")];
+  const place = isField(document.activeElement) ? placeOf(document.activeElement) : lastPlace;
+  const hasMoved = document.activeElement !== focused && isField(document.activeElement);
+  const desk = form.closest(".desk") ?? document.scrollingElement;
+  const scrolled = desk.scrollTop;
+  if (answer.querySelector("title")) document.title = answer.querySelector("title").textContent;
+  old.replaceWith(fresh);
+  htmx.process(fresh);
+  desk.scrollTop = scrolled;
+  refocus(editor(), place, hasMoved, focused);
+  return response;
+}
+
+const placeOf = (field) => ({ id: field.id, caret: caretIn(field) });
+
+function refocus(form, place, hasMoved, pressed) {
+  // A save gives new elements their lasting keys.
+  const keys = JSON.parse(form.dataset.keys ?? "{}");
+  const same = place && document.getElementById(place.id.replace(/(?<=^\w\.)-\d+/, (key) => keys[key] ?? key));
+  const alert = form.querySelector("[role=alert]");
+  const faulty = alert && form.querySelector(".fault p")?.closest(".control, .node");
+  const block = faulty ?? document.getElementById(`n${form.dataset.focus}`);
+  const unfilled = fieldsIn(block).find((field) => !(field.value ?? field.textContent));
+  const wanted = unfilled ?? (faulty || !isField(pressed) ? fieldsIn(block)[0] : null);
+  if (alert && !faulty) alert.focus();
+  else if (pressed.matches(".fold")) document.getElementById(pressed.id)?.focus({ preventScroll: true });
+  else if (wanted && !hasMoved) wanted.focus();
+  else if (same) focusAt(same, place.caret, { preventScroll: true });
+}
+
+function hold(event, play) {
+  if (!isBusy || !play) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  waiting.push(play);
+}
+
+const type = (text) => () => document.execCommand("insertText", false, text);
+
+function later(event) {
+  const { key, code, ctrlKey, metaKey, altKey, shiftKey } = event;
+  const isPlain = !ctrlKey && !metaKey && !altKey;
+  if ([...key].length === 1 && (isPlain || event.getModifierState("AltGraph"))) return type(key);
+  if (key === "Backspace" || key === "Delete") return () => document.execCommand(key === "Delete" ? "forwardDelete" : "delete");
+  if (key in MOVES && isPlain) return () => getSelection().modify(shiftKey ? "extend" : "move", ...MOVES[key]);
+  if (key === "Enter" || key === "Tab" || (!isPlain && ["KeyS", "KeyN", "ArrowUp", "ArrowDown"].includes(code))) {
+    const again = { key: key === "Tab" ? "Enter" : key, code, ctrlKey, metaKey, altKey, shiftKey, bubbles: true, cancelable: true };
+    return () => document.activeElement.dispatchEvent(new KeyboardEvent("keydown", again));
+  }
+}
+
+const isOurs = (event) => event.target === document.body || event.target.closest?.("#editor");
+const textOf = (event) => event.data ?? event.dataTransfer?.getData("text/plain") ?? event.clipboardData?.getData("text/plain");
+
+window.addEventListener("keydown", (event) => isOurs(event) && !event.isComposing && hold(event, later(event)), true);
+for (const kind of ["paste", "beforeinput"]) {
+  window.addEventListener(kind, (event) => isOurs(event) && hold(event, textOf(event) ? type(textOf(event)) : () => {}), true);
+}
+window.addEventListener("click", (event) => {
+  const command = event.target.closest("#editor button[name=do]")?.value;
+  hold(event, command && (() => [...editor().querySelectorAll("button[name=do]")].find((each) => each.value === command)?.click()));
+}, true);
+
+document.addEventListener("focusout", ({ target }) => isField(target) && (lastPlace = placeOf(target)));
