@@ -24,7 +24,8 @@ function showInPreview() {
   preview?.querySelector(".is-current")?.classList.remove("is-current");
   if (!shown) return;
   shown.classList.add("is-current");
-  preview.scrollTop += shown.getBoundingClientRect().top - preview.getBoundingClientRect().top - preview.clientHeight / 3;
+  const top = shown.getBoundingClientRect().top - preview.getBoundingClientRect().top;
+  if (top < 0 || top > preview.clientHeight - 40) preview.scrollTop += top - preview.clientHeight / 3;
 }
 
 async function upload(input) {

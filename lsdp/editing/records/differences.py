@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from itertools import groupby
 
 from generator.model import Model
 from lsdp.editing.records.wording import gist, own_words, whereabouts
@@ -57,11 +58,16 @@ def _changes(was: tuple[Element, ...], now: tuple[Element, ...], model: Model) -
 
 
 def _words(old: str, new: str) -> list[tuple[str, str]]:
-    before, after = re.findall(r"\w+|\W", old), re.findall(r"\w+|\W", new)
+    """Whole words are compared, so that no letter is parted from its marks. A rewritten phrase is one change."""
+    before, after = re.findall(r"\s+|\S+", old), re.findall(r"\s+|\S+", new)
+    pairs = [
+        (kind == "equal", "".join(before[a:b]), "".join(after[c:d]))
+        for kind, a, b, c, d in SequenceMatcher(str.isspace, before, after).get_opcodes()
+    ]
     stretches = []
-    for kind, a, b, c, d in SequenceMatcher(None, before, after).get_opcodes():
-        removed, added = "".join(before[a:b]), "".join(after[c:d])
-        stretches += [("", added)] if kind == "equal" else [("del", removed), ("ins", added)]
+    for is_kept, run in groupby(pairs, key=lambda pair: pair[0] and not pair[1].isspace()):
+        _, removed, added = zip(*run, strict=True)
+        stretches += [("", "".join(added))] if is_kept else [("del", "".join(removed)), ("ins", "".join(added))]
     return [(mark, text) for mark, text in stretches if text]
 
 

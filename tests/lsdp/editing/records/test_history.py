@@ -244,3 +244,17 @@ def test_text_that_would_end_an_sgml_cdata_element_is_refused(site, admin_client
     dtd = "<!ELEMENT list - - (entry*)><!ELEMENT entry - O (hw)><!ATTLIST entry id ID #IMPLIED><!ELEMENT hw - - CDATA>"
     site.create(dtd, "<list><entry id=a><hw>x</hw></list>", file="d.sgml")
     assert "SGML cannot hold" in Editor.on(site, admin_client, "a").type(["hw"], "x</b>y").press("save").complaints[1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "removed", "added"),
+    [
+        ("a stone landing place here", "a wall for ships here", "stone landing place", "wall for ships"),
+        ("राम घर गया", "राम घर गयी", "गया", "गयी"),
+    ],
+)
+def test_a_rewritten_phrase_is_shown_as_one_change_of_whole_words(site, admin_client, old, new, removed, added):
+    site.create(DTD, lexicon(entry("a", more=f"<sense>{old}</sense>")))
+    write(Editor.on(site, admin_client, "a"), "sense", new).save()
+    page = html.fromstring(admin_client.get(f"/s/s/entries/{key_of(site, 'a')}/history/").text)
+    assert (page.xpath("//del/text()"), page.xpath("//ins/text()")) == ([removed], [added])
