@@ -34,7 +34,8 @@ class Editor:
 
     def _show(self, response):
         assert response.status_code == 200
-        self.form = html.document_fromstring(response.text).get_element_by_id("editor")
+        page = html.document_fromstring(response.text, html.HTMLParser(huge_tree=True))
+        self.form = page.get_element_by_id("editor")
         self.values = as_sent(self.form)
 
     def node(self, *labels):
