@@ -1,6 +1,6 @@
 // Sends the form and shows the answer. Whatever is typed or pressed meanwhile waits, and is then played in order.
 
-import { caretIn, fieldsIn, focusAt, isField } from "./caret.js";
+import { FIELDS, caretIn, fieldsIn, focusAt, isField } from "./caret.js";
 
 const MOVES = { ArrowLeft: ["left", "character"], ArrowRight: ["right", "character"], Home: ["backward", "lineboundary"], End: ["forward", "lineboundary"] };
 const waiting = [];
@@ -25,7 +25,7 @@ export async function holding(work) {
 // Posts the values, and puts the new form in place of the old. Returns the response, if it was a good one.
 export async function redraw(values) {
   const form = editor();
-  const focused = document.activeElement;
+  const [focused, placeAtStart] = [document.activeElement, currentPlace()];
   htmx.trigger("#preview", "htmx:abort");
   const request = { method: "POST", body: new URLSearchParams(values), headers: { "HX-Request": "true" } };
   const response = await fetch(form.action + location.search, request).catch(() => null);
@@ -35,33 +35,40 @@ export async function redraw(values) {
 
   const answer = document.createRange().createContextualFragment(markup);
   const [old, fresh] = answer.querySelector("article") ? [form.closest("article") ?? form, answer.querySelector("article")] : [form, answer.querySelector("form")];
-  const place = isField(document.activeElement) ? placeOf(document.activeElement) : lastPlace;
-  const hasMoved = document.activeElement !== focused && isField(document.activeElement);
+  // What was held is played from where the cursor stood when the holding began.
+  const place = waiting.length ? placeAtStart : currentPlace();
+  const hasMoved = !waiting.length && document.activeElement !== focused && isField(document.activeElement);
   const desk = form.closest(".desk") ?? document.scrollingElement;
   const scrolled = desk.scrollTop;
   if (answer.querySelector("title")) document.title = answer.querySelector("title").textContent;
   old.replaceWith(fresh);
   htmx.process(fresh);
   desk.scrollTop = scrolled;
-  refocus(editor(), place, hasMoved, focused);
+  refocus(editor(), values.do, place, hasMoved, focused);
   return response;
 }
 
 const placeOf = (field) => ({ id: field.id, caret: caretIn(field) });
+const currentPlace = () => (isField(document.activeElement) ? placeOf(document.activeElement) : lastPlace);
 
-function refocus(form, place, hasMoved, pressed) {
+function returnTo(place) {
   // A save gives new elements their lasting keys.
-  const keys = JSON.parse(form.dataset.keys ?? "{}");
-  const same = place && document.getElementById(place.id.replace(/(?<=^\w\.)-\d+/, (key) => keys[key] ?? key));
+  const keys = JSON.parse(editor().dataset.keys ?? "{}");
+  const field = place && document.getElementById(place.id.replace(/(?<=^\w\.)-\d+/, (key) => keys[key] ?? key));
+  if (field) focusAt(field, place.caret, { preventScroll: true });
+}
+
+function refocus(form, command, place, hasMoved, pressed) {
   const alert = form.querySelector("[role=alert]");
   const faulty = alert && form.querySelector(".fault p")?.closest(".control, .node");
   const block = faulty ?? document.getElementById(`n${form.dataset.focus}`);
-  const unfilled = fieldsIn(block).find((field) => !(field.value ?? field.textContent));
+  const isMove = /^(up|down|move) /.test(command);
+  const unfilled = isMove ? null : fieldsIn(block).find((field) => !(field.value ?? field.textContent));
   const wanted = unfilled ?? (faulty || !isField(pressed) ? fieldsIn(block)[0] : null);
   if (alert && !faulty) alert.focus();
   else if (pressed.matches(".fold")) document.getElementById(pressed.id)?.focus({ preventScroll: true });
   else if (wanted && !hasMoved) wanted.focus();
-  else if (same) focusAt(same, place.caret, { preventScroll: true });
+  else returnTo(place);
 }
 
 function hold(event, play) {
@@ -95,6 +102,8 @@ for (const kind of ["paste", "beforeinput"]) {
 window.addEventListener("click", (event) => {
   const command = event.target.closest("#editor button[name=do]")?.value;
   hold(event, command && (() => [...editor().querySelectorAll("button[name=do]")].find((each) => each.value === command)?.click()));
+  const place = isBusy && isField(event.target.closest(FIELDS)) && currentPlace();
+  if (place) waiting.push(() => returnTo(place));
 }, true);
 
 document.addEventListener("focusout", ({ target }) => isField(target) && (lastPlace = placeOf(target)));

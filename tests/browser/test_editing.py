@@ -124,6 +124,31 @@ def test_typing_goes_on_through_an_addition_and_a_save(page, demo):
     expect(page.locator("#preview")).to_contain_text("Stand at the stern.")
 
 
+def test_typing_in_two_fields_during_a_slow_save_lands_in_each(page, demo):
+    open_entry(page, demo, "berth")
+    release = lagging(page)
+    headword, sound = (page.get_by_role("textbox", name=name, exact=True) for name in ("headword", "pronunciation"))
+    sound.fill("b")
+    headword.fill("berths")
+    page.keyboard.press("Control+s")
+    page.keyboard.type("ide")
+    sound.click()
+    page.keyboard.type("th")
+    release()
+    expect(headword).to_have_value("berthside")
+    expect(sound).to_have_value("bth")
+
+
+def test_a_moved_part_takes_the_cursor_to_its_start_and_not_to_an_empty_field(page, demo):
+    open_entry(page, demo, "fathom")
+    press(page, re.compile("^Add example to sense"))
+    sense = page.locator(".node:has(:focus)").nth(1)
+    first = sense.locator(".running").first.get_attribute("id")
+    press(page, re.compile("^Add sense to entry"))
+    press(page, "Move sense 1 down")
+    expect(page.locator(f"[id='{first}']")).to_be_focused()
+
+
 def test_a_save_keeps_the_scroll_and_a_removal_can_be_undone(page, demo):
     open_entry(page, demo, "tide")
     last = page.get_by_role("textbox", name="etymology")
