@@ -6,6 +6,8 @@ const MOVES = { ArrowLeft: ["left", "character"], ArrowRight: ["right", "charact
 const waiting = [];
 let isBusy = false;
 let lastPlace = null;
+// Settles when the input method has finished its word, which cannot be held and must not be cut short.
+let composed = null;
 
 export const editor = () => document.getElementById("editor");
 
@@ -31,6 +33,7 @@ export async function redraw(values) {
   const response = await fetch(form.action + location.search, request).catch(() => null);
   const markup = response?.ok && (await response.text().catch(() => null));
   reportTrouble(markup ? null : (response?.status ?? 0));
+  await composed;
   if (!markup || !form.isConnected) return null;
 
   const answer = document.createRange().createContextualFragment(markup);
@@ -97,8 +100,18 @@ const textOf = (event) => event.data ?? event.dataTransfer?.getData("text/plain"
 
 window.addEventListener("keydown", (event) => isOurs(event) && !event.isComposing && hold(event, later(event)), true);
 for (const kind of ["paste", "beforeinput"]) {
-  window.addEventListener(kind, (event) => isOurs(event) && hold(event, textOf(event) ? type(textOf(event)) : () => {}), true);
+  window.addEventListener(kind, (event) => isOurs(event) && !event.isComposing && hold(event, textOf(event) ? type(textOf(event)) : () => {}), true);
 }
+window.addEventListener("compositionstart", ({ target }) => {
+  if (!isBusy) return;
+  composed = new Promise((settle) => {
+    target.addEventListener("blur", settle, { once: true });
+    target.addEventListener("compositionend", ({ data }) => {
+      if (data) waiting.push(() => target.isConnected || type(data)());
+      settle();
+    }, { once: true });
+  });
+}, true);
 window.addEventListener("click", (event) => {
   const command = event.target.closest("#editor button[name=do]")?.value;
   hold(event, command && (() => [...editor().querySelectorAll("button[name=do]")].find((each) => each.value === command)?.click()));

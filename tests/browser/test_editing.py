@@ -139,6 +139,21 @@ def test_typing_in_two_fields_during_a_slow_save_lands_in_each(page, demo):
     expect(sound).to_have_value("bth")
 
 
+def test_a_word_composed_while_a_save_is_answered_comes_once(page, demo):
+    open_entry(page, demo, "buoy")
+    release, browser = lagging(page), page.context.new_cdp_session(page)
+    headword = page.get_by_role("textbox", name="headword", exact=True)
+    headword.fill("buoy ")
+    page.keyboard.press("Control+s")
+    for text in ("う", "うき"):
+        browser.send("Input.imeSetComposition", {"text": text, "selectionStart": len(text), "selectionEnd": len(text)})
+    with page.expect_request_finished(lambda request: "/editor/?" in request.url):
+        release()
+    page.keyboard.insert_text("浮き")
+    expect(page.locator("#editor:not([aria-busy])")).to_be_visible()
+    expect(headword).to_have_value("buoy 浮き")
+
+
 def test_a_moved_part_takes_the_cursor_to_its_start_and_not_to_an_empty_field(page, demo):
     open_entry(page, demo, "fathom")
     press(page, re.compile("^Add example to sense"))
