@@ -2,7 +2,15 @@
 
 import { FIELDS, caretIn, fieldsIn, focusAt, isField } from "./caret.js";
 
-const MOVES = { ArrowLeft: ["left", "character"], ArrowRight: ["right", "character"], Home: ["backward", "lineboundary"], End: ["forward", "lineboundary"] };
+// How a key moves the cursor: the way, the step, and the step with Ctrl.
+const MOVES = {
+  ArrowLeft: ["left", "character", "word"],
+  ArrowRight: ["right", "character", "word"],
+  ArrowUp: ["backward", "line", "line"],
+  ArrowDown: ["forward", "line", "line"],
+  Home: ["backward", "lineboundary", "documentboundary"],
+  End: ["forward", "lineboundary", "documentboundary"],
+};
 const waiting = [];
 let isBusy = false;
 let lastPlace = null;
@@ -88,7 +96,8 @@ function later(event) {
   const isPlain = !ctrlKey && !metaKey && !altKey;
   if ([...key].length === 1 && (isPlain || event.getModifierState("AltGraph"))) return type(key);
   if (key === "Backspace" || key === "Delete") return () => document.execCommand(key === "Delete" ? "forwardDelete" : "delete");
-  if (key in MOVES && isPlain) return () => getSelection().modify(shiftKey ? "extend" : "move", ...MOVES[key]);
+  if (key in MOVES && !altKey && !metaKey) return () => getSelection().modify(shiftKey ? "extend" : "move", MOVES[key][0], MOVES[key][ctrlKey ? 2 : 1]);
+  if (key === "a" && !altKey) return () => document.execCommand("selectAll");
   if (key === "Enter" || key === "Tab" || (!isPlain && ["KeyS", "KeyN", "ArrowUp", "ArrowDown"].includes(code))) {
     const again = { key: key === "Tab" ? "Enter" : key, code, ctrlKey, metaKey, altKey, shiftKey, bubbles: true, cancelable: true };
     return () => document.activeElement.dispatchEvent(new KeyboardEvent("keydown", again));

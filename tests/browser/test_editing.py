@@ -134,9 +134,11 @@ def test_typing_in_two_fields_during_a_slow_save_lands_in_each(page, demo):
     page.keyboard.type("ide")
     sound.click()
     page.keyboard.type("th")
+    page.keyboard.press("Control+Home")
+    page.keyboard.type("'")
     release()
     expect(headword).to_have_value("berthside")
-    expect(sound).to_have_value("bth")
+    expect(sound).to_have_value("'bth")
 
 
 def test_a_word_composed_while_a_save_is_answered_comes_once(page, demo):
