@@ -123,6 +123,8 @@ class StationSettings:
     language: str | None = None
     alphabet: str | None = None
     palette: str | None = None
+    # The codes of the warnings that are switched off.
+    unchecked: tuple[str, ...] | None = None
 
 
 _NO_ATTRIBUTE_SETTINGS = AttributeSettings()

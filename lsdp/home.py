@@ -1,6 +1,7 @@
 """The folder that holds a site's data and its secret key."""
 
 import os
+import re
 import secrets
 from contextlib import suppress
 from pathlib import Path
@@ -32,3 +33,10 @@ def secret_key(home: Path) -> str:
         raise Refusal(
             f"{home} cannot be used ({error.strerror}). Set LSDP_HOME to a folder you can write to."
         ) from None
+
+
+def query_seconds() -> float:
+    text = os.environ.get("LSDP_QUERY_SECONDS") or "15"
+    if not re.fullmatch(r"[0-9]{1,5}(\.[0-9]+)?", text) or not float(text):
+        raise Refusal(f"LSDP_QUERY_SECONDS is “{text}”. Set it to a number of seconds, or unset it.")
+    return float(text)

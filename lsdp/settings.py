@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from lsdp.formats import limits
-from lsdp.home import secret_key, site_home
+from lsdp.home import query_seconds, secret_key, site_home
 from lsdp.store.engines import engine_for
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -17,6 +17,7 @@ sys.setrecursionlimit(max(sys.getrecursionlimit(), 1_000 + 10 * limits.DEPTH))
 
 LSDP_HOME = site_home()
 LSDP_DATABASE_URL = os.environ.get("LSDP_DATABASE_URL", "")
+LSDP_QUERY_SECONDS = query_seconds()
 
 SECRET_KEY = secret_key(LSDP_HOME)
 DEBUG = False

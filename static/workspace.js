@@ -36,6 +36,21 @@ function focusFirstField() {
   openRecord()?.querySelector(".is-own :is(textarea, .running, [type=text]), #source")?.focus();
 }
 
+// Marks what a worklist or a link is about, and returns the field to start in.
+function showSought() {
+  const sought = (openRecord()?.dataset.sought?.trim().split(" ") ?? []).map((each) => each.split("/"));
+  const parts = sought
+    .filter(([key, attribute]) => attribute || key !== openRecord().dataset.key)
+    .map(([key, attribute]) => {
+      const control = document.getElementById(`a.${key}.${attribute}`)?.closest(".control");
+      return control ?? document.getElementById(`n${key}`) ?? document.getElementById(`e${key}`);
+    })
+    .filter(Boolean);
+  for (const part of parts) part.classList.add("is-sought");
+  parts[0]?.scrollIntoView({ block: "nearest" });
+  return parts[0]?.querySelector("textarea, .running, select, [type=text]");
+}
+
 document.addEventListener("keydown", (event) => {
   if (event.isComposing || event.defaultPrevented) return;
   const isTyping = event.target.matches("input, select, textarea, [contenteditable]");
@@ -67,7 +82,9 @@ document.addEventListener("htmx:afterSwap", (event) => {
   if (event.target.id !== "record") return;
   document.querySelector(".workspace").classList.add("has-record");
   document.querySelector(".desk").scrollTop = 0;
-  if (wasEditing) focusFirstField();
+  const sought = showSought();
+  if (wasEditing && sought) sought.focus();
+  else if (wasEditing) focusFirstField();
   wasEditing = false;
 });
 
@@ -75,3 +92,4 @@ document.addEventListener("saved", () => search && htmx.ajax("GET", location.hre
 
 document.querySelector("#list [aria-current=true]")?.scrollIntoView({ block: "nearest" });
 if (openRecord() && !openRecord().dataset.key) focusFirstField();
+else showSought()?.focus();

@@ -41,3 +41,12 @@ def leaves(particle: Particle, repeated: bool = False) -> Iterator[tuple[str, bo
     else:
         for member in particle.members:
             yield from leaves(member, repeated)
+
+
+def requires(particle: Particle, name: str) -> bool:
+    """Whether nothing can match the particle without this element."""
+    if particle.occurs in ("?", "*"):
+        return False
+    if isinstance(particle, Leaf):
+        return particle.name == name
+    return (all if particle.connector == "|" else any)(requires(member, name) for member in particle.members)

@@ -21,6 +21,7 @@ VERBS = (
     "info",
     "customise",
     "schema",
+    "search",
     "sql",
     "list",
     "delete",

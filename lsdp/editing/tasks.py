@@ -13,12 +13,16 @@ from django_tasks import task
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Syntax
+from lsdp.editing.bulk.applying import bulk_edit
+from lsdp.editing.bulk.operations import read_operation
+from lsdp.editing.bulk.undoing import undo
 from lsdp.editing.creating import NewStation, create_station
 from lsdp.editing.customising import customise
 from lsdp.editing.dumping import DumpRequest, dump_files
 from lsdp.editing.dumping.output import write_file, write_zip
 from lsdp.editing.loading import LoadOptions, load_files
 from lsdp.formats.files import InputFile, open_files
+from lsdp.query.guided.address import read_query
 from lsdp.stations.catalogue import opened
 from lsdp.stations.jobs import discard_files, forget_old_jobs, run_job
 from lsdp.stations.members import author_in
@@ -27,7 +31,7 @@ from lsdp.stations.progress import Progress
 from lsdp.store.access import Author, NotAllowed, Role
 from lsdp.store.conflicts import OnConflict
 
-CREATE, LOAD, DUMP, CUSTOMISE = "create", "load", "dump", "customise"
+CREATE, LOAD, DUMP, CUSTOMISE, BULK_EDIT, UNDO = "create", "load", "dump", "customise", "bulk", "undo"
 _LONGEST_FILE_NAME = 200
 
 
@@ -111,6 +115,20 @@ def _customise(job: Job, progress: Progress) -> dict[str, Any]:
     return {}
 
 
+def _bulk_edit(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    with opened(station) as store:
+        query = read_query(store.model, job.arguments["query"])
+        operation = read_operation(store.model, query.element, job.arguments["operation"])
+        return asdict(bulk_edit(store, query, operation, job.arguments["fingerprint"], by, progress))
+
+
+def _undo(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    with opened(station) as store:
+        return asdict(undo(store, job.arguments["edit"], by, progress))
+
+
 def _workplace(job: Job) -> tuple[Station, Author]:
     """Rights are checked again here, since they may have changed while the job waited."""
     assert job.station
@@ -137,4 +155,6 @@ _KINDS: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
     LOAD: _load,
     DUMP: _dump,
     CUSTOMISE: _customise,
+    BULK_EDIT: _bulk_edit,
+    UNDO: _undo,
 }

@@ -1,17 +1,31 @@
-"""Pages of the alphabetical list of records."""
+"""Pages of the list of records. They are found by key, never by counting, so the last is as quick as the first."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Case, Count, Q, QuerySet, When
+from django.db.models import Count, Q, QuerySet
+from django.db.models.expressions import RawSQL
 
-from lsdp.store.collation import fold
+from lsdp.query.highlighting import Highlighter, Marked, has_match
+from lsdp.query.letters import OTHER
+from lsdp.query.search import find
+from lsdp.query.terms import Search
+from lsdp.store.assembly import read_trees
+from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
-from lsdp.store.models import Record
+from lsdp.store.indexing import Fields
+from lsdp.store.memory import remembered
+from lsdp.store.models import Record, Spelling
+from lsdp.store.sql import TRUE, Sql, all_of, sql
+from lsdp.store.words import composed, fold
 
 PAGE_SIZE = 60
+# As a start, the last page.
+END = 0
 # How many records are shown above the one that the list opens at.
 _LEAD = 6
+_GLOSS = 80
 
 
 @dataclass(frozen=True)
@@ -20,6 +34,21 @@ class ListRequest:
     kind: str = ""
     # In the plain list, the key of the page's first record; among matches, how many come before it.
     start: int | None = None
+    is_exact: bool = False
+    by_rhyme: bool = False
+    # The letter to start at.
+    letter: str = ""
+    # A SELECT of the keys of the only records to list.
+    within: Sql | None = None
+
+    @property
+    def search(self) -> Search | None:
+        search = Search(self.text, self.is_exact)
+        return search if search.text else None
+
+    @property
+    def order(self) -> str:
+        return "rhyme_key" if self.by_rhyme else "sort_key"
 
 
 @dataclass(frozen=True)
@@ -32,19 +61,55 @@ class ListPage:
     matches: int | None = None
 
 
+@dataclass(frozen=True)
+class Line:
+    record: Record
+    title: Marked
+    homograph: int | None
+    gloss: Marked
+
+
 def list_page(store: Store, request: ListRequest, around: Record | None = None) -> ListPage:
-    records = store.objects(Record).filter(element=request.kind) if request.kind else store.objects(Record)
-    if text := request.text.strip():
-        return _matches(records, text, request.start or 0)
-    first = store.objects(Record).filter(key=request.start).first() if request.start else None
-    if first is None and around:
-        first = [around, *_before(records, around)[:_LEAD]][-1]
-    found = list((_onward(records, first) if first else records).order_by("sort_key", "key")[: PAGE_SIZE + 1])
-    earlier = list(_before(records, first).values_list("key", flat=True)[:PAGE_SIZE]) if first else []
+    if request.search:
+        return _matches(store, request, request.search)
+    records, order = listed(store, request), request.order
+    first = _first(store, request, records, around)
+    found = list((_onward(records, first, order) if first else records).order_by(order, "key")[: PAGE_SIZE + 1])
+    earlier = list(_before(records, first, order).values_list("key", flat=True)[:PAGE_SIZE]) if first else []
     following = found.pop().key if len(found) > PAGE_SIZE else None
     return ListPage(found, found[0].key if found else None, earlier[-1] if earlier else None, following)
 
 
+def listed(store: Store, request: ListRequest) -> QuerySet[Record]:
+    records = store.objects(Record).filter(element=request.kind) if request.kind else store.objects(Record)
+    return records.filter(key__in=RawSQL(request.within.text, request.within.parameters)) if request.within else records
+
+
+def lines(store: Store, records: list[Record], search: Search | None) -> list[Line]:
+    """Where the match is in neither headword nor gloss, the words that hold it stand in for the gloss."""
+    numbers = homograph_numbers(store, records)
+    if search is None:
+        return [Line(it, [(it.title, False)], numbers.get(it.key), [(it.gloss[:_GLOSS], False)]) for it in records]
+    highlighter, fields = Highlighter(search), Fields(store.model.dtd)
+    titles = {each.key: highlighter.headword(each.title) for each in records}
+    glosses = {each.key: highlighter.text(each.gloss[:_GLOSS]) for each in records}
+    hidden = [key for key in titles if not has_match(titles[key]) and not has_match(glosses[key][:1])]
+    for key, tree in read_trees(store, hidden).items():
+        glosses[key] = highlighter.snippet(fields.of(tree)) or glosses[key]
+    return [Line(each, titles[each.key], numbers.get(each.key), glosses[each.key]) for each in records]
+
+
+def homograph_numbers(store: Store, records: list[Record]) -> dict[int, int]:
+    """For the records that share their headword with another of their kind, by key."""
+    twins = store.objects(Record).filter(sort_key__in={each.sort_key for each in records if each.headword})
+    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for element, headword, key in twins.values_list("element", "headword", "key"):
+        groups[element, composed(headword)].append(key)
+    shared = (sorted(keys) for (_, headword), keys in groups.items() if headword and len(keys) > 1)
+    return {key: number for keys in shared for number, key in enumerate(keys, 1)}
+
+
+@remembered(64)
 def kinds(store: Store) -> dict[str, int]:
     """How many records there are of each record element that has any."""
     names, records = store.model.customisation.records, store.objects(Record)
@@ -57,31 +122,41 @@ def kinds(store: Store) -> dict[str, int]:
 
 def record_named(store: Store, text: str) -> Record | None:
     """The record that a cross-reference in words means. It may go on after the headword: 金・かね・1, bank (2)."""
-    for word in dict.fromkeys((text, re.split(r"[・·(,;]", text)[0])):
-        found = store.objects(Record).filter(folded=fold(word.strip())).order_by("sort_key", "key")[:50]
-        if best := min(found, key=lambda record: record.headword != word.strip(), default=None):
-            return best
+    for word in (composed(each.strip()) for each in dict.fromkeys((text, re.split(r"[・·(,;]", text)[0]))):
+        found = store.objects(Spelling).filter(folded=fold(word)).select_related("record").order_by("record_id")[:50]
+        if best := min(found, key=lambda each: (each.text != word, not each.is_first), default=None):
+            return best.record
     return None
 
 
-def _matches(records: QuerySet[Record], text: str, start: int) -> ListPage:
-    folded = fold(text)
-    found = records.filter(Q(folded__contains=folded) | Q(identifier=text))
-    rank = Case(
-        When(Q(headword=text) | Q(identifier=text), then=0),
-        When(folded=folded, then=1),
-        When(folded__startswith=folded, then=2),
-        default=3,
-    )
-    total, end = found.count(), start + PAGE_SIZE
-    page = list(found.order_by(rank, "sort_key", "key")[start:end])
-    return ListPage(page, start, max(0, start - PAGE_SIZE) if start else None, end if end < total else None, total)
+def _first(store: Store, request: ListRequest, records: QuerySet[Record], around: Record | None) -> Record | None:
+    order = request.order
+    if request.start and (first := store.objects(Record).filter(key=request.start).first()):
+        return first
+    if request.letter:
+        low = "" if request.letter == OTHER else collation_of(store.model.customisation.station).span(request.letter)[0]
+        if first := records.filter(**{f"{order}__gte": low}).order_by(order, "key").first():
+            return first
+    if request.letter or request.start == END:
+        return [None, *records.order_by(f"-{order}", "-key")[:PAGE_SIZE]][-1]
+    return [around, *_before(records, around, order)[:_LEAD]][-1] if around else None
 
 
-def _onward(records: QuerySet[Record], first: Record) -> QuerySet[Record]:
-    return records.filter(Q(sort_key__gt=first.sort_key) | Q(key__gte=first.key), sort_key__gte=first.sort_key)
+def _matches(store: Store, request: ListRequest, search: Search) -> ListPage:
+    kind = sql("r.element = {}", request.kind) if request.kind else TRUE
+    within = sql("r.key IN ({})", request.within) if request.within else TRUE
+    start = request.start or 0
+    found, end = find(store, search, start, PAGE_SIZE, all_of([kind, within])), start + PAGE_SIZE
+    previous = max(0, start - PAGE_SIZE) if start else None
+    return ListPage(found.records, start, previous, end if end < found.total else None, found.total)
 
 
-def _before(records: QuerySet[Record], first: Record) -> QuerySet[Record]:
-    earlier = records.filter(Q(sort_key__lt=first.sort_key) | Q(key__lt=first.key), sort_key__lte=first.sort_key)
-    return earlier.order_by("-sort_key", "-key")
+def _onward(records: QuerySet[Record], first: Record, order: str) -> QuerySet[Record]:
+    at = getattr(first, order)
+    return records.filter(Q(**{f"{order}__gt": at}) | Q(key__gte=first.key), **{f"{order}__gte": at})
+
+
+def _before(records: QuerySet[Record], first: Record, order: str) -> QuerySet[Record]:
+    at = getattr(first, order)
+    earlier = records.filter(Q(**{f"{order}__lt": at}) | Q(key__lt=first.key), **{f"{order}__lte": at})
+    return earlier.order_by(f"-{order}", "-key")

@@ -12,11 +12,11 @@ from generator.dtd.declarations import Attribute, Declared
 from generator.model import Model
 from generator.tables import KEY, PARENT, RECORD, Column
 from lsdp.store.assembly import select_rows
-from lsdp.store.collation import fold
 from lsdp.store.database import Store
 from lsdp.store.fields import field_values
 from lsdp.store.findings import comparable
 from lsdp.store.models import Identifier, Link, SavedForm
+from lsdp.store.words import fold
 
 _DEEPEST = 8
 _TIMES_EACH = 3

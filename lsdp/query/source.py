@@ -19,12 +19,14 @@ _PIECE = re.compile(
 _VALUE = re.compile(r'("[^"]*")')
 
 
-def source_pieces(store: Store, document: Document, parts: Iterable[Part]) -> list[tuple[str, str]]:
+def source_pieces(
+    store: Store, document: Document, parts: Iterable[Part], longest: int = _LONGEST
+) -> list[tuple[str, str]]:
     """Pairs of a kind and its text. Very long markup is cut short, and then ends with the kind "more"."""
     writer = WRITERS[Syntax(document.syntax)](store.model.dtd, "  ", reindents=True)
     text = "".join(islice(writer.write(parts), 3))
-    pieces = list(_pieces(text[:_LONGEST]))
-    return [*pieces, ("more", "")] if len(text) > _LONGEST else pieces
+    pieces = list(_pieces(text[:longest]))
+    return [*pieces, ("more", "")] if len(text) > longest else pieces
 
 
 def _pieces(text: str) -> Iterator[tuple[str, str]]:

@@ -1,44 +1,45 @@
 """Runs a user's own SELECT on a station."""
 
-import re
 from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
 
 from django.db import Error
-from sqlparse import tokens
-from sqlparse.lexer import tokenize
 
 from customisation.errors import Refusal
 from lsdp.store.database import Store
-from lsdp.store.engines.base import Row
+from lsdp.store.engines.statements import plain_select
 
-# A read-only connection to MariaDB can still read and write files, and hide words in /*! … */.
-_BEYOND_READING = re.compile(r"\b(INTO|LOAD_FILE)\b|/\*M?!", re.IGNORECASE)
+_CHARACTERS_PER_ROW = 5_000
+_A_DAY = 86_400
 
 
 @dataclass(frozen=True)
 class Result:
     columns: list[str]
-    rows: list[Row]
+    rows: list[list[Any]]
+    # Whether the budget ended it before its last row.
+    is_cut: bool = False
 
 
-def run_select(store: Store, query: str) -> Result:
-    _check(query)
+def run_select(store: Store, query: str, seconds: float = _A_DAY, most_rows: int | None = None) -> Result:
+    statement, rows, size = plain_select(query), list[list[Any]](), 0
     try:
-        with store.engine.read_only(store.connection), store.connection.cursor() as cursor:
-            cursor.execute(query)
-            return Result([column[0] for column in cursor.description or ()], list(cursor.fetchall()))
+        with store.engine.console(store.name, statement, seconds) as (columns, found):
+            for row in found:
+                if most_rows and (len(rows) == most_rows or size > most_rows * _CHARACTERS_PER_ROW):
+                    return Result(columns, rows, is_cut=True)
+                rows.append([_plain(value) for value in row])
+                size += sum(len(value) for value in rows[-1] if isinstance(value, str))
+            return Result(columns, rows)
     except Error as error:
-        remedy = "Only reading is allowed. “lsdp schema STATION --format sql” shows the tables."
-        raise Refusal(f"The query failed: {error.args[-1]}. {remedy}") from None
+        raise Refusal(f"The query failed: {error.args[-1]}. Only this station’s tables can be read.") from None
 
 
-def _check(query: str) -> None:
-    # Neither engine treats a backslash as an escape here, so the lexer must not.
-    lexed = tokenize(query.replace("\\", "/"))  # type: ignore[no-untyped-call]
-    code = " ".join(
-        text
-        for kind, text in lexed
-        if kind not in tokens.String and (kind not in tokens.Comment or text.startswith(("/*!", "/*M!")))
-    )
-    if not re.match(r"[\s(]*(SELECT|WITH|VALUES)\b", code, re.IGNORECASE) or _BEYOND_READING.search(code):
-        raise Refusal("This is not a plain SELECT. A station is changed by loading, never by SQL.")
+def _plain(value: Any) -> Any:
+    """MariaDB gives decimals where SQLite gives plain numbers, and dates where it gives text."""
+    if isinstance(value, Decimal):
+        return int(value) if value == int(value) else float(value)
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value if value is None or isinstance(value, int | float) else str(value)

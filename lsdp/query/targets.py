@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from django.db.models import Case, Q, QuerySet, When
 
 from generator.model import Model
-from lsdp.store.collation import fold
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier
+from lsdp.store.words import fold
 
 _FEW = 30
 _SHOWN = 15

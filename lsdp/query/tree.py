@@ -4,10 +4,12 @@ from collections import Counter
 from dataclasses import dataclass
 
 from generator.domains import DomainNode
+from lsdp.query.usage import children_in_use, rows_of
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 
 _OPEN_LEVELS = 6
+_WIDE = 12
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,14 @@ def record_with(store: Store, element: str) -> Record | None:
     return next((store.objects(Record).get(key=key) for (key,), _ in Counter(keys).most_common(1)), None)
 
 
-def _count(store: Store, name: str) -> int:
-    return store.usage.get(store.model.schema.elements[name].name, 0)
-
-
 def _children(store: Store, parent: str) -> list[str]:
     elements = store.model.dtd.elements
     declared = elements[parent]
-    names = (*declared.children, *declared.inclusions) if declared.model or not declared.holds_text else elements
-    return sorted((name for name in dict.fromkeys(names) if name in elements), key=lambda name: not _count(store, name))
+    allowed = (*declared.children, *declared.inclusions) if declared.model or not declared.holds_text else elements
+    names = [name for name in dict.fromkeys(allowed) if name in elements]
+    used = children_in_use(store, parent)
+    # TEI allows a hundred children nearly anywhere, and they would hide the few that are there.
+    return used if used and len(names) > _WIDE else sorted(names, key=lambda name: name not in used)
 
 
 def _way_to(store: Store, wanted: str) -> list[str]:
@@ -63,7 +64,7 @@ def _way_to(store: Store, wanted: str) -> list[str]:
     ways = {store.model.root: [store.model.root]}
     for name in (queue := [store.model.root]):
         for child in _children(store, name):
-            if child not in ways and (_count(store, child) or not store.usage):
+            if child not in ways and (rows_of(store, child) or not store.usage):
                 ways[child] = [*ways[name], child]
                 queue.append(child)
     return ways.get(wanted, [store.model.root])[:_OPEN_LEVELS]
@@ -73,4 +74,4 @@ def _branch(store: Store, name: str, way: list[str]) -> Branch:
     names = _children(store, name)
     children = tuple(_branch(store, child, way[1:]) for child in names) if way[:1] == [name] else ()
     help = store.model.dtd.elements[name].help
-    return Branch(name, _count(store, name), help, name in store.model.records, bool(names), children)
+    return Branch(name, rows_of(store, name), help, name in store.model.records, bool(names), children)

@@ -23,8 +23,8 @@ _GROUPING = (None, Style.FORM, Style.SENSE, Style.REFERENCE)
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    """`kind` is open, close, text, label, tag, number, link, word (a link by headword), end link, dangling, more,
-    image or audio.
+    """`kind` is open, close, text, match, label, tag, number, link, word (a link by headword), end link, dangling,
+    more, image or audio.
     """
 
     kind: str

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 
 from django.utils.text import slugify
 
@@ -13,6 +13,7 @@ from lsdp.stations.models import Station
 from lsdp.store.database import Store, open_store
 from lsdp.store.engines import current_engine
 from lsdp.store.engines.base import Engine
+from lsdp.store.regrouping import keep_indexes_current
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
 
@@ -26,8 +27,11 @@ def find_station(name: str) -> Station:
     raise Refusal(f"There is no station “{name}”. {remedy}")
 
 
-def opened(station: Station) -> AbstractContextManager[Store]:
-    return open_store(current_engine(), station.name)
+@contextmanager
+def opened(station: Station) -> Iterator[Store]:
+    with open_store(current_engine(), station.name) as store:
+        keep_indexes_current(store)
+        yield store
 
 
 def check_new_name(name: str) -> None:

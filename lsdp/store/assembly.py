@@ -48,9 +48,11 @@ class OwnPieces:
 
 
 def read_record(store: Store, key: int) -> Element:
-    element = read_records(store, [key])[key][3]
-    assert isinstance(element, Element)
-    return element
+    return read_trees(store, [key])[key]
+
+
+def read_trees(store: Store, keys: Collection[int]) -> dict[int, Element]:
+    return {key: node for key, (*_, node) in read_records(store, keys).items() if isinstance(node, Element)}
 
 
 def read_records(store: Store, keys: Collection[int]) -> dict[int, Placed]:

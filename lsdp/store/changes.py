@@ -1,6 +1,6 @@
 """Writes, adds and deletes single records: rows, indexes, problems and history together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from django.db.models import Q
 
@@ -15,7 +15,7 @@ from lsdp.store.database import Change, Store
 from lsdp.store.entities import document_dtd
 from lsdp.store.frames import FrameWriter
 from lsdp.store.loading import new_document
-from lsdp.store.models import Document, Identifier, Link, OutlineEntry, Problem, Record, Revision
+from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Revision
 from lsdp.store.placing import Spot
 from lsdp.store.problems import Code
 from lsdp.store.records import RecordWriter
@@ -35,25 +35,35 @@ class Changes:
         self._store, self._change = store, change
 
     def rewrite(self, record: Record, tree: Element, action: Action = Action.EDITED, note: str = "") -> None:
-        store = self._store
-        history.keep_original(store, record)
-        spot, depth = placing.spot_of(store, record.key, record.element)
+        self.rewrite_all({record: tree}, action, note)
+
+    def rewrite_all(self, trees: Mapping[Record, Element], action: Action = Action.EDITED, note: str = "") -> None:
+        """Up to a few hundred records, with about as many queries as one takes."""
+        store, buffer, keys = self._store, RowBuffer(self._store), [record.key for record in trees]
+        if not keys:
+            return
+        history.keep_originals(store, list(trees))
+        spots = placing.spots_of(store, {record.key: record.element for record in trees})
         # Only a reader of files can find these, so they are kept for as long as their entity is.
-        names = {f"&{it.name};" for each in tree.walk() for it in each.children if isinstance(it, Reference)}
-        flaws = list(store.objects(Problem).filter(record=record, code=Code.ENTITY_UNDECLARED))
-        known = self._identifiers(record.key)
-        self._remove(record.key)
-        tree.key = record.key
-        self._write(tree, spot, depth)
-        store.objects(Problem).bulk_create(each for each in flaws if any(name in each.message for name in names))
-        self._finish(tree, action, note, known)
+        flaws = store.objects(Problem).filter(record__in=keys, code=Code.ENTITY_UNDECLARED).select_related("record")
+        kept = [each for each in flaws if each.record and _still_uses(trees[each.record], each)]
+        known = self._identifiers(keys)
+        self._remove(keys)
+        writers = {each: self._writer(buffer, each) for each in {spot.document for spot, _ in spots.values()}}
+        around = around_records(store)
+        for record, tree in trees.items():
+            (spot, depth), tree.key = spots[record.key], record.key
+            writers[spot.document].write(_placeless(tree), spot.slot, depth, around)
+        buffer.finish()
+        store.objects(Problem).bulk_create(kept)
+        self._finish(list(trees.values()), action, note, known)
 
     def add(self, tree: Element, spot: Spot, action: Action = Action.CREATED) -> None:
         tree.key = tree.key if tree.key > 0 else self._new_key()
         self._vacate(spot, is_vacant=False)
         self._write(tree, spot, placing.make_room(self._store, spot, tree.key, sum(1 for _ in tree.walk())))
         self._recheck_content(spot)
-        self._finish(tree, action, "", set())
+        self._finish([tree], action, "", set())
 
     def add_document(self, name: str, doctype: str, root: Element, tree: Element, action: Action) -> None:
         """A new document, whose `root` is the record `tree` or holds it."""
@@ -64,18 +74,19 @@ class Changes:
         nodes: list[Node] = [Doctype(doctype), root] if doctype else [root]
         FrameWriter(store.model, self._change, buffer, writer, lambda record: True).write(nodes)
         buffer.finish()
-        self._finish(tree, action, "", set())
+        self._finish([tree], action, "", set())
 
-    def delete(self, record: Record) -> None:
+    def delete(self, record: Record, note: str = "") -> None:
         store = self._store
-        history.keep_original(store, record)
+        history.keep_originals(store, [record])
         (spot, _), tree = placing.spot_of(store, record.key, record.element), read_record(store, record.key)
-        history.add_revision(store, self._change, tree, Action.DELETED, record.title, place=[spot.document, *spot.slot])
-        known = self._identifiers(record.key)
-        self._remove(record.key)
+        revision = history.revision(self._change, tree, Action.DELETED, record.title, note, [spot.document, *spot.slot])
+        revision.save(using=store.connection.alias)
+        known = self._identifiers([record.key])
+        self._remove([record.key])
         store.objects(OutlineEntry).filter(key=record.key).delete()
         self._recheck_content(spot)
-        self._recheck_references(record.key, known)
+        self._recheck_references([record.key], known)
         self._vacate(spot, is_vacant=True)
 
     def change_frame_row(self, link: Link, edit: Callable[[Element], None]) -> None:
@@ -91,13 +102,15 @@ class Changes:
                 delete_rows(store, buffer, listed.name, PARENT, [link.row])
         for kind in (Identifier, Link):
             store.objects(kind).filter(record=None, row=link.row).delete()
-        store.objects(Problem).filter(record=None, row=link.row).exclude(attribute="").delete()
+        for derived in (Problem, PlainValue):
+            store.objects(derived).filter(record=None, row=link.row).exclude(attribute="").delete()
         writer, own = self._writer(buffer, link.document_id), OwnText(None, 0)
         for piece in element.children:
             if isinstance(piece, str | Reference):
                 own.add(piece)
         writer.shredder.close(element, Slot(parent or None, position, offset), own)
         writer.checker.open(element, Exceptions())
+        writer.lister.indexer.note_attributes(element, link.document_id, None)
         buffer.finish()
         check_references(store, Q(record=None, row=link.row))
 
@@ -113,28 +126,29 @@ class Changes:
         found = self._store.objects(Document).get(pk=document)
         return RecordWriter(self._store, self._change, buffer, found, None, document_dtd(self._store, document))
 
-    def _remove(self, key: int) -> None:
+    def _remove(self, keys: list[int]) -> None:
         buffer = RowBuffer(self._store)
-        delete_records(self._store, buffer, [key])
+        delete_records(self._store, buffer, keys)
         buffer.finish()
 
     def _write(self, tree: Element, spot: Spot, depth: int) -> None:
-        for element in tree.walk():
-            element.line = element.column = 0
         buffer = RowBuffer(self._store)
-        self._writer(buffer, spot.document).write(tree, spot.slot, depth, around_records(self._store))
+        self._writer(buffer, spot.document).write(_placeless(tree), spot.slot, depth, around_records(self._store))
         buffer.finish()
 
-    def _finish(self, tree: Element, action: Action, note: str, known: set[str]) -> None:
-        title = self._store.objects(Record).get(key=tree.key).title
-        history.add_revision(self._store, self._change, tree, action, title, note)
-        self._recheck_references(tree.key, known)
+    def _finish(self, trees: list[Element], action: Action, note: str, known: set[str]) -> None:
+        records = self._store.objects(Record).in_bulk([tree.key for tree in trees])
+        self._store.objects(Revision).bulk_create(
+            (history.revision(self._change, tree, action, records[tree.key].title, note) for tree in trees),
+            batch_size=history.PER_STATEMENT,
+        )
+        self._recheck_references(list(records), known)
 
-    def _identifiers(self, key: int) -> set[str]:
-        return set(self._store.objects(Identifier).filter(record=key).values_list("value", flat=True))
+    def _identifiers(self, keys: list[int]) -> set[str]:
+        return set(self._store.objects(Identifier).filter(record__in=keys).values_list("value", flat=True))
 
-    def _recheck_references(self, key: int, known: set[str]) -> None:
-        check_references(self._store, Q(record=key) | Q(value__in=known | self._identifiers(key)))
+    def _recheck_references(self, keys: list[int], known: set[str]) -> None:
+        check_references(self._store, Q(record__in=keys) | Q(value__in=known | self._identifiers(keys)))
 
     def _recheck_content(self, spot: Spot) -> None:
         store, parent = self._store, spot.slot.parent
@@ -150,6 +164,18 @@ class Changes:
                 Element(name, key=parent), [each.name for each in children if each.name], around_records(store)
             )
             buffer.finish()
+
+
+def _placeless(tree: Element) -> Element:
+    """An edited record no longer stands at any line of its file."""
+    for element in tree.walk():
+        element.line = element.column = 0
+    return tree
+
+
+def _still_uses(tree: Element, flaw: Problem) -> bool:
+    references = (child for each in tree.walk() for child in each.children if isinstance(child, Reference))
+    return any(f"&{each.name};" in flaw.message for each in references)
 
 
 def around_records(store: Store) -> Exceptions:

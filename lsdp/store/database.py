@@ -10,6 +10,7 @@ from itertools import count
 from threading import Lock
 from typing import Any, TypeVar
 
+from django.conf import settings
 from django.db import DatabaseError, connections, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import F
@@ -23,6 +24,7 @@ from lsdp.store.access import Author, Role
 from lsdp.store.engines.base import Engine, Row
 from lsdp.store.models import ModelVersion, State, Usage
 from lsdp.store.routers import STATION_ALIAS_PREFIX
+from lsdp.store.sql import Sql
 
 M = TypeVar("M", bound=models.Model)
 
@@ -52,6 +54,7 @@ class Store:
         self.name = name
         self.engine = engine
         self.connection = connection
+        self.is_snapshot = False
 
     def objects(self, kind: type[M]) -> models.QuerySet[M]:
         return kind._default_manager.using(self.connection.alias)
@@ -59,6 +62,11 @@ class Store:
     def select(self, sql: str, parameters: Sequence[Any] = ()) -> list[Row]:
         with self.connection.cursor() as cursor:
             cursor.execute(sql, parameters)
+            return list(cursor.fetchall())
+
+    def run(self, statement: Sql) -> list[Row]:
+        with self.connection.cursor() as cursor:
+            cursor.execute(statement.text, statement.parameters)
             return list(cursor.fetchall())
 
     def quote(self, name: str) -> str:
@@ -94,6 +102,16 @@ class Store:
         """Everything read inside is as of one moment, whoever writes meanwhile."""
         with transaction.atomic(using=self.connection.alias):
             self.refresh()
+            self.is_snapshot = True
+            try:
+                yield
+            finally:
+                self.is_snapshot = False
+
+    @contextmanager
+    def budget(self, seconds: float | None = None) -> Iterator[None]:
+        """For queries that users make: they are stopped, with `TooSlow`, when the time is spent."""
+        with self.engine.limited(self.connection, seconds or settings.LSDP_QUERY_SECONDS):
             yield
 
     @contextmanager

@@ -10,6 +10,7 @@ from lsdp.formats.tree import Aside, Close, Element, EntityEnd, EntityStart, Fla
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.checks import ContentCheck, Exceptions
 from lsdp.store.database import Change
+from lsdp.store.indexing import LONGEST
 from lsdp.store.models import OutlineEntry
 from lsdp.store.records import RecordWriter
 from lsdp.store.shredding import OwnText, Slot
@@ -27,8 +28,18 @@ class _Frame:
     own: OwnText
     content: ContentCheck | None
     children: int = 0
+    # All the text inside it so far; None once it holds a record, or too much.
+    pieces: list[str] | None = field(default_factory=list)
+    length: int = 0
     # Each entity that is open among its children: the row to write, and how many records came before it.
     entities: list[tuple[EntityStart, int, Slot, int]] = field(default_factory=list)
+
+    def add_text(self, text: str | None) -> None:
+        self.length += len(text or "")
+        if self.pieces is None or text is None or self.length > LONGEST:
+            self.pieces = None
+        else:
+            self.pieces.append(text)
 
 
 class FrameWriter:
@@ -68,6 +79,7 @@ class FrameWriter:
                 frame.content.add(part)
             if isinstance(part, str | Reference):
                 frame.own.add(part)
+                frame.add_text(part if isinstance(part, str) else part.text)
                 if frame.own.length > _LONGEST_LAYOUT:
                     raise self._shredder.too_large(frame.element)
             elif not isinstance(part, Flaw):
@@ -98,7 +110,13 @@ class FrameWriter:
         frame = self._stack.pop()
         if frame.content:
             frame.content.end()
-        self._writer.checker.text(frame.element, self._shredder.close(frame.element, frame.slot, frame.own))
+        own = self._shredder.close(frame.element, frame.slot, frame.own)
+        self._writer.checker.text(frame.element, own)
+        indexer, document = self._writer.lister.indexer, self._writer.findings.document
+        whole = None if frame.pieces is None else indexer.joined(frame.element, frame.pieces)
+        indexer.note_attributes(frame.element, document, None)
+        indexer.note_text(frame.element, document, None, own, own if whole is None else whole, is_inline=True)
+        self._stack[-1].add_text(whole)
         table = self._model.schema.elements.get(frame.element.name, ASIDES)
         self._list(frame.element.key, table.name, self._change.next_key - frame.element.key)
 
@@ -111,6 +129,7 @@ class FrameWriter:
         slot, around = self._enter(record)
         self._writer.write(record, slot, len(self._stack) - 1, around)
         self._list(record.key, "", self._change.next_key - first, first)
+        self._stack[-1].add_text(None)
         self.records += 1
 
     def _aside(self, node: Aside) -> None:

@@ -2,15 +2,19 @@
 
 import json
 import zlib
+from collections.abc import Sequence
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from lsdp.formats.tree import Element
 from lsdp.formats.tree_json import element_from_json, to_json
-from lsdp.store.assembly import read_record
+from lsdp.store.assembly import read_trees
 from lsdp.store.database import Change, Store
-from lsdp.store.models import Record, Revision
+from lsdp.store.models import Document, Record, Revision
+
+# Trees may be large, and a statement may not.
+PER_STATEMENT = 50
 
 
 def revisions(store: Store, key: int) -> QuerySet[Revision]:
@@ -24,36 +28,42 @@ def deletions(store: Store) -> QuerySet[Revision]:
     return store.objects(Revision).filter(~Exists(later), action=Revision.Action.DELETED).order_by("-id")
 
 
-def tree_of(revision: Revision) -> Element:
-    return element_from_json(json.loads(zlib.decompress(revision.tree)))
+def tree_of(stored: Revision) -> Element:
+    return element_from_json(json.loads(zlib.decompress(stored.tree)))
 
 
-def keep_original(store: Store, record: Record) -> None:
-    """Call before a record is changed or deleted."""
-    if not revisions(store, record.key).filter(change=record.change).exists():
-        document = record.document
-        store.objects(Revision).create(
+def keep_originals(store: Store, records: Sequence[Record]) -> None:
+    """Call before records are changed or deleted."""
+    had = set(store.objects(Revision).filter(record__in=[each.key for each in records]).values_list("record", "change"))
+    lacking = [each for each in records if (each.key, each.change) not in had]
+    trees = read_trees(store, [each.key for each in lacking])
+    documents = store.objects(Document).in_bulk({each.document_id for each in lacking})
+    originals = (
+        Revision(
             record=record.key,
             change=record.change,
             action=Revision.Action.LOADED,
             title=record.title,
-            note=record.file or document.name,
-            tree=_packed(read_record(store, record.key)),
-            created_at=document.loaded_at,
-            created_by=document.loaded_by,
+            note=record.file or documents[record.document_id].name,
+            tree=_packed(trees[record.key]),
+            created_at=documents[record.document_id].loaded_at,
+            created_by=documents[record.document_id].loaded_by,
         )
+        for record in lacking
+    )
+    store.objects(Revision).bulk_create(originals, batch_size=PER_STATEMENT)
 
 
-def add_revision(
-    store: Store,
+def revision(
     change: Change,
     tree: Element,
     action: Revision.Action,
     title: str,
     note: str = "",
     place: list[int | None] | None = None,
-) -> None:
-    store.objects(Revision).create(
+) -> Revision:
+    """Not saved yet."""
+    return Revision(
         record=tree.key,
         change=change.number,
         action=action,

@@ -125,7 +125,7 @@ class _Load:
     def _replace(self, stored: Record, record: Element) -> None:
         """The new record takes the key and the place of the old."""
         store = self._store
-        history.keep_original(store, stored)
+        history.keep_originals(store, [stored])
         spot, depth = spot_of(store, stored.key, stored.element)
         document, writer = self._writer(stored.document_id)
         if document.prolog_checksum != self._document.prolog_checksum:
@@ -133,7 +133,8 @@ class _Load:
         adopt_keys(record, read_record(store, stored.key))
         delete_records(store, self._buffer, [stored.key])
         writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))
-        history.add_revision(store, self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
+        revision = history.revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
+        revision.save(using=store.connection.alias)
         self._replaced.add(stored.key)
 
     def _check_prolog(self, root: Element, writer: RecordWriter) -> None:

@@ -13,7 +13,7 @@ class State(models.Model):
     model_version = models.IntegerField(default=1)
     change = models.BigIntegerField(default=0)
     next_key = models.BigIntegerField(default=1)
-    collation_version = models.CharField(max_length=32)
+    index_version = models.CharField(max_length=32)
 
     class Meta:
         db_table = "lsdp_state"
@@ -100,12 +100,19 @@ class Record(models.Model):
     gloss = models.TextField()
     folded = models.CharField(max_length=IDENTIFIER_LENGTH)
     sort_key = models.CharField(max_length=IDENTIFIER_LENGTH)
+    rhyme_key = models.CharField(max_length=IDENTIFIER_LENGTH)
+    forms = models.SmallIntegerField(
+        db_index=True, help_text="1 if it has composed letters, 2 if decomposed ones, 3 if both."
+    )
     file = models.TextField(help_text="The file that it came from, if that is not its document.")
     change = models.BigIntegerField()
 
     class Meta:
         db_table = "lsdp_record"
-        indexes = [models.Index(fields=["sort_key", "key"], name="lsdp_record_order")]
+        indexes = [
+            models.Index(fields=["sort_key", "key"], name="lsdp_record_order"),
+            models.Index(fields=["rhyme_key", "key"], name="lsdp_record_rhyme"),
+        ]
 
     @property
     def title(self) -> str:
@@ -117,12 +124,39 @@ class Record(models.Model):
         return self.headword or self.gloss or self.title
 
 
+class Spelling(models.Model):
+    """Each value that the path of a record's headword finds."""
+
+    record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, related_name="+")
+    text = models.TextField(help_text="Composed.")
+    folded = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True)
+    is_first = models.BooleanField()
+
+    class Meta:
+        db_table = "lsdp_spelling"
+
+
+class PlainValue(models.Model):
+    """A value as queries compare it, where its cell holds something else: odd spaces, or only part of the text."""
+
+    document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
+    record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
+    row = models.BigIntegerField(db_index=True)
+    element = models.TextField()
+    attribute = models.TextField(help_text="Empty for the text.")
+    text = models.TextField()
+    has_stray_spaces = models.BooleanField()
+
+    class Meta:
+        db_table = "lsdp_plain_value"
+
+
 class Finding(models.Model):
     """Something about one element, with the place where it stood in its file (line 0 if that is not known)."""
 
     document = models.ForeignKey(Document, models.DO_NOTHING, db_constraint=False, db_index=False)
     record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
-    row = models.BigIntegerField()
+    row = models.BigIntegerField(db_index=True)
     element = models.TextField()
     line = models.BigIntegerField()
     column = models.BigIntegerField()
@@ -154,13 +188,16 @@ class Problem(Finding):
     message = models.TextField()
     attribute = models.TextField()
     value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="The ID that it is about, if any.")
+    # Only errors are stored. Warnings are worked out when they are asked for.
+    severity = "error"
 
     class Meta:
         db_table = "lsdp_problem"
 
     def __str__(self) -> str:
         record = f" (in “{self.record.title}”)" if self.record else ""
-        return f"{self.place}: {self.code}: {self.message}{record}"
+        code = self.code if self.severity == "error" else f"{self.severity}: {self.code}"
+        return f"{self.place}: {code}: {self.message}{record}"
 
     @property
     def place(self) -> Place:
@@ -182,7 +219,7 @@ class Revision(models.Model):
         RESTORED = "restored"
 
     record = models.BigIntegerField(db_index=True)
-    change = models.BigIntegerField()
+    change = models.BigIntegerField(db_index=True)
     action = models.CharField(max_length=10, choices=Action, db_index=True)
     title = models.TextField()
     note = models.TextField()
@@ -204,6 +241,55 @@ class SavedForm(models.Model):
 
     class Meta:
         db_table = "lsdp_form"
+
+
+class SavedQuery(models.Model):
+    """A guided query with a name. What a rule finds are problems; what a type finds are its members."""
+
+    class Kind(models.TextChoices):
+        QUERY = "query"
+        WARNING = "warning"
+        ERROR = "error"
+        TYPE = "type"
+
+    name = models.TextField()
+    kind = models.CharField(max_length=10, choices=Kind)
+    address = models.TextField(help_text="The query, as in the address of its page.")
+    note = models.TextField(help_text="For a rule, what to do about it.")
+    parent = models.ForeignKey("self", models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
+    created_by = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_query"
+
+    @property
+    def is_rule(self) -> bool:
+        return self.kind in (self.Kind.WARNING, self.Kind.ERROR)
+
+
+class Member(models.Model):
+    """An element that has been of a type, and is expected to stay so."""
+
+    type = models.ForeignKey(SavedQuery, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+")
+    row = models.BigIntegerField()
+
+    class Meta:
+        db_table = "lsdp_member"
+        constraints = [models.UniqueConstraint(fields=["type", "row"], name="lsdp_member_once")]
+
+
+class BulkEdit(models.Model):
+    """One change to many records. Its revisions are those with its number."""
+
+    change = models.BigIntegerField(primary_key=True)
+    summary = models.TextField()
+    records = models.IntegerField()
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.TextField()
+    undone_by = models.TextField(help_text="Empty while it stands.")
+
+    class Meta:
+        db_table = "lsdp_bulk_edit"
 
 
 class MediaPart(models.Model):

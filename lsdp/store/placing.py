@@ -1,5 +1,7 @@
 """Finds and makes the place of a record among the children of a frame element."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from django.db.models import F, QuerySet
@@ -31,9 +33,18 @@ class Child:
 
 def spot_of(store: Store, key: int, element: str) -> tuple[Spot, int]:
     """Where a record stands, and at what depth."""
-    parent, position, offset, _ = read_rows(store, {store.model.schema.elements[element].name: [key]})[key]
-    entry = store.objects(OutlineEntry).get(key=key)
-    return Spot(entry.document_id, Slot(parent or None, position, offset)), entry.depth
+    return spots_of(store, {key: element})[key]
+
+
+def spots_of(store: Store, elements: Mapping[int, str]) -> dict[int, tuple[Spot, int]]:
+    by_table: dict[str, list[int]] = defaultdict(list)
+    for key, element in elements.items():
+        by_table[store.model.schema.elements[element].name].append(key)
+    entries = store.objects(OutlineEntry).in_bulk(list(elements))
+    return {
+        key: (Spot(entries[key].document_id, Slot(parent or None, position, offset)), entries[key].depth)
+        for key, (parent, position, offset, _) in read_rows(store, by_table).items()
+    }
 
 
 def spot_for(store: Store, element: str) -> Spot | None:

@@ -1,41 +1,54 @@
 """Stores one record: its rows, its place in the lists, its IDs, links and problems."""
 
+from itertools import islice
+
 from customisation.paths import Route, ValuePath
 from generator.dtd.declarations import Dtd, ElementType, Syntax
-from generator.model import Model
 from generator.tables import IDENTIFIER_LENGTH
 from lsdp.formats.tree import Element
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.checks import Checker, Exceptions
-from lsdp.store.collation import fold, sort_keys
+from lsdp.store.collation import collation_of
 from lsdp.store.conflicts import identifiers
 from lsdp.store.database import Change, Store
 from lsdp.store.findings import Findings
-from lsdp.store.headwords import first_value
-from lsdp.store.models import Document, Record
+from lsdp.store.headwords import LONGEST, first_value, values
+from lsdp.store.indexing import Indexer
+from lsdp.store.models import Document, Record, Spelling
 from lsdp.store.shredding import Shredder, Slot
+from lsdp.store.words import composed, fold
 
-_COLUMNS = ("key", "document_id", "element", "identifier", "headword", "gloss", "folded", "sort_key", "file", "change")
+_COLUMNS = (
+    "key", "document_id", "element", "identifier", "headword", "gloss", "folded", "sort_key", "rhyme_key", "forms",
+    "file", "change",
+)  # fmt: skip
+_MOST_SPELLINGS = 30
 
 
 class Lister:
-    """Puts records in the alphabetical list."""
+    """Puts records in the alphabetical list, and in the indexes for searching."""
 
-    def __init__(self, model: Model, buffer: RowBuffer) -> None:
-        self._model = model
+    def __init__(self, store: Store, buffer: RowBuffer) -> None:
+        self._model = model = store.model
+        self.indexer = Indexer(model.dtd, store.engine, buffer)
         self._has_ids = any(element.id_attribute for element in model.dtd.elements.values())
-        self._sort_key = sort_keys(model.customisation.station)
+        self._collation = collation_of(model.customisation.station)
         self._rows = buffer.rows_of(Record, *_COLUMNS)
+        self._spellings = buffer.rows_of(Spelling, "record_id", "text", "folded", "is_first")
 
     def add(self, record: Element, document: int, file: str, change: int) -> None:
         dtd, settings = self._model.dtd, self._model.customisation.element(record.name)
         identifier = next((value for _, value in identifiers(record, dtd)), "") if self._has_ids else ""
-        headword, gloss = first_value(settings.headword, record, dtd), first_value(settings.gloss, record, dtd)
+        spellings = [value[:LONGEST] for *_, value in islice(values(settings.headword, record, dtd), _MOST_SPELLINGS)]
+        headword, gloss = spellings[0] if spellings else "", first_value(settings.gloss, record, dtd)
         if headword == identifier and _is_only_id(settings.headword, dtd.elements[record.name]):
             headword = ""
         title = headword or identifier
-        keys = (fold(title)[:IDENTIFIER_LENGTH], self._sort_key(title))
-        self._rows.append((record.key, document, record.name, identifier, headword, gloss, *keys, file, change))
+        for at, text in enumerate(dict.fromkeys(map(composed, spellings or filter(None, [title[:LONGEST]])))):
+            self._spellings.append((record.key, text, fold(text)[:IDENTIFIER_LENGTH], not at))
+        keys = (fold(title)[:IDENTIFIER_LENGTH], self._collation.key(title), self._collation.rhyme_key(title))
+        forms = self.indexer.add(record, document)
+        self._rows.append((record.key, document, record.name, identifier, headword, gloss, *keys, forms, file, change))
 
 
 def _is_only_id(path: ValuePath | None, declared: ElementType) -> bool:
@@ -58,7 +71,7 @@ class RecordWriter:
         self.shredder = Shredder(model, buffer, change, file, indent)
         self.findings = Findings(buffer, dtd, document.pk)
         self.checker = Checker(dtd, model.customisation, self.findings)
-        self._lister = Lister(model, buffer)
+        self.lister = Lister(store, buffer)
         self._origin = (document.pk, "" if file == document.name else file, change.number)
 
     def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
@@ -67,4 +80,4 @@ class RecordWriter:
         self.findings.record = record.key
         self.checker.tree(record, around)
         self.findings.record = None
-        self._lister.add(record, *self._origin)
+        self.lister.add(record, *self._origin)

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 
 from generator.tables import ASIDES, KEY, PARENT, POSITION, RECORD, TableKind
 from lsdp.formats.tree import Element
+from lsdp.store.access import OPERATOR
 from lsdp.store.assembly import read_records, select_rows
 from lsdp.store.buffer import RowBuffer
-from lsdp.store.collation import COLLATION_VERSION
+from lsdp.store.collation import INDEX_VERSION
 from lsdp.store.database import Change, Store
-from lsdp.store.models import Document, Identifier, Link, OutlineEntry, Problem, Record, State
+from lsdp.store.engines.base import WORDS
+from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling, State
 from lsdp.store.outline import Entry, batches
 from lsdp.store.records import Lister
 from lsdp.store.references import check_references
+from lsdp.store.sql import Sql
 
 _KEYS_PER_UPDATE = 500
 
@@ -28,11 +31,14 @@ class _Row:
 
 
 def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None:
-    """Work out every record's headword, gloss and sort key again."""
+    """Work out every record's headword, gloss, sort keys and words again."""
     buffer = RowBuffer(store)
-    lister, records = Lister(store.model, buffer), store.objects(Record)
+    lister, records = Lister(store, buffer), store.objects(Record)
     records.exclude(key__in=store.objects(OutlineEntry).filter(table="").values("key")).delete()
-    store.objects(State).update(collation_version=COLLATION_VERSION)
+    store.objects(State).update(index_version=INDEX_VERSION)
+    store.objects(Spelling).delete()
+    store.objects(PlainValue).filter(record__isnull=False).delete()
+    store.run(Sql(f"DELETE FROM {WORDS}"))
     for document in store.objects(Document):
         for batch in batches(store, document.pk):
             keys = [entry.key for entry in batch if not entry.table]
@@ -46,6 +52,14 @@ def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None
             advance(sum(1 if entry.table else entry.size for entry in batch))
 
 
+def keep_indexes_current(store: Store) -> None:
+    """Keys and words from another ICU or Unicode do not compare with new ones."""
+    if store.state.index_version != INDEX_VERSION:
+        with store.writing(OPERATOR) as change:
+            if store.state.index_version != INDEX_VERSION:
+                relist(store, change, lambda rows: None)
+
+
 def regroup(store: Store, advance: Callable[[int], None]) -> None:
     """Give every row its record under the current model, and write the outlines to match."""
     schema = store.model.schema
@@ -54,7 +68,7 @@ def regroup(store: Store, advance: Callable[[int], None]) -> None:
     for table in (schema.by_name[name] for name in store.usage):
         if table.kind is TableKind.LIST:
             _inherit(store, table.name, RECORD.name, PARENT.name, schema.elements[table.element].name)
-    for kind in (Identifier, Link, Problem):
+    for kind in (Identifier, Link, Problem, PlainValue):
         for element in set(store.objects(kind).values_list("element", flat=True).distinct()):
             _inherit(store, kind._meta.db_table, "record_id", "row", schema.elements.get(element, ASIDES).name, element)
     check_references(store)

@@ -7,8 +7,10 @@ from generator.tables import KEY, PARENT, RECORD, Column
 from lsdp.store.access import Author, Role
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.database import Store
-from lsdp.store.models import Document, Identifier, Link, OutlineEntry, Problem, Record
+from lsdp.store.engines.base import WORDS
+from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling
 from lsdp.store.references import check_references
+from lsdp.store.sql import Sql, among, sql
 
 _BATCH = 500
 
@@ -34,7 +36,7 @@ def delete_document(store: Store, buffer: RowBuffer, document: Document) -> None
                 if owner == schema.by_name[table].element:
                     delete_rows(store, buffer, listed.name, PARENT, keys)
         entries.filter(key__in=[key for _, key in batch]).delete()
-    for kind in (Identifier, Link, Problem):
+    for kind in (Identifier, Link, Problem, PlainValue):
         store.objects(kind).filter(document=document).delete()
     document.delete()
 
@@ -45,8 +47,9 @@ def delete_records(store: Store, buffer: RowBuffer, keys: Sequence[int]) -> None
         return
     for table in store.usage:
         delete_rows(store, buffer, table, RECORD, keys)
-    for kind in (Identifier, Link, Problem):
+    for kind in (Identifier, Link, Problem, PlainValue, Spelling):
         store.objects(kind).filter(record__in=keys).delete()
+    store.run(sql(f"DELETE FROM {WORDS} WHERE {{}}", among(Sql("rowid"), keys)))
     store.objects(Record).filter(key__in=keys).delete()
 
 

@@ -12,9 +12,10 @@ from generator.migration import apply_migration, initial_migration, record_migra
 from generator.model import Model
 from generator.tables import schema_to_json
 from lsdp.store.access import Author
-from lsdp.store.collation import COLLATION_VERSION
+from lsdp.store.collation import INDEX_VERSION
 from lsdp.store.database import Change, Store
 from lsdp.store.models import ModelVersion, State
+from lsdp.store.sql import Sql
 
 # One row must fit in the 16 MB that a MariaDB server takes by default.
 _MOST_SOURCE_BYTES = 4_000_000
@@ -26,6 +27,7 @@ def install(
     """Turn an empty database into a station. `step` is called for each table made."""
     executor = MigrationExecutor(store.connection)
     executor.migrate(executor.loader.graph.leaf_nodes("store"))
+    store.run(Sql(store.engine.word_table))
     apply_migration(initial_migration(model), store.connection, step)
     files = _json(sources)
     store.objects(ModelVersion).create(
@@ -39,7 +41,7 @@ def install(
         summary="The station was made.",
         created_by=by.name,
     )
-    store.objects(State).create(token=secrets.token_hex(16), collation_version=COLLATION_VERSION)
+    store.objects(State).create(token=secrets.token_hex(16), index_version=INDEX_VERSION)
 
 
 def current_version(store: Store) -> ModelVersion:

@@ -7,9 +7,10 @@ from typing import Any, Concatenate, ParamSpec
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 from django_htmx.middleware import HtmxDetails
 
+from customisation.errors import Refusal
 from lsdp.stations.catalogue import opened
 from lsdp.stations.members import role_of
 from lsdp.stations.models import Station
@@ -50,8 +51,11 @@ def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBa
             with opened(request.station) as store:
                 if request.method == "POST":
                     return view(request, store, *args, **kwargs)
-                with store.reading():
-                    return view(request, store, *args, **kwargs)
+                try:
+                    with store.reading():
+                        return view(request, store, *args, **kwargs)
+                except Refusal as refusal:
+                    return render(request, "refused.html", {"refusal": refusal}, status=422)
 
         return guarded
 

@@ -9,11 +9,16 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from lsdp.query.census import counted
+from lsdp.query.guided.address import address_of
+from lsdp.query.guided.queries import Query
+from lsdp.query.guided.results import Hit
 from lsdp.stations.models import Station
-from lsdp.store.models import Finding
+from lsdp.store.models import Finding, Problem
+from lsdp.web.access import StationRequest
 
 register = template.Library()
 register.filter(counted)
+register.filter("address", address_of)
 
 # Messages are written once, for the command line. In the browser each option has a label instead.
 _OPTIONS = {
@@ -54,9 +59,28 @@ def for_browser(message: str) -> str:
 
 
 @register.filter
-def url_in(target: Finding, station: Station) -> str:
+def url_in(target: Finding | Hit, station: Station) -> str:
     """The page that shows the element of an ID, a link or a problem."""
     if target.record_id is None:
         return reverse("document", args=[station.name, target.document_id], query={"row": target.row})
     fragment = None if target.row == target.record_id else f"e{target.row}"
     return reverse("record", args=[station.name, target.record_id], fragment=fragment)
+
+
+@register.filter
+def field_url(problem: Problem, request: StationRequest) -> str:
+    """For an editor, the field itself."""
+    if problem.record_id is None or not request.author.may_edit:
+        return url_in(problem, request.station)
+    arguments = [request.station.name, problem.record_id]
+    return reverse("record-edit", args=arguments, query={"field": f"{problem.row}/{problem.attribute}"})
+
+
+@register.filter
+def results_in(query: Query, station: Station) -> str:
+    return f"{reverse('query', args=[station.name])}?{address_of(query)}"
+
+
+@register.filter
+def element_url(name: str, station: Station) -> str:
+    return reverse("model-element", args=[station.name, name])

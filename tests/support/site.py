@@ -61,7 +61,11 @@ class Site:
         return self.run("info", "s", "--json").json
 
     def problems(self, name="s"):
-        return self.run("validate", name, "--json", status=None).json
+        return self.run("validate", name, "--json", "--errors", status=None).json
+
+    def warnings(self):
+        found = self.run("validate", "s", "--json", status=None).json
+        return [(each["code"], each["headword"]) for each in found if each["severity"] == "warning"]
 
     def codes(self, name="s"):
         return [problem["code"] for problem in self.problems(name)]

@@ -3,15 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from typing import IO
+
+from django.conf import settings
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.dtd.declarations import Syntax
-from lsdp.editing.dumping.extracts import extract_domain, extract_element, extract_one, extract_records
+from lsdp.editing.dumping.extracts import extract_domain, extract_element, extract_matches, extract_one, extract_records
 from lsdp.editing.dumping.markup import as_markup
-from lsdp.editing.dumping.output import OutputFile
+from lsdp.editing.dumping.output import OutputFile, WrittenFile
 from lsdp.editing.dumping.tables import table_files
+from lsdp.formats.sheets import Cell, write_csv, write_xlsx
 from lsdp.formats.tree import Part
+from lsdp.query.guided.address import read_query
+from lsdp.query.guided.queries import Query
+from lsdp.query.guided.results import count
+from lsdp.query.guided.tables import table_rows
 from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
@@ -19,6 +27,9 @@ from lsdp.store.outline import read_document
 
 TABLES = "tables"
 FORMATS = (*(syntax.value for syntax in Syntax), TABLES)
+SHEETS = {"csv": write_csv, "xlsx": write_xlsx}
+# An export reads every match, where a page reads only the first.
+_EXPORT_BUDGETS = 40
 
 
 @dataclass(frozen=True)
@@ -30,11 +41,15 @@ class DumpRequest:
     format: str | None = None
     # Only the records with these keys.
     records: Sequence[int] | None = None
+    # Only what the guided query with this address finds. It alone can be written as one of SHEETS.
+    query: str | None = None
 
 
 def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress = SILENT) -> list[OutputFile]:
     """The files of a dump, which read the station as they are written: so do both inside `store.reading()`."""
-    is_partial = request.element is not None or request.identifier is not None or request.records is not None
+    if request.query and request.format in SHEETS:
+        return [_sheet(store, read_query(store.model, request.query), name, request.format, progress)]
+    is_partial = any(each is not None for each in (request.element, request.identifier, request.records, request.query))
     if request.domain and not is_partial:
         raise Refusal("--domain follows the references of something. Name it with --id or --element.")
     if request.format == TABLES:
@@ -49,7 +64,9 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
             _file(store, each.name, [each], read_document(store, each.pk, advance=progress.advance), syntax)
             for each in documents
         ]
-    if request.records is not None:
+    if request.query is not None:
+        extract = extract_matches(store, read_query(store.model, request.query), progress)
+    elif request.records is not None:
         extract = extract_records(store, request.records, progress, with_domain=request.domain)
     elif request.domain:
         extract = extract_domain(store, documents, request.element, request.identifier, progress)
@@ -62,6 +79,20 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     )
     file_name = f"{name}-{stem[:60]}.{extract.documents[0].syntax}"
     return [_file(store, file_name, extract.documents, extract.parts, syntax)]
+
+
+def _sheet(store: Store, query: Query, name: str, suffix: str, progress: Progress) -> OutputFile:
+    def rows() -> Iterator[Sequence[Cell]]:
+        for row in table_rows(store, query):
+            progress.advance()
+            yield row
+
+    def write(stream: IO[bytes]) -> None:
+        with store.budget(settings.LSDP_QUERY_SECONDS * _EXPORT_BUDGETS):
+            progress.begin("Exporting", count(store, query))
+            SHEETS[suffix](rows(), stream)
+
+    return WrittenFile(f"{name}-results.{suffix}", (), write)
 
 
 def _file(store: Store, name: str, sources: list[Document], parts: Iterator[Part], syntax: Syntax | None) -> OutputFile:

@@ -10,11 +10,13 @@ from lsdp.editing.dumping.markup import renamed
 from lsdp.editing.dumping.selection import Wanted, picked, select, with_key
 from lsdp.formats.tree import Close, Doctype, Element, Open, Part, Verbatim
 from lsdp.query.census import element_counts
+from lsdp.query.guided.compiling import matching
+from lsdp.query.guided.queries import Query
 from lsdp.stations.progress import Progress
 from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
-from lsdp.store.models import Document, Identifier, Record
+from lsdp.store.models import Document, Identifier, OutlineEntry, Record
 from lsdp.store.outline import read_document
 
 # The root of an extract from documents whose own roots differ.
@@ -81,6 +83,27 @@ def extract_records(store: Store, keys: Sequence[int], progress: Progress, *, wi
     reached = list(store.objects(Document).filter(pk__in=domain.documents))
     streams = (read_document(store, each.pk, only=domain.records, advance=progress.advance) for each in reached)
     return _joined(store, reached, streams, lambda each: each.key in domain.rows)
+
+
+def extract_matches(store: Store, query: Query, progress: Progress) -> Extract:
+    """Each match, inside the bare tags of its ancestors."""
+    with store.budget():
+        found = store.run(matching(store, query, "id_row", "id_record"))
+    if not found:
+        raise NothingMatched("The query finds nothing, so there is nothing to export.")
+    places = sorted({record or row for row, record in found})
+    documents = set[int]()
+    for start in range(0, len(places), _KEYS_PER_QUERY):
+        entries = store.objects(OutlineEntry).filter(key__in=places[start : start + _KEYS_PER_QUERY])
+        documents.update(entries.values_list("document_id", flat=True))
+    rows, records = {row for row, _ in found}, {record for _, record in found}
+    reached = list(store.objects(Document).filter(pk__in=documents))
+    # A match outside the records may hold records, which then go with it.
+    streams = (
+        read_document(store, it.pk, only=None if None in records else records, advance=progress.advance)
+        for it in reached
+    )
+    return _joined(store, reached, streams, lambda each: each.key in rows)
 
 
 def _used_element(store: Store, element: str) -> str:

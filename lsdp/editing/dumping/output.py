@@ -3,7 +3,7 @@
 import os
 import secrets
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,16 @@ class OutputFile:
     def write(self, stream: IO[bytes]) -> None:
         with collector_paused():
             stream.writelines(chunk.encode() for chunk in self.chunks)
+
+
+@dataclass(frozen=True)
+class WrittenFile(OutputFile):
+    """One that is not text, and so has a writer in place of chunks."""
+
+    writer: Callable[[IO[bytes]], None]
+
+    def write(self, stream: IO[bytes]) -> None:
+        self.writer(stream)
 
 
 def write_file(file: OutputFile, path: Path) -> None:

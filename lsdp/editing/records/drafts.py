@@ -1,6 +1,6 @@
 """A draft: the records on someone's desk, as they stand before they are saved. It travels with the form."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -10,6 +10,8 @@ from lsdp.formats.tree_json import element_from_json, to_json
 from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+
+_MOST_UNFOLDED = 30
 
 
 @dataclass
@@ -44,6 +46,8 @@ class Draft:
     # New elements that are dropped again if they are left blank.
     blanks: set[int] = field(default_factory=set)
     last_key: int = 0
+    # The type that the new record was started from.
+    type: int | None = None
 
     def new_key(self) -> int:
         self.last_key -= 1
@@ -62,6 +66,13 @@ class Draft:
             paths += ([*path, child] for child in path[-1].elements())
         raise Refusal("That part is no longer in the form. Try again.")
 
+    def bring_into_view(self, fields: Sequence[tuple[int, str]]) -> None:
+        """Each field is the key of an element, with an attribute or nothing."""
+        present = {each.key for each in self.elements()}
+        for key, attribute in (each for each in fields[:_MOST_UNFOLDED] if each[0] in present):
+            self.folds |= {each.key: True for each in self.path_to(key)}
+            self.revealed.add(f"{key}/{attribute}")
+
     def unit_of(self, key: int) -> Unit:
         top = self.path_to(key)[0]
         return next(unit for unit in self.units if unit.tree is top)
@@ -76,12 +87,13 @@ class Draft:
 
     def to_json(self) -> list[Any]:
         units = [[to_json(unit.tree), unit.original and to_json(unit.original), unit.document] for unit in self.units]
-        return [units, self.form, list(self.folds.items()), sorted(self.revealed), sorted(self.blanks), self.last_key]
+        marks = [list(self.folds.items()), sorted(self.revealed), sorted(self.blanks)]
+        return [units, self.form, *marks, self.last_key, self.type]
 
     @classmethod
     def from_json(cls, value: list[Any]) -> Self:
-        units, form, folds, revealed, blanks, last_key = value
+        units, form, folds, revealed, blanks, last_key, kind = value
         read = [
             Unit(element_from_json(tree), old and element_from_json(old), document) for tree, old, document in units
         ]
-        return cls(read, form, dict(folds), set(revealed), set(blanks), last_key)
+        return cls(read, form, dict(folds), set(revealed), set(blanks), last_key, kind)

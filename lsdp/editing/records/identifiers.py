@@ -23,9 +23,10 @@ def id_of(element: Element, dtd: Dtd) -> str:
     return element.attributes.get(declared.id_attribute.name, "").strip() if declared and declared.id_attribute else ""
 
 
-def give_ids(desk: Desk, trees: list[Element]) -> None:
-    """Give an ID to each new element that needs one, or that usually has one here."""
-    taken = {desk.model.dtd.fold(id_of(each, desk.model.dtd)) for tree in trees for each in tree.walk()}
+def give_ids(desk: Desk, trees: list[Element], taken: set[str] | None = None) -> None:
+    """Give an ID to each new element that needs one, or that usually has one here. `taken` gathers the IDs."""
+    taken = set() if taken is None else taken
+    taken |= {desk.model.dtd.fold(id_of(each, desk.model.dtd)) for tree in trees for each in tree.walk()}
     for tree in trees:
         headword = first_value(desk.model.customisation.element(tree.name).headword, tree, desk.model.dtd)
         waiting = [(tree, "")]

@@ -20,7 +20,7 @@ _ORPHANS_SHOWN = 50
 class IdChanges:
     def __init__(self, desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) -> None:
         self._store, self._dtd = desk.store, desk.model.dtd
-        self._keys = [tree.key for tree in trees]
+        self._keys = [tree.key for tree in (*trees, *stored)]
         self._old, self._new = ({each.key: each for tree in side for each in tree.walk()} for side in (stored, trees))
 
     @cached_property

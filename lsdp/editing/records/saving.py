@@ -13,6 +13,7 @@ from lsdp.editing.records.renaming import IdChanges
 from lsdp.editing.records.structure import prune
 from lsdp.editing.records.validation import Issue, new_issues
 from lsdp.formats.tree import Element
+from lsdp.query.guided.saved import enrol_first, enrol_records
 from lsdp.store import history, placing
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_record
@@ -114,6 +115,9 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
         repointed = ids.follow_elsewhere(changes)
         for work in changed:
             _write(desk, changes, work, note)
+        enrol_records(store, [work.tree.key for work in changed])
+        if desk.draft.type:
+            enrol_first(store, desk.draft.type, works[0].tree)
         return Saved(works[0].tree.key, bool(changed), is_merged, repointed, {old: it.key for old, it in new.items()})
 
 

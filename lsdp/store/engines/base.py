@@ -1,7 +1,7 @@
 """What the store asks of a database engine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -9,13 +9,29 @@ from django.db import DatabaseError
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.utils import ConnectionHandler, load_backend
 
+from customisation.errors import Refusal
+from lsdp.store.sql import Sql
+
 Row = tuple[Any, ...]
 # How long a writer waits for another before it gives up.
 WAIT_SECONDS = 15
+# The words of each record, by `rowid`: `folded`, and `exact` where that differs. Each has a space on either side.
+WORDS = "lsdp_words"
+
+
+class TooSlow(Refusal):
+    def __init__(self, seconds: float) -> None:
+        super().__init__(
+            f"This was stopped, as it would take more than {seconds:g} seconds. Narrow it down; "
+            "in a regular expression, avoid one repeat inside another, as in (a+)+."
+        )
 
 
 class Engine(ABC):
     name: str
+    # The statement that makes WORDS, and the columns that `word_row` fills.
+    word_table: str
+    word_columns: tuple[str, ...]
 
     @abstractmethod
     def site_settings(self) -> dict[str, Any]:
@@ -49,8 +65,28 @@ class Engine(ABC):
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None: ...
 
     @abstractmethod
-    def read_only(self, connection: BaseDatabaseWrapper) -> AbstractContextManager[None]:
-        """While it lasts, the connection cannot write, and double quotes name tables."""
+    def word_row(self, record: int, folded: str, exact: str | None) -> Row: ...
+
+    @abstractmethod
+    def has_words(self, whole: Sequence[str], beginnings: Sequence[str]) -> Sql:
+        """A condition on WORDS that its index answers. It may let through more than has all these words."""
+
+    @abstractmethod
+    def json_text(self, document: Sql, path: str) -> Sql: ...
+
+    @abstractmethod
+    def like_if_ascii(self, value: Sql, pattern: str, otherwise: Sql) -> Sql:
+        """`otherwise` ignores case and accents. An engine may use LIKE, with ! to escape, where that does as well."""
+
+    @abstractmethod
+    def limited(self, connection: BaseDatabaseWrapper, seconds: float) -> AbstractContextManager[None]:
+        """While it lasts, REGEXP works, and statements end in TooSlow once the time is spent."""
+
+    @abstractmethod
+    def console(
+        self, station: str, statement: str, seconds: float
+    ) -> AbstractContextManager[tuple[list[str], Iterator[Row]]]:
+        """The columns and rows of a user's SELECT, which can read this station and nothing else."""
 
     @abstractmethod
     def is_busy(self, error: DatabaseError) -> bool:

@@ -2,7 +2,8 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
+from functools import lru_cache
 from importlib.util import find_spec
 from typing import Any
 
@@ -15,17 +16,26 @@ from customisation.errors import Refusal
 from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, ColumnType, Table
-from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row, insert_statement
+from lsdp.store.engines import mariadb_guard
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement
+from lsdp.store.sql import Sql, sql
+from lsdp.store.words import BREAK
 
 # The default collation would take a for A and á, and ignore trailing spaces.
 _COLLATION = "utf8mb4_nopad_bin"
 _MYSQL_COLLATION = "utf8mb4_0900_bin"
 _LOCK_WAIT_TIMEOUT = 1205
+_LONGEST_TERM = 80
 _FORM = "Set it to mysql://user:password@host:port/name, or unset it to use SQLite."
 
 
 class MariaDb(Engine):
     name = "mariadb"
+    word_table = (
+        f"CREATE TABLE {WORDS} (rowid bigint PRIMARY KEY, folded longtext NOT NULL, exact longtext, "
+        "terms longtext NOT NULL, FULLTEXT (terms))"
+    )
+    word_columns = ("rowid", "folded", "exact", "terms")
 
     def __init__(self, url: str) -> None:
         try:
@@ -81,15 +91,27 @@ class MariaDb(Engine):
         with connection.cursor() as cursor:
             cursor.executemany(insert_statement(connection, table, columns, "%s"), rows)
 
-    @contextmanager
-    def read_only(self, connection: BaseDatabaseWrapper) -> Iterator[None]:
-        with connection.cursor() as cursor:
-            cursor.execute("SET SESSION sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES'")
-            cursor.execute("SET SESSION TRANSACTION READ ONLY")
-        try:
-            yield
-        finally:
-            connection.close()
+    def word_row(self, record: int, folded: str, exact: str | None) -> Row:
+        return (record, folded, exact, " ".join(map(_term, set(folded.split()) - {BREAK})))
+
+    def has_words(self, whole: Sequence[str], beginnings: Sequence[str]) -> Sql:
+        terms = [*(f"+{_term(word)}" for word in whole), *(f"+{_term(word)}*" for word in beginnings)]
+        return sql("MATCH (terms) AGAINST ({} IN BOOLEAN MODE)", " ".join(terms))
+
+    def json_text(self, document: Sql, path: str) -> Sql:
+        return sql("JSON_VALUE({}, {})", document, path)
+
+    def like_if_ascii(self, value: Sql, pattern: str, otherwise: Sql) -> Sql:
+        return otherwise
+
+    def limited(self, connection: BaseDatabaseWrapper, seconds: float) -> AbstractContextManager[None]:
+        return mariadb_guard.limited(connection, seconds)
+
+    def console(
+        self, station: str, statement: str, seconds: float
+    ) -> AbstractContextManager[tuple[list[str], Iterator[Row]]]:
+        connection = self.connect(self.station_settings(station), "console")
+        return mariadb_guard.console(connection, self._server["NAME"], statement, seconds)
 
     def is_busy(self, error: DatabaseError) -> bool:
         return error.args[:1] == (_LOCK_WAIT_TIMEOUT,)
@@ -99,6 +121,7 @@ class MariaDb(Engine):
 
     def _settings(self, database: str, **options: Any) -> dict[str, Any]:
         session = f"SET sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = {WAIT_SECONDS}"
+        session += ", collation_connection = @@collation_database" if database else ""
         options = {**self._server.get("OPTIONS", {}), "charset": "utf8mb4", "init_command": session, **options}
         return {**self._server, "NAME": database, "OPTIONS": options}
 
@@ -117,6 +140,13 @@ class MariaDb(Engine):
             cursor.execute("SELECT VERSION()")
             collation = _COLLATION if "mariadb" in cursor.fetchone()[0].lower() else _MYSQL_COLLATION
             cursor.execute(f"CREATE DATABASE {condition} `{name}` CHARACTER SET utf8mb4 COLLATE {collation}")
+
+
+@lru_cache(maxsize=50_000)
+def _term(word: str) -> str:
+    """A word as InnoDB can index it: never too short or too long, never a stop word, and never cut in two."""
+    letters = word if word.isascii() else "".join(each if each.isascii() else f"_{ord(each):x}" for each in word)
+    return f"ww_{letters}"[:_LONGEST_TERM]
 
 
 class MariaDbDialect(Dialect):

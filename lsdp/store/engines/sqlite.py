@@ -1,8 +1,7 @@
 """SQLite: a station is one file in the site's folder."""
 
-import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +11,18 @@ from filelock import FileLock, Timeout
 
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, Column, ColumnType, Table
-from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row, insert_statement
-
-_READING = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
+from lsdp.store.engines import sqlite_guard
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement
+from lsdp.store.sql import Sql, sql
 
 
 class Sqlite(Engine):
     name = "sqlite"
+    # The words come already cut and folded, and phrases are checked in the text, so the index needs no positions.
+    word_table = (
+        f"CREATE VIRTUAL TABLE {WORDS} USING fts5(folded, exact UNINDEXED, tokenize=ascii, detail=none, columnsize=0)"
+    )
+    word_columns = ("rowid", "folded", "exact")
 
     def __init__(self, home: Path) -> None:
         self._home = home
@@ -70,14 +74,31 @@ class Sqlite(Engine):
         with connection.wrap_database_errors:
             connection.connection.executemany(insert_statement(connection, table, columns, "?"), rows)
 
+    def word_row(self, record: int, folded: str, exact: str | None) -> Row:
+        return (record, folded, exact)
+
+    def has_words(self, whole: Sequence[str], beginnings: Sequence[str]) -> Sql:
+        terms = [*(f'"{word}"' for word in whole), *(f'"{word}"*' for word in beginnings)]
+        return sql(f"{WORDS} MATCH {{}}", " ".join(terms))
+
+    def json_text(self, document: Sql, path: str) -> Sql:
+        return sql("json_extract({}, {})", document, path)
+
+    def like_if_ascii(self, value: Sql, pattern: str, otherwise: Sql) -> Sql:
+        # REGEXP calls back into Python, at ten times the cost.
+        choice = "CASE WHEN length({}) = length(CAST({} AS BLOB)) THEN {} LIKE {} ESCAPE '!' ELSE {} END"
+        return sql(choice, value, value, value, pattern, otherwise)
+
     @contextmanager
-    def read_only(self, connection: BaseDatabaseWrapper) -> Iterator[None]:
+    def limited(self, connection: BaseDatabaseWrapper, seconds: float) -> Iterator[None]:
         connection.ensure_connection()
-        connection.connection.set_authorizer(lambda action, *_: 0 if action in _READING else sqlite3.SQLITE_DENY)
-        try:
+        with sqlite_guard.limited(connection.connection, seconds):
             yield
-        finally:
-            connection.connection.set_authorizer(None)
+
+    def console(
+        self, station: str, statement: str, seconds: float
+    ) -> AbstractContextManager[tuple[list[str], Iterator[Row]]]:
+        return sqlite_guard.console(self._path(station), statement, seconds)
 
     def is_busy(self, error: DatabaseError) -> bool:
         return "locked" in str(error)

@@ -9,6 +9,20 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="BulkEdit",
+            fields=[
+                ("change", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("summary", models.TextField()),
+                ("records", models.IntegerField()),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("created_by", models.TextField()),
+                ("undone_by", models.TextField(help_text="Empty while it stands.")),
+            ],
+            options={
+                "db_table": "lsdp_bulk_edit",
+            },
+        ),
+        migrations.CreateModel(
             name="Document",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -65,7 +79,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("record", models.BigIntegerField(db_index=True)),
-                ("change", models.BigIntegerField()),
+                ("change", models.BigIntegerField(db_index=True)),
                 (
                     "action",
                     models.CharField(
@@ -129,7 +143,7 @@ class Migration(migrations.Migration):
                 ("model_version", models.IntegerField(default=1)),
                 ("change", models.BigIntegerField(default=0)),
                 ("next_key", models.BigIntegerField(default=1)),
-                ("collation_version", models.CharField(max_length=32)),
+                ("index_version", models.CharField(max_length=32)),
             ],
             options={
                 "db_table": "lsdp_state",
@@ -168,6 +182,13 @@ class Migration(migrations.Migration):
                 ("gloss", models.TextField()),
                 ("folded", models.CharField(max_length=255)),
                 ("sort_key", models.CharField(max_length=255)),
+                ("rhyme_key", models.CharField(max_length=255)),
+                (
+                    "forms",
+                    models.SmallIntegerField(
+                        db_index=True, help_text="1 if it has composed letters, 2 if decomposed ones, 3 if both."
+                    ),
+                ),
                 ("file", models.TextField(help_text="The file that it came from, if that is not its document.")),
                 ("change", models.BigIntegerField()),
                 (
@@ -188,7 +209,7 @@ class Migration(migrations.Migration):
             name="Problem",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("row", models.BigIntegerField()),
+                ("row", models.BigIntegerField(db_index=True)),
                 ("element", models.TextField()),
                 ("line", models.BigIntegerField()),
                 ("column", models.BigIntegerField()),
@@ -224,10 +245,43 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="PlainValue",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("row", models.BigIntegerField(db_index=True)),
+                ("element", models.TextField()),
+                ("attribute", models.TextField(help_text="Empty for the text.")),
+                ("text", models.TextField()),
+                ("has_stray_spaces", models.BooleanField()),
+                (
+                    "document",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="store.document",
+                    ),
+                ),
+                (
+                    "record",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="store.record",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_plain_value",
+            },
+        ),
+        migrations.CreateModel(
             name="Link",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("row", models.BigIntegerField()),
+                ("row", models.BigIntegerField(db_index=True)),
                 ("element", models.TextField()),
                 ("line", models.BigIntegerField()),
                 ("column", models.BigIntegerField()),
@@ -268,7 +322,7 @@ class Migration(migrations.Migration):
             name="Identifier",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("row", models.BigIntegerField()),
+                ("row", models.BigIntegerField(db_index=True)),
                 ("element", models.TextField()),
                 ("line", models.BigIntegerField()),
                 ("column", models.BigIntegerField()),
@@ -299,6 +353,77 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SavedQuery",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.TextField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("query", "Query"), ("warning", "Warning"), ("error", "Error"), ("type", "Type")],
+                        max_length=10,
+                    ),
+                ),
+                ("address", models.TextField(help_text="The query, as in the address of its page.")),
+                ("note", models.TextField(help_text="For a rule, what to do about it.")),
+                ("created_by", models.TextField()),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="store.savedquery",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_query",
+            },
+        ),
+        migrations.CreateModel(
+            name="Member",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("row", models.BigIntegerField()),
+                (
+                    "type",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="store.savedquery",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_member",
+            },
+        ),
+        migrations.CreateModel(
+            name="Spelling",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("text", models.TextField(help_text="Composed.")),
+                ("folded", models.CharField(db_index=True, max_length=255)),
+                ("is_first", models.BooleanField()),
+                (
+                    "record",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="store.record",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "lsdp_spelling",
+            },
+        ),
+        migrations.CreateModel(
             name="OutlineEntry",
             fields=[
                 ("key", models.BigIntegerField(primary_key=True, serialize=False)),
@@ -324,5 +449,13 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="record",
             index=models.Index(fields=["sort_key", "key"], name="lsdp_record_order"),
+        ),
+        migrations.AddIndex(
+            model_name="record",
+            index=models.Index(fields=["rhyme_key", "key"], name="lsdp_record_rhyme"),
+        ),
+        migrations.AddConstraint(
+            model_name="member",
+            constraint=models.UniqueConstraint(fields=("type", "row"), name="lsdp_member_once"),
         ),
     ]

@@ -22,7 +22,7 @@ from lsdp.editing.customising import Patch
 from lsdp.editing.suggestions import examples_of, suggestions
 from lsdp.editing.tasks import CREATE, CUSTOMISE, start_job
 from lsdp.formats.files import from_bytes
-from lsdp.quality.problems import problem_groups
+from lsdp.quality.problems import stored_groups
 from lsdp.query import listing
 from lsdp.query.census import element_counts
 from lsdp.query.links import typeset_with_links
@@ -53,7 +53,7 @@ def review(request: StationRequest, store: Store) -> HttpResponse:
         "rows": [(form, counts.get(name, 0), some) for form, name, some in zip(forms, names, examples, strict=True)],
         "total": sum(counts.values()),
         "tables": {kind.value: sum(table.kind is kind for table in model.schema.tables) for kind in TableKind},
-        "groups": (groups := problem_groups(store)),
+        "groups": (groups := stored_groups(store)),
         "problem_count": sum(group.count for group in groups),
     }
     patch = forms.patch() if forms.is_valid() else None

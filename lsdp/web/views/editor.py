@@ -1,6 +1,7 @@
 """The editor. The page holds the draft, signed; each request brings it, does one thing to it, and shows it again."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,14 +23,16 @@ from lsdp.editing.records.menus import menu
 from lsdp.editing.records.references import creatable, gather_targets
 from lsdp.editing.records.skeletons import new_record
 from lsdp.editing.records.source import apply_source, source_of
+from lsdp.editing.records.templates import start_from_type
 from lsdp.editing.records.validation import Issue
+from lsdp.quality.problems import problems_in
 from lsdp.query.census import counted
 from lsdp.query.links import typeset_with_links
 from lsdp.query.targets import find_targets
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.headwords import first_value
-from lsdp.store.models import Problem, Record, SavedForm, in_file_order
+from lsdp.store.models import Record, SavedForm, SavedQuery
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 
@@ -54,18 +57,28 @@ class _Screen:
     issues: list[Issue] = field(default_factory=list)
 
 
-def opening(request: StationRequest, store: Store, record: Record | None, *, is_source: bool = False) -> dict[str, Any]:
-    """The context of the editor on a stored record, or on a new one."""
-    form = number_in(request, "form")
+def opening(
+    request: StationRequest,
+    store: Store,
+    record: Record | None,
+    *,
+    is_source: bool = False,
+    sought: Sequence[tuple[int, str]] = (),
+) -> dict[str, Any]:
+    """The context of the editor on a stored record, or on a new one. The `sought` fields are not folded away."""
+    form, headword = number_in(request, "form"), request.GET.get("headword", "").strip()
     desk = Desk(store, Draft(form=form))
     if record:
         desk.draft.units.append(Unit.read(store, record))
+        desk.draft.bring_into_view(sought)
+    elif key := number_in(request, "type"):
+        start_from_type(desk, get_object_or_404(store.objects(SavedQuery), pk=key, kind=SavedQuery.Kind.TYPE), headword)
     else:
         kind = get_object_or_404(store.objects(SavedForm), pk=form).top if form else request.GET.get("kind")
         kind = kind or store.model.customisation.records[0]
         if kind not in store.model.records:
             raise Http404
-        desk.draft.units.append(Unit(new_record(desk, kind, request.GET.get("headword", "").strip())))
+        desk.draft.units.append(Unit(new_record(desk, kind, headword)))
     return _context(request, desk, _Screen(is_source)) | {"is_fresh": True}
 
 
@@ -137,7 +150,7 @@ def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, 
     answers = saving.Answers(choices, data.get("seen", ""), consents=data["do"] == "save-anyway")
     saved, store = saving.save(desk, request.author, answers), desk.store
     tab, query = "source" if screen.is_source else "edit", request.GET.dict() | {"form": str(desk.draft.form or "")}
-    query = {name: value for name, value in query.items() if value and name != "headword"}
+    query = {name: value for name, value in query.items() if value and name not in ("headword", "type", "field")}
     url = reverse(f"record-{tab}", args=[request.station.name, saved.key], query=query)
     if not request.htmx:
         return redirect(url)
@@ -155,8 +168,8 @@ def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, 
 
 
 def problems_of(store: Store, record: Record) -> dict[str, Any]:
-    problems = in_file_order(store.objects(Problem).filter(record=record))
-    return {"problems": problems[:_PROBLEMS_SHOWN], "problem_count": problems.count()}
+    problems, count = problems_in(store, record, _PROBLEMS_SHOWN)
+    return {"problems": problems, "problem_count": count}
 
 
 def _preview(desk: Desk, screen: _Screen) -> dict[str, Any]:
@@ -178,6 +191,7 @@ def _context(request: StationRequest, desk: Desk, screen: _Screen) -> dict[str, 
     context |= {
         "screen": screen,
         "unit": unit,
+        "type": desk.draft.type,
         "kind": desk.model.label(unit.tree.name),
         "draft": signing.dumps(desk.draft.to_json(), salt=_salt(request), compress=True),
         "form": desk.form,

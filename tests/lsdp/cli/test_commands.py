@@ -60,24 +60,6 @@ def test_a_customisation_that_does_not_fit_the_dtd_is_refused_at_its_line(site):
     assert said.startswith("c.toml:3:1: elements.entry.headword: The DTD has no element <hww>. Did you mean “hw”?")
 
 
-def test_sql_reads_and_nothing_else(any_site):
-    any_site.create(DTD, LINKED)
-    assert any_site.sql("""SELECT SUM(1), 'into\\' || '%' FROM "entry" WHERE id <> 'BANK '""") == [(4, "into\\%")]
-    target = any_site.folder / "leak"
-    for query in [
-        "DELETE FROM entry",
-        "SELECT 1; DELETE FROM entry",
-        "WITH x AS (SELECT 1) DELETE FROM entry",
-        "DROP TABLE entry",
-        f"SELECT 1 INTO OUTFILE '{target}'",
-        f"SELECT 1 /*! INTO OUTFILE '{target}' */",
-        f"ATTACH '{target}' AS x",
-        "SELECT * FROM nowhere",
-    ]:
-        any_site.run("sql", "s", query, status=2)
-    assert (any_site.dump(), target.exists()) == (LINKED, False)
-
-
 def test_accounts_get_roles_and_no_default_password(site, monkeypatch):
     site.create(DTD)
     site.run("user", "add", "first", "--role", "s:editor")

@@ -1,9 +1,10 @@
 import pytest
 from django.test.utils import CaptureQueriesContext
 
-from lsdp.query.listing import ListRequest, list_page
+from lsdp.query.letters import letters
+from lsdp.query.listing import END, ListRequest, lines, list_page
 from lsdp.store.assembly import read_record
-from lsdp.store.models import Record
+from lsdp.store.models import Record, State
 from tests.support.samples import DTD, entry, lexicon
 
 
@@ -12,9 +13,9 @@ def station_of(site, words, setting=""):
     site.create(DTD, document, "--customisation", site.write("c.toml", f"[station]\n{setting}"))
 
 
-def titles(site, text=""):
+def titles(site, text="", **options):
     with site.store() as store:
-        return [record.title for record in list_page(store, ListRequest(text)).records]
+        return [record.title for record in list_page(store, ListRequest(text, **options)).records]
 
 
 @pytest.mark.parametrize(
@@ -30,11 +31,63 @@ def test_the_list_is_in_the_order_of_the_language(any_site, setting, ordered):
     assert titles(any_site) == ordered
 
 
-def test_finding_ignores_case_accents_and_composition_and_ranks_the_nearest_first(any_site):
-    station_of(any_site, ["achaqui", "chaquiras", "c\u0301haqui", "chaqui", "100%", "other"])
-    assert titles(any_site, "chaqui") == ["chaqui", "c\u0301haqui", "chaquiras", "achaqui"]
-    assert titles(any_site, "ĆHAQUIR") == ["chaquiras"]
-    assert titles(any_site, "%") == ["100%"]
+def test_rhyme_order_reads_whole_letters_from_the_end(any_site):
+    # By single characters, mach would come between lag and pi, and the accent of é would be read first.
+    station_of(any_site, ["pi", "mach", "cafe\u0301", "lag", "sac", "lad"], 'alphabet = "a c ch d e f g h i l m p s"')
+    assert titles(any_site, by_rhyme=True) == ["sac", "mach", "lad", "cafe\u0301", "lag", "pi"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "words", "bar"),
+    [
+        ("", "3D -ing Árbol apple zoo άγιος дом アイ あお 한국", "# A Z Α Д ᄒ あ"),
+        ('language = "sv"', "apa äpple zoo", "A Z Ä"),
+        ('language = "cs"', "cena chata hora", "C H Ch"),
+        ('alphabet = "ng a n"', "ana nan nga", "Ng A N"),
+    ],
+)
+def test_the_letter_bar_has_the_letters_in_use_and_each_leads_to_its_words(site, setting, words, bar):
+    station_of(site, words.split(), setting)
+    with site.store() as store:
+        assert letters(store, "", by_rhyme=False) == bar.split()
+    firsts = [titles(site, letter=each)[0] for each in bar.split()]
+    assert firsts == sorted(set(firsts), key=titles(site).index)
+    assert firsts[0] == titles(site)[0]
+
+
+def test_homographs_are_numbered_in_the_order_of_their_entry(any_site):
+    station_of(any_site, ["é", "bank", "Bank", "bank", "e\u0301"])
+    with any_site.store() as store:
+        shown = lines(store, list_page(store, ListRequest()).records, None)
+    assert [(each.record.identifier, each.homograph) for each in shown] == [
+        ("e1", 1),
+        ("e3", 2),
+        ("e2", None),
+        ("e0", 1),
+        ("e4", 2),
+    ]
+
+
+@pytest.mark.parametrize("by_rhyme", [False, True])
+def test_the_last_of_many_pages_is_read_from_an_index_like_the_first(site, by_rhyme):
+    station_of(site, [f"w{number:04}" for number in range(2_100)])
+    with site.store() as store:
+        for start in (None, END):
+            with CaptureQueriesContext(store.connection) as queries:
+                page = list_page(store, ListRequest(start=start, by_rhyme=by_rhyme))
+            plans = [str(store.select(f"EXPLAIN QUERY PLAN {each['sql']}")) for each in list(queries)]
+            assert len(page.records) == 60
+            assert len(plans) <= 3
+            assert all("INDEX lsdp_record_" in plan and "TEMP B-TREE" not in plan for plan in plans)
+    assert (page.records[-1].title, page.next) == ("w1999" if by_rhyme else "w2099", None)
+
+
+def test_a_station_indexed_under_another_icu_is_indexed_again(any_site):
+    station_of(any_site, ["b", "a"])
+    with any_site.store() as store:
+        store.objects(State).update(index_version="0")
+        store.objects(Record).update(sort_key="")
+    assert (titles(any_site), titles(any_site, "b")) == (["a", "b"], ["b"])
 
 
 def test_paging_meets_every_record_once_in_both_directions(any_site):

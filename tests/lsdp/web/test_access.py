@@ -13,11 +13,13 @@ from tests.support.samples import DTD, LINKED
 # The least role for each page of a station.
 RULES = {
     Role.READER: """records record record-source record-links record-history deleted-records look-up document model tree
-        download-model dump dump-tables quality media forms form""",
+        download-model dump dump-tables quality media forms form query query-values export-query saved-queries
+        saved-query query-types query-edits model-element model-tables model-table quality-model
+        quality-statistics quality-crossing""",
     Role.EDITOR: """load record-edit new-record delete-record restore editor targets upload-media new-form design-form
-        delete-form""",
+        delete-form save-query delete-query release-member query-edit undo-edit""",
     Role.ADMIN: """review customise-elements customise-element customise-station customise-versions customise-apply
-        members delete-station delete-document""",
+        members delete-station delete-document query-console switch-warning""",
 }
 NEEDS = {name: role for role, names in RULES.items() for name in names.split()}
 

@@ -6,19 +6,16 @@ from lxml import html
 
 from lsdp.store.models import Record
 from tests.support import needs
+from tests.support.corpus import CASES
+from tests.support.queries import page
 from tests.support.samples import DTD, LINKED, entry, lexicon
 
 PAGES = [
     "", "model/", "customise/", "customise/elements/", "customise/station/", "customise/versions/", "load/", "dump/",
     "quality/", "members/", "documents/1/", "forms/", "entries/new/", "entries/deleted/",
+    "?q=a*", "?rhyme=1&from=0", "queries/", "queries/?view=counts", "queries/?view=classes", "queries/saved/",
+    "queries/types/", "queries/bulk/", "queries/sql/", "model/tables/", "quality/model/", "quality/statistics/",
 ]  # fmt: skip
-CASES = sorted(path.name for path in needs.CORPUS.glob("*")) or ["absent"]
-
-
-def page(client, url, **options):
-    response = client.get(url, follow=True, **options)
-    assert response.status_code == 200, url
-    return html.fromstring(response.text)
 
 
 def upload(name, text):
@@ -31,6 +28,16 @@ def record_pages(site, most=10):
     return [f"entries/{key}/{tab}" for key in keys for tab in ("", "source/", "links/", "edit/", "history/")]
 
 
+def element_pages(site):
+    """For the commonest element, the root, and one that is not in use if there is any."""
+    elements = {name: each for name, each in site.info()["elements"].items() if each["table"]}
+    by_count = sorted(elements, key=lambda name: elements[name]["count"])
+    for name in dict.fromkeys((by_count[-1], site.info()["root"], by_count[0])):
+        yield from (f"model/elements/{name}/", f"model/tables/{elements[name]['table']}/")
+        yield from (f"quality/statistics/?element={name}", f"queries/bulk/new/?query=element={name}")
+        yield from (f"queries/?element={name}&{each}" for each in ("was=" + name + "&do=group", "view=classes"))
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_every_page_opens_on_a_station_of_the_corpus(site, admin_client, case):
     folder = needs.corpus(case)
@@ -39,8 +46,14 @@ def test_every_page_opens_on_a_station_of_the_corpus(site, admin_client, case):
     dtd = [folder / described["dtd"]] if described["dtd"] else []
     site.run("create", "s", *dtd, min(files, key=lambda path: path.stat().st_size))
     main = next(iter(site.info()["record_elements"]))
-    for url in [*PAGES, f"customise/elements/{main}/", f"forms/new/?top={main}", *record_pages(site, 2)]:
-        assert page(admin_client, f"/s/s/{url}").findtext(".//h1").strip()
+    for url in [
+        *PAGES,
+        f"customise/elements/{main}/",
+        f"forms/new/?top={main}",
+        *element_pages(site),
+        *record_pages(site, 2),
+    ]:
+        assert page(admin_client, f"/s/s/{url}").xpath("normalize-space(//h1)")
 
 
 def test_an_empty_station_says_what_to_do_next(site, admin_client):
@@ -65,7 +78,18 @@ def test_markup_in_what_users_control_stays_text(site, admin_client):
     inside = f'<sense note="{escaped}" xml:lang="{escaped}">{escaped}<!--{raw}--><ref to="{escaped}">x</ref></sense>'
     document = lexicon(entry(escaped, escaped, inside, f' pos="{escaped}"'))
     site.create(f"<!-- {raw} -->\n{DTD}", document, "--title", raw, file="<img src=x>.xml")
-    for url in ["../../", f"?q={raw}", *PAGES, "customise/elements/sense/", "dump/?id=x", *record_pages(site)]:
+    for url in [
+        "../../",
+        f"?q={raw}",
+        *PAGES,
+        "customise/elements/sense/",
+        "dump/?id=x",
+        *element_pages(site),
+        "queries/?col1=hw&col2=sense&col2=@note",
+        "queries/?col1=hw&col2=@pos&view=counts",
+        "queries/sql/?sql=SELECT+*+FROM+entry_hw",
+        *record_pages(site),
+    ]:
         shown = page(admin_client, f"/s/s/{url}".replace("/s/s/../..", ""))
         assert shown.xpath("//img | //script[not(@src)]") == [], url
     assert page(admin_client, "/s/s/").findtext(".//h1") == raw
@@ -80,6 +104,13 @@ def test_odd_addresses_do_not_break_a_page(any_site, admin_client):
         "?kind=nothing",
         "?q=%00",
         "quality/?page=-1&code=x",
+        "?at=%00&q=**",
+        "?q=*",
+        "?q=%22",
+        "?at=" + "z" * 999,
+        "queries/?page=99999999999999999&sort=7&view=x&match=x&c0.test=%00&do=remove",
+        "queries/?c1=hw&c1.test=contains&c1.v=%00%25s%7B%7D",
+        "queries/?c1=hw&c1.test=contains&c1.v=%CC%81",
     ]:
         assert page(admin_client, f"/s/s/{query}") is not None
 
@@ -115,3 +146,21 @@ def test_a_wrong_path_is_explained_and_the_input_kept(site, admin_client):
     shown = html.fromstring(admin_client.post("/s/s/customise/", form | {"form-0-headword": "hww"}).text)
     assert "Did you mean “hw”?" in shown.text_content()
     assert shown.xpath("//input[@name='form-0-headword']/@value") == ["hww"]
+
+
+def test_an_element_and_its_table_lead_to_each_other(any_site, admin_client):
+    any_site.create(DTD, LINKED)
+    shown = page(admin_client, "model/elements/entry/")
+    assert shown.find_class("compact")[0].text_content() == "entry = @id, @pos?, @see?, hw, sense*"
+    assert [each.findtext("title") for each in shown.xpath("//svg/a")] == [
+        "lexicon",
+        "entry",
+        "ref",
+        "hw",
+        "sense",
+        "entry",
+    ]
+    assert "<hw>bank</hw>" in shown.text_content()
+    table = page(admin_client, shown.xpath("//a[code='entry_see.value']/@href")[0])
+    assert [row[-1].text_content() for row in table.find_class("cells")[0].iterfind("tbody/tr")] == ["water", "bank"]
+    assert "/s/s/model/elements/entry/" in table.xpath("//a/@href")

@@ -1,8 +1,6 @@
 """lsdp sql"""
 
 import argparse
-from decimal import Decimal
-from typing import Any
 
 from django.core.management.base import CommandParser
 
@@ -23,15 +21,7 @@ class Command(StationCommand):
     def run(self, options: argparse.Namespace) -> None:
         with opened(find_station(options.station)) as store:
             result = run_select(store, options.query)
-        rows = [[_plain(value) for value in row] for row in result.rows]
         if options.json:
-            self.print_json([dict(zip(result.columns, row, strict=True)) for row in rows])
+            self.print_json([dict(zip(result.columns, row, strict=True)) for row in result.rows])
         else:
-            self.stdout.write("".join(map(tabular_line, [result.columns, *rows])))
-
-
-def _plain(value: Any) -> Any:
-    """MariaDB gives decimals where SQLite gives plain numbers, and 1 where SQLite gives true."""
-    if isinstance(value, Decimal | bool):
-        return int(value) if value == int(value) else float(value)
-    return value.decode(errors="replace") if isinstance(value, bytes) else value
+            self.stdout.write("".join(map(tabular_line, [result.columns, *result.rows])))

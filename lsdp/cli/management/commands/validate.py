@@ -1,39 +1,58 @@
 """lsdp validate"""
 
 import argparse
+from collections import Counter
+from collections.abc import Iterator
 
 from django.core.management.base import CommandParser
 
+from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
+from lsdp.quality.checks import live_checks
+from lsdp.quality.problems import every_live_problem
 from lsdp.query.census import counted
+from lsdp.store.database import Store
 from lsdp.store.models import Problem, in_file_order
 
 
 class Command(StationCommand):
-    help = "List the problems in a station's data."
+    help = "List the errors in a station's data, and then the warnings."
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
+        parser.add_argument("--errors", action="store_true", help="Leave out the warnings.")
         parser.add_argument("--json", action="store_true", help="Print a list of objects.")
 
     def run(self, options: argparse.Namespace) -> int:
+        counts, described = Counter[str](), []
         with self.reading(options) as store:
-            problems = in_file_order(store.objects(Problem))
-            if options.json:
-                self.print_json([_described(problem) for problem in problems.iterator()])
-            else:
-                for problem in problems.iterator():
+            for problem in self._problems(store, only_errors=options.errors):
+                counts[problem.severity] += 1
+                if options.json:
+                    described.append(_described(problem))
+                else:
                     self.stdout.write(str(problem))
-            count = problems.count()
-        self.notice(f"{counted(count, 'problem')}." if count else "No problems.")
-        return PROBLEMS_FOUND if count else 0
+        if options.json:
+            self.print_json(described)
+        self.notice(f"{', '.join(counted(number, severity) for severity, number in counts.items()) or 'No problems'}.")
+        return PROBLEMS_FOUND if counts["error"] else 0
+
+    def _problems(self, store: Store, *, only_errors: bool) -> Iterator[Problem]:
+        yield from in_file_order(store.objects(Problem)).iterator()
+        for check in (each for each in live_checks(store) if each.severity == "error" or not only_errors):
+            try:
+                yield from every_live_problem(store, check)
+            except Refusal as refusal:
+                if check.severity == "error":
+                    raise Refusal(f"The rule “{check.title}” could not be checked. {refusal}") from None
+                self.notice(f"“{check.title}” could not be checked. {refusal}")
 
 
 def _described(problem: Problem) -> dict[str, object]:
     record = problem.record
     return {
         "code": problem.code,
-        "severity": "error",
+        "severity": problem.severity,
         "message": problem.message,
         "file": problem.place.file,
         "line": problem.line,

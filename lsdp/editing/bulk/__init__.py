@@ -1,0 +1,1 @@
+"""Bulk edit: one operation on all that a query finds, as one change that can be undone."""

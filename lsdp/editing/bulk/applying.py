@@ -1,0 +1,175 @@
+"""Previews a bulk edit, and carries it out."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from time import monotonic
+from zlib import crc32
+
+from django.conf import settings
+
+from customisation.errors import Refusal
+from lsdp.editing.bulk.operations import BadReplacement, Line, Operation
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.differences import Difference, differences
+from lsdp.editing.records.drafts import Draft, Unit
+from lsdp.editing.records.identifiers import give_ids
+from lsdp.editing.records.renaming import IdChanges
+from lsdp.editing.records.validation import new_issues
+from lsdp.formats.tree import Element
+from lsdp.query.guided import results
+from lsdp.query.guided.queries import Query
+from lsdp.query.guided.saved import enrol_records
+from lsdp.stations.progress import SILENT, Progress
+from lsdp.store.access import Author
+from lsdp.store.assembly import read_trees
+from lsdp.store.changes import Changes
+from lsdp.store.database import Store
+from lsdp.store.engines.base import TooSlow
+from lsdp.store.models import BulkEdit, Record
+
+BATCH = 200
+# How many records that are left alone a report names.
+MOST_NAMED = 50
+_SHOWN = 40
+
+
+@dataclass(frozen=True)
+class Outcome:
+    record: Record
+    before: Element
+    # None if the record is deleted.
+    after: Element | None
+    # Why it is left as it is, if it is.
+    obstacle: str = ""
+
+
+@dataclass
+class Report:
+    changed: int = 0
+    left: int = 0
+    # The key, title and obstacle of the first that were left alone.
+    obstacles: list[tuple[int, str, str]] = field(default_factory=list)
+    edit: int | None = None
+
+    def leave(self, key: int, title: str, obstacle: str) -> None:
+        self.left += 1
+        self.obstacles += [(key, title, obstacle)] * (self.left <= MOST_NAMED)
+
+
+@dataclass(frozen=True)
+class Preview:
+    report: Report
+    samples: list[tuple[Record, list[Difference]]]
+    # How many records have a match, and how many of them were tried.
+    records: int
+    tried: int
+    # The matches outside the records, which stay as they are.
+    outside: int
+    # Stands for just these matches.
+    fingerprint: int
+
+
+def preview(store: Store, query: Query, operation: Operation) -> Preview:
+    """Tries the records in order, for as long as a page may take."""
+    matches, outside, fingerprint = _matches(store, query, operation)
+    report, samples, tried = Report(), list[tuple[Record, list[Difference]]](), 0
+    deadline = monotonic() + settings.LSDP_QUERY_SECONDS / 3
+    for batch in _outcomes(store, operation, matches, SILENT):
+        for outcome in batch:
+            if outcome.obstacle:
+                report.leave(outcome.record.key, outcome.record.title, outcome.obstacle)
+                continue
+            report.changed += 1
+            samples += [(outcome.record, _differences(store, outcome))] if len(samples) < _SHOWN else []
+        tried = min(tried + BATCH, len(matches))
+        if monotonic() > deadline:
+            break
+    return Preview(report, samples, len(matches), tried, outside, fingerprint)
+
+
+def bulk_edit(
+    store: Store, query: Query, operation: Operation, fingerprint: int, by: Author, progress: Progress = SILENT
+) -> Report:
+    report = Report()
+    with store.writing(by) as change:
+        matches, _, current = _matches(store, query, operation)
+        if current != fingerprint:
+            raise Refusal("The query finds something else now than in the preview. Look at the preview again.")
+        summary, changes = operation.summary(store.model, query.element), Changes(store, change)
+        progress.begin("Changing the records", len(matches))
+        for batch in _outcomes(store, operation, matches, progress):
+            for outcome in (each for each in batch if each.obstacle):
+                report.leave(outcome.record.key, outcome.record.title, outcome.obstacle)
+            done = [each for each in batch if not each.obstacle]
+            for outcome in (each for each in done if each.after is None):
+                changes.delete(outcome.record, f"Bulk edit: {summary}")
+            trees = {each.record: each.after for each in done if each.after}
+            changes.rewrite_all(trees, note=f"Bulk edit: {summary}")
+            enrol_records(store, [each.key for each in trees])
+            report.changed += len(done)
+        change.is_trial = not report.changed
+        if report.changed:
+            details = {"summary": summary, "records": report.changed, "created_by": by.name}
+            report.edit = store.objects(BulkEdit).create(change=change.number, **details).pk
+    return report
+
+
+def _differences(store: Store, outcome: Outcome) -> list[Difference]:
+    if outcome.after:
+        return differences(outcome.before, outcome.after, store.model)
+    return [Difference("deleted", store.model.label(outcome.before.name), [("del", outcome.record.gloss)])]
+
+
+def _matches(store: Store, query: Query, operation: Operation) -> tuple[dict[int, set[int]], int, int]:
+    """The matches by record, how many lie outside the records, and the fingerprint of all."""
+    operation.check(store.model, query.element)
+    with store.budget():
+        found = store.run(results.statement(store, operation.narrowed(store.model, query)))
+    rows: dict[int, set[int]] = defaultdict(set)
+    for row, record in found:
+        rows[record or 0].add(row)
+    return rows, len(rows.pop(0, ())), crc32(repr(sorted(row for row, _ in found)).encode())
+
+
+def _outcomes(
+    store: Store, operation: Operation, matches: dict[int, set[int]], progress: Progress
+) -> Iterator[list[Outcome]]:
+    """In batches, without the records that would stay the same."""
+    desk, keys = Desk(store, Draft()), list(matches)
+    for start in range(0, len(keys), BATCH):
+        some = keys[start : start + BATCH]
+        records, trees, taken = store.objects(Record).in_bulk(some), read_trees(store, some), set[str]()
+        tried = [_tried(desk, operation, records[key], trees[key], matches[key], taken) for key in some]
+        yield [each for each in tried if each.obstacle or each.after != each.before]
+        progress.advance(len(some))
+
+
+def _tried(
+    desk: Desk, operation: Operation, record: Record, before: Element, rows: set[int], taken: set[str]
+) -> Outcome:
+    tree = before.copy()
+    desk.draft = Draft([unit := Unit(tree, before, record.document_id)])
+    lines = [line for line in _lines([tree]) if line[-1].key in rows]
+    after = [] if operation.deletes(lines[0]) else [tree]
+    try:
+        if after:
+            operation.apply(desk, desk.dtd_of(unit), lines)
+            if tree == before:
+                return Outcome(record, before, before)
+            give_ids(desk, after, taken)
+        if after and (issues := new_issues(desk, after, [before])):
+            raise Refusal(issues[0].message)
+        if IdChanges(desk, after, [before]).orphans():
+            raise Refusal("Other records point to what would be removed.")
+    except (TooSlow, BadReplacement):
+        raise
+    except Refusal as refusal:
+        return Outcome(record, before, before, refusal.message)
+    return Outcome(record, before, tree if after else None)
+
+
+def _lines(line: Line) -> Iterator[Line]:
+    yield line
+    for child in line[-1].elements():
+        yield from _lines([*line, child])

@@ -1,0 +1,83 @@
+"""Takes a bulk edit back, and keeps what people have changed since."""
+
+from django.db.models import Max
+
+from customisation.errors import Refusal
+from lsdp.editing.bulk.applying import BATCH, Report
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.drafts import Draft
+from lsdp.editing.records.merging import Merge
+from lsdp.editing.records.placement import place
+from lsdp.editing.records.renaming import IdChanges
+from lsdp.editing.records.validation import new_issues
+from lsdp.formats.tree import Element
+from lsdp.stations.progress import SILENT, Progress
+from lsdp.store import history
+from lsdp.store.access import Author
+from lsdp.store.assembly import read_trees
+from lsdp.store.changes import Action, Changes
+from lsdp.store.database import Store
+from lsdp.store.models import BulkEdit, Record, Revision
+from lsdp.store.placing import Spot
+from lsdp.store.shredding import Slot
+
+_GONE = "It has been deleted since, or is no longer a record."
+
+
+def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Report:
+    report = Report(edit=key)
+    with store.writing(by) as change:
+        edit = store.objects(BulkEdit).get(pk=key)
+        if edit.undone_by:
+            raise Refusal(f"{edit.undone_by} has already undone this.")
+        desk, changes, note = Desk(store, Draft()), Changes(store, change), f"Undid the bulk edit: {edit.summary}"
+        made = list(store.objects(Revision).filter(change=key).order_by("-id").values_list("id", flat=True))
+        progress.begin("Undoing", len(made))
+        for start in range(0, len(made), BATCH):
+            revisions = list(store.objects(Revision).filter(id__in=made[start : start + BATCH]).order_by("-id"))
+            edited = [each for each in revisions if each.action != Action.DELETED]
+            changes.rewrite_all(_reverted(desk, edited, report), Action.RESTORED, note)
+            for deletion in (each for each in revisions if each.action == Action.DELETED):
+                _bring_back(desk, changes, deletion, report)
+            progress.advance(len(revisions))
+        store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name)
+    return report
+
+
+def _reverted(desk: Desk, revisions: list[Revision], report: Report) -> dict[Record, Element]:
+    store, keys = desk.store, [each.record for each in revisions]
+    earlier = store.objects(Revision).filter(record__in=keys, change__lt=revisions[0].change if revisions else 0)
+    latest = list(earlier.values("record").annotate(last=Max("id")).values_list("last", flat=True))
+    before = {each.record: history.tree_of(each) for each in store.objects(Revision).filter(id__in=latest)}
+    records = store.objects(Record).in_bulk(keys)
+    current, trees = read_trees(store, list(records)), {}
+    for revision in revisions:
+        if (key := revision.record) not in records:
+            report.leave(key, revision.title, _GONE)
+            continue
+        merge = Merge(store.model, {})
+        is_untouched = records[key].change == revision.change
+        tree = (
+            before[key] if is_untouched else merge.record(history.tree_of(revision), before[key], current[key]).copy()
+        )
+        if merge.clashes:
+            report.leave(key, revision.title, f"Someone has since changed the same part: {merge.clashes[0].where}.")
+        elif not is_untouched and (issues := new_issues(desk, [tree], [current[key]])):
+            report.leave(key, revision.title, f"It has been changed since. {issues[0].message}")
+        elif IdChanges(desk, [tree], [current[key]]).orphans():
+            report.leave(key, revision.title, "Other records now point to what would be removed.")
+        else:
+            trees[records[key]] = tree
+    report.changed += len(trees)
+    return trees
+
+
+def _bring_back(desk: Desk, changes: Changes, deletion: Revision, report: Report) -> None:
+    tree = history.tree_of(deletion)
+    if history.revisions(desk.store, deletion.record).filter(id__gt=deletion.id).exists():
+        report.leave(deletion.record, deletion.title, "It has already been restored.")
+    elif tree.name not in desk.model.records or not deletion.place:
+        report.leave(deletion.record, deletion.title, _GONE)
+    else:
+        place(desk, changes, tree, Action.RESTORED, Spot(deletion.place[0], Slot(*deletion.place[1:])))
+        report.changed += 1

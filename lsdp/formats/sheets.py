@@ -1,0 +1,49 @@
+"""Writes rows for spreadsheets, as CSV or xlsx. Text stays text: none of it can be taken for a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from tempfile import TemporaryDirectory
+from typing import IO
+
+from xlsxwriter import Workbook
+
+from customisation.errors import Refusal
+
+Cell = str | int | float
+# CSV has no types, so such text gets an apostrophe first. So does text that would look as if it had been given one.
+_LIKE_A_FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r])")
+_MOST_ROWS, _LONGEST_CELL = 1_048_576, 32_767
+_WIDTH = 28
+
+
+def write_csv(rows: Iterable[Sequence[Cell]], stream: IO[bytes]) -> None:
+    # Excel takes the file for UTF-8 only by its byte-order mark.
+    text = io.TextIOWrapper(stream, encoding="utf-8-sig", newline="")
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_guarded, row) for row in rows)
+    text.detach()
+
+
+def write_xlsx(rows: Iterable[Sequence[Cell]], stream: IO[bytes]) -> None:
+    with TemporaryDirectory() as folder, Workbook(stream, {"constant_memory": True, "tmpdir": folder}) as book:
+        sheet = book.add_worksheet("Results")
+        heading, text = book.add_format({"bold": True, "num_format": "@"}), book.add_format({"num_format": "@"})
+        sheet.freeze_panes(1, 0)
+        for number, row in enumerate(rows):
+            if number >= _MOST_ROWS or any(isinstance(cell, str) and len(cell) > _LONGEST_CELL for cell in row):
+                limits = f"{_MOST_ROWS:,} rows and {_LONGEST_CELL:,} characters in a cell"
+                raise Refusal(f"Row {number + 1:,} does not fit: a spreadsheet holds {limits}. Export as CSV.")
+            if not number:
+                sheet.set_column(0, len(row) - 1, _WIDTH)
+            for at, cell in enumerate(row):
+                if not isinstance(cell, str):
+                    sheet.write_number(number, at, cell)
+                elif cell.startswith("<r>") and cell.endswith("</r>"):  # XlsxWriter would write this as its own markup.
+                    sheet.write_rich_string(number, at, cell[0], text, cell[1:], text)
+                elif cell:
+                    sheet.write_string(number, at, cell, text if number else heading)
+
+
+def _guarded(cell: Cell) -> Cell:
+    return f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell

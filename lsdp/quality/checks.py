@@ -1,0 +1,171 @@
+"""The checks that are put to the station as it is now: warnings, the team's rules, and types.
+
+Many depend on other records than the one that they are about, so nothing of them is stored that could go stale.
+"""
+
+from abc import ABC, abstractmethod
+
+from django.db.models import QuerySet
+
+from lsdp.query.guided.address import read_query
+from lsdp.query.guided.compiling import Compiler
+from lsdp.query.guided.saved import element_of
+from lsdp.query.usage import references
+from lsdp.store.assembly import read_record
+from lsdp.store.attribute_checks import quoted
+from lsdp.store.database import Store
+from lsdp.store.indexing import Forms, forms_of
+from lsdp.store.memory import remembered
+from lsdp.store.models import Problem, Record, SavedQuery
+from lsdp.store.sql import FALSE, Sql, among, negated, sql
+
+_BOTH = int(Forms.COMPOSED | Forms.DECOMPOSED)
+
+
+class Check(ABC):
+    code: str
+    title: str
+    severity = "warning"
+    # Whether it is shown above the record too.
+    is_shown_in_place = True
+    saved: SavedQuery | None = None
+
+    @abstractmethod
+    def found(self, store: Store) -> Sql:
+        """A SELECT of `row_key`, `record_key`, `element` and `attribute`."""
+
+    @abstractmethod
+    def describe(self, store: Store, problem: Problem) -> str: ...
+
+
+def _columns(row: object, record: object, element: object, attribute: object = "") -> Sql:
+    return sql("{} AS row_key, {} AS record_key, {} AS element, {} AS attribute", row, record, element, attribute)
+
+
+def _records_where(condition: Sql) -> Sql:
+    return sql("SELECT {} FROM lsdp_record r WHERE {}", _columns(*map(Sql, ("r.key", "r.key", "r.element"))), condition)
+
+
+class DuplicateHeadwords(Check):
+    code, title, is_shown_in_place = "headword-duplicate", "Headwords that several records share", False
+
+    def found(self, store: Store) -> Sql:
+        return _records_where(
+            Sql(
+                "r.headword <> '' AND EXISTS (SELECT 1 FROM lsdp_record o WHERE o.sort_key = r.sort_key "
+                "AND o.key <> r.key AND o.element = r.element AND EXISTS (SELECT 1 FROM lsdp_spelling a "
+                "CROSS JOIN lsdp_spelling b WHERE a.record_id = r.key AND b.record_id = o.key "
+                "AND a.is_first AND b.is_first AND a.text = b.text))"
+            )
+        )
+
+    def describe(self, store: Store, problem: Problem) -> str:
+        gloss = f" This one is {quoted(problem.record.gloss)}." if problem.record and problem.record.gloss else ""
+        return f"Another <{problem.element}> has this headword. Merge them, unless they are homographs.{gloss}"
+
+
+class Unreferenced(Check):
+    """Only of the kinds of record that references are for."""
+
+    code, title, is_shown_in_place = "record-unreferenced", "Records that nothing points to", False
+
+    def found(self, store: Store) -> Sql:
+        targets = sorted({each.target for each in references(store)} & store.model.records)
+        links = Sql(
+            "SELECT 1 FROM lsdp_identifier i CROSS JOIN lsdp_link l ON l.value = i.value "
+            "WHERE i.record_id = r.key AND (l.record_id IS NULL OR l.record_id <> r.key)"
+        )
+        return _records_where(sql("{} AND NOT EXISTS ({})", among(Sql("r.element"), targets), links))
+
+    def describe(self, store: Store, problem: Problem) -> str:
+        return f"Nothing points to this <{problem.element}>. Link to it, or delete it if it is not needed."
+
+
+class StraySpaces(Check):
+    code, title = "space-stray", "Stray spaces"
+
+    def found(self, store: Store) -> Sql:
+        columns = _columns(*map(Sql, ("p.row", "p.record_id", "p.element", "p.attribute")))
+        return sql("SELECT {} FROM lsdp_plain_value p WHERE p.has_stray_spaces", columns)
+
+    def describe(self, store: Store, problem: Problem) -> str:
+        field = f"{problem.attribute or 'The text'} of <{problem.element}>"
+        return f"{field} has a space at one end, two together, or a tab. Remove what is not meant."
+
+
+class MixedForms(Check):
+    """The form that fewer records use is the one that is reported."""
+
+    code, title = "unicode-mixed", "Accents in two Unicode forms"
+
+    def found(self, store: Store) -> Sql:
+        rarer = _rarer_form(store)
+        return _records_where(among(Sql("r.forms"), [int(rarer), _BOTH]) if rarer else FALSE)
+
+    def describe(self, store: Store, problem: Problem) -> str:
+        """Only the record is known so far, so this also finds the field."""
+        rarer, value = _rarer_form(store), ""
+        fields = (
+            (element, attribute, text)
+            for element in read_record(store, problem.row).walk()
+            for attribute, text in {"": element.own_text(), **element.attributes}.items()
+        )
+        if first := next((each for each in fields if forms_of(each[2]) & rarer), None):
+            problem.row, problem.element, problem.attribute, value = first[0].key, first[0].name, first[1], first[2]
+        ways = ["as one character with its letter", "as a character of its own"][
+            :: 1 if rarer == Forms.COMPOSED else -1
+        ]
+        return f"{quoted(value.strip())} has an accent {ways[0]}; most of the station has it {ways[1]}. Retype it."
+
+
+class Rule(Check):
+    def __init__(self, saved: SavedQuery) -> None:
+        self.code, self.title, self.severity, self.saved = f"rule-{saved.pk}", saved.name, saved.kind, saved
+        self._address, self._note = saved.address, saved.note
+
+    def found(self, store: Store) -> Sql:
+        walk = Compiler(store).matches(read_query(store.model, self._address))
+        return walk.select(_columns(walk.end["id_row"], walk.end["id_record"], walk.end.element))
+
+    def describe(self, store: Store, problem: Problem) -> str:
+        return f"{self.title.rstrip('.')}. {self._note}".strip()
+
+
+class Departures(Check):
+    """The members of a type that no longer fit it."""
+
+    def __init__(self, saved: SavedQuery) -> None:
+        self.code, self.title, self.saved = f"type-{saved.pk}", f"No longer of the type “{saved.name}”", saved
+        self._type = saved
+
+    def found(self, store: Store) -> Sql:
+        walk = (compiler := Compiler(store)).start(element_of(self._type))
+        row = walk.end["id_row"]
+        was = sql("EXISTS (SELECT 1 FROM lsdp_member m WHERE m.type_id = {} AND m.row = {})", self._type.pk, row)
+        columns = _columns(row, walk.end["id_record"], walk.end.element)
+        return walk.select(columns, was, negated(compiler.of_type(walk.end, self._type.pk)))
+
+    def describe(self, store: Store, problem: Problem) -> str:
+        return f"This <{problem.element}> no longer fits its type “{self._type.name}”. Mend it, or release it."
+
+
+WARNINGS = (StraySpaces(), MixedForms(), DuplicateHeadwords(), Unreferenced())
+
+
+def switched_off(store: Store) -> list[Check]:
+    return [each for each in WARNINGS if each.code in (store.model.customisation.station.unchecked or ())]
+
+
+def live_checks(store: Store) -> list[Check]:
+    saved: QuerySet[SavedQuery] = store.objects(SavedQuery).exclude(kind=SavedQuery.Kind.QUERY).order_by("kind", "name")
+    own = [Rule(each) if each.is_rule else Departures(each) for each in saved]
+    return [*own, *(each for each in WARNINGS if each not in switched_off(store))]
+
+
+@remembered(32)
+def _rarer_form(store: Store) -> int:
+    """0 if the station keeps to one."""
+    records = store.objects(Record)
+    decomposed = records.filter(forms__in=[Forms.DECOMPOSED, _BOTH]).count()
+    composed = decomposed and records.filter(forms__in=[Forms.COMPOSED, _BOTH]).count()
+    return composed and (Forms.COMPOSED if composed < decomposed else Forms.DECOMPOSED)

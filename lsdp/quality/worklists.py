@@ -1,0 +1,34 @@
+"""A worklist: the records that a query or a check finds, to go through one by one."""
+
+from dataclasses import dataclass
+
+from lsdp.quality.problems import problems_of_code_in, records_under, title_of
+from lsdp.query.guided import results
+from lsdp.query.guided.address import read_query
+from lsdp.query.guided.queries import Query
+from lsdp.query.guided.wording import sentence
+from lsdp.store.database import Store
+from lsdp.store.models import Record
+from lsdp.store.sql import Sql
+
+
+@dataclass(frozen=True)
+class Worklist:
+    title: str
+    records: Sql
+    # One of these is set.
+    query: Query | None = None
+    code: str = ""
+
+    def fields_in(self, store: Store, record: Record) -> list[tuple[int, str]]:
+        """What was found in a record: the key of each element, with an attribute or nothing."""
+        if self.query:
+            return [(row, "") for row in results.rows_in(store, self.query, record.key)]
+        return [(each.row, each.attribute) for each in problems_of_code_in(store, self.code, record)]
+
+
+def worklist_of(store: Store, address: str, code: str) -> Worklist | None:
+    if address:
+        query = read_query(store.model, address)
+        return Worklist(sentence(store, query), results.record_keys(store, query), query)
+    return Worklist(title_of(store, code), records_under(store, code), code=code) if code else None

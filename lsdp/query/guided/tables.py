@@ -1,0 +1,70 @@
+"""The results of a query as a table of plain cells, for a page or a spreadsheet."""
+
+from collections.abc import Iterator, Sequence
+
+from lsdp.formats.sheets import Cell
+from lsdp.formats.tree import Element
+from lsdp.query.guided import grouping, results
+from lsdp.query.guided.paths import Holds
+from lsdp.query.guided.queries import Query, View
+from lsdp.query.guided.results import Hit
+from lsdp.query.guided.wording import path_words
+from lsdp.store.assembly import read_rows, read_trees
+from lsdp.store.database import Store
+from lsdp.store.indexing import Fields
+from lsdp.store.words import plain
+
+JOINT = " | "
+_FIELDS_IN_A_GIST = 6
+
+
+def headings(store: Store, query: Query) -> list[str]:
+    return [path_words(store.model, query.element, path) for path in query.columns]
+
+
+def gists(store: Store, query: Query, hits: Sequence[Hit]) -> list[str]:
+    """What stands for each match where the query has no columns."""
+    if query.element in store.model.records and all(hit.row == hit.record_id for hit in hits):
+        return [hit.record.gloss if hit.record else "" for hit in hits]
+    trees = read_trees(store, {hit.record.key for hit in hits if hit.record})
+    elements: dict[int, object] = {each.key: each for tree in trees.values() for each in tree.walk()}
+    if outside := [hit.row for hit in hits if not hit.record]:
+        table = store.model.schema.elements[query.element].name
+        elements |= {key: placed[3] for key, placed in read_rows(store, {table: outside}).items()}
+    fields = Fields(store.model.dtd)
+    return [_gist(store, fields, each) if isinstance(each := elements[hit.row], Element) else "" for hit in hits]
+
+
+def table_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
+    """The headings, and then every row."""
+    named = headings(store, query)
+    if query.view is View.COUNTS and named:
+        yield [*named, "count"]
+        for tally in grouping.tally(store, query):
+            yield [*(each or "" for each in tally.values), tally.count]
+    elif query.view is View.CLASSES and named:
+        yield [*named, "members"]
+        for each in grouping.classes(store, query):
+            yield [*map(JOINT.join, each.values), each.size]
+    else:
+        yield ["headword", "record", *(named or [store.model.label(query.element)])]
+        yield from (row for hits in results.batches(store, query) for row in _listed(store, query, hits))
+
+
+def _listed(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]:
+    kinds = [path.holds(store.model, query.element) for path in query.columns]
+    for hit, gist in zip(hits, [""] * len(hits) if kinds else gists(store, query, hits), strict=True):
+        names = [hit.record.title, hit.record.identifier or str(hit.record.key)] if hit.record else ["", ""]
+        yield [*names, *map(_cell, hit.cells, kinds)] if kinds else [*names, gist]
+
+
+def _gist(store: Store, fields: Fields, element: Element) -> str:
+    if element.has_text:
+        return plain(element.text())
+    declared = store.model.dtd.elements[element.name].attributes
+    element.attributes = {name: element.attributes[name] for name in declared if name in element.attributes}
+    return " · ".join([each for each in map(plain, fields.of(element)) if each][:_FIELDS_IN_A_GIST])
+
+
+def _cell(values: list[str], holds: Holds) -> Cell:
+    return int(values[0]) if holds is Holds.COUNT else JOINT.join(values)

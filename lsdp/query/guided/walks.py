@@ -1,0 +1,178 @@
+"""Paths as SQL: the tables that they pass, and the value that they end at."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import count
+
+from generator.tables import EXTRA, Column, ColumnType
+from lsdp.query.guided.paths import COUNT, EDITED, EDITOR, HEADWORD, Holds, Move, Path, Step
+from lsdp.store.codecs import codec_of
+from lsdp.store.database import Store
+from lsdp.store.memory import remembered
+from lsdp.store.models import PlainValue, Revision
+from lsdp.store.sql import Sql, all_of, joined, sql
+from lsdp.store.words import plain
+
+_NULL = Sql("NULL")
+
+
+@dataclass(frozen=True)
+class At:
+    """An element's row in a statement."""
+
+    element: str
+    alias: str
+
+    def __getitem__(self, column: str) -> Sql:
+        return Sql(f"{self.alias}.{column}")
+
+
+@dataclass
+class Walk:
+    end: At
+    tables: list[Sql] = field(default_factory=list)
+    conditions: list[Sql] = field(default_factory=list)
+    # What puts the values in the order of the document.
+    order: list[Sql] = field(default_factory=list)
+    # The value as text, NULL where there is none; and as its type, NULL where it does not fit.
+    text: Sql = _NULL
+    typed: Sql = _NULL
+    # If some rows have their text in plain form elsewhere: how to look that up, and the text of the others.
+    plain: Sql | None = None
+    stored: Sql = _NULL
+
+    def testing(self, test: Callable[[Sql], Sql]) -> Sql:
+        """The same as `test(text)`, with one look-up however often the test names its value."""
+        if self.plain is None:
+            return test(self.text)
+        return sql("COALESCE((SELECT {} {} LIMIT 1), {})", test(Sql("p.text")), self.plain, test(self.stored))
+
+    def select(self, what: Sql, *conditions: Sql) -> Sql:
+        # SQLite takes the tables of a CROSS JOIN in the order given, which is the one that the indexes suit.
+        source = sql(" FROM {}", joined(" CROSS JOIN ", self.tables)) if self.tables else Sql("")
+        return sql("SELECT {}{} WHERE {}", what, source, all_of([*self.conditions, *conditions]))
+
+    def reaches(self, condition: Sql) -> Sql:
+        return sql("EXISTS ({})", self.select(Sql("1"), condition)) if self.tables else condition
+
+
+class Walker:
+    """Makes the parts of one statement."""
+
+    def __init__(self, store: Store) -> None:
+        self.store, self.model = store, store.model
+        self._numbers = count(1)
+
+    def start(self, element: str) -> Walk:
+        walk = Walk(At(element, ""))
+        walk.end = self._enter(walk, element)
+        return walk
+
+    def walk(self, start: At, path: Path) -> Walk:
+        walk = Walk(start)
+        for step in path.steps:
+            self._step(walk, step)
+        if path.field == COUNT:
+            number = sql("({})", walk.select(sql("COUNT(DISTINCT {})", walk.end["id_row"])))
+            return Walk(start, text=number, typed=number)
+        if path.field.startswith("#"):
+            self._of_record(walk, path.field)
+        elif path.holds(self.model, start.element) is not Holds.ELEMENT:
+            self._value(walk, path.attribute)
+        return walk
+
+    def _step(self, walk: Walk, step: Step) -> None:
+        here, key = walk.end, walk.end["id_row"]
+        if step.move is Move.FORWARD:
+            link, identifier = self._join(walk, "lsdp_link"), self._join(walk, "lsdp_identifier")
+            walk.conditions.append(sql("{} = {}", link["row"], key))
+            walk.order.append(link["id"])
+            key = identifier["row"]
+        elif step.move is Move.BACK:
+            identifier, link = self._join(walk, "lsdp_identifier"), self._join(walk, "lsdp_link")
+            walk.conditions.append(sql("{} = {}", identifier["row"], key))
+            key = link["row"]
+        if step.move in (Move.FORWARD, Move.BACK):
+            pointing = sql("{} = {} AND {} = {}", link["value"], identifier["value"], link["attribute"], step.attribute)
+            walk.conditions.append(pointing)
+        walk.end = there = self._enter(walk, step.element)
+        ours, theirs = {
+            Move.CHILD: (key, "id_parent"),
+            Move.NAMED_CHILD: (key, "id_parent"),
+            Move.PARENT: (here["id_parent"], "id_row"),
+            Move.RECORD: (here["id_record"], "id_row"),
+            Move.IN_RECORD: (here["id_record"], "id_record"),
+        }.get(step.move, (key, "id_row"))
+        walk.conditions.append(sql("{} = {}", there[theirs], ours))
+        walk.order.append(there["row_position" if step.goes_down else "id_row"])
+        if step.move is Move.NAMED_CHILD:
+            self._value(walk, step.attribute)
+            walk.conditions.append(sql("{} = {}", walk.text, step.value))
+            walk.plain = None
+
+    def _value(self, walk: Walk, attribute: str | None) -> None:
+        at, declared = walk.end, self.model.dtd.elements[walk.end.element]
+        if attribute and (listed := self.model.schema.lists.get((at.element, attribute))):
+            item = self._join(walk, listed.name)
+            walk.conditions.append(sql("{} = {}", item["id_parent"], at["id_row"]))
+            walk.order.append(item["row_position"])
+            walk.text = walk.typed = item["value"]
+            return
+        column = self.model.schema.elements[at.element].column(attribute)
+        default = declared.attributes[attribute].default if attribute else ""
+        # What has no column, or does not fit its column, is kept beside it.
+        kept = self.store.engine.json_text(at[EXTRA.name], f'$.attributes."{attribute}"' if attribute else "$.text")
+        cell = at[self.store.quote(column.name)] if column else kept
+        fallback: list[object] = [] if default is None or (column and not attribute) else [plain(default)]
+        if column and column.type not in (ColumnType.TEXT, ColumnType.IDENTIFIER):
+            walk.typed = self._typed(at, column, cell, kept, default)
+            walk.text = _first_of(sql("CAST({} AS CHAR)", cell), kept, *(fallback if attribute else [""]))
+            return
+        walk.text = walk.stored = _first_of(cell, *fallback)
+        if (at.element, attribute or "") in _untidy_fields(self.store):
+            walk.plain = sql(
+                "FROM lsdp_plain_value p WHERE p.row = {} AND p.attribute = {}", at["id_row"], attribute or ""
+            )
+            walk.text = walk.testing(lambda value: value)
+
+    def _typed(self, at: At, column: Column, cell: Sql, kept: Sql, default: str | None) -> Sql:
+        usual = codec_of(column, self.model.dtd.elements[at.element]).to_cell(default) if default else None
+        if usual is None:
+            return cell
+        usual_value = float(Decimal(usual)) if column.type is ColumnType.DECIMAL else usual
+        return sql("COALESCE({}, CASE WHEN {} IS NULL THEN {} END)", cell, kept, usual_value)
+
+    def _of_record(self, walk: Walk, name: str) -> None:
+        if name == HEADWORD:
+            spelling = self._join(walk, "lsdp_spelling")
+            walk.conditions.append(
+                sql("{} = {} AND {}", spelling["record_id"], walk.end["id_row"], spelling["is_first"])
+            )
+            walk.text = spelling["text"]
+            return
+        revision = self._join(walk, "lsdp_revision")
+        loaded = Revision.Action.LOADED.value
+        walk.conditions.append(
+            sql("{} = {} AND {} <> {}", revision["record"], walk.end["id_row"], revision["action"], loaded)
+        )
+        walk.order.append(revision["id"])
+        day = sql("SUBSTR(CAST({} AS CHAR), 1, 10)", revision["created_at"])
+        walk.text = walk.typed = {EDITOR: revision["created_by"], EDITED: day}[name]
+
+    def _enter(self, walk: Walk, element: str) -> At:
+        return At(element, self._join(walk, self.model.schema.elements[element].name).alias)
+
+    def _join(self, walk: Walk, table: str) -> At:
+        at = At("", f"t{next(self._numbers)}")
+        walk.tables.append(Sql(f"{self.store.quote(table)} {at.alias}"))
+        return at
+
+
+def _first_of(value: Sql, *others: object) -> Sql:
+    return sql("COALESCE({})", joined(", ", [value, *others])) if others else value
+
+
+@remembered(32)
+def _untidy_fields(store: Store) -> set[tuple[str, str]]:
+    return set(store.objects(PlainValue).values_list("element", "attribute").distinct())

@@ -1,0 +1,79 @@
+"""Keeps users' queries on SQLite within their time, and the console within its station."""
+
+import re
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import lru_cache
+from pathlib import Path
+from time import monotonic
+
+import regex
+from django.db import DatabaseError
+
+from lsdp.store.engines.base import WAIT_SECONDS, Row, TooSlow
+from lsdp.store.patterns import compiled, is_linear
+
+_STEPS_BETWEEN_CHECKS = 2_000
+_LONGEST_VALUE = 20_000_000
+_READING = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
+_UNSAFE_FUNCTIONS = {"load_extension", "fts3_tokenizer"}
+
+
+@contextmanager
+def limited(connection: sqlite3.Connection, seconds: float) -> Iterator[None]:
+    deadline, is_spent = monotonic() + seconds, False
+
+    def is_late() -> bool:
+        nonlocal is_spent
+        return (is_spent := is_spent or monotonic() > deadline)
+
+    @lru_cache(maxsize=100)
+    def search_for(pattern: str) -> Callable[[str], object]:
+        if is_linear(pattern):  # Keeping the time would cost ten times the search.
+            return re.compile(pattern).search
+        search = compiled(pattern).search
+        return lambda text: search(text, timeout=max(deadline - monotonic(), 0.001))
+
+    def regexp(pattern: str | None, text: object) -> bool | None:
+        nonlocal is_spent
+        if pattern is None or text is None:
+            return None
+        try:
+            return bool(search_for(pattern)(str(text)))
+        except (TimeoutError, MemoryError, regex.error):
+            is_spent = True
+            raise
+
+    connection.create_function("regexp", 2, regexp, deterministic=True)
+    connection.set_progress_handler(is_late, _STEPS_BETWEEN_CHECKS)
+    try:
+        yield
+    except (DatabaseError, sqlite3.Error):
+        if is_spent:
+            raise TooSlow(seconds) from None
+        raise
+    finally:
+        connection.set_progress_handler(None, 0)
+
+
+@contextmanager
+def console(file: Path, statement: str, seconds: float) -> Iterator[tuple[list[str], Iterator[Row]]]:
+    """A connection of its own has none of Django's Python functions, which no budget could stop."""
+    try:
+        with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", WAIT_SECONDS, uri=True)) as connection:
+            # The full-text table asks for more than reading when it is first used.
+            connection.execute("SELECT 1 FROM lsdp_words WHERE lsdp_words MATCH 'a' LIMIT 1").fetchall()
+            connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_VALUE)
+            connection.set_authorizer(_authorise)
+            with limited(connection, seconds), closing(connection.execute(statement)) as cursor:
+                yield [column[0] for column in cursor.description or ()], cursor
+    except sqlite3.Error as error:
+        raise DatabaseError(str(error)) from None
+
+
+def _authorise(action: int, first: str | None, second: str | None, *_: str | None) -> int:
+    if action == sqlite3.SQLITE_FUNCTION and second in _UNSAFE_FUNCTIONS:
+        return sqlite3.SQLITE_DENY
+    is_allowed = action in _READING or (action == sqlite3.SQLITE_PRAGMA and first == "data_version")
+    return sqlite3.SQLITE_OK if is_allowed else sqlite3.SQLITE_DENY
