@@ -75,10 +75,10 @@ def test_a_query_follows_a_reference_and_back_undoes_a_choice(page, demo):
     page.get_by_label("Value").click()
     expect(page.locator("datalist option[value=aground]")).to_have_count(1)
     page.keyboard.type("aground")
-    expect(page.locator(".results tbody a")).to_have_text(["adrift"])
+    expect(page.locator(".results tbody a")).to_have_text(["adrift", "shoal"])
     redrawn(page, lambda: page.get_by_label("Test").select_option(label="is not"))
     page.go_back()
-    expect(page.locator(".results tbody a")).to_have_text(["adrift"])
+    expect(page.locator(".results tbody a")).to_have_text(["adrift", "shoal"])
     page.get_by_text("Export").click()
     page.get_by_role("button", name="CSV").click()
     with page.expect_download() as download:

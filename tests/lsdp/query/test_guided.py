@@ -13,7 +13,7 @@ from tests.support.samples import lexicon
 
 SAME = (
     "element=entry&c1=sense&c1.match=all&"
-    + "c1.1=usage&c1.1.test=is&c1.1.v=figurative&c1.2=def&c1.2.test=contains&c1.2.v=RIVER"
+    "c1.1=usage&c1.1.test=is&c1.1.v=figurative&c1.2=def&c1.2.test=contains&c1.2.v=RIVER"
 )
 ANY = "element=entry&c1=sense&c1=usage&c1.test=is&c1.v=figurative&c2=sense&c2=def&c2.test=contains&c2.v=RIVER"
 UNEXAMPLED = "element=sense&c1=example&c1.test=missing"
