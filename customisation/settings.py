@@ -123,6 +123,8 @@ class StationSettings:
     language: str | None = None
     alphabet: str | None = None
     palette: str | None = None
+    # The record element that the list opens with.
+    main: str | None = None
     # The codes of the warnings that are switched off.
     unchecked: tuple[str, ...] | None = None
 
@@ -138,6 +140,8 @@ class Customisation:
     station: StationSettings = StationSettings()
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     elements: Mapping[str, ElementSettings] = field(default_factory=dict)
+    # A table for each module, which only that module reads.
+    modules: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def element(self, name: str) -> ElementSettings:
         return self.elements.get(name, _NO_ELEMENT_SETTINGS)

@@ -204,5 +204,7 @@ _ELEMENT = _settings(
     text=_settings(ValueSettings, **_VALUE),
     attributes=_by_name(_ATTRIBUTE),
 )
-_STATION = _settings(StationSettings, language=_text, alphabet=_text, palette=_text, unchecked=_names)
-_CUSTOMISATION = _settings(Customisation, station=_STATION, groups=_by_name(_names), elements=_by_name(_ELEMENT))
+_STATION = _settings(StationSettings, language=_text, alphabet=_text, palette=_text, main=_text, unchecked=_names)
+_CUSTOMISATION = _settings(
+    Customisation, station=_STATION, groups=_by_name(_names), elements=_by_name(_ELEMENT), modules=_by_name(_table)
+)

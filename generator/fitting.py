@@ -19,7 +19,8 @@ def fit_customisation(customisation: Customisation, dtd: Dtd) -> Customisation:
     for name, settings in customisation.elements.items():
         element = _element(dtd, name, "elements", name)
         elements[element.name] = _fit_element(settings, element, dtd, set(groups), "elements", name)
-    fitted = replace(customisation, groups=groups, elements=elements)
+    main = customisation.station.main and _element(dtd, customisation.station.main, "station", "main").name
+    fitted = replace(customisation, station=replace(customisation.station, main=main), groups=groups, elements=elements)
     resolve(fitted)
     return fitted
 

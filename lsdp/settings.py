@@ -53,6 +53,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+LSDP_MODULES = ["lsdp.examples.Examples", "lsdp.modules.mile.module.MileModule"]
 ROOT_URLCONF = "lsdp.web.urls"
 TEMPLATES = [
     {

@@ -35,3 +35,14 @@ form.addEventListener("htmx:xhr:progress", (event) => {
   if (event.detail.total) bar.value = (100 * event.detail.loaded) / event.detail.total;
 });
 form.addEventListener("htmx:afterRequest", () => (bar.hidden = true));
+
+// A ready-made model needs no files, but may need other stations.
+const template = document.getElementById("id_template");
+
+function followTemplate() {
+  for (const tie of document.querySelectorAll("[data-template]")) tie.hidden = tie.dataset.template !== template.value;
+  template.form.querySelector("[type=file]").required = !template.value;
+}
+
+template?.addEventListener("change", followTemplate);
+if (template) followTemplate();

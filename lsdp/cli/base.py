@@ -71,3 +71,24 @@ class StationCommand(Command):
     def reading(self, options: argparse.Namespace) -> Iterator[Store]:
         with opened(find_station(options.station)) as store, store.reading():
             yield store
+
+
+class OpenEndedCommand(StationCommand):
+    """One whose last argument is optional. argparse takes that as left out once an option follows STATION."""
+
+    def take_rest(self, options: argparse.Namespace, words: list[str]) -> None:
+        raise NotImplementedError
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+
+        def parse(arguments: list[str]) -> argparse.Namespace:
+            options, rest = parser.parse_known_args(arguments)
+            words = [each for each in rest if each != "--"]
+            if unknown := [each for each in words if each.startswith("--")]:
+                parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+            self.take_rest(options, words)
+            return options
+
+        parser.parse_args = parse  # type: ignore[method-assign,assignment]
+        return parser

@@ -1,7 +1,7 @@
 """Makes a station from a DTD, and loads its first documents."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
@@ -10,6 +10,7 @@ from generator.dtd.declarations import Dtd
 from generator.fitting import fit_customisation
 from generator.mapping import map_schema
 from generator.model import Model
+from lsdp.editing import modules
 from lsdp.editing.guessing import guess
 from lsdp.editing.loading import LoadOptions, LoadReport, load_documents, open_documents
 from lsdp.formats.bundle import Bundle
@@ -33,25 +34,45 @@ class NewStation:
     root: str | None = None
     customisation: InputFile | None = None
     options: LoadOptions = field(default_factory=LoadOptions)
+    template: str | None = None
+    # For a template: the stations that it is tied to, by their part.
+    ties: Mapping[str, str] = field(default_factory=dict)
+    # What counts wherever `customisation` is silent, before any guess.
+    defaults: Customisation = field(default_factory=Customisation)
 
 
 def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> tuple[Station, LoadReport]:
     check_new_name(new.name)
+    if new.template:
+        return modules.template_named(new.template).create(replace(new, template=None), by, progress)
     progress.begin("Reading the files")
     bundle = Bundle(new.files, encoding=new.options.encoding)
     dtd = read_dtd(bundle)
     documents = open_documents(bundle, dtd, new.options)
     chosen = read_chosen(new.customisation, dtd) if new.customisation else Customisation()
     progress.begin("Finding records and headwords")
-    root, customisation = guess(dtd, documents, chosen, new.root and find_element(dtd, new.root))
+    root, customisation = guess(
+        dtd, documents, chosen.over(fit_customisation(new.defaults, dtd)), new.root and find_element(dtd, new.root)
+    )
     model = Model(dtd, root, customisation, map_schema(dtd, customisation))
+    modules.check_settings(model, by)
     with building(new.name, new.title or new.name) as (station, store):
+        station.ties = modules.ties_of(model)
         progress.begin("Creating the tables", len(model.schema.tables))
-        is_provisional = not (documents or new.customisation)
+        is_provisional = not (documents or new.customisation or new.defaults.elements)
         install(store, model, bundle.library.texts, by, progress.advance, provisional=is_provisional)
         with store.writing(by) as change:
             report = load_documents(store, change, bundle, documents, new.options, progress)
     return station, report
+
+
+def from_template(new: NewStation, dtd: InputFile, root: str, defaults: Customisation) -> NewStation:
+    """The same station, with a template's DTD and customisation."""
+    if own := next((each for each in new.files if each.suffix == ".dtd" and not each.is_member), None):
+        raise Refusal("A template brings its own DTD. Leave out the template, or the DTD.", Place(own.name))
+    return replace(
+        new, files=[dtd, *(each for each in new.files if each.suffix != ".dtd")], root=root, defaults=defaults
+    )
 
 
 def read_chosen(file: InputFile, dtd: Dtd) -> Customisation:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from customisation.errors import Refusal
@@ -12,8 +12,10 @@ from customisation.toml import as_tables, from_tables
 from customisation.values import misfit
 from generator.fitting import fit_customisation
 from generator.model import Model
+from lsdp.editing import modules
 from lsdp.editing.guessing import complete, with_headwords
 from lsdp.editing.guessing.sample import Sample, sample_of
+from lsdp.stations.models import Station
 from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
 from lsdp.store.database import Store
@@ -92,6 +94,7 @@ def completed(store: Store, patch: Patch) -> Customisation:
     chosen = patched(model, patch)
     if is_whole:
         chosen = chosen.over(_listing_of(model, resolve(chosen).records))
+        chosen = replace(chosen, modules={**model.chosen.modules, **chosen.modules})
     records = resolve(chosen).records
     if not records:
         raise Refusal("Choose at least one record element, or there is nothing to list.")
@@ -112,10 +115,12 @@ def preview(store: Store, patch: Patch) -> Preview:
 def customise(store: Store, patch: Patch, summary: str, by: Author, progress: Progress = SILENT) -> None:
     def change_to(model: Model) -> Customisation:
         chosen = completed(store, patch)
-        progress.begin("Applying the customisation", consequences(model, next_model(model, chosen)).rows(store))
+        modules.check_settings(after := next_model(model, chosen), by, modules.ties_of(model).values())
+        progress.begin("Applying the customisation", consequences(model, after).rows(store))
         return chosen
 
     remodel(store, by, change_to, summary, progress.advance)
+    Station.objects.filter(name=store.name).update(ties=modules.ties_of(store.model))
 
 
 def _listing_of(model: Model, records: Sequence[str]) -> Customisation:

@@ -9,6 +9,7 @@ from customisation.errors import Refusal
 from customisation.settings import Customisation
 from generator.dtd.declarations import Dtd, Syntax
 from lsdp.editing.guessing import guess
+from lsdp.editing.modules import modules
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.files import InputFile, from_text
@@ -47,6 +48,8 @@ def load_files(
     store: Store, files: Sequence[InputFile], options: LoadOptions, by: Author, progress: Progress = SILENT
 ) -> LoadReport:
     progress.begin("Reading the files")
+    for module in modules():
+        files = module.readable(store, files)
     own = [from_text(name, text) for name, text in dtd_sources(store).items()]
     bundle = Bundle(files, encoding=options.encoding, also=own)
     documents = open_documents(bundle, store.model.dtd, options)

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +81,7 @@ def _create(job: Job, progress: Progress) -> dict[str, Any]:
     new = NewStation(
         given["name"], files, given["title"], given["root"] or None, next(iter(settings), None), _options(job)
     )
+    new = replace(new, template=given.get("template") or None, ties=given.get("ties", {}))
     station, report = create_station(new, Author(job.user.username, Role.ADMIN), progress)
     Job.objects.filter(pk=job.pk).update(station=station)
     discard_files(job)

@@ -1,23 +1,45 @@
-"""The example stations of the demo. Their text is model-written."""
+"""The example stations of the demo, and the plain dictionary as a template. Their text is model-written."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from lsdp.editing.creating import NewStation, create_station
-from lsdp.formats.files import from_path, open_files
+from customisation.settings import StationSettings
+from customisation.toml import read_customisation
+from lsdp.editing.creating import NewStation, create_station, from_template
+from lsdp.editing.loading import LoadReport
+from lsdp.editing.modules import Module, Template
+from lsdp.formats.files import from_path, from_text, open_files
 from lsdp.stations.models import Station
-from lsdp.store.access import OPERATOR
+from lsdp.stations.progress import Progress
+from lsdp.store.access import OPERATOR, Author
 
 FOLDER = Path(__file__).parent
+# The title, the document and the template of each. Those that depend on others come last.
 _EXAMPLES = {
-    "harbour": ("The Harbour Dictionary", "harbour.xml"),
-    "knots": ("A Glossary of Knots (SGML)", "knots.sgml"),
+    "harbour": ("The Harbour Dictionary", "harbour.xml", None),
+    "knots": ("A Glossary of Knots (SGML)", "knots.sgml", None),
+    "english": ("English", "english.xml", "parole"),
+    "spanish": ("Spanish", "spanish.sgml", "parole"),
+    "english-spanish": ("English–Spanish", "english-spanish.xml", "mile"),
 }
+_TIES = {"source": "english", "target": "spanish"}
 
 
 def create_examples() -> None:
     """Make those that are missing."""
-    for name, (title, document) in _EXAMPLES.items():
+    for name, (title, document, template) in _EXAMPLES.items():
         if not Station.objects.filter(name=name, is_ready=True).exists():
             files, settings = open_files([FOLDER / document]), FOLDER / f"{name}.toml"
             customisation = from_path(settings) if settings.exists() else None
-            create_station(NewStation(name, files, title, customisation=customisation), OPERATOR)
+            new = NewStation(name, files, title, customisation=customisation, template=template, ties=_TIES)
+            create_station(new, OPERATOR)
+
+
+def _create_dictionary(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
+    dtd, settings = ((FOLDER / f"harbour.{each}").read_text(encoding="utf-8") for each in ("dtd", "toml"))
+    defaults = replace(read_customisation(settings), station=StationSettings())
+    return create_station(from_template(new, from_text("dictionary.dtd", dtd), "dictionary", defaults), by, progress)
+
+
+class Examples(Module):
+    templates = {"dictionary": Template("A plain dictionary: headwords, senses and examples", _create_dictionary)}

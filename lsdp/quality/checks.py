@@ -4,9 +4,11 @@ Many depend on other records than the one that they are about, so nothing of the
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 
 from django.db.models import QuerySet
 
+from lsdp.editing.modules import modules
 from lsdp.query.guided.address import read_query
 from lsdp.query.guided.compiling import Compiler
 from lsdp.query.guided.saved import element_of
@@ -33,6 +35,14 @@ class Check(ABC):
     @abstractmethod
     def found(self, store: Store) -> Sql:
         """A SELECT of `row_key`, `record_key`, `element` and `attribute`."""
+
+    def found_in(self, store: Store, record: Record) -> Sql:
+        """At least those in one record."""
+        return self.found(store)
+
+    def basis(self, store: Store) -> Hashable:
+        """What it depends on beside the station. It changes whenever that does."""
+        return None
 
     @abstractmethod
     def describe(self, store: Store, problem: Problem) -> str: ...
@@ -158,7 +168,8 @@ def switched_off(store: Store) -> list[Check]:
 
 def live_checks(store: Store) -> list[Check]:
     saved: QuerySet[SavedQuery] = store.objects(SavedQuery).exclude(kind=SavedQuery.Kind.QUERY).order_by("kind", "name")
-    own = [Rule(each) if each.is_rule else Departures(each) for each in saved]
+    own: list[Check] = [Rule(each) if each.is_rule else Departures(each) for each in saved]
+    own += (check for module in modules() for check in module.checks(store))
     return [*own, *(each for each in WARNINGS if each not in switched_off(store))]
 
 

@@ -1,6 +1,6 @@
 """A station's problems, grouped by their code: the errors that the store keeps, then those of the live checks."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -35,8 +35,12 @@ def stored_groups(store: Store) -> list[ProblemGroup]:
     return [ProblemGroup(code, Code(code).summary, "error", count) for code, count in counts]
 
 
-@remembered(16)
 def problem_groups(store: Store) -> list[ProblemGroup]:
+    return _groups(store, tuple(check.basis(store) for check in live_checks(store)))
+
+
+@remembered(16)
+def _groups(store: Store, basis: Hashable) -> list[ProblemGroup]:
     live = [_group(store, check) for check in live_checks(store)]
     return sorted((it for it in stored_groups(store) + live if it.count or it.failure), key=lambda it: it.severity)
 
@@ -45,12 +49,12 @@ def problems_under(store: Store, code: str, start: int, most: int) -> list[Probl
     if (check := _check(store, code)) is None:
         return list(in_file_order(store.objects(Problem).filter(code=code))[start : start + most])
     with store.budget():
-        return _problems(store, check, _rows(store, check, TRUE, sql("LIMIT {} OFFSET {}", most, start)))
+        return _problems(store, check, _rows(store, check, None, sql("LIMIT {} OFFSET {}", most, start)))
 
 
 def every_live_problem(store: Store, check: Check) -> Iterator[Problem]:
     with store.budget():
-        rows = _rows(store, check, TRUE)
+        rows = _rows(store, check, None)
     for start in range(0, len(rows), _BATCH):
         yield from _problems(store, check, rows[start : start + _BATCH])
 
@@ -62,7 +66,7 @@ def problems_in(store: Store, record: Record, most: int) -> tuple[list[Problem],
     for check in (each for each in live_checks(store) if each.is_shown_in_place):
         # A rule that no longer runs is shown under Quality, and must not keep a record from opening.
         with suppress(Refusal), store.budget(1):
-            rows = _rows(store, check, sql("f.record_key = {}", record.key))
+            rows = _rows(store, check, record)
             problems += _problems(store, check, rows[:most])
             count += len(rows)
     return problems[:most], count
@@ -77,7 +81,7 @@ def records_under(store: Store, code: str) -> Sql:
 
 def problems_of_code_in(store: Store, code: str, record: Record) -> list[Problem]:
     if check := _check(store, code):
-        return _problems(store, check, _rows(store, check, sql("f.record_key = {}", record.key)))
+        return _problems(store, check, _rows(store, check, record))
     return list(store.objects(Problem).filter(code=code, record=record))
 
 
@@ -102,12 +106,12 @@ def _group(store: Store, check: Check) -> ProblemGroup:
     return ProblemGroup(check.code, check.title, check.severity, count, check.saved, failure)
 
 
-def _rows(store: Store, check: Check, condition: Sql, *tail: Sql) -> list[tuple[int, int | None, str, str]]:
+def _rows(store: Store, check: Check, record: Record | None, *tail: Sql) -> list[tuple[int, int | None, str, str]]:
     ordered = sql(
         "SELECT f.row_key, f.record_key, f.element, f.attribute FROM ({}) f "
         "LEFT JOIN lsdp_record listed ON listed.key = f.record_key WHERE {} ORDER BY listed.sort_key, 2, 1, 4",
-        check.found(store),
-        condition,
+        check.found_in(store, record) if record else check.found(store),
+        sql("f.record_key = {}", record.key) if record else TRUE,
     )
     return store.run(joined(" ", [ordered, *tail]))
 

@@ -74,8 +74,15 @@ def building(name: str, title: str) -> Iterator[tuple[Station, Store]]:
         station.save()
 
 
+def tied_to(name: str) -> list[Station]:
+    """The stations that depend on this one."""
+    return [each for each in Station.objects.filter(is_ready=True).exclude(ties={}) if name in each.ties.values()]
+
+
 def delete_station(station: Station) -> None:
     engine = current_engine()
+    if other := next((each for each in tied_to(station.name) if each != station), None):
+        raise Refusal(f"The station “{other.name}” depends on this one. Delete that first, or tie it to another.")
     with _sole_charge(engine, station.name):
         Station.objects.filter(pk=station.pk).update(is_ready=False)
         _remove(engine, station)

@@ -6,8 +6,9 @@ from django.core import signing
 from django.db.models import QuerySet
 
 from customisation.errors import Refusal
+from lsdp.stations.catalogue import find_station
 from lsdp.stations.models import Membership, Station
-from lsdp.store.access import Author, NotAllowed, Role
+from lsdp.store.access import OPERATOR, Author, NotAllowed, Role
 
 _LINK_SECONDS = 24 * 60 * 60
 
@@ -82,3 +83,13 @@ def _unsigned(token: str, salt: str) -> object:
         return signing.loads(token, salt=salt, max_age=_LINK_SECONDS)
     except signing.BadSignature:
         return None
+
+
+def find_readable(name: str, by: Author) -> Station:
+    """Another station than the one that someone is working in. A stranger does not learn whether it exists."""
+    if by is OPERATOR:
+        return find_station(name)
+    user = User.objects.filter(username=by.name).first()
+    if station := user and stations_of(user).filter(name=name).first():
+        return station
+    raise NotAllowed(f"This needs the station “{name}”, which is gone, or of which you are not a member. Ask an admin.")

@@ -8,6 +8,7 @@ from django import template
 from django.template.loader import render_to_string
 from django.urls import reverse
 
+from lsdp.editing.modules import modules
 from lsdp.query.census import counted
 from lsdp.query.guided.address import address_of
 from lsdp.query.guided.queries import Query
@@ -84,3 +85,13 @@ def results_in(query: Query, station: Station) -> str:
 @register.filter
 def element_url(name: str, station: Station) -> str:
     return reverse("model-element", args=[station.name, name])
+
+
+@register.simple_tag
+def module_menu(station: Station) -> list[tuple[str, str]]:
+    return [item for module in modules() for item in module.menu(station)]
+
+
+@register.simple_tag
+def module_settings() -> list[tuple[str, str]]:
+    return [item for module in modules() for item in module.settings_pages()]

@@ -1,9 +1,12 @@
 """The addresses of the site."""
 
+from importlib import import_module
+
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
+from lsdp.editing.modules import modules
 from lsdp.web.views import (
     accounts,
     bulk,
@@ -90,6 +93,7 @@ _station = [
     path("quality/statistics/crossing/", quality.crossing, name="quality-crossing"),
     path("members/", members.members, name="members"),
     path("delete/", stations.delete, name="delete-station"),
+    *(route for module in modules() if module.urls for route in import_module(module.urls).urlpatterns),
 ]
 
 urlpatterns = [

@@ -160,8 +160,10 @@ def _tried(
             give_ids(desk, after, taken)
         if after and (issues := new_issues(desk, after, [before])):
             raise Refusal(issues[0].message)
-        if IdChanges(desk, after, [before]).orphans():
+        if (ids := IdChanges(desk, after, [before])).orphans():
             raise Refusal("Other records point to what would be removed.")
+        if broken := ids.dependants():
+            raise Refusal(broken[0])
     except (TooSlow, BadReplacement):
         raise
     except Refusal as refusal:

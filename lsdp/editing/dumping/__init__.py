@@ -10,6 +10,7 @@ from django.conf import settings
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.dtd.declarations import Syntax
+from lsdp.editing import modules
 from lsdp.editing.dumping.extracts import extract_domain, extract_element, extract_matches, extract_one, extract_records
 from lsdp.editing.dumping.markup import as_markup
 from lsdp.editing.dumping.output import OutputFile, WrittenFile
@@ -50,6 +51,12 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     if request.query and request.format in SHEETS:
         return [_sheet(store, read_query(store.model, request.query), name, request.format, progress)]
     is_partial = any(each is not None for each in (request.element, request.identifier, request.records, request.query))
+    if write := modules.formats().get(request.format or ""):
+        if is_partial or request.document:
+            raise Refusal(
+                f"The format {request.format} is always dumped whole. Leave out --element, --id and --document."
+            )
+        return [write(store)]
     if request.domain and not is_partial:
         raise Refusal("--domain follows the references of something. Name it with --id or --element.")
     if request.format == TABLES:

@@ -23,12 +23,12 @@ def as_markup(store: Store, sources: list[Document], parts: Iterable[Part], synt
     if not is_as_written:
         if dtd.folds_case and syntax is Syntax.XML:
             parts = _with_exact_references(parts, store)
-        parts = _with_own_doctype(parts, convert(dtd, syntax), needs_declaration=not dtd.folds_case)
+        parts = with_own_doctype(parts, convert(dtd, syntax), needs_declaration=not dtd.folds_case)
     indent = first.indent if syntax is Syntax.XML else first.indent or ""
     yield from WRITERS[syntax](dtd, indent, expands=not is_as_written).write(parts)
 
 
-def _with_own_doctype(parts: Iterable[Part], dtd: Dtd, *, needs_declaration: bool) -> Iterator[Part]:
+def with_own_doctype(parts: Iterable[Part], dtd: Dtd, *, needs_declaration: bool) -> Iterator[Part]:
     """The whole DTD goes into the internal subset, so that the document stands alone."""
     is_sgml, parts = dtd.syntax is Syntax.SGML, iter(parts)
     if is_sgml and needs_declaration:

@@ -3,6 +3,7 @@
 from django.db.models import Exists, OuterRef
 
 from customisation.errors import Refusal
+from lsdp.editing import modules
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft, Unit
 from lsdp.editing.records.saving import Answers, NeedsConsent, save
@@ -26,7 +27,16 @@ def delete_record(store: Store, key: int, seen: int, by: Author, *, consents: bo
         twins = store.objects(Identifier).filter(value=OuterRef("value")).exclude(record=record)
         if not consents and (links := list(incoming(store, record).filter(~Exists(twins))[:50])):
             raise NeedsConsent("Other records point to this one. They would point to nothing.", links)
+        if not consents and (broken := dependants_of(store, record)):
+            raise NeedsConsent(" ".join(broken), [])
         Changes(store, change).delete(record)
+
+
+def dependants_of(store: Store, record: Record) -> list[str]:
+    """What would break in other stations without it."""
+    return modules.dependants(
+        store, list(store.objects(Identifier).filter(record=record).values_list("value", flat=True))
+    )
 
 
 def restore(store: Store, revision: Revision, by: Author, *, consents: bool = False) -> int:

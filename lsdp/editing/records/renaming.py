@@ -6,6 +6,7 @@ from functools import cached_property
 
 from django.db.models import QuerySet
 
+from lsdp.editing import modules
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.identifiers import id_of, repoint
 from lsdp.formats.tree import Element
@@ -64,6 +65,11 @@ class IdChanges:
         present = {self._dtd.fold(id_of(each, self._dtd)) for each in self._new.values()}
         gone = [old for old, new in self._changed.items() if not new and old not in present]
         return list(self._links_to(gone).select_related("record", "document")[:_ORPHANS_SHOWN])
+
+    def dependants(self) -> list[str]:
+        """What would break in other stations, where a change of ID is not followed."""
+        present = {self._dtd.fold(id_of(each, self._dtd)) for each in self._new.values()}
+        return modules.dependants(self._store, [old for old in self._changed if old not in present])
 
     def _links_to(self, identifiers: list[str]) -> QuerySet[Link]:
         values = [comparable(each, self._dtd) for each in identifiers]

@@ -162,6 +162,7 @@ def _ask_consent(desk: Desk, works: list[_Work], ids: IdChanges) -> None:
             warnings.append("The part of the document that it stood in is gone, so it would be put somewhere else.")
     if links := ids.orphans():
         warnings.append("Other records point to a part that would be removed. They would point to nothing.")
+    warnings += ids.dependants()
     if warnings:
         raise NeedsConsent(" ".join(warnings), links)
 

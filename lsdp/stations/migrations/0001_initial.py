@@ -19,6 +19,12 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("name", models.CharField(max_length=40, unique=True)),
                 ("title", models.CharField(max_length=200)),
+                (
+                    "ties",
+                    models.JSONField(
+                        default=dict, help_text="From its customisation: the stations that it depends on, by part."
+                    ),
+                ),
                 ("is_ready", models.BooleanField(default=False, help_text="Until it is, nobody sees the station.")),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
             ],

@@ -7,7 +7,9 @@ from django.core.files.uploadedfile import UploadedFile
 
 from customisation.errors import Refusal
 from lsdp.editing.dumping import DumpRequest
+from lsdp.editing.modules import templates
 from lsdp.stations.catalogue import check_new_name, free_name
+from lsdp.stations.models import Station
 from lsdp.store.conflicts import OnConflict
 from lsdp.store.database import Store
 from lsdp.store.models import Document
@@ -23,7 +25,7 @@ class ManyFilesField(forms.FileField):
 
     def clean(self, data: Any, initial: Any = None) -> list["UploadedFile[bytes]"]:
         clean_one = super().clean
-        return [clean_one(each) for each in data or [None]]
+        return [clean_one(each) for each in data or [None] * self.required]
 
 
 class _FilesForm(forms.Form):
@@ -47,6 +49,19 @@ class NewStationForm(_FilesForm):
     )
     root = forms.CharField(label="Root element", required=False, help_text="Only for a DTD without data.")
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [("", "The DTD among my files"), *((name, each.label) for name, each in templates().items())]
+        self.fields["template"] = forms.ChoiceField(label="Model", choices=choices, required=False)
+        self.fields["uploads"].required = not self.data.get("template")
+        stations = [("", "—"), *Station.objects.filter(is_ready=True).order_by("title").values_list("name", "title")]
+        for part, label in (tie for each in templates().values() for tie in each.ties.items()):
+            self.fields[part] = forms.ChoiceField(label=label, choices=stations, required=False)
+
+    def ties(self) -> list[tuple[str, forms.BoundField]]:
+        """Each field that names a station, after the template that it is for."""
+        return [(name, self[part]) for name, each in templates().items() for part in each.ties]
+
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]
         try:
@@ -61,8 +76,14 @@ class NewStationForm(_FilesForm):
         names = sorted(
             (file.name for file in self.cleaned_data["uploads"]), key=lambda it: it.endswith((".dtd", ".ent"))
         )
-        title = given["title"] or names[0].removesuffix(".gz").rpartition(".")[0] or names[0]
-        return given | {"title": title, "name": given["name"] or free_name(title)}
+        ties = {
+            field.name: given[field.name]
+            for name, field in self.ties()
+            if name == given["template"] and given[field.name]
+        }
+        usual = names[0].removesuffix(".gz").rpartition(".")[0] or names[0] if names else "-".join(ties.values())
+        title = given["title"] or usual or given["template"]
+        return given | {"ties": ties, "title": title, "name": given["name"] or free_name(title)}
 
 
 class LoadForm(_FilesForm):

@@ -60,7 +60,7 @@ def delete(request: StationRequest, store: Store, key: int) -> HttpResponse:
             return redirect("record", request.station.name, key)
         except Refusal as refusal:
             context["refusal"] = refusal
-    links = incoming(store, record)
+    links, context["dependants"] = incoming(store, record), deleting.dependants_of(store, record)
     return render(request, "history/delete.html", context | {"links": links[:_REFERRERS_SHOWN], "count": links.count()})
 
 

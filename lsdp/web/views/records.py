@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from customisation.errors import Refusal
+from lsdp.editing.modules import modules
 from lsdp.quality.worklists import Worklist, worklist_of
 from lsdp.query import links, listing
 from lsdp.query.guided.saved import members_of, types_of
@@ -36,7 +37,10 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
     if key is not None and record is None:
         return history.gone(request, store, key)
     worklist = worklist_of(store, request.GET.get("work", ""), request.GET.get("check", ""))
-    wanted = _list_request(request, worklist)
+    main = store.model.customisation.station.main if not worklist else None
+    wanted = _list_request(
+        request, worklist, (record.element if record else main) if main in store.model.records else ""
+    )
     context: dict[str, Any] = {
         "record": record,
         "tab": tab,
@@ -79,11 +83,11 @@ def _begin(request: StationRequest, record: Record) -> HttpResponse:
     return redirect(reverse(view, args=[request.station.name, record.key], query=query))
 
 
-def _list_request(request: StationRequest, worklist: Worklist | None) -> listing.ListRequest:
+def _list_request(request: StationRequest, worklist: Worklist | None, kind: str | None) -> listing.ListRequest:
     given = request.GET
     return listing.ListRequest(
         given.get("q", ""),
-        given.get("kind", ""),
+        given.get("kind", kind or ""),
         number_in(request, "from"),
         is_exact=bool(given.get("exact")),
         by_rhyme=bool(given.get("rhyme")),
@@ -147,6 +151,7 @@ def _record_context(
     pieces = links.typeset_with_links(store, element, record.document_id)
     return context | {
         "pieces": list(Highlighter(wanted.search).pieces(pieces)) if wanted.search else pieces,
+        "panels": [each for module in modules() for each in module.panels(request, store, record)],
         "referrers": referrers[:_REFERRERS_SHOWN],
         "has_more_referrers": len(referrers) > _REFERRERS_SHOWN,
     }

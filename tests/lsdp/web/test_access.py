@@ -15,11 +15,12 @@ RULES = {
     Role.READER: """records record record-source record-links record-history deleted-records look-up document model tree
         download-model dump dump-tables quality media forms form query query-values export-query saved-queries
         saved-query query-types query-edits model-element model-tables model-table quality-model
-        quality-statistics quality-crossing""",
+        quality-statistics quality-crossing mile mile-words mile-xml mile-try mile-coverage
+        mile-suggestions mile-dump""",
     Role.EDITOR: """load record-edit new-record delete-record restore editor targets upload-media new-form design-form
-        delete-form save-query delete-query release-member query-edit undo-edit""",
+        delete-form save-query delete-query release-member query-edit undo-edit mile-encode mile-save""",
     Role.ADMIN: """review customise-elements customise-element customise-station customise-versions customise-apply
-        members delete-station delete-document query-console switch-warning""",
+        members delete-station delete-document query-console switch-warning customise-roles""",
 }
 NEEDS = {name: role for role, names in RULES.items() for name in names.split()}
 

@@ -1,34 +1,53 @@
 """lsdp create"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from django.core.management.base import CommandParser
 
-from lsdp.cli.base import StationCommand
+from customisation.errors import Refusal
+from lsdp.cli.base import OpenEndedCommand
 from lsdp.cli.loading import add_load_options, load_options, print_report
 from lsdp.cli.progress import ProgressBar
 from lsdp.editing.creating import NewStation, create_station
+from lsdp.editing.modules import template_named, templates
 from lsdp.formats.files import from_path, open_files
 from lsdp.query.census import counted
 from lsdp.store.access import OPERATOR
 
 
-class Command(StationCommand):
+class Command(OpenEndedCommand):
     help = "Make a station from a DTD, documents, or both."
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="A DTD, a document, a zip or a folder.")
+        parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="A DTD, a document, a zip or a folder.")
         parser.add_argument("--root", metavar="E", help="The root element. Default: that of the documents.")
         parser.add_argument("--customisation", type=Path, metavar="F", help="A TOML file. What it omits is guessed.")
         parser.add_argument("--title", default="", help="The name that pages show.")
+        parser.add_argument("--template", metavar="NAME", help=f"In place of a DTD: {', '.join(templates())}.")
+        for part, label in _ties().items():
+            parser.add_argument(
+                f"--{part}", metavar="STATION", help=f"For a template that needs it: the {label.lower()}."
+            )
         add_load_options(parser)
+
+    def take_rest(self, options: argparse.Namespace, words: list[str]) -> None:
+        options.files += map(Path, words)
 
     def run(self, options: argparse.Namespace) -> None:
         customisation = from_path(options.customisation) if options.customisation else None
         files = open_files(options.files)
         new = NewStation(options.station, files, options.title, options.root, customisation, load_options(options))
+        ties = {part: name for part in _ties() if (name := getattr(options, part))}
+        if not (files or options.template):
+            raise Refusal("There is nothing to make a station from. Give a DTD or a document, or name a --template.")
+        if stray := next(
+            (it for it in ties if not options.template or it not in template_named(options.template).ties), None
+        ):
+            raise Refusal(f"--{stray} does not suit this kind of station. Leave it out, or name another --template.")
+        new = replace(new, template=options.template, ties=ties)
         with ProgressBar() as progress:
             _, report = create_station(new, OPERATOR, progress)
         print_report(self, report, new.name)
@@ -36,3 +55,7 @@ class Command(StationCommand):
             model = store.model
             records = ", ".join(f"<{name}>" for name in model.customisation.records)
             self.stdout.write(f"Created {new.name}: {counted(len(model.schema.tables), 'table')}, listing {records}.")
+
+
+def _ties() -> dict[str, str]:
+    return {part: label for template in templates().values() for part, label in template.ties.items()}

@@ -12,6 +12,7 @@ from lsdp.cli.progress import ProgressBar
 from lsdp.editing.dumping import FORMATS, TABLES, DumpRequest, dump_files
 from lsdp.editing.dumping.extracts import NothingMatched
 from lsdp.editing.dumping.output import OutputFile, write_file, write_folder, write_zip
+from lsdp.editing.modules import formats
 from lsdp.stations.progress import SILENT
 
 
@@ -24,7 +25,7 @@ class Command(StationCommand):
         parser.add_argument("--id", help="Only the element with this ID.")
         parser.add_argument("--domain", action="store_true", help="Add all that its references reach.")
         parser.add_argument("--document", metavar="D", help="Only this document.")
-        parser.add_argument("--format", choices=FORMATS, help="Default: the syntax that it came in.")
+        parser.add_argument("--format", choices=[*FORMATS, *formats()], help="Default: the syntax that it came in.")
         parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="For many files, a folder or a .zip.")
 
     def run(self, options: argparse.Namespace) -> int:

@@ -1,20 +1,18 @@
 """lsdp search"""
 
 import argparse
-from functools import partial
-from typing import Any
 
 from django.core.management.base import CommandParser
 
 from customisation.errors import Refusal
-from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
+from lsdp.cli.base import PROBLEMS_FOUND, OpenEndedCommand
 from lsdp.formats.tabular import tabular_line
 from lsdp.query.search import find
 from lsdp.query.terms import Search
 from lsdp.store.models import Record
 
 
-class Command(StationCommand):
+class Command(OpenEndedCommand):
     help = "Find records by headword or by any word, the best first. Without TEXT, list them in order."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -25,11 +23,8 @@ class Command(StationCommand):
         parser.add_argument("--reverse", action="store_true", help="Without TEXT, list in rhyme order.")
         parser.add_argument("--json", action="store_true", help="Print a list of objects.")
 
-    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
-        # Otherwise an option between STATION and TEXT makes argparse take TEXT as left out.
-        parser = super().create_parser(prog_name, subcommand, **kwargs)
-        parser.parse_args = partial(_parse, parser)  # type: ignore[method-assign,assignment]
-        return parser
+    def take_rest(self, options: argparse.Namespace, words: list[str]) -> None:
+        options.text = " ".join([options.text, *words])
 
     def run(self, options: argparse.Namespace) -> int:
         if options.limit is not None and options.limit < 1:
@@ -47,16 +42,6 @@ class Command(StationCommand):
         if not found:
             self.notice("Nothing matched.")
         return 0 if found else PROBLEMS_FOUND
-
-
-def _parse(parser: CommandParser, arguments: list[str]) -> argparse.Namespace:
-    """What is left over is the text, even a suffix such as -able."""
-    options, rest = parser.parse_known_args(arguments)
-    words = [each for each in rest if each != "--"]
-    if unknown := [each for each in words if each.startswith("--")]:
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    options.text = " ".join([options.text, *words])
-    return options
 
 
 def _described(record: Record) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""MILE: bilingual correspondences, with transfer conditions, over two monolingual stations."""

@@ -1,0 +1,81 @@
+"""What the core asks of MILE."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from customisation.toml import BadSetting
+from generator.dtd.declarations import Syntax
+from generator.model import Model
+from lsdp.editing.modules import Module, Template
+from lsdp.formats.files import InputFile
+from lsdp.modules.mile import combined, creating, entries
+from lsdp.modules.mile.bilingual import entries_naming, entries_using, ties_of
+from lsdp.modules.mile.checks import BrokenLinks
+from lsdp.modules.mile.descriptions import Side
+from lsdp.modules.mile.roles import check_roles
+from lsdp.modules.mile.views.panels import panels
+from lsdp.quality.checks import Check
+from lsdp.query.census import counted
+from lsdp.stations.catalogue import opened, tied_to
+from lsdp.stations.models import Station
+from lsdp.store.database import Store
+from lsdp.store.models import Record
+
+
+class MileModule(Module):
+    templates = {
+        "parole": Template("A PAROLE/SIMPLE lexicon", creating.create_parole),
+        "mile": Template(
+            "Correspondences between two stations (MILE)",
+            creating.create_bilingual,
+            {Side.SOURCE.value: "Source lexicon", Side.TARGET.value: "Target lexicon"},
+        ),
+    }
+    formats = {f"mile-{syntax}": partial(combined.dump, syntax=syntax) for syntax in Syntax}
+    urls = "lsdp.modules.mile.urls"
+
+    def menu(self, station: Station) -> list[tuple[str, str]]:
+        return [("mile", "Correspondences")] if Side.SOURCE in station.ties else []
+
+    def settings_pages(self) -> list[tuple[str, str]]:
+        return [("customise-roles", "MILE roles")]
+
+    def ties(self, model: Model) -> Mapping[str, str]:
+        return ties_of(model)
+
+    def check_settings(self, model: Model) -> None:
+        settings, ties = model.customisation.modules.get("mile", {}), ties_of(model)
+        if odd := next((each for each in settings if each not in ("roles", *Side)), None):
+            raise BadSetting("There is no such setting. Choose from: roles, source, target.", "modules", "mile", odd)
+        if "roles" in settings:
+            check_roles(model, settings["roles"])
+        if ties and (len(ties) < len(Side) or entries.ENTRY not in model.records):
+            message = f"A bilingual station has a source and a target, and lists <{entries.ENTRY}>. Keep it so."
+            raise BadSetting(message, "modules", "mile")
+
+    def readable(self, store: Store, files: Sequence[InputFile]) -> Sequence[InputFile]:
+        """Of a document that holds the lexicons too, only the layer is loaded."""
+        wholes = dict(combined.among(files)) if ties_of(store.model) else {}
+        return [wholes[at].layer() if at in wholes else file for at, file in enumerate(files)]
+
+    def checks(self, store: Store) -> list[Check]:
+        return [BrokenLinks()] if ties_of(store.model) else []
+
+    def dependants(self, store: Store, identifiers: Collection[str]) -> list[str]:
+        said, folds_case = [], store.model.dtd.folds_case
+        for station in tied_to(store.name):
+            with opened(station) as layer:
+                sides = [side for side in Side if station.ties.get(side) == store.name]
+                finders = (entries_naming, entries_using)
+                keys = {
+                    key
+                    for side in sides
+                    for find in finders
+                    for key in find(layer, side, identifiers, folds_case=folds_case)
+                }
+            said += [f"This would break {counted(len(keys), 'correspondence')} in “{station.title}”."] if keys else []
+        return said
+
+    def panels(self, request: Any, store: Store, record: Record) -> list[str]:
+        return panels(request, store, record)
