@@ -59,7 +59,18 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
 });
 
 document.addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) event.target.closest("#console")?.requestSubmit();
+  if (event.key !== "Enter" || event.isComposing) return;
+  if (event.ctrlKey || event.metaKey) event.target.closest("#console")?.requestSubmit();
+  // In a list of values, Enter goes on to the next at once, so that nothing typed lands in the last.
+  if (!event.target.matches("[type=text]") || !event.target.parentElement.querySelector("[value^=value]")) return;
+  event.preventDefault();
+  const boxes = [...event.target.parentElement.querySelectorAll("[type=text]")];
+  const next = boxes[boxes.indexOf(event.target) + 1] ?? event.target.cloneNode();
+  if (!next.isConnected) {
+    Object.assign(next, { value: "", id: `${next.name}${boxes.length + 1}` });
+    event.target.after(next);
+  }
+  next.focus();
 });
 
 document.addEventListener("submit", (event) => {

@@ -4,6 +4,7 @@ Many depend on other records than the one that they are about, so nothing of the
 """
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Hashable
 
 from django.db.models import QuerySet
@@ -12,13 +13,13 @@ from lsdp.editing.modules import modules
 from lsdp.query.guided.address import read_query
 from lsdp.query.guided.compiling import Compiler
 from lsdp.query.guided.saved import element_of
-from lsdp.query.usage import references
+from lsdp.query.usage import references, rows_of
 from lsdp.store.assembly import read_record
 from lsdp.store.attribute_checks import quoted
 from lsdp.store.database import Store
 from lsdp.store.indexing import Forms, forms_of
 from lsdp.store.memory import remembered
-from lsdp.store.models import Problem, Record, SavedQuery
+from lsdp.store.models import Link, Problem, Record, SavedQuery
 from lsdp.store.sql import FALSE, Sql, among, negated, sql
 
 _BOTH = int(Forms.COMPOSED | Forms.DECOMPOSED)
@@ -75,12 +76,16 @@ class DuplicateHeadwords(Check):
 
 
 class Unreferenced(Check):
-    """Only of the kinds of record that references are for."""
+    """Only of the kinds of record that references are for: customised targets, and those mostly pointed to."""
 
     code, title, is_shown_in_place = "record-unreferenced", "Records that nothing points to", False
 
     def found(self, store: Store) -> Sql:
-        targets = sorted({each.target for each in references(store)} & store.model.records)
+        settings, pointers = store.model.customisation.element, Counter[str]()
+        for each in references(store):
+            is_typed = each.target in (settings(each.element).attribute(each.attribute).targets or ())
+            pointers[each.target] += rows_of(store, each.target) if is_typed else 2 * each.count
+        targets = sorted(name for name in store.model.records if pointers[name] >= rows_of(store, name))
         links = Sql(
             "SELECT 1 FROM lsdp_identifier i CROSS JOIN lsdp_link l ON l.value = i.value "
             "WHERE i.record_id = r.key AND (l.record_id IS NULL OR l.record_id <> r.key)"
@@ -89,6 +94,28 @@ class Unreferenced(Check):
 
     def describe(self, store: Store, problem: Problem) -> str:
         return f"Nothing points to this <{problem.element}>. Link to it, or delete it if it is not needed."
+
+
+class LoosePointers(Check):
+    """TEI points with `#id` in plain text, which no DTD can check. Only attributes that do point count."""
+
+    code, title = "pointer-dangling", "Pointers to nothing"
+
+    def found(self, store: Store) -> Sql:
+        columns = _columns(*map(Sql, ("l.row", "l.record_id", "l.element", "l.attribute")))
+        missing = "l.is_loose AND NOT EXISTS (SELECT 1 FROM lsdp_identifier i WHERE i.value = l.value)"
+        return sql(
+            f"SELECT DISTINCT {{}} FROM lsdp_link l WHERE {missing} AND {{}}",
+            columns,
+            among(Sql("l.attribute"), {each.attribute: None for each in references(store)}),
+        )
+
+    def found_in(self, store: Store, record: Record) -> Sql:
+        is_pointing = store.objects(Link).filter(record=record, is_loose=True).exists()
+        return self.found(store) if is_pointing else _records_where(FALSE)
+
+    def describe(self, store: Store, problem: Problem) -> str:
+        return f"{problem.attribute} of <{problem.element}> points to an ID that nothing has. Correct it."
 
 
 class StraySpaces(Check):
@@ -159,7 +186,7 @@ class Departures(Check):
         return f"This <{problem.element}> no longer fits its type “{self._type.name}”. Mend it, or release it."
 
 
-WARNINGS = (StraySpaces(), MixedForms(), DuplicateHeadwords(), Unreferenced())
+WARNINGS = (LoosePointers(), StraySpaces(), MixedForms(), DuplicateHeadwords(), Unreferenced())
 
 
 def switched_off(store: Store) -> list[Check]:

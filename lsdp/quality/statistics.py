@@ -2,11 +2,13 @@
 
 from calendar import monthrange
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
 from customisation.settings import Style
 from generator.dtd.declarations import Presence
+from lsdp.editing.records.habits import habits_of
 from lsdp.query import usage
 from lsdp.query.guided import results
 from lsdp.query.guided.compiling import Compiler, pairs
@@ -15,11 +17,13 @@ from lsdp.query.guided.paths import COUNT, EDITED, EDITOR, HERE, Move, Path, Ste
 from lsdp.query.guided.queries import Condition, Query, Test, View
 from lsdp.query.guided.wording import path_words
 from lsdp.store.database import Store
+from lsdp.store.memory import remembered
 from lsdp.store.sql import sql
 
 _BARS = 12
 _DAYS = 45
 _SIDE = 30
+_ONE_EACH = 1.15
 
 
 @dataclass(frozen=True)
@@ -71,19 +75,33 @@ def element_bars(store: Store) -> list[Bar]:
 
 
 def filling(store: Store, element: str) -> list[Bar]:
-    """How many of an element have each of its fields."""
-    model, whole = store.model, usage.rows_of(store, element)
-    declared = model.dtd.elements[element].attributes
-    named = [name for name in usage.attributes_in_use(store, element) if declared[name].presence is not Presence.FIXED]
-    paths = [*(Path(field=f"@{name}") for name in named), *map(Path.down, usage.children_in_use(store, element))]
-    bars = []
+    """How many of an element have each of its fields, and those of the parts of which it usually has one."""
+    whole, bars = usage.rows_of(store, element), []
+    paths = _fields(store, element)
+    for child in (each.end(element) for each in list(paths) if each.steps):
+        inside, holders = usage.holders(store, child, element)
+        if inside < _ONE_EACH * holders and not _is_written(store, child):
+            paths += (Path((Step(Move.CHILD, child), *each.steps), each.field) for each in _fields(store, child))
     for path in paths:
         has, lacks = (Query.of(element, Condition(path, test)) for test in (Test.PRESENT, Test.MISSING))
-        number = usage.holders(store, path.end(element), element)[1] if path.steps else results.count(store, has)
-        is_value = path.field or model.dtd.elements[path.end(element)].holds_text
-        values = counts_of(element, path if is_value else replace(path, field=COUNT))
-        bars.append(Bar(path_words(model, element, path), number, has, whole, lacks, values))
+        is_child = len(path.words) == len(path.steps) == 1
+        number = usage.holders(store, path.end(element), element)[1] if is_child else results.count(store, has)
+        values = counts_of(
+            element, path if path.field or _is_written(store, path.end(element)) else replace(path, field=COUNT)
+        )
+        bars.append(Bar(path_words(store.model, element, path), number, has, whole, lacks, values))
     return sorted(bars, key=lambda bar: -bar.count)
+
+
+def crossable(store: Store, fields: list[Bar]) -> list[Bar]:
+    """Those with few values first, since they make a table that can be read."""
+    return sorted(
+        fields,
+        key=lambda it: (
+            not (it.values and _takes_few(store, it.values)),
+            bool(it.values and it.values.columns[0].field == COUNT),
+        ),
+    )
 
 
 def counts_of(element: str, *paths: Path, sort: int = 0) -> Query:
@@ -91,7 +109,7 @@ def counts_of(element: str, *paths: Path, sort: int = 0) -> Query:
 
 
 def distribution(store: Store, query: Query, title: str) -> Chart:
-    return Chart(title, bars_of(query, tally(store, query)[:_BARS]), query)
+    return Chart(title, bars_of(query, _commonest(store, query)), query)
 
 
 def bars_of(query: Query, tallies: list[Tally], whole: int = 0) -> list[Bar]:
@@ -122,11 +140,11 @@ def sizes(store: Store, element: str) -> list[Chart]:
     return charts
 
 
-def vocabularies(store: Store, element: str, fields: list[Bar]) -> list[Chart]:
+def vocabularies(store: Store, element: str, fields: list[Bar]) -> Iterator[Chart]:
     """The distributions of the fields that take few values."""
-    queries = [Bar("text", 0, Query(element), values=counts_of(element, HERE))] * _is_leaf(store, element) + fields
+    queries = [Bar("text", 0, Query(element), values=counts_of(element, HERE))] * _is_written(store, element) + fields
     few = (it for it in queries if it.values and it.values.columns[0].field != COUNT and _takes_few(store, it.values))
-    return [distribution(store, each.values, f"Values of {each.label}") for each in few if each.values]
+    return (distribution(store, each.values, f"Values of {each.label}") for each in few if each.values)
 
 
 def work(store: Store, element: str) -> list[Chart]:
@@ -165,10 +183,24 @@ def crossing(query: Query, tallies: list[Tally]) -> Crossing:
     return Crossing([value_words(each) for each in across], rows, len(kept) < len(tallies))
 
 
-def _is_leaf(store: Store, element: str) -> bool:
-    return store.model.dtd.elements[element].holds_text and not usage.children_in_use(store, element)
+@remembered(500)
+def _commonest(store: Store, query: Query) -> list[Tally]:
+    return tally(store, query)[:_BARS]
 
 
+def _fields(store: Store, element: str) -> list[Path]:
+    declared = store.model.dtd.elements[element].attributes
+    named = [name for name in usage.attributes_in_use(store, element) if declared[name].presence is not Presence.FIXED]
+    return [*(Path(field=f"@{name}") for name in named), *map(Path.down, usage.children_in_use(store, element))]
+
+
+def _is_written(store: Store, element: str) -> bool:
+    """Whether it is text in this station, and not only allowed to be."""
+    holds_text = store.model.dtd.elements[element].holds_text
+    return holds_text and bool(habits_of(store).share(element, "#text") or not usage.children_in_use(store, element))
+
+
+@remembered(500)
 def _takes_few(store: Store, query: Query) -> bool:
     """Judged from the first rows, since to count every value of running text is slow and tells nothing."""
     compiler = Compiler(store)

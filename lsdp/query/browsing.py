@@ -1,6 +1,9 @@
 """All that the model browser tells of one element."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+
+from django.conf import settings
 
 from generator.dtd.content import requires
 from generator.dtd.declarations import Attribute, Content, ElementType, Presence
@@ -13,6 +16,7 @@ from lsdp.query.source import source_pieces
 from lsdp.store.assembly import read_record
 from lsdp.store.codecs import to_text
 from lsdp.store.database import Store
+from lsdp.store.engines.base import TooSlow
 from lsdp.store.models import Record
 
 _VALUES = 6
@@ -95,7 +99,7 @@ def attributes(store: Store, element: str) -> list[AttributeFacts]:
     for name, declared in model.dtd.elements[element].attributes.items():
         path, table = Path(field=f"@{name}"), model.schema.lists.get((element, name)) or model.schema.elements[element]
         is_told = name in used and not declared.declared.startswith("ID")
-        found = values_in_use(store, element, path, _VALUES) if is_told else []
+        found = _values(store, element, path) if is_told else []
         values = [(value, number, Query.of(element, having(path, value))) for value, number in found]
         kind = (
             model.customisation.element(element).attribute(name).type
@@ -129,6 +133,13 @@ def table_rows(store: Store, table: Table, start: int, most: int) -> list[list[s
     )
     readers = [to_text(column) for column in table.columns]
     return [[None if cell is None else read(cell) for read, cell in zip(readers, row, strict=True)] for row in rows]
+
+
+def _values(store: Store, element: str, path: Path) -> list[tuple[str, int]]:
+    """None, if there are too many to count while someone waits."""
+    with suppress(TooSlow), store.budget(settings.LSDP_QUERY_SECONDS / 3):
+        return values_in_use(store, element, path, _VALUES)
+    return []
 
 
 def _standing(store: Store, child: str, parent: str, shown: str, note: str = "") -> Neighbour:

@@ -287,6 +287,7 @@ class BulkEdit(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = models.TextField()
     undone_by = models.TextField(help_text="Empty while it stands.")
+    left = models.JSONField(default=list, help_text="The keys of the records in which undoing it met an obstacle.")
 
     class Meta:
         db_table = "lsdp_bulk_edit"

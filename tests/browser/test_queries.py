@@ -86,6 +86,13 @@ def test_a_query_follows_a_reference_and_back_undoes_a_choice(page, demo):
     assert '"adrift","adrift"' in download.value.path().read_text()
 
 
+def test_enter_goes_on_to_the_next_of_a_list_of_values(page, demo):
+    visit(page, demo, "harbour/queries/?c1=headword&c1.test=one-of")
+    page.get_by_role("combobox", name="Value").click()
+    page.keyboard.type("keel\nhelm")
+    expect(page.locator(".results tbody a")).to_have_text(["helm", "keel"])
+
+
 def test_a_bulk_replacement_is_previewed_applied_and_undone(page, demo):
     visit(page, demo, "harbour/queries/")
     page.get_by_role("link", name="Bulk edit", exact=True).click()

@@ -123,6 +123,7 @@ class _Writer:
                 Move.CHILD: f"{found}/*",
                 Move.NAMED_CHILD: f"{found}/*[tidy(string(@*[name()='{step.attribute}']))={self.variable(step.value)}]",
                 Move.PARENT: f"{found}/parent::*",
+                Move.BESIDE: f"({found}/preceding-sibling::* | {found}/following-sibling::*)",
                 Move.RECORD: record,
                 Move.IN_RECORD: f"{record}/descendant-or-self::*",
                 Move.FORWARD: f"to({found}, '{step.attribute}')/self::*",
@@ -215,6 +216,9 @@ class Generator:
                 if name and value.strip()
             ],
             [(Step(Move.PARENT, name_of(parent)), parent)] * (fits(element, parent) and len(parent) < 200),
+            [(Step(Move.BESIDE, name_of(it)), it) for it in parent.iterchildren(etree.Element) if it is not element]
+            if record not in (None, element)
+            else [],
             [] if record is None else [(Step(Move.RECORD, name_of(record)), record)],
             [] if record is None else [(Step(Move.IN_RECORD, name_of(it)), it) for it in record.iter(etree.Element)],
             *[[(Step(Move.FORWARD, name_of(it), name), it) for name, it in source.targets(element)]] * 2,

@@ -9,7 +9,9 @@ from zlib import crc32
 from django.conf import settings
 
 from customisation.errors import Refusal
-from lsdp.editing.bulk.operations import BadReplacement, Line, Operation
+from lsdp.editing.bulk.operations import Line, Operation
+from lsdp.editing.bulk.replacing import BadReplacement
+from lsdp.editing.records.deleting import dependants_of
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.differences import Difference, differences
 from lsdp.editing.records.drafts import Draft, Unit
@@ -20,6 +22,7 @@ from lsdp.formats.tree import Element
 from lsdp.query.guided import results
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.saved import enrol_records
+from lsdp.stations.catalogue import tied_to
 from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_trees
@@ -27,6 +30,7 @@ from lsdp.store.changes import Changes
 from lsdp.store.database import Store
 from lsdp.store.engines.base import TooSlow
 from lsdp.store.models import BulkEdit, Record
+from lsdp.store.sql import Sql, among, sql
 
 BATCH = 200
 # How many records that are left alone a report names.
@@ -47,14 +51,14 @@ class Outcome:
 @dataclass
 class Report:
     changed: int = 0
-    left: int = 0
+    keys_left: list[int] = field(default_factory=list)
     # The key, title and obstacle of the first that were left alone.
     obstacles: list[tuple[int, str, str]] = field(default_factory=list)
     edit: int | None = None
 
     def leave(self, key: int, title: str, obstacle: str) -> None:
-        self.left += 1
-        self.obstacles += [(key, title, obstacle)] * (self.left <= MOST_NAMED)
+        self.keys_left.append(key)
+        self.obstacles += [(key, title, obstacle)] * (len(self.keys_left) <= MOST_NAMED)
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,8 @@ class Preview:
     tried: int
     # The matches outside the records, which stay as they are.
     outside: int
+    # How many fields and parts would change in them.
+    changes: int
     # Stands for just these matches.
     fingerprint: int
 
@@ -74,6 +80,7 @@ def preview(store: Store, query: Query, operation: Operation) -> Preview:
     """Tries the records in order, for as long as a page may take."""
     matches, outside, fingerprint = _matches(store, query, operation)
     report, samples, tried = Report(), list[tuple[Record, list[Difference]]](), 0
+    changes = 0
     deadline = monotonic() + settings.LSDP_QUERY_SECONDS / 3
     for batch in _outcomes(store, operation, matches, SILENT):
         for outcome in batch:
@@ -81,11 +88,12 @@ def preview(store: Store, query: Query, operation: Operation) -> Preview:
                 report.leave(outcome.record.key, outcome.record.title, outcome.obstacle)
                 continue
             report.changed += 1
-            samples += [(outcome.record, _differences(store, outcome))] if len(samples) < _SHOWN else []
+            changes += len(found := _differences(store, outcome))
+            samples += [(outcome.record, found)] * (len(samples) < _SHOWN)
         tried = min(tried + BATCH, len(matches))
         if monotonic() > deadline:
             break
-    return Preview(report, samples, len(matches), tried, outside, fingerprint)
+    return Preview(report, samples, len(matches), tried, outside, changes, fingerprint)
 
 
 def bulk_edit(
@@ -123,6 +131,7 @@ def _differences(store: Store, outcome: Outcome) -> list[Difference]:
 
 def _matches(store: Store, query: Query, operation: Operation) -> tuple[dict[int, set[int]], int, int]:
     """The matches by record, how many lie outside the records, and the fingerprint of all."""
+    query.require_complete()
     operation.check(store.model, query.element)
     with store.budget():
         found = store.run(results.statement(store, operation.narrowed(store.model, query)))
@@ -137,12 +146,40 @@ def _outcomes(
 ) -> Iterator[list[Outcome]]:
     """In batches, without the records that would stay the same."""
     desk, keys = Desk(store, Draft()), list(matches)
+    doomed = {key for key, rows in matches.items() if key in rows} if operation.deletes_matches else set()
+    needed = _still_needed(store, doomed)
     for start in range(0, len(keys), BATCH):
         some = keys[start : start + BATCH]
         records, trees, taken = store.objects(Record).in_bulk(some), read_trees(store, some), set[str]()
-        tried = [_tried(desk, operation, records[key], trees[key], matches[key], taken) for key in some]
+        tried = [
+            Outcome(records[key], trees[key], None, needed.get(key, ""))
+            if key in doomed
+            else _tried(desk, operation, records[key], trees[key], matches[key], taken)
+            for key in some
+        ]
         yield [each for each in tried if each.obstacle or each.after != each.before]
         progress.advance(len(some))
+
+
+def _still_needed(store: Store, doomed: set[int]) -> dict[int, str]:
+    """Those of the records to delete that something which stays points to, each with the reason."""
+    keys, targets, needed = sorted(doomed), defaultdict[int | None, set[int]](set), dict[int, str]()
+    pointing = (
+        "SELECT l.record_id, i.record_id FROM lsdp_identifier i CROSS JOIN lsdp_link l ON l.value = i.value WHERE {}"
+    )
+    for start in range(0, len(keys), BATCH):
+        for source, target in store.run(sql(pointing, among(Sql("i.record_id"), keys[start : start + BATCH]))):
+            targets[source].add(target)
+    for record in store.objects(Record).in_bulk(keys).values() if tied_to(store.name) else ():
+        needed |= {record.key: broken[0]} if (broken := dependants_of(store, record)) else {}
+    for source in (staying := [*(each for each in targets if each not in doomed), *needed]):
+        if kept := targets[source] - needed.keys():
+            referrer = store.objects(Record).filter(key=source or 0).first()
+            needed |= dict.fromkeys(
+                kept, f"{f'“{referrer.title}”' if referrer else 'The header'} points to it, and stays."
+            )
+            staying += kept
+    return needed
 
 
 def _tried(
@@ -150,25 +187,26 @@ def _tried(
 ) -> Outcome:
     tree = before.copy()
     desk.draft = Draft([unit := Unit(tree, before, record.document_id)])
-    lines = [line for line in _lines([tree]) if line[-1].key in rows]
-    after = [] if operation.deletes(lines[0]) else [tree]
     try:
-        if after:
-            operation.apply(desk, desk.dtd_of(unit), lines)
-            if tree == before:
-                return Outcome(record, before, before)
-            give_ids(desk, after, taken)
-        if after and (issues := new_issues(desk, after, [before])):
-            raise Refusal(issues[0].message)
-        if (ids := IdChanges(desk, after, [before])).orphans():
-            raise Refusal("Other records point to what would be removed.")
-        if broken := ids.dependants():
-            raise Refusal(broken[0])
+        operation.apply(desk, desk.dtd_of(unit), [line for line in _lines([tree]) if line[-1].key in rows])
+        if tree != before:
+            give_ids(desk, [tree], taken)
+            _check(desk, tree, before)
     except (TooSlow, BadReplacement):
         raise
     except Refusal as refusal:
         return Outcome(record, before, before, refusal.message)
-    return Outcome(record, before, tree if after else None)
+    return Outcome(record, before, tree)
+
+
+def _check(desk: Desk, tree: Element, before: Element) -> None:
+    for issue in new_issues(desk, [tree], [before])[:1]:
+        name = next(each.name for each in tree.walk() if each.key == issue.key)
+        raise Refusal(f"{desk.model.label(name, issue.attribute or None)}: {issue.message}")
+    for link in (ids := IdChanges(desk, [tree], [before])).orphans()[:1]:
+        raise Refusal(f"“{link.record.title if link.record else link.document.name}” points to what would be removed.")
+    for broken in ids.dependants()[:1]:
+        raise Refusal(broken)
 
 
 def _lines(line: Line) -> Iterator[Line]:

@@ -1,30 +1,26 @@
 """What a bulk edit does to one element that its query found."""
 
-import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
-import regex
 from django.db.models import TextChoices
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Declared, Dtd
 from generator.model import Model
+from lsdp.editing.bulk.replacing import Replacement
 from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.filling import set_text, spelled
+from lsdp.editing.records.filling import is_container, set_text
 from lsdp.editing.records.structure import Structure, prune
-from lsdp.formats.tree import Element, Node, Reference
+from lsdp.formats.tree import Element
 from lsdp.query.guided.address import Parameters
 from lsdp.query.guided.paths import Holds, Move, Path, Step, read_path
 from lsdp.query.guided.queries import Condition, Query, Test
 from lsdp.query.guided.wording import path_words
-from lsdp.store import patterns
-from lsdp.store.engines.base import TooSlow
 from lsdp.store.words import plain
 
 # An element, after its ancestors in its record.
 Line = list[Element]
-_SECONDS_PER_VALUE = 2
 
 
 class Verb(TextChoices):
@@ -59,7 +55,7 @@ class Operation:
         if self.verb is Verb.REPLACE and not self.find:
             raise Refusal("Give the text to find.")
         if self.verb is Verb.REPLACE:
-            self._replaced("")
+            self._replacement.in_text("")
 
     def summary(self, model: Model, element: str) -> str:
         where = path_words(model, element, self.path)
@@ -78,9 +74,9 @@ class Operation:
             return query.narrowed(Condition(self.path, Test.CONTAINS, (sought,), is_exact=True))
         return query
 
-    def deletes(self, line: Line) -> bool:
-        """Whether it deletes the whole record."""
-        return self.verb is Verb.DELETE and not self.path.words and len(line) == 1
+    @property
+    def deletes_matches(self) -> bool:
+        return self.verb is Verb.DELETE and not self.path.words
 
     def apply(self, desk: Desk, dtd: Dtd, lines: list[Line]) -> None:
         """To all the matches in one record. Where they lie in one another, nothing is done twice."""
@@ -100,7 +96,7 @@ class Operation:
             elif self.verb is Verb.DELETE:
                 Structure(desk).remove(line)
             elif self.verb is Verb.REPLACE:
-                self._replace_within(desk, dtd, line[-1])
+                self._replacement.in_element(desk, dtd, line[-1])
             elif self.verb is not Verb.ADD or self.value:
                 self._text(desk, dtd, line[-1])
         prune(desk, lines[0][:1])
@@ -108,7 +104,7 @@ class Operation:
     def _attribute(self, element: Element, name: str) -> None:
         had = element.attributes.get(name)
         if self.verb is Verb.REPLACE:
-            value = had and self._replaced(had)
+            value = had and self._replacement.in_text(had)
         else:
             value = self.value or had if self.verb in (Verb.SET, Verb.ADD) else None
         if value != had:
@@ -118,42 +114,16 @@ class Operation:
         value = "" if self.verb is Verb.CLEAR else self.value
         if element.key > 0 and element.elements():
             raise Refusal(f"{desk.model.label(element.name)} has parts inside it, which would be lost.")
+        if value and is_container(desk, element.name):
+            raise Refusal(
+                f"In this station {desk.model.label(element.name)} holds parts, and no text. Choose one of its parts."
+            )
         if element.own_text() != value:
             set_text(desk, dtd, element, value)
 
-    def _replace_within(self, desk: Desk, dtd: Dtd, top: Element) -> None:
-        """In each run of text, at any depth. A match never spans markup."""
-        for element in (each for each in top.walk() if each.has_text):
-            children: list[Node] = []
-            for child in element.children:
-                if isinstance(child, str):
-                    children += filter(None, [self._replaced(child)])
-                elif isinstance(child, Reference) and (text := self._replaced(child.text)) != child.text:
-                    children += spelled(desk, dtd, element.name, text)
-                else:
-                    children.append(child)
-            element.children = children
-
-    def _replaced(self, text: str) -> str:
-        try:
-            template = self.value if self.is_regex else self.value.replace("\\", "\\\\")
-            return self._pattern.sub(template, text, timeout=_SECONDS_PER_VALUE)
-        except TimeoutError:
-            raise TooSlow(_SECONDS_PER_VALUE) from None
-        except (regex.error, IndexError) as error:
-            raise BadReplacement(f"The replacement cannot be used: {error}. Write \\1 for the first bracket.") from None
-
     @cached_property
-    def _pattern(self) -> regex.Pattern[str]:
-        if self.is_regex:
-            return patterns.compiled(patterns.checked(self.find))
-        forms = dict.fromkeys(unicodedata.normalize(form, self.find) for form in ("NFC", "NFD"))
-        # The e of a decomposed é is not an e.
-        return regex.compile(f"(?:{'|'.join(map(regex.escape, forms))})(?![\u0300-\u036f])")
-
-
-class BadReplacement(Refusal):
-    pass
+    def _replacement(self) -> Replacement:
+        return Replacement(self.find, self.value, is_regex=self.is_regex)
 
 
 def read_operation(model: Model, element: str, given: Parameters, *, lenient: bool = False) -> Operation:

@@ -1,4 +1,4 @@
-"""Takes a bulk edit back, and keeps what people have changed since."""
+"""Takes a bulk edit back, and keeps what people have changed since. What had to be left can be tried again."""
 
 from django.db.models import Max
 
@@ -28,10 +28,11 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
     report = Report(edit=key)
     with store.writing(by) as change:
         edit = store.objects(BulkEdit).get(pk=key)
-        if edit.undone_by:
+        if edit.undone_by and not edit.left:
             raise Refusal(f"{edit.undone_by} has already undone this.")
         desk, changes, note = Desk(store, Draft()), Changes(store, change), f"Undid the bulk edit: {edit.summary}"
-        made = list(store.objects(Revision).filter(change=key).order_by("-id").values_list("id", flat=True))
+        left, every = set(edit.left), store.objects(Revision).filter(change=key).order_by("-id")
+        made = [number for number, record in every.values_list("id", "record") if not left or record in left]
         progress.begin("Undoing", len(made))
         for start in range(0, len(made), BATCH):
             revisions = list(store.objects(Revision).filter(id__in=made[start : start + BATCH]).order_by("-id"))
@@ -40,7 +41,7 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
             for deletion in (each for each in revisions if each.action == Action.DELETED):
                 _bring_back(desk, changes, deletion, report)
             progress.advance(len(revisions))
-        store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name)
+        store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name, left=report.keys_left)
     return report
 
 
@@ -75,8 +76,8 @@ def _reverted(desk: Desk, revisions: list[Revision], report: Report) -> dict[Rec
 def _bring_back(desk: Desk, changes: Changes, deletion: Revision, report: Report) -> None:
     tree = history.tree_of(deletion)
     if history.revisions(desk.store, deletion.record).filter(id__gt=deletion.id).exists():
-        report.leave(deletion.record, deletion.title, "It has already been restored.")
-    elif tree.name not in desk.model.records or not deletion.place:
+        return  # Someone has restored it by hand.
+    if tree.name not in desk.model.records or not deletion.place:
         report.leave(deletion.record, deletion.title, _GONE)
     else:
         place(desk, changes, tree, Action.RESTORED, Spot(deletion.place[0], Slot(*deletion.place[1:])))

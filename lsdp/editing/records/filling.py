@@ -16,3 +16,9 @@ def spelled(desk: Desk, dtd: Dtd, element: str, text: str) -> list[Node]:
     names = (name for name in (*usual, *dtd.entities) if name in dtd.entities and dtd.entities[name].value == text)
     name = next(names, None) if usual and text else None
     return [Reference(name, text)] if name else [text] if text else []
+
+
+def is_container(desk: Desk, element: str) -> bool:
+    """TEI lets nearly every element hold text, so the station's habit decides."""
+    children = desk.model.dtd.elements[element].children
+    return not desk.habits.share(element, "#text") and any(desk.habits.share(element, each) for each in children)

@@ -8,15 +8,17 @@ from generator.dtd.declarations import Declared
 from generator.model import Model
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Unit
-from lsdp.editing.records.filling import set_text
+from lsdp.editing.records.filling import is_container, set_text
 from lsdp.editing.records.references import create_target
 from lsdp.editing.records.skeletons import new_record
 from lsdp.editing.records.structure import Structure
-from lsdp.formats.tree import Element
+from lsdp.formats.tree import Element, Node
+from lsdp.query.guided import results
 from lsdp.query.guided.address import read_query
-from lsdp.query.guided.paths import COUNT, Move, Step
-from lsdp.query.guided.queries import Condition, Group, Match, Scope, Test
+from lsdp.query.guided.paths import COUNT, HERE, Move, Step
+from lsdp.query.guided.queries import Condition, Group, Match, Query, Scope, Test, having
 from lsdp.query.guided.saved import element_of, types_of
+from lsdp.store.assembly import read_record
 from lsdp.store.models import SavedQuery
 
 # An element, after its ancestors in its record.
@@ -101,7 +103,22 @@ class _Template:
             [" ".join(values)] if declared and declared.declared is Declared.IDREFS else values
         ):
             end = self.reach(line, path.steps, number)[-1]
-            end.set(declared.name, value) if declared else set_text(self._desk, dtd, end, value)
+            if declared:
+                end.set(declared.name, value)
+            elif is_container(self._desk, end.name):
+                end.children = self._parts_saying(end.name, value)
+            else:
+                set_text(self._desk, dtd, end, value)
+
+    def _parts_saying(self, element: str, text: str) -> list[Node]:
+        """The text of a container is that of its parts, so these are copied from one that has it."""
+        store = self._desk.store
+        with store.budget():
+            hits, _ = results.page(store, Query.of(element, having(HERE, text)), 0, 1)
+        found = (
+            it for hit in hits if hit.record for it in read_record(store, hit.record.key).walk() if it.key == hit.row
+        )
+        return next((self._structure.copy_of(each).children for each in found), [])
 
     def _step(self, line: Line, step: Step, number: int) -> Line:
         here = line[-1]
@@ -109,6 +126,8 @@ class _Template:
             while len(found := [it for it in here.elements() if self._suits(it, step)]) <= number:
                 self._structure.add(line, step.element).set(step.attribute, step.value or None)
             return [*line, found[number]]
+        if step.move is Move.BESIDE and len(line) > 1:
+            return self._step(line[:-1], Step(Move.CHILD, step.element), number + (step.element == here.name))
         if step.move is Move.FORWARD:
             targets = self._targets.setdefault((here.key, step), [])
             while len(targets) <= number:

@@ -17,6 +17,7 @@ _OPPOSITE = {
     Move.CHILD: Move.PARENT,
     Move.NAMED_CHILD: Move.PARENT,
     Move.PARENT: Move.CHILD,
+    Move.BESIDE: Move.BESIDE,
     Move.FORWARD: Move.BACK,
     Move.BACK: Move.FORWARD,
 }

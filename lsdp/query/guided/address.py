@@ -63,6 +63,8 @@ class Reader:
     def __init__(self, model: Model, given: Parameters, *, lenient: bool = False) -> None:
         self._model, self._given, self._lenient = model, given, lenient
         self._parts = 0
+        # The words at which paths were cut short.
+        self.dropped: list[str] = []
 
     def query(self) -> Query:
         element = self._one("element")
@@ -97,7 +99,8 @@ class Reader:
             kept = dict.fromkeys(plain(each) for each in values if each)
             return replace(condition, values=tuple(kept))
         is_exact = condition.test in BLIND and bool(self._one(f"{name}.exact"))
-        return replace(condition, values=tuple(filter(None, values[: condition.values_needed])), is_exact=is_exact)
+        values = values[: condition.values_needed]
+        return replace(condition, values=tuple(values) if any(values) else (), is_exact=is_exact)
 
     def _column(self, start: str, name: str) -> Path:
         """A column must end at a value."""
@@ -112,7 +115,10 @@ class Reader:
         return next((Path(field=f"@{each}") for each in self._model.dtd.elements[start].attributes), record)
 
     def _path(self, start: str, name: str) -> Path:
-        return read_path(self._model, start, self._given.get(name, ()), lenient=self._lenient)
+        words = [each for each in self._given.get(name, ()) if each]
+        path = read_path(self._model, start, words, lenient=self._lenient)
+        self.dropped += words[len(path.words) :][:1]
+        return path
 
     def _choice(self, name: str, choices: type[Choice]) -> Choice:
         return choices(self._one(name)) if self._one(name) in choices.values else next(iter(choices))
@@ -125,7 +131,7 @@ def _written(part: Condition | Group, name: str) -> Iterator[tuple[str, str]]:
     yield from ((name, word) for word in part.path.words)
     if isinstance(part, Condition):
         yield f"{name}.test", part.test.value
-        yield from ((f"{name}.v", value or " ") for value in part.values)
+        yield from ((f"{name}.v", value or " " * (part.test in LISTING)) for value in part.values)
         yield from [(f"{name}.exact", "1")] * part.is_exact
         return
     if name or part.match is not Match.ALL:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from generator.dtd.declarations import Presence
 from lsdp.query import usage
 from lsdp.query.guided.address import DEEPEST, Parameters, numbers_in, part_name
-from lsdp.query.guided.grouping import values_in_use
+from lsdp.query.guided.grouping import suggestions
 from lsdp.query.guided.paths import COUNT, MOST_STEPS, OF_RECORDS, Holds, Move, Path, Step, children, parents
 from lsdp.query.guided.queries import BLIND, LISTING, Condition, Group, Query, Test, tests_for
 from lsdp.query.guided.saved import types_of
@@ -70,7 +70,9 @@ def pressed(given: Parameters, command: str) -> tuple[Parameters, str]:
     verb, _, name = command.partition(" ")
     if verb == "remove":
         kept = {key: values for key, values in given.items() if not f"{key}.".startswith(f"{name}.")}
-        return kept | ({"sort": []} if name.startswith("col") else {}), ""
+        places = [str(at) for at in numbers_in(kept, "col")]
+        sort = [str(places.index(each) + 1) for each in given.get("sort", ()) if each in places]
+        return kept | {"sort": sort}, ""
     if verb == "value":
         return given, name
     prefix = "col" if verb == "column" else f"{name}." if name else "c"
@@ -130,7 +132,7 @@ def _condition_row(store: Store, name: str, start: str, condition: Condition) ->
     types = tuple((str(each.pk), each.name) for each in types_of(store, end))
     tests = [it for it in tests_for(store.model, start, path) if it is not Test.TYPE or types or it is condition.test]
     spare = 1 if condition.test in LISTING else condition.values_needed - len(condition.values)
-    boxes = (*(value or " " for value in condition.values), *[""] * spare)
+    boxes = (*(value or " " * (condition.test in LISTING) for value in condition.values), *[""] * spare)
     labels = tuple((each.value, str(each.label)) for each in tests)
     return Row(name, condition, start, end, menus(store, start, path), labels, boxes, types)
 
@@ -156,12 +158,16 @@ def _steps(store: Store, element: str) -> dict[str, list[Step]]:
     model, links = store.model, usage.references(store)
     inside, above = usage.children_in_use(store, element), usage.parents_in_use(store, element)
     records = [name for name in model.customisation.records if element in model.dtd.descendants(name)]
+    beside = dict.fromkeys(
+        name for each in above for name in usage.children_in_use(store, each) if element not in model.records
+    )
     tops = [element] if element in model.records else records
     around = dict.fromkeys(name for top in tops for name in model.dtd.descendants(top) if usage.rows_of(store, name))
     return {
         "Inside it": [step for name in inside for step in (Step(Move.CHILD, name), *_named(store, element, name))],
         "What it points to": [Step(Move.FORWARD, it.target, it.attribute) for it in links if it.element == element],
         "What points to it": [Step(Move.BACK, it.element, it.attribute) for it in links if it.target == element],
+        "Beside it": [Step(Move.BESIDE, name) for name in beside],
         "Above it": [
             *(Step(Move.PARENT, name) for name in above),
             *(Step(Move.RECORD, name) for name in records if name != element and [name] != above),
@@ -178,5 +184,5 @@ def _named(store: Store, parent: str, child: str) -> list[Step]:
     attribute = store.model.customisation.element(child).label_from
     if not attribute:
         return []
-    names = values_in_use(store, parent, Path.down(child, field=f"@{attribute}"), _MOST_NAMES)
+    names, _ = suggestions(store, parent, Path.down(child, field=f"@{attribute}"), "", _MOST_NAMES)
     return [Step(Move.NAMED_CHILD, child, attribute, name) for name, _ in names]

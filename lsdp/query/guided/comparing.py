@@ -87,7 +87,8 @@ def _in_range(condition: Condition, walk: Walk, holds: Holds) -> Sql:
 
 def _bound(value: str, holds: Holds) -> int | float | str:
     if (typed := _typed(value, holds)) is None:
-        raise Refusal(f"“{value}” cannot be compared here. Give {READERS[_type(holds)][1]}.")
+        other = ", or for letters use “starts with” or a regular expression such as ^[a-c]" * (holds is Holds.TEXT)
+        raise Refusal(f"“{value}” cannot be compared here. Give {READERS[_type(holds)][1]}{other}.")
     return typed
 
 

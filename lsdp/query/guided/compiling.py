@@ -107,9 +107,9 @@ def from_subject(compiler: Compiler, subject: Walk, path: Path) -> Walk:
 
 
 def pairs(compiler: Compiler, subject: Walk, path: Path, *, in_order: bool = False) -> Sql:
-    """A SELECT of the key of each subject, `k`, with each of its values, `v`."""
+    """A SELECT of the key of each subject, `k`, with each of its values, `v`. A pair may come more than once."""
     walk = from_subject(compiler, subject, path)
     what = sql("{} AS k, {} AS v", subject.end["id_row"], walk.text)
     if in_order:
         return sql("{} ORDER BY {}", walk.select(what), joined(", ", [Sql("1"), *walk.order]))
-    return walk.select(sql("DISTINCT {}", what) if len(walk.tables) > 1 else what)
+    return walk.select(what)

@@ -12,9 +12,9 @@ from lsdp.query.guided.walks import At
 from lsdp.query.usage import rows_of
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
-from lsdp.store.sql import Sql, joined, sql
+from lsdp.store.sql import Sql, all_of, joined, sql
 
-_SUGGESTED, _SAMPLED = 25, 300_000
+_SUGGESTED, _SAMPLED = 25, 20_000
 _MEMBERS_KEPT = 12
 
 
@@ -46,18 +46,23 @@ class Class:
 def tally_statement(store: Store, query: Query) -> Sql:
     """A match that has several values counts once under each."""
     compiler = Compiler(store)
-    subject, values = compiler.matches(query), list[Sql]()
+    subject, values, is_joined = compiler.matches(query), list[Sql](), False
+    key = subject.end["id_row"]
     for at, path in enumerate(query.columns, 1):
-        if not (walk := compiler.walk(subject.end, path)).tables:
-            values.append(walk.text)
+        walk = compiler.walk(subject.end, path)
+        values.append(walk.text)
+        if len(walk.tables) == len(path.steps) == 1:
+            joint = sql("{} ON {}", walk.tables[0], all_of([*walk.conditions, sql("{} IS NOT NULL", walk.text)]))
+            values[-1] = sql("CASE WHEN {} IS NOT NULL THEN {} END", walk.end["id_row"], walk.text)
+        elif walk.tables:
+            found = pairs(compiler, compiler.start(query.element), path)
+            joint, values[-1] = sql(f"({{}}) d{at} ON d{at}.k = {{}}", found, key), Sql(f"d{at}.v")
+        else:
             continue
-        found, alias = pairs(compiler, compiler.start(query.element), path), Sql(f"d{at}")
-        subject.tables[0] = sql(
-            "{} LEFT JOIN ({}) {} ON {}.k = {}", subject.tables[0], found, alias, alias, subject.end["id_row"]
-        )
-        values.append(sql("{}.v", alias))
-    numbers = Sql(", ".join(str(at) for at in range(1, len(values) + 1)))
-    return sql("{} GROUP BY {}", subject.select(joined(", ", [*values, Sql("COUNT(*)")])), numbers)
+        subject.tables[0], is_joined = sql("{} LEFT JOIN {}", subject.tables[0], joint), True
+    number = sql("COUNT(DISTINCT {})", key) if is_joined else Sql("COUNT(*)")
+    places = Sql(", ".join(str(at) for at in range(1, len(values) + 1)))
+    return sql("{} GROUP BY {}", subject.select(joined(", ", [*values, number])), places)
 
 
 @remembered(8)
@@ -101,20 +106,26 @@ def values_in_use(store: Store, element: str, path: Path, most: int) -> list[tup
 
 
 @remembered(200)
-def suggestions(store: Store, element: str, path: Path, typed: str) -> tuple[list[tuple[str, int]], bool]:
-    """The commonest values that contain what was typed, and whether only the first many thousand were counted."""
+def suggestions(
+    store: Store, element: str, path: Path, typed: str = "", most: int = _SUGGESTED
+) -> tuple[list[tuple[str, int]], bool]:
+    """The commonest values that contain what was typed. Until something is, only the first many thousand of the
+    element are counted; the flag says whether that left some out.
+    """
     compiler, holds = Compiler(store), path.holds(store.model, element)
-    walk = from_subject(compiler, subject := compiler.start(element), path)
+    subject = compiler.start(element)
+    key, is_sample = subject.end["id_row"], rows_of(store, element) > _SAMPLED and not typed
+    if is_sample:
+        ((last,),) = store.run(sql("{} ORDER BY 1 LIMIT 1 OFFSET {}", subject.select(key), _SAMPLED))
+        subject.conditions.append(sql("{} < {}", key, last))
+    walk = from_subject(compiler, subject, path)
     if typed and holds is Holds.TEXT:
         walk.conditions.append(compared(store.engine, Condition(path, Test.CONTAINS, (typed,)), walk, holds))
-    what = sql("DISTINCT {} AS k, {} AS v", subject.end["id_row"], walk.text)
-    sample = sql("{} LIMIT {}", walk.select(what), _SAMPLED)
-    is_partial = rows_of(store, path.end(element)) > _SAMPLED and not typed
-    return _commonest(store, sample, holds, _SUGGESTED), is_partial
+    return _commonest(store, walk.select(sql("{} AS k, {} AS v", key, walk.text)), holds, most), is_sample
 
 
 def _commonest(store: Store, found: Sql, holds: Holds, most: int) -> list[tuple[str, int]]:
-    counting = "SELECT v, COUNT(*) FROM ({}) d WHERE LENGTH(v) > 0 GROUP BY v ORDER BY 2 DESC, 1 LIMIT {}"
+    counting = "SELECT v, COUNT(DISTINCT k) FROM ({}) d WHERE LENGTH(v) > 0 GROUP BY v ORDER BY 2 DESC, 1 LIMIT {}"
     return [(shown(value, holds) or "", number) for value, number in store.run(sql(counting, found, most))]
 
 

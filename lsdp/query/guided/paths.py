@@ -24,6 +24,8 @@ class Move(StrEnum):
     # A child such as LMF's feat, picked by the attribute that says what it is.
     NAMED_CHILD = "{element}[{attribute}={value}]"
     PARENT = "^{element}"
+    # Another child of its parent, whatever that is.
+    BESIDE = "={element}"
     RECORD = "^^{element}"
     IN_RECORD = "~{element}"
     FORWARD = "{attribute}>{element}"

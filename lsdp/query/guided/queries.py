@@ -5,6 +5,7 @@ from typing import Self
 
 from django.db.models import TextChoices
 
+from customisation.errors import Refusal
 from generator.model import Model
 from lsdp.query.guided.paths import HERE, Holds, Path
 
@@ -80,7 +81,7 @@ class Condition:
     @property
     def is_finished(self) -> bool:
         """One that is not is left out."""
-        return len(self.values) >= self.values_needed
+        return len(self.values) >= self.values_needed and (self.test in LISTING or all(self.values))
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,11 @@ class Group:
     def is_finished(self) -> bool:
         return bool(self.finished)
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether nothing in it is left out."""
+        return all(each.is_finished and (isinstance(each, Condition) or each.is_complete) for each in self.parts)
+
 
 @dataclass(frozen=True)
 class Query:
@@ -114,6 +120,12 @@ class Query:
     @classmethod
     def of(cls, element: str, *parts: Condition | Group) -> Self:
         return cls(element, Group(parts))
+
+    def require_complete(self) -> None:
+        if not self.where.is_complete:
+            raise Refusal(
+                "A condition of the query lacks its value, so it finds more than is meant. Fill it in, or remove it."
+            )
 
     def narrowed(self, *parts: Condition | Group) -> Self:
         """The list of those of its matches that pass these too."""

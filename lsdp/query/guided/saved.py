@@ -39,6 +39,7 @@ def save_query(store: Store, saved: SavedQuery, by: Author) -> None:
         saved.created_by = saved.created_by or by.name
         saved.save(using=store.connection.alias)
         query = read_query(store.model, saved.address)
+        query.require_complete()
         with store.budget():
             count(store, members_of(saved) if saved.kind == Kind.TYPE else query)
         if saved.kind == Kind.TYPE and (

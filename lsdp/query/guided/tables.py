@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from lsdp.editing.records.wording import gist
 from lsdp.formats.sheets import Cell
 from lsdp.formats.tree import Element
 from lsdp.query.guided import grouping, results
@@ -11,11 +12,9 @@ from lsdp.query.guided.results import Hit
 from lsdp.query.guided.wording import path_words
 from lsdp.store.assembly import read_rows, read_trees
 from lsdp.store.database import Store
-from lsdp.store.indexing import Fields
-from lsdp.store.words import plain
 
 JOINT = " | "
-_FIELDS_IN_A_GIST = 6
+_LONGEST_GIST = 1_000
 
 
 def headings(store: Store, query: Query) -> list[str]:
@@ -24,15 +23,17 @@ def headings(store: Store, query: Query) -> list[str]:
 
 def gists(store: Store, query: Query, hits: Sequence[Hit]) -> list[str]:
     """What stands for each match where the query has no columns."""
-    if query.element in store.model.records and all(hit.row == hit.record_id for hit in hits):
-        return [hit.record.gloss if hit.record else "" for hit in hits]
-    trees = read_trees(store, {hit.record.key for hit in hits if hit.record})
+    glosses = {
+        hit.row: hit.record.gloss for hit in hits if hit.record and hit.row == hit.record.key and hit.record.gloss
+    }
+    trees = read_trees(store, {hit.record.key for hit in hits if hit.record and hit.row not in glosses})
     elements: dict[int, object] = {each.key: each for tree in trees.values() for each in tree.walk()}
     if outside := [hit.row for hit in hits if not hit.record]:
         table = store.model.schema.elements[query.element].name
         elements |= {key: placed[3] for key, placed in read_rows(store, {table: outside}).items()}
-    fields = Fields(store.model.dtd)
-    return [_gist(store, fields, each) if isinstance(each := elements[hit.row], Element) else "" for hit in hits]
+    return [
+        _gist(store, each) if isinstance(each := elements.get(hit.row), Element) else glosses[hit.row] for hit in hits
+    ]
 
 
 def table_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
@@ -53,17 +54,15 @@ def table_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
 
 def _listed(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]:
     kinds = [path.holds(store.model, query.element) for path in query.columns]
-    for hit, gist in zip(hits, [""] * len(hits) if kinds else gists(store, query, hits), strict=True):
+    for hit, text in zip(hits, [""] * len(hits) if kinds else gists(store, query, hits), strict=True):
         names = [hit.record.title, hit.record.identifier or str(hit.record.key)] if hit.record else ["", ""]
-        yield [*names, *map(_cell, hit.cells, kinds)] if kinds else [*names, gist]
+        yield [*names, *map(_cell, hit.cells, kinds)] if kinds else [*names, text]
 
 
-def _gist(store: Store, fields: Fields, element: Element) -> str:
-    if element.has_text:
-        return plain(element.text())
+def _gist(store: Store, element: Element) -> str:
     declared = store.model.dtd.elements[element.name].attributes
     element.attributes = {name: element.attributes[name] for name in declared if name in element.attributes}
-    return " · ".join([each for each in map(plain, fields.of(element)) if each][:_FIELDS_IN_A_GIST])
+    return gist(element, store.model, _LONGEST_GIST)
 
 
 def _cell(values: list[str], holds: Holds) -> Cell:

@@ -101,11 +101,14 @@ class Walker:
             Move.CHILD: (key, "id_parent"),
             Move.NAMED_CHILD: (key, "id_parent"),
             Move.PARENT: (here["id_parent"], "id_row"),
+            Move.BESIDE: (here["id_parent"], "id_parent"),
             Move.RECORD: (here["id_record"], "id_row"),
             Move.IN_RECORD: (here["id_record"], "id_record"),
         }.get(step.move, (key, "id_row"))
         walk.conditions.append(sql("{} = {}", there[theirs], ours))
-        walk.order.append(there["row_position" if step.goes_down else "id_row"])
+        walk.order.append(there["row_position" if step.goes_down or step.move is Move.BESIDE else "id_row"])
+        if step.move is Move.BESIDE:
+            walk.conditions.append(sql("{} <> {}", there["id_row"], key))
         if step.move is Move.NAMED_CHILD:
             self._value(walk, step.attribute)
             walk.conditions.append(sql("{} = {}", walk.text, step.value))

@@ -22,6 +22,8 @@ def step_words(model: Model, start: str, step: Step) -> str:
             return f"{label} {spoken(step.value)}"
         case Move.PARENT:
             return f"its parent {label}"
+        case Move.BESIDE:
+            return f"{label} beside it"
         case Move.RECORD:
             return f"its {label}"
         case Move.IN_RECORD:

@@ -17,6 +17,12 @@ class Migration(migrations.Migration):
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("created_by", models.TextField()),
                 ("undone_by", models.TextField(help_text="Empty while it stands.")),
+                (
+                    "left",
+                    models.JSONField(
+                        default=list, help_text="The keys of the records in which undoing it met an obstacle."
+                    ),
+                ),
             ],
             options={
                 "db_table": "lsdp_bulk_edit",

@@ -169,7 +169,11 @@ def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, 
 
 def problems_of(store: Store, record: Record) -> dict[str, Any]:
     problems, count = problems_in(store, record, _PROBLEMS_SHOWN)
-    return {"problems": problems, "problem_count": count}
+    return {
+        "problems": problems,
+        "problem_count": count,
+        "has_errors": any(each.severity == "error" for each in problems),
+    }
 
 
 def _preview(desk: Desk, screen: _Screen) -> dict[str, Any]:
@@ -186,13 +190,14 @@ def _preview(desk: Desk, screen: _Screen) -> dict[str, Any]:
 def _context(request: StationRequest, desk: Desk, screen: _Screen) -> dict[str, Any]:
     gather_targets(desk)
     context, unit = _preview(desk, screen), desk.draft.units[0]
+    started = desk.store.objects(SavedQuery).filter(pk=desk.draft.type) if desk.draft.type else ()
     palette = desk.model.customisation.station.palette
     usual = sorted(letter for letter, _ in desk.habits.letters.most_common(_PALETTE_SIZE))
     context |= {
         "screen": screen,
         "unit": unit,
         "type": desk.draft.type,
-        "kind": desk.model.label(unit.tree.name),
+        "kind": desk.model.label(unit.tree.name) + "".join(f" of the type {each.name}" for each in started),
         "draft": signing.dumps(desk.draft.to_json(), salt=_salt(request), compress=True),
         "form": desk.form,
         "forms": forms_for(desk.store, unit.tree.name),

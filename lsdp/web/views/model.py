@@ -36,10 +36,8 @@ def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
     model = store.model
     if name not in model.dtd.elements:
         raise Http404
-    with store.budget():
-        left = [browsing.above(store, name), browsing.pointing(store, name)]
-        right = [browsing.below(store, name), browsing.pointed_to(store, name)]
-        attributes = browsing.attributes(store, name)
+    left = [browsing.above(store, name), browsing.pointing(store, name)]
+    right = [browsing.below(store, name), browsing.pointed_to(store, name)]
     context = {
         "name": name,
         "label": model.label(name),
@@ -51,7 +49,7 @@ def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
         "declaration": write_element(replace(model.dtd.elements[name], help=""), model.dtd.syntax),
         "diagram": diagram(name, left, right),
         "neighbours": zip(("Parents", "Pointed to by", "Children", "Points to"), [*left, *right], strict=True),
-        "attributes": attributes,
+        "attributes": browsing.attributes(store, name),
         "table": model.schema.elements[name],
         "examples": browsing.examples(store, name),
         "domain": flat_domain(domain(model, name)),

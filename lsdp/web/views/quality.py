@@ -18,6 +18,7 @@ from lsdp.query.guided.queries import Query
 from lsdp.query.usage import rows_of
 from lsdp.store.access import Role
 from lsdp.store.database import Store
+from lsdp.store.engines.base import TooSlow
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.filters import results_in
 from lsdp.web.paging import PER_PAGE, page_of, start_in
@@ -63,11 +64,17 @@ def statistics(request: StationRequest, store: Store) -> HttpResponse:
     if element not in store.model.dtd.elements:
         raise Http404
     context: dict[str, Any] = {"elements": elements, "query": Query(element), "label": store.model.label(element)}
-    with store.budget():
-        fields = figures.filling(store, element)
-        charts = [*figures.sizes(store, element), *figures.vocabularies(store, element, fields)]
-        work = figures.work(store, element) if element in store.model.records else []
-    context |= {"fields": fields, "charts": charts, "work": work, "count": rows_of(store, element)}
+    context |= {"fields": (fields := figures.filling(store, element)), "count": rows_of(store, element)}
+    context["crossable"] = figures.crossable(store, fields)
+    context["charts"] = charts = list[figures.Chart]()
+    # What is counted in time is remembered, so that a reload goes on from there.
+    try:
+        with store.budget():
+            charts += figures.sizes(store, element)
+            charts += figures.work(store, element) if element in store.model.records else []
+            charts += figures.vocabularies(store, element, fields)
+    except TooSlow:
+        context["is_unfinished"] = True
     return render(request, "quality/statistics.html", context)
 
 

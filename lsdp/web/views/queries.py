@@ -34,7 +34,8 @@ def query(request: StationRequest, store: Store) -> HttpResponse:
     context: dict[str, Any] = {"saved": store.objects(SavedQuery).filter(pk=number_in(request, "saved") or 0).first()}
     is_from_builder = "was" in given
     try:
-        found = Reader(store.model, given, lenient=is_from_builder).query()
+        found = (reader := Reader(store.model, given, lenient=is_from_builder)).query()
+        context["dropped"] = reader.dropped
     except Refusal as refusal:
         # What no longer fits the model is mended for the builder, but never run without a word.
         found, context["refusal"] = Reader(store.model, given, lenient=True).query(), refusal

@@ -20,6 +20,16 @@ EDITS = {
         {"verb": "replace", "path": ["sense", "def"], "find": r"^to (\w+)", "value": r"(\1)", "regex": 1},
         {"to move": "(move)", "to flow": "(flow)"},
     ),
+    "anchors": (
+        "element=def&c1.test=starts&c1.v=side",
+        {"verb": "replace", "find": "^|$", "value": "*", "regex": 1},
+        {"side of": "*side of", "river</b>": "river*</b>"},
+    ),
+    "whole": (
+        "element=hw&c1.test=is&c1.v=run",
+        {"verb": "replace", "find": ".*", "value": "x", "regex": 1},
+        {"<hw>run": "<hw>x"},
+    ),
     "entity": ("element=usage", {"verb": "replace", "find": "archaic", "value": "figurative"}, {"&old;": "&fig;"}),
     "set attribute": (
         VERBS,
@@ -78,14 +88,17 @@ def test_each_kind_of_edit_changes_just_what_was_asked_and_is_undone_to_the_lett
 @pytest.mark.parametrize(
     ("address", "operation", "said"),
     [
-        ("element=entry", {"verb": "set", "path": "@pos", "value": "adj"}, "It must be n or v."),
+        ("element=entry", {"verb": "set", "path": "@pos", "value": "adj"}, "pos: It must be n or v."),
+        ("element=def", {"verb": "replace", "find": "a river", "value": "x"}, "runs across markup"),
+        ("element=usage", {"verb": "replace", "find": "fig", "value": "Fig"}, "one of the model’s fixed labels"),
+        ("element=entry&c1=hw&c1.test=is", {"verb": "delete"}, "lacks its value"),
         ("element=def", {"verb": "delete"}, "Def is required here."),
         ("element=def", {"verb": "set", "value": "x"}, "def has parts inside it, which would be lost."),
-        ("element=sense&c1=@id&c1.test=present", {"verb": "delete"}, "Other records point to what would be removed."),
+        ("element=sense&c1=@id&c1.test=present", {"verb": "delete"}, "“flow” points to what would be removed."),
         (
             "element=entry&c1=hw&c1.test=is&c1.v=river",
             {"verb": "delete"},
-            "Other records point to what would be removed.",
+            "“bank” points to it, and stays.",
         ),
         ("element=entry", {"verb": "set", "path": "@id", "value": "x"}, "IDs are changed one at a time"),
         ("element=def", {"verb": "replace", "find": "a", "value": r"\2", "regex": 1}, "The replacement cannot be used"),
@@ -143,3 +156,26 @@ def test_many_records_are_one_change_or_none(any_site, admin_client, monkeypatch
     assert "450 records" in words(page(admin_client, "queries/bulk/"))
     undo(any_site, admin_client)
     assert any_site.dump() == document
+
+
+def test_an_undo_that_met_an_obstacle_can_be_tried_again(site, admin_client):
+    site.create(DTD, DOCUMENT)
+    for value in "12":
+        bulk_edit(admin_client, VERBS, verb="set", path="@rank", value=value)
+    older, newer = page(admin_client, "queries/bulk/").xpath("//main//form/@action")[::-1]
+    admin_client.post(older)
+    assert "2 records could not be undone" in words(page(admin_client, "queries/bulk/"))
+    admin_client.post(newer)
+    admin_client.post(older)
+    assert site.dump() == DOCUMENT
+
+
+def test_records_that_point_only_to_one_another_are_deleted_together(any_site, admin_client):
+    any_site.create(DTD, DOCUMENT)
+    assert "2 records would be left alone" in words(
+        preview(admin_client, "element=entry&c1=@pos&c1.test=is&c1.v=n", verb="delete")
+    )
+    bulk_edit(admin_client, "element=entry", verb="delete")
+    assert found(any_site, "element=entry") == []
+    undo(any_site, admin_client)
+    assert (any_site.dump(), any_site.codes()) == (DOCUMENT, [])

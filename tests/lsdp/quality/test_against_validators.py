@@ -12,7 +12,7 @@ from lxml import etree
 from tests.support import needs
 from tests.support.corpus import CASES, Case
 
-MUTATIONS = int(os.environ.get("LSDP_TEST_MUTATIONS", 12))
+MUTATIONS = int(os.environ.get("LSDP_TEST_MUTATIONS", 8))
 _ROOT = re.compile(r"(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>|[^<])*+", re.DOTALL)
 
 

@@ -21,7 +21,7 @@ def test_warnings_are_found_and_go_when_they_are_mended(any_site, admin_client):
         entry("a", "é", '<sense note="two  spaces">laid\n  out, with <b> inline </b>markup</sense>', ' see="b c d"'),
         entry("b", "e\u0301"),
         entry("c", "ñ "),
-        entry("d", "É"),
+        entry("d", "É", attributes=' see="b"'),
     ]
     any_site.create(DTD, lexicon(*entries))
     assert any_site.warnings() == [
@@ -132,9 +132,15 @@ def test_every_figure_leads_to_as_many_results_as_it_says(any_site, admin_client
     }
     assert charts["How many: sense per entry all"] == ["1 3", "2 1"]
     assert charts["Records changed, by person"] == ["admin 1"]
-    assert [words(each) for each in shown[1].xpath("//tr[th='usage']/td")] == ["3", "", "60%", "2", "values"]
+    assert [words(each) for each in shown[1].xpath("//tr[th='usage']/td")] == ["3", "", "60%", "2", "· values"]
 
 
 @pytest.mark.parametrize("check", WARNINGS)
 def test_every_warning_is_explained_in_the_docs(check):
     assert f"`{check.code}`" in (needs.PROJECT / "docs/quality.md").read_text()
+
+
+def test_a_pointer_in_plain_text_to_nothing_is_a_warning(any_site):
+    entries = [entry("a", more='<sense note="#b"/><sense note="#nowhere"/>'), entry("b"), entry("c")]
+    any_site.create(DTD, lexicon(*entries))
+    assert any_site.warnings() == [("pointer-dangling", "a")]

@@ -1,6 +1,8 @@
+import re
+
 from tests.support import parole
 from tests.support.editor import Editor
-from tests.support.queries import DOCUMENT, DTD, found, page, save, words
+from tests.support.queries import DOCUMENT, DTD, found, page, preview, save, words
 
 VERB = "element=entry&c1=@pos&c1.test=is&c1.v=v"
 FIGURATIVE = "element=entry&c1=sense&c1=usage&c1.test=exactly&c1.v=figurative"
@@ -63,3 +65,15 @@ def test_types_form_no_circle_and_one_in_use_is_not_deleted(site, admin_client):
     assert "only from a type of the same element" in save(admin_client, "element=sense", "any", "type", parent=1).text
     assert "depends on the type" in admin_client.post("/s/s/queries/saved/1/delete/", follow=True).text
     assert "inherits from verb" in words(page(admin_client, "queries/types/"))
+
+
+def test_the_text_of_a_container_is_never_written_into_it(site, admin_client):
+    dtd = DTD.replace("<!ELEMENT usage (#PCDATA)>", "<!ELEMENT usage (#PCDATA | b)*>")
+    site.create(dtd, DOCUMENT.replace("&fig;", "<b>v</b> <b>caus</b>").replace("&old;", "<b>n</b>"))
+    save(admin_client, "element=entry&c1=sense&c1=usage&c1.test=is&c1.v=v+caus", "causative", "type")
+    Editor(admin_client, "/s/s/entries/new/?type=1&headword=drift").save()
+    assert re.search(r"<usage>\s*<b>v</b>\s*<b>caus</b>", site.dump("--id", "drift"))
+    assert found(site, members(1)) == ["bank", "drift", "flow"]
+    assert "holds parts, and no text" in words(
+        preview(admin_client, "element=sense", verb="add", path="usage", value="x")
+    )

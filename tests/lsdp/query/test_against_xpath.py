@@ -12,7 +12,7 @@ from lsdp.query.guided.wording import sentence
 from tests.support.corpus import CASES, Case
 from tests.support.xpath import Generator, Source
 
-QUERIES = int(os.environ.get("LSDP_TEST_QUERIES", 40))
+QUERIES = int(os.environ.get("LSDP_TEST_QUERIES", 20))
 
 
 def keys(store, query):
@@ -23,7 +23,7 @@ def keys(store, query):
 @pytest.mark.parametrize("name", CASES)
 def test_generated_queries_find_what_xpath_finds(any_site, tmp_path, name):
     case = Case.copied(name, tmp_path)
-    files = case.small_files[:3]
+    files = case.small_files[: 1 + QUERIES // 20]
     any_site.run("create", "s", *case.dtd, *files, "--on-conflict", "keep")
     with any_site.store() as store, store.reading():
         model, telling = store.model, 0

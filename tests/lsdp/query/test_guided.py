@@ -32,6 +32,7 @@ ANSWERS = {
     "element=entry&c1.test=words&c1.v=stream": "river",
     "element=entry&c1=hw&c1.test=is": "bank flow river run",
     "element=entry&col1=@rank&sort=1": "flow bank river run",
+    "element=def&c1=%3Dexample&c1.test=present": "bank flow",
     "element=entry&desc=1": "run river flow bank",
 }
 
@@ -243,3 +244,17 @@ def test_a_saved_query_opens_again_and_its_name_is_its_own(site, admin_client):
     assert "3 found" in save(admin_client, UNEXAMPLED, "No example").text
     assert "is taken" in save(admin_client, ANY, "No example").text
     assert "Every sense where example is missing." in words(page(admin_client, "queries/saved/1/"))
+
+
+def test_the_builder_keeps_what_was_chosen_and_says_what_it_could_not(site, admin_client):
+    site.create(DTD, DOCUMENT)
+
+    def after(change):
+        return page(admin_client, f"queries/?element=entry&was=entry&{change}")
+
+    assert after("col1=hw&col2=@rank&sort=2&do=remove+col1").xpath("//*[@id='sort']/option[@selected]/text()") == [
+        "rank"
+    ]
+    assert after("c1=@rank&c1.test=between&c1.v=&c1.v=2").xpath("//input[@name='c1.v']/@value") == ["", "2"]
+    assert "there is no def to go to" in words(after("c1=hw&c1.match=all&c1.1=def&c1.1.test=contains&c1.1.v=x"))
+    assert after("c1.test=type").xpath("//select[@name='c1.v']")
