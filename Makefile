@@ -2,13 +2,16 @@ PYTHON ?= python3
 EXTRAS ?= test
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-corpus lint bench
 
 run: .venv/installed-$(EXTRAS)
 	$(BIN)/lsdp demo $(ARGS)
 
 test: .venv/installed-$(EXTRAS)
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto -m "not corpus" $(ARGS)
+
+test-corpus: .venv/installed-$(EXTRAS)
+	$(BIN)/pytest -n auto -m corpus $(ARGS)
 
 lint: .venv/installed-test,lint
 	$(BIN)/ruff check .

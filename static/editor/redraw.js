@@ -50,11 +50,13 @@ export async function redraw(values) {
   const place = waiting.length ? placeAtStart : currentPlace();
   const hasMoved = !waiting.length && document.activeElement !== focused && isField(document.activeElement);
   const desk = form.closest(".desk") ?? document.scrollingElement;
-  const scrolled = desk.scrollTop;
+  const [scrolled, top] = [desk.scrollTop, form.getBoundingClientRect().top];
   if (answer.querySelector("title")) document.title = answer.querySelector("title").textContent;
   old.replaceWith(fresh);
   htmx.process(fresh);
   desk.scrollTop = scrolled;
+  // A warning that comes or goes above the form must not move the field under the cursor.
+  if (scrolled) desk.scrollTop += editor().getBoundingClientRect().top - top;
   refocus(editor(), values.do, place, hasMoved, focused);
   return response;
 }

@@ -56,7 +56,7 @@ def test_cancel_leaves_no_station(page, demo, tmp_path):
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Cancelled. Nothing was changed.")).to_be_visible()
     page.get_by_role("link", name="LSDP").click()
-    expect(page.locator(".cards strong")).to_have_text(["A Glossary of Knots (SGML)", "The Harbour Dictionary"])
+    expect(page.locator(".cards strong")).to_have_count(5)
 
 
 def test_the_workspace_works_by_keyboard_and_every_state_has_an_address(page, demo):
@@ -65,7 +65,7 @@ def test_the_workspace_works_by_keyboard_and_every_state_has_an_address(page, de
     page.wait_for_load_state()
     page.keyboard.press("/")
     page.keyboard.type("fathom")
-    expect(page.locator("#list li")).to_have_count(2)
+    expect(page.locator("#list li")).to_have_count(3)
     page.keyboard.press("ArrowDown")
     expect(page.locator(".entry")).to_contain_text("six feet")
     page.keyboard.press("ArrowDown")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lsdp.query.guided.comparing import compared, shown
 from lsdp.query.guided.compiling import Compiler, from_subject, pairs
-from lsdp.query.guided.paths import Holds, Path
+from lsdp.query.guided.paths import COUNT, Holds, Path
 from lsdp.query.guided.queries import Condition, Query, Test, having
 from lsdp.query.guided.results import statement, value_order
 from lsdp.query.guided.walks import At
@@ -61,7 +61,9 @@ def tally_statement(store: Store, query: Query) -> Sql:
             continue
         subject.tables[0], is_joined = sql("{} LEFT JOIN {}", subject.tables[0], joint), True
     number = sql("COUNT(DISTINCT {})", key) if is_joined else Sql("COUNT(*)")
-    places = Sql(", ".join(str(at) for at in range(1, len(values) + 1)))
+    texts = (it for it, path in zip(values, query.columns, strict=True) if path.field != COUNT)
+    ties = [each for text in texts for each in store.engine.tie_breakers(text)]
+    places = joined(", ", [*(Sql(str(at)) for at in range(1, len(values) + 1)), *ties])
     return sql("{} GROUP BY {}", subject.select(joined(", ", [*values, number])), places)
 
 
@@ -125,8 +127,9 @@ def suggestions(
 
 
 def _commonest(store: Store, found: Sql, holds: Holds, most: int) -> list[tuple[str, int]]:
-    counting = "SELECT v, COUNT(DISTINCT k) FROM ({}) d WHERE LENGTH(v) > 0 GROUP BY v ORDER BY 2 DESC, 1 LIMIT {}"
-    return [(shown(value, holds) or "", number) for value, number in store.run(sql(counting, found, most))]
+    groups = joined(", ", [Sql("v"), *store.engine.tie_breakers(Sql("v"))])
+    counting = "SELECT v, COUNT(DISTINCT k) FROM ({}) d WHERE LENGTH(v) > 0 GROUP BY {} ORDER BY 2 DESC, 1 LIMIT {}"
+    return [(shown(value, holds) or "", number) for value, number in store.run(sql(counting, found, groups, most))]
 
 
 def _just(store: Store, element: str, path: Path, values: tuple[str, ...]) -> Condition:

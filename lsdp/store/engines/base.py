@@ -92,6 +92,10 @@ class Engine(ABC):
     def is_busy(self, error: DatabaseError) -> bool:
         """Whether the error only says that another writer holds the station."""
 
+    def tie_breakers(self, text: Sql) -> list[Sql]:
+        """What a GROUP BY needs beside a text to keep every two texts apart."""
+        return []
+
     def connect(self, settings: dict[str, Any], alias: str) -> BaseDatabaseWrapper:
         complete = ConnectionHandler().configure_settings({"default": settings})["default"]
         connection: BaseDatabaseWrapper = load_backend(complete["ENGINE"]).DatabaseWrapper(complete, alias)

@@ -75,8 +75,9 @@ def test_accounts_get_roles_and_no_default_password(site, monkeypatch):
 def test_the_examples_are_valid_and_made_once(site):
     create_examples()
     create_examples()
-    assert [each["name"] for each in site.run("list", "--json").json] == ["harbour", "knots"]
-    assert site.codes("harbour") == site.codes("knots") == []
+    names = [each["name"] for each in site.run("list", "--json").json]
+    assert names == ["english", "english-spanish", "harbour", "knots", "spanish"]
+    assert [code for name in names for code in site.codes(name)] == []
 
 
 def test_a_killed_create_leaves_no_station_and_frees_its_name(site):

@@ -97,6 +97,7 @@ def shortened(root):
     return root
 
 
+@pytest.mark.corpus
 @pytest.mark.parametrize("name", CASES)
 def test_the_corpus_and_its_mutations_are_judged_as_the_reference_parsers_judge_them(site, tmp_path, name):
     case = Case.copied(name, tmp_path)

@@ -20,6 +20,7 @@ def keys(store, query):
         return sorted(row for row, _ in store.run(results.statement(store, query)))
 
 
+@pytest.mark.corpus
 @pytest.mark.parametrize("name", CASES)
 def test_generated_queries_find_what_xpath_finds(any_site, tmp_path, name):
     case = Case.copied(name, tmp_path)

@@ -38,6 +38,7 @@ def element_pages(site):
         yield from (f"queries/?element={name}&{each}" for each in ("was=" + name + "&do=group", "view=classes"))
 
 
+@pytest.mark.corpus
 @pytest.mark.parametrize("case", CASES)
 def test_every_page_opens_on_a_station_of_the_corpus(site, admin_client, case):
     folder = needs.corpus(case)

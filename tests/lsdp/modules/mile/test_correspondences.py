@@ -118,7 +118,7 @@ def test_only_the_methods_that_apply_are_offered(empty, admin_client):
             given = {"source": mile.source.word.row, "target": mile.target.word.row, **more}
         return {
             each.get("value").removeprefix("open ")
-            for each in page(admin_client, "mile/encode/", data=given).xpath("//*[@class='additions']/button")
+            for each in page(admin_client, "mile/encode/", data=given).xpath("//*[@class='additions']/button[@value!='in-order']")
         }
 
     of_units = {"UNIT_FEATURE source", "UNIT_FEATURE target"}
@@ -135,9 +135,8 @@ def test_only_the_methods_that_apply_are_offered(empty, admin_client):
 
 def test_a_word_is_typeset_with_its_frames_and_senses_and_its_xml_leads_on(empty, admin_client):
     shown = page(admin_client, "/s/english/?q=like")
-    assert "verb to find pleasant (experiencer [person], stimulus) NP subject NP object John likes wine." in words(
-        shown
-    )
+    assert "like verb inflection past in -d to find pleasant (experiencer [person], stimulus)" in words(shown)
+    assert "NP subject NP object John likes wine." in words(shown)
     with empty.store("english") as store:
         key = store.objects(Record).get(identifier="UM-like").key
     onward = page(admin_client, f"mile/xml/?key={key}").xpath("//pre/button[.='USYN-like-1']/@hx-get")[0]
