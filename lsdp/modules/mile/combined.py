@@ -12,6 +12,7 @@ from generator.dtd.names import split_tokens
 from lsdp.editing.dumping.markup import with_own_doctype
 from lsdp.editing.dumping.output import OutputFile
 from lsdp.formats.bundle import Bundle
+from lsdp.formats.decoding import glimpse
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.dtds import read_dtd
 from lsdp.formats.files import InputFile, from_text
@@ -61,7 +62,7 @@ def among(files: Sequence[InputFile]) -> Iterator[tuple[int, "Combined"]]:
     """Those of the files that are such documents, each with its place."""
     for at, file in enumerate(list(files)):
         if (
-            (found := Bundle([file]).documents if ROOT.encode() in file.head(10_000) else None)
+            (found := Bundle([file]).documents if ROOT in glimpse(file) else None)
             and found[0].prolog.doctype
             and found[0].prolog.doctype.name == ROOT
         ):

@@ -118,7 +118,9 @@ def test_only_the_methods_that_apply_are_offered(empty, admin_client):
             given = {"source": mile.source.word.row, "target": mile.target.word.row, **more}
         return {
             each.get("value").removeprefix("open ")
-            for each in page(admin_client, "mile/encode/", data=given).xpath("//*[@class='additions']/button[@value!='in-order']")
+            for each in page(admin_client, "mile/encode/", data=given).xpath(
+                "//*[@class='additions']/button[@value!='in-order']"
+            )
         }
 
     of_units = {"UNIT_FEATURE source", "UNIT_FEATURE target"}
