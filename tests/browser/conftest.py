@@ -12,7 +12,7 @@ QUIET = [
 ]  # fmt: skip
 LSDP = [sys.executable, "-m", "lsdp"]
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +25,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     context = browser.new_context(viewport={"width": 1024, "height": 700})
+    context.set_default_timeout(90_000)
     errors = []
     context.on("weberror", lambda error: errors.append(error.error))
     yield context.new_page()

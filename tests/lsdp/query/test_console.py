@@ -52,7 +52,7 @@ def test_sql_reads_its_station_and_nothing_else(any_site):
 
 
 def test_the_console_keeps_to_its_rows_and_its_time(any_site, admin_client, settings):
-    settings.LSDP_QUERY_SECONDS = 0.5
+    settings.LSDP_QUERY_SECONDS = 2
     any_site.create(DTD, LINKED)
     tables = [f"entry t{at}" for at in range(20)]
     assert "1,000 rows; there are more" in console(

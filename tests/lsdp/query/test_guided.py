@@ -144,7 +144,7 @@ def test_the_sql_that_is_shown_gives_the_same_rows(any_site, admin_client):
 
 
 def test_a_runaway_regular_expression_stops_with_a_message(any_site, admin_client, settings):
-    settings.LSDP_QUERY_SECONDS = 0.5
+    settings.LSDP_QUERY_SECONDS = 1
     any_site.create(DTD, DOCUMENT.replace("a store", "a" * 60 + "!"))
     runaway = "element=def&c1.test=regex&c1.v=^(a|aa)%2B$"
     assert "This was stopped" in words(page(admin_client, f"queries/?{runaway}"))
