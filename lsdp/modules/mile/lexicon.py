@@ -45,10 +45,6 @@ class Lexicon:
         self._words_of: dict[Node, list[int]] = {}
 
     @property
-    def has_syntax(self) -> bool:
-        return "description" in self.roles.paths
-
-    @property
     def holds_its_senses(self) -> bool:
         """Whether a word's record has them inside it, as in LMF, and not by reference, as in PAROLE."""
         return all(step.goes_down for _, path in self.roles.paths["unit"] for step in path.steps)
