@@ -8,13 +8,12 @@ from django.db.models import Count
 
 from customisation.errors import Refusal
 from lsdp.quality.checks import Check, live_checks
+from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
 from lsdp.store.models import Document, OutlineEntry, Problem, Record, SavedQuery, in_file_order
 from lsdp.store.problems import Code
 from lsdp.store.sql import TRUE, Sql, joined, sql
-
-_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -55,8 +54,8 @@ def problems_under(store: Store, code: str, start: int, most: int) -> list[Probl
 def every_live_problem(store: Store, check: Check) -> Iterator[Problem]:
     with store.budget():
         rows = _rows(store, check, None)
-    for start in range(0, len(rows), _BATCH):
-        yield from _problems(store, check, rows[start : start + _BATCH])
+    for batch in batched(rows):
+        yield from _problems(store, check, batch)
 
 
 def problems_in(store: Store, record: Record, most: int) -> tuple[list[Problem], int]:

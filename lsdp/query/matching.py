@@ -12,6 +12,7 @@ from generator.dtd.declarations import Attribute, Declared
 from generator.model import Model
 from generator.tables import KEY, PARENT, RECORD, Column
 from lsdp.store.assembly import select_rows
+from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.fields import field_values
 from lsdp.store.findings import comparable
@@ -20,7 +21,6 @@ from lsdp.store.words import fold
 
 _DEEPEST = 8
 _TIMES_EACH = 3
-_KEYS_PER_QUERY = 500
 
 
 @dataclass
@@ -125,6 +125,5 @@ def _pointing(store: Store, element: str, attribute: str, values: set[str]) -> s
 
 
 def _column(store: Store, element: str, rows: set[int], column: Column) -> set[int]:
-    table, keys = store.model.schema.elements[element], sorted(rows)
-    batches = (keys[start : start + _KEYS_PER_QUERY] for start in range(0, len(keys), _KEYS_PER_QUERY))
+    table, batches = store.model.schema.elements[element], batched(sorted(rows))
     return {key for batch in batches for (key,) in select_rows(store, table, KEY, batch, [column]) if key}

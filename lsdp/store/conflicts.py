@@ -7,11 +7,10 @@ from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import split_tokens
 from lsdp.formats.tree import Element
+from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
 from lsdp.store.models import Identifier, Record
-
-_MOST_PER_QUERY = 500
 
 
 class OnConflict(StrEnum):
@@ -48,9 +47,8 @@ class Conflicts:
         if not self._can_arise:
             return
         found = {comparable(value, self._store.model.dtd): (element, value) for element, value in self._ids(record)}
-        values = list(found)
-        for start in range(0, len(values), _MOST_PER_QUERY):
-            for value, key in self._holders(values[start : start + _MOST_PER_QUERY]):
+        for batch in batched(found):
+            for value, key in self._holders(batch):
                 (element, written), holder = found[value], self._store.objects(Record).get(key=key)
                 cause = f"The station already has the ID “{written}”, in “{holder.title}” of {holder.document.name}."
                 raise Conflict(cause, Place(self._file, element.line, element.column))

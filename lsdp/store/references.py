@@ -10,6 +10,7 @@ from generator.dtd.declarations import Dtd
 from generator.dtd.names import split_tokens
 from lsdp.formats.tree import Element
 from lsdp.store.attribute_checks import fragments, quoted
+from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
 from lsdp.store.models import Identifier, Link, Problem
@@ -17,7 +18,6 @@ from lsdp.store.problems import Code
 
 Named = TypeVar("Named", Identifier, Link)
 _PAGE = 5_000
-_IDS_PER_QUERY = 500
 
 
 def pointers(element: Element, dtd: Dtd) -> Iterator[tuple[str, str]]:
@@ -33,9 +33,9 @@ def pointers(element: Element, dtd: Dtd) -> Iterator[tuple[str, str]]:
 def resolve(store: Store, written: Iterable[str], document: int) -> dict[str, Identifier]:
     """The owner of each ID that has one. Of several, the first in `document` counts, or else the first of all."""
     values = {each: comparable(each, store.model.dtd) for each in written}
-    wanted, owners = list(set(values.values())), dict[str, Identifier]()
-    for start in range(0, len(wanted), _IDS_PER_QUERY):
-        found = store.objects(Identifier).filter(value__in=wanted[start : start + _IDS_PER_QUERY])
+    owners: dict[str, Identifier] = {}
+    for batch in batched(set(values.values())):
+        found = store.objects(Identifier).filter(value__in=batch)
         for each in sorted(found.select_related("record"), key=lambda each: (each.document_id != document, each.id)):
             owners.setdefault(each.value, each)
     return {each: owners[value] for each, value in values.items() if value in owners}

@@ -8,6 +8,7 @@ from generator.tables import ASIDES, KEY, PARENT, POSITION, RECORD, TableKind
 from lsdp.formats.tree import Element
 from lsdp.store.access import OPERATOR
 from lsdp.store.assembly import read_records, select_rows
+from lsdp.store.batching import batched
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.collation import INDEX_VERSION
 from lsdp.store.database import Change, Store
@@ -17,8 +18,6 @@ from lsdp.store.outline import Entry, batches
 from lsdp.store.records import Lister
 from lsdp.store.references import check_references
 from lsdp.store.sql import Sql
-
-_KEYS_PER_UPDATE = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,8 +129,7 @@ def _rows_in_order(store: Store, batch: list[Entry]) -> Iterator[_Row]:
 def _move(store: Store, moves: dict[tuple[str, int | None], list[int]]) -> None:
     with store.connection.cursor() as cursor:
         for (table, record), keys in moves.items():
-            for start in range(0, len(keys), _KEYS_PER_UPDATE):
-                some = keys[start : start + _KEYS_PER_UPDATE]
+            for some in batched(keys):
                 where = f"{KEY.name} IN ({', '.join(['%s'] * len(some))})"
                 cursor.execute(f"UPDATE {store.quote(table)} SET {RECORD.name} = %s WHERE {where}", [record, *some])
 

@@ -26,6 +26,7 @@ from lsdp.stations.catalogue import tied_to
 from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_trees
+from lsdp.store.batching import batched
 from lsdp.store.changes import Changes
 from lsdp.store.database import Store
 from lsdp.store.engines.base import TooSlow
@@ -148,8 +149,7 @@ def _outcomes(
     desk, keys = Desk(store, Draft()), list(matches)
     doomed = {key for key, rows in matches.items() if key in rows} if operation.deletes_matches else set()
     needed = _still_needed(store, doomed)
-    for start in range(0, len(keys), BATCH):
-        some = keys[start : start + BATCH]
+    for some in batched(keys, BATCH):
         records, trees, taken = store.objects(Record).in_bulk(some), read_trees(store, some), set[str]()
         tried = [
             Outcome(records[key], trees[key], None, needed.get(key, ""))
@@ -167,8 +167,8 @@ def _still_needed(store: Store, doomed: set[int]) -> dict[int, str]:
     pointing = (
         "SELECT l.record_id, i.record_id FROM lsdp_identifier i CROSS JOIN lsdp_link l ON l.value = i.value WHERE {}"
     )
-    for start in range(0, len(keys), BATCH):
-        for source, target in store.run(sql(pointing, among(Sql("i.record_id"), keys[start : start + BATCH]))):
+    for batch in batched(keys):
+        for source, target in store.run(sql(pointing, among(Sql("i.record_id"), batch))):
             targets[source].add(target)
     for record in store.objects(Record).in_bulk(keys).values() if tied_to(store.name) else ():
         needed |= {record.key: broken[0]} if (broken := dependants_of(store, record)) else {}

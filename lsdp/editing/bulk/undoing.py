@@ -15,6 +15,7 @@ from lsdp.stations.progress import SILENT, Progress
 from lsdp.store import history
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_trees
+from lsdp.store.batching import batched
 from lsdp.store.changes import Action, Changes
 from lsdp.store.database import Store
 from lsdp.store.models import BulkEdit, Record, Revision
@@ -34,8 +35,8 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
         left, every = set(edit.left), store.objects(Revision).filter(change=key).order_by("-id")
         made = [number for number, record in every.values_list("id", "record") if not left or record in left]
         progress.begin("Undoing", len(made))
-        for start in range(0, len(made), BATCH):
-            revisions = list(store.objects(Revision).filter(id__in=made[start : start + BATCH]).order_by("-id"))
+        for batch in batched(made, BATCH):
+            revisions = list(store.objects(Revision).filter(id__in=batch).order_by("-id"))
             edited = [each for each in revisions if each.action != Action.DELETED]
             changes.rewrite_all(_reverted(desk, edited, report), Action.RESTORED, note)
             for deletion in (each for each in revisions if each.action == Action.DELETED):

@@ -14,6 +14,7 @@ from lsdp.query.guided.compiling import matching
 from lsdp.query.guided.queries import Query
 from lsdp.stations.progress import Progress
 from lsdp.store.assembly import read_record
+from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
 from lsdp.store.models import Document, Identifier, OutlineEntry, Record
@@ -21,7 +22,6 @@ from lsdp.store.outline import read_document
 
 # The root of an extract from documents whose own roots differ.
 _WRAPPER = "extract"
-_KEYS_PER_QUERY = 500
 
 
 class NothingMatched(Refusal):
@@ -73,8 +73,8 @@ def extract_domain(
 
 def extract_records(store: Store, keys: Sequence[int], progress: Progress, *, with_domain: bool) -> Extract:
     domain = Domain(store)
-    for start in range(0, len(keys), _KEYS_PER_QUERY):
-        records = list(store.objects(Record).filter(key__in=keys[start : start + _KEYS_PER_QUERY]))
+    for batch in batched(keys):
+        records = list(store.objects(Record).filter(key__in=batch))
         domain.include(records)
         for record in records if with_domain else ():
             domain.spread(domain.targets(read_record(store, record.key).walk(), record.document_id))
@@ -93,8 +93,8 @@ def extract_matches(store: Store, query: Query, progress: Progress) -> Extract:
         raise NothingMatched("The query finds nothing, so there is nothing to export.")
     places = sorted({record or row for row, record in found})
     documents = set[int]()
-    for start in range(0, len(places), _KEYS_PER_QUERY):
-        entries = store.objects(OutlineEntry).filter(key__in=places[start : start + _KEYS_PER_QUERY])
+    for batch in batched(places):
+        entries = store.objects(OutlineEntry).filter(key__in=batch)
         documents.update(entries.values_list("document_id", flat=True))
     rows, records = {row for row, _ in found}, {record for _, record in found}
     reached = list(store.objects(Document).filter(pk__in=documents))

@@ -11,6 +11,7 @@ from generator.dtd.names import NAME_PATTERN
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
 from lsdp.formats.tree import Element
+from lsdp.store.batching import batched
 from lsdp.store.checks import Checker
 from lsdp.store.findings import Findings
 from lsdp.store.headwords import first_value, follow
@@ -21,7 +22,6 @@ from lsdp.store.references import astray_message, dangling_message, problem_of, 
 _OF_CONTENT = (Code.ELEMENT_MISPLACED, Code.ELEMENT_MISSING, Code.TEXT_MISPLACED, Code.NOT_EMPTY)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _END_TAG = re.compile(rf"</(>|{NAME_PATTERN})")
-_IDS_PER_QUERY = 500
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,8 @@ def _problems(desk: Desk, trees: Sequence[Element], own: list[int]) -> list[Prob
     identifiers, links, problems = findings.found()
     values = list({each.value for each in identifiers} | {each.value for each in links})
     owners: dict[str, set[str]] = {}
-    for start in range(0, len(values), _IDS_PER_QUERY):
-        elsewhere = desk.store.objects(Identifier).filter(value__in=values[start : start + _IDS_PER_QUERY])
+    for batch in batched(values):
+        elsewhere = desk.store.objects(Identifier).filter(value__in=batch)
         for value, element in elsewhere.exclude(record__in=own).values_list("value", "element"):
             owners.setdefault(value, set()).add(element)
     # Of two with one ID, the element that had it first keeps it.

@@ -8,12 +8,11 @@ from lsdp.quality.checks import Check
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
 from lsdp.store.assembly import read_trees
+from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
 from lsdp.store.models import Problem, Record
 from lsdp.store.sql import Sql, sql
-
-_BATCH = 500
 
 
 class BrokenLinks(Check):
@@ -54,7 +53,7 @@ def _faults(store: Store, key: int | None, basis: Hashable) -> dict[int, str]:
     if not records:
         return faults
     with bilingual_of(store, OPERATOR) as bilingual:
-        for batch in (records[start : start + _BATCH] for start in range(0, len(records), _BATCH)):
+        for batch in batched(records):
             trees = read_trees(store, [each.key for each in batch])
             bilingual.read_ahead(list(trees.values()))
             faults |= {

@@ -8,11 +8,11 @@ from lsdp.modules.mile.roles import ROLES, Roles
 from lsdp.query.guided.comparing import shown
 from lsdp.query.guided.paths import Move, Path, Step
 from lsdp.query.guided.walks import Walker
+from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier
 from lsdp.store.sql import Sql, among, joined, sql
 
-_BATCH = 500
 _OPPOSITE = {
     Move.CHILD: Move.PARENT,
     Move.NAMED_CHILD: Move.PARENT,
@@ -54,7 +54,7 @@ class Navigator:
 
     def identifiers(self, nodes: Iterable[Node]) -> dict[Node, str]:
         by_row, found = {each.row: each for each in nodes}, defaultdict[Node, str](str)
-        for rows in _batches(list(by_row)):
+        for rows in batched(by_row):
             for row, value, spelling in (
                 self.store.objects(Identifier).filter(row__in=rows).values_list("row", "value", "spelling")
             ):
@@ -84,7 +84,7 @@ class Navigator:
         return defaultdict(list, {node: list(ends) for node, ends in found.items()})
 
     def _follow(self, nodes: list[Node], start: str, path: Path, *, is_value: bool) -> Iterator[tuple[Node, object]]:
-        for rows in _batches(list({each.row for each in nodes if each.element == start})):
+        for rows in batched({each.row for each in nodes if each.element == start}):
             subject = (walker := Walker(self.store)).start(start)
             walk, key = walker.walk(subject.end, path), subject.end["id_row"]
             walk.tables[:0] = subject.tables
@@ -100,7 +100,3 @@ def _reversed(start: str, path: Path) -> Path:
         for above, step in zip(starts, path.steps, strict=False)
     )
     return Path(tuple(steps)[::-1])
-
-
-def _batches(rows: list[int]) -> Iterator[list[int]]:
-    return (rows[start : start + _BATCH] for start in range(0, len(rows), _BATCH))

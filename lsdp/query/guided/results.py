@@ -10,13 +10,12 @@ from lsdp.query.guided.comparing import shown
 from lsdp.query.guided.compiling import Compiler, matching, pairs
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Query
+from lsdp.store.batching import batched
 from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
 from lsdp.store.models import OutlineEntry, Record
 from lsdp.store.sql import Sql, among, sql
-
-_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,7 @@ def page(store: Store, query: Query, start: int, most: int) -> tuple[list[Hit], 
 
 def batches(store: Store, query: Query) -> Iterator[list[Hit]]:
     found = _sorted(store, query) if query.sort else store.run(statement(store, query))
-    for start in range(0, len(found), _BATCH):
-        yield hits(store, query, found[start : start + _BATCH])
+    return (hits(store, query, batch) for batch in batched(found))
 
 
 def hits(store: Store, query: Query, found: Sequence[tuple[int, int | None]]) -> list[Hit]:
