@@ -3,7 +3,7 @@
 The operations are emitted directly: Django's autodetector needs minutes for a DTD the size of TEI.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from django.db import migrations, models
@@ -14,6 +14,7 @@ from django.db.migrations.state import ProjectState
 from django.db.migrations.writer import MigrationWriter
 
 from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
+from generator.evolution.reshaping import Reshaping
 from generator.model import Model
 from generator.naming import Names, python_name
 from generator.tables import IDENTIFIER_LENGTH, KEY, PARENT, Column, ColumnType, Schema, Table
@@ -50,6 +51,38 @@ def later_migration(before: Schema, model: Model) -> migrations.Migration:
     return migration
 
 
+def evolving_migration(reshaping: Reshaping) -> migrations.Migration:
+    """What a change of DTD does to the models. The tables are replaced as `Reshaping` says."""
+    before, after = reshaping.before, reshaping.after
+    migration = migrations.Migration(_name(after.version), APP_LABEL)
+    migration.dependencies = [(APP_LABEL, _name(after.version - 1))]
+    old, new = model_names(before.schema), model_names(after.schema)
+    migration.operations = [
+        *(migrations.DeleteModel(old[table.name]) for table in reshaping.retired),
+        *(_create_model(table, after, new) for table in reshaping.made.values()),
+    ]
+    return migration
+
+
+def create_tables(
+    model: Model, names: Collection[str], connection: BaseDatabaseWrapper, step: Callable[[], None]
+) -> None:
+    """Some of a model's tables. Only they and their ancestors are rendered."""
+    schema, model_name = model.schema, model_names(model.schema)
+    needed, reached = [schema.by_name[name] for name in names], set(names)
+    for table in needed:
+        if table.parent and (parent := schema.elements[table.parent]).name not in reached:
+            reached.add(parent.name)
+            needed.append(parent)
+    migration = migrations.Migration(_name(model.version), APP_LABEL)
+    migration.operations = [_create_model(table, model, model_name) for table in needed]
+    state = final_state(migration)
+    with connection.schema_editor() as editor:
+        for operation in migration.operations[: len(names)]:
+            operation.database_forwards(APP_LABEL, editor, state, state)
+            step()
+
+
 def apply_later_migration(before: Schema, model: Model, connection: BaseDatabaseWrapper) -> None:
     """May be run again after a crash: a column that is already gone is not removed twice."""
     migration = later_migration(before, model)
@@ -72,7 +105,7 @@ def record_migration(version: int, connection: BaseDatabaseWrapper) -> None:
 
 
 def _name(version: int) -> str:
-    return "0001_initial" if version == 1 else f"{version:04}_customise"
+    return "0001_initial" if version == 1 else f"{version:04}_change"
 
 
 def model_names(schema: Schema) -> dict[str, str]:
@@ -87,16 +120,6 @@ def final_state(migration: migrations.Migration) -> ProjectState:
     for operation in migration.operations:
         operation.state_forwards(APP_LABEL, state)
     return state
-
-
-def apply_migration(migration: migrations.Migration, connection: BaseDatabaseWrapper, step: Callable[[], None]) -> None:
-    """Run the operations against one rendered state: `Migration.apply` would render it again for each."""
-    state = final_state(migration)
-    with connection.schema_editor() as editor:
-        for operation in migration.operations:
-            operation.database_forwards(APP_LABEL, editor, state, state)
-            step()
-    MigrationRecorder(connection).record_applied(APP_LABEL, migration.name)
 
 
 def migration_source(migration: migrations.Migration) -> str:

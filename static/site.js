@@ -26,3 +26,12 @@ for (const form of document.querySelectorAll("form[data-guarded]")) {
 document.addEventListener("click", (event) => {
   for (const menu of document.querySelectorAll(".dropdown[open], .help[open]")) menu.open = menu.contains(event.target);
 });
+
+// A long text with a fault in it opens at that line.
+for (const area of document.querySelectorAll("textarea[data-line]")) {
+  const lines = area.value.split("\n").slice(0, Number(area.dataset.line));
+  const end = lines.join("\n").length;
+  area.focus();
+  area.setSelectionRange(end - lines.at(-1).length, end);
+  area.scrollTop = (lines.length - 5) * parseFloat(getComputedStyle(area).lineHeight);
+}

@@ -22,6 +22,7 @@ def pytest_runtest_makereport(item, call):
 def site(transactional_db, settings, tmp_path, capfdbinary):
     """A new site on SQLite."""
     settings.LSDP_HOME = tmp_path / "home"
+    settings.LSDP_HOME.mkdir()
     handler = signal.getsignal(signal.SIGTERM)
     yield Site(tmp_path / "files", capfdbinary)
     signal.signal(signal.SIGTERM, handler)

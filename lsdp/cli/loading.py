@@ -48,3 +48,5 @@ def print_report(command: Command, report: LoadReport, station: str) -> None:
         command.notice(
             f"{counted(report.problems, 'problem')}; the data is kept. See them with: lsdp validate {station}"
         )
+    if report.undeclared:
+        command.notice(f"To declare what the DTD lacks, see the plan of: lsdp evolve {station} --fit --dry-run")

@@ -20,6 +20,7 @@ VERBS = (
     "validate",
     "info",
     "customise",
+    "evolve",
     "schema",
     "search",
     "sql",

@@ -6,7 +6,7 @@ from typing import NoReturn, Self
 
 from tqdm import tqdm
 
-from lsdp.stations.progress import Progress
+from lsdp.store.progress import Progress
 
 
 class ProgressBar(Progress):

@@ -7,6 +7,7 @@ from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
 from customisation.toml import BadSetting, read_customisation, suggestion
 from generator.dtd.declarations import Dtd
+from generator.dtd.writer import write_dtd
 from generator.fitting import fit_customisation
 from generator.mapping import map_schema
 from generator.model import Model
@@ -15,12 +16,13 @@ from lsdp.editing.guessing import guess
 from lsdp.editing.loading import LoadOptions, LoadReport, load_documents, open_documents
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.decoding import decode
-from lsdp.formats.dtds import read_dtd
+from lsdp.formats.dtds import MissingDtd, NoDtd, read_dtd
 from lsdp.formats.files import InputFile
+from lsdp.formats.inferring import infer_dtd
 from lsdp.stations.catalogue import building, check_new_name
 from lsdp.stations.models import Station
-from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
+from lsdp.store.progress import SILENT, Progress
 from lsdp.store.versions import install
 
 _LONGEST_CUSTOMISATION = 10_000_000
@@ -39,6 +41,8 @@ class NewStation:
     ties: Mapping[str, str] = field(default_factory=dict)
     # What counts wherever `customisation` is silent, before any guess.
     defaults: Customisation = field(default_factory=Customisation)
+    # Whether to make a DTD from the data even if a DOCTYPE names one that was not given.
+    infers: bool = False
 
 
 def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> tuple[Station, LoadReport]:
@@ -47,7 +51,7 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
         return modules.template_named(new.template).create(replace(new, template=None), by, progress)
     progress.begin("Reading the files")
     bundle = Bundle(new.files, encoding=new.options.encoding)
-    dtd = read_dtd(bundle)
+    dtd = _dtd_for(new, bundle, progress)
     documents = open_documents(bundle, dtd, new.options)
     chosen = read_chosen(new.customisation, dtd) if new.customisation else Customisation()
     progress.begin("Finding records and headwords")
@@ -64,6 +68,19 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
         with store.writing(by) as change:
             report = load_documents(store, change, bundle, documents, new.options, progress)
     return station, report
+
+
+def _dtd_for(new: NewStation, bundle: Bundle, progress: Progress) -> Dtd:
+    try:
+        return read_dtd(bundle)
+    except NoDtd as lack:
+        if isinstance(lack, MissingDtd) and not new.infers:
+            raise
+    progress.begin("Working out a DTD", sum(each.text.length for each in bundle.documents))
+    dtd = infer_dtd(bundle, progress.advance)
+    bundle.library.texts[f"{new.name}.dtd"] = write_dtd(dtd)
+    bundle.library.notices.append("There was no DTD, so one was made from the data. It can be changed at any time.")
+    return dtd
 
 
 def from_template(new: NewStation, dtd: InputFile, root: str, defaults: Customisation) -> NewStation:

@@ -16,12 +16,12 @@ from lsdp.editing import modules
 from lsdp.editing.guessing import complete, with_headwords
 from lsdp.editing.guessing.sample import Sample, sample_of
 from lsdp.stations.models import Station
-from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.fields import field_values
 from lsdp.store.models import Document, Record
 from lsdp.store.outline import read_document
+from lsdp.store.progress import SILENT, Progress
 from lsdp.store.remodelling import consequences, next_model, remodel
 
 # The keys that lead to a setting, and its new value; None removes it. With no keys, the value is the whole file.
@@ -99,9 +99,9 @@ def completed(store: Store, patch: Patch) -> Customisation:
     if not records:
         raise Refusal("Choose at least one record element, or there is nothing to list.")
     if is_whole or set(records) - model.records:
-        return complete(chosen, model.dtd, _sample(store))
+        return complete(chosen, model.dtd, sample_in(store))
     is_headless = any(not resolve(chosen).element(name).headword for name in records)
-    return with_headwords(chosen, model.dtd, _sample(store)) if is_headless else chosen
+    return with_headwords(chosen, model.dtd, sample_in(store)) if is_headless else chosen
 
 
 def preview(store: Store, patch: Patch) -> Preview:
@@ -132,7 +132,7 @@ def _listing_of(model: Model, records: Sequence[str]) -> Customisation:
     return kept
 
 
-def _sample(store: Store) -> Sample:
+def sample_in(store: Store) -> Sample:
     return sample_of([read_document(store, each.pk) for each in store.objects(Document)[:_DOCUMENTS_SAMPLED]])
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from django.db.models import QuerySet
+
 from customisation.errors import Refusal
 from generator.dtd.declarations import Presence
 from generator.model import Model
@@ -97,10 +99,19 @@ def delete_form(store: Store, form: SavedForm, by: Author) -> None:
         form.delete()
 
 
+def usable_forms(store: Store) -> QuerySet[SavedForm]:
+    """One whose element has left the DTD is put away until that comes back."""
+    forms = store.objects(SavedForm).order_by("name")
+    return forms.exclude(top__in=set(forms.values_list("top", flat=True)).difference(store.model.dtd.elements))
+
+
 def forms_for(store: Store, record_element: str) -> list[SavedForm]:
     inside = store.model.dtd.descendants(record_element)
-    forms = store.objects(SavedForm).order_by("name")
-    return [it for it in forms if it.top == record_element or (it.top in inside and it.top not in store.model.records)]
+    return [
+        it
+        for it in usable_forms(store)
+        if it.top == record_element or (it.top in inside and it.top not in store.model.records)
+    ]
 
 
 def _usual(model: Model, habits: Habits, element: str, possible: list[str]) -> list[str]:

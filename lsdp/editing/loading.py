@@ -14,12 +14,13 @@ from lsdp.formats.bundle import Bundle
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.files import InputFile, from_text
 from lsdp.formats.tree import collector_paused
-from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
 from lsdp.store.conflicts import OnConflict
 from lsdp.store.database import Change, Store
 from lsdp.store.loading import Loaded, load_document
 from lsdp.store.models import Problem, in_file_order
+from lsdp.store.problems import UNDECLARED
+from lsdp.store.progress import SILENT, Progress
 from lsdp.store.references import check_references
 from lsdp.store.remodelling import adopt, next_model
 from lsdp.store.versions import current_version, dtd_sources
@@ -42,6 +43,8 @@ class LoadReport:
     notices: tuple[str, ...]
     problems: int
     first_problems: tuple[str, ...]
+    # How many of the problems are elements, attributes or values that the DTD lacks.
+    undeclared: int = 0
 
 
 def load_files(
@@ -88,4 +91,8 @@ def load_documents(
         others = f" There are {count:,} problems in all." if count > 1 else ""
         raise Refusal(f"{first[0].message}{others} Or load without --strict to fix it later.", first[0].place)
     progress.begin("Saving")
-    return LoadReport(tuple(loaded), tuple(dict.fromkeys(bundle.notices)), count, tuple(map(str, first)))
+    notices, undeclared = (
+        tuple(dict.fromkeys(bundle.notices)),
+        found.filter(code__in=UNDECLARED).count() if count else 0,
+    )
+    return LoadReport(tuple(loaded), notices, count, tuple(map(str, first)), undeclared)

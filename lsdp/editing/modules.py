@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.utils.module_loading import import_string
 
 from customisation.errors import Refusal
+from customisation.settings import Customisation
 from customisation.toml import suggestion
+from generator.evolution.transition import Transition
 from generator.model import Model
 from lsdp.formats.files import InputFile
 from lsdp.stations.members import find_readable
 from lsdp.stations.models import Station
-from lsdp.stations.progress import Progress
 from lsdp.store.access import Author
 from lsdp.store.database import Store
+from lsdp.store.progress import Progress
 
 if TYPE_CHECKING:
     from lsdp.editing.creating import NewStation
@@ -60,6 +62,14 @@ class Module:
     def check_settings(self, model: Model) -> None:
         """Refuse what is wrong in the module's part of the customisation."""
 
+    def follow(self, before: Model, chosen: Customisation, transition: Transition) -> Customisation:
+        """The customisation, with the module's part under the names of a new DTD."""
+        return chosen
+
+    def fit(self, before: Model, after: Model) -> Model:
+        """The new model, less what the module's part can no longer say. Refuse one that the module cannot work with."""
+        return after
+
     def readable(self, store: Store, files: Sequence[InputFile]) -> Sequence[InputFile]:
         """The files of a load, with those in the module's own formats turned into documents."""
         return files
@@ -101,6 +111,14 @@ def ties_of(model: Model) -> dict[str, str]:
 
 def dependants(store: Store, identifiers: Collection[str]) -> list[str]:
     return [each for module in modules() for each in module.dependants(store, identifiers)] if identifiers else []
+
+
+def followed(before: Model, chosen: Customisation, transition: Transition) -> Customisation:
+    return reduce(lambda so_far, module: module.follow(before, so_far, transition), modules(), chosen)
+
+
+def fitted_to(before: Model, after: Model) -> Model:
+    return reduce(lambda so_far, module: module.fit(before, so_far), modules(), after)
 
 
 def check_settings(model: Model, by: Author, tied: Collection[str] = ()) -> None:

@@ -10,8 +10,8 @@ from lsdp.editing.loading import LoadReport
 from lsdp.editing.modules import Module, Template
 from lsdp.formats.files import from_path, from_text, open_files
 from lsdp.stations.models import Station
-from lsdp.stations.progress import Progress
 from lsdp.store.access import OPERATOR, Author
+from lsdp.store.progress import Progress
 
 FOLDER = Path(__file__).parent
 # The title, the document and the template of each. Those that depend on others come last.

@@ -18,8 +18,19 @@ from lsdp.formats.prolog import read_prolog
 _STANDARD_OWNERS = ("ISO 8879", "ISO 9573", "-//W3C//")
 
 
-def read_dtd(bundle: Bundle) -> Dtd:
-    """The internal subset of the first document that has a DOCTYPE, then the main DTD."""
+class NoDtd(Refusal):
+    """There are documents, and nothing declares their elements."""
+
+
+class MissingDtd(NoDtd):
+    """Their DOCTYPE names a file that would."""
+
+
+def read_dtd(bundle: Bundle, like: Dtd | None = None) -> Dtd:
+    """The internal subset of the first document that has a DOCTYPE, then the main DTD.
+
+    With `like`, it is to take the place of that DTD, and so has its syntax.
+    """
     documents = bundle.documents
     first = next((each for each in documents if each.prolog.doctype), documents[0] if documents else None)
     doctype = first.prolog.doctype if first else None
@@ -35,8 +46,12 @@ def read_dtd(bundle: Bundle) -> Dtd:
     evident = first.evident_syntax if first else None
     syntax = Syntax.SGML if found.uses_sgml or evident is Syntax.SGML else Syntax.XML
     minds_case = evident is Syntax.XML or bool(first and first.prolog.minds_case)
+    if like and like.syntax is Syntax.XML and found.uses_sgml:
+        message = "This DTD is written in SGML, and the station’s is in XML. Give one in XML."
+        raise Refusal(message, replace(sources[-1].start, line=1))
+    syntax, folds_case = (like.syntax, like.folds_case) if like else (syntax, syntax is Syntax.SGML and not minds_case)
     try:
-        return assemble(found, syntax, folds_case=syntax is Syntax.SGML and not minds_case)
+        return assemble(found, syntax, folds_case=folds_case)
     except Refusal as refusal:
         raise Refusal(refusal.message, refusal.place or replace(sources[-1].start, line=1)) from None
 
@@ -112,10 +127,10 @@ def _no_elements(main: InputFile | None, first: Candidate | None) -> Refusal:
     if main:
         return Refusal("This DTD declares no element. Give the main file of the DTD.", Place(main.name, 1))
     if doctype and doctype.external:
-        message = (
-            f"The DOCTYPE names {doctype.external}, which is not among the files. Give that DTD with the document."
+        remedy = "Give that DTD with the document, or have one made from the data with --infer."
+        return MissingDtd(
+            f"The DOCTYPE names {doctype.external}, which is not among the files. {remedy}", doctype.place
         )
-        return Refusal(message, doctype.place)
     if first:
-        return Refusal("This file has no DTD. Give its DTD with it.", Place(first.name, 1))
+        return NoDtd("This file has no DTD. Give its DTD with it.", Place(first.name, 1))
     return Refusal("There is neither a DTD nor a document among the files. Give at least a DTD.")

@@ -14,6 +14,7 @@ from lsdp.store.database import Store, open_store
 from lsdp.store.engines import current_engine
 from lsdp.store.engines.base import Engine
 from lsdp.store.regrouping import keep_indexes_current
+from lsdp.store.upgrading import upgrade
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
 
@@ -30,6 +31,9 @@ def find_station(name: str) -> Station:
 @contextmanager
 def opened(station: Station) -> Iterator[Store]:
     with open_store(current_engine(), station.name) as store:
+        upgrade(store)
+        if store.state.swap:
+            store.settle()
         keep_indexes_current(store)
         yield store
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from customisation.errors import Refusal
 from lsdp.stations.models import Job
-from lsdp.stations.progress import Cancelled, Progress
+from lsdp.store.progress import Cancelled, Progress
 
 logger = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import OrderedDict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +21,7 @@ from generator.dtd.storage import dtd_from_json
 from generator.model import Model
 from generator.tables import schema_from_json
 from lsdp.store.access import Author, Role
-from lsdp.store.engines.base import Engine, Row
+from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row
 from lsdp.store.models import ModelVersion, State, Usage
 from lsdp.store.routers import STATION_ALIAS_PREFIX
 from lsdp.store.sql import Sql
@@ -45,16 +45,22 @@ class Change:
     number: int
     by: Author
     next_key: int
+    model_version: int
     # A trial is undone even when it succeeds.
     is_trial: bool = False
 
 
 class Store:
-    def __init__(self, name: str, engine: Engine, connection: BaseDatabaseWrapper) -> None:
+    def __init__(self, name: str, engine: Engine, connection: BaseDatabaseWrapper, model: Model | None = None) -> None:
         self.name = name
         self.engine = engine
         self.connection = connection
         self.is_snapshot = False
+        self._assumed = model
+
+    def under(self, model: Model) -> "Store":
+        """The same connection, as if this were the station's model."""
+        return Store(self.name, self.engine, self.connection, model)
 
     def objects(self, kind: type[M]) -> models.QuerySet[M]:
         return kind._default_manager.using(self.connection.alias)
@@ -83,6 +89,8 @@ class Store:
 
     @cached_property
     def model(self) -> Model:
+        if self._assumed:
+            return self._assumed
         stamp = self.state.token
         with _models_lock:
             model = _models.pop(stamp, None) or self.model_at(self.state.model_version)
@@ -100,8 +108,7 @@ class Store:
     @contextmanager
     def reading(self) -> Iterator[None]:
         """Everything read inside is as of one moment, whoever writes meanwhile."""
-        with transaction.atomic(using=self.connection.alias):
-            self.refresh()
+        with self._transaction(self.refresh):
             self.is_snapshot = True
             try:
                 yield
@@ -118,10 +125,12 @@ class Store:
     def writing(self, by: Author, needs: Role = Role.EDITOR) -> Iterator[Change]:
         """The one way to change a station. All of it is committed, or none."""
         by.require(needs)
+        seen: Model | None = self.__dict__.get("model")
         try:
-            with transaction.atomic(using=self.connection.alias):
-                self._wait_for_turn()
-                change = Change(self.state.change, by, self.state.next_key)
+            with self._transaction(self._wait_for_turn):
+                if seen and seen.version != self.state.model_version and seen.dtd != self.model.dtd:
+                    raise Busy("The model has just been changed, so nothing was saved. Try again.")
+                change = Change(self.state.change, by, self.state.next_key, self.state.model_version)
                 yield change
                 self.objects(State).update(next_key=change.next_key)
                 transaction.set_rollback(change.is_trial, using=self.connection.alias)
@@ -131,6 +140,30 @@ class Store:
     def refresh(self) -> None:
         for name in ("state", "usage", "model"):
             self.__dict__.pop(name, None)
+
+    def settle(self) -> None:
+        """Finish a change of DTD that is committed, but whose tables are not in place yet.
+
+        Whoever comes first does it: the process that made the change, or any other if that one has died.
+        """
+        with self.engine.lock(f"swap-{self.name}", 2 * WAIT_SECONDS) as is_held:
+            self.refresh()
+            if swap := self.state.swap:
+                if not (is_held and self.engine.swap_tables(self.connection, swap["made"], swap["retired"])):
+                    raise Busy("The model is being changed, and waits for a long dump or query. Try again shortly.")
+                self.objects(State).update(swap=None)
+                self.refresh()
+
+    @contextmanager
+    def _transaction(self, begin: Callable[[], None]) -> Iterator[None]:
+        while True:
+            with transaction.atomic(using=self.connection.alias):
+                begin()
+                if not self.state.swap:
+                    yield
+                    return
+                transaction.set_rollback(True, using=self.connection.alias)
+            self.settle()
 
     def _wait_for_turn(self) -> None:
         try:

@@ -27,6 +27,8 @@ class _Frame:
     slot: Slot
     own: OwnText
     content: ContentCheck | None
+    # The next key to be given out when it was opened.
+    first: int = 0
     children: int = 0
     # All the text inside it so far; None once it holds a record, or too much.
     pieces: list[str] | None = field(default_factory=list)
@@ -101,10 +103,17 @@ class FrameWriter:
             content.add(element)
         return self._take_slot(element), content.exceptions if content else Exceptions()
 
+    def _mark(self, element: Element, size: int) -> int:
+        """Order and size are read off the keys given out. So an element that keeps old ones uses up as many."""
+        first = self._change.next_key
+        self._change.next_key += size if element.key > 0 else 0
+        return first
+
     def _open(self, element: Element) -> None:
+        first = self._mark(element, 1)
         slot, around = self._enter(element)
         own = OwnText(self._shredder.indent, len(self._stack) - 1)
-        self._stack.append(_Frame(element, slot, own, self._writer.checker.open(element, around)))
+        self._stack.append(_Frame(element, slot, own, self._writer.checker.open(element, around), first))
 
     def _close(self) -> None:
         frame = self._stack.pop()
@@ -118,14 +127,13 @@ class FrameWriter:
         indexer.note_text(frame.element, document, None, own, own if whole is None else whole, is_inline=True)
         self._stack[-1].add_text(whole)
         table = self._model.schema.elements.get(frame.element.name, ASIDES)
-        self._list(frame.element.key, table.name, self._change.next_key - frame.element.key)
+        self._list(frame.element.key, table.name, self._change.next_key - frame.first, frame.first)
 
     def _record(self, record: Element) -> None:
         if not self._admit(record):
             self._stack[-1].own.drop_blank_run()
             return
-        # A restored record keeps its old key, which says nothing of its place.
-        first = self._shredder.new_key() if record.key > 0 else self._change.next_key
+        first = self._mark(record, sum(1 for _ in record.walk()) if record.key > 0 else 0)
         slot, around = self._enter(record)
         self._writer.write(record, slot, len(self._stack) - 1, around)
         self._list(record.key, "", self._change.next_key - first, first)
@@ -148,9 +156,8 @@ class FrameWriter:
 
     def _store_aside(self, node: Aside, key: int, slot: Slot) -> None:
         self._shredder.aside(node, key, slot, None)
-        self._list(key, ASIDES.name, 1)
+        self._list(key, ASIDES.name, 1, key)
 
-    def _list(self, key: int, table: str, size: int, first: int | None = None) -> None:
-        # Keys are given in document order, so at a load they give the sequence.
+    def _list(self, key: int, table: str, size: int, first: int) -> None:
         document, depth = self._writer.findings.document, len(self._stack) - 1
-        self._outline.append((key, document, (first or key) * OutlineEntry.SPACING, table, depth, size))
+        self._outline.append((key, document, first * OutlineEntry.SPACING, table, depth, size))

@@ -11,6 +11,7 @@ from lsdp.formats.tree import Element
 from lsdp.formats.tree_json import element_from_json, to_json
 from lsdp.store.assembly import read_trees
 from lsdp.store.database import Change, Store
+from lsdp.store.lineage import bring_up_to_date
 from lsdp.store.models import Document, Record, Revision
 
 # Trees may be large, and a statement may not.
@@ -28,8 +29,9 @@ def deletions(store: Store) -> QuerySet[Revision]:
     return store.objects(Revision).filter(~Exists(later), action=Revision.Action.DELETED).order_by("-id")
 
 
-def tree_of(stored: Revision) -> Element:
-    return element_from_json(json.loads(zlib.decompress(stored.tree)))
+def tree_of(store: Store, stored: Revision) -> Element:
+    """Under the names of today's model."""
+    return bring_up_to_date(store, element_from_json(json.loads(zlib.decompress(stored.tree))), stored.model_version)
 
 
 def keep_originals(store: Store, records: Sequence[Record]) -> None:
@@ -46,6 +48,7 @@ def keep_originals(store: Store, records: Sequence[Record]) -> None:
             title=record.title,
             note=record.file or documents[record.document_id].name,
             tree=_packed(trees[record.key]),
+            model_version=store.model.version,
             created_at=documents[record.document_id].loaded_at,
             created_by=documents[record.document_id].loaded_by,
         )
@@ -70,6 +73,7 @@ def revision(
         title=title,
         note=note,
         tree=_packed(tree),
+        model_version=change.model_version,
         place=place,
         created_at=timezone.now(),
         created_by=change.by.name,

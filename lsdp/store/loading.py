@@ -23,7 +23,7 @@ from lsdp.store.models import Document, Record, Revision
 from lsdp.store.placing import spot_of
 from lsdp.store.problems import Code
 from lsdp.store.records import RecordWriter
-from lsdp.store.removal import delete_document, delete_records
+from lsdp.store.removal import delete_records, empty_document
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,18 @@ def new_document(
     while name.casefold() in taken:
         number += 1
         name = f"{path.stem}-{number}{path.suffix}"
-    declarations = hashlib.sha256(f"{syntax} {doctype}".encode()).hexdigest()
     return store.objects(Document).create(
         name=name,
         syntax=syntax,
-        prolog_checksum=declarations,
+        prolog_checksum=prolog_checksum(syntax, doctype),
         change=change.number,
         loaded_by=change.by.name,
         **details,
     )
+
+
+def prolog_checksum(syntax: str, doctype: str | None) -> str:
+    return hashlib.sha256(f"{syntax} {doctype}".encode()).hexdigest()
 
 
 class _Load:
@@ -86,7 +89,8 @@ class _Load:
         name: str | None = self._document.name
         is_repeat = self._twin and self._on_conflict is not OnConflict.KEEP
         if not frames.records and (self._replaced or self._skipped or is_repeat):
-            delete_document(self._store, self._buffer, self._document)
+            empty_document(self._store, self._buffer, self._document)
+            self._document.delete()
             self._buffer.finish()
             name = None
         return Loaded(source.name, name, frames.records, len(self._replaced), self._skipped)

@@ -14,6 +14,7 @@ class State(models.Model):
     change = models.BigIntegerField(default=0)
     next_key = models.BigIntegerField(default=1)
     index_version = models.CharField(max_length=32)
+    swap = models.JSONField(null=True, help_text="Tables that must be swapped before any is read: see `Store.settle`.")
 
     class Meta:
         db_table = "lsdp_state"
@@ -29,6 +30,7 @@ class ModelVersion(models.Model):
     sources = models.TextField(help_text="The files of the DTD as they were given, by name.")
     is_provisional = models.BooleanField(help_text="Guessed without data, so the first load may guess again.")
     summary = models.TextField()
+    passage = models.TextField(default="", help_text="For a change of DTD, how the data followed: see `lineage`.")
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = models.TextField()
 
@@ -224,6 +226,7 @@ class Revision(models.Model):
     title = models.TextField()
     note = models.TextField()
     tree = models.BinaryField(help_text="JSON, compressed with zlib.")
+    model_version = models.IntegerField(default=1, help_text="That of the model whose names the tree has.")
     place = models.JSONField(null=True, help_text="For a deletion: [document, parent, position, offset].")
     created_at = models.DateTimeField()
     created_by = models.TextField()

@@ -30,6 +30,8 @@ class Code(StrEnum):
         return _SUMMARIES[self]
 
 
+# Those that go away if the DTD is extended.
+UNDECLARED = (Code.ELEMENT_UNDECLARED, Code.ATTRIBUTE_UNDECLARED, Code.VALUE_NOT_LISTED)
 _SUMMARIES = {
     Code.ELEMENT_UNDECLARED: "Elements that the DTD does not declare",
     Code.ELEMENT_MISPLACED: "Elements out of place",

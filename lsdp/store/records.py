@@ -1,5 +1,6 @@
 """Stores one record: its rows, its place in the lists, its IDs, links and problems."""
 
+from collections.abc import Mapping
 from itertools import islice
 
 from customisation.paths import Route, ValuePath
@@ -72,6 +73,8 @@ class RecordWriter:
         self.findings = Findings(buffer, dtd, document.pk)
         self.checker = Checker(dtd, model.customisation, self.findings)
         self.lister = Lister(store, buffer)
+        # For a record that is only stored anew, and not changed: the file that it came from, and its last change.
+        self.origins: Mapping[int, tuple[str, int]] = {}
         self._origin = (document.pk, "" if file == document.name else file, change.number)
 
     def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
@@ -80,4 +83,4 @@ class RecordWriter:
         self.findings.record = record.key
         self.checker.tree(record, around)
         self.findings.record = None
-        self.lister.add(record, *self._origin)
+        self.lister.add(record, self._origin[0], *self.origins.get(record.key, self._origin[1:]))

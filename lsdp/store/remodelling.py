@@ -1,7 +1,8 @@
 """Moves a station to another customisation, and brings all that is derived from it up to date."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from customisation.settings import Customisation
@@ -62,6 +63,15 @@ def consequences(before: Model, after: Model) -> Consequences:
     )
 
 
+@contextmanager
+def changing_the_model(store: Store, by: Author) -> Iterator[None]:
+    by.require(Role.ADMIN)
+    with store.engine.lock(f"model-{store.name}", 0) as is_held:
+        if not is_held:
+            raise Busy("Someone else is changing the model. Try again when they have finished.")
+        yield
+
+
 def remodel(
     store: Store, by: Author, change_to: Callable[[Model], Customisation], summary: str, advance: Advance
 ) -> None:
@@ -70,10 +80,7 @@ def remodel(
     First the values move to `row_extra`, under a model without their column. Then the column is made anew. Last,
     the values that fit move back. After a crash between two steps, the next customisation finishes the work.
     """
-    by.require(Role.ADMIN)
-    with store.engine.lock(f"model-{store.name}", 0) as is_held:
-        if not is_held:
-            raise Busy("Someone else is changing the model. Try again when they have finished.")
+    with changing_the_model(store, by):
         with store.writing(by, Role.ADMIN) as change:
             before = store.model
             after = next_model(before, change_to(before))

@@ -18,12 +18,13 @@ _BATCH = 500
 def remove_document(store: Store, document: Document, by: Author) -> None:
     with store.writing(by, Role.ADMIN):
         buffer = RowBuffer(store)
-        delete_document(store, buffer, document)
+        empty_document(store, buffer, document)
+        document.delete()
         buffer.finish()
         check_references(store)
 
 
-def delete_document(store: Store, buffer: RowBuffer, document: Document) -> None:
+def empty_document(store: Store, buffer: RowBuffer, document: Document) -> None:
     entries, schema = store.objects(OutlineEntry).filter(document=document), store.model.schema
     while batch := list(entries.values_list("table", "key")[:_BATCH]):
         by_table: dict[str, list[int]] = defaultdict(list)
@@ -38,7 +39,6 @@ def delete_document(store: Store, buffer: RowBuffer, document: Document) -> None
         entries.filter(key__in=[key for _, key in batch]).delete()
     for kind in (Identifier, Link, Problem, PlainValue):
         store.objects(kind).filter(document=document).delete()
-    document.delete()
 
 
 def delete_records(store: Store, buffer: RowBuffer, keys: Sequence[int]) -> None:

@@ -25,6 +25,7 @@ register.filter("address", address_of)
 _OPTIONS = {
     r" Load with --on-conflict .*": "",
     r"--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
+    r" with --infer": "",
     r"--strict": "the option “Refuse invalid data”",
     r"--format xml": "the option “Syntax” set to XML",
 }

@@ -23,7 +23,6 @@ from lsdp.query.guided import results
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.saved import enrol_records
 from lsdp.stations.catalogue import tied_to
-from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_trees
 from lsdp.store.batching import batched
@@ -31,6 +30,7 @@ from lsdp.store.changes import Changes
 from lsdp.store.database import Store
 from lsdp.store.engines.base import TooSlow
 from lsdp.store.models import BulkEdit, Record
+from lsdp.store.progress import SILENT, Progress
 from lsdp.store.sql import Sql, among, sql
 
 BATCH = 200

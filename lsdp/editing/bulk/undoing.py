@@ -11,7 +11,6 @@ from lsdp.editing.records.placement import place
 from lsdp.editing.records.renaming import IdChanges
 from lsdp.editing.records.validation import new_issues
 from lsdp.formats.tree import Element
-from lsdp.stations.progress import SILENT, Progress
 from lsdp.store import history
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_trees
@@ -20,6 +19,7 @@ from lsdp.store.changes import Action, Changes
 from lsdp.store.database import Store
 from lsdp.store.models import BulkEdit, Record, Revision
 from lsdp.store.placing import Spot
+from lsdp.store.progress import SILENT, Progress
 from lsdp.store.shredding import Slot
 
 _GONE = "It has been deleted since, or is no longer a record."
@@ -50,7 +50,7 @@ def _reverted(desk: Desk, revisions: list[Revision], report: Report) -> dict[Rec
     store, keys = desk.store, [each.record for each in revisions]
     earlier = store.objects(Revision).filter(record__in=keys, change__lt=revisions[0].change if revisions else 0)
     latest = list(earlier.values("record").annotate(last=Max("id")).values_list("last", flat=True))
-    before = {each.record: history.tree_of(each) for each in store.objects(Revision).filter(id__in=latest)}
+    before = {each.record: history.tree_of(store, each) for each in store.objects(Revision).filter(id__in=latest)}
     records = store.objects(Record).in_bulk(keys)
     current, trees = read_trees(store, list(records)), {}
     for revision in revisions:
@@ -60,7 +60,9 @@ def _reverted(desk: Desk, revisions: list[Revision], report: Report) -> dict[Rec
         merge = Merge(store.model, {})
         is_untouched = records[key].change == revision.change
         tree = (
-            before[key] if is_untouched else merge.record(history.tree_of(revision), before[key], current[key]).copy()
+            before[key]
+            if is_untouched
+            else merge.record(history.tree_of(store, revision), before[key], current[key]).copy()
         )
         if merge.clashes:
             report.leave(key, revision.title, f"Someone has since changed the same part: {merge.clashes[0].where}.")
@@ -75,7 +77,7 @@ def _reverted(desk: Desk, revisions: list[Revision], report: Report) -> dict[Rec
 
 
 def _bring_back(desk: Desk, changes: Changes, deletion: Revision, report: Report) -> None:
-    tree = history.tree_of(deletion)
+    tree = history.tree_of(desk.store, deletion)
     if history.revisions(desk.store, deletion.record).filter(id__gt=deletion.id).exists():
         return  # Someone has restored it by hand.
     if tree.name not in desk.model.records or not deletion.place:

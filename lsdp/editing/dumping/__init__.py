@@ -21,10 +21,10 @@ from lsdp.query.guided.address import read_query
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.results import count
 from lsdp.query.guided.tables import table_rows
-from lsdp.stations.progress import SILENT, Progress
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.outline import read_document
+from lsdp.store.progress import SILENT, Progress
 
 TABLES = "tables"
 FORMATS = (*(syntax.value for syntax in Syntax), TABLES)

@@ -12,13 +12,13 @@ from lsdp.formats.tree import Close, Doctype, Element, Open, Part, Verbatim
 from lsdp.query.census import element_counts
 from lsdp.query.guided.compiling import matching
 from lsdp.query.guided.queries import Query
-from lsdp.stations.progress import Progress
 from lsdp.store.assembly import read_record
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.findings import comparable
 from lsdp.store.models import Document, Identifier, OutlineEntry, Record
 from lsdp.store.outline import read_document
+from lsdp.store.progress import Progress
 
 # The root of an extract from documents whose own roots differ.
 _WRAPPER = "extract"

@@ -6,9 +6,9 @@ from generator.scripts import create_script, file_names, load_script
 from generator.tables import KEY, Table
 from lsdp.editing.dumping.output import OutputFile
 from lsdp.formats.tabular import tabular_line
-from lsdp.stations.progress import Progress
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
+from lsdp.store.progress import Progress
 
 _ROWS_PER_QUERY = 5_000
 

@@ -41,10 +41,12 @@ def dependants_of(store: Store, record: Record) -> list[str]:
 
 def restore(store: Store, revision: Revision, by: Author, *, consents: bool = False) -> int:
     """Make a record what it was at a revision, as a new revision. Returns its key."""
-    tree, record = history.tree_of(revision), store.objects(Record).filter(key=revision.record).first()
+    tree, record = history.tree_of(store, revision), store.objects(Record).filter(key=revision.record).first()
     if tree.name not in store.model.records:
         raise Refusal(f"<{tree.name}> is no longer a record element. Make it one again under Customise first.")
-    current = read_record(store, record.key) if record else history.tree_of(history.revisions(store, tree.key)[0])
+    current = (
+        read_record(store, record.key) if record else history.tree_of(store, history.revisions(store, tree.key)[0])
+    )
     draft = Draft([Unit(tree, current, record.document_id if record else None)])
     # Parts that have gone since come back under new keys.
     present = {each.key for each in current.walk()}

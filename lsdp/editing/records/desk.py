@@ -11,6 +11,7 @@ from lsdp.store.changes import around_records
 from lsdp.store.checks import Exceptions
 from lsdp.store.database import Store
 from lsdp.store.entities import document_dtd
+from lsdp.store.lineage import bring_up_to_date, passages
 from lsdp.store.models import Document, SavedForm
 
 
@@ -24,6 +25,25 @@ class Desk:
     @property
     def model(self) -> Model:
         return self.store.model
+
+    def as_drawn(self) -> "Desk":
+        """The desk under the model that the draft's form was drawn from, whose names its fields have."""
+        version = self.draft.version
+        return Desk(self.store.under(self.store.model_at(version)), self.draft) if self.is_behind and version else self
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the DTD has changed under the draft."""
+        version = self.draft.version
+        return bool(version and version < self.store.state.model_version and passages(self.store, version))
+
+    def catch_up(self) -> None:
+        for unit in self.draft.units:
+            for tree in filter(None, (unit.tree, unit.original)):
+                bring_up_to_date(self.store, tree, self.draft.version or self.model.version)
+        self.draft.version = self.model.version
+        for name in ("habits", "around", "form", "_dtds"):
+            self.__dict__.pop(name, None)
 
     @cached_property
     def habits(self) -> Habits:

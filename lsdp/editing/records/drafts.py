@@ -48,6 +48,8 @@ class Draft:
     last_key: int = 0
     # The type that the new record was started from.
     type: int | None = None
+    # The version of the model whose names it has; None for today's.
+    version: int | None = None
 
     def new_key(self) -> int:
         self.last_key -= 1
@@ -85,15 +87,15 @@ class Draft:
                 element.key = self.new_key()
             seen.add(element.key)
 
-    def to_json(self) -> list[Any]:
+    def to_json(self, version: int) -> list[Any]:
         units = [[to_json(unit.tree), unit.original and to_json(unit.original), unit.document] for unit in self.units]
         marks = [list(self.folds.items()), sorted(self.revealed), sorted(self.blanks)]
-        return [units, self.form, *marks, self.last_key, self.type]
+        return [units, self.form, *marks, self.last_key, self.type, self.version or version]
 
     @classmethod
     def from_json(cls, value: list[Any]) -> Self:
-        units, form, folds, revealed, blanks, last_key, kind = value
+        units, form, folds, revealed, blanks, last_key, kind, *version = value
         read = [
             Unit(element_from_json(tree), old and element_from_json(old), document) for tree, old, document in units
         ]
-        return cls(read, form, dict(folds), set(revealed), set(blanks), last_key, kind)
+        return cls(read, form, dict(folds), set(revealed), set(blanks), last_key, kind, version[0] if version else 1)

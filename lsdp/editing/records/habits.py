@@ -1,7 +1,7 @@
 """How a station really uses its model, from a sample of its records. A wide DTD allows far more than anyone uses."""
 
 from collections import Counter, OrderedDict, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from statistics import fmean
 from threading import Lock
 
@@ -10,22 +10,26 @@ from lsdp.formats.tree import Element, Reference
 from lsdp.store.assembly import read_records
 from lsdp.store.attribute_checks import fragments
 from lsdp.store.database import Store
+from lsdp.store.lineage import passages
 from lsdp.store.models import Record
 
 _RECORDS = 150
 _OF_EACH_KIND = 20
 _CHANGES_BETWEEN_SAMPLES = 20
+_CHANGES_OF_DTD_REMEMBERED = 10
 _KEPT = 16
 _MOST_VALUES = 40
 _SETTLED = 0.95
-_cache: OrderedDict[tuple[str, int], "Habits"] = OrderedDict()
+_cache: OrderedDict[tuple[str, int, int], "Habits"] = OrderedDict()
 _lock = Lock()
 
 
 class Habits:
     """A field is a child's name, `@attribute` or `#text`."""
 
-    def __init__(self, model: Model, records: Iterable[Element]) -> None:
+    def __init__(self, model: Model, records: Iterable[Element], novelties: Container[tuple[str, str]] = ()) -> None:
+        # The elements and fields that were lately added to the model, and so are expected to be wanted.
+        self.novelties = novelties
         self.seen: Counter[str] = Counter()
         self.entities: dict[str, Counter[str]] = defaultdict(Counter)
         self.pointers: set[tuple[str, str]] = set()
@@ -93,13 +97,22 @@ class Habits:
 def habits_of(store: Store) -> Habits:
     # A young station learns from each change.
     change = store.state.change
-    stamp = (store.state.token, change if change < _CHANGES_BETWEEN_SAMPLES else -(change // _CHANGES_BETWEEN_SAMPLES))
+    stamp = (
+        store.state.token,
+        store.model.version,
+        change if change < _CHANGES_BETWEEN_SAMPLES else -(change // _CHANGES_BETWEEN_SAMPLES),
+    )
     with _lock:
-        habits = _cache.pop(stamp, None) or Habits(store.model, _sample(store))
+        habits = _cache.pop(stamp, None) or Habits(store.model, _sample(store), _novelties(store))
         _cache[stamp] = habits
         if len(_cache) > _KEPT:
             _cache.popitem(last=False)
     return habits
+
+
+def _novelties(store: Store) -> set[tuple[str, str]]:
+    latest = list(passages(store).values())[-_CHANGES_OF_DTD_REMEMBERED:]
+    return {(element, field) for each in latest for element, fields in each.novelties.items() for field in fields}
 
 
 def _sample(store: Store) -> list[Element]:

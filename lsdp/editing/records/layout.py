@@ -219,12 +219,11 @@ class Layout:
         return {name for name, nodes in changes.items() if family.bears(nodes)}
 
     def _usual_additions(self, family: Family) -> list[tuple[str, str]]:
-        parent = family.parent.name
-        names = self._desk.habits.in_usual_order(parent, family.candidates())
+        parent, habits = family.parent.name, self._desk.habits
+        names = habits.in_usual_order(parent, family.candidates())
         is_wide = len(names) > _NARROW and self._desk.fields_shown(parent) is None
-        wanted = (
-            it for it in names if self._desk.shows(parent, it) and (not is_wide or self._desk.habits.share(parent, it))
-        )
+        usual = (it for it in names if not is_wide or habits.share(parent, it) or (parent, it) in habits.novelties)
+        wanted = (it for it in usual if self._desk.shows(parent, it))
         return [(name, self._model.label(name)) for name in wanted if family.best_index(name) is not None]
 
 
@@ -245,7 +244,8 @@ def attributes_shown(desk: Desk, element: Element, troubled: Container[tuple[int
             return not (
                 attribute and attribute.presence is Presence.FIXED and attribute.default == element.attributes[name]
             )
-        is_usual = is_narrow or habits.share(element.name, f"@{name}") >= _USUAL
+        is_new = (element.name, f"@{name}") in habits.novelties
+        is_usual = is_narrow or is_new or habits.share(element.name, f"@{name}") >= _USUAL
         is_asked_for = attribute.presence is Presence.REQUIRED or f"{element.key}/{name}" in desk.draft.revealed
         return is_asked_for or (
             is_usual and attribute.presence is not Presence.FIXED and attribute.declared is not Declared.ID

@@ -100,7 +100,7 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
         works = _works(desk)
         is_merged = _merge(desk, works, answers)
         trees, stored = [work.tree for work in works], [work.stored for work in works if work.stored]
-        deleted = [history.tree_of(work.deletion) for work in works if work.deletion]
+        deleted = [history.tree_of(desk.store, work.deletion) for work in works if work.deletion]
         ids = IdChanges(desk, trees, stored)
         ids.follow_within()
         # A revision is restored even if it is invalid, since the station once held it.
@@ -141,7 +141,7 @@ def _merge(desk: Desk, works: list[_Work], answers: Answers) -> bool:
     seen = " ".join(str(it.change) for work in works if (it := work.record or work.deletion))
     merge, rivals = Merge(desk.model, answers.choices if answers.seen == seen else {}), list[str]()
     for work in works:
-        theirs = history.tree_of(work.deletion) if work.deletion else work.stored
+        theirs = history.tree_of(desk.store, work.deletion) if work.deletion else work.stored
         if work.unit.original and theirs and theirs != work.unit.original:
             last = history.revisions(desk.store, work.tree.key).exclude(action=Action.DELETED).first()
             rivals += [last.created_by if last else "Someone"] * (work.tree != work.unit.original)

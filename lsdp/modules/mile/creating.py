@@ -20,8 +20,8 @@ from lsdp.modules.mile.descriptions import Side
 from lsdp.modules.mile.roles import MODELS, shipped
 from lsdp.stations.catalogue import delete_station
 from lsdp.stations.models import Station
-from lsdp.stations.progress import Progress
 from lsdp.store.access import Author
+from lsdp.store.progress import Progress
 
 
 def create_parole(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
@@ -60,6 +60,11 @@ def create_bilingual(new: NewStation, by: Author, progress: Progress) -> tuple[S
 @cache
 def parole_dtd() -> Dtd:
     return read_dtd(Bundle([from_path(MODELS / "parole.dtd")]))
+
+
+@cache
+def mile_dtd() -> Dtd:
+    return read_dtd(Bundle([from_path(MODELS / "mile.dtd")]))
 
 
 def _customisation(name: str) -> Customisation:

@@ -1,11 +1,15 @@
 """What the core asks of MILE."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from customisation.errors import Refusal
+from customisation.settings import Customisation
 from customisation.toml import BadSetting
 from generator.dtd.declarations import Syntax
+from generator.evolution.transition import Transition
 from generator.model import Model
 from lsdp.editing.modules import Module, Template
 from lsdp.formats.files import InputFile
@@ -13,7 +17,7 @@ from lsdp.modules.mile import combined, creating, entries
 from lsdp.modules.mile.bilingual import entries_naming, entries_using, ties_of
 from lsdp.modules.mile.checks import BrokenLinks
 from lsdp.modules.mile.descriptions import Side
-from lsdp.modules.mile.roles import check_roles
+from lsdp.modules.mile.roles import check_roles, read_roles, roles_of
 from lsdp.modules.mile.views.panels import panels
 from lsdp.quality.checks import Check
 from lsdp.query.census import counted
@@ -54,6 +58,22 @@ class MileModule(Module):
             message = f"A bilingual station has a source and a target, and lists <{entries.ENTRY}>. Keep it so."
             raise BadSetting(message, "modules", "mile")
 
+    def follow(self, before: Model, chosen: Customisation, transition: Transition) -> Customisation:
+        roles = roles_of(before)
+        table = roles.as_table(transition) if roles else None
+        return chosen if roles is None or table == roles.as_table() else _with_roles(chosen, table)
+
+    def fit(self, before: Model, after: Model) -> Model:
+        for name, own in creating.mile_dtd().elements.items() if ties_of(before) else ():
+            now = after.dtd.elements.get(name)
+            if not (now and {*own.attributes, *own.children} <= {*now.attributes, *now.children}):
+                raise Refusal(f"MILE needs <{name}> with the parts that it came with. Only add to it.")
+        if not (written := after.chosen.modules.get("mile", {}).get("roles")):
+            return after
+        roles = read_roles(after, written)
+        table = roles.as_table() if roles and "unit" in roles.paths else None
+        return replace(after, chosen=_with_roles(after.chosen, table))
+
     def readable(self, store: Store, files: Sequence[InputFile]) -> Sequence[InputFile]:
         """Of a document that holds the lexicons too, only the layer is loaded."""
         wholes = dict(combined.among(files)) if ties_of(store.model) else {}
@@ -79,3 +99,8 @@ class MileModule(Module):
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:
         return panels(request, store, record)
+
+
+def _with_roles(chosen: Customisation, roles: dict[str, Any] | None) -> Customisation:
+    others = {key: value for key, value in chosen.modules.get("mile", {}).items() if key != "roles"}
+    return replace(chosen, modules={**chosen.modules, "mile": others | ({"roles": roles} if roles else {})})

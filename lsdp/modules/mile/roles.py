@@ -11,6 +11,7 @@ from typing import Any
 
 from customisation.errors import Refusal
 from customisation.toml import BadSetting, suggestion
+from generator.evolution.transition import Transition
 from generator.model import Model
 from lsdp.query.guided.paths import Holds, Path, read_path
 
@@ -75,12 +76,16 @@ class Roles:
     def starts(self, role: str) -> list[str]:
         return list(dict.fromkeys(name for above in ROLES[role].of for name in self.elements(above)))
 
-    def as_table(self) -> dict[str, Any]:
+    def as_table(self, transition: Transition | None = None) -> dict[str, Any]:
+        """With a transition, under the names that it gives."""
+        moved = transition or Transition()
         written = {
-            role: list(dict.fromkeys("/".join(it.words) or "." for _, it in paths))
+            role: list(dict.fromkeys("/".join(it.renamed(start, moved).words) or "." for start, it in paths))
             for role, paths in self.paths.items()
         }
-        return {WORD: self.word} | {role: texts if len(texts) > 1 else texts[0] for role, texts in written.items()}
+        return {WORD: moved.element(self.word)} | {
+            role: texts if len(texts) > 1 else texts[0] for role, texts in written.items()
+        }
 
 
 @cache

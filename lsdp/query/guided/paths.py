@@ -9,6 +9,7 @@ from typing import Self
 from customisation.errors import Refusal
 from customisation.settings import ValueType
 from generator.dtd.declarations import Declared
+from generator.evolution.transition import Transition
 from generator.model import Model
 
 COUNT, HEADWORD, EDITOR, EDITED = "#count", "#headword", "#editor", "#edited"
@@ -84,6 +85,18 @@ class Path:
 
     def end(self, start: str) -> str:
         return self.steps[-1].element if self.steps else start
+
+    def renamed(self, start: str, transition: Transition) -> "Path":
+        steps = []
+        for step in self.steps:
+            owner = start if step.move is Move.FORWARD else step.element
+            attribute, value = (
+                transition.attribute(owner, step.attribute),
+                transition.value(owner, step.attribute, step.value),
+            )
+            steps.append(Step(step.move, transition.element(step.element), attribute, value))
+            start = step.element
+        return Path(tuple(steps), f"@{transition.attribute(start, self.attribute)}" if self.attribute else self.field)
 
     def holds(self, model: Model, start: str) -> Holds:
         if self.field.startswith("#"):

@@ -1,7 +1,7 @@
 """What the store asks of a database engine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -65,6 +65,12 @@ class Engine(ABC):
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None: ...
 
     @abstractmethod
+    def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
+        """In one step, unless it has been done, put the new tables in place of the retired ones, which may be left
+        under passing names. Both mappings lead from a passing name to the real one. False if readers are in the way.
+        """
+
+    @abstractmethod
     def word_row(self, record: int, folded: str, exact: str | None) -> Row: ...
 
     @abstractmethod
@@ -107,3 +113,8 @@ def insert_statement(connection: BaseDatabaseWrapper, table: str, columns: Seque
     return (
         f"INSERT INTO {quote(table)} ({', '.join(map(quote, columns))}) VALUES ({', '.join([marker] * len(columns))})"
     )
+
+
+def is_swapped(connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
+    present = set(connection.introspection.table_names())
+    return present.isdisjoint(made) if made else present.isdisjoint(retired.values())

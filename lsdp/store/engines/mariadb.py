@@ -1,7 +1,7 @@
 """MariaDB and MySQL: a station is a database beside the site's."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from functools import lru_cache
 from importlib.util import find_spec
@@ -17,7 +17,7 @@ from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, ColumnType, Table
 from lsdp.store.engines import mariadb_guard
-from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement, is_swapped
 from lsdp.store.sql import Sql, sql
 from lsdp.store.words import BREAK
 
@@ -90,6 +90,23 @@ class MariaDb(Engine):
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None:
         with connection.cursor() as cursor:
             cursor.executemany(insert_statement(connection, table, columns, "%s"), rows)
+
+    def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
+        if is_swapped(connection, made, retired):
+            return True
+        # Every transaction begins by reading the state. So to rename that too is to wait for all that still see the
+        # old model, and to hold up those that begin meanwhile.
+        state = [("lsdp_state", "lsdp_state_held"), ("lsdp_state_held", "lsdp_state")]
+        renames = [*state, *((name, passing) for passing, name in retired.items()), *made.items()]
+        try:
+            with connection.cursor() as cursor:
+                cursor.execute(f"SET lock_wait_timeout = {WAIT_SECONDS}")
+                cursor.execute("RENAME TABLE " + ", ".join(f"`{old}` TO `{new}`" for old, new in renames))
+        except DatabaseError as error:
+            if self.is_busy(error):
+                return False
+            raise
+        return True
 
     def word_row(self, record: int, folded: str, exact: str | None) -> Row:
         return (record, folded, exact, " ".join(map(_term, set(folded.split()) - {BREAK})))

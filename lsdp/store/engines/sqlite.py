@@ -1,18 +1,18 @@
 """SQLite: a station is one file in the site's folder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from django.db import DatabaseError
+from django.db import DatabaseError, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from filelock import FileLock, Timeout
 
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, Column, ColumnType, Table
 from lsdp.store.engines import sqlite_guard
-from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement, is_swapped
 from lsdp.store.sql import Sql, sql
 
 
@@ -73,6 +73,15 @@ class Sqlite(Engine):
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None:
         with connection.wrap_database_errors:
             connection.connection.executemany(insert_statement(connection, table, columns, "?"), rows)
+
+    def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
+        if not is_swapped(connection, made, retired):
+            with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
+                for name in retired.values():
+                    cursor.execute(f'DROP TABLE "{name}"')
+                for passing, name in made.items():
+                    cursor.execute(f'ALTER TABLE "{passing}" RENAME TO "{name}"')
+        return True
 
     def word_row(self, record: int, folded: str, exact: str | None) -> Row:
         return (record, folded, exact)

@@ -10,7 +10,8 @@ from django.views.decorators.http import require_POST
 from customisation.errors import Refusal
 from lsdp.editing.bulk.applying import preview
 from lsdp.editing.bulk.operations import Verb, read_operation
-from lsdp.editing.tasks import BULK_EDIT, UNDO, start_job
+from lsdp.editing.tasks import start_job
+from lsdp.editing.work import BULK_EDIT, UNDO
 from lsdp.query.guided.address import address_of, parameters_of, read_query
 from lsdp.query.guided.builder import menus
 from lsdp.query.guided.wording import sentence

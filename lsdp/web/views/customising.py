@@ -1,4 +1,4 @@
-"""Customise: what was found, each element, the station as a whole, and the versions."""
+"""Customise: what was found, each element, the station as a whole, and its file."""
 
 import json
 from dataclasses import replace
@@ -20,7 +20,8 @@ from lsdp.editing import customising
 from lsdp.editing.creating import read_chosen
 from lsdp.editing.customising import Patch
 from lsdp.editing.suggestions import examples_of, suggestions
-from lsdp.editing.tasks import CREATE, CUSTOMISE, start_job
+from lsdp.editing.tasks import start_job
+from lsdp.editing.work import CREATE, CUSTOMISE
 from lsdp.formats.files import from_bytes
 from lsdp.quality.problems import stored_groups
 from lsdp.query import listing
@@ -32,7 +33,6 @@ from lsdp.store.access import Role
 from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.headwords import first_value
-from lsdp.store.models import ModelVersion
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.customising import ElementForms, RecordForms, station_forms
 from lsdp.web.views.jobs import to_job
@@ -104,16 +104,15 @@ def station(request: StationRequest, store: Store) -> HttpResponse:
 
 
 @station_view(Role.ADMIN)
-def versions(request: StationRequest, store: Store) -> HttpResponse:
-    found = store.objects(ModelVersion).order_by("-number").values("number", "summary", "created_at", "created_by")
-    context: dict[str, Any] = {"versions": found}
+def file(request: StationRequest, store: Store) -> HttpResponse:
+    context: dict[str, Any] = {}
     patch: Patch | None = None
-    if file := request.FILES.get("file"):
+    if given := request.FILES.get("file"):
         try:
-            patch = [([], as_tables(read_chosen(from_bytes(str(file.name), file.read()), store.model.dtd)))]
+            patch = [([], as_tables(read_chosen(from_bytes(str(given.name), given.read()), store.model.dtd)))]
         except Refusal as refusal:
             context["refusal"] = refusal
-    return _page(request, store, "customise/versions.html", context, patch, f"Applied {file}.")
+    return _page(request, store, "customise/file.html", context, patch, f"Applied {given}.")
 
 
 @require_POST

@@ -52,6 +52,7 @@ class _Screen:
     was_tried: bool = False
     focus: int | None = None
     status: str = ""
+    notice: str = ""
     keys: str = ""
     refusal: Refusal | None = None
     issues: list[Issue] = field(default_factory=list)
@@ -94,7 +95,8 @@ def act(request: StationRequest, store: Store) -> HttpResponse:
     command = data.get("do", "")
     screen = _Screen(data.get("mode") == "source", is_dirty=bool(data.get("dirty")), was_tried=bool(data.get("tried")))
     try:
-        _take_input(desk, data, screen)
+        _take_input(desk.as_drawn(), data, screen)
+        _catch_up(desk, screen)
         if command.startswith("menu "):
             return render(request, "editor/menu.html", {"sections": menu(desk, _key_in(command))})
         if command.startswith("save"):
@@ -104,6 +106,7 @@ def act(request: StationRequest, store: Store) -> HttpResponse:
         screen.refusal, screen.issues, screen.was_tried = invalid, invalid.issues, True
     except Refusal as refusal:
         screen.refusal = refusal
+    _catch_up(desk, screen)
     if command == "preview":
         return render(request, "editor/preview.html", _preview(desk, screen) | {"screen": screen, "is_live": True})
     return render(
@@ -143,6 +146,14 @@ def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
     wants_source, screen.is_source, screen.source = screen.is_source, True, data["source"]
     apply_source(desk, data["source"])
     screen.is_source = wants_source
+
+
+def _catch_up(desk: Desk, screen: _Screen) -> None:
+    if desk.is_behind:
+        desk.catch_up()
+        screen.notice = "The model was changed while you were working. What you wrote has been carried over."
+        # XML that could be read is shown under the new names. Any other must stay as it was typed.
+        screen.source = screen.source if screen.refusal and screen.refusal.place else None
 
 
 def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, str]) -> HttpResponse:
@@ -198,7 +209,7 @@ def _context(request: StationRequest, desk: Desk, screen: _Screen) -> dict[str, 
         "unit": unit,
         "type": desk.draft.type,
         "kind": desk.model.label(unit.tree.name) + "".join(f" of the type {each.name}" for each in started),
-        "draft": signing.dumps(desk.draft.to_json(), salt=_salt(request), compress=True),
+        "draft": signing.dumps(desk.draft.to_json(desk.model.version), salt=_salt(request), compress=True),
         "form": desk.form,
         "forms": forms_for(desk.store, unit.tree.name),
         "palette": palette.split() if palette else usual,

@@ -27,7 +27,7 @@ def index(request: StationRequest, store: Store) -> HttpResponse:
     inside = dict.fromkeys(name for record in model.customisation.records for name in model.dtd.descendants(record))
     parts = [name for name in inside if name not in model.records and model.schema.elements[name].name in store.usage]
     context = {
-        "forms": store.objects(SavedForm).order_by("name"),
+        "forms": forms.usable_forms(store),
         "records": model.customisation.records,
         "parts": parts,
     }
@@ -60,7 +60,7 @@ def design(request: StationRequest, store: Store, key: int | None = None) -> Htt
 @station_view(Role.READER)
 def extract(request: StationRequest, store: Store, key: int) -> HttpResponse:
     """The answers are in the address, so that a search can be bookmarked. A POST to it dumps what it finds."""
-    form = get_object_or_404(store.objects(SavedForm), pk=key)
+    form = get_object_or_404(forms.usable_forms(store), pk=key)
     top = questionnaire(store.model, form, request.GET.dict())
     found = matching_records(store, top)
     if found and request.method == "POST":

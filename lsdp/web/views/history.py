@@ -28,7 +28,7 @@ _REFERRERS_SHOWN = 50
 def of_record(request: StationRequest, store: Store, record: Record) -> dict[str, Any]:
     revisions = history.revisions(store, record.key)
     page = Paginator(revisions, _PER_PAGE).get_page(request.GET.get("page"))
-    trees = [history.tree_of(each) for each in revisions[max(0, page.start_index() - 1) : page.end_index() + 1]]
+    trees = [history.tree_of(store, each) for each in revisions[max(0, page.start_index() - 1) : page.end_index() + 1]]
     pairs = zip_longest(trees, trees[1:])
     changes = [differences(old, new, store.model) if old else [] for new, old in pairs]
     return {"revisions": page, "changes": list(zip(page, changes, strict=False))}
@@ -39,7 +39,7 @@ def gone(request: StationRequest, store: Store, key: int) -> HttpResponse:
     revision = history.deletions(store).filter(record=key).first()
     if revision is None:
         raise Http404
-    context = {"revision": revision, "pieces": typeset_with_links(store, history.tree_of(revision), 0)}
+    context = {"revision": revision, "pieces": typeset_with_links(store, history.tree_of(store, revision), 0)}
     return render(request, "history/gone.html", context, status=410)
 
 

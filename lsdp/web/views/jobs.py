@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from customisation.errors import Refusal
-from lsdp.editing import tasks
+from lsdp.editing import tasks, work
 from lsdp.stations import jobs
 from lsdp.stations.members import role_of
 from lsdp.stations.models import Job
@@ -23,9 +23,14 @@ from lsdp.web.access import Request
 def job(request: Request, key: UUID) -> HttpResponse:
     jobs.fail_silent_jobs()
     found = _own(request, key)
-    if found.state == Job.State.DONE and found.station and found.kind == tasks.CREATE:
+    if found.state == Job.State.DONE and found.station and found.kind == work.CREATE:
         return _go(request, reverse("review", args=[found.station.name], query={"made": found.id.hex}))
-    if found.state == Job.State.DONE and found.kind == tasks.CUSTOMISE:
+    if found.state == Job.State.DONE and found.kind == work.CUSTOMISE:
+        return _go(request, found.arguments["back"])
+    if found.state == Job.State.DONE and found.station and found.kind == work.PLAN:
+        return _go(request, reverse("model-plan", args=[found.station.name, found.id]))
+    if found.state == Job.State.DONE and found.kind == work.EVOLVE:
+        messages.success(request, found.result["message"])
         return _go(request, found.arguments["back"])
     return render(request, "jobs/state.html" if request.htmx else "jobs/job.html", {"job": found})
 
@@ -40,11 +45,13 @@ def cancel(request: Request, key: UUID) -> HttpResponse:
 def again(request: Request, key: UUID) -> HttpResponse:
     earlier = _own(request, key)
     changes: dict[str, Any] = {"dry_run": False}
+    if "infers" in request.POST:
+        changes = {"infers": True}
     if (choice := request.POST.get("on_conflict")) in tuple(OnConflict):
         # A trial that met a conflict is still a trial.
         changes = {"on_conflict": choice}
     try:
-        if not earlier.is_over or earlier.kind not in (tasks.CREATE, tasks.LOAD):
+        if not earlier.is_over or earlier.kind not in (work.CREATE, work.LOAD):
             raise Http404
         return to_job(request, tasks.repeat_job(earlier, request.user, **changes))
     except Refusal as refusal:
@@ -54,9 +61,9 @@ def again(request: Request, key: UUID) -> HttpResponse:
 
 def download(request: Request, key: UUID) -> FileResponse:
     found = _own(request, key)
-    if found.state != Job.State.DONE or not tasks.output_of(found).exists():
+    if found.state != Job.State.DONE or not work.output_of(found).exists():
         raise Http404
-    stream, name = tasks.output_of(found).open("rb"), found.result["name"]
+    stream, name = work.output_of(found).open("rb"), found.result["name"]
     return FileResponse(stream, as_attachment=True, filename=name, content_type="application/octet-stream")
 
 

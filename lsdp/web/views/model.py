@@ -17,7 +17,7 @@ from lsdp.query.usage import rows_of
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
-from lsdp.store.models import Document
+from lsdp.store.models import Document, ModelVersion
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE, page_of, start_in
 from lsdp.web.parameters import number_in
@@ -84,6 +84,12 @@ def table(request: StationRequest, store: Store, name: str) -> HttpResponse:
         "select": f'SELECT * FROM "{name}" LIMIT 100',
     }
     return render(request, "model/table.html", context)
+
+
+@station_view(Role.READER)
+def versions(request: StationRequest, store: Store) -> HttpResponse:
+    found = store.objects(ModelVersion).order_by("-number").values("number", "summary", "created_at", "created_by")
+    return render(request, "model/versions.html", {"versions": found})
 
 
 @station_view(Role.READER)

@@ -8,7 +8,8 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.tasks import CREATE, start_job
+from lsdp.editing.tasks import start_job
+from lsdp.editing.work import CREATE
 from lsdp.stations.catalogue import delete_station, opened
 from lsdp.stations.members import stations_of
 from lsdp.stations.models import Job, Station

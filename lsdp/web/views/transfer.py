@@ -7,7 +7,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from lsdp.editing.dumping import TABLES, DumpRequest
-from lsdp.editing.tasks import DUMP, LOAD, start_job
+from lsdp.editing.tasks import start_job
+from lsdp.editing.work import DUMP, LOAD
 from lsdp.query.tree import branches
 from lsdp.stations.models import Job
 from lsdp.store.access import Role

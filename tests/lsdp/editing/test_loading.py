@@ -2,9 +2,9 @@ import pytest
 
 from lsdp.editing.loading import LoadOptions, load_files
 from lsdp.formats.files import open_files
-from lsdp.stations.progress import Cancelled, Progress
 from lsdp.store.access import OPERATOR, Author, NotAllowed, Role
 from lsdp.store.engines import current_engine
+from lsdp.store.progress import Cancelled, Progress
 from tests.support.samples import DTD, LINKED, entry, lexicon
 
 STUB = entry("river", "stub")

@@ -18,7 +18,7 @@ from lsdp.store.access import OPERATOR
 
 
 class Command(OpenEndedCommand):
-    help = "Make a station from a DTD, documents, or both."
+    help = "Make a station from a DTD, documents, or a spreadsheet."
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
@@ -31,6 +31,7 @@ class Command(OpenEndedCommand):
             parser.add_argument(
                 f"--{part}", metavar="STATION", help=f"For a template that needs it: the {label.lower()}."
             )
+        parser.add_argument("--infer", action="store_true", help="Make a DTD even if a DOCTYPE names a missing one.")
         add_load_options(parser)
 
     def take_rest(self, options: argparse.Namespace, words: list[str]) -> None:
@@ -47,7 +48,7 @@ class Command(OpenEndedCommand):
             (it for it in ties if not options.template or it not in template_named(options.template).ties), None
         ):
             raise Refusal(f"--{stray} does not suit this kind of station. Leave it out, or name another --template.")
-        new = replace(new, template=options.template, ties=ties)
+        new = replace(new, template=options.template, ties=ties, infers=options.infer)
         with ProgressBar() as progress:
             _, report = create_station(new, OPERATOR, progress)
         print_report(self, report, new.name)

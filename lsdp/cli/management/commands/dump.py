@@ -13,7 +13,7 @@ from lsdp.editing.dumping import FORMATS, TABLES, DumpRequest, dump_files
 from lsdp.editing.dumping.extracts import NothingMatched
 from lsdp.editing.dumping.output import OutputFile, write_file, write_folder, write_zip
 from lsdp.editing.modules import formats
-from lsdp.stations.progress import SILENT
+from lsdp.store.progress import SILENT
 
 
 class Command(StationCommand):

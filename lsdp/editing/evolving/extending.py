@@ -1,0 +1,80 @@
+"""Extends a DTD so that it declares the elements, attributes and values that the data has and it lacks."""
+
+from dataclasses import replace
+
+from customisation.errors import Refusal
+from generator.dtd.amendments import any_of, matches, widened, with_model
+from generator.dtd.content import TEXT, Group
+from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType
+from generator.dtd.inference import infer_model
+from generator.dtd.names import TOKEN
+from lsdp.formats.observing import Observation, Observer
+from lsdp.store.assembly import read_trees
+from lsdp.store.batching import batched
+from lsdp.store.database import Store
+from lsdp.store.fields import field_values
+from lsdp.store.models import Problem
+from lsdp.store.outline import read_document
+from lsdp.store.problems import UNDECLARED, Code
+
+
+def extended_to_fit(store: Store) -> Dtd:
+    dtd, problems = store.model.dtd, store.objects(Problem).filter(code__in=UNDECLARED)
+    observer, elements = Observer(), dict(dtd.elements)
+    for document in set(problems.filter(record=None).values_list("document_id", flat=True)):
+        observer.watch(read_document(store, document))
+    for batch in batched(set(problems.exclude(record=None).values_list("record_id", flat=True)), 200):
+        observer.watch(read_trees(store, batch).values())
+    for name, seen in observer.elements.items():
+        known = dtd.elements.get(name)
+        elements[name] = _extended(known, seen, dtd) if known else _new(name, seen)
+    for name, attribute in set(problems.filter(code=Code.VALUE_NOT_LISTED).values_list("element", "attribute")):
+        elements[name] = _with_values(store, elements[name], attribute)
+    if elements == dtd.elements:
+        raise Refusal("The DTD declares all that the data has, so there is nothing to extend.")
+    return replace(dtd, elements=elements)
+
+
+def _new(name: str, seen: Observation) -> ElementType:
+    """One file is too little to say that an attribute is required."""
+    return replace(seen.declaration(name), attributes={each: Attribute(each) for each in seen.attributes})
+
+
+def _extended(known: ElementType, seen: Observation, dtd: Dtd) -> ElementType:
+    added = {name: Attribute(name) for name in seen.attributes if name not in known.attributes}
+    known = replace(known, attributes={**known.attributes, **added})
+    strangers = [name for name in seen.children if name not in dtd.elements and name not in known.children]
+    if not strangers or known.content is Content.ANY:
+        return known
+    if known.holds_text or (known.model is None and seen.has_text):
+        return with_model(known, any_of([TEXT, *known.children, *strangers]))
+    if known.model is None:
+        return with_model(known, infer_model([*seen.sequences, ()]))
+    return with_model(known, _with_places(known.model, known.children, strangers, seen))
+
+
+def _with_places(model: Group, children: tuple[str, ...], strangers: list[str], seen: Observation) -> Group:
+    """Each gets the place that the data gives it. Only if there is none is the order given up."""
+
+    def among(names: set[str], sequences: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+        return [tuple(name for name in each if name in names) for each in sequences]
+
+    # What is wrong for another reason must not sway the choice.
+    placed = set(children)
+    sound = [each for each in seen.sequences if matches(model, among(placed, [each]))]
+    for name in strangers:
+        placed.add(name)
+        model = widened(model, name, among(placed, sound))
+    return model if matches(model, among(placed, sound)) else any_of([*children, *strangers])
+
+
+def _with_values(store: Store, element: ElementType, name: str) -> ElementType:
+    attribute = element.attributes[name]
+    if attribute.declared is not Declared.ENUMERATION:
+        return element
+    fold = store.model.dtd.fold
+    choices = {fold(choice): choice for choice in attribute.choices}
+    for value in (each.value.strip() for each in field_values(store, element.name, name) if each.value):
+        choices |= {fold(value): value} if fold(value) not in choices and TOKEN.fullmatch(value) else {}
+    longer = replace(attribute, choices=tuple(choices.values()))
+    return replace(element, attributes={**element.attributes, name: longer})

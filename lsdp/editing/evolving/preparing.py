@@ -1,0 +1,71 @@
+"""Turns a proposal, with the admin's decisions, into an evolution that the store can try or carry out."""
+
+from dataclasses import replace
+
+from customisation.inheritance import resolve
+from customisation.settings import Customisation
+from customisation.toml import BadSetting
+from generator.dtd.declarations import Dtd
+from generator.evolution.decisions import Decisions, path_of, transition_of
+from generator.evolution.following import fitted, renamed
+from generator.evolution.transition import Transition, in_turn
+from generator.mapping import map_schema
+from generator.model import Model
+from lsdp.editing import modules
+from lsdp.editing.customising import sample_in
+from lsdp.editing.evolving.doctypes import new_doctypes
+from lsdp.editing.evolving.proposals import Proposal
+from lsdp.editing.guessing import with_headwords
+from lsdp.editing.guessing.records import guess_records
+from lsdp.editing.guessing.styles import guess_styles
+from lsdp.store.converting import convert_tree
+from lsdp.store.database import Store
+from lsdp.store.evolving.evolution import Evolution
+from lsdp.store.lineage import standing
+from lsdp.store.models import Problem
+from lsdp.store.problems import Code
+
+
+def prepare(store: Store, proposal: Proposal, decisions: Decisions) -> tuple[Evolution, list[BadSetting]]:
+    """With the settings of the customisation that cannot be kept."""
+    before, dtd = store.model, proposal.dtd
+    if proposal.returns_to:
+        earlier, faults = store.model_at(proposal.returns_to), list[BadSetting]()
+        forward = in_turn(each.back for each in reversed(standing(store, proposal.returns_to)))
+        back = in_turn(each.forward for each in standing(store, proposal.returns_to))
+        root, chosen = earlier.root, earlier.chosen
+    else:
+        decided = replace(decisions, renames={**decisions.renames, **proposal.renames})
+        forward = transition_of(decided, before.dtd, dtd, undeclared_paths(store))
+        back = forward.reversed(before.dtd)
+        root = name if (name := forward.element(before.root)) in dtd.elements else dtd.likely_root()
+        chosen, faults = fitted(modules.followed(before, renamed(before.chosen, forward), forward), dtd)
+        chosen = _completed(store, chosen, dtd, root, forward)
+    after = Model(dtd, root, chosen, map_schema(dtd, chosen), before.version + 1)
+    after = modules.fitted_to(before, after)
+    doctypes = new_doctypes(store, proposal, forward)
+    details = (proposal.sources, proposal.summary, doctypes, decisions.drops_data, proposal.returns_to)
+    return Evolution(before, after, forward, back, *details), faults
+
+
+def undeclared_paths(store: Store) -> frozenset[str]:
+    found = store.objects(Problem).filter(code__in=[Code.ELEMENT_UNDECLARED, Code.ATTRIBUTE_UNDECLARED])
+    return frozenset(path_of(*each) for each in found.values_list("element", "attribute").distinct())
+
+
+def _completed(store: Store, chosen: Customisation, dtd: Dtd, root: str, forward: Transition) -> Customisation:
+    """With guesses for the new elements, and for records and headwords if the old ones are gone."""
+    known = set(map(forward.element, store.model.dtd.elements))
+    records = resolve(chosen).records
+    if known >= dtd.elements.keys() and records and all(resolve(chosen).element(it).headword for it in records):
+        return chosen
+    sample = sample_in(store)
+    for each in sample.roots:
+        convert_tree(each, forward)
+    # A record element that was replaced, and not renamed, leaves a gap for the guess to fill.
+    if len(records) < len(store.model.records):
+        for name in (each for each in guess_records(dtd, root, sample) if each not in known or not records):
+            chosen = chosen.with_element(name, record=True)
+    chosen = with_headwords(chosen, dtd, sample)
+    styles = guess_styles(dtd, resolve(chosen), sample).elements
+    return chosen.over(Customisation(elements={name: each for name, each in styles.items() if name not in known}))

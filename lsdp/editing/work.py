@@ -1,0 +1,160 @@
+"""What each kind of job does."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from generator.dtd.declarations import Syntax
+from generator.evolution.decisions import Decisions
+from lsdp.editing.bulk.applying import bulk_edit
+from lsdp.editing.bulk.operations import read_operation
+from lsdp.editing.bulk.undoing import undo
+from lsdp.editing.creating import NewStation, create_station
+from lsdp.editing.customising import customise
+from lsdp.editing.dumping import DumpRequest, dump_files
+from lsdp.editing.dumping.output import write_file, write_zip
+from lsdp.editing.evolving import planning, proposals
+from lsdp.editing.loading import LoadOptions, load_files
+from lsdp.formats.files import InputFile, open_files
+from lsdp.query.guided.address import read_query
+from lsdp.stations.catalogue import opened
+from lsdp.stations.jobs import discard_files
+from lsdp.stations.members import author_in
+from lsdp.stations.models import Job, Station
+from lsdp.store.access import Author, NotAllowed, Role
+from lsdp.store.conflicts import OnConflict
+from lsdp.store.database import Store
+from lsdp.store.evolving.applying import require_version
+from lsdp.store.progress import Progress
+
+CREATE, LOAD, DUMP, CUSTOMISE, BULK_EDIT, UNDO = "create", "load", "dump", "customise", "bulk", "undo"
+PLAN, EVOLVE = "plan", "evolve"
+
+
+def output_of(job: Job) -> Path:
+    return job.folder / "output"
+
+
+def _create(job: Job, progress: Progress) -> dict[str, Any]:
+    if not job.user.is_superuser:
+        raise NotAllowed("Only an admin of the site can make a station.")
+    given = job.arguments
+    uploads = uploads_of(job)
+    settings = [file for file in uploads if file.suffix == ".toml" and not file.is_member]
+    files = [file for file in uploads if file not in settings]
+    new = NewStation(
+        given["name"], files, given["title"], given["root"] or None, next(iter(settings), None), _options(job)
+    )
+    new = replace(
+        new, template=given.get("template") or None, ties=given.get("ties", {}), infers=given.get("infers", False)
+    )
+    station, report = create_station(new, Author(job.user.username, Role.ADMIN), progress)
+    Job.objects.filter(pk=job.pk).update(station=station)
+    discard_files(job)
+    return asdict(report)
+
+
+def _load(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    with opened(station) as store:
+        report = load_files(store, uploads_of(job), _options(job), by, progress)
+    if not job.arguments.get("dry_run"):
+        discard_files(job)
+    return asdict(report)
+
+
+def _dump(job: Job, progress: Progress) -> dict[str, Any]:
+    station, _ = _workplace(job)
+    job.folder.mkdir(parents=True, exist_ok=True)
+    with opened(station) as store, store.reading():
+        files = dump_files(store, DumpRequest(**job.arguments), station.name, progress)
+        if len(files) == 1:
+            write_file(files[0], output_of(job))
+        else:
+            write_zip(files, output_of(job))
+    return {"name": files[0].name if len(files) == 1 else f"{station.name}.zip", "size": output_of(job).stat().st_size}
+
+
+def _customise(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    with opened(station) as store:
+        customise(store, job.arguments["patch"], job.arguments["summary"], by, progress)
+    return {}
+
+
+def _bulk_edit(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    with opened(station) as store:
+        query = read_query(store.model, job.arguments["query"])
+        operation = read_operation(store.model, query.element, job.arguments["operation"])
+        return asdict(bulk_edit(store, query, operation, job.arguments["fingerprint"], by, progress))
+
+
+def _undo(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    with opened(station) as store:
+        return asdict(undo(store, job.arguments["edit"], by, progress))
+
+
+def _plan(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    by.require(Role.ADMIN)
+    with opened(station) as store, store.reading():
+        return asdict(planning.plan(store, _proposal(store, job), Decisions(**job.arguments["decisions"]), progress))
+
+
+def _evolve(job: Job, progress: Progress) -> dict[str, Any]:
+    (station, by), given = _workplace(job), job.arguments
+    with opened(station) as store:
+        require_version(store, given["version"])
+        planning.evolve(
+            store, proposal := _proposal(store, job), Decisions(**given["decisions"]), given["version"], by, progress
+        )
+        return {"message": f"{proposal.summary} The model is now at version {store.model.version}."}
+
+
+def _proposal(store: Store, job: Job) -> proposals.Proposal:
+    match job.arguments:
+        case {"amendment": amendment}:
+            return proposals.from_amendment(store, proposals.Amendment(**amendment))
+        case {"to_version": number}:
+            return proposals.from_version(store, number)
+        case {"fits": True}:
+            return proposals.from_data(store)
+        case {"is_edited": True}:
+            return proposals.from_edited(store, b"".join(uploads_of(job)[0].blocks()).decode())
+    return proposals.from_files(store, uploads_of(job))
+
+
+def _workplace(job: Job) -> tuple[Station, Author]:
+    """Rights are checked again here, since they may have changed while the job waited."""
+    assert job.station
+    return job.station, author_in(job.station, job.user)
+
+
+def uploads_of(job: Job) -> list[InputFile]:
+    return open_files(sorted(job.folder.glob("in/*/*")))
+
+
+def _options(job: Job) -> LoadOptions:
+    given = job.arguments
+    return LoadOptions(
+        strict=given.get("strict", False),
+        encoding=given.get("encoding") or None,
+        on_conflict=OnConflict(given.get("on_conflict", OnConflict.FAIL)),
+        syntax=Syntax(given["syntax"]) if given.get("syntax") else None,
+        dry_run=given.get("dry_run", False),
+    )
+
+
+KINDS: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
+    CREATE: _create,
+    LOAD: _load,
+    DUMP: _dump,
+    CUSTOMISE: _customise,
+    BULK_EDIT: _bulk_edit,
+    UNDO: _undo,
+    PLAN: _plan,
+    EVOLVE: _evolve,
+}

@@ -1,0 +1,73 @@
+"""Brings a station's own tables to the storage format of this release, when it is first opened."""
+
+from functools import cache
+
+from django.db import migrations
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.operations.base import Operation
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.migrations.state import ProjectState
+
+from customisation.errors import Refusal
+from lsdp.store.database import Busy, Store
+
+_APP = "store"
+_PATIENCE_SECONDS = 300
+
+
+@cache
+def current_format() -> int:
+    """A format is numbered as the last migration that it has had."""
+    return len(_migrations())
+
+
+def format_of(store: Store) -> int:
+    return int(store.select("SELECT COUNT(*) FROM django_migrations WHERE app = %s", [_APP])[0][0])
+
+
+def migrate(store: Store, to_format: int | None = None) -> None:
+    """The tables of a new station, as a format has them."""
+    MigrationExecutor(store.connection).migrate([(_APP, _migrations()[(to_format or current_format()) - 1].name)])
+
+
+def upgrade(store: Store) -> None:
+    found = format_of(store)
+    if found > current_format():
+        raise Refusal(f"The station “{store.name}” was written by a later release of LSDP. Upgrade LSDP to open it.")
+    if found < current_format():
+        with store.engine.lock(f"upgrade-{store.name}", _PATIENCE_SECONDS) as is_held:
+            if not is_held:
+                raise Busy("The station is being upgraded. Try again when that has finished.")
+            for migration in _migrations()[format_of(store) :]:
+                _resume(migration, store.connection)
+
+
+@cache
+def _migrations() -> list[migrations.Migration]:
+    graph = MigrationLoader(None).graph
+    return [graph.nodes[key] for key in sorted(graph.nodes) if key[0] == _APP]
+
+
+def _resume(migration: migrations.Migration, connection: BaseDatabaseWrapper) -> None:
+    """MariaDB commits each operation by itself, so after a crash some have been done already."""
+    state = MigrationLoader(None).project_state((_APP, migration.name), at_end=False)
+    for operation in migration.operations:
+        before = state.clone()
+        operation.state_forwards(_APP, state)
+        if not _is_done(operation, state, connection):
+            with connection.schema_editor() as editor:
+                operation.database_forwards(_APP, editor, before, state)
+    MigrationRecorder(connection).record_applied(_APP, migration.name)
+
+
+def _is_done(operation: Operation, state: ProjectState, connection: BaseDatabaseWrapper) -> bool:
+    if isinstance(operation, migrations.CreateModel):
+        return operation.options["db_table"] in connection.introspection.table_names()
+    if not isinstance(operation, migrations.AddField):
+        return False
+    options = state.apps.get_model(_APP, operation.model_name)._meta
+    with connection.cursor() as cursor:
+        present = [each.name for each in connection.introspection.get_table_description(cursor, options.db_table)]
+    return options.get_field(operation.name).column in present

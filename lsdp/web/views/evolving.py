@@ -1,0 +1,137 @@
+"""Changing the DTD: say what is wanted, read the plan, and apply it."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.files import File
+from django.core.files.base import ContentFile
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from customisation.errors import Refusal
+from generator.evolution.decisions import Decisions
+from lsdp.editing.evolving import proposals
+from lsdp.editing.evolving.questions import Question
+from lsdp.editing.tasks import follow_up, start_job
+from lsdp.editing.work import EVOLVE, PLAN
+from lsdp.query.census import element_counts
+from lsdp.stations.models import Job
+from lsdp.store.access import Role
+from lsdp.store.database import Store
+from lsdp.store.models import Problem
+from lsdp.store.problems import UNDECLARED
+from lsdp.web.access import StationRequest, station_view
+from lsdp.web.forms.evolving import UploadForm, amendment_forms, decisions_in
+from lsdp.web.views.jobs import refused_upload, to_job
+
+# In a station with more rows than this, the work runs in the background.
+_QUICK_ROWS = 10_000
+
+
+@station_view(Role.ADMIN)
+def change(request: StationRequest, store: Store) -> HttpResponse:
+    model, counts = store.model, element_counts(store)
+    element = (
+        model.dtd.elements.get(request.GET.get("element", "")) or model.dtd.elements[model.customisation.records[0]]
+    )
+    forms = amendment_forms(element, request.POST)
+    for form in (each for each in forms if each.is_valid()):
+        try:
+            proposals.from_amendment(store, form.amendment())
+            return _start_plan(request, store, {"amendment": asdict(form.amendment())})
+        except Refusal as refusal:
+            form.add_error("name", str(refusal))
+    names = sorted(model.dtd.elements, key=str.casefold)
+    context = {
+        "element": element,
+        "used": [name for name in names if counts[name].count],
+        "unused": [name for name in names if not counts[name].count],
+        "forms": forms,
+        "open": next((each for each in forms if each.is_bound), forms[0]),
+        "undeclared": store.objects(Problem).filter(code__in=UNDECLARED).count(),
+    }
+    return render(request, "evolving/change.html", context)
+
+
+@station_view(Role.ADMIN)
+def text(request: StationRequest, store: Store) -> HttpResponse:
+    typed, version = request.POST.get("text"), str(store.model.version)
+    context: dict[str, Any] = {"text": proposals.editable_text(store) if typed is None else typed, "version": version}
+    try:
+        if typed is not None:
+            proposals.from_edited(store, typed)
+            if request.POST.get("version") != version:
+                raise Refusal(
+                    "Someone has changed the model since you began. Go on only if your text should replace theirs."
+                )
+            return _start_plan(request, store, {"is_edited": True}, [ContentFile(typed.encode(), "edited.dtd")])
+    except Refusal as refusal:
+        context["refusal"] = refusal
+    return render(request, "evolving/text.html", context)
+
+
+@station_view(Role.ADMIN)
+def upload(request: StationRequest, store: Store) -> HttpResponse:
+    if request.method != "POST":
+        return render(request, "evolving/upload.html", {"form": UploadForm()})
+    form = UploadForm(request.POST, request.FILES)
+    if not form.is_valid():
+        return refused_upload(request, "evolving/upload.html", {"form": form})
+    return _start_plan(request, store, {}, form.cleaned_data["uploads"])
+
+
+@require_POST
+@station_view(Role.ADMIN)
+def fit(request: StationRequest, store: Store) -> HttpResponse:
+    return _start_plan(request, store, {"fits": True})
+
+
+@require_POST
+@station_view(Role.ADMIN)
+def go_back(request: StationRequest, store: Store, key: int) -> HttpResponse:
+    return _start_plan(request, store, {"to_version": key})
+
+
+@station_view(Role.ADMIN)
+def plan(request: StationRequest, store: Store, key: UUID) -> HttpResponse:
+    planned = get_object_or_404(request.station.jobs, pk=key, kind=PLAN, state=Job.State.DONE, user=request.user)
+    if request.method != "POST":
+        return render(request, "evolving/plan.html", {"plan": planned.result, "job": planned, "model": store.model})
+    questions = [Question(**each) for each in planned.result["questions"]]
+    decisions = decisions_in(request.POST, questions)
+    is_seen = decisions == replace(decisions_in({}, questions), drops_data=planned.result["drops_data"])
+    job = Job(kind=PLAN, title=planned.title, station=request.station, user=request.user)
+    job.arguments = planned.arguments | {"decisions": asdict(decisions), "plan": str(planned.id)}
+    if "apply" in request.POST and is_seen:
+        job.kind, job.title = EVOLVE, "Changing the model"
+        job.arguments |= {"version": planned.result["version"], "back": _landing(request, planned)}
+    elif "apply" in request.POST:
+        messages.info(request, "Your answers change the plan. Look it over, and then apply it.")
+    return to_job(request, follow_up(planned, job, at_once=_is_small(store)))
+
+
+def _start_plan(
+    request: StationRequest, store: Store, source: dict[str, Any], uploads: Iterable["File[bytes]"] = ()
+) -> HttpResponse:
+    job = Job(kind=PLAN, title="Planning the change", station=request.station, user=request.user)
+    job.arguments = source | {"decisions": asdict(Decisions())}
+    return to_job(request, start_job(job, uploads, at_once=_is_small(store)))
+
+
+def _is_small(store: Store) -> bool:
+    return sum(store.usage.values()) <= _QUICK_ROWS
+
+
+def _landing(request: StationRequest, planned: Job) -> str:
+    """After a small change, where the next is made."""
+    amendment = planned.arguments.get("amendment")
+    if amendment is None:
+        return reverse("model", args=[request.station.name])
+    is_renamed = amendment["action"] == proposals.Action.RENAME and not amendment["attribute"]
+    element = amendment["name" if is_renamed else "element"]
+    return reverse("model-change", args=[request.station.name], query={"element": element})
