@@ -84,6 +84,7 @@ class ValueSettings:
 class AttributeSettings(ValueSettings):
     label: str | None = None
     help: str | None = None
+    private: bool | None = None
     targets: tuple[str, ...] | None = None
     style: Style | None = None
     # The style that the element takes when this attribute has one of these values.
@@ -100,6 +101,8 @@ class ElementSettings:
     # An attribute whose value says what the element is, as `att` does in LMF's `feat`.
     label_from: str | None = None
     help: str | None = None
+    # Whether only members see it: it is left out of the public pages, and of print.
+    private: bool | None = None
     language: str | None = None
     id_pattern: str | None = None
     style: Style | None = None

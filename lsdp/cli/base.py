@@ -92,3 +92,9 @@ class OpenEndedCommand(StationCommand):
 
         parser.parse_args = parse  # type: ignore[method-assign,assignment]
         return parser
+
+
+def pairs(words: list[str], example: str) -> list[tuple[str, str]]:
+    if odd := next((each for each in words if "=" not in each), None):
+        raise Refusal(f"“{odd}” lacks an equals sign. Write it as in {example}.")
+    return [(key, value) for key, _, value in (each.partition("=") for each in words)]

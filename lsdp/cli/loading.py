@@ -3,8 +3,9 @@
 import argparse
 
 from generator.dtd.declarations import Syntax
-from lsdp.cli.base import Command
+from lsdp.cli.base import Command, pairs
 from lsdp.editing.loading import LoadOptions, LoadReport
+from lsdp.formats.sheets.writing import SHEETS
 from lsdp.query.census import counted
 from lsdp.store.conflicts import OnConflict
 
@@ -18,7 +19,17 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         default=OnConflict.FAIL,
         help="What to do with a record whose ID the station already has. Default: fail.",
     )
-    parser.add_argument("--format", choices=[each.value for each in Syntax], help="Default: as the file shows.")
+    parser.add_argument("--format", choices=[*map(str, Syntax), *SHEETS], help="Default: as the file shows.")
+    parser.add_argument(
+        "--map",
+        action="append",
+        default=[],
+        metavar="COLUMN=PATH",
+        help="Where a column of a spreadsheet goes; with no PATH, nowhere. With no DTD: headword, id, entry or sense.",
+    )
+    parser.add_argument("--sheet", metavar="NAME", help="Which sheet of a workbook. Default: the fullest.")
+    parser.add_argument("--element", metavar="E", help="The record element that a spreadsheet’s rows are of.")
+    parser.add_argument("--rows", default="", metavar="PATH", help="What each row of a headword is. Default: a sense.")
 
 
 def load_options(options: argparse.Namespace) -> LoadOptions:
@@ -26,7 +37,12 @@ def load_options(options: argparse.Namespace) -> LoadOptions:
         strict=options.strict,
         encoding=options.encoding,
         on_conflict=OnConflict(options.on_conflict),
-        syntax=Syntax(options.format) if options.format else None,
+        syntax=Syntax(options.format) if options.format in tuple(Syntax) else None,
+        is_sheet=options.format in SHEETS,
+        sheet=options.sheet,
+        columns=dict(pairs(options.map, "--map Meaning=sense/def")),
+        element=options.element,
+        part=options.rows,
         dry_run=getattr(options, "dry_run", False),
     )
 
@@ -36,8 +52,9 @@ def print_report(command: Command, report: LoadReport, station: str) -> None:
         command.notice(notice)
     for file in report.files:
         outcome = [f"{counted(file.added, 'record')} added"]
+        words = ("updated", "unchanged") if file.is_sheet else ("replaced", "skipped")
         outcome += [
-            f"{count:,} {what}" for count, what in ((file.replaced, "replaced"), (file.skipped, "skipped")) if count
+            f"{count:,} {what}" for count, what in zip((file.replaced, file.skipped), words, strict=True) if count
         ]
         if file.document is None:
             outcome.append("and nothing outside its records (such as a header) was loaded")

@@ -13,11 +13,12 @@ from generator.mapping import map_schema
 from generator.model import Model
 from lsdp.editing import modules
 from lsdp.editing.guessing import guess
-from lsdp.editing.loading import LoadOptions, LoadReport, load_documents, open_documents
+from lsdp.editing.loading import LoadOptions, LoadReport, load_documents, load_rows, open_documents, sheet_among
+from lsdp.editing.sheets.modelling import ROOT, model_of
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.decoding import decode
 from lsdp.formats.dtds import MissingDtd, NoDtd, read_dtd
-from lsdp.formats.files import InputFile
+from lsdp.formats.files import InputFile, from_text
 from lsdp.formats.inferring import infer_dtd
 from lsdp.stations.catalogue import building, check_new_name
 from lsdp.stations.models import Station
@@ -50,7 +51,12 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
     if new.template:
         return modules.template_named(new.template).create(replace(new, template=None), by, progress)
     progress.begin("Reading the files")
-    bundle = Bundle(new.files, encoding=new.options.encoding)
+    sheet, files = sheet_among(new.files, new.options)
+    if sheet and not files:
+        made = model_of(sheet, new.options.columns)
+        files, options = [from_text(f"{new.name}.dtd", write_dtd(made.dtd))], replace(new.options, columns=made.paths)
+        new = replace(new, root=ROOT, defaults=made.customisation, options=options)
+    bundle = Bundle(files, encoding=new.options.encoding)
     dtd = _dtd_for(new, bundle, progress)
     documents = open_documents(bundle, dtd, new.options)
     chosen = read_chosen(new.customisation, dtd) if new.customisation else Customisation()
@@ -63,10 +69,14 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
     with building(new.name, new.title or new.name) as (station, store):
         station.ties = modules.ties_of(model)
         progress.begin("Creating the tables", len(model.schema.tables))
-        is_provisional = not (documents or new.customisation or new.defaults.elements)
+        is_provisional = not (documents or new.customisation or new.defaults.elements or sheet)
         install(store, model, bundle.library.texts, by, progress.advance, provisional=is_provisional)
         with store.writing(by) as change:
             report = load_documents(store, change, bundle, documents, new.options, progress)
+        if sheet:
+            with store.writing(by) as change:
+                rows = load_rows(store, change, sheet, new.options, progress)
+            report = replace(rows, files=(*report.files, *rows.files), notices=(*report.notices, *rows.notices))
     return station, report
 
 

@@ -1,18 +1,24 @@
 """Loads files into a station: all of them, or none."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from django.db.models import Q
 
-from customisation.errors import Refusal
+from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
+from customisation.toml import suggestion
 from generator.dtd.declarations import Dtd, Syntax
 from lsdp.editing.guessing import guess
 from lsdp.editing.modules import modules
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.drafts import Draft
+from lsdp.editing.sheets.columns import columns_of
+from lsdp.editing.sheets.loading import load_sheet, require_all_placed
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.files import InputFile, from_text
+from lsdp.formats.sheets.reading import Sheet, is_sheet, read_sheet
 from lsdp.formats.tree import collector_paused
 from lsdp.store.access import Author
 from lsdp.store.conflicts import OnConflict
@@ -35,6 +41,13 @@ class LoadOptions:
     on_conflict: OnConflict = OnConflict.FAIL
     syntax: Syntax | None = None
     dry_run: bool = False
+    # Whether the file is a sheet, whatever its name; and which of a workbook's sheets.
+    is_sheet: bool = False
+    sheet: str | None = None
+    # For a sheet: where some of its columns go, its record element, and the path of what each row is.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    element: str | None = None
+    part: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,12 +58,21 @@ class LoadReport:
     first_problems: tuple[str, ...]
     # How many of the problems are elements, attributes or values that the DTD lacks.
     undeclared: int = 0
+    # The bulk edit by which it can be undone.
+    edit: int | None = None
 
 
 def load_files(
     store: Store, files: Sequence[InputFile], options: LoadOptions, by: Author, progress: Progress = SILENT
 ) -> LoadReport:
     progress.begin("Reading the files")
+    sheet, others = sheet_among(files, options)
+    if sheet and others:
+        raise Refusal("A spreadsheet is loaded by itself. Load the other files apart from it.", Place(sheet.name))
+    if sheet:
+        with store.writing(by) as change:
+            change.is_trial = options.dry_run
+            return load_rows(store, change, sheet, options, progress)
     for module in modules():
         files = module.readable(store, files)
     own = [from_text(name, text) for name, text in dtd_sources(store).items()]
@@ -65,6 +87,27 @@ def load_files(
             adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
         change.is_trial = options.dry_run
         return load_documents(store, change, bundle, documents, options, progress)
+
+
+def sheet_among(files: Sequence[InputFile], options: LoadOptions) -> tuple[Sheet | None, list[InputFile]]:
+    """The spreadsheet, if there is one, and the other files."""
+    sheets = [each for each in files if is_sheet(each) or (options.is_sheet and each.suffix != ".dtd")]
+    if len(sheets) > 1:
+        raise Refusal(
+            "Spreadsheets are loaded one at a time, since each has columns of its own.", Place(sheets[1].name)
+        )
+    sheet = read_sheet(sheets[0], options.encoding, options.sheet) if sheets else None
+    return sheet, [each for each in files if each not in sheets]
+
+
+def load_rows(store: Store, change: Change, sheet: Sheet, options: LoadOptions, progress: Progress) -> LoadReport:
+    records = store.model.customisation.records
+    if options.element and options.element not in records:
+        raise Refusal(f"<{options.element}> is not a record element. {suggestion(options.element, records)}")
+    columns = columns_of(Desk(store, Draft()), sheet, options.columns, options.element, options.part)
+    notices = [*sheet.notices, *require_all_placed(sheet, columns, list(options.columns))]
+    loaded = load_sheet(store, change, sheet, columns, options.on_conflict, progress)
+    return _report(store, change, [loaded], notices, options, progress)
 
 
 def open_documents(bundle: Bundle, dtd: Dtd, options: LoadOptions) -> list[InputDocument]:
@@ -85,14 +128,18 @@ def load_documents(
         loaded = [load_document(store, change, each, options.on_conflict, progress.advance) for each in documents]
     progress.begin("Checking references")
     check_references(store)
+    return _report(store, change, loaded, bundle.notices, options, progress)
+
+
+def _report(
+    store: Store, change: Change, loaded: list[Loaded], notices: list[str], options: LoadOptions, progress: Progress
+) -> LoadReport:
     found = store.objects(Problem).filter(Q(document__change=change.number) | Q(record__change=change.number))
     count, first = found.count(), list(in_file_order(found)[:_PROBLEMS_SHOWN])
     if options.strict and first:
         others = f" There are {count:,} problems in all." if count > 1 else ""
         raise Refusal(f"{first[0].message}{others} Or load without --strict to fix it later.", first[0].place)
     progress.begin("Saving")
-    notices, undeclared = (
-        tuple(dict.fromkeys(bundle.notices)),
-        found.filter(code__in=UNDECLARED).count() if count else 0,
-    )
-    return LoadReport(tuple(loaded), notices, count, tuple(map(str, first)), undeclared)
+    undeclared = found.filter(code__in=UNDECLARED).count() if count else 0
+    edit = change.number if loaded and loaded[0].is_sheet and loaded[0].added + loaded[0].replaced else None
+    return LoadReport(tuple(loaded), tuple(dict.fromkeys(notices)), count, tuple(map(str, first)), undeclared, edit)

@@ -17,6 +17,7 @@ from lsdp.editing.dumping.output import write_file, write_zip
 from lsdp.editing.evolving import planning, proposals
 from lsdp.editing.loading import LoadOptions, load_files
 from lsdp.formats.files import InputFile, open_files
+from lsdp.formats.sheets.reading import is_sheet
 from lsdp.query.guided.address import read_query
 from lsdp.stations.catalogue import opened
 from lsdp.stations.jobs import discard_files
@@ -30,6 +31,8 @@ from lsdp.store.progress import Progress
 
 CREATE, LOAD, DUMP, CUSTOMISE, BULK_EDIT, UNDO = "create", "load", "dump", "customise", "bulk", "undo"
 PLAN, EVOLVE = "plan", "evolve"
+# A spreadsheet that has been uploaded, and waits for its columns to be placed.
+SHEET = "sheet"
 
 
 def output_of(job: Job) -> Path:
@@ -42,23 +45,26 @@ def _create(job: Job, progress: Progress) -> dict[str, Any]:
     given = job.arguments
     uploads = uploads_of(job)
     settings = [file for file in uploads if file.suffix == ".toml" and not file.is_member]
-    files = [file for file in uploads if file not in settings]
+    # With a model of its own the station is made first, since the sheet's columns are then placed in that.
+    waiting = [file for file in uploads if is_sheet(file) and "columns" not in given]
+    files = [file for file in uploads if file not in (*settings, *waiting)]
     new = NewStation(
-        given["name"], files, given["title"], given["root"] or None, next(iter(settings), None), _options(job)
+        given["name"], files, given["title"], given["root"] or None, next(iter(settings), None), options_of(job)
     )
     new = replace(
         new, template=given.get("template") or None, ties=given.get("ties", {}), infers=given.get("infers", False)
     )
     station, report = create_station(new, Author(job.user.username, Role.ADMIN), progress)
     Job.objects.filter(pk=job.pk).update(station=station)
-    discard_files(job)
-    return asdict(report)
+    if not waiting:
+        discard_files(job)
+    return asdict(report) | {"has_sheet": bool(waiting)}
 
 
 def _load(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _workplace(job)
     with opened(station) as store:
-        report = load_files(store, uploads_of(job), _options(job), by, progress)
+        report = load_files(store, _loadable(job), options_of(job), by, progress)
     if not job.arguments.get("dry_run"):
         discard_files(job)
     return asdict(report)
@@ -133,11 +139,15 @@ def _workplace(job: Job) -> tuple[Station, Author]:
     return job.station, author_in(job.station, job.user)
 
 
+def _loadable(job: Job) -> list[InputFile]:
+    return [each for each in uploads_of(job) if is_sheet(each) or "columns" not in job.arguments]
+
+
 def uploads_of(job: Job) -> list[InputFile]:
     return open_files(sorted(job.folder.glob("in/*/*")))
 
 
-def _options(job: Job) -> LoadOptions:
+def options_of(job: Job) -> LoadOptions:
     given = job.arguments
     return LoadOptions(
         strict=given.get("strict", False),
@@ -145,6 +155,10 @@ def _options(job: Job) -> LoadOptions:
         on_conflict=OnConflict(given.get("on_conflict", OnConflict.FAIL)),
         syntax=Syntax(given["syntax"]) if given.get("syntax") else None,
         dry_run=given.get("dry_run", False),
+        sheet=given.get("sheet") or None,
+        columns=given.get("columns", {}),
+        element=given.get("element") or None,
+        part=given.get("part", ""),
     )
 
 
@@ -155,6 +169,7 @@ KINDS: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
     CUSTOMISE: _customise,
     BULK_EDIT: _bulk_edit,
     UNDO: _undo,
+    SHEET: lambda job, progress: {"has_sheet": True},
     PLAN: _plan,
     EVOLVE: _evolve,
 }

@@ -16,6 +16,7 @@ from customisation.errors import Place, Refusal
 from lsdp.formats import limits
 
 _BLOCK = 1 << 18
+_PACKED_SHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers", ".csv")
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
@@ -73,7 +74,7 @@ def open_files(paths: Iterable[Path]) -> list[InputFile]:
             files += [_gunzipped(replace(each, is_member=True), path) for each in members if not _is_litter(each.name)]
         elif not path.is_file():
             raise Refusal("There is no such file. Check its name and folder.", Place(str(path)))
-        elif (file := from_path(path)).head(2) == b"PK":
+        elif (file := from_path(path)).head(2) == b"PK" and file.suffix not in _PACKED_SHEETS:
             files += _zip_members(path)
         else:
             files.append(_gunzipped(file, path))

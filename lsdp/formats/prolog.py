@@ -26,7 +26,7 @@ _DOCTYPE = re.compile(
 )
 _IN_SUBSET = re.compile(rf"{_COMMENT}|{_INSTRUCTION}|{_DECLARATION}|<!\[|\]\]>|[^<\]\[]+|[<\[]", re.DOTALL)
 _SUBSET_END = re.compile(rf"\]{_GAP}>", re.DOTALL)
-_FIRST_INDENT = re.compile(r"<[^!?][^>]*>[ \t]*(?:\n[ \t]*)*?\n([ \t]*)<")
+_FIRST_INDENT = re.compile(rf"<[^!?](?:[^>\"']++|{_LITERAL})*+>[ \t]*(?:\n[ \t]*)*?\n([ \t]*)<")
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from django.db.models import QuerySet
 from lsdp.editing.modules import modules
 from lsdp.query.guided.address import read_query
 from lsdp.query.guided.compiling import Compiler
-from lsdp.query.guided.saved import element_of
 from lsdp.query.usage import references, rows_of
 from lsdp.store.assembly import read_record
 from lsdp.store.attribute_checks import quoted
@@ -176,7 +175,7 @@ class Departures(Check):
         self._type = saved
 
     def found(self, store: Store) -> Sql:
-        walk = (compiler := Compiler(store)).start(element_of(self._type))
+        walk = (compiler := Compiler(store)).start(read_query(store.model, self._type.address).element)
         row = walk.end["id_row"]
         was = sql("EXISTS (SELECT 1 FROM lsdp_member m WHERE m.type_id = {} AND m.row = {})", self._type.pk, row)
         columns = _columns(row, walk.end["id_record"], walk.end.element)

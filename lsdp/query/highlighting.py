@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import regex
 
-from lsdp.query.terms import Search, wildcard_pattern
+from lsdp.query.terms import WILDCARD, Search, wildcard_pattern
 from lsdp.query.typesetting import Piece
 from lsdp.store.words import SPACED_LETTER, composed, plain
 
@@ -32,6 +32,17 @@ class Highlighter:
 
     def text(self, text: str) -> Marked:
         return self._marked(text, self._pattern)
+
+    def confirms(self, headwords: Iterable[str], fields: Iterable[str]) -> bool:
+        """Whether a record with just these texts would be found."""
+        search = self._search
+        whole = search.is_exact or bool(WILDCARD.search(search.headword))
+        start = f"{wildcard_pattern(search.form(search.headword), '.')}{'$' * whole}"
+        text = "\0".join(search.form(plain(each)) for each in fields)
+        phrases = [regex.search(_pattern(each), text, timeout=1) for each in search.phrases()]
+        return bool(phrases and all(phrases)) or any(
+            regex.match(start, search.form(plain(it)), timeout=1) for it in headwords
+        )
 
     def snippet(self, fields: Iterable[str]) -> Marked:
         """The shortest field that matches, from just before the match."""

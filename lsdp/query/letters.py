@@ -42,6 +42,14 @@ def letters(store: Store, kind: str, *, by_rhyme: bool) -> list[str]:
     return every[:: len(every) // _MOST_SHOWN + 1]
 
 
+def initial_of(store: Store, record: Record, *, by_rhyme: bool) -> str:
+    """The heading that a record stands under. Scripts with thousands of signs get none."""
+    collation = collation_of(store.model.customisation.station)
+    spelled = collation.letters(record.title)[:: -1 if by_rhyme else 1]
+    label, _ = _initial(collation, spelled, record.rhyme_key if by_rhyme else record.sort_key)
+    return "" if _VAST.match(label) else label
+
+
 def _first(records: QuerySet[Record], order: str, onward: str, skipped: int) -> tuple[str, str] | None:
     later = records.filter(**{f"{order}__gte": onward, f"{order}__lt": AFTER_ALL}).order_by(order, "key")
     return next(((getattr(each, order), each.title) for each in later[skipped : skipped + 1]), None)

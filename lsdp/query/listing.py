@@ -85,6 +85,15 @@ def listed(store: Store, request: ListRequest) -> QuerySet[Record]:
     return records.filter(key__in=RawSQL(request.within.text, request.within.parameters)) if request.within else records
 
 
+def in_order(store: Store, request: ListRequest, start: int, most: int) -> tuple[list[Record], int]:
+    """A long stretch of the list, alphabetical even if it is searched; and the length of the whole."""
+    if request.search is None:
+        records = listed(store, request)
+        return list(records.order_by(request.order, "key")[start : start + most]), records.count()
+    found = find(store, request.search, start, most, _scope(request))
+    return sorted(found.records, key=lambda each: (getattr(each, request.order), each.key)), found.total
+
+
 def lines(store: Store, records: list[Record], search: Search | None) -> list[Line]:
     """Where the match is in neither headword nor gloss, the words that hold it stand in for the gloss."""
     numbers = homograph_numbers(store, records)
@@ -143,12 +152,15 @@ def _first(store: Store, request: ListRequest, records: QuerySet[Record], around
 
 
 def _matches(store: Store, request: ListRequest, search: Search) -> ListPage:
-    kind = sql("r.element = {}", request.kind) if request.kind else TRUE
-    within = sql("r.key IN ({})", request.within) if request.within else TRUE
     start = request.start or 0
-    found, end = find(store, search, start, PAGE_SIZE, all_of([kind, within])), start + PAGE_SIZE
+    found, end = find(store, search, start, PAGE_SIZE, _scope(request)), start + PAGE_SIZE
     previous = max(0, start - PAGE_SIZE) if start else None
     return ListPage(found.records, start, previous, end if end < found.total else None, found.total)
+
+
+def _scope(request: ListRequest) -> Sql:
+    kind = sql("r.element = {}", request.kind) if request.kind else TRUE
+    return all_of([kind, sql("r.key IN ({})", request.within) if request.within else TRUE])
 
 
 def _onward(records: QuerySet[Record], first: Record, order: str) -> QuerySet[Record]:

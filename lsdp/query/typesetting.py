@@ -1,7 +1,7 @@
 """Sets a record as a dictionary entry. The result is a flat list, so that a template needs no recursion."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
@@ -52,6 +52,19 @@ def typeset(record: Element, model: Model, targets: Mapping[str, Identifier]) ->
     """All of a record but its headword. `targets` has what each ID that it points to belongs to."""
     pieces = _Typesetter(record, model, targets).inside(record, _Setting())
     return pieces if len(pieces) <= _MOST_PIECES else _cut_short(pieces)
+
+
+def style_in(model: Model, element: Element) -> Style | None:
+    settings = model.customisation.element(element.name)
+    for name, chosen in settings.attributes.items():
+        if style := chosen.styles.get(element.attributes.get(name, "")):
+            return style
+    return None if settings.style is Style.FIELD else settings.style
+
+
+def unlinked(pieces: Iterable[Piece]) -> list[Piece]:
+    """For paper, and for entries that are not in a station yet."""
+    return [piece for piece in pieces if piece.kind not in ("link", "word", "end link")]
 
 
 class _Typesetter:
@@ -192,11 +205,7 @@ class _Typesetter:
         return Piece("word", " ".join(element.text().split())[:100]) if is_word else None
 
     def _style(self, element: Element) -> Style | None:
-        settings = self._model.customisation.element(element.name)
-        for name, chosen in settings.attributes.items():
-            if style := chosen.styles.get(element.attributes.get(name, "")):
-                return style
-        return None if settings.style is Style.FIELD else settings.style
+        return style_in(self._model, element)
 
     def _language(self, element: Element) -> str:
         settings = self._model.customisation.element(element.name)

@@ -13,6 +13,8 @@ class Station(models.Model):
     name = models.CharField(max_length=40, unique=True)
     title = models.CharField(max_length=200)
     ties = models.JSONField(default=dict, help_text="From its customisation: the stations that it depends on, by part.")
+    is_public = models.BooleanField(default=False, help_text="Whether anyone may read it, without signing in.")
+    about = models.TextField(default="", help_text="For readers: who made it, and on what terms it may be used.")
     is_ready = models.BooleanField(default=False, help_text="Until it is, nobody sees the station.")
     created_at = models.DateTimeField(auto_now_add=True)
 

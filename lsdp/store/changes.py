@@ -59,11 +59,21 @@ class Changes:
         self._finish(list(trees.values()), action, note, known)
 
     def add(self, tree: Element, spot: Spot, action: Action = Action.CREATED) -> None:
-        tree.key = tree.key if tree.key > 0 else self._new_key()
+        self.add_all([tree], spot, action)
+
+    def add_all(self, trees: list[Element], spot: Spot, action: Action = Action.CREATED, note: str = "") -> None:
+        """One after another, from the spot on."""
+        store, buffer = self._store, RowBuffer(self._store)
+        for tree in trees:
+            tree.key = tree.key if tree.key > 0 else self._new_key()
         self._vacate(spot, is_vacant=False)
-        self._write(tree, spot, placing.make_room(self._store, spot, tree.key, sum(1 for _ in tree.walk())))
+        depth = placing.make_room(store, spot, {tree.key: sum(1 for _ in tree.walk()) for tree in trees})
+        writer, around = self._writer(buffer, spot.document), around_records(store)
+        for position, tree in enumerate(trees, spot.slot.position):
+            writer.write(_placeless(tree), spot.slot._replace(position=position), depth, around)
+        buffer.finish()
         self._recheck_content(spot)
-        self._finish([tree], action, "", set())
+        self._finish(trees, action, note, set())
 
     def add_document(self, name: str, doctype: str, root: Element, tree: Element, action: Action) -> None:
         """A new document, whose `root` is the record `tree` or holds it."""
@@ -129,11 +139,6 @@ class Changes:
     def _remove(self, keys: list[int]) -> None:
         buffer = RowBuffer(self._store)
         delete_records(self._store, buffer, keys)
-        buffer.finish()
-
-    def _write(self, tree: Element, spot: Spot, depth: int) -> None:
-        buffer = RowBuffer(self._store)
-        self._writer(buffer, spot.document).write(_placeless(tree), spot.slot, depth, around_records(self._store))
         buffer.finish()
 
     def _finish(self, trees: list[Element], action: Action, note: str, known: set[str]) -> None:

@@ -34,6 +34,8 @@ class Loaded:
     added: int
     replaced: int
     skipped: int
+    # A sheet makes no document of its own, and its records are updated or unchanged.
+    is_sheet: bool = False
 
 
 def load_document(

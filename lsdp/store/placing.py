@@ -74,24 +74,27 @@ def still_exists(store: Store, spot: Spot) -> bool:
     return store.objects(OutlineEntry).exclude(table="").filter(key=spot.slot.parent).exists()
 
 
-def make_room(store: Store, spot: Spot, key: int, size: int) -> int:
-    """Put a new record into the outline, moving its later siblings along if need be. Returns its depth."""
+def make_room(store: Store, spot: Spot, sizes: Mapping[int, int]) -> int:
+    """Put new records, given by key, into the outline. Later siblings move along if need be. Returns their depth."""
     entries, (parent, position, _) = store.objects(OutlineEntry).filter(document=spot.document), spot.slot
     if parent is None:
         depth, last = 0, max(entries.order_by("sequence").values_list("sequence", flat=True)[:position], default=0)
     else:
-        depth, last = _opening(store, entries, parent, position)
-    if entries.filter(sequence=last + 1).exists():
+        depth, last = _opening(store, entries, parent, position, len(sizes))
+    if entries.filter(sequence__gt=last, sequence__lte=last + len(sizes)).exists():
         entries.filter(sequence__gt=last).update(sequence=F("sequence") + OutlineEntry.SPACING)
-    entries.create(key=key, document_id=spot.document, sequence=last + 1, table="", depth=depth, size=size)
+    entries.bulk_create(
+        OutlineEntry(key=key, document_id=spot.document, sequence=sequence, table="", depth=depth, size=size)
+        for sequence, (key, size) in enumerate(sizes.items(), last + 1)
+    )
     return depth
 
 
-def _opening(store: Store, entries: QuerySet[OutlineEntry], parent: int, position: int) -> tuple[int, int]:
-    """Free a position among a parent's children. Returns its depth, and the sequence of what comes just before."""
-    outer, earlier = entries.get(key=parent), _last_child(store, parent, position)
-    if earlier and earlier.position == position:
-        _shift(store, parent, position)
+def _opening(store: Store, entries: QuerySet[OutlineEntry], parent: int, position: int, count: int) -> tuple[int, int]:
+    """Free positions among a parent's children. Returns their depth, and the sequence of what comes just before."""
+    outer, earlier = entries.get(key=parent), _last_child(store, parent, position + count - 1)
+    if earlier and earlier.position >= position:
+        _shift(store, parent, position, count)
         earlier = _last_child(store, parent, position)
     if earlier is None:
         return outer.depth + 1, outer.sequence
@@ -119,10 +122,10 @@ def _last_child(store: Store, parent: int, position: int) -> Child | None:
     return max(children_of(store, parent, tail), default=None)
 
 
-def _shift(store: Store, parent: int, position: int) -> None:
+def _shift(store: Store, parent: int, position: int, by: int) -> None:
     where = f"{PARENT.name} = %s AND {POSITION.name} >= %s"
     for table in _row_tables(store):
-        sql = f"UPDATE {store.quote(table.name)} SET {POSITION.name} = {POSITION.name} + 1 WHERE {where}"
+        sql = f"UPDATE {store.quote(table.name)} SET {POSITION.name} = {POSITION.name} + {by:d} WHERE {where}"
         with store.connection.cursor() as cursor:
             cursor.execute(sql, [parent, position])
 

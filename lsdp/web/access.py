@@ -4,10 +4,12 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
 from django_htmx.middleware import HtmxDetails
 
 from customisation.errors import Refusal
@@ -62,11 +64,32 @@ def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBa
     return decorate
 
 
-def site_admin_view(view: Callable[[Request], HttpResponse]) -> Callable[[Request], HttpResponse]:
+def public_view(view: View[P]) -> Callable[..., HttpResponseBase]:
+    """For anyone, if the station is open to the public. Its members can see beforehand how it would look."""
+
+    @login_not_required
+    @require_safe
     @wraps(view)
-    def guarded(request: Request) -> HttpResponse:
+    def guarded(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        request.station = get_object_or_404(Station, name=station, is_ready=True)
+        if not (
+            request.station.is_public or (request.user.is_authenticated and role_of(request.user, request.station))
+        ):
+            raise Http404
+        try:
+            with opened(request.station) as store, store.reading(), store.budget():
+                return view(request, store, *args, **kwargs)
+        except Refusal as refusal:
+            return render(request, "public/refused.html", {"refusal": refusal}, status=422)
+
+    return guarded
+
+
+def site_admin_view(view: Callable[Concatenate[Request, P], HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def guarded(request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
         if not request.user.is_superuser:
             raise PermissionDenied("This page is for the admins of the site.")
-        return view(request)
+        return view(request, *args, **kwargs)
 
     return guarded

@@ -26,6 +26,8 @@ _OPTIONS = {
     r" Load with --on-conflict .*": "",
     r"--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
     r" with --infer": "",
+    r"Say which it is with --map .*": "Choose its column.",
+    r"--sheet": "the option “Sheet”",
     r"--strict": "the option “Refuse invalid data”",
     r"--format xml": "the option “Syntax” set to XML",
 }

@@ -1,14 +1,14 @@
 """Find and replace, in text that may have markup inside it."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import regex
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Dtd
 from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.filling import spelled
+from lsdp.editing.records.filling import spelled, text_runs
 from lsdp.formats.tree import Element, Node, Reference
 from lsdp.store import patterns
 from lsdp.store.engines.base import TooSlow
@@ -42,7 +42,7 @@ class Replacement:
                 self.in_element(desk, dtd, child)
             return
         changes, start = self._changes(whole := element.text()), len(whole)
-        for holder, at, text in reversed(list(_runs(element))):
+        for holder, at, text in reversed(list(text_runs(element))):
             end, start = start, start - len(text)
             own: list[_Change] = []
             while changes and changes[-1][0] >= start:
@@ -76,15 +76,6 @@ class Replacement:
         except (regex.error, IndexError) as error:
             raise BadReplacement(f"The replacement cannot be used: {error}. Write \\1 for the first bracket.") from None
         return changes
-
-
-def _runs(element: Element) -> Iterator[tuple[Element, int, str]]:
-    """Each piece of text, in order, with its element and its index there."""
-    for at, child in enumerate(element.children):
-        if isinstance(child, Element):
-            yield from _runs(child)
-        elif isinstance(child, str | Reference) and (text := child if isinstance(child, str) else child.text):
-            yield element, at, text
 
 
 def _applied(text: str, changes: list[_Change]) -> str:

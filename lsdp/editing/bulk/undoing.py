@@ -11,6 +11,7 @@ from lsdp.editing.records.placement import place
 from lsdp.editing.records.renaming import IdChanges
 from lsdp.editing.records.validation import new_issues
 from lsdp.formats.tree import Element
+from lsdp.query.links import incoming
 from lsdp.store import history
 from lsdp.store.access import Author
 from lsdp.store.assembly import read_trees
@@ -37,10 +38,12 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
         progress.begin("Undoing", len(made))
         for batch in batched(made, BATCH):
             revisions = list(store.objects(Revision).filter(id__in=batch).order_by("-id"))
-            edited = [each for each in revisions if each.action != Action.DELETED]
+            edited = [each for each in revisions if each.action not in (Action.DELETED, Action.CREATED)]
             changes.rewrite_all(_reverted(desk, edited, report), Action.RESTORED, note)
             for deletion in (each for each in revisions if each.action == Action.DELETED):
                 _bring_back(desk, changes, deletion, report)
+            for creation in (each for each in revisions if each.action == Action.CREATED):
+                _take_away(desk, changes, creation, note, report)
             progress.advance(len(revisions))
         store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name, left=report.keys_left)
     return report
@@ -74,6 +77,17 @@ def _reverted(desk: Desk, revisions: list[Revision], report: Report) -> dict[Rec
             trees[records[key]] = tree
     report.changed += len(trees)
     return trees
+
+
+def _take_away(desk: Desk, changes: Changes, creation: Revision, note: str, report: Report) -> None:
+    record = desk.store.objects(Record).filter(key=creation.record).first()
+    if record and record.change != creation.change:
+        report.leave(record.key, record.title, "Someone has worked on it since.")
+    elif record and incoming(desk.store, record).exclude(record__change=creation.change).exists():
+        report.leave(record.key, record.title, "Other records now point to it.")
+    elif record:
+        changes.delete(record, note)
+        report.changed += 1
 
 
 def _bring_back(desk: Desk, changes: Changes, deletion: Revision, report: Report) -> None:

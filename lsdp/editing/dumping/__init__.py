@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -11,11 +12,13 @@ from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.dtd.declarations import Syntax
 from lsdp.editing import modules
+from lsdp.editing.creating import find_element
 from lsdp.editing.dumping.extracts import extract_domain, extract_element, extract_matches, extract_one, extract_records
 from lsdp.editing.dumping.markup import as_markup
 from lsdp.editing.dumping.output import OutputFile, WrittenFile
 from lsdp.editing.dumping.tables import table_files
-from lsdp.formats.sheets import Cell, write_csv, write_xlsx
+from lsdp.editing.sheets.exporting import query_rows, sheet_rows
+from lsdp.formats.sheets.writing import SHEETS, Cell
 from lsdp.formats.tree import Part
 from lsdp.query.guided.address import read_query
 from lsdp.query.guided.queries import Query
@@ -27,8 +30,7 @@ from lsdp.store.outline import read_document
 from lsdp.store.progress import SILENT, Progress
 
 TABLES = "tables"
-FORMATS = (*(syntax.value for syntax in Syntax), TABLES)
-SHEETS = {"csv": write_csv, "xlsx": write_xlsx}
+FORMATS = (*(syntax.value for syntax in Syntax), TABLES, *SHEETS)
 # An export reads every match, where a page reads only the first.
 _EXPORT_BUDGETS = 40
 
@@ -42,7 +44,7 @@ class DumpRequest:
     format: str | None = None
     # Only the records with these keys.
     records: Sequence[int] | None = None
-    # Only what the guided query with this address finds. It alone can be written as one of SHEETS.
+    # Only what the guided query with this address finds.
     query: str | None = None
 
 
@@ -50,6 +52,8 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     """The files of a dump, which read the station as they are written: so do both inside `store.reading()`."""
     if request.query and request.format in SHEETS:
         return [_sheet(store, read_query(store.model, request.query), name, request.format, progress)]
+    if request.format in SHEETS:
+        return [_whole_sheet(store, request, name, request.format, progress)]
     is_partial = any(each is not None for each in (request.element, request.identifier, request.records, request.query))
     if write := modules.formats().get(request.format or ""):
         if is_partial or request.document:
@@ -90,7 +94,7 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
 
 def _sheet(store: Store, query: Query, name: str, suffix: str, progress: Progress) -> OutputFile:
     def rows() -> Iterator[Sequence[Cell]]:
-        for row in table_rows(store, query):
+        for row in query_rows(store, query):
             progress.advance()
             yield row
 
@@ -100,6 +104,15 @@ def _sheet(store: Store, query: Query, name: str, suffix: str, progress: Progres
             SHEETS[suffix](rows(), stream)
 
     return WrittenFile(f"{name}-results.{suffix}", (), write)
+
+
+def _whole_sheet(store: Store, request: DumpRequest, name: str, suffix: str, progress: Progress) -> OutputFile:
+    records = store.model.customisation.records
+    element = find_element(store.model.dtd, request.element) if request.element else records[0]
+    if element not in records or request.identifier or request.document or request.domain:
+        raise Refusal(f"A sheet has all the records of one element: {', '.join(records)}. For less, export a query.")
+    stem = f"{name}-{element}" if len(records) > 1 else name
+    return WrittenFile(f"{stem}.{suffix}", (), partial(SHEETS[suffix], sheet_rows(store, element, progress)))
 
 
 def _file(store: Store, name: str, sources: list[Document], parts: Iterator[Part], syntax: Syntax | None) -> OutputFile:

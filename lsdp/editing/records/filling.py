@@ -1,5 +1,10 @@
 """Puts a value into an element, as its station would write it."""
 
+import re
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import accumulate
+
 from generator.dtd.declarations import Dtd
 from lsdp.editing.records.desk import Desk
 from lsdp.formats.tree import Element, Node, Reference
@@ -9,6 +14,39 @@ def set_text(desk: Desk, dtd: Dtd, element: Element, text: str) -> None:
     """Comments stay. Where the station writes this element's values as entities, as JMdict does, so is this one."""
     kept = [each for each in element.children if not isinstance(each, str | Reference | Element)]
     element.children = [*spelled(desk, dtd, element.name, text), *kept]
+
+
+def retext(desk: Desk, dtd: Dtd, element: Element, text: str) -> None:
+    """Give it another text as a whole. Markup inside stays round the words that stay, or that took their place."""
+    runs = list(text_runs(element))
+    if len(runs) < 2 and not element.elements():
+        set_text(desk, dtd, element, text)
+        return
+    old, new = (re.findall(r"\w+|\W", each) for each in (element.text(), text))
+    places = [list(accumulate(map(len, words), initial=0)) for words in (old, new)]
+    changes = [
+        (places[0][a], places[0][b], places[1][c], places[1][d], kind == "equal")
+        for kind, a, b, c, d in SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    ]
+
+    def moved(offset: int) -> int:
+        start, _, to, end, is_equal = next(each for each in changes if each[1] >= offset)
+        return to + offset - start if is_equal else end
+
+    ends = [*map(moved, accumulate(len(piece) for *_, piece in runs[:-1])), len(text)]
+    for (holder, at, piece), start, end in reversed(list(zip(runs, [0, *ends], ends, strict=False))):
+        if text[start:end] != piece:
+            holder.children[at : at + 1] = [text[start:end]] * (start < end)
+    element.children += [] if runs else [text]
+
+
+def text_runs(element: Element) -> Iterator[tuple[Element, int, str]]:
+    """Each piece of text, in order, with its element and its index there."""
+    for at, child in enumerate(element.children):
+        if isinstance(child, Element):
+            yield from text_runs(child)
+        elif isinstance(child, str | Reference) and (text := child if isinstance(child, str) else child.text):
+            yield element, at, text
 
 
 def spelled(desk: Desk, dtd: Dtd, element: str, text: str) -> list[Node]:

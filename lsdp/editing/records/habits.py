@@ -33,6 +33,8 @@ class Habits:
         self.seen: Counter[str] = Counter()
         self.entities: dict[str, Counter[str]] = defaultdict(Counter)
         self.pointers: set[tuple[str, str]] = set()
+        # Each parent and child where one was seen to have several of the other.
+        self.repeated: set[tuple[str, str]] = set()
         self.letters: Counter[str] = Counter()
         self._fields: Counter[tuple[str, str]] = Counter()
         self._values: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -90,6 +92,8 @@ class Habits:
             self.entities[name][only.name] += 1
         for at, child in enumerate(children := element.elements()):
             self._places[name, child.name].append(at / len(children))
+            if at and children[at - 1].name == child.name:
+                self.repeated.add((name, child.name))
             if label := child.attributes.get(model.customisation.element(child.name).label_from or ""):
                 self._labels[name, child.name][label] += 1
 

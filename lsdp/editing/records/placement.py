@@ -36,6 +36,18 @@ def place(desk: Desk, changes: Changes, tree: Element, action: Action, earlier: 
     )
 
 
+def place_all(desk: Desk, changes: Changes, trees: list[Element], note: str) -> None:
+    """New records of one element, with about as many queries as one takes."""
+    store, waiting = desk.store, list(trees)
+    while waiting and not (spot := placing.spot_for(store, waiting[0].name)):
+        place(desk, changes, waiting.pop(0), Action.CREATED)
+    if waiting and spot:
+        dtd = document_dtd(store, spot.document)
+        for tree in waiting if desk.habits.entities else ():
+            keep_declared(tree, dtd)
+        changes.add_all(waiting, spot, note=note)
+
+
 def _framed(desk: Desk, record: Element) -> Element:
     """The least document that can hold the record."""
     line = _line(desk, record.name)

@@ -58,6 +58,7 @@ def delete_query(store: Store, saved: SavedQuery, by: Author) -> None:
 
 def enrol(store: Store, kind: SavedQuery, records: list[int] | None = None) -> None:
     """Note what is of a type now, in these records or in all. Call inside `Store.writing`."""
+    read_query(store.model, kind.address)  # Refuses a type whose element has left the DTD.
     walk = Compiler(store).matches(members_of(kind))
     row = walk.end["id_row"]
     is_new = sql("NOT EXISTS (SELECT 1 FROM lsdp_member m WHERE m.type_id = {} AND m.row = {})", kind.pk, row)

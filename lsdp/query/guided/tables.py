@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from lsdp.editing.records.wording import gist
-from lsdp.formats.sheets import Cell
+from lsdp.formats.sheets.writing import Cell
 from lsdp.formats.tree import Element
 from lsdp.query.guided import grouping, results
+from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_mark
 from lsdp.query.guided.paths import Holds
 from lsdp.query.guided.queries import Query, View
 from lsdp.query.guided.results import Hit
@@ -48,15 +49,16 @@ def table_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
         for each in grouping.classes(store, query):
             yield [*map(JOINT.join, each.values), each.size]
     else:
-        yield ["headword", "record", *(named or [store.model.label(query.element)])]
+        yield ["headword", "record", *([*named, f"{KEY_HEADING} of {query.element}"] if named else ["in short"])]
         yield from (row for hits in results.batches(store, query) for row in _listed(store, query, hits))
 
 
 def _listed(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]:
-    kinds = [path.holds(store.model, query.element) for path in query.columns]
+    kinds, mark = [path.holds(store.model, query.element) for path in query.columns], station_mark(store)
     for hit, text in zip(hits, [""] * len(hits) if kinds else gists(store, query, hits), strict=True):
         names = [hit.record.title, hit.record.identifier or str(hit.record.key)] if hit.record else ["", ""]
-        yield [*names, *map(_cell, hit.cells, kinds)] if kinds else [*names, text]
+        key = str(RowKey(mark, hit.record.key, hit.row, hit.record.change)) if hit.record else ""
+        yield [*names, *map(_cell, hit.cells, kinds), key] if kinds else [*names, text]
 
 
 def _gist(store: Store, element: Element) -> str:

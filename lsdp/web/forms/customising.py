@@ -77,6 +77,10 @@ def _menu(label: str, choices: Iterable[str] | type[StrEnum], help_text: str = "
     return forms.ChoiceField(label=label, choices=options, required=False, help_text=help_text)
 
 
+def _private() -> forms.BooleanField:
+    return forms.BooleanField(label="Only for members: left out of the public pages and of print", required=False)
+
+
 class SettingsForm(forms.Form):
     """The settings in one TOML table."""
 
@@ -140,6 +144,7 @@ def _general_fields(model: Model, element: ElementType) -> dict[str, forms.Field
         "inherits": _menu(
             "Take the settings of", others, "Its own settings give way. Any that you then set here count first."
         ),
+        "private": _private(),
         "record": forms.BooleanField(label="It is a record: listed, opened and saved as one", required=False),
         "headword": _text("Headword", "For a record: a path such as form/orth."),
         "gloss": _text("Gloss", "For a record: what the list shows beside the headword."),
@@ -172,6 +177,7 @@ def _value_fields() -> dict[str, forms.Field]:
 
 def _attribute_fields(model: Model, attribute: Attribute) -> dict[str, forms.Field]:
     fields: dict[str, forms.Field] = {"label": _text("Label"), "help": _text("Help"), "style": _menu("Style", Style)}
+    fields |= {} if attribute.declared is Declared.ID else {"private": _private()}
     if attribute.declared.is_reference:
         names = [*model.chosen.groups, *(name for name, each in model.dtd.elements.items() if each.id_attribute)]
         choices, widget = [(name, name) for name in names], forms.CheckboxSelectMultiple

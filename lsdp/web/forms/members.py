@@ -3,6 +3,7 @@
 from django import forms
 from django.contrib.auth.models import User
 
+from lsdp.stations.models import Station
 from lsdp.store.access import Role
 
 
@@ -17,3 +18,19 @@ class MemberForm(forms.Form):
     role = forms.TypedChoiceField(
         choices=Role.choices, coerce=lambda it: Role(int(it)), required=False, empty_value=None
     )
+
+
+class PublishingForm(forms.ModelForm):  # type: ignore[type-arg]
+    about = forms.CharField(
+        label="About this dictionary",
+        required=False,
+        max_length=5_000,
+        widget=forms.Textarea(attrs={"rows": 5}),
+        help_text="Who made it, and on what terms it may be used. It opens the public pages and the printed book.",
+    )
+
+    class Meta:
+        model = Station
+        fields = ["title", "about", "is_public"]
+        labels = {"is_public": "Anyone may read and search it, without signing in"}
+        help_texts = {"is_public": ""}

@@ -8,11 +8,15 @@ from django.core.files.uploadedfile import UploadedFile
 from customisation.errors import Refusal
 from lsdp.editing.dumping import DumpRequest
 from lsdp.editing.modules import templates
+from lsdp.formats.files import from_bytes
+from lsdp.formats.sheets.reading import is_sheet
 from lsdp.stations.catalogue import check_new_name, free_name
 from lsdp.stations.models import Station
 from lsdp.store.conflicts import OnConflict
 from lsdp.store.database import Store
 from lsdp.store.models import Document
+
+_SHEETS = [("xlsx", "A spreadsheet (xlsx)"), ("csv", "A spreadsheet (CSV)")]
 
 
 class _ManyFilesInput(forms.FileInput):
@@ -38,6 +42,13 @@ class _FilesForm(forms.Form):
         label="Refuse invalid data", required=False, help_text="Otherwise it is loaded, and its problems are listed."
     )
 
+    @property
+    def is_just_a_sheet(self) -> bool:
+        uploads = self.cleaned_data["uploads"]
+        if len(uploads) != 1 or self.cleaned_data.get("template"):
+            return False
+        return is_sheet(from_bytes(uploads[0].name, next(uploads[0].chunks(1024))))
+
     def arguments(self) -> dict[str, Any]:
         return {name: value for name, value in self.cleaned_data.items() if name != "uploads"}
 
@@ -51,7 +62,7 @@ class NewStationForm(_FilesForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        choices = [("", "The DTD among my files"), *((name, each.label) for name, each in templates().items())]
+        choices = [("", "From my files"), *((name, each.label) for name, each in templates().items())]
         self.fields["template"] = forms.ChoiceField(label="Model", choices=choices, required=False)
         self.fields["uploads"].required = not self.data.get("template")
         stations = [("", "—"), *Station.objects.filter(is_ready=True).order_by("title").values_list("name", "title")]
@@ -105,7 +116,9 @@ class DumpForm(forms.Form):
     identifier = forms.CharField(label="ID", required=False)
     domain = forms.BooleanField(label="Add all that its references reach", required=False)
     document = forms.ChoiceField(required=False)
-    format = forms.ChoiceField(required=False, choices=[("", "As it came in"), ("xml", "XML"), ("sgml", "SGML")])
+    format = forms.ChoiceField(
+        required=False, choices=[("", "As it came in"), ("xml", "XML"), ("sgml", "SGML"), *_SHEETS]
+    )
 
     def __init__(self, store: Store, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

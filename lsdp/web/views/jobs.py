@@ -23,6 +23,9 @@ from lsdp.web.access import Request
 def job(request: Request, key: UUID) -> HttpResponse:
     jobs.fail_silent_jobs()
     found = _own(request, key)
+    if found.result.get("has_sheet"):
+        address = ("sheet", found.station.name) if found.station else ("new-station-sheet",)
+        return _go(request, reverse(address[0], args=[*address[1:], found.id]))
     if found.state == Job.State.DONE and found.station and found.kind == work.CREATE:
         return _go(request, reverse("review", args=[found.station.name], query={"made": found.id.hex}))
     if found.state == Job.State.DONE and found.kind == work.CUSTOMISE:

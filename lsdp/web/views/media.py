@@ -27,6 +27,10 @@ def upload(request: StationRequest, store: Store) -> JsonResponse:
 
 @station_view(Role.READER)
 def show(request: StationRequest, store: Store, name: str) -> HttpResponse:
+    return response(store, name)
+
+
+def response(store: Store, name: str) -> HttpResponse:
     content = media.read_media(store, name) or media.read_media(store, name.rpartition("/")[2])
     if not content:
         raise Http404

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import push_url, replace_url
 
 from customisation.errors import Refusal
-from lsdp.editing.dumping import FORMATS, SHEETS, TABLES, DumpRequest
+from lsdp.editing.dumping import FORMATS, TABLES, DumpRequest
 from lsdp.quality.statistics import bars_of, crossing, value_words
 from lsdp.query.guided import builder, grouping, results, tables
 from lsdp.query.guided.address import Parameters, Reader, address_of, parameters_of
@@ -112,7 +112,7 @@ def _results_context(request: StationRequest, store: Store, found: Query) -> dic
         hits, total = results.page(store, found, start, PER_PAGE)
         rows = zip(hits, [""] * len(hits) if found.columns else tables.gists(store, found, hits), strict=True)
         return context | {"total": total, "rows": list(rows), "page": page_of(request, total)}
-    context |= {"total": results.count(store, found), "exports": {each: EXPORTS[each] for each in SHEETS}}
+    context |= {"total": results.count(store, found), "exports": {each: EXPORTS[each] for each in ("csv", "xlsx")}}
     if found.view is View.CLASSES:
         classes = grouping.classes(store, found)
         return context | {

@@ -38,7 +38,7 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
         return history.gone(request, store, key)
     worklist = worklist_of(store, request.GET.get("work", ""), request.GET.get("check", ""))
     main = store.model.customisation.station.main if not worklist else None
-    wanted = _list_request(
+    wanted = list_request(
         request, worklist, (record.element if record else main) if main in store.model.records else ""
     )
     context: dict[str, Any] = {
@@ -83,7 +83,7 @@ def _begin(request: StationRequest, record: Record) -> HttpResponse:
     return redirect(reverse(view, args=[request.station.name, record.key], query=query))
 
 
-def _list_request(request: StationRequest, worklist: Worklist | None, kind: str | None) -> listing.ListRequest:
+def list_request(request: StationRequest, worklist: Worklist | None, kind: str | None) -> listing.ListRequest:
     given = request.GET
     return listing.ListRequest(
         given.get("q", ""),

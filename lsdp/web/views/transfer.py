@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from lsdp.editing.dumping import TABLES, DumpRequest
 from lsdp.editing.tasks import start_job
-from lsdp.editing.work import DUMP, LOAD
+from lsdp.editing.work import DUMP, LOAD, SHEET
 from lsdp.query.tree import branches
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
@@ -32,7 +32,8 @@ def load(request: StationRequest, store: Store) -> HttpResponse:
     files = form.cleaned_data["uploads"]
     title = f"Loading {files[0].name if len(files) == 1 else f'{len(files)} files'}"
     job = Job(kind=LOAD, title=title, station=request.station, user=request.user, arguments=form.arguments())
-    return to_job(request, start_job(job, files))
+    job.kind = SHEET if form.is_just_a_sheet else LOAD
+    return to_job(request, start_job(job, files, at_once=job.kind == SHEET))
 
 
 @station_view(Role.READER)

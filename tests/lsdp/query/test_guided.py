@@ -231,7 +231,7 @@ def test_in_a_spreadsheet_text_stays_text(site, admin_client):
     texts = [each.replace("&lt;", "<") for each in texts]
     address = "element=entry&col1=sense&col1=def&col2=sense&col2=%23count"
     sheet = openpyxl.load_workbook(io.BytesIO(export(admin_client, address, "xlsx"))).active
-    assert [each.value for each in sheet[1]] == ["headword", "record", "sense › def", "number of sense"]
+    assert [each.value for each in sheet[1]] == ["headword", "record", "sense › def", "number of sense", "key of entry"]
     assert [(row[2].value, row[2].data_type, row[3].value) for row in sheet.iter_rows(min_row=2)] == [
         (it, "s", 1) for it in texts
     ]

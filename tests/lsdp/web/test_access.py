@@ -1,4 +1,5 @@
 import re
+from uuid import uuid4
 
 import pytest
 from django.contrib.auth.models import User
@@ -16,18 +17,22 @@ RULES = {
         download-model dump dump-tables quality media forms form query query-values export-query saved-queries
         saved-query query-types query-edits model-element model-tables model-table quality-model
         quality-statistics quality-crossing mile mile-words mile-xml mile-try mile-coverage
-        mile-suggestions mile-dump""",
+        mile-suggestions mile-dump model-versions print""",
     Role.EDITOR: """load record-edit new-record delete-record restore editor targets upload-media new-form design-form
-        delete-form save-query delete-query release-member query-edit undo-edit mile-encode mile-save""",
+        delete-form save-query delete-query release-member query-edit undo-edit mile-encode mile-save sheet""",
     Role.ADMIN: """review customise-elements customise-element customise-station customise-versions customise-apply
-        members delete-station delete-document query-console switch-warning customise-roles""",
+        members delete-station delete-document query-console switch-warning customise-roles publish model-change
+        model-change-text model-change-upload model-fit model-go-back model-plan""",
 }
 NEEDS = {name: role for role, names in RULES.items() for name in names.split()}
 
 
 def station_routes():
     group = next(each for each in get_resolver().url_patterns if isinstance(each, URLResolver))
-    return {route.name: re.sub(r"<.*?>", "1", f"/s/s/{route.pattern}") for route in group.url_patterns}
+    return {
+        route.name: re.sub(r"<.*?>", "1", re.sub("<uuid.*?>", str(uuid4()), f"/s/s/{route.pattern}"))
+        for route in group.url_patterns
+    }
 
 
 @pytest.mark.parametrize("role", [None, *Role])

@@ -8,7 +8,7 @@ from django.core.management.base import CommandParser
 
 from customisation.errors import Refusal
 from generator.evolution.decisions import Decisions
-from lsdp.cli.base import OpenEndedCommand
+from lsdp.cli.base import OpenEndedCommand, pairs
 from lsdp.cli.progress import ProgressBar
 from lsdp.editing.evolving import proposals
 from lsdp.editing.evolving.planning import Plan, evolve, plan
@@ -93,16 +93,10 @@ def _proposal(store: Store, options: argparse.Namespace) -> proposals.Proposal:
 
 def _decisions(options: argparse.Namespace) -> Decisions:
     values: dict[str, dict[str, str]] = {}
-    for path, pair in _pairs(options.map, "--map entry/@pos=noun=n"):
-        values.setdefault(path, {}).update(_pairs([pair], "--map entry/@pos=noun=n"))
-    renames, fills = _pairs(options.rename, "--rename gloss=def"), _pairs(options.fill, "--fill entry/@status=draft")
+    for path, pair in pairs(options.map, "--map entry/@pos=noun=n"):
+        values.setdefault(path, {}).update(pairs([pair], "--map entry/@pos=noun=n"))
+    renames, fills = pairs(options.rename, "--rename gloss=def"), pairs(options.fill, "--fill entry/@status=draft")
     return Decisions(dict(renames), values, dict(fills), options.drop_data)
-
-
-def _pairs(words: list[str], example: str) -> list[tuple[str, str]]:
-    if odd := next((each for each in words if "=" not in each), None):
-        raise Refusal(f"“{odd}” lacks an equals sign. Write it as in {example}.")
-    return [(key, value) for key, _, value in (each.partition("=") for each in words)]
 
 
 def _option(question: Question) -> str:

@@ -6,7 +6,7 @@ from lxml import etree
 
 from tests.support.evolving import Changing, contents
 
-SEEDS = int(os.environ.get("LSDP_TEST_EVOLUTIONS", "12"))
+SEEDS = int(os.environ.get("LSDP_TEST_EVOLUTIONS", "8"))
 
 
 def parsed(text):

@@ -1,9 +1,10 @@
-"""Writes rows for spreadsheets, as CSV or xlsx. Text stays text: none of it can be taken for a formula."""
+"""Writes rows for spreadsheets, as CSV, TSV or xlsx. Text stays text: none of it can be taken for a formula."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from tempfile import TemporaryDirectory
 from typing import IO
 
@@ -18,10 +19,10 @@ _MOST_ROWS, _LONGEST_CELL = 1_048_576, 32_767
 _WIDTH = 28
 
 
-def write_csv(rows: Iterable[Sequence[Cell]], stream: IO[bytes]) -> None:
+def write_csv(rows: Iterable[Sequence[Cell]], stream: IO[bytes], delimiter: str = ",") -> None:
     # Excel takes the file for UTF-8 only by its byte-order mark.
     text = io.TextIOWrapper(stream, encoding="utf-8-sig", newline="")
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_guarded, row) for row in rows)
+    csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_guarded, row) for row in rows)
     text.detach()
 
 
@@ -45,5 +46,16 @@ def write_xlsx(rows: Iterable[Sequence[Cell]], stream: IO[bytes]) -> None:
                     sheet.write_string(number, at, cell, text if number else heading)
 
 
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _LIKE_A_FORMULA.match(cell) else cell
+
+
 def _guarded(cell: Cell) -> Cell:
     return f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell
+
+
+SHEETS: dict[str, Callable[[Iterable[Sequence[Cell]], IO[bytes]], None]] = {
+    "csv": write_csv,
+    "tsv": partial(write_csv, delimiter="\t"),
+    "xlsx": write_xlsx,
+}

@@ -1,0 +1,156 @@
+"""Reads and writes the values that a route reaches. A value that stays the same is not touched."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+
+from customisation.paths import Route, Step
+from customisation.values import READERS
+from generator.dtd.declarations import Dtd, Presence
+from lsdp.editing.records.children import Family
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.filling import retext
+from lsdp.editing.records.skeletons import skeleton
+from lsdp.formats.tree import Element
+from lsdp.query.guided.tables import JOINT
+from lsdp.store.words import composed, plain
+
+# An element, after its ancestors in its record.
+Line = list[Element]
+
+
+def lines_to(line: Line, steps: Sequence[Step]) -> list[Line]:
+    reached = [line]
+    for step in steps:
+        reached = [[*each, child] for each in reached for child in each[-1].elements() if _suits(child, step)]
+    return reached
+
+
+def value_at(element: Element, attribute: str | None) -> str:
+    return (element.attributes.get(attribute, "") if attribute else element.text()).strip()
+
+
+def values_at(line: Line, route: Route) -> list[str]:
+    return [value for each in lines_to(line, route.steps) if (value := value_at(each[-1], route.attribute))]
+
+
+class Cells:
+    def __init__(self, desk: Desk, dtd: Dtd) -> None:
+        """`dtd` has the entities of the record's document."""
+        self._desk, self._dtd = desk, dtd
+        self._filled: set[int] = set()
+
+    def split(self, start: str, route: Route, cells: Sequence[str]) -> list[str]:
+        """A cell holds several values only where there may be several."""
+        pieces = (
+            it for cell in cells for it in (cell.split(JOINT) if self._fork(start, route) is not None else [cell])
+        )
+        return [value for each in pieces if (value := each.strip())]
+
+    def says(self, line: Line, route: Route, cells: Sequence[str]) -> bool:
+        """Whether the cells say what is there. An export may have tidied spaces, numbers and defaults."""
+        end = route.steps[-1].element if route.steps else line[-1].name
+        declared = self._dtd.elements[end].attributes.get(route.attribute or "")
+        holders = [each[-1] for each in lines_to(line, route.steps)]
+        given, stored = JOINT.join(filter(None, cells)), values_at(line, route)
+        defaults = [
+            value_at(it, route.attribute) or declared.default for it in holders if declared and declared.default
+        ]
+        form = composed if "\n" in given else plain
+        if any(form(given) == form(JOINT.join(each)) for each in filter(None, (stored, defaults))) or not (
+            given or stored
+        ):
+            return True
+        kind = self._desk.model.customisation.element(end).value(route.attribute).type
+        read = (
+            [[READERS[kind][0](it) for it in each] for each in (given.split(JOINT), stored)] if kind in READERS else []
+        )
+        return bool(read) and None not in read[0] and read[0] == read[1]
+
+    def write(self, line: Line, route: Route, cells: Sequence[str]) -> None:
+        holders = [each for each in lines_to(line, route.steps) if value_at(each[-1], route.attribute)]
+        old, new = (
+            [plain(value_at(each[-1], route.attribute)) for each in holders],
+            self.split(line[-1].name, route, cells),
+        )
+        for kind, a, b, c, d in SequenceMatcher(None, old, list(map(plain, new)), autojunk=False).get_opcodes():
+            for holder, value in zip(holders[a:b], new[c:d], strict=False):
+                if kind != "equal" or "\n" in value:
+                    self._put(holder[-1], route.attribute, value)
+            for holder in holders[a + d - c : b]:
+                self._clear(holder, route.attribute, len(line))
+            for value in new[c + b - a : d]:
+                self._put(self._vacancy(line, route)[-1], route.attribute, value)
+
+    def add(self, line: Line, step: Step) -> Line:
+        """A new child, where the model allows; failing that, last."""
+        desk, family = self._desk, Family(line, self._dtd, self._desk.around)
+        child = skeleton(desk, step.element, line, offers=False)
+        if step.where:
+            child.set(*step.where)
+        at = family.best_index(step.element, desk.habits.usually_after(line[-1].name, step.element))
+        line[-1].children = family.with_added([child], len(line[-1].children) if at is None else at)
+        return [*line, child]
+
+    def reach(self, line: Line, steps: Sequence[Step]) -> Line:
+        """The first element at the end of the steps, made if need be."""
+        for step in steps:
+            line = found[0] if (found := self._existing(line, step)) else self.add(line, step)
+        return line
+
+    def _existing(self, line: Line, step: Step) -> list[Line]:
+        """A blank that the model demanded takes whichever label is asked for."""
+        found = lines_to(line, [step])
+        blanks = (it for it in line[-1].elements() if it.name == step.element and self._is_untouched(it))
+        if not found and step.where and (blank := next(blanks, None)):
+            blank.set(*step.where)
+            return [[*line, blank]]
+        return found
+
+    def _is_untouched(self, element: Element) -> bool:
+        return element.key < 0 and element.key not in self._filled and all(map(self._is_untouched, element.elements()))
+
+    def _vacancy(self, line: Line, route: Route) -> Line:
+        """Where one more value can go: a second example and a second translation so end up together."""
+        fork = self._fork(line[-1].name, route)
+        if fork is None:
+            return self.reach(line, route.steps)
+        parent, inner = self.reach(line, route.steps[:fork]), Route(route.steps[fork + 1 :], route.attribute)
+        vacant = [each for each in self._existing(parent, route.steps[fork]) if not values_at(each, inner)]
+        return self.reach(vacant[0] if vacant else self.add(parent, route.steps[fork]), inner.steps)
+
+    def _fork(self, start: str, route: Route) -> int | None:
+        """The step at which several values part: the last that repeats in this station, or else that may."""
+        owners = [start, *(step.element for step in route.steps)]
+        steps = [(at, (owners[at], step.element)) for at, step in enumerate(route.steps)]
+        possible = [(at, pair) for at, pair in steps if self._dtd.elements[pair[0]].may_repeat(pair[1])]
+        usual = [
+            (at, pair) for at, pair in possible if pair in self._desk.habits.repeated and not route.steps[at].where
+        ]
+        return (usual or possible)[-1][0] if possible else None
+
+    def _put(self, element: Element, attribute: str | None, value: str) -> None:
+        self._filled.add(element.key)
+        if attribute:
+            element.set(attribute, value)
+        else:
+            retext(self._desk, self._dtd, element, value)
+
+    def _clear(self, line: Line, attribute: str | None, depth: int) -> None:
+        """What is left empty goes too, as far as the model lets it."""
+        element = line[-1]
+        declared = self._dtd.elements[element.name].attributes.get(attribute or "")
+        if attribute:
+            element.set(attribute, None)
+        else:
+            element.children = []
+        is_void = not attribute or bool(declared and declared.presence is Presence.REQUIRED)
+        while len(line) > depth and not line[-1].children and (is_void or not line[-1].attributes):
+            family = Family(line[:-1], self._dtd, self._desk.around)
+            is_alone = len(line) > depth + 1 and len(family.parent.elements()) == 1
+            if not (is_alone or family.bears(family.without(line[-1]))):
+                return
+            family.parent.children, line, is_void = family.without(line[-1]), line[:-1], is_alone
+
+
+def _suits(child: Element, step: Step) -> bool:
+    return child.name == step.element and (not step.where or child.attributes.get(step.where[0]) == step.where[1])

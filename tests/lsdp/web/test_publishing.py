@@ -1,0 +1,80 @@
+import pytest
+from lxml import html
+
+from tests.support.editor import key_of
+from tests.support.samples import DTD, entry, lexicon
+
+SETTINGS = """
+[elements.entry]
+gloss = "sense/@note"
+[elements.entry.attributes.pos]
+styles = {v = "hidden"}
+[elements.sense.attributes.note]
+private = true
+[elements.b]
+style = "hidden"
+"""
+DOCUMENT = lexicon(
+    entry(
+        "bank",
+        more='<sense note="secret">side <b>covert</b><!-- aside --><odd>stray</odd></sense>',
+        attributes=' see="draft ápple"',
+    ),
+    entry("draft", attributes=' pos="v"'),
+    entry("ápple", more="<sense>fruit</sense>"),
+)
+
+
+@pytest.fixture
+def published(site, admin_client):
+    site.create(DTD, DOCUMENT, "--customisation", site.write("s.toml", SETTINGS))
+    admin_client.post("/s/s/publish/", {"title": "Words", "is_public": "on", "about": "By <us>"})
+    admin_client.logout()
+    return site
+
+
+def lemmas(response):
+    return [each.text for each in html.fromstring(response.text).find_class("lemma")]
+
+
+def test_a_station_is_closed_until_it_is_published(site, client, admin_client):
+    site.create(DTD, DOCUMENT)
+    assert client.get("/read/s/").status_code == client.get(f"/read/s/{key_of(site, 'bank')}/").status_code == 404
+    assert "This is a preview" in admin_client.get("/read/s/").text
+
+
+def test_anyone_reads_what_is_not_hidden(published, client):
+    front, bank = client.get("/read/s/"), client.get(f"/read/s/{key_of(published, 'bank')}/")
+    assert lemmas(front) == ["ápple", "bank"]
+    assert "By &lt;us&gt;" in front.text
+    assert f'href="/read/s/{key_of(published, "ápple")}/"' in bank.text
+    assert [it for it in ("secret", "covert", "aside", "stray", "draft", "/s/s/") if it in front.text + bank.text] == []
+    assert client.get(f"/read/s/{key_of(published, 'draft')}/").status_code == 404
+    assert client.get("/s/s/").status_code == 302
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("side", ["bank"]),
+        ("app", ["ápple"]),
+        ("fru*", ["ápple"]),
+        ("secret", []),
+        ("covert", []),
+        ("side secret", []),
+        ("draft", []),
+    ],
+)
+def test_the_public_search_does_not_betray_hidden_text(published, client, text, found):
+    assert lemmas(client.get("/read/s/", {"q": text})) == found
+
+
+@pytest.mark.parametrize(
+    ("given", "letters"),
+    [({}, ["A", "B"]), ({"q": "fruit"}, ["A"]), ({"work": "element=entry&c1=@see&c1.test=present"}, ["B"])],
+)
+def test_any_list_prints_under_its_letters(published, admin_client, admin_user, given, letters):
+    admin_client.force_login(admin_user)
+    page = admin_client.get("/s/s/print/", given)
+    assert [each.text for each in html.fromstring(page.text).iter("h2")] == letters
+    assert "secret" not in page.text
