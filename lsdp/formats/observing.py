@@ -15,7 +15,7 @@ from lsdp.formats.tree import Close, Element, Flaw, Open, Part, Reference
 _LIKE_AN_ID = re.compile(r"(?i:(.*[-_.:])?(id|guid|uuid|key|ident|identifier))|.*[a-z](Id|ID)")
 _LIKE_A_REFERENCE = re.compile(r"(?i).*(id|ref|target|see|link|parent)s?|to|from")
 # Programs write these. A person who adds an entry by hand cannot, so they are never required.
-_STAMP = re.compile(r"\d{4}-\d\d-\d\dT.*|\{?[0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}\}?|.*_[0-9a-f-]{36}")
+STAMP = re.compile(r"\d{4}-\d\d-\d\dT.*|\{?[0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}\}?|.*_[0-9a-f-]{36}")
 # So many different values that all are IDs cannot be chance.
 _BEYOND_CHANCE = 3
 
@@ -36,7 +36,7 @@ class Values:
         self.first = self.first if self.count else value
         self.count += 1
         self.is_constant &= value == self.first
-        self.stamps += len(value) > 15 and bool(_STAMP.fullmatch(value))
+        self.stamps += len(value) > 15 and bool(STAMP.fullmatch(value))
         if self.names is not None:
             tokens = split_tokens(value)
             # A parser would tidy the spaces of an ID or a reference, and so change the value.

@@ -23,7 +23,6 @@ from lsdp.formats.tree import Part
 from lsdp.query.guided.address import read_query
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.results import count
-from lsdp.query.guided.tables import table_rows
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.outline import read_document

@@ -17,6 +17,7 @@ from lsdp.editing.guessing.vocabulary import (
     NOT_HEADWORD,
     QUOTING,
     WEAK_HEADWORD,
+    head_word,
     speaks_of,
     style_of,
 )
@@ -35,7 +36,7 @@ def guess_headword(dtd: Dtd, record: str, sample: Sample) -> ValuePath | None:
     if identifier and identifier.presence is Presence.REQUIRED:
         fair = [route for route in fair if _is_better_than_id(route, record, dtd)]
     if routes := covering(fair, evidence, count):
-        return ValuePath(routes)
+        return ValuePath(_with_citation_form(routes, fair))
     if identifier and (not count or any(identifier.name in each.attributes for each in sample.of(record))):
         return ValuePath((Route((), identifier.name),))
     return ValuePath((ranked[0],)) if ranked else None
@@ -49,6 +50,14 @@ def guess_gloss(dtd: Dtd, record: str, sample: Sample, headword: ValuePath | Non
     partners = (partner for route in taken if (partner := _partner(route, record, dtd, sample)))
     routes = covering(meanings, evidence, count, least=0) or tuple(islice(partners, 1))
     return ValuePath(routes) if routes else None
+
+
+def _with_citation_form(routes: tuple[Route, ...], fair: list[Route]) -> tuple[Route, ...]:
+    """Where entries have a citation form beside their stem, built the same way, that is what people look up."""
+    twins = [each for each in fair if len(each.steps) > 1 and each.steps[1:] == routes[0].steps[1:]]
+    cited = [each for each in twins if head_word(each.steps[0].element) == "citation"]
+    stems = [each for each in twins if each not in cited][:1]
+    return tuple(dict.fromkeys((*cited, *stems, *routes))) if cited else routes
 
 
 def _names(route: Route) -> list[str]:

@@ -4,13 +4,16 @@ from customisation.settings import Customisation, Style
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType
 from lsdp.editing.guessing.evidence import pair_attribute
 from lsdp.editing.guessing.sample import Sample
-from lsdp.editing.guessing.vocabulary import INLINE_STYLES, LABELLING, LANGUAGE, head_word, style_of
+from lsdp.editing.guessing.vocabulary import ANNOTATING, INLINE_STYLES, LABELLING, LANGUAGE, head_word, style_of
+from lsdp.formats.observing import STAMP
 
+_PROSE = (Style.DEFINITION, Style.NOTE)
 _VALUE_STYLES = (Style.EXAMPLE, Style.TRANSLATION)
 
 
 def guess_styles(dtd: Dtd, chosen: Customisation, sample: Sample) -> Customisation:
     roles = _roles(dtd, chosen)
+    roles |= dict.fromkeys(_wrappers(roles, sample), Style.PLAIN)
     inside = dict.fromkeys(name for record in chosen.records for name in dtd.descendants(record))
     guessed = Customisation()
     for name in inside:
@@ -22,8 +25,12 @@ def guess_styles(dtd: Dtd, chosen: Customisation, sample: Sample) -> Customisati
         if label and (styles := _styles_by_value(declared, label, sample)):
             guessed = guessed.with_attribute(name, label.name, styles=styles)
         for attribute in _used(declared, sample):
-            if attribute is not label and (own := _attribute_style(attribute, style)):
+            if _is_bookkeeping(declared, attribute, sample):
+                guessed = guessed.with_attribute(name, attribute.name, style=Style.HIDDEN)
+            elif attribute is not label and (own := _attribute_style(attribute, style)):
                 guessed = guessed.with_attribute(name, attribute.name, style=own)
+        if _is_for_programs(declared, style, sample) and name not in roles:
+            guessed = guessed.with_element(name, private=True)
     return guessed
 
 
@@ -39,6 +46,36 @@ def _roles(dtd: Dtd, chosen: Customisation) -> dict[str, Style | None]:
                 roles[outer[-1].element] = None if outer[-1].where else Style.PLAIN
                 roles[last.element] = Style.TRANSLATION
     return roles | dict.fromkeys(chosen.records)
+
+
+def _wrappers(roles: dict[str, Style | None], sample: Sample) -> set[str]:
+    """Elements on the way to the headword that hold definitions and notes too, as LIFT's form and text do."""
+    holders = (name for name in sample.occurrences if style_of(name) in _PROSE and roles.get(name) is not Style.FORM)
+    inside = {each.name for name in holders for holder in sample.of(name, 50) for each in holder.walk()}
+    return {name for name in inside if roles.get(name) is Style.FORM}
+
+
+def _is_bookkeeping(declared: ElementType, attribute: Attribute, sample: Sample) -> bool:
+    """Time stamps, machine-made identifiers, and numbers that only repeat the order."""
+    values = [it.attributes[attribute.name] for it in sample.of(declared.name) if attribute.name in it.attributes]
+    if not values or attribute.declared is not Declared.CDATA or head_word(attribute.name) == "ref":
+        return False
+    is_order = attribute.name == "order" and all(map(str.isdigit, values))
+    return is_order or attribute.name in ("id", "guid") or _are_stamps(values)
+
+
+def _is_for_programs(declared: ElementType, style: Style | None, sample: Sample) -> bool:
+    """A serial number, a program's own property, or a relation that names its target by a machine-made identifier."""
+    references = [each.attributes["ref"] for each in sample.of(declared.name) if each.attributes.get("ref")]
+    is_serial = head_word(declared.name) in ("seq", "id") and _holds_numbers(declared.name, sample)
+    is_apparatus = declared.name in ANNOTATING and pair_attribute(declared) is not None
+    return (
+        is_serial or is_apparatus or (style is Style.REFERENCE and not declared.holds_text and _are_stamps(references))
+    )
+
+
+def _are_stamps(values: list[str]) -> bool:
+    return 2 * sum(bool(STAMP.fullmatch(each)) for each in values) > len(values)
 
 
 def guess_style(declared: ElementType, dtd: Dtd) -> Style | None:
@@ -94,6 +131,8 @@ def _attribute_style(attribute: Attribute, element_style: Style | None) -> Style
         return Style.HIDDEN
     if head_word(attribute.name) in LANGUAGE and attribute.name != "xml:lang":
         return Style.LANGUAGE
+    if element_style and attribute.name in ("value", "ref"):
+        return Style.PLAIN
     style = style_of(attribute.name)
     is_counter = head_word(attribute.name) in ("number", "no", "id", "type")
     return None if is_counter or style in (Style.SENSE, Style.REFERENCE) else style

@@ -26,6 +26,7 @@ HEADWORD = _words(
 )
 WEAK_HEADWORD = _words("k key term name naming label title head kanji unit")
 NOT_HEADWORD = _words("id seq number type status date author source lang language code version comment note prop")
+ANNOTATING = _words("trait annotation")
 QUOTING = _words("cit quote q text form written writtenform")
 LANGUAGE = _words("lang language")
 LABELLING = _words("att type kind category rel role")

@@ -29,28 +29,28 @@ class Paths:
 
     @cached_property
     def routes(self) -> list[Route]:
-        """Those to values: first those in use, and then the others, the nearest first."""
-        queue, found = [(self.element, tuple[Step, ...](), True)], list[tuple[bool, Route]]()
-        for name, steps, is_used in queue:
+        """Those to values: the commonest first, and of those not in use the nearest."""
+        queue, found = [(self.element, tuple[Step, ...](), 1.0)], list[tuple[float, Route]]()
+        for name, steps, share in queue:
             declared, where = self._model.dtd.elements[name], steps[-1].where if steps else None
             fields: dict[str, str | None] = {"#text": None} if declared.holds_text else {}
             fields |= {
                 f"@{it.name}": it.name for it in declared.attributes.values() if it.presence is not Presence.FIXED
             }
             found += (
-                (is_used and bool(self._habits.share(name, field)), Route(steps, attribute))
+                (share * self._habits.share(name, field), Route(steps, attribute))
                 for field, attribute in fields.items()
                 if not (where and where[0] == attribute)
             )
             for child in (it for it in declared.children if it in self._model.dtd.elements and len(steps) < _DEEPEST):
-                is_seen = is_used and bool(self._habits.share(name, child))
+                onward = share * self._habits.share(name, child)
                 if (
-                    (is_seen or len(queue) < _MOST_ROUTES)
+                    (onward or len(queue) < _MOST_ROUTES)
                     and len(queue) < 10 * _MOST_ROUTES
                     and child not in (it.element for it in steps)
                 ):
-                    queue += [(child, (*steps, step), is_seen) for step in self._steps_to(child)]
-        return [route for _, route in sorted(found, key=lambda each: not each[0])][:_MOST_ROUTES]
+                    queue += [(child, (*steps, step), onward) for step in self._steps_to(child)]
+        return [route for _, route in sorted(found, key=lambda each: -each[0])][:_MOST_ROUTES]
 
     @cached_property
     def usual_part(self) -> tuple[Step, ...]:

@@ -76,7 +76,7 @@ def test_a_dtd_that_is_named_and_missing_is_made_only_when_asked_for(site):
     ("file", "entries", "headword", "gloss"),
     [
         ("flex-rwc/RWC.lift", 132, "alba", "dawn"),
-        pytest.param("flex-sena/Sena.lift", 1462, "mwana wa mamuna", "son", marks=pytest.mark.corpus),
+        pytest.param("flex-sena/Sena.lift", 1462, "mwana", "child", marks=pytest.mark.corpus),
         pytest.param("wesay-biatah/biatah.lift", 2699, "abit", "water carrying basket", marks=pytest.mark.corpus),
     ],
 )
