@@ -130,6 +130,8 @@ class StationSettings:
     main: str | None = None
     # The codes of the warnings that are switched off.
     unchecked: tuple[str, ...] | None = None
+    # The stages that a record goes through.
+    statuses: tuple[str, ...] | None = None
 
 
 _NO_ATTRIBUTE_SETTINGS = AttributeSettings()

@@ -117,6 +117,12 @@ def _names(value: Any) -> tuple[str, ...]:
     return tuple(map(_text, _list(value)))
 
 
+def _statuses(value: Any) -> tuple[str, ...]:
+    if not all(0 < len(each) <= 60 for each in _names(value)):
+        raise Refusal("A status has 1 to 60 characters.")
+    return _names(value)
+
+
 def _path(value: Any) -> Any:
     return parse_path(_text(value))
 
@@ -206,7 +212,9 @@ _ELEMENT = _settings(
     text=_settings(ValueSettings, **_VALUE),
     attributes=_by_name(_ATTRIBUTE),
 )
-_STATION = _settings(StationSettings, language=_text, alphabet=_text, palette=_text, main=_text, unchecked=_names)
+_STATION = _settings(
+    StationSettings, language=_text, alphabet=_text, palette=_text, main=_text, unchecked=_names, statuses=_statuses
+)
 _CUSTOMISATION = _settings(
     Customisation, station=_STATION, groups=_by_name(_names), elements=_by_name(_ELEMENT), modules=_by_name(_table)
 )

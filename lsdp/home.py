@@ -1,14 +1,17 @@
-"""The folder that holds a site's data and its secret key."""
+"""What the environment says of a site: its folder, its secret key, its address and its limits."""
 
 import os
 import re
 import secrets
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import SplitResult, urlsplit
 
 import platformdirs
 
 from customisation.errors import Refusal
+
+_SHORTEST_KEY = 50
 
 
 def site_home() -> Path:
@@ -16,8 +19,10 @@ def site_home() -> Path:
 
 
 def secret_key(home: Path) -> str:
-    """The site's key, made on first use."""
-    file = home / "secret-key"
+    """The site's key, made on first use. The machines of a cluster are given one to share."""
+    file, shared = home / "secret-key", os.environ.get("LSDP_SECRET_KEY")
+    if shared and len(shared) < _SHORTEST_KEY:
+        raise Refusal(f"LSDP_SECRET_KEY is too short. Give it at least {_SHORTEST_KEY} random characters, or unset it.")
     try:
         if not file.exists():
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -28,7 +33,7 @@ def secret_key(home: Path) -> str:
             with suppress(FileExistsError):
                 os.link(draft, file)
             draft.unlink()
-        return file.read_text()
+        return shared or file.read_text()
     except OSError as error:
         raise Refusal(
             f"{home} cannot be used ({error.strerror}). Set LSDP_HOME to a folder you can write to."
@@ -40,3 +45,19 @@ def query_seconds() -> float:
     if not re.fullmatch(r"[0-9]{1,5}(\.[0-9]+)?", text) or not float(text):
         raise Refusal(f"LSDP_QUERY_SECONDS is “{text}”. Set it to a number of seconds, or unset it.")
     return float(text)
+
+
+def public_url() -> SplitResult | None:
+    text = os.environ.get("LSDP_PUBLIC_URL", "").rstrip("/")
+    if text and not re.fullmatch(r"https?://([\w.-]+|\[[0-9a-fA-F:]+\])(:[0-9]{1,5})?", text):
+        raise Refusal(
+            f"LSDP_PUBLIC_URL is “{text}”. Set it to an address with no path, such as https://words.example.org."
+        )
+    return urlsplit(text) if text else None
+
+
+def log_level() -> str | None:
+    level = os.environ.get("LSDP_LOG_LEVEL", "").upper()
+    if level not in ("", "DEBUG", "INFO", "WARNING", "ERROR"):
+        raise Refusal(f"LSDP_LOG_LEVEL is “{level}”. Set it to debug, info, warning or error, or unset it.")
+    return level or None

@@ -2,10 +2,11 @@
 
 import os
 import sys
+from datetime import timedelta
 from pathlib import Path
 
 from lsdp.formats import limits
-from lsdp.home import query_seconds, secret_key, site_home
+from lsdp.home import log_level, public_url, query_seconds, secret_key, site_home
 from lsdp.store.engines import engine_for
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -23,6 +24,16 @@ SECRET_KEY = secret_key(LSDP_HOME)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("LSDP_ALLOWED_HOSTS", "").replace(",", " ").split()]
 
+if LSDP_PUBLIC_URL := public_url():
+    ALLOWED_HOSTS.append(LSDP_PUBLIC_URL.netloc.removesuffix(f":{LSDP_PUBLIC_URL.port}"))
+    CSRF_TRUSTED_ORIGINS = [LSDP_PUBLIC_URL.geturl()]
+if LSDP_PUBLIC_URL and LSDP_PUBLIC_URL.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+LSDP_TRUSTED_PROXY = os.environ.get("LSDP_TRUSTED_PROXY") or "127.0.0.1"
+
 DATABASES = {"default": engine_for(LSDP_DATABASE_URL, LSDP_HOME).site_settings()}
 DATABASE_ROUTERS = ["lsdp.store.routers.StationRouter"]
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -38,12 +49,17 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_htmx",
     "django_tasks_db",
+    "ninja",
 ]
 MIDDLEWARE = [
+    "lsdp.web.middleware.health_check",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "lsdp.web.middleware.request_log",
+    "lsdp.web.middleware.content_security",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -52,6 +68,8 @@ MIDDLEWARE = [
     "lsdp.web.middleware.SignInMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+    "lsdp.web.middleware.RetryMiddleware",
 ]
 LSDP_MODULES = ["lsdp.examples.Examples", "lsdp.modules.mile.module.MileModule"]
 ROOT_URLCONF = "lsdp.web.urls"
@@ -78,6 +96,14 @@ WHITENOISE_USE_FINDERS = True
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "stations"
 LOGOUT_REDIRECT_URL = "sign-in"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name and address together, so that nobody can lock someone else out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 6
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_VERBOSE = AXES_ENABLE_ADMIN = False
+AXES_LOCKOUT_CALLABLE = "lsdp.web.views.accounts.locked_out"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
@@ -91,9 +117,16 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 100_000_000
 USE_I18N = False
 TIME_ZONE = "UTC"
 
+LSDP_LOG_LEVEL = log_level()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler", "level": "ERROR"}},
-    "root": {"handlers": ["console"]},
+    "formatters": {"line": {"format": "{asctime} {levelname} {name}[{process}] {message}", "style": "{"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["console"], "level": "ERROR"},
+    "loggers": {
+        "lsdp": {"level": LSDP_LOG_LEVEL or "WARNING"},
+        "axes": {"level": "WARNING"},
+        "django": {"level": "ERROR"},
+    },
 }

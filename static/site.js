@@ -7,10 +7,14 @@ function reportTrouble(status) {
   document.getElementById("trouble").hidden = status === null || isSignedOut;
 }
 
-document.addEventListener("htmx:sendError", () => reportTrouble(0));
-document.addEventListener("htmx:afterSwap", () => reportTrouble(null));
+// What a page asks by itself, now and then, neither raises the alarm nor ends it.
+const isQuiet = (detail) => "quiet" in (detail.requestConfig?.elt?.dataset ?? {});
+
+document.addEventListener("htmx:sendError", ({ detail }) => isQuiet(detail) || reportTrouble(0));
+document.addEventListener("htmx:afterSwap", ({ detail }) => isQuiet(detail) || reportTrouble(null));
 
 document.addEventListener("htmx:responseError", ({ detail }) => {
+  if (isQuiet(detail)) return;
   // The whole page can explain what a part of it cannot.
   if (detail.requestConfig.verb === "get") location.assign(detail.xhr.responseURL);
   else reportTrouble(detail.xhr.status);
@@ -35,3 +39,10 @@ for (const area of document.querySelectorAll("textarea[data-line]")) {
   area.setSelectionRange(end - lines.at(-1).length, end);
   area.scrollTop = (lines.length - 5) * parseFloat(getComputedStyle(area).lineHeight);
 }
+
+document.addEventListener("click", async ({ target }) => {
+  if (!target.dataset?.copy) return;
+  const field = document.getElementById(target.dataset.copy);
+  field.select();
+  await navigator.clipboard?.writeText(field.value).then(() => (target.textContent = "Copied"), () => {});
+});

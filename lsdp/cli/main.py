@@ -24,9 +24,13 @@ VERBS = (
     "schema",
     "search",
     "sql",
+    "backup",
+    "restore",
     "list",
     "delete",
     "user",
+    "token",
+    "worker",
 )
 REFUSED = 2
 

@@ -1,6 +1,7 @@
 """Runs the web server, with job workers as child processes that end when it does."""
 
 import argparse
+import logging
 import socket
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
@@ -17,7 +19,7 @@ from waitress.server import create_server
 from customisation.errors import Refusal
 from lsdp.formats.limits import FILE_SIZE
 
-_WORKERS = 2
+WORKERS = 2
 _EVERYWHERE = ("0.0.0.0", "::")
 _RESTART_SECONDS = 2
 
@@ -34,7 +36,7 @@ def listen(host: str, port: int) -> socket.socket:
         raise Refusal(f"Cannot listen on {host}:{port}: {cause}. Choose another --port.") from None
 
 
-def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
+def serve(listener: socket.socket, announce: Callable[[str], None], workers: int = WORKERS) -> None:
     """Serve until interrupted. `announce` is given the site's address once it answers."""
     host, port = listener.getsockname()[:2]
     name = socket.gethostname() if host in _EVERYWHERE else f"[{host}]" if ":" in host else host
@@ -43,16 +45,33 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     (spool := settings.LSDP_HOME / "spool").mkdir(exist_ok=True)
     tempfile.tempdir = str(spool)
     server = create_server(
-        get_wsgi_application(), sockets=[listener], threads=8, max_request_body_size=FILE_SIZE, ident="LSDP"
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=8,
+        max_request_body_size=FILE_SIZE,
+        ident="LSDP",
+        **_proxy_settings(),
     )
-    with _workers():
-        announce(f"http://{name}:{port}")
+    with _workers(workers):
+        announce(settings.LSDP_PUBLIC_URL.geturl() if settings.LSDP_PUBLIC_URL else f"http://{name}:{port}")
         connection.close()
         server.run()
 
 
+def log_work() -> None:
+    """A server or a worker logs each request and job, where a command keeps quiet."""
+    logging.getLogger("lsdp").setLevel(settings.LSDP_LOG_LEVEL or logging.INFO)
+
+
+def _proxy_settings() -> dict[str, Any]:
+    if not (url := settings.LSDP_PUBLIC_URL):
+        return {}
+    headers = {"x-forwarded-for", "x-forwarded-proto"}
+    return {"url_scheme": url.scheme, "trusted_proxy": settings.LSDP_TRUSTED_PROXY, "trusted_proxy_headers": headers}
+
+
 @contextmanager
-def _workers() -> Iterator[None]:
+def _workers(count: int) -> Iterator[None]:
     def start() -> "subprocess.Popen[bytes]":
         # A worker ends when this pipe closes, which it does however the server ends.
         return subprocess.Popen([sys.executable, "-P", "-m", "lsdp", "worker", "--attached"], stdin=subprocess.PIPE)
@@ -61,7 +80,7 @@ def _workers() -> Iterator[None]:
         while not stopping.wait(_RESTART_SECONDS):
             workers[:] = [worker if worker.poll() is None else start() for worker in workers]
 
-    workers, stopping = [start() for _ in range(_WORKERS)], threading.Event()
+    workers, stopping = [start() for _ in range(count)], threading.Event()
     (keeper := threading.Thread(target=keep_alive, daemon=True)).start()
     try:
         yield

@@ -81,7 +81,7 @@ def load_files(
     if not documents:
         raise Refusal("There is no document among the files. Give the XML or SGML files to load.")
     with store.writing(by) as change:
-        if current_version(store).is_provisional and not store.usage:
+        if current_version(store).is_provisional and not store.usage and not change.permit:
             root, customisation = guess(store.model.dtd, documents, Customisation())
             guessed = replace(next_model(store.model, customisation), root=root)
             adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)

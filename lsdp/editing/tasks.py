@@ -13,8 +13,10 @@ from django_tasks import task
 
 from customisation.errors import Refusal
 from lsdp.editing.work import KINDS
+from lsdp.stations import job_files
 from lsdp.stations.jobs import forget_old_jobs, run_job
 from lsdp.stations.models import Job
+from lsdp.store.retrying import note_commit
 
 _LONGEST_FILE_NAME = 200
 
@@ -25,14 +27,16 @@ def start_job(job: Job, uploads: Iterable["File[bytes]"] = (), *, at_once: bool 
     for number, upload in enumerate(uploads):
         # A folder for each, so that two files of one name cannot overwrite each other.
         folder = job.folder / "in" / f"{number:05}"
-        folder.mkdir(parents=True)
+        folder.mkdir(parents=True, exist_ok=True)
         name = Path(upload.name or "upload").name.encode()[-_LONGEST_FILE_NAME:].decode(errors="ignore")
         with (folder / name).open("wb") as stream:
             stream.writelines(upload.chunks())
     with transaction.atomic():
         job.save()
+        job_files.share(job, "in")
         if not at_once:
             _work.enqueue(job.id.hex)
+    note_commit()
     if at_once:
         run_job(job, KINDS[job.kind])
     return job
@@ -42,15 +46,16 @@ def repeat_job(earlier: Job, user: User, **changes: Any) -> Job:
     """The same again with other options, without another upload."""
     job = Job(kind=earlier.kind, title=earlier.title, station=earlier.station, user=user)
     job.arguments = earlier.arguments | changes
-    if not earlier.folder.exists():
+    if not job_files.local(earlier, "in").exists():
         raise Refusal("The uploaded files are no longer here. Upload them again.")
     shutil.move(earlier.folder, job.folder)
+    job_files.discard(earlier)
     return start_job(job)
 
 
 def follow_up(earlier: Job, job: Job, *, at_once: bool = False) -> Job:
     """A further step on the same files, which the earlier job keeps too."""
-    if (earlier.folder / "in").exists():
+    if job_files.local(earlier, "in").exists():
         shutil.copytree(earlier.folder / "in", job.folder / "in", copy_function=os.link)
     return start_job(job, at_once=at_once)
 

@@ -5,8 +5,11 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from django.utils import timezone
+
 from generator.dtd.declarations import Syntax
 from generator.evolution.decisions import Decisions
+from lsdp.editing.backups import backup_file, restore
 from lsdp.editing.bulk.applying import bulk_edit
 from lsdp.editing.bulk.operations import read_operation
 from lsdp.editing.bulk.undoing import undo
@@ -19,8 +22,8 @@ from lsdp.editing.loading import LoadOptions, load_files
 from lsdp.formats.files import InputFile, open_files
 from lsdp.formats.sheets.reading import is_sheet
 from lsdp.query.guided.address import read_query
+from lsdp.stations import job_files
 from lsdp.stations.catalogue import opened
-from lsdp.stations.jobs import discard_files
 from lsdp.stations.members import author_in
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Author, NotAllowed, Role
@@ -30,13 +33,13 @@ from lsdp.store.evolving.applying import require_version
 from lsdp.store.progress import Progress
 
 CREATE, LOAD, DUMP, CUSTOMISE, BULK_EDIT, UNDO = "create", "load", "dump", "customise", "bulk", "undo"
-PLAN, EVOLVE = "plan", "evolve"
+PLAN, EVOLVE, BACKUP, RESTORE = "plan", "evolve", "backup", "restore"
 # A spreadsheet that has been uploaded, and waits for its columns to be placed.
 SHEET = "sheet"
 
 
 def output_of(job: Job) -> Path:
-    return job.folder / "output"
+    return job_files.local(job, "output")
 
 
 def _create(job: Job, progress: Progress) -> dict[str, Any]:
@@ -57,7 +60,7 @@ def _create(job: Job, progress: Progress) -> dict[str, Any]:
     station, report = create_station(new, Author(job.user.username, Role.ADMIN), progress)
     Job.objects.filter(pk=job.pk).update(station=station)
     if not waiting:
-        discard_files(job)
+        job_files.discard(job)
     return asdict(report) | {"has_sheet": bool(waiting)}
 
 
@@ -66,7 +69,7 @@ def _load(job: Job, progress: Progress) -> dict[str, Any]:
     with opened(station) as store:
         report = load_files(store, _loadable(job), options_of(job), by, progress)
     if not job.arguments.get("dry_run"):
-        discard_files(job)
+        job_files.discard(job)
     return asdict(report)
 
 
@@ -79,7 +82,28 @@ def _dump(job: Job, progress: Progress) -> dict[str, Any]:
             write_file(files[0], output_of(job))
         else:
             write_zip(files, output_of(job))
+    job_files.share(job, "output")
     return {"name": files[0].name if len(files) == 1 else f"{station.name}.zip", "size": output_of(job).stat().st_size}
+
+
+def _backup(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    by.require(Role.ADMIN)
+    job.folder.mkdir(parents=True, exist_ok=True)
+    write_file(backup_file(station, progress), output_of(job))
+    job_files.share(job, "output")
+    return {"name": f"{station.name}-{timezone.now():%Y-%m-%d}.lsdp", "size": output_of(job).stat().st_size}
+
+
+def _restore(job: Job, progress: Progress) -> dict[str, Any]:
+    """Into the job's station if it has one, and else as a new station."""
+    if not job.user.is_superuser:
+        raise NotAllowed("Only an admin of the site can restore a backup.")
+    name, title = (job.station.name, "") if job.station else (job.arguments["name"], job.arguments["given_title"])
+    station = restore(name, _upload_paths(job)[0], progress, title=title, replaces=bool(job.station))
+    Job.objects.filter(pk=job.pk).update(station=station)
+    job_files.discard(job)
+    return {"message": f"Restored {station.title}."}
 
 
 def _customise(job: Job, progress: Progress) -> dict[str, Any]:
@@ -143,8 +167,12 @@ def _loadable(job: Job) -> list[InputFile]:
     return [each for each in uploads_of(job) if is_sheet(each) or "columns" not in job.arguments]
 
 
+def _upload_paths(job: Job) -> list[Path]:
+    return sorted(job_files.local(job, "in").glob("*/*"))
+
+
 def uploads_of(job: Job) -> list[InputFile]:
-    return open_files(sorted(job.folder.glob("in/*/*")))
+    return open_files(_upload_paths(job))
 
 
 def options_of(job: Job) -> LoadOptions:
@@ -170,6 +198,8 @@ KINDS: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
     BULK_EDIT: _bulk_edit,
     UNDO: _undo,
     SHEET: lambda job, progress: {"has_sheet": True},
+    BACKUP: _backup,
+    RESTORE: _restore,
     PLAN: _plan,
     EVOLVE: _evolve,
 }

@@ -14,9 +14,10 @@ from lsdp.query.terms import Search
 from lsdp.store.assembly import read_trees
 from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
+from lsdp.store.findings import comparable
 from lsdp.store.indexing import Fields
 from lsdp.store.memory import remembered
-from lsdp.store.models import Record, Spelling
+from lsdp.store.models import Identifier, Record, Spelling
 from lsdp.store.sql import TRUE, Sql, all_of, sql
 from lsdp.store.words import composed, fold
 
@@ -136,6 +137,22 @@ def record_named(store: Store, text: str) -> Record | None:
         if best := min(found, key=lambda each: (each.text != word, not each.is_first), default=None):
             return best.record
     return None
+
+
+def described(record: Record) -> dict[str, str]:
+    """For programs. A record that has no ID goes by its key."""
+    identifier = record.identifier or str(record.key)
+    return {"id": identifier, "headword": record.title, "gloss": record.gloss, "element": record.element}
+
+
+def record_called(store: Store, name: str) -> Record | None:
+    """By the `id` that `described` gives it."""
+    dtd, records = store.model.dtd, store.objects(Record)
+    owners = store.objects(Identifier).filter(value=comparable(name, dtd)).values("record")
+    named = (
+        each for each in records.filter(key__in=owners).order_by("key") if dtd.fold(each.identifier) == dtd.fold(name)
+    )
+    return next(named, None) or (records.filter(key=name).first() if re.fullmatch("[0-9]{1,18}", name) else None)
 
 
 def _first(store: Store, request: ListRequest, records: QuerySet[Record], around: Record | None) -> Record | None:

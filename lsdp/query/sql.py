@@ -25,7 +25,7 @@ class Result:
 def run_select(store: Store, query: str, seconds: float = _A_DAY, most_rows: int | None = None) -> Result:
     statement, rows, size = plain_select(query), list[list[Any]](), 0
     try:
-        with store.engine.console(store.name, statement, seconds) as (columns, found):
+        with store.engine.console(store.storage, statement, seconds) as (columns, found):
             for row in found:
                 if most_rows and (len(rows) == most_rows or size > most_rows * _CHARACTERS_PER_ROW):
                     return Result(columns, rows, is_cut=True)

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.utils import timezone
 from django.utils.text import slugify
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from lsdp.stations.jobs import discard_files
+from lsdp.stations import job_files
 from lsdp.stations.models import Station
 from lsdp.store.database import Store, open_store
 from lsdp.store.engines import current_engine
@@ -30,7 +31,7 @@ def find_station(name: str) -> Station:
 
 @contextmanager
 def opened(station: Station) -> Iterator[Store]:
-    with open_store(current_engine(), station.name) as store:
+    with open_store(current_engine(), station.name, station.storage) as store:
         upgrade(store)
         if store.state.swap:
             store.settle()
@@ -78,6 +79,32 @@ def building(name: str, title: str) -> Iterator[tuple[Station, Store]]:
         station.save()
 
 
+@contextmanager
+def rebuilding(station: Station) -> Iterator[Store]:
+    """An empty database, which takes the place of the station's if the block succeeds."""
+    engine, old = current_engine(), station.storage or station.name
+    with _sole_charge(engine, station.name):
+        new = next(each for each in _storages(station) if each != old)
+        engine.drop(new)
+        try:
+            engine.create(new)
+            with open_store(engine, station.name, new) as store:
+                yield store
+                engine.open_to_readers(store.connection)
+        except BaseException:
+            engine.drop(new)
+            raise
+        # Drafts are signed with this moment, and those of the old data must not be laid over the new.
+        station.storage, station.created_at = new, timezone.now()
+        station.save()
+        engine.drop(old)
+
+
+def _storages(station: Station) -> tuple[str, str]:
+    """No station can have the second name."""
+    return station.name, f"{station.name}$2"
+
+
 def tied_to(name: str) -> list[Station]:
     """The stations that depend on this one."""
     return [each for each in Station.objects.filter(is_ready=True).exclude(ties={}) if name in each.ties.values()]
@@ -93,9 +120,10 @@ def delete_station(station: Station) -> None:
 
 
 def _remove(engine: Engine, station: Station) -> None:
-    engine.drop(station.name)
+    for storage in _storages(station):
+        engine.drop(storage)
     for job in station.jobs.all():
-        discard_files(job)
+        job_files.discard(job)
     station.delete()
 
 

@@ -1,7 +1,7 @@
 """Runs a job, with the heartbeat, progress and cancelling that the task queue lacks."""
 
 import logging
-import shutil
+import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,12 +12,16 @@ from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from customisation.errors import Refusal
+from lsdp.stations import job_files
 from lsdp.stations.models import Job
+from lsdp.store.engines import current_engine
 from lsdp.store.progress import Cancelled, Progress
+from lsdp.store.retrying import patiently
 
 logger = logging.getLogger(__name__)
 
 _BEAT_SECONDS = 0.4
+_TRIES = 5
 _SILENCE = timedelta(seconds=60)
 _KEPT = timedelta(days=7)
 
@@ -60,7 +64,7 @@ def run_job(job: Job, work: Callable[[Job, Progress], dict[str, Any]]) -> None:
     heart.start()
     state, result = Job.State.FAILED, {"error": "The server was stopped. Nothing was changed; try again."}
     try:
-        state, result = Job.State.DONE, work(job, progress)
+        state, result = Job.State.DONE, patiently(current_engine(), lambda: work(job, progress), _TRIES)
     except Cancelled:
         state, result = Job.State.CANCELLED, {}
     except Refusal as refusal:
@@ -68,10 +72,19 @@ def run_job(job: Job, work: Callable[[Job, Progress], dict[str, Any]]) -> None:
     except Exception as error:
         logger.exception("Job %s failed", job.pk)
         result = {"error": f"The work broke off ({error}). Nothing was changed. The server's log has the details."}
+        if is_disk_full(error):
+            result = {"error": "The server's disk is full, or cannot be written. Have an admin free some space."}
     finally:
         progress.over.set()
         heart.join()
         jobs.update(state=state, result=result)
+        logger.info("Job %s (%s) by %s: %s %s", job.pk, job.kind, job.user.username, state, result.get("error", ""))
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return bool(
+        re.search(r"(disk|table .*) (is )?full|No space left|disk I/O error|too large", str(error), re.IGNORECASE)
+    )
 
 
 def cancel(job: Job) -> None:
@@ -89,9 +102,6 @@ def fail_silent_jobs() -> None:
 
 def forget_old_jobs() -> None:
     for job in Job.objects.filter(alive_at__lt=timezone.now() - _KEPT):
-        discard_files(job)
+        job_files.discard(job)
         job.delete()
-
-
-def discard_files(job: Job) -> None:
-    shutil.rmtree(job.folder, ignore_errors=True)
+    job_files.discard_copies(2 * _KEPT.total_seconds())

@@ -3,28 +3,35 @@
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.contrib.auth.models import User
 from django.core import signing
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from customisation.errors import Refusal
 from lsdp.stations.catalogue import find_station
 from lsdp.stations.models import Membership, Station
 from lsdp.store.access import OPERATOR, Author, NotAllowed, Role
+from lsdp.store.database import Store
+from lsdp.store.models import CustomRole
 
 _LINK_SECONDS = 24 * 60 * 60
 
 
-def role_of(user: User, station: Station) -> Role | None:
-    if user.is_superuser:
-        return Role.ADMIN
-    membership = station.memberships.filter(user=user).first()
-    return Role(membership.role) if membership else None
+def member_in(station: Station, user: User) -> Author | None:
+    if user.is_active and user.is_superuser:
+        return Author(user.username, Role.ADMIN)
+    membership = station.memberships.filter(user=user).first() if user.is_active else None
+    return Author(user.username, Role(membership.role), membership.custom_role) if membership else None
 
 
 def author_in(station: Station, user: User) -> Author:
-    role = role_of(user, station) if user.is_active else None
-    if role is None:
-        raise NotAllowed("You are not a member of this station. Ask one of its admins.")
-    return Author(user.username, role)
+    if author := member_in(station, user):
+        return author
+    raise NotAllowed("You are not a member of this station. Ask one of its admins.")
+
+
+def names_in(station: str) -> list[str]:
+    """Those to whom work can be given."""
+    users = User.objects.filter(Q(is_superuser=True) | Q(memberships__station__name=station), is_active=True)
+    return sorted(set(users.values_list("username", flat=True)), key=str.casefold)
 
 
 def stations_of(user: User) -> QuerySet[Station]:
@@ -32,17 +39,26 @@ def stations_of(user: User) -> QuerySet[Station]:
     return stations if user.is_superuser else stations.filter(memberships__user=user)
 
 
-def set_role(station: Station, user: User, role: Role | None) -> None:
+def set_role(station: Station, user: User, role: Role | None, custom_role: str = "") -> None:
     if role is None:
         station.memberships.filter(user=user).delete()
     else:
-        Membership.objects.update_or_create(station=station, user=user, defaults={"role": role})
+        Membership.objects.update_or_create(
+            station=station, user=user, defaults={"role": role, "custom_role": custom_role}
+        )
 
 
-def parse_role(name: str) -> Role:
-    if name.upper() not in Role.names:
-        raise Refusal(f"“{name}” is not a role. Choose from: {', '.join(Role.names).lower()}.")
-    return Role[name.upper()]
+def role_names(store: Store) -> list[str]:
+    return [*map(str.lower, Role.names), *store.objects(CustomRole).values_list("name", flat=True)]
+
+
+def parse_role(store: Store, name: str) -> tuple[Role, str]:
+    """With the name of the custom role, if it is one."""
+    if name.upper() in Role.names:
+        return Role[name.upper()], ""
+    if name not in role_names(store):
+        raise Refusal(f"“{name}” is not a role. Choose from: {', '.join(role_names(store))}.")
+    return Role.EDITOR, name
 
 
 def lacks_admin() -> bool:

@@ -15,6 +15,7 @@ class Station(models.Model):
     ties = models.JSONField(default=dict, help_text="From its customisation: the stations that it depends on, by part.")
     is_public = models.BooleanField(default=False, help_text="Whether anyone may read it, without signing in.")
     about = models.TextField(default="", help_text="For readers: who made it, and on what terms it may be used.")
+    storage = models.CharField(max_length=50, default="", help_text="The name of its database, if not its own name.")
     is_ready = models.BooleanField(default=False, help_text="Until it is, nobody sees the station.")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -22,13 +23,53 @@ class Station(models.Model):
         ordering = ["name"]
 
 
-class Membership(models.Model):
+class _WithRole(models.Model):
+    role = models.IntegerField(choices=Role)
+    custom_role = models.CharField(max_length=60, default="", help_text="For an editor: which fields they may write.")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def role_name(self) -> str:
+        return self.custom_role or Role(self.role).label.lower()
+
+
+class Membership(_WithRole):
     station = models.ForeignKey(Station, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
-    role = models.IntegerField(choices=Role)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["station", "user"], name="one_role_per_station")]
+
+
+class Invitation(_WithRole):
+    """A link that makes one person a member. Like a token, it is stored only as a hash."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    station = models.ForeignKey(Station, models.CASCADE, related_name="invitations")
+    note = models.CharField(max_length=100)
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    expires_at = models.DateTimeField()
+
+
+class Token(models.Model):
+    """For the API. It has the rights of its user."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
+    label = models.CharField(max_length=100)
+    created_at = models.DateTimeField(auto_now_add=True)
+    used_on = models.DateField(null=True)
+
+
+class Presence(models.Model):
+    """Someone has a record open in the editor. It is kept here, so that a long load does not stand in its way."""
+
+    station = models.ForeignKey(Station, models.CASCADE, related_name="+")
+    record = models.BigIntegerField()
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    seen_at = models.DateTimeField()
 
 
 class Job(models.Model):
@@ -64,5 +105,13 @@ class Job(models.Model):
 
     @property
     def folder(self) -> Path:
-        """Where its uploads and its output lie."""
+        """Where its uploads and its output lie on this machine."""
         return Path(settings.LSDP_HOME, "jobs", self.id.hex)
+
+
+class JobFilePart(models.Model):
+    """On a database server a job's files are kept here too, so that any machine can run it and give out its result."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="+")
+    path = models.CharField(max_length=255, help_text="Inside the job's folder.")
+    content = models.BinaryField()

@@ -11,6 +11,7 @@ class Role(models.IntegerChoices):
     """Each role may do all that those before it may. The numbers are stored, and leave room between."""
 
     READER = 10
+    COMMENTER = 20
     EDITOR = 30
     ADMIN = 50
 
@@ -23,6 +24,12 @@ class NotAllowed(Refusal):
 class Author:
     name: str
     role: Role
+    # For an editor who may write only some fields: the name of the station's role that says which.
+    custom_role: str = ""
+
+    @property
+    def may_comment(self) -> bool:
+        return self.role >= Role.COMMENTER
 
     @property
     def may_edit(self) -> bool:

@@ -1,11 +1,12 @@
 """An open station database: its model, its snapshots for reading, and its one transaction for writing."""
 
 import json
+import secrets
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from threading import Lock
 from typing import Any, TypeVar
@@ -22,16 +23,20 @@ from generator.model import Model
 from generator.tables import schema_from_json
 from lsdp.store.access import Author, Role
 from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row
-from lsdp.store.models import ModelVersion, State, Usage
+from lsdp.store.models import CustomRole, ModelVersion, Receipt, State, Usage
+from lsdp.store.permits import Permit
+from lsdp.store.retrying import note_commit, patiently
 from lsdp.store.routers import STATION_ALIAS_PREFIX
 from lsdp.store.sql import Sql
 
 M = TypeVar("M", bound=models.Model)
 
 _MODELS_KEPT = 16
+_RECEIPTS_KEPT = 2_000
 _models: OrderedDict[str, Model] = OrderedDict()
 _models_lock = Lock()
 _aliases = count()
+_BUSY = "A long change to this station, such as a load, is under way, so nothing was saved. Try again shortly."
 
 
 class Busy(Refusal):
@@ -46,13 +51,15 @@ class Change:
     by: Author
     next_key: int
     model_version: int
+    # What may be written, if not everything.
+    permit: Permit | None = None
     # A trial is undone even when it succeeds.
     is_trial: bool = False
 
 
 class Store:
     def __init__(self, name: str, engine: Engine, connection: BaseDatabaseWrapper, model: Model | None = None) -> None:
-        self.name = name
+        self.name = self.storage = name
         self.engine = engine
         self.connection = connection
         self.is_snapshot = False
@@ -99,6 +106,13 @@ class Store:
                 _models.popitem(last=False)
         return model
 
+    def permit_of(self, by: Author) -> Permit | None:
+        """None for someone who has no custom role. A role that is gone permits nothing."""
+        if not by.custom_role:
+            return None
+        role = self.objects(CustomRole).filter(name=by.custom_role).first() or CustomRole(fields=[])
+        return Permit(by.custom_role, self.model, frozenset(role.fields), role.may_create)
+
     def model_at(self, number: int) -> Model:
         stored = self.objects(ModelVersion).get(number=number)
         declaring = self.objects(ModelVersion).filter(number__lte=number).exclude(dtd="").latest("number")
@@ -126,16 +140,26 @@ class Store:
         """The one way to change a station. All of it is committed, or none."""
         by.require(needs)
         seen: Model | None = self.__dict__.get("model")
+        receipt: Receipt | None = None
         try:
             with self._transaction(self._wait_for_turn):
                 if seen and seen.version != self.state.model_version and seen.dtd != self.model.dtd:
                     raise Busy("The model has just been changed, so nothing was saved. Try again.")
-                change = Change(self.state.change, by, self.state.next_key, self.state.model_version)
+                change = Change(
+                    self.state.change, by, self.state.next_key, self.state.model_version, self.permit_of(by)
+                )
                 yield change
                 self.objects(State).update(next_key=change.next_key)
+                receipt = self._receipt(change) if self.engine.is_server and not change.is_trial else None
                 transaction.set_rollback(change.is_trial, using=self.connection.alias)
+        except DatabaseError as error:
+            if not (
+                receipt and self.engine.is_transient(error) and patiently(self.engine, partial(self._holds, receipt))
+            ):
+                raise
         finally:
             self.refresh()
+        note_commit()
 
     def refresh(self) -> None:
         for name in ("state", "usage", "model"):
@@ -165,23 +189,37 @@ class Store:
                 transaction.set_rollback(True, using=self.connection.alias)
             self.settle()
 
+    def _receipt(self, change: Change) -> Receipt:
+        if not change.number % _RECEIPTS_KEPT:
+            self.objects(Receipt).filter(change__lt=change.number - _RECEIPTS_KEPT).delete()
+        return self.objects(Receipt).create(change=change.number, token=secrets.token_hex(16))
+
+    def _holds(self, receipt: Receipt) -> bool:
+        """The lock waits for a commit that the server is still at."""
+        self.connection.close()
+        with transaction.atomic(using=self.connection.alias):
+            list(self.objects(State).select_for_update().values_list("pk"))
+            return self.objects(Receipt).filter(change=receipt.change, token=receipt.token).exists()
+
     def _wait_for_turn(self) -> None:
         try:
             self.objects(State).update(change=F("change") + 1)
         except DatabaseError as error:
             if self.engine.is_busy(error):
-                raise Busy("Another change to this station is under way. Try again when it has finished.") from None
+                raise Busy(_BUSY) from None
             raise
         self.refresh()
 
 
 @contextmanager
-def open_store(engine: Engine, station: str) -> Iterator[Store]:
-    """The connection is this thread's alone, and is never listed in the settings."""
+def open_store(engine: Engine, station: str, storage: str = "") -> Iterator[Store]:
+    """The connection is this thread's alone, and is never listed in the settings. `storage` names the database."""
     alias = f"{STATION_ALIAS_PREFIX}{station}:{next(_aliases)}"
-    connections[alias] = connection = engine.connect(engine.station_settings(station), alias)
+    connections[alias] = connection = engine.connect(engine.station_settings(storage or station), alias)
     try:
-        yield Store(station, engine, connection)
+        store = Store(station, engine, connection)
+        store.storage = storage or station
+        yield store
     finally:
         connection.close()
         del connections[alias]

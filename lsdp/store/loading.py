@@ -12,6 +12,7 @@ from lsdp.formats.documents import InputDocument
 from lsdp.formats.expansion import keep_declared
 from lsdp.formats.tree import Element
 from lsdp.store import history
+from lsdp.store.access import NotAllowed
 from lsdp.store.assembly import read_record
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.checks import Exceptions
@@ -95,6 +96,11 @@ class _Load:
             self._document.delete()
             self._buffer.finish()
             name = None
+        if name and (permit := self._change.permit):
+            message = f"The role “{permit.role}” may update records from a file, but not add a document."
+            raise NotAllowed(
+                f"{message} Load only records that the station has, and choose to replace them.", Place(source.name)
+            )
         return Loaded(source.name, name, frames.records, len(self._replaced), self._skipped)
 
     def _new_document(self) -> Document:
@@ -136,7 +142,9 @@ class _Load:
         document, writer = self._writer(stored.document_id)
         if document.prolog_checksum != self._document.prolog_checksum:
             keep_declared(record, document_dtd(store, document.pk))
-        adopt_keys(record, read_record(store, stored.key))
+        adopt_keys(record, earlier := read_record(store, stored.key))
+        if self._change.permit:
+            self._change.permit.check(earlier, record)
         delete_records(store, self._buffer, [stored.key])
         writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))
         revision = history.revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)

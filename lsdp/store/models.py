@@ -296,6 +296,73 @@ class BulkEdit(models.Model):
         db_table = "lsdp_bulk_edit"
 
 
+class CustomRole(models.Model):
+    """An editor who may write only some fields."""
+
+    name = models.CharField(max_length=60, unique=True)
+    fields = models.JSONField(help_text="Each is an element, with all inside it, or element/@attribute.")
+    may_create = models.BooleanField(default=False)
+
+    class Meta:
+        db_table = "lsdp_role"
+        ordering = ["name"]
+
+
+class Workflow(models.Model):
+    """Where a record stands in the team's work. Like comments, it outlives a deletion, and so comes back with it."""
+
+    record = models.BigIntegerField(primary_key=True)
+    status = models.CharField(max_length=60, null=True)  # noqa: DJ001 (to a query, NULL is missing)
+    quality = models.SmallIntegerField(null=True)
+    assignee = models.CharField(max_length=150, null=True, db_index=True)  # noqa: DJ001
+
+    class Meta:
+        db_table = "lsdp_workflow"
+
+
+class WorkflowStep(models.Model):
+    """One change to one field of a `Workflow`."""
+
+    record = models.BigIntegerField(db_index=True)
+    change = models.BigIntegerField(db_index=True)
+    field = models.CharField(max_length=10)
+    old = models.TextField()
+    new = models.TextField()
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_workflow_step"
+
+
+class Comment(models.Model):
+    """The first of a thread says what it is about, and whether it is resolved."""
+
+    record = models.BigIntegerField(db_index=True)
+    thread = models.ForeignKey("self", models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
+    row = models.BigIntegerField(null=True, help_text="The element that it is about, if not the whole record.")
+    attribute = models.TextField()
+    subject = models.TextField(help_text="That field in words, as it was then.")
+    text = models.TextField()
+    resolved_by = models.TextField()
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.TextField()
+
+    class Meta:
+        db_table = "lsdp_comment"
+        ordering = ["id"]
+
+
+class Receipt(models.Model):
+    """By this, a writer whose connection broke during a commit learns whether the commit was made."""
+
+    change = models.BigIntegerField(primary_key=True)
+    token = models.CharField(max_length=32)
+
+    class Meta:
+        db_table = "lsdp_receipt"
+
+
 class MediaPart(models.Model):
     """A picture or a recording, in parts small enough for one statement."""
 

@@ -14,7 +14,7 @@ from django_htmx.middleware import HtmxDetails
 
 from customisation.errors import Refusal
 from lsdp.stations.catalogue import opened
-from lsdp.stations.members import role_of
+from lsdp.stations.members import member_in
 from lsdp.stations.models import Station
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Store
@@ -44,11 +44,11 @@ def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBa
         @wraps(view)
         def guarded(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
             request.station = get_object_or_404(Station, name=station, is_ready=True)
-            held = role_of(request.user, request.station)
-            if held is None:
+            author = member_in(request.station, request.user)
+            if author is None:
                 raise Http404  # A stranger does not learn which stations there are.
-            request.author = Author(request.user.username, held)
-            if held < role:
+            request.author = author
+            if author.role < role:
                 raise PermissionDenied(f"This page needs the role of {role.label.lower()} in this station.")
             with opened(request.station) as store:
                 if request.method == "POST":
@@ -73,7 +73,7 @@ def public_view(view: View[P]) -> Callable[..., HttpResponseBase]:
     def guarded(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
         request.station = get_object_or_404(Station, name=station, is_ready=True)
         if not (
-            request.station.is_public or (request.user.is_authenticated and role_of(request.user, request.station))
+            request.station.is_public or (request.user.is_authenticated and member_in(request.station, request.user))
         ):
             raise Http404
         try:

@@ -1,15 +1,87 @@
-"""Every page needs a sign-in, unless its view says otherwise."""
+"""What every request passes through."""
 
+import logging
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
+from urllib.parse import quote
 
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.utils.cache import patch_cache_control, patch_vary_headers
+from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
+
+from lsdp.stations.models import Station
+from lsdp.store.engines import current_engine
+from lsdp.store.retrying import patiently
+
+Respond = Callable[[HttpRequest], HttpResponseBase]
+logger = logging.getLogger("lsdp.request")
+
+_POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; "
+    "frame-ancestors 'none'"
+)
+
+
+def health_check(respond: Respond) -> Respond:
+    """It comes first, since a load balancer asks by address, and without TLS."""
+
+    def answer(request: HttpRequest) -> HttpResponseBase:
+        if request.path.rstrip("/") != "/health":
+            return respond(request)
+        try:
+            Station.objects.exists()
+        except DatabaseError:
+            logger.exception("The database does not answer")
+            return JsonResponse({"status": "no database"}, status=503)
+        return JsonResponse({"status": "ok"}, headers={"Cache-Control": "no-store"})
+
+    return answer
+
+
+def request_log(respond: Respond) -> Respond:
+    def answer(request: HttpRequest) -> HttpResponseBase:
+        start, response = monotonic(), respond(request)
+        match = request.resolver_match
+        # An address with a token in it is a secret.
+        path = f"/{match.route}" if match and "token" in match.kwargs else quote(request.path)
+        who = getattr(vars(request).get("_cached_user") or getattr(request, "auth", None), "username", "") or "-"
+        took, address = 1000 * (monotonic() - start), request.META.get("REMOTE_ADDR")
+        logger.info("%s %s %s %s %d %.0f ms", address, who, request.method, path, response.status_code, took)
+        return response
+
+    return answer
+
+
+def content_security(respond: Respond) -> Respond:
+    def answer(request: HttpRequest) -> HttpResponseBase:
+        response = respond(request)
+        response.headers.setdefault("Content-Security-Policy", _POLICY)
+        return response
+
+    return answer
+
+
+class RetryMiddleware(MiddlewareMixin):
+    """It comes last, since it calls the view itself."""
+
+    def process_view(self, request: HttpRequest, view: Callable[..., Any], args: Any, kwargs: Any) -> Any:
+        engine = current_engine()
+        return patiently(engine, lambda: view(request, *args, **kwargs)) if engine.is_server else None
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
+    """Every page needs a sign-in, unless its view says otherwise. The API has its tokens."""
+
+    def process_view(
+        self, request: HttpRequest, view_func: Callable[..., Any], view_args: Any, view_kwargs: Any
+    ) -> Any:
+        is_api = bool(request.resolver_match and request.resolver_match.namespace == "api")
+        return None if is_api else super().process_view(request, view_func, view_args, view_kwargs)
+
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
         # Otherwise the sign-in page would be swapped into a corner of the page that asked. A page that
         # posts may hold unsaved work, so it is told, and not reloaded.

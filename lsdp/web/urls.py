@@ -6,6 +6,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
+from lsdp.api.routes import api
 from lsdp.editing.modules import modules
 from lsdp.web.views import (
     accounts,
@@ -28,6 +29,8 @@ from lsdp.web.views import (
     saved,
     sheets,
     stations,
+    table,
+    team,
     transfer,
 )
 
@@ -45,6 +48,9 @@ _station = [
     path("entries/<key:key>/links/", records.workspace, {"tab": "links"}, name="record-links"),
     path("entries/<key:key>/edit/", records.workspace, {"tab": "edit"}, name="record-edit"),
     path("entries/<key:key>/history/", records.workspace, {"tab": "history"}, name="record-history"),
+    path("entries/<key:key>/review/", records.workspace, {"tab": "review"}, name="record-review"),
+    path("entries/<key:key>/review/write/", team.review, name="review-record"),
+    path("entries/<key:key>/presence/", team.presence, name="presence"),
     path("entries/<key:key>/delete/", history.delete, name="delete-record"),
     path("entries/new/", records.workspace, {"tab": "new"}, name="new-record"),
     path("entries/deleted/", history.deleted, name="deleted-records"),
@@ -62,6 +68,8 @@ _station = [
     path("documents/<key:key>/", documents.document, name="document"),
     path("documents/<key:key>/delete/", documents.delete, name="delete-document"),
     path("queries/", queries.query, name="query"),
+    path("queries/table/", table.show, name="query-table"),
+    path("queries/table/write/", table.write, name="query-cell"),
     path("queries/values/", queries.values, name="query-values"),
     path("queries/export/", queries.export, name="export-query"),
     path("queries/save/", saved.save, name="save-query"),
@@ -105,6 +113,12 @@ _station = [
     path("print/", publishing.on_paper, name="print"),
     path("publish/", publishing.publish, name="publish"),
     path("members/", members.members, name="members"),
+    path("members/invitations/<key:key>/withdraw/", members.withdraw, name="withdraw-invitation"),
+    path("roles/", members.role, name="roles"),
+    path("roles/<key:key>/", members.role, name="role"),
+    path("work/", team.my_work, name="my-work"),
+    path("work/recent/", team.recent, name="recent-changes"),
+    path("backup/", transfer.backup, name="backup"),
     path("delete/", stations.delete, name="delete-station"),
     *(route for module in modules() if module.urls for route in import_module(module.urls).urlpatterns),
 ]
@@ -123,6 +137,11 @@ urlpatterns = [
     path("jobs/<uuid:key>/download/", jobs.download, name="download"),
     path("accounts/", accounts.index, name="accounts"),
     path("accounts/password/", accounts.ChangePassword.as_view(), name="password"),
+    path("accounts/tokens/", accounts.tokens, name="tokens"),
+    path("accounts/<key:key>/", accounts.manage, name="manage-account"),
+    path("reset/<uidb64>/<token>/", accounts.ResetPassword.as_view(), name="reset-password"),
+    path("join/<str:token>/", accounts.join, name="join"),
+    path("api/v1/", api.urls),
     path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("welcome/<str:token>/", accounts.first_admin, name="first-admin"),

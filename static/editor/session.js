@@ -4,6 +4,7 @@ import * as drafts from "./drafts.js";
 import { editor, holding, redraw } from "./redraw.js";
 
 const LOOKING = /^(save|refresh|fold|unfold|reveal)\b/;
+const PATIENCE = 2000;
 // The form as it was before each change of structure since the last typing.
 let earlier = [];
 
@@ -36,7 +37,9 @@ function touch() {
 async function send(written, command) {
   const form = editor();
   const { csrfmiddlewaretoken, mode, form: chosen } = form.elements;
+  const notice = command.startsWith("save") && setTimeout(say, PATIENCE, "Waiting for another change to finish. Your work is kept.");
   const response = await redraw({ ...written, do: command, csrfmiddlewaretoken: csrfmiddlewaretoken.value, mode: mode.value, form: chosen.value });
+  clearTimeout(notice);
   const address = response?.headers.get("Content-Location");
   if (address) {
     drafts.forget(form);

@@ -9,7 +9,7 @@ from zlib import crc32
 from django.conf import settings
 
 from customisation.errors import Refusal
-from lsdp.editing.bulk.operations import Line, Operation
+from lsdp.editing.bulk.operations import Line, Operation, Verb
 from lsdp.editing.bulk.replacing import BadReplacement
 from lsdp.editing.records.deleting import dependants_of
 from lsdp.editing.records.desk import Desk
@@ -23,7 +23,7 @@ from lsdp.query.guided import results
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.saved import enrol_records
 from lsdp.stations.catalogue import tied_to
-from lsdp.store.access import Author
+from lsdp.store.access import OPERATOR, Author
 from lsdp.store.assembly import read_trees
 from lsdp.store.batching import batched
 from lsdp.store.changes import Changes
@@ -32,6 +32,7 @@ from lsdp.store.engines.base import TooSlow
 from lsdp.store.models import BulkEdit, Record
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.sql import Sql, among, sql
+from lsdp.team import workflow
 
 BATCH = 200
 # How many records that are left alone a report names.
@@ -77,13 +78,19 @@ class Preview:
     fingerprint: int
 
 
-def preview(store: Store, query: Query, operation: Operation) -> Preview:
+def preview(store: Store, query: Query, operation: Operation, by: Author = OPERATOR) -> Preview:
     """Tries the records in order, for as long as a page may take."""
     matches, outside, fingerprint = _matches(store, query, operation)
+    if field := operation.workflow_field:
+        value, now = _workflow_value(store, operation, field), workflow.values_of(store, matches, field)
+        keys = [key for key in matches if now[key] != value]
+        shown = store.objects(Record).filter(key__in=keys[:_SHOWN]).order_by("sort_key")
+        steps = [(it, [Difference("changed", field, [("del", now[it.key]), ("ins", value)])]) for it in shown]
+        return Preview(Report(len(keys)), steps, len(matches), len(matches), outside, len(keys), fingerprint)
     report, samples, tried = Report(), list[tuple[Record, list[Difference]]](), 0
     changes = 0
     deadline = monotonic() + settings.LSDP_QUERY_SECONDS / 3
-    for batch in _outcomes(store, operation, matches, SILENT):
+    for batch in _outcomes(Desk(store, Draft(), by=by), operation, matches, SILENT):
         for outcome in batch:
             if outcome.obstacle:
                 report.leave(outcome.record.key, outcome.record.title, outcome.obstacle)
@@ -107,7 +114,11 @@ def bulk_edit(
             raise Refusal("The query finds something else now than in the preview. Look at the preview again.")
         summary, changes = operation.summary(store.model, query.element), Changes(store, change)
         progress.begin("Changing the records", len(matches))
-        for batch in _outcomes(store, operation, matches, progress):
+        if field := operation.workflow_field:
+            report.changed = workflow.write(
+                store, change, field, dict.fromkeys(matches, _workflow_value(store, operation, field))
+            )
+        for batch in () if field else _outcomes(Desk(store, Draft(), by=by), operation, matches, progress):
             for outcome in (each for each in batch if each.obstacle):
                 report.leave(outcome.record.key, outcome.record.title, outcome.obstacle)
             done = [each for each in batch if not each.obstacle]
@@ -122,6 +133,10 @@ def bulk_edit(
             details = {"summary": summary, "records": report.changed, "created_by": by.name}
             report.edit = store.objects(BulkEdit).create(change=change.number, **details).pk
     return report
+
+
+def _workflow_value(store: Store, operation: Operation, field: str) -> str:
+    return workflow.checked(store, field, operation.value.strip()) if operation.verb is Verb.SET else ""
 
 
 def _differences(store: Store, outcome: Outcome) -> list[Difference]:
@@ -143,12 +158,14 @@ def _matches(store: Store, query: Query, operation: Operation) -> tuple[dict[int
 
 
 def _outcomes(
-    store: Store, operation: Operation, matches: dict[int, set[int]], progress: Progress
+    desk: Desk, operation: Operation, matches: dict[int, set[int]], progress: Progress
 ) -> Iterator[list[Outcome]]:
     """In batches, without the records that would stay the same."""
-    desk, keys = Desk(store, Draft()), list(matches)
+    store, keys = desk.store, list(matches)
     doomed = {key for key, rows in matches.items() if key in rows} if operation.deletes_matches else set()
     needed = _still_needed(store, doomed)
+    if desk.permit and doomed:
+        desk.permit.check(Element(store.objects(Record).get(key=min(doomed)).element), None)
     for some in batched(keys, BATCH):
         records, trees, taken = store.objects(Record).in_bulk(some), read_trees(store, some), set[str]()
         tried = [
@@ -200,6 +217,8 @@ def _tried(
 
 
 def _check(desk: Desk, tree: Element, before: Element) -> None:
+    if desk.permit:
+        desk.permit.check(before, tree)
     for issue in new_issues(desk, [tree], [before])[:1]:
         name = next(each.name for each in tree.walk() if each.key == issue.key)
         raise Refusal(f"{desk.model.label(name, issue.attribute or None)}: {issue.message}")

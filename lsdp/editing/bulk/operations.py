@@ -14,7 +14,7 @@ from lsdp.editing.records.filling import is_container, set_text
 from lsdp.editing.records.structure import Structure, prune
 from lsdp.formats.tree import Element
 from lsdp.query.guided.address import Parameters
-from lsdp.query.guided.paths import Holds, Move, Path, Step, read_path
+from lsdp.query.guided.paths import WORKFLOW, Holds, Move, Path, Step, read_path
 from lsdp.query.guided.queries import Condition, Query, Test
 from lsdp.query.guided.wording import path_words
 from lsdp.store.words import plain
@@ -42,6 +42,10 @@ class Operation:
 
     def check(self, model: Model, element: str) -> None:
         path, end = self.path, model.dtd.elements[self.path.end(element)]
+        if self.workflow_field:
+            if self.verb not in (Verb.SET, Verb.CLEAR) or (self.verb is Verb.SET and not self.value):
+                raise Refusal(f"The {self.workflow_field} can be set to a value, or cleared.")
+            return
         if path.field.startswith("#") or not all(step.goes_down for step in path.steps):
             raise Refusal("A bulk edit changes what is inside each match. To change something else, query for that.")
         if path.attribute and end.attributes[path.attribute].declared is Declared.ID:
@@ -73,6 +77,10 @@ class Operation:
         if is_plain and not is_list and self.path.holds(model, query.element) is Holds.TEXT:
             return query.narrowed(Condition(self.path, Test.CONTAINS, (sought,), is_exact=True))
         return query
+
+    @property
+    def workflow_field(self) -> str | None:
+        return self.path.field[1:] if self.path.field in WORKFLOW and not self.path.steps else None
 
     @property
     def deletes_matches(self) -> bool:

@@ -22,6 +22,7 @@ from lsdp.store.models import BulkEdit, Record, Revision
 from lsdp.store.placing import Spot
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.shredding import Slot
+from lsdp.team import workflow
 
 _GONE = "It has been deleted since, or is no longer a record."
 
@@ -45,6 +46,7 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
             for creation in (each for each in revisions if each.action == Action.CREATED):
                 _take_away(desk, changes, creation, note, report)
             progress.advance(len(revisions))
+        report.changed += workflow.take_back(store, change, key)
         store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name, left=report.keys_left)
     return report
 

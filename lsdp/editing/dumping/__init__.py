@@ -27,6 +27,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.outline import read_document
 from lsdp.store.progress import SILENT, Progress
+from lsdp.team.review import with_reviews
 
 TABLES = "tables"
 FORMATS = (*(syntax.value for syntax in Syntax), TABLES, *SHEETS)
@@ -45,6 +46,8 @@ class DumpRequest:
     records: Sequence[int] | None = None
     # Only what the guided query with this address finds.
     query: str | None = None
+    # Whether the status, assignee, comments and so on of each record go along.
+    management: bool = False
 
 
 def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress = SILENT) -> list[OutputFile]:
@@ -69,9 +72,10 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     documents = _documents(store, request.document)
     syntax = Syntax(request.format) if request.format else None
     progress.begin("Dumping", store.objects(OutlineEntry).filter(document__in=documents).count())
+    noted = partial(with_reviews, store) if request.management else iter
     if not is_partial:
         return [
-            _file(store, each.name, [each], read_document(store, each.pk, advance=progress.advance), syntax)
+            _file(store, each.name, [each], noted(read_document(store, each.pk, advance=progress.advance)), syntax)
             for each in documents
         ]
     if request.query is not None:
@@ -88,7 +92,7 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
         each if each.isalnum() or each in "-_" else "_" for each in request.identifier or request.element or "extract"
     )
     file_name = f"{name}-{stem[:60]}.{extract.documents[0].syntax}"
-    return [_file(store, file_name, extract.documents, extract.parts, syntax)]
+    return [_file(store, file_name, extract.documents, noted(extract.parts), syntax)]
 
 
 def _sheet(store: Store, query: Query, name: str, suffix: str, progress: Progress) -> OutputFile:
@@ -111,7 +115,11 @@ def _whole_sheet(store: Store, request: DumpRequest, name: str, suffix: str, pro
     if element not in records or request.identifier or request.document or request.domain:
         raise Refusal(f"A sheet has all the records of one element: {', '.join(records)}. For less, export a query.")
     stem = f"{name}-{element}" if len(records) > 1 else name
-    return WrittenFile(f"{stem}.{suffix}", (), partial(SHEETS[suffix], sheet_rows(store, element, progress)))
+    return WrittenFile(
+        f"{stem}.{suffix}",
+        (),
+        partial(SHEETS[suffix], sheet_rows(store, element, progress, with_reviews=request.management)),
+    )
 
 
 def _file(store: Store, name: str, sources: list[Document], parts: Iterator[Part], syntax: Syntax | None) -> OutputFile:

@@ -1,4 +1,4 @@
-"""Brings saved forms, queries, rules and types along to a new DTD."""
+"""Brings saved forms, queries, rules, types and roles along to a new DTD."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,19 +7,24 @@ from dataclasses import replace
 from customisation.errors import Refusal
 from generator.dtd.content import requires
 from generator.dtd.declarations import ElementType, Presence
+from generator.evolution.decisions import path_of
 from generator.evolution.transition import Transition
 from lsdp.query.guided.address import address_of, read_query
 from lsdp.query.guided.queries import LISTING, Condition, Group, Test
 from lsdp.store.database import Store
 from lsdp.store.evolving.evolution import Evolution
-from lsdp.store.models import SavedForm, SavedQuery
+from lsdp.store.models import CustomRole, SavedForm, SavedQuery
 
 _ON_WHOLE_VALUES = (Test.IS, Test.IS_NOT, *LISTING)
 
 
-def followers(store: Store, evolution: Evolution) -> list[SavedForm | SavedQuery]:
+def followers(store: Store, evolution: Evolution) -> list[SavedForm | SavedQuery | CustomRole]:
     """Those that change, not saved yet."""
-    return [*_followed_forms(store, evolution), *_followed_queries(store, evolution)]
+    return [
+        *_followed_forms(store, evolution),
+        *_followed_queries(store, evolution),
+        *_followed_roles(store, evolution),
+    ]
 
 
 def _followed_forms(store: Store, evolution: Evolution) -> Iterator[SavedForm]:
@@ -51,6 +56,14 @@ def _followed_queries(store: Store, evolution: Evolution) -> Iterator[SavedQuery
             if (moved := replace(query, element=forward.element(query.element), where=where, columns=columns)) != query:
                 saved.address = address_of(moved)
                 yield saved
+
+
+def _followed_roles(store: Store, evolution: Evolution) -> Iterator[CustomRole]:
+    for role in store.objects(CustomRole):
+        fields = [path_of(*evolution.forward.field(*each.partition("/@")[::2])) for each in role.fields]
+        if fields != role.fields:
+            role.fields = fields
+            yield role
 
 
 def stranded(store: Store, evolution: Evolution) -> Iterator[str]:

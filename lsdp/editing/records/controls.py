@@ -51,6 +51,7 @@ class Control:
     creates: list[tuple[str, str]] = field(default_factory=list)
     is_list: bool = False
     opens_inline: bool = False
+    is_locked: bool = False
     errors: list[str] = field(default_factory=list)
 
 

@@ -6,7 +6,7 @@ from customisation.errors import Refusal
 from lsdp.editing import modules
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft, Unit
-from lsdp.editing.records.saving import Answers, NeedsConsent, save
+from lsdp.editing.records.saving import Answers, NeedsConsent, Stale, save
 from lsdp.query.links import incoming
 from lsdp.store import history
 from lsdp.store.access import Author
@@ -23,7 +23,7 @@ def delete_record(store: Store, key: int, seen: int, by: Author, *, consents: bo
         if record is None:
             raise Refusal("This record has already been deleted.")
         if record.change != seen:
-            raise Refusal("Someone has changed this record since you opened it. Look at it again first.")
+            raise Stale
         twins = store.objects(Identifier).filter(value=OuterRef("value")).exclude(record=record)
         if not consents and (links := list(incoming(store, record).filter(~Exists(twins))[:50])):
             raise NeedsConsent("Other records point to this one. They would point to nothing.", links)

@@ -1,5 +1,6 @@
 """All that the editor needs at hand for one draft."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,12 +8,15 @@ from generator.dtd.declarations import Dtd
 from generator.model import Model
 from lsdp.editing.records.drafts import Draft, Unit
 from lsdp.editing.records.habits import Habits, habits_of
+from lsdp.formats.tree import Element
+from lsdp.store.access import OPERATOR, Author
 from lsdp.store.changes import around_records
 from lsdp.store.checks import Exceptions
 from lsdp.store.database import Store
 from lsdp.store.entities import document_dtd
 from lsdp.store.lineage import bring_up_to_date, passages
 from lsdp.store.models import Document, SavedForm
+from lsdp.store.permits import Permit
 
 
 @dataclass
@@ -21,6 +25,8 @@ class Desk:
     draft: Draft
     # Whether the draft is an old revision, to be saved just as it is.
     is_restoring: bool = False
+    # Whose desk it is. The store decides what they may write; the form only shows it.
+    by: Author = OPERATOR
 
     @property
     def model(self) -> Model:
@@ -42,12 +48,22 @@ class Desk:
             for tree in filter(None, (unit.tree, unit.original)):
                 bring_up_to_date(self.store, tree, self.draft.version or self.model.version)
         self.draft.version = self.model.version
-        for name in ("habits", "around", "form", "_dtds"):
+        for name in ("habits", "permit", "around", "form", "_dtds"):
             self.__dict__.pop(name, None)
 
     @cached_property
     def habits(self) -> Habits:
         return habits_of(self.store)
+
+    @cached_property
+    def permit(self) -> Permit | None:
+        return self.store.permit_of(self.by)
+
+    def may_write(self, path: Sequence[Element], attribute: str | None = None) -> bool:
+        return self.permit is None or self.permit.covers([each.name for each in path], attribute)
+
+    def may_add(self, path: Sequence[Element], name: str) -> bool:
+        return self.permit is None or self.permit.admits([*(each.name for each in path), name])
 
     @cached_property
     def around(self) -> Exceptions:

@@ -60,6 +60,7 @@ class MarkedUp:
     usual: list[tuple[str, str]]
     others: list[tuple[str, str]]
     entities: list[tuple[str, str]]
+    is_locked: bool = False
 
 
 @dataclass
@@ -126,15 +127,19 @@ class Layout:
             if not block.is_folded:
                 self._fields(path, unit, own, self._order(element, is_text))
                 block.additions = [] if is_text else self._usual_additions(own)
+                block.additions = [each for each in block.additions if self._desk.may_add(path, each[0])]
+        is_own = self._desk.may_write(path) or (element.key < 0 and self._desk.may_add(path[:-1], element.name))
+        block.tools = block.tools if is_own else set()
         self.items.append(End(block))
 
     def _fields(self, path: list[Element], unit: Unit, family: Family, fields: Sequence[str]) -> None:
         element = path[-1]
         for name in fields:
             if name.startswith("@"):
-                self._attribute(element, name[1:])
+                self._attribute(path, name[1:])
             elif name == "#text":
-                self._text(element, unit, family)
+                self.items.append(text := self._text(element, unit, family))
+                text.is_locked = not self._desk.may_write(path)
             elif name == "*":
                 self._children(path, unit, family, element.children)
             else:
@@ -156,9 +161,10 @@ class Layout:
         forced = [name for name in attributes if name not in chosen]
         return [name for name in chosen if is_text or name != "#text"] + forced
 
-    def _attribute(self, element: Element, name: str) -> None:
-        control = self._controls.attribute(element, name)
-        control.errors = self._issues.pop((element.key, name), [])
+    def _attribute(self, owner: list[Element], name: str) -> None:
+        control = self._controls.attribute(owner[-1], name)
+        control.errors = self._issues.pop((owner[-1].key, name), [])
+        control.is_locked = not self._desk.may_write(owner, name)
         self.items.append(control)
         for link in control.links:
             key = self._owners.get(self._model.dtd.fold(link.identifier))
@@ -178,20 +184,19 @@ class Layout:
         count = others.aggregate(records=Count("record", distinct=True))["records"]
         return f"shared with {count:,} other record{'s' * (count > 1)}" if count else "no other record points to it"
 
-    def _text(self, element: Element, unit: Unit, family: Family) -> None:
+    def _text(self, element: Element, unit: Unit, family: Family) -> Control | MarkedUp:
         model, names = self._model, [name for name in family.candidates() if self._desk.shows(element.name, name)]
         is_typed = model.customisation.element(element.name).text != ValueSettings()
         control = self._controls.text(element, unit)
         if control and (not names or is_typed or control.kind == "entity"):
-            self.items.append(control)
-            return
+            return control
         usual = [it for it in names if self._desk.habits.share(element.name, it) or len(names) <= _NARROW]
         others = [(it, model.label(it)) for it in names if it not in usual]
         marks = ([(it, model.label(it)) for it in usual], others)
         language = element.attributes.get("xml:lang") or model.customisation.element(element.name).language or ""
         entities = list(self._controls.entities(unit).items())
         name, label = inputs.marked_up_field(element), model.label(element.name)
-        self.items.append(MarkedUp(name, element.key, label, language, list(runs(element, model)), *marks, entities))
+        return MarkedUp(name, element.key, label, language, list(runs(element, model)), *marks, entities)
 
     def _is_text(self, element: Element) -> bool:
         """Whether it is written as text. TEI lets nearly every element hold text, so the station's habit decides."""

@@ -27,6 +27,7 @@ def menu(desk: Desk, key: int) -> dict[str, list[Entry]]:
         return [
             Entry(f"{verb} {key} {it}", model.label(it), model.help(it), is_known and not desk.habits.seen[it])
             for it in names
+            if desk.may_add(path if verb == "add" else path[:-1], it)
         ]
 
     shown = attributes_shown(desk, element)
@@ -38,7 +39,7 @@ def menu(desk: Desk, key: int) -> dict[str, list[Entry]]:
     if declared and declared.holds_text and declared.children and not element.has_text:
         hidden.insert(0, Entry(f"reveal {key} #text", "running text"))
     sections = {"Add inside": entries("add", structure.additions(structure.family(path))), "Show the field": hidden}
-    if len(path) > 1:
+    if len(path) > 1 and desk.may_write(path):
         family = structure.family(path[:-1])
         sections["Add after"] = entries("add-after", structure.additions(family, family.index(element) + 1))
         sections["Change to"] = entries("replace", structure.replacements(path))

@@ -36,6 +36,11 @@ class Clashing(Refusal):
         self.clashes, self.rival, self.seen = clashes, rival, seen
 
 
+class Stale(Refusal):
+    def __init__(self) -> None:
+        super().__init__("Someone has changed this record since you opened it. Look at it again first.")
+
+
 class NeedsConsent(Refusal):
     """Saving would do something that the person may not expect."""
 
@@ -50,6 +55,8 @@ class Answers:
     choices: Mapping[str, str] = field(default_factory=dict)
     seen: str = ""
     consents: bool = False
+    # Whether to refuse, and not merge, if anyone has changed the record since it was read.
+    is_exclusive: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,8 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
     store, answers = desk.store, answers or Answers()
     with store.writing(by) as change:
         works = _works(desk)
+        if answers.is_exclusive and works[0].stored != works[0].unit.original:
+            raise Stale
         is_merged = _merge(desk, works, answers)
         trees, stored = [work.tree for work in works], [work.stored for work in works if work.stored]
         deleted = [history.tree_of(desk.store, work.deletion) for work in works if work.deletion]

@@ -24,7 +24,7 @@ def source_of(desk: Desk, element: Element) -> str:
 def apply_source(desk: Desk, text: str) -> None:
     """Make the draft's first record what the text says. Parts that it leaves alone stay exactly as they were."""
     unit = desk.draft.units[0]
-    tree = _parse(desk, text)
+    tree = parse_source(desk, text)
     if tree.name != unit.tree.name:
         message = f"The record must stay one <{unit.tree.name}>. Put that back round it."
         raise Refusal(message, Place(FILE, tree.line, tree.column))
@@ -34,7 +34,7 @@ def apply_source(desk: Desk, text: str) -> None:
     desk.draft.give_keys(unit.tree)
 
 
-def _parse(desk: Desk, text: str) -> Element:
+def parse_source(desk: Desk, text: str) -> Element:
     try:
         bundle = Bundle([from_text(FILE, f"{_HEAD}\n{text}")])
         document = InputDocument(bundle.documents[0], desk.dtd_of(desk.draft.units[0]), bundle.library, Syntax.XML)

@@ -23,11 +23,13 @@ from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Record, Spelling
 from lsdp.store.progress import Progress
+from lsdp.team.review import Review, reviews
 
 _MOST_COLUMNS = 150
+_OF_REVIEW = ["its status", "its quality level", "its assignee", "last changed by", "its comments"]
 
 
-def sheet_rows(store: Store, element: str, progress: Progress) -> Iterator[Sequence[str]]:
+def sheet_rows(store: Store, element: str, progress: Progress, *, with_reviews: bool) -> Iterator[Sequence[str]]:
     """The header first. What has no column is not lost by loading the sheet again, since that only updates."""
     paths, mark = Paths(Desk(store, Draft()), element), station_mark(store)
     keys = list(store.objects(Record).filter(element=element).order_by("sort_key", "key").values_list("key", flat=True))
@@ -42,16 +44,25 @@ def sheet_rows(store: Store, element: str, progress: Progress) -> Iterator[Seque
     if headword and headword.routes[0] in own and not store.objects(Spelling).filter(is_first=False).exists():
         own.remove(headword.routes[0])
     whole = [*own, *(Route((*columns.part, *route.steps), route.attribute) for route in inner)]
-    yield ["headword", "record", *map(paths.heading, whole), KEY_HEADING]
+    yield ["headword", "record", *map(paths.heading, whole), *_OF_REVIEW * with_reviews, KEY_HEADING]
     for record, tree in _records(store, keys, progress):
         shared = [
             record.title,
             record.identifier or str(record.key),
             *(JOINT.join(values_at([tree], it)) for it in own),
         ]
+        notes = _review_cells(reviews(store, [record.key])[record.key]) if with_reviews else []
         for line in (lines_to([tree], columns.part) if inner else []) or [[]]:
             cells = [JOINT.join(values_at(line, route)) if line else "" for route in inner]
-            yield [*shared, *cells, str(RowKey(mark, record.key, line[-1].key if line else 0, record.change))]
+            yield [*shared, *cells, *notes, str(RowKey(mark, record.key, line[-1].key if line else 0, record.change))]
+
+
+def _review_cells(review: Review) -> list[str]:
+    comments = JOINT.join(f"{each.by}: {each.text}" for each in review.comments)
+    return [
+        *(str(each or "") for each in (review.status, review.quality, review.assignee, review.last_editor)),
+        comments,
+    ]
 
 
 def query_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
@@ -61,13 +72,13 @@ def query_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
     if line and query.view is View.LIST:
         paths, start = Paths(Desk(store, Draft()), line[0]), tuple(map(Step, line[1:]))
         for at, path in enumerate(query.columns, 2):
-            route, heading = _route(start, path), str(header[at])
+            route, heading = route_of(start, path), str(header[at])
             if paths.named(heading, start) != route or header.index(heading) != at:
                 header[at] = f"./{route}" if route else f"{heading} (derived)"
     return chain([header], rows)
 
 
-def _route(start: tuple[Step, ...], path: Path) -> Route | None:
+def route_of(start: tuple[Step, ...], path: Path) -> Route | None:
     if path.field.startswith("#") or not all(step.goes_down for step in path.steps):
         return None
     steps = (Step(it.element, (it.attribute, it.value) if it.attribute else None) for it in path.steps)

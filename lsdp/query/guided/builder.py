@@ -7,7 +7,7 @@ from generator.dtd.declarations import Presence
 from lsdp.query import usage
 from lsdp.query.guided.address import DEEPEST, Parameters, numbers_in, part_name
 from lsdp.query.guided.grouping import suggestions
-from lsdp.query.guided.paths import COUNT, MOST_STEPS, OF_RECORDS, Holds, Move, Path, Step, children, parents
+from lsdp.query.guided.paths import COUNT, MOST_STEPS, OF_RECORDS, WORKFLOW, Holds, Move, Path, Step, children, parents
 from lsdp.query.guided.queries import BLIND, LISTING, Condition, Group, Query, Test, tests_for
 from lsdp.query.guided.saved import types_of
 from lsdp.query.guided.wording import field_words, step_words
@@ -144,7 +144,8 @@ def _sections(
     used = usage.attributes_in_use(store, element)
     declared = model.dtd.elements[element].attributes
     named = [f"@{name}" for name in used if declared[name].presence is not Presence.FIXED]
-    named += [] if downward else [*[COUNT] * (not is_first), *(OF_RECORDS if element in model.records else ())]
+    of_workflow = list(WORKFLOW) if is_first and element in model.records else []
+    named += of_workflow if downward else [*[COUNT] * (not is_first), *(OF_RECORDS if element in model.records else ())]
     spare = [f"@{name}" for name in declared if f"@{name}" not in named] if fields else []
     sections = {"Fields": [(it, field_words(model, element, it)) for it in named] if fields else []}
     for heading, steps in _steps(store, element).items():

@@ -13,7 +13,11 @@ from generator.evolution.transition import Transition
 from generator.model import Model
 
 COUNT, HEADWORD, EDITOR, EDITED = "#count", "#headword", "#editor", "#edited"
-OF_RECORDS = {HEADWORD: "listed as", EDITOR: "changed by", EDITED: "changed on"}
+LAST_EDITOR, COMMENT = "#last-editor", "#comment"
+# These can be set, too.
+WORKFLOW = {"#status": "its status", "#quality": "its quality level", "#assignee": "its assignee"}
+OF_RECORDS = {HEADWORD: "listed as", EDITOR: "changed by", EDITED: "changed on", LAST_EDITOR: "last changed by"}
+OF_RECORDS |= WORKFLOW | {COMMENT: "an open comment"}
 # A step may join three tables, and MariaDB joins 61.
 MOST_STEPS = 12
 
@@ -100,7 +104,7 @@ class Path:
 
     def holds(self, model: Model, start: str) -> Holds:
         if self.field.startswith("#"):
-            return {COUNT: Holds.COUNT, EDITED: Holds.DATE}.get(self.field, Holds.TEXT)
+            return {COUNT: Holds.COUNT, EDITED: Holds.DATE, "#quality": Holds.INTEGER}.get(self.field, Holds.TEXT)
         declared = model.dtd.elements[self.end(start)]
         if not self.attribute and not declared.holds_text:
             return Holds.ELEMENT

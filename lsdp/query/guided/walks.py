@@ -6,7 +6,18 @@ from decimal import Decimal
 from itertools import count
 
 from generator.tables import EXTRA, Column, ColumnType
-from lsdp.query.guided.paths import COUNT, EDITED, EDITOR, HEADWORD, Holds, Move, Path, Step
+from lsdp.query.guided.paths import (
+    COMMENT,
+    COUNT,
+    EDITED,
+    HEADWORD,
+    LAST_EDITOR,
+    WORKFLOW,
+    Holds,
+    Move,
+    Path,
+    Step,
+)
 from lsdp.store.codecs import codec_of
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
@@ -154,6 +165,9 @@ class Walker:
             )
             walk.text = spelling["text"]
             return
+        if name in WORKFLOW or name == COMMENT:
+            self._of_review(walk, name)
+            return
         revision = self._join(walk, "lsdp_revision")
         loaded = Revision.Action.LOADED.value
         walk.conditions.append(
@@ -161,7 +175,20 @@ class Walker:
         )
         walk.order.append(revision["id"])
         day = sql("SUBSTR(CAST({} AS CHAR), 1, 10)", revision["created_at"])
-        walk.text = walk.typed = {EDITOR: revision["created_by"], EDITED: day}[name]
+        walk.text = walk.typed = day if name == EDITED else revision["created_by"]
+        if name == LAST_EDITOR:
+            latest = "SELECT MAX(v.id) FROM lsdp_revision v WHERE v.record = {} AND v.action <> {}"
+            walk.conditions.append(sql(f"{{}} = ({latest})", revision["id"], walk.end["id_row"], loaded))
+
+    def _of_review(self, walk: Walk, name: str) -> None:
+        found = self._join(walk, "lsdp_comment" if name == COMMENT else "lsdp_workflow")
+        walk.conditions.append(sql("{} = {}", found["record"], walk.end["id_row"]))
+        walk.typed = found["text" if name == COMMENT else name[1:]]
+        walk.text = sql("CAST({} AS CHAR)", walk.typed) if name == "#quality" else walk.typed
+        if name == COMMENT:
+            is_open = "EXISTS (SELECT 1 FROM lsdp_comment c WHERE c.id = COALESCE({}, {}) AND c.resolved_by = '')"
+            walk.conditions.append(sql(is_open, found["thread_id"], found["id"]))
+            walk.order.append(found["id"])
 
     def _enter(self, walk: Walk, element: str) -> At:
         return At(element, self._join(walk, self.model.schema.elements[element].name).alias)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
-from django.db import DatabaseError
+from django.db import DatabaseError, Error
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.utils import ConnectionHandler, load_backend
 
@@ -29,6 +29,8 @@ class TooSlow(Refusal):
 
 class Engine(ABC):
     name: str
+    # Whether the databases lie with a server, which other machines may share, and whose connections may break.
+    is_server = False
     # The statement that makes WORDS, and the columns that `word_row` fills.
     word_table: str
     word_columns: tuple[str, ...]
@@ -97,6 +99,10 @@ class Engine(ABC):
     @abstractmethod
     def is_busy(self, error: DatabaseError) -> bool:
         """Whether the error only says that another writer holds the station."""
+
+    def is_transient(self, error: Error) -> bool:
+        """Whether the same work may succeed if it is done again."""
+        return False
 
     def tie_breakers(self, text: Sql) -> list[Sql]:
         """What a GROUP BY needs beside a text to keep every two texts apart."""

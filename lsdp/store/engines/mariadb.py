@@ -3,12 +3,13 @@
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.util import find_spec
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
-from django.db import DatabaseError
+from django.db import DatabaseError, Error
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 
@@ -18,19 +19,22 @@ from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, ColumnType, Table
 from lsdp.store.engines import mariadb_guard
 from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement, is_swapped
+from lsdp.store.engines.mariadb_errors import LOCK_WAIT_TIMEOUT, TRANSIENT, code_of
+from lsdp.store.engines.mariadb_leases import lease
 from lsdp.store.sql import Sql, sql
 from lsdp.store.words import BREAK
 
 # The default collation would take a for A and á, and ignore trailing spaces.
 _COLLATION = "utf8mb4_nopad_bin"
 _MYSQL_COLLATION = "utf8mb4_0900_bin"
-_LOCK_WAIT_TIMEOUT = 1205
+_BACKEND = "lsdp.store.engines.mariadb_backend"
 _LONGEST_TERM = 80
 _FORM = "Set it to mysql://user:password@host:port/name, or unset it to use SQLite."
 
 
 class MariaDb(Engine):
     name = "mariadb"
+    is_server = True
     word_table = (
         f"CREATE TABLE {WORDS} (rowid bigint PRIMARY KEY, folded longtext NOT NULL, exact longtext, "
         "terms longtext NOT NULL, FULLTEXT (terms))"
@@ -39,7 +43,11 @@ class MariaDb(Engine):
 
     def __init__(self, url: str) -> None:
         try:
-            self._server: dict[str, Any] = dict(dj_database_url.parse(url.replace("mariadb://", "mysql://", 1)))
+            servers = [
+                dict(dj_database_url.parse(each)) for each in _node_urls(url.replace("mariadb://", "mysql://", 1))
+            ]
+            self._server: dict[str, Any] = servers[0]
+            self._nodes = [(each["HOST"], int(str(each["PORT"] or 3306))) for each in servers] if servers[1:] else []
         except ValueError:
             raise Refusal(f"LSDP_DATABASE_URL cannot be read. {_FORM}") from None
         if self._server["ENGINE"] != "django.db.backends.mysql" or not self._server["NAME"]:
@@ -72,6 +80,11 @@ class MariaDb(Engine):
     def lock(self, name: str, seconds: int) -> Iterator[bool]:
         digest = hashlib.sha256(f"{self._server['NAME']}/{name}".encode()).hexdigest()
         with self._server_cursor() as cursor:
+            cursor.execute("SELECT 0 /*M! + @@GLOBAL.wsrep_on */")
+            if cursor.fetchone()[0]:
+                with lease(partial(self._server_cursor, self._server["NAME"]), digest, seconds) as is_held:
+                    yield is_held
+                return
             cursor.execute("SELECT GET_LOCK(%s, %s)", [digest, seconds])
             is_held = cursor.fetchone()[0] == 1
             yield is_held
@@ -135,7 +148,10 @@ class MariaDb(Engine):
         return mariadb_guard.console(connection, self._server["NAME"], statement, seconds)
 
     def is_busy(self, error: DatabaseError) -> bool:
-        return error.args[:1] == (_LOCK_WAIT_TIMEOUT,)
+        return code_of(error) == LOCK_WAIT_TIMEOUT
+
+    def is_transient(self, error: Error) -> bool:
+        return code_of(error) in TRANSIENT
 
     def _database(self, station: str) -> str:
         return f"{self._server['NAME']}_{station}"
@@ -144,11 +160,11 @@ class MariaDb(Engine):
         session = f"SET sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = {WAIT_SECONDS}"
         session += ", collation_connection = @@collation_database" if database else ""
         options = {**self._server.get("OPTIONS", {}), "charset": "utf8mb4", "init_command": session, **options}
-        return {**self._server, "NAME": database, "OPTIONS": options}
+        return {**self._server, "ENGINE": _BACKEND, "NAME": database, "NODES": self._nodes, "OPTIONS": options}
 
     @contextmanager
-    def _server_cursor(self) -> Iterator[CursorWrapper]:
-        with closing(self.connect(self._settings(""), "server")) as connection, connection.cursor() as cursor:
+    def _server_cursor(self, database: str = "") -> Iterator[CursorWrapper]:
+        with closing(self.connect(self._settings(database), "server")) as connection, connection.cursor() as cursor:
             yield cursor
 
     def _has_database(self, name: str) -> bool:
@@ -161,6 +177,15 @@ class MariaDb(Engine):
             cursor.execute("SELECT VERSION()")
             collation = _COLLATION if "mariadb" in cursor.fetchone()[0].lower() else _MYSQL_COLLATION
             cursor.execute(f"CREATE DATABASE {condition} `{name}` CHARACTER SET utf8mb4 COLLATE {collation}")
+
+
+def _node_urls(url: str) -> list[str]:
+    """The nodes of a cluster are written with commas between: mysql://user@one,two:3307/name."""
+    parts = urlsplit(url)
+    account, at, hosts = parts.netloc.rpartition("@")
+    return (
+        [parts._replace(netloc=f"{account}{at}{host}").geturl() for host in hosts.split(",")] if "," in hosts else [url]
+    )
 
 
 @lru_cache(maxsize=50_000)

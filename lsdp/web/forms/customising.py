@@ -68,6 +68,19 @@ class PairsField(forms.CharField):
         """Those of a CharField expect text."""
 
 
+class ListField(forms.CharField):
+    """A list with commas between."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> Any:
+        return [word for each in (value or "").split(",") if (word := each.strip())]
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return bool((initial or []) != self.to_python(data))
+
+
 def _text(label: str, help_text: str = "", **options: Any) -> forms.CharField:
     return forms.CharField(label=label, help_text=help_text, required=False, **options)
 
@@ -102,6 +115,9 @@ def station_forms(model: Model, data: Any) -> list[SettingsForm]:
             "Own alphabet", "Letters in order, with spaces between: a b c ch d. It overrides the language."
         ),
         "palette": _text("Character palette", "What the editor offers to insert, with spaces between: ə ʃ ŋ ˈ"),
+        "statuses": ListField(
+            label="Statuses", help_text="The stages of a record. Default: draft, in review, approved", required=False
+        ),
     }
     groups = PairsField(
         "Groups of elements", "One to a line, as word = Noun Verb. A group can be a target.", of_lists=True

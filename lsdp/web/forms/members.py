@@ -1,10 +1,11 @@
-"""The form that gives someone a role."""
+"""The forms that share a station."""
+
+from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
 
 from lsdp.stations.models import Station
-from lsdp.store.access import Role
 
 
 class MemberForm(forms.Form):
@@ -15,9 +16,18 @@ class MemberForm(forms.Form):
         widget=forms.TextInput,
         error_messages={"invalid_choice": "There is no account of that name. An admin of the site can add one."},
     )
-    role = forms.TypedChoiceField(
-        choices=Role.choices, coerce=lambda it: Role(int(it)), required=False, empty_value=None
-    )
+
+    def __init__(self, roles: list[str], data: Any) -> None:
+        super().__init__(data)
+        self.fields["role"] = forms.ChoiceField(choices=[(each, each) for each in roles], required=False)
+
+
+class InvitationForm(forms.Form):
+    note = forms.CharField(label="Who it is for", max_length=100, required=False, help_text="Only to remind you.")
+
+    def __init__(self, roles: list[str], data: Any) -> None:
+        super().__init__(data, prefix="invitation")
+        self.fields["role"] = forms.ChoiceField(choices=[(each, each) for each in roles], initial="editor")
 
 
 class PublishingForm(forms.ModelForm):  # type: ignore[type-arg]

@@ -6,6 +6,7 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from customisation.errors import Refusal
+from lsdp.editing.backups import is_backup
 from lsdp.editing.dumping import DumpRequest
 from lsdp.editing.modules import templates
 from lsdp.formats.files import from_bytes
@@ -69,6 +70,11 @@ class NewStationForm(_FilesForm):
         for part, label in (tie for each in templates().values() for tie in each.ties.items()):
             self.fields[part] = forms.ChoiceField(label=label, choices=stations, required=False)
 
+    @property
+    def is_a_backup(self) -> bool:
+        uploads = self.cleaned_data["uploads"]
+        return len(uploads) == 1 and is_backup(uploads[0])
+
     def ties(self) -> list[tuple[str, forms.BoundField]]:
         """Each field that names a station, after the template that it is for."""
         return [(name, self[part]) for name, each in templates().items() for part in each.ties]
@@ -94,7 +100,12 @@ class NewStationForm(_FilesForm):
         }
         usual = names[0].removesuffix(".gz").rpartition(".")[0] or names[0] if names else "-".join(ties.values())
         title = given["title"] or usual or given["template"]
-        return given | {"ties": ties, "title": title, "name": given["name"] or free_name(title)}
+        return given | {
+            "ties": ties,
+            "title": title,
+            "given_title": given["title"],
+            "name": given["name"] or free_name(title),
+        }
 
 
 class LoadForm(_FilesForm):
@@ -115,6 +126,7 @@ class DumpForm(forms.Form):
     element = forms.CharField(required=False)
     identifier = forms.CharField(label="ID", required=False)
     domain = forms.BooleanField(label="Add all that its references reach", required=False)
+    management = forms.BooleanField(label="Add each record’s status, assignee and comments", required=False)
     document = forms.ChoiceField(required=False)
     format = forms.ChoiceField(
         required=False, choices=[("", "As it came in"), ("xml", "XML"), ("sgml", "SGML"), *_SHEETS]
@@ -141,4 +153,5 @@ class DumpForm(forms.Form):
             domain=given["domain"] and given["scope"] != "all",
             document=given["document"] or None,
             format=given["format"] or None,
+            management=given["management"],
         )

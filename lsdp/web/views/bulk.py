@@ -44,7 +44,9 @@ def edit(request: StationRequest, store: Store) -> HttpResponse:
     }
     if "preview" in given:
         try:
-            context["preview"] = preview(store, query, read_operation(store.model, query.element, given))
+            context["preview"] = preview(
+                store, query, read_operation(store.model, query.element, given), request.author
+            )
             context["summary"] = operation.summary(store.model, query.element)
         except Refusal as refusal:
             context["refusal"] = refusal

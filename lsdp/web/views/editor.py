@@ -33,6 +33,7 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.headwords import first_value
 from lsdp.store.models import Record, SavedForm, SavedQuery
+from lsdp.team.review import review_summary
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 
@@ -68,7 +69,7 @@ def opening(
 ) -> dict[str, Any]:
     """The context of the editor on a stored record, or on a new one. The `sought` fields are not folded away."""
     form, headword = number_in(request, "form"), request.GET.get("headword", "").strip()
-    desk = Desk(store, Draft(form=form))
+    desk = Desk(store, Draft(form=form), by=request.author)
     if record:
         desk.draft.units.append(Unit.read(store, record))
         desk.draft.bring_into_view(sought)
@@ -88,7 +89,9 @@ def opening(
 def act(request: StationRequest, store: Store) -> HttpResponse:
     data = request.POST.dict()
     try:
-        desk = Desk(store, Draft.from_json(signing.loads(data.get("draft", ""), salt=_salt(request))))
+        desk = Desk(
+            store, Draft.from_json(signing.loads(data.get("draft", ""), salt=_salt(request))), by=request.author
+        )
     except signing.BadSignature:
         return HttpResponse("This draft does not belong to this station.", status=400, content_type="text/plain")
     desk.draft.form = int(data["form"]) if data.get("form", "").isdecimal() else None
@@ -98,7 +101,7 @@ def act(request: StationRequest, store: Store) -> HttpResponse:
         _take_input(desk.as_drawn(), data, screen)
         _catch_up(desk, screen)
         if command.startswith("menu "):
-            return render(request, "editor/menu.html", {"sections": menu(desk, _key_in(command))})
+            return render(request, "editor/menu.html", _menu_context(desk, _key_in(command)))
         if command.startswith("save"):
             return _save(request, desk, screen, data)
         screen.focus = perform(desk, command, data) or screen.focus
@@ -138,6 +141,10 @@ def _key_in(command: str) -> int:
         raise Http404 from None
 
 
+def _menu_context(desk: Desk, key: int) -> dict[str, Any]:
+    return {"sections": menu(desk, key), "key": key, "record": desk.draft.unit_of(key).tree.key}
+
+
 def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
     if "source" not in data:
         screen.focus = apply_inputs(desk, data)
@@ -169,7 +176,7 @@ def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, 
     status = status if saved.is_changed else "Nothing to save."
     status += f" The new ID was carried to {counted(saved.repointed, 'other record')}." if saved.repointed else ""
     record = store.objects(Record).get(key=saved.key)
-    desk = Desk(store, Draft([Unit.read(store, record)], desk.draft.form, desk.draft.folds))
+    desk = Desk(store, Draft([Unit.read(store, record)], desk.draft.form, desk.draft.folds), by=request.author)
     context = _context(request, desk, _Screen(screen.is_source, status=status, keys=json.dumps(saved.keys)))
     response = render(
         request, "records/record.html", context | {"record": record, "tab": tab} | problems_of(store, record)
@@ -183,6 +190,7 @@ def problems_of(store: Store, record: Record) -> dict[str, Any]:
     return {
         "problems": problems,
         "problem_count": count,
+        **review_summary(store, record),
         "has_errors": any(each.severity == "error" for each in problems),
     }
 

@@ -13,9 +13,8 @@ from django_htmx.http import HttpResponseClientRedirect
 from customisation.errors import Refusal
 from lsdp.editing import tasks, work
 from lsdp.stations import jobs
-from lsdp.stations.members import role_of
+from lsdp.stations.members import member_in
 from lsdp.stations.models import Job
-from lsdp.store.access import Author
 from lsdp.store.conflicts import OnConflict
 from lsdp.web.access import Request
 
@@ -32,9 +31,9 @@ def job(request: Request, key: UUID) -> HttpResponse:
         return _go(request, found.arguments["back"])
     if found.state == Job.State.DONE and found.station and found.kind == work.PLAN:
         return _go(request, reverse("model-plan", args=[found.station.name, found.id]))
-    if found.state == Job.State.DONE and found.kind == work.EVOLVE:
+    if found.state == Job.State.DONE and found.station and found.kind in (work.EVOLVE, work.RESTORE):
         messages.success(request, found.result["message"])
-        return _go(request, found.arguments["back"])
+        return _go(request, found.arguments.get("back") or reverse("records", args=[found.station.name]))
     return render(request, "jobs/state.html" if request.htmx else "jobs/job.html", {"job": found})
 
 
@@ -87,8 +86,8 @@ def _own(request: Request, key: UUID) -> Job:
     """A job is its starter's alone, and only while they belong to its station."""
     found = get_object_or_404(Job, pk=key, user=request.user)
     if found.station:
-        role = role_of(request.user, found.station)
-        if role is None:
+        author = member_in(found.station, request.user)
+        if author is None or (found.kind == work.BACKUP and not author.is_admin):
             raise Http404
-        vars(request).update(station=found.station, author=Author(request.user.username, role))
+        vars(request).update(station=found.station, author=author)
     return found

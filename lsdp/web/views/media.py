@@ -35,5 +35,7 @@ def response(store: Store, name: str) -> HttpResponse:
     if not content:
         raise Http404
     return HttpResponse(
-        content, content_type=media.content_type(content), headers={"Content-Security-Policy": "sandbox"}
+        content,
+        content_type=media.content_type(content),
+        headers={"Content-Security-Policy": "sandbox; default-src 'none'"},
     )

@@ -23,7 +23,7 @@ from lsdp.store.models import Record
 from lsdp.store.sql import sql
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import field_in, number_in
-from lsdp.web.views import editor, history
+from lsdp.web.views import editor, history, team
 
 _MOST_LINKS = 500
 _REFERRERS_SHOWN = 12
@@ -48,6 +48,11 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
         "model": store.model,
         "worklist": worklist,
     }
+    permit = store.permit_of(request.author)
+    context["may_create"] = request.author.may_edit and (
+        not permit or permit.may_create or bool(permit.fields & store.model.records)
+    )
+    context["may_delete"] = request.author.may_edit and (not permit or bool(record and record.element in permit.fields))
     context["tab_view"] = {"entry": "record", "new": "record-edit"}.get(tab, f"record-{tab}")
     part = request.htmx.target if request.htmx else None
     if part != "record":
@@ -142,6 +147,9 @@ def _record_context(
     if tab == "history":
         return context | history.of_record(request, store, record)
     element = read_record(store, record.key)
+    if tab == "review":
+        pieces = links.typeset_with_links(store, element, record.document_id)
+        return context | team.of_record(request, store, record) | {"pieces": pieces}
     if tab == "source":
         return context | {"source": source_pieces(store, record.document, [element])}
     if tab == "links":

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
 from lsdp.editing.tasks import start_job
-from lsdp.editing.work import CREATE, SHEET
+from lsdp.editing.work import CREATE, RESTORE, SHEET
 from lsdp.stations.catalogue import delete_station, opened
 from lsdp.stations.members import stations_of
 from lsdp.stations.models import Job, Station
@@ -36,7 +36,7 @@ def new(request: Request) -> HttpResponse:
         return refused_upload(request, "stations/new.html", {"form": form})
     arguments = form.arguments()
     job = Job(kind=CREATE, title=f"Making {arguments['title']}", user=request.user, arguments=arguments)
-    job.kind = SHEET if form.is_just_a_sheet else CREATE
+    job.kind = SHEET if form.is_just_a_sheet else RESTORE if form.is_a_backup else CREATE
     return to_job(request, start_job(job, form.cleaned_data["uploads"], at_once=job.kind == SHEET))
 
 

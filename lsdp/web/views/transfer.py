@@ -1,14 +1,15 @@
-"""Load and Dump."""
+"""Load, Dump and Backup."""
 
 from dataclasses import asdict
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from lsdp.editing.dumping import TABLES, DumpRequest
 from lsdp.editing.tasks import start_job
-from lsdp.editing.work import DUMP, LOAD, SHEET
+from lsdp.editing.work import BACKUP, DUMP, LOAD, RESTORE, SHEET
 from lsdp.query.tree import branches
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
@@ -50,6 +51,23 @@ def dump(request: StationRequest, store: Store) -> HttpResponse:
 @station_view(Role.READER)
 def dump_tables(request: StationRequest, store: Store) -> HttpResponse:
     return start_dump(request, DumpRequest(format=TABLES), "the tables")
+
+
+@station_view(Role.ADMIN)
+def backup(request: StationRequest, store: Store) -> HttpResponse:
+    job, context = Job(station=request.station, user=request.user), {"jobs": _recent(request, BACKUP)}
+    if request.method == "POST" and "name" not in request.POST:
+        job.kind, job.title = BACKUP, f"Backing up {request.station.title}"
+        return to_job(request, start_job(job))
+    if request.method == "POST":
+        file = request.FILES.get("file")
+        if file and request.POST["name"].strip() == request.station.name:
+            job.kind, job.title = RESTORE, f"Restoring {request.station.title}"
+            return to_job(request, start_job(job, [file]))
+        messages.error(
+            request, f"Nothing was changed. Choose a backup, and type the short name: {request.station.name}"
+        )
+    return render(request, "transfer/backup.html", context)
 
 
 def start_dump(request: StationRequest, wanted: DumpRequest, whole: str = "") -> HttpResponse:

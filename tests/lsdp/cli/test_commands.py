@@ -12,7 +12,7 @@ from django.core.management import call_command, load_command_class
 from lsdp.cli.main import VERBS
 from lsdp.examples import create_examples
 from lsdp.stations.catalogue import find_station
-from lsdp.stations.members import role_of
+from lsdp.stations.members import member_in
 from lsdp.store.access import Role
 from lsdp.store.engines import current_engine
 from tests.support import needs
@@ -64,7 +64,7 @@ def test_accounts_get_roles_and_no_default_password(site, monkeypatch):
     site.create(DTD)
     site.run("user", "add", "first", "--role", "s:editor")
     assert not User.objects.get().has_usable_password()
-    assert role_of(User.objects.get(), find_station("s")) is Role.EDITOR
+    assert member_in(find_station("s"), User.objects.get()).role is Role.EDITOR
     monkeypatch.setattr(sys, "stdin", io.StringIO("a long phrase\n"))
     site.run("user", "change", "first", "--password-stdin", "--admin")
     assert User.objects.get(is_superuser=True).check_password("a long phrase")

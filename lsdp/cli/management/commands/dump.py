@@ -26,10 +26,13 @@ class Command(StationCommand):
         parser.add_argument("--domain", action="store_true", help="Add all that its references reach.")
         parser.add_argument("--document", metavar="D", help="Only this document.")
         parser.add_argument("--format", choices=[*FORMATS, *formats()], help="Default: the syntax that it came in.")
+        parser.add_argument("--management", action="store_true", help="Add status, assignee, comments and so on.")
         parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="For many files, a folder or a .zip.")
 
     def run(self, options: argparse.Namespace) -> int:
-        request = DumpRequest(options.element, options.id, options.domain, options.document, options.format)
+        request = DumpRequest(
+            options.element, options.id, options.domain, options.document, options.format, management=options.management
+        )
         with self.reading(options) as store, ProgressBar() as bar:
             # A bar would be drawn over a dump that goes to the terminal.
             progress = SILENT if options.output is None and sys.stdout.isatty() else bar

@@ -7,6 +7,7 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, OpenEndedCommand
 from lsdp.formats.tabular import tabular_line
+from lsdp.query.listing import described
 from lsdp.query.search import find
 from lsdp.query.terms import Search
 from lsdp.store.models import Record
@@ -36,14 +37,9 @@ class Command(OpenEndedCommand):
             with store.budget():
                 found = find(store, search, 0, most).records if search.text else list(records[:most])
         if options.json:
-            self.print_json([_described(record) for record in found])
+            self.print_json([described(record) for record in found])
         else:
             self.stdout.write("".join(tabular_line([it.title, it.gloss, it.identifier]) for it in found), ending="")
         if not found:
             self.notice("Nothing matched.")
         return 0 if found else PROBLEMS_FOUND
-
-
-def _described(record: Record) -> dict[str, str]:
-    identifier = record.identifier or str(record.key)
-    return {"id": identifier, "headword": record.title, "gloss": record.gloss, "element": record.element}

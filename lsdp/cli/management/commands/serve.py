@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from django.urls import reverse
 
 from lsdp.cli import base
-from lsdp.cli.serving import add_port_option, listen, serve
+from lsdp.cli.serving import WORKERS, add_port_option, listen, log_work, serve
 from lsdp.stations.members import first_admin_token, lacks_admin
 
 
@@ -16,9 +16,11 @@ class Command(base.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", metavar="H", help="Default: this machine only.")
         add_port_option(parser)
+        parser.add_argument("--workers", type=int, default=WORKERS, metavar="N", help=f"For jobs. Default: {WORKERS}.")
 
     def run(self, options: argparse.Namespace) -> None:
-        serve(listen(options.host, options.port), self._announce)
+        log_work()
+        serve(listen(options.host, options.port), self._announce, options.workers)
 
     def _announce(self, address: str) -> None:
         if lacks_admin():

@@ -11,8 +11,10 @@ from django.db import transaction
 
 from customisation.errors import Refusal
 from lsdp.cli import base
-from lsdp.stations.catalogue import find_station
+from lsdp.stations.catalogue import find_station, opened
 from lsdp.stations.members import parse_role, set_role
+from lsdp.stations.models import Station
+from lsdp.store.access import Role
 
 
 class Command(base.Command):
@@ -23,12 +25,16 @@ class Command(base.Command):
         parser.add_argument("name", metavar="NAME")
         parser.add_argument("--admin", action="store_true", help="Make it an admin of the whole site.")
         parser.add_argument(
-            "--role", action="append", default=[], metavar="STATION:ROLE", help="reader, editor or admin. May repeat."
+            "--role",
+            action="append",
+            default=[],
+            metavar="STATION:ROLE",
+            help="reader, commenter, editor, admin, or one of the station’s own. May repeat.",
         )
         parser.add_argument("--password-stdin", action="store_true", help="Read the password from standard input.")
 
     def run(self, options: argparse.Namespace) -> None:
-        roles = [(find_station(station), parse_role(role)) for station, role in map(_split, options.role)]
+        roles = list(map(_grant, options.role))
         user = self._account(options.name, is_new=options.action == "add")
         user.is_superuser |= options.admin
         if options.password_stdin:
@@ -41,7 +47,7 @@ class Command(base.Command):
         with transaction.atomic():
             user.save()
             for station, role in roles:
-                set_role(station, user, role)
+                set_role(station, user, *role)
         self.stdout.write(f"{'Added' if options.action == 'add' else 'Changed'} {user.username}.")
 
     def _account(self, name: str, *, is_new: bool) -> User:
@@ -58,11 +64,12 @@ class Command(base.Command):
         return user
 
 
-def _split(grant: str) -> tuple[str, str]:
-    station, colon, role = grant.rpartition(":")
+def _grant(grant: str) -> tuple[Station, tuple[Role, str]]:
+    name, colon, role = grant.partition(":")
     if not colon:
         raise Refusal(f"“{grant}” does not say where. Write --role STATION:ROLE.")
-    return station, role
+    with opened(station := find_station(name)) as store:
+        return station, parse_role(store, role)
 
 
 def _set_password(user: User, password: str) -> None:

@@ -1,16 +1,22 @@
 """lsdp worker"""
 
 import argparse
+import logging
 import os
 import signal
 import sys
 import threading
+import time
 
 from django.core.management.base import CommandParser
+from django.db import DatabaseError, connection
 from django.utils.crypto import get_random_string
 from django_tasks_db.management.commands.db_worker import Worker
 
 from lsdp.cli import base
+from lsdp.cli.serving import log_work
+
+logger = logging.getLogger(__name__)
 
 
 class Command(base.Command):
@@ -20,6 +26,7 @@ class Command(base.Command):
         parser.add_argument("--attached", action="store_true", help="End when standard input closes.")
 
     def run(self, options: argparse.Namespace) -> None:
+        log_work()
         worker = Worker(
             queue_names=["*"],
             excluded_queue_names=[],
@@ -41,7 +48,13 @@ class Command(base.Command):
         signal.signal(signal.SIGTERM, stop)
         if options.attached:
             threading.Thread(target=_stop_with_parent, daemon=True).start()
-        worker.run()
+        while worker.running:
+            try:
+                worker.run()
+            except DatabaseError as error:
+                logger.warning("The queue cannot be read, and will be tried again: %s", error)
+                connection.close()
+                time.sleep(1)
 
 
 def _stop_with_parent() -> None:

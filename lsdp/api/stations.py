@@ -1,0 +1,118 @@
+"""Stations and their models."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from django.http import HttpResponse
+from ninja import Query, Router, Schema
+
+from generator.dtd.declarations import ElementType
+from lsdp.api.access import Request, reading
+from lsdp.api.paging import Page, Paging
+from lsdp.query.listing import described
+from lsdp.query.schemas import schema_text
+from lsdp.stations.members import author_in, stations_of
+from lsdp.store.database import Store
+from lsdp.store.models import ModelVersion, Problem, in_file_order
+
+router = Router(tags=["stations"])
+
+
+class Station(Schema):
+    name: str
+    title: str
+    role: str
+
+
+class Attribute(Schema):
+    name: str
+    declared: str
+    presence: str
+    default: str | None
+    choices: list[str]
+
+
+class Element(Schema):
+    name: str
+    label: str
+    content: str
+    attributes: list[Attribute]
+    table: str
+    count: int
+
+
+class Version(Schema):
+    number: int
+    summary: str
+    created_by: str
+    created_at: datetime
+
+
+class Model(Schema):
+    syntax: str
+    root: str
+    records: list[str]
+    elements: list[Element]
+    versions: list[Version]
+
+
+class Error(Schema):
+    code: str
+    message: str
+    element: str
+    record: str | None
+
+
+class ErrorPage(Page):
+    items: list[Error]
+
+
+@router.get("/stations", response=list[Station])
+def list_stations(request: Request) -> Any:
+    held = {each: author_in(each, request.auth) for each in stations_of(request.auth)}
+    return [
+        {"name": it.name, "title": it.title, "role": by.custom_role or by.role.name.lower()} for it, by in held.items()
+    ]
+
+
+@router.get("/stations/{station}/model", response=Model)
+def get_model(request: Request, station: str) -> Any:
+    with reading(request, station) as store:
+        model = store.model
+        return {
+            "syntax": model.dtd.syntax,
+            "root": model.root,
+            "records": list(model.customisation.records),
+            "elements": [_element(store, each) for each in model.dtd.elements.values()],
+            "versions": list(store.objects(ModelVersion).order_by("number").values(*Version.model_fields)),
+        }
+
+
+@router.get("/stations/{station}/model/{form}")
+def download_model(
+    request: Request, station: str, form: Literal["dtd", "sql", "migration", "customisation"]
+) -> HttpResponse:
+    with reading(request, station) as store:
+        return HttpResponse(schema_text(store, form, store.engine.name), content_type="text/plain; charset=utf-8")
+
+
+@router.get("/stations/{station}/problems", response=ErrorPage)
+def list_problems(request: Request, station: str, paging: Query[Paging]) -> Any:
+    """The errors in the stored data."""
+    with reading(request, station) as store:
+        found = in_file_order(store.objects(Problem))
+        shown = found[paging.offset : paging.offset + paging.limit]
+        items = [vars(each) | {"record": each.record and described(each.record)["id"]} for each in shown]
+        return paging.page(request, items, found.count())
+
+
+def _element(store: Store, element: ElementType) -> dict[str, Any]:
+    table = store.model.schema.elements[element.name].name
+    return {
+        "name": element.name,
+        "label": store.model.label(element.name),
+        "content": str(element.model or element.content),
+        "attributes": list(element.attributes.values()),
+        "table": table,
+        "count": store.usage.get(table, 0),
+    }

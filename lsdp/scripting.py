@@ -1,0 +1,80 @@
+"""A station from a script or a notebook, for reading. All that this module exports is public: see docs/api.md."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cached_property
+from typing import Any, Self
+
+import django
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lsdp.settings")
+# A notebook runs an event loop, in which Django would otherwise refuse to query.
+os.environ.setdefault("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+django.setup()
+
+from django.db.models import QuerySet
+
+from customisation.errors import Refusal
+from generator.migration import APP_LABEL, final_state, initial_migration, model_names
+from lsdp.editing.creating import find_element
+from lsdp.editing.records.exchange import as_xml
+from lsdp.query.listing import described, record_called
+from lsdp.query.search import find
+from lsdp.query.terms import Search
+from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.site import prepare_site
+from lsdp.store.assembly import read_record
+
+__all__ = ["OpenStation", "Refusal", "open_station"]
+
+
+class OpenStation:
+    """Get one from `open_station`. It belongs to the thread that opened it."""
+
+    def __init__(self, name: str) -> None:
+        prepare_site()
+        self._closing = ExitStack()
+        self._store = self._closing.enter_context(opened(find_station(name)))
+        self._closing.enter_context(self._store.connection.execute_wrapper(_only_reading))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._closing.close()
+
+    def objects(self, element: str) -> QuerySet[Any]:
+        """The rows of an element, as a Django QuerySet."""
+        model = self._store.model
+        table = model.schema.elements[find_element(model.dtd, element)]
+        return self._store.objects(self._models.get_model(APP_LABEL, model_names(model.schema)[table.name]))
+
+    def search(self, text: str, limit: int = 50) -> list[dict[str, str]]:
+        """As `lsdp search --json` gives it."""
+        with self._store.reading(), self._store.budget():
+            return list(map(described, find(self._store, Search(text), 0, limit).records))
+
+    def xml(self, record: str | int) -> str:
+        """A record, by its `id` or by the `id_record` of any of its rows."""
+        with self._store.reading():
+            if found := record_called(self._store, str(record)):
+                return as_xml(self._store, read_record(self._store, found.key))
+        raise Refusal(f"No record has the ID “{record}”.")
+
+    @cached_property
+    def _models(self) -> Any:
+        return final_state(initial_migration(self._store.model)).apps
+
+
+def open_station(name: str) -> OpenStation:
+    return OpenStation(name)
+
+
+def _only_reading(execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
+    if statement.lstrip().upper().startswith(("INSERT", "UPDATE", "DELETE", "REPLACE")):
+        raise Refusal("Rows cannot be written from here, or history and indexes would not follow. Use the HTTP API.")
+    return execute(statement, *arguments)

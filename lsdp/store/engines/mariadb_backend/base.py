@@ -1,0 +1,73 @@
+"""Connects to the first node that is fit, and outside transactions repeats a statement that a failure undid."""
+
+import random
+import time
+from contextlib import suppress
+from itertools import cycle
+from typing import Any
+
+import MySQLdb
+from django.db.backends.mysql import base
+
+from lsdp.store.engines.mariadb_errors import NOT_READY, TRANSIENT, UNDONE, code_of
+
+# A cluster takes some seconds to agree that a node is gone.
+_PATIENCE_SECONDS = 20
+
+
+class DatabaseWrapper(base.DatabaseWrapper):
+    def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
+        nodes = self.settings_dict.get("NODES")
+        if not nodes:
+            return _causal(super().get_new_connection(conn_params))
+        deadline, turns = time.monotonic() + _PATIENCE_SECONDS, cycle(nodes)
+        while True:
+            host, port = node = next(turns)
+            try:
+                return _causal(
+                    super().get_new_connection(conn_params | {"host": host, "port": port, "connect_timeout": 3})
+                )
+            except MySQLdb.Error as error:
+                if code_of(error) not in TRANSIENT or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.3 * (node == nodes[-1]))
+
+    def create_cursor(self, name: str | None = None) -> Any:
+        return _Cursor(self)
+
+
+class _Cursor(base.CursorWrapper):
+    def __init__(self, owner: DatabaseWrapper) -> None:
+        super().__init__(owner.connection.cursor())
+        self._owner = owner
+
+    def execute(self, query: Any, args: Any = None) -> Any:
+        owner, deadline = self._owner, time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            try:
+                return super().execute(query, args)
+            except MySQLdb.Error as error:
+                # After a broken connection nobody knows whether an INSERT was made.
+                is_harmless = code_of(error) in TRANSIENT and query.startswith(
+                    ("SELECT", "UPDATE", "DELETE", "SET STATEMENT")
+                )
+                if not owner.autocommit or time.monotonic() > deadline or not (is_harmless or code_of(error) in UNDONE):
+                    raise
+                time.sleep(random.uniform(0, 0.1))
+                with suppress(MySQLdb.Error):
+                    owner.connection.close()
+                owner.connect()
+                self.cursor = owner.connection.cursor()
+
+
+def _causal(connection: Any) -> Any:
+    """On Galera, a read first waits for all that any node has acknowledged."""
+    cursor = connection.cursor()
+    cursor.execute("SELECT 0 /*M! + @@GLOBAL.wsrep_on */")
+    if cursor.fetchone()[0]:
+        cursor.execute("SHOW GLOBAL STATUS LIKE 'wsrep_local_state_comment'")
+        if not (state := cursor.fetchone()[1]).startswith(("Synced", "Donor")):
+            connection.close()
+            raise MySQLdb.OperationalError(NOT_READY, f"The node is not in step with the cluster ({state})")
+        cursor.execute("SET SESSION wsrep_sync_wait = 3")
+    return connection

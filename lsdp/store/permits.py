@@ -1,0 +1,105 @@
+"""What a custom role may write. A change is allowed if the record is the same once those fields are taken out."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+from typing import NamedTuple
+
+from generator.dtd.declarations import Content, Declared
+from generator.model import Model
+from lsdp.formats.tree import Element, EntityEnd, EntityStart, Flaw, Reference
+from lsdp.store.access import NotAllowed
+
+
+class _Locked(NamedTuple):
+    """An element, less all that may be written."""
+
+    name: str
+    attributes: dict[str, str]
+    content: list["_Locked | str"]
+
+
+@dataclass(frozen=True)
+class Permit:
+    role: str
+    model: Model
+    fields: frozenset[str]
+    may_create: bool
+
+    def covers(self, names: Sequence[str], attribute: str | None = None) -> bool:
+        """`names` lead from a record down to an element."""
+        return not self.fields.isdisjoint([*names, f"{names[-1]}/@{attribute}"])
+
+    def admits(self, names: Sequence[str]) -> bool:
+        """Whether such an element may be added: for itself, or to hold something that may be written."""
+        return self.covers(names) or names[-1] in self._holders
+
+    def check(self, old: Element | None, new: Element | None) -> None:
+        """`old` is None for a record that is added, and `new` for one that is deleted."""
+        record = old or new
+        if record is None or record.name in self.fields:
+            return
+        if new is None or (old is None and not self.may_create):
+            verb = "delete" if old else "add"
+            raise NotAllowed(f"The role “{self.role}” may not {verb} records. Ask an editor to.")
+        known = {each.key for each in old.walk()} if old else set()
+        before = self._locked(old, known) if old else _Locked(new.name, {}, [])
+        if difference := self._difference(before, self._locked(new, known)):
+            raise NotAllowed(
+                f"The role “{self.role}” may not change {difference}. Leave that as it was, or comment on it."
+            )
+
+    @cached_property
+    def _holders(self) -> frozenset[str]:
+        dtd = self.model.dtd
+        reached = {each.partition("/")[0] for each in self.fields} & dtd.elements.keys()
+        for name in (queue := list(reached)):
+            queue += set(dtd.parents[name]) - reached
+            reached.update(dtd.parents[name])
+        return frozenset(reached)
+
+    def _locked(self, element: Element, known: Collection[int]) -> _Locked:
+        content: list[_Locked | str] = [""]
+        for child in element.children:
+            if isinstance(child, str | Reference):
+                content[-1] = f"{content[-1]}{child if isinstance(child, str) else child.text}"
+            elif isinstance(child, Element) and child.name not in self.fields:
+                inner = self._locked(child, known)
+                content += [inner, ""] * bool(inner.attributes or inner.content or self._counts_when_bare(child, known))
+            elif not isinstance(child, Element | Flaw | EntityStart | EntityEnd):
+                content += [_Locked("", {}, [repr(child)]), ""]
+        attributes = {
+            name: value
+            for name, value in element.attributes.items()
+            if f"{element.name}/@{name}" not in self.fields
+            and (element.key in known or not self._is_supplied(element, name))
+        }
+        words = (" ".join(each.split()) if isinstance(each, str) else each for each in content)
+        return _Locked(element.name, attributes, [each for each in words if each])
+
+    def _counts_when_bare(self, element: Element, known: Collection[int]) -> bool:
+        """A mere container does not, nor a blank that the model demands of something new."""
+        declared = self.model.dtd.elements.get(element.name)
+        is_mark = declared is None or declared.content is Content.EMPTY
+        return element.name not in self._holders and (is_mark or element.key in known)
+
+    def _is_supplied(self, element: Element, name: str) -> bool:
+        """Whether a new element gets this attribute from the station, and not from its writer."""
+        declared = self.model.dtd.elements.get(element.name)
+        attribute = declared.attributes.get(name) if declared else None
+        is_label = name == self.model.customisation.element(element.name).label_from and element.name in self._holders
+        is_void = element.attributes[name] in ("", attribute and attribute.default)
+        return bool(attribute and (attribute.declared is Declared.ID or is_label or is_void))
+
+    def _difference(self, old: _Locked, new: _Locked) -> str | None:
+        label = self.model.label
+        for name in (
+            it for it in {**old.attributes, **new.attributes} if old.attributes.get(it) != new.attributes.get(it)
+        ):
+            return f"{label(old.name, name)} of {label(old.name)}"
+        for was, now in (pair for pair in zip_longest(old.content, new.content) if pair[0] != pair[1]):
+            if isinstance(was, _Locked) and isinstance(now, _Locked) and was.name == now.name != "":
+                return self._difference(was, now)
+            return label(next((it.name for it in (now, was) if isinstance(it, _Locked) and it.name), old.name))
+        return None if old.name == new.name else label(old.name)

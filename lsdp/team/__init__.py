@@ -1,0 +1,1 @@
+"""Working together: roles, the state of each record, comments, and who is doing what."""
