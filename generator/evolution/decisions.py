@@ -49,7 +49,10 @@ def transition_of(decisions: Decisions, old: Dtd, new: Dtd, undeclared: frozense
     values = _followed_values(old, new, moved)
     for path, mapping in decisions.values.items():
         key, target = _kept_field(path, old, new, moved)
-        values[key] = values.get(key, {}) | {it: _allowed(value, target, path) for it, value in mapping.items()}
+        was = old.elements[key[0]].attributes.get(key[1])
+        spelled = {old.fold(choice): choice for choice in (was.choices if was else ())}
+        given = {spelled.get(old.fold(it), it): _allowed(value, target, path) for it, value in mapping.items()}
+        values[key] = values.get(key, {}) | given
     fills = dict(_fill(path, value, old, new, moved) for path, value in decisions.fills.items())
     return replace(moved, values=values, fills=fills, entities=redefined(old, new))
 

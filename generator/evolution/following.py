@@ -1,6 +1,6 @@
 """Carries a customisation over to another DTD."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -14,12 +14,12 @@ from generator.fitting import fit_customisation
 T = TypeVar("T")
 
 
-def renamed(chosen: Customisation, transition: Transition) -> Customisation:
-    """The same settings under the new names. Of two elements that become one, that which keeps its name counts."""
+def renamed(chosen: Customisation, transition: Transition, before: Dtd) -> Customisation:
+    """The same settings under the new names. Of two that become one, that which keeps its name counts."""
     name_of, elements = transition.element, dict[str, ElementSettings]()
     for name, settings in chosen.elements.items():
         if name_of(name) == name or name_of(name) not in elements:
-            elements[name_of(name)] = _element(name, settings, transition)
+            elements[name_of(name)] = _element(name, settings, transition, before)
     return replace(
         chosen,
         station=replace(chosen.station, main=chosen.station.main and name_of(chosen.station.main)),
@@ -46,10 +46,14 @@ def fitted(chosen: Customisation, dtd: Dtd) -> tuple[Customisation, list[BadSett
             del holder[fault.keys[-1]]
 
 
-def _element(name: str, settings: ElementSettings, transition: Transition) -> ElementSettings:
+def _element(name: str, settings: ElementSettings, transition: Transition, before: Dtd) -> ElementSettings:
+    declared = before.elements[name].attributes if name in before.elements else {}
     attributes = {
         transition.attribute(name, attribute): _attribute(
-            each, transition.values.get((name, attribute), {}), transition
+            each,
+            transition.values.get((name, attribute), {}),
+            transition,
+            declared[attribute].choices if attribute in declared else (),
         )
         for attribute, each in settings.attributes.items()
     }
@@ -63,9 +67,13 @@ def _element(name: str, settings: ElementSettings, transition: Transition) -> El
     )
 
 
-def _attribute(settings: AttributeSettings, values: Mapping[str, str], transition: Transition) -> AttributeSettings:
+def _attribute(
+    settings: AttributeSettings, values: Mapping[str, str], transition: Transition, choices: Sequence[str]
+) -> AttributeSettings:
+    staying = set(choices) - values.keys()
+
     def rekeyed(mapping: Mapping[str, T]) -> dict[str, T]:
-        return {values.get(value, value): each for value, each in mapping.items()}
+        return {values.get(value, value): each for value, each in mapping.items() if values.get(value) not in staying}
 
     return replace(
         settings,

@@ -104,8 +104,8 @@ def load_rows(store: Store, change: Change, sheet: Sheet, options: LoadOptions, 
     records = store.model.customisation.records
     if options.element and options.element not in records:
         raise Refusal(f"<{options.element}> is not a record element. {suggestion(options.element, records)}")
-    columns = columns_of(Desk(store, Draft()), sheet, options.columns, options.element, options.part)
-    notices = [*sheet.notices, *require_all_placed(sheet, columns, list(options.columns))]
+    columns = columns_of(desk := Desk(store, Draft()), sheet, options.columns, options.element, options.part)
+    notices = [*sheet.notices, *require_all_placed(desk, sheet, columns, list(options.columns))]
     loaded = load_sheet(store, change, sheet, columns, options.on_conflict, progress)
     return _report(store, change, [loaded], notices, options, progress)
 

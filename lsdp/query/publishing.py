@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from customisation.settings import Style
+from customisation.withholding import Withheld
 from generator.model import Model
 from lsdp.formats.tree import Element, Reference
 from lsdp.query.highlighting import Highlighter
@@ -32,6 +33,13 @@ class Article:
     record: Record
     homograph: int | None
     pieces: list[Piece]
+
+
+def in_words(model: Model, withheld: Withheld) -> str:
+    name, attribute, value = withheld
+    if value is not None:
+        return f"each {model.label(name)} whose {attribute} is “{value}”"
+    return f"{model.label(name, attribute)} of {model.label(name)}" if attribute else model.label(name)
 
 
 def is_withheld(model: Model, element: Element) -> bool:

@@ -56,8 +56,10 @@ def typeset(record: Element, model: Model, targets: Mapping[str, Identifier]) ->
 
 def style_in(model: Model, element: Element) -> Style | None:
     settings = model.customisation.element(element.name)
-    for name, chosen in settings.attributes.items():
-        if style := chosen.styles.get(element.attributes.get(name, "")):
+    for name, chosen in (each for each in settings.attributes.items() if each[1].styles):
+        declared = model.dtd.elements[element.name].attributes.get(name)
+        value = model.dtd.fold(element.attributes.get(name, (declared and declared.default) or "").strip())
+        if style := next((it for written, it in chosen.styles.items() if model.dtd.fold(written) == value), None):
             return style
     return None if settings.style is Style.FIELD else settings.style
 

@@ -31,7 +31,11 @@ def deletions(store: Store) -> QuerySet[Revision]:
 
 def tree_of(store: Store, stored: Revision) -> Element:
     """Under the names of today's model."""
-    return bring_up_to_date(store, element_from_json(json.loads(zlib.decompress(stored.tree))), stored.model_version)
+    return bring_up_to_date(store, as_stored(stored), stored.model_version)
+
+
+def as_stored(stored: Revision) -> Element:
+    return element_from_json(json.loads(zlib.decompress(stored.tree)))
 
 
 def keep_originals(store: Store, records: Sequence[Record]) -> None:

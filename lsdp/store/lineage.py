@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from math import inf
 from typing import Self
 
 from generator.evolution.transition import Transition, in_turn
@@ -45,10 +46,10 @@ def passages(store: Store, since: int = 0) -> dict[int, Passage]:
     return {number: Passage.from_text(text) for number, text in versions.values_list("number", "passage")}
 
 
-def standing(store: Store, since: int) -> list[Passage]:
+def standing(store: Store, since: int, until: float = inf) -> list[Passage]:
     """Those after a version, less the ones that were taken back, and less their taking back."""
     lines: dict[int, list[Passage]] = {since: []}
-    for number, passage in passages(store, since).items():
+    for number, passage in (each for each in passages(store, since).items() if each[0] <= until):
         earlier = [each for each in lines if each <= (passage.returns_to or 0)]
         lines[number] = lines[earlier[-1]] if earlier else [*lines[max(lines)], passage]
     return lines[max(lines)]
@@ -59,6 +60,17 @@ def bring_up_to_date(store: Store, tree: Element, version: int) -> Element:
     if version < store.state.model_version:
         for passage in standing(store, version):
             convert_tree(tree, passage.forward)
+    return tree
+
+
+def as_it_read(store: Store, tree: Element, version: int, then: int) -> Element:
+    """Gives a tree of `version` the values that it had under the model `then`, and the names of today."""
+    for passage in standing(store, version, then):
+        convert_tree(tree, passage.forward)
+    for passage in reversed(standing(store, then, version)):
+        convert_tree(tree, passage.back)
+    since = transition_since(store, then)
+    convert_tree(tree, Transition(since.elements, since.attributes))
     return tree
 
 

@@ -11,6 +11,7 @@ from lsdp.editing.evolving import following
 from lsdp.editing.evolving.changes import Line, changes
 from lsdp.editing.evolving.counting import Counts
 from lsdp.editing.evolving.preparing import prepare
+from lsdp.editing.evolving.privacy import exposures
 from lsdp.editing.evolving.proposals import Proposal
 from lsdp.editing.evolving.questions import Question, questions
 from lsdp.query.census import counted
@@ -71,6 +72,7 @@ def plan(store: Store, proposal: Proposal, decisions: Decisions, progress: Progr
         changes=list(lines.items()),
         questions=questions(evolution, counts, proposal.renames),
         notes=[
+            *_exposed(store, evolution),
             *_losses(found),
             *_returning(store, evolution),
             *lost,
@@ -105,6 +107,8 @@ def evolve(
         for each in following.followers(store, evolution):
             each.save()
 
+    if any(exposures(evolution)):
+        Station.objects.filter(name=store.name).update(is_public=False)
     apply_evolution(store, evolution, by, follow, progress)
     Station.objects.filter(name=store.name).update(ties=modules.ties_of(store.model))
     for edit in edits:
@@ -128,6 +132,13 @@ def _undeclared(evolution: Evolution, counts: Counts) -> int:
     gone = [(name, each) for name in elements for each in elements[name].attributes if evolution.removes(name, each)]
     attributes = sum(counts.attributes(*each) for each in gone if each not in evolution.forward.clears)
     return attributes + sum(counts.elements(name) for name in elements if evolution.removes(name))
+
+
+def _exposed(store: Store, evolution: Evolution) -> Iterator[str]:
+    if exposed := "; ".join(exposures(evolution)):
+        yield f"No longer left out of print and the public pages: {exposed}."
+        if Station.objects.filter(name=store.name, is_public=True).exists():
+            yield "So the public pages will be closed. Check what is private, and open them again under Publish."
 
 
 def _losses(found: Forecast) -> Iterator[str]:

@@ -14,6 +14,7 @@ from generator.model import Model
 from lsdp.editing import modules
 from lsdp.editing.customising import sample_in
 from lsdp.editing.evolving.doctypes import new_doctypes
+from lsdp.editing.evolving.privacy import withheld_again
 from lsdp.editing.evolving.proposals import Proposal
 from lsdp.editing.guessing import with_headwords
 from lsdp.editing.guessing.records import guess_records
@@ -36,10 +37,11 @@ def prepare(store: Store, proposal: Proposal, decisions: Decisions) -> tuple[Evo
         root, chosen = earlier.root, earlier.chosen
     else:
         decided = replace(decisions, renames={**decisions.renames, **proposal.renames})
-        forward = transition_of(decided, before.dtd, dtd, undeclared_paths(store))
+        forward = transition_of(decided, before.dtd, dtd, undeclared := undeclared_paths(store))
         back = forward.reversed(before.dtd)
         root = name if (name := forward.element(before.root)) in dtd.elements else dtd.likely_root()
-        chosen, faults = fitted(modules.followed(before, renamed(before.chosen, forward), forward), dtd)
+        chosen, faults = fitted(modules.followed(before, renamed(before.chosen, forward, before.dtd), forward), dtd)
+        chosen = withheld_again(store, chosen, dtd, forward, undeclared)
         chosen = _completed(store, chosen, dtd, root, forward)
     after = Model(dtd, root, chosen, map_schema(dtd, chosen), before.version + 1)
     after = modules.fitted_to(before, after)

@@ -22,7 +22,8 @@ def retext(desk: Desk, dtd: Dtd, element: Element, text: str) -> None:
     if len(runs) < 2 and not element.elements():
         set_text(desk, dtd, element, text)
         return
-    old, new = (re.findall(r"\w+|\W", each) for each in (element.text(), text))
+    former = element.text()
+    old, new = (re.findall(r"\w+|\W", each) for each in (former, text))
     places = [list(accumulate(map(len, words), initial=0)) for words in (old, new)]
     changes = [
         (places[0][a], places[0][b], places[1][c], places[1][d], kind == "equal")
@@ -30,14 +31,20 @@ def retext(desk: Desk, dtd: Dtd, element: Element, text: str) -> None:
     ]
 
     def moved(offset: int) -> int:
-        start, _, to, end, is_equal = next(each for each in changes if each[1] >= offset)
-        return to + offset - start if is_equal else end
+        start, stop, to, end, is_equal = next(each for each in changes if each[1] >= offset)
+        # Markup may begin in the middle of what reads as one word, as a note does that follows without a space.
+        if not is_equal and text.endswith(former[offset:stop], to, end):
+            return end - (stop - offset)
+        return to + offset - start if text.startswith(former[start:offset], to, end) else end
 
     ends = [*map(moved, accumulate(len(piece) for *_, piece in runs[:-1])), len(text)]
     for (holder, at, piece), start, end in reversed(list(zip(runs, [0, *ends], ends, strict=False))):
         if text[start:end] != piece:
             holder.children[at : at + 1] = [text[start:end]] * (start < end)
     element.children += [] if runs else [text]
+    emptied = {id(holder) for holder, *_ in runs if not (holder.children or holder.attributes)}
+    for each in list(element.walk()):
+        each.children = [child for child in each.children if id(child) not in emptied]
 
 
 def text_runs(element: Element) -> Iterator[tuple[Element, int, str]]:

@@ -14,6 +14,8 @@ from lsdp.store.headwords import first_value
 from lsdp.store.models import Identifier
 from lsdp.store.references import pointers
 
+# Such an attribute names its own element even where the DTD does not make it an ID, as in LIFT. A copy goes without.
+SERIAL_NAMES = ("id", "guid", "uuid")
 _USUAL = 0.5
 _TRIED_AT_ONCE = 50
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from customisation.errors import Refusal
 from generator.dtd.completion import Children
-from generator.dtd.declarations import Content, Presence
+from generator.dtd.declarations import Content, Declared, Presence
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.identifiers import SERIAL_NAMES
 from lsdp.editing.records.skeletons import skeleton
 from lsdp.formats import limits
 from lsdp.formats.tree import Element, Node
@@ -72,8 +73,11 @@ class Structure:
         copy = element.copy()
         for each in copy.walk():
             each.key, declared = self._desk.draft.new_key(), self._dtd.elements.get(each.name)
-            if declared and declared.id_attribute:
-                each.set(declared.id_attribute.name, None)
+            for attribute in declared.attributes.values() if declared else ():
+                if attribute.declared is Declared.ID or (
+                    attribute.name in SERIAL_NAMES and attribute.declared is Declared.CDATA
+                ):
+                    each.set(attribute.name, None)
         return copy
 
     def replacements(self, path: list[Element]) -> list[str]:

@@ -9,6 +9,7 @@ from generator.dtd.declarations import Dtd, Presence
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.filling import retext
+from lsdp.editing.records.identifiers import SERIAL_NAMES
 from lsdp.editing.records.skeletons import skeleton
 from lsdp.formats.tree import Element
 from lsdp.query.guided.tables import JOINT
@@ -41,9 +42,7 @@ class Cells:
 
     def split(self, start: str, route: Route, cells: Sequence[str]) -> list[str]:
         """A cell holds several values only where there may be several."""
-        pieces = (
-            it for cell in cells for it in (cell.split(JOINT) if self._fork(start, route) is not None else [cell])
-        )
+        pieces = (it for cell in cells for it in (cell.split(JOINT) if self.fork(start, route) is not None else [cell]))
         return [value for each in pieces if (value := each.strip())]
 
     def says(self, line: Line, route: Route, cells: Sequence[str]) -> bool:
@@ -75,11 +74,11 @@ class Cells:
         for kind, a, b, c, d in SequenceMatcher(None, old, list(map(plain, new)), autojunk=False).get_opcodes():
             for holder, value in zip(holders[a:b], new[c:d], strict=False):
                 if kind != "equal" or "\n" in value:
-                    self._put(holder[-1], route.attribute, value)
+                    self.put(holder[-1], route.attribute, value)
             for holder in holders[a + d - c : b]:
                 self._clear(holder, route.attribute, len(line))
             for value in new[c + b - a : d]:
-                self._put(self._vacancy(line, route)[-1], route.attribute, value)
+                self.put(self._vacancy(line, route)[-1], route.attribute, value)
 
     def add(self, line: Line, step: Step) -> Line:
         """A new child, where the model allows; failing that, last."""
@@ -90,6 +89,19 @@ class Cells:
         at = family.best_index(step.element, desk.habits.usually_after(line[-1].name, step.element))
         line[-1].children = family.with_added([child], len(line[-1].children) if at is None else at)
         return [*line, child]
+
+    def remove_if_empty(self, line: Line) -> None:
+        """Its ID and its label are no content."""
+        desk, family = self._desk, Family(line[:-1], self._dtd, self._desk.around)
+        marks = (*SERIAL_NAMES, "xml:id", "xml:lang", "lang")
+        has_values = any(
+            name not in (*marks, desk.model.customisation.element(each.name).label_from)
+            for each in line[-1].walk()
+            for name in each.attributes
+        )
+        is_there = any(each is line[-1] for each in family.parent.children)
+        if is_there and not (has_values or line[-1].text().strip()) and family.bears(nodes := family.without(line[-1])):
+            family.parent.children = nodes
 
     def reach(self, line: Line, steps: Sequence[Step]) -> Line:
         """The first element at the end of the steps, made if need be."""
@@ -111,14 +123,14 @@ class Cells:
 
     def _vacancy(self, line: Line, route: Route) -> Line:
         """Where one more value can go: a second example and a second translation so end up together."""
-        fork = self._fork(line[-1].name, route)
+        fork = self.fork(line[-1].name, route)
         if fork is None:
             return self.reach(line, route.steps)
         parent, inner = self.reach(line, route.steps[:fork]), Route(route.steps[fork + 1 :], route.attribute)
         vacant = [each for each in self._existing(parent, route.steps[fork]) if not values_at(each, inner)]
         return self.reach(vacant[0] if vacant else self.add(parent, route.steps[fork]), inner.steps)
 
-    def _fork(self, start: str, route: Route) -> int | None:
+    def fork(self, start: str, route: Route) -> int | None:
         """The step at which several values part: the last that repeats in this station, or else that may."""
         owners = [start, *(step.element for step in route.steps)]
         steps = [(at, (owners[at], step.element)) for at, step in enumerate(route.steps)]
@@ -128,7 +140,7 @@ class Cells:
         ]
         return (usual or possible)[-1][0] if possible else None
 
-    def _put(self, element: Element, attribute: str | None, value: str) -> None:
+    def put(self, element: Element, attribute: str | None, value: str) -> None:
         self._filled.add(element.key)
         if attribute:
             element.set(attribute, value)

@@ -14,10 +14,13 @@ from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.templates import line_to
 from lsdp.editing.sheets.paths import Paths
 from lsdp.formats.sheets.reading import Sheet
-from lsdp.query.guided.keys import KEY_HEADING, RowKey
+from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_mark
+from lsdp.store.lineage import standing
 
 # What a column may stand for, beside a path: the record that its row updates, the same more exactly, and its headword.
 RECORD, KEY, TITLE = "#record", "#key", "#headword"
+# The headings of management data, which goes out and is not read back.
+OF_REVIEW = ["its status", "its quality level", "its assignee", "last changed by", "its comments"]
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,15 @@ def columns_of(
     if KEY not in targets and RECORD not in targets:
         _guess(desk, paths, sheet, chosen, targets)
     return Columns(paths.element, start if line else _steps(paths, part) if part else paths.usual_part, targets)
+
+
+def is_own_export(desk: Desk, sheet: Sheet, targets: Sequence[Route | str | None]) -> bool:
+    """Whether the headings are those of today's model, so that one that is not a path was worked out by a query."""
+    if KEY not in targets:
+        return RECORD in targets
+    keys, own = (RowKey.read(row.cells[targets.index(KEY)]) for row in sheet.rows), station_mark(desk.store)
+    key = next(filter(None, keys), None)
+    return bool(key and key.station == own and not standing(desk.store, key.version))
 
 
 def _spelled(paths: Paths, heading: str, start: tuple[Step, ...], sheet: Sheet) -> Route | str | None:

@@ -10,7 +10,7 @@ from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft
 from lsdp.editing.records.templates import line_to
 from lsdp.editing.sheets.cells import lines_to, values_at
-from lsdp.editing.sheets.columns import Columns
+from lsdp.editing.sheets.columns import OF_REVIEW, Columns
 from lsdp.editing.sheets.paths import Paths
 from lsdp.formats.sheets.writing import Cell
 from lsdp.formats.tree import Element
@@ -26,7 +26,6 @@ from lsdp.store.progress import Progress
 from lsdp.team.review import Review, reviews
 
 _MOST_COLUMNS = 150
-_OF_REVIEW = ["its status", "its quality level", "its assignee", "last changed by", "its comments"]
 
 
 def sheet_rows(store: Store, element: str, progress: Progress, *, with_reviews: bool) -> Iterator[Sequence[str]]:
@@ -44,7 +43,7 @@ def sheet_rows(store: Store, element: str, progress: Progress, *, with_reviews: 
     if headword and headword.routes[0] in own and not store.objects(Spelling).filter(is_first=False).exists():
         own.remove(headword.routes[0])
     whole = [*own, *(Route((*columns.part, *route.steps), route.attribute) for route in inner)]
-    yield ["headword", "record", *map(paths.heading, whole), *_OF_REVIEW * with_reviews, KEY_HEADING]
+    yield ["headword", "record", *map(paths.heading, whole), *OF_REVIEW * with_reviews, KEY_HEADING]
     for record, tree in _records(store, keys, progress):
         shared = [
             record.title,
@@ -54,7 +53,8 @@ def sheet_rows(store: Store, element: str, progress: Progress, *, with_reviews: 
         notes = _review_cells(reviews(store, [record.key])[record.key]) if with_reviews else []
         for line in (lines_to([tree], columns.part) if inner else []) or [[]]:
             cells = [JOINT.join(values_at(line, route)) if line else "" for route in inner]
-            yield [*shared, *cells, *notes, str(RowKey(mark, record.key, line[-1].key if line else 0, record.change))]
+            key = RowKey(mark, record.key, line[-1].key if line else 0, record.change, store.model.version)
+            yield [*shared, *cells, *notes, str(key)]
 
 
 def _review_cells(review: Review) -> list[str]:

@@ -13,7 +13,7 @@ from lsdp.editing.records.drafts import Draft, Unit
 from lsdp.editing.records.identifiers import give_ids, id_of
 from lsdp.editing.records.placement import place_all
 from lsdp.editing.sheets.cells import Cells
-from lsdp.editing.sheets.columns import KEY, RECORD, TITLE, Columns
+from lsdp.editing.sheets.columns import KEY, OF_REVIEW, RECORD, TITLE, Columns, is_own_export
 from lsdp.editing.sheets.composing import Composer
 from lsdp.editing.sheets.grouping import Group, Roles, grouped
 from lsdp.formats.sheets.reading import Sheet
@@ -27,6 +27,7 @@ from lsdp.store.changes import Changes
 from lsdp.store.conflicts import Conflict, OnConflict
 from lsdp.store.database import Change, Store
 from lsdp.store.findings import comparable
+from lsdp.store.lineage import as_it_read
 from lsdp.store.loading import Loaded
 from lsdp.store.models import BulkEdit, Identifier, Record, Spelling
 from lsdp.store.progress import Progress
@@ -44,11 +45,12 @@ class Outcome:
     tree: Element | None
 
 
-def require_all_placed(sheet: Sheet, columns: Columns, chosen: Sequence[str]) -> list[str]:
+def require_all_placed(desk: Desk, sheet: Sheet, columns: Columns, chosen: Sequence[str]) -> list[str]:
     """No column is left out unasked, but for those that an export works out. Returns a notice of such."""
-    strays = [it for it, target in zip(sheet.header, columns.targets, strict=True) if not target and it not in chosen]
+    unplaced = (it for it, target in zip(sheet.header, columns.targets, strict=True) if not target)
+    strays = [each for each in unplaced if each not in (*chosen, *OF_REVIEW)]
     names = listed([f"“{each}”" for each in strays]) if strays else ""
-    if strays and columns.index(KEY) is None and columns.index(RECORD) is None:
+    if strays and not is_own_export(desk, sheet, columns.targets):
         remedy = f'Say where with --map "{strays[0]}=sense/def" or the like, or leave it out with --map "{strays[0]}=".'
         raise Refusal(f"It is not clear where in <{columns.element}> to put {names}. {remedy}", Place(sheet.name))
     return [f"{sheet.name}: No changes are read from {names}."] if strays else []
@@ -91,7 +93,8 @@ def groups_of(desk: Desk, sheet: Sheet, columns: Columns) -> list[Group]:
         remedy = f'Say which it is with --map "{sheet.header[0]}={path.routes[0] if path else "@id"}" or the like.'
         raise Refusal(f"No column has the headword. {remedy}", Place(sheet.name))
     shared = [at for each in columns.of_record.values() for at in each if at != headword]
-    groups = grouped(sheet.rows, Roles(headword, identifier, columns.index(KEY), shared), station_mark(desk.store))
+    roles = Roles(headword, identifier, columns.index(KEY), shared)
+    groups = grouped(sheet.rows, roles, station_mark(desk.store), desk.store.objects(Record).in_bulk)
     for group in (each for each in groups if not (each.headword or each.identifier or each.key)):
         raise Refusal("This row has no headword, nor a row above to go with. Fill it in.", group.rows[0].place)
     return groups
@@ -102,8 +105,9 @@ def outcomes(
 ) -> Iterator[list[Outcome]]:
     """Records that `change` has written are not matched again."""
     store, taken = desk.store, {desk.model.dtd.fold(each.identifier) for each in groups}
+    exported = {each.key.record for each in groups if each.key}
     for batch in batched(groups, _BATCH):
-        matches = list(_matches(store, columns, batch, on_conflict, change))
+        matches = list(_matches(store, columns, batch, on_conflict, change, exported))
         trees, done = read_trees(store, {record.key for _, record in matches if record}), list[Outcome]()
         for group, record in matches:
             unit = Unit(trees[record.key], document=record.document_id) if record else Unit(Element(""))
@@ -112,7 +116,7 @@ def outcomes(
             if record is None and not group.key:
                 tree = _identified(desk, composer.new(), group)
             elif record and (is_exported or on_conflict is OnConflict.REPLACE):
-                tree = composer.updated(unit.tree, _as_exported(store, group, record) or unit.tree)
+                tree = composer.updated(unit.tree, _as_exported(store, group, record, unit.tree))
             else:
                 tree = unit.tree
             if tree != unit.tree:
@@ -123,8 +127,9 @@ def outcomes(
 
 
 def _matches(
-    store: Store, columns: Columns, groups: list[Group], on_conflict: OnConflict, change: int | None
+    store: Store, columns: Columns, groups: list[Group], on_conflict: OnConflict, change: int | None, exported: set[int]
 ) -> Iterator[tuple[Group, Record | None]]:
+    """The `exported` records have rows of their own, so no others are taken for theirs."""
     records, dtd = store.objects(Record).exclude(change=change or -1), store.model.dtd
     is_exported = columns.index(RECORD) is not None
     numbers = [
@@ -138,7 +143,7 @@ def _matches(
         dtd.fold(it.identifier): it for it in records.filter(key__in=list(owners.values_list("record_id", flat=True)))
     }
     namesakes = records.filter(element=columns.element, key__in=_spelled(store, groups)).order_by("-key")
-    by_headword, claimed = {composed(each.headword): each for each in namesakes}, set[int]()
+    by_headword, claimed = {composed(each.headword): each for each in namesakes if each.key not in exported}, set[int]()
     for group in groups:
         numbered = by_key.get(int(group.identifier)) if group.identifier in map(str, numbers) else None
         # A sheet from another station has numbers that mean nothing here.
@@ -158,11 +163,15 @@ def _spelled(store: Store, groups: list[Group]) -> list[int]:
     return list(store.objects(Spelling).filter(folded__in=folded, is_first=True).values_list("record_id", flat=True))
 
 
-def _as_exported(store: Store, group: Group, record: Record) -> Element | None:
-    if group.key is None or group.key.change == record.change:
-        return None
-    earlier = history.revisions(store, record.key).filter(change=group.key.change).first()
-    return history.tree_of(store, earlier) if earlier else None
+def _as_exported(store: Store, group: Group, record: Record, current: Element) -> Element:
+    key, version = group.key, store.model.version
+    if key is None or (key.change, key.version) == (record.change, version):
+        return current
+    if key.change != record.change and (
+        earlier := history.revisions(store, record.key).filter(change=key.change).first()
+    ):
+        return as_it_read(store, history.as_stored(earlier), earlier.model_version, key.version)
+    return as_it_read(store, current.copy(), version, key.version)
 
 
 def _identified(desk: Desk, tree: Element, group: Group) -> Element:

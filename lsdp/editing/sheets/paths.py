@@ -159,7 +159,8 @@ class Paths:
         settings = self._model.customisation.element
         end = route.steps[-1].element if route.steps else self.element
         if route.attribute:
-            return settings(end).attribute(route.attribute).style
+            own = settings(end).attribute(route.attribute).style
+            return settings(end).style if route.attribute in ("value", "val") and own in (None, Style.PLAIN) else own
         styles = (settings(step.element).style for step in reversed(route.steps))
         return next((it for it in styles if it not in (None, Style.PLAIN, Style.FORM, Style.SENSE)), None)
 

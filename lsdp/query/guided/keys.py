@@ -8,7 +8,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import ModelVersion
 
 KEY_HEADING = "key"
-_WRITTEN = re.compile(r"(k[0-9a-f]{5})-([0-9]{1,18})-([0-9]{1,18})-([0-9]{1,18})")
+_WRITTEN = re.compile(r"(k[0-9a-f]{5})-([0-9]{1,18})-([0-9]{1,18})-([0-9]{1,18})-([0-9]{1,9})")
 
 
 class RowKey(NamedTuple):
@@ -16,8 +16,9 @@ class RowKey(NamedTuple):
     record: int
     # The element that the row is about; 0 for a record that has no such part.
     row: int
-    # The change at which the record was exported.
+    # The record's last change, and the version of the model, when it was exported.
     change: int
+    version: int
 
     @classmethod
     def read(cls, text: str) -> Self | None:

@@ -57,7 +57,7 @@ def _listed(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]
     kinds, mark = [path.holds(store.model, query.element) for path in query.columns], station_mark(store)
     for hit, text in zip(hits, [""] * len(hits) if kinds else gists(store, query, hits), strict=True):
         names = [hit.record.title, hit.record.identifier or str(hit.record.key)] if hit.record else ["", ""]
-        key = str(RowKey(mark, hit.record.key, hit.row, hit.record.change)) if hit.record else ""
+        key = str(RowKey(mark, hit.record.key, hit.row, hit.record.change, store.model.version)) if hit.record else ""
         yield [*names, *map(_cell, hit.cells, kinds), key] if kinds else [*names, text]
 
 

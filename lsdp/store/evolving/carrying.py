@@ -92,7 +92,10 @@ class Carrier:
             elif (old, name) in forward.values:
                 new = forward.value(old, name, value.strip())
                 is_lossy |= back.value(*forward.field(old, name), new) != value.strip()
-        if is_lossy:
+        # The way back cannot tell a value that was filled in from one that was there.
+        had = {forward.field(old, name) for name in element.attributes}
+        filled = (each for each in forward.fills if each[0] == forward.element(old) and each not in had)
+        if is_lossy or (self._record is not None and any(each not in back.clears for each in filled)):
             self._note_loss()
         convert(element, forward)
 

@@ -47,7 +47,10 @@ def reach_of(store: Store, evolution: Evolution) -> Reach:
 
 def relists(evolution: Evolution) -> bool:
     """Whether headwords, glosses or their order may change even in records that it does not reach."""
-    old, new = renamed(evolution.before.customisation, evolution.forward), evolution.after.customisation
+    old, new = (
+        renamed(evolution.before.customisation, evolution.forward, evolution.before.dtd),
+        evolution.after.customisation,
+    )
     pairs = ((old.element(name), new.element(name)) for name in new.records if name in old.records)
     reorders = (old.station.language, old.station.alphabet) != (new.station.language, new.station.alphabet)
     return reorders or any((a.headword, a.gloss) != (b.headword, b.gloss) for a, b in pairs)

@@ -1,6 +1,5 @@
 """A station for outsiders: its public pages, and any list on paper."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +8,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from customisation.settings import Style
+from customisation.withholding import withheld_by
 from lsdp.quality.worklists import worklist_of
 from lsdp.query import listing
 from lsdp.query.highlighting import Highlighter
 from lsdp.query.letters import letters
-from lsdp.query.publishing import Article, articles, by_letter, search_disclosed
+from lsdp.query.publishing import Article, articles, by_letter, in_words, search_disclosed
 from lsdp.query.typesetting import unlinked
 from lsdp.store.access import Role
 from lsdp.store.database import Store
@@ -90,7 +89,7 @@ def publish(request: StationRequest, store: Store) -> HttpResponse:
     context = {
         "form": form,
         "address": request.build_absolute_uri(reverse("read", args=[request.station.name])),
-        "withheld": list(_withheld(store)),
+        "withheld": [(it.element, in_words(store.model, it)) for it in withheld_by(store.model.customisation)],
     }
     return render(request, "public/publish.html", context)
 
@@ -113,15 +112,3 @@ def _main_kind(store: Store) -> str:
 def _common(store: Store) -> dict[str, Any]:
     language = store.model.customisation.station.language or ""
     return {"letters": letters(store, _main_kind(store), by_rhyme=False), "language": language, "is_public": True}
-
-
-def _withheld(store: Store) -> Iterable[tuple[str, str]]:
-    """Each element that is left out, or has something that is; with what, in words."""
-    for name, settings in store.model.customisation.elements.items():
-        if settings.private or settings.style is Style.HIDDEN:
-            yield name, store.model.label(name)
-        for attribute, each in settings.attributes.items():
-            label = f"{store.model.label(name, attribute)} of {store.model.label(name)}"
-            yield from [(name, label)] * bool(each.private or each.style is Style.HIDDEN)
-            hiding = (value for value, style in each.styles.items() if style is Style.HIDDEN)
-            yield from ((name, f"each {store.model.label(name)} whose {attribute} is “{value}”") for value in hiding)

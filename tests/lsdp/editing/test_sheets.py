@@ -6,7 +6,7 @@ from openpyxl import Workbook, load_workbook
 
 from lsdp.editing.dumping import DumpRequest, dump_files
 from lsdp.editing.dumping.output import write_file
-from tests.support import corpus
+from tests.support import corpus, needs
 from tests.support.editor import Editor
 from tests.support.samples import DTD, LINKED, entry, lexicon
 
@@ -118,8 +118,8 @@ def test_columns_are_placed_in_a_stations_own_model_and_can_be_undone(any_site, 
     assert "not clear where in <entry> to put “Hint”" in any_site.load(sheet, file="w.csv", status=2).err
     assert "2 records added" in any_site.load(sheet, "--map", "Hint=sense/@note", file="w.csv").out
     with_new = any_site.dump().replace("\n    ", "").replace("\n  </entry", "</entry")
-    assert '<entry id="sea" pos="n"><hw>sea</hw><sense note="big">salt water</sense><sense>a lot<' in with_new
-    assert with_new.endswith('<entry id="swim" pos="v"><hw>swim</hw></entry>\n</lexicon>\n')
+    assert '<entry id="sea"><hw>sea</hw><sense note="big">salt water</sense><sense>a lot<' in with_new
+    assert with_new.endswith('<entry pos="v" id="swim"><hw>swim</hw></entry>\n</lexicon>\n')
     assert "already has “sea”" in any_site.load(sheet, "--map", "Hint=", file="w.csv", status=2).err
     any_site.load(
         sheet.replace("a lot", "plenty"), "--map", "Hint=", "--on-conflict", "replace", "--dry-run", file="w.csv"
@@ -200,3 +200,101 @@ def test_a_real_lexicon_is_unchanged_by_its_own_sheet(site, name):
     assert "updated" not in report.out
     assert "No changes are read" not in report.err
     assert site.dump() == before
+
+
+PAIRED = DTD.replace("(hw, sense*)", "(hw, sense*, ex*)") + (
+    "<!ELEMENT ex (q, tr?)><!ATTLIST ex n CDATA #IMPLIED><!ELEMENT q (#PCDATA)><!ELEMENT tr (#PCDATA)>"
+)
+
+
+def packed(text):
+    return "".join(text.split())
+
+
+def examples(*pairs):
+    split = (pair.split("=") for pair in pairs)
+    return "".join(f"<ex><q>{q}</q>{''.join(f'<tr>{it}</tr>' for it in rest)}</ex>" for q, *rest in split)
+
+
+@pytest.mark.parametrize(
+    ("quotes", "translations", "expected"),
+    [
+        ("one | THREE", "uno | tres", ["one=uno", "THREE=tres"]),
+        ("one | three", "uno | tres", ["one=uno", "three=tres"]),
+        ("zero | one | two | three", "cero | uno | dos | tres", ["zero=cero", "one=uno", "two=dos", "three=tres"]),
+        ("zero | one | two | three", "uno | dos | tres", ["zero", "one=uno", "two=dos", "three=tres"]),
+        ("two | one | three", "dos | uno | tres", ["two=dos", "one=uno", "three=tres"]),
+        ("one | two | three", "uno | tres", ["one=uno", "two", "three=tres"]),
+        ("one | two | three", "dos | uno | tres", ["one=dos", "two=uno", "three=tres"]),
+        ("", "", []),
+    ],
+)
+def test_lists_that_go_side_by_side_stay_paired(site, quotes, translations, expected):
+    site.create(PAIRED, lexicon(entry("a", more="<sense>x</sense>" + examples("one=uno", "two=dos", "three=tres"))))
+    load(site, [exported(site)[0] | {"ex › q": quotes, "ex › tr": translations}])
+    assert packed(site.dump()) == packed(lexicon(entry("a", more="<sense>x</sense>" + examples(*expected))))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("a animalaside", "a animal<b>aside</b>"), ("a petremark", "a pet<b>remark</b>"), ("a pet", "a pet")],
+)
+def test_markup_that_begins_inside_a_word_keeps_its_own_text(site, text, expected):
+    site.create(DTD, lexicon(entry("a", more="<sense>a pet<b>aside</b></sense>")))
+    load(site, [exported(site)[0] | {"sense": text}])
+    assert site.dump() == lexicon(entry("a", more=f"<sense>{expected}</sense>"))
+
+
+@pytest.mark.parametrize(
+    ("edit", "entries"),
+    [
+        ({"headword": "b"}, [entry("b", more="<sense>x y</sense>")]),
+        ({"record": "", "pos": "v"}, ['<entry pos="v" id="a-2"><hw>a</hw><sense>x y</sense></entry>']),
+        ({"sense": "z"}, []),
+    ],
+)
+def test_a_copy_above_its_original_leaves_the_original_alone(site, edit, entries):
+    senses = '<sense id="s">x <b>y</b></sense>'
+    site.create(
+        DTD.replace(" id ID #IMPLIED", " id CDATA #IMPLIED"), lexicon(entry("a", more=senses, attributes=' pos="n"'))
+    )
+    [row] = exported(site)
+    load(site, [row | edit, row])
+    original = entry("a", more=senses + "<sense>z</sense>" * (not entries), attributes=' pos="n"')
+    assert packed(site.dump()) == packed(lexicon(original, *entries))
+
+
+@pytest.mark.parametrize(
+    ("dtd", "options"),
+    [
+        (DTD.replace('"noun"', '"name"'), []),
+        (DTD.replace("(n | v)", "(n | verb)"), ["--map", "entry/@pos=v=verb"]),
+        (DTD.replace("(n | v)", "(n)"), ["--map", "entry/@pos=v=n"]),
+        (DTD.replace("note CDATA #IMPLIED", "note CDATA #REQUIRED"), ["--fill", "sense/@note=none"]),
+    ],
+    ids=["entity", "value", "merge", "fill"],
+)
+def test_a_sheet_from_before_a_change_of_model_does_not_undo_it(site, dtd, options):
+    site.create(DTD, lexicon(entry("a", more='<sense note="x">&n;</sense><sense>y</sense>', attributes=' pos="v"')))
+    rows = exported(site)
+    site.run("evolve", "s", site.write("new/m.dtd", dtd), *options)
+    evolved = site.dump()
+    load(site, [rows[0], rows[1] | {"sense": "z"}])
+    assert site.dump() == evolved.replace(">y<", ">z<")
+
+
+def test_a_column_whose_field_has_been_renamed_is_not_passed_over(site):
+    site.create(DTD, lexicon(entry("a", more='<sense note="x">y</sense>')))
+    rows = exported(site)
+    site.run("evolve", "s", site.write("new/m.dtd", DTD.replace("note", "hint")), "--rename", "sense/@note=hint")
+    assert "not clear where in <entry> to put “sense › note”" in load(site, rows, status=2).err
+
+
+def test_rows_for_a_lift_station_get_their_own_headwords_and_no_borrowed_identifiers(site):
+    site.run("create", "s", needs.corpus("../formats/lift/flex-rwc/RWC.lift"))
+    before, row = site.dump(), next(each for each in exported(site) if each["headword"] == "alba")
+    load(site, [row, row | {"headword": "albita"}])
+    site.load("word,pos,gloss\nnube,Cosa,cloud\n", file="w.csv")
+    after = site.dump()
+    assert (after.count(">albita<"), after.count("guid=")) == (1, before.count("guid="))
+    assert '<grammatical-info value="Cosa"' in after

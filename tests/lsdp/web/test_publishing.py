@@ -78,3 +78,27 @@ def test_any_list_prints_under_its_letters(published, admin_client, admin_user, 
     page = admin_client.get("/s/s/print/", given)
     assert [each.text for each in html.fromstring(page.text).iter("h2")] == letters
     assert "secret" not in page.text
+
+
+def test_a_default_value_hides_too(site, admin_client):
+    site.create(DTD.replace('v) "n"', 'v) "v"'), DOCUMENT, "--customisation", site.write("s.toml", SETTINGS))
+    assert lemmas(admin_client.get("/read/s/")) == []
+
+
+@pytest.mark.parametrize(
+    ("dtd", "options"),
+    [(DTD.replace(" pos ", " class "), []), (DTD.replace("n | v", "n"), ["--map", "entry/@pos=v=n"])],
+)
+def test_a_change_of_model_that_would_show_what_is_hidden_closes_the_pages(published, client, dtd, options):
+    plan = published.run("evolve", "s", published.write("new/m.dtd", dtd), *options).out
+    assert "the public pages: each entry whose pos is “v”" in plan
+    assert client.get("/read/s/").status_code == 404
+
+
+def test_what_was_private_is_so_again_when_it_is_declared_again(published, client):
+    renamed = published.write("new/m.dtd", DTD.replace(" note ", " remark "))
+    published.run("evolve", "s", renamed)
+    published.run("evolve", "s", renamed, "--rename", "sense/@note=remark")
+    assert published.sql('SELECT remark FROM "sense" WHERE remark IS NOT NULL') == [("secret",)]
+    assert lemmas(front := client.get("/read/s/")) == ["ápple", "bank"]
+    assert "secret" not in front.text

@@ -290,3 +290,11 @@ def test_the_plan_page_takes_answers_before_it_applies(site, admin_client):
     assert "now at version 2" in admin_client.post(plan, {"apply": ""}, follow=True).text
     assert '<meaning id="b1" remark="old">' in site.dump()
     assert "Make the plan again" in admin_client.post(plan, {"apply": ""}, follow=True).text
+
+
+def test_going_back_takes_out_what_was_filled_into_an_old_attribute(site):
+    site.create(DTD, LINKED)
+    evolve(site, DTD.replace("id ID #IMPLIED", "id ID #REQUIRED"), "--fill", "sense/@id=s{n}")
+    assert site.dump().count("<sense id=") == 3
+    site.run("evolve", "s", "--to-version", "1")
+    assert site.dump() == LINKED
