@@ -2,16 +2,22 @@ PYTHON ?= python3
 EXTRAS ?= test
 BIN := .venv/bin
 
-.PHONY: run test test-corpus lint bench
+.PHONY: run test test-corpus test-stress test-cluster lint bench
 
 run: .venv/installed-$(EXTRAS)
 	$(BIN)/lsdp demo $(ARGS)
 
 test: .venv/installed-$(EXTRAS)
-	$(BIN)/pytest -n auto -m "not corpus" $(ARGS)
+	$(BIN)/pytest -n auto -m "not corpus and not stress" $(ARGS)
 
 test-corpus: .venv/installed-$(EXTRAS)
 	$(BIN)/pytest -n auto -m corpus $(ARGS)
+
+test-stress: .venv/installed-$(EXTRAS)
+	$(BIN)/pytest -n auto -m stress $(ARGS)
+
+test-cluster: .venv/installed-test,mysql
+	$(BIN)/python -m tests.cluster
 
 lint: .venv/installed-test,lint
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
-from django.core.wsgi import get_wsgi_application
+from django.core.handlers.wsgi import WSGIHandler
 from django.db import connection
 from waitress.server import create_server
 
@@ -45,7 +45,7 @@ def serve(listener: socket.socket, announce: Callable[[str], None], workers: int
     (spool := settings.LSDP_HOME / "spool").mkdir(exist_ok=True)
     tempfile.tempdir = str(spool)
     server = create_server(
-        get_wsgi_application(),
+        WSGIHandler(),
         sockets=[listener],
         threads=8,
         max_request_body_size=FILE_SIZE,

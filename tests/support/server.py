@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def serving(command, home, **options):
+def serving(command, home, more=None, **options):
     """Yields the first link that the command prints."""
-    environment = os.environ | {"LSDP_HOME": str(home), "DJANGO_SETTINGS_MODULE": "lsdp.settings"}
+    environment = os.environ | {"LSDP_HOME": str(home), "DJANGO_SETTINGS_MODULE": "lsdp.settings"} | (more or {})
     with subprocess.Popen(
         [*command, "--port", "0"], env=environment, stdout=subprocess.PIPE, text=True, **options
     ) as it:

@@ -57,7 +57,12 @@ def _settled(desk: Desk, element: Element, earlier: dict[int, Element]) -> Eleme
     kept: list[Node] = [each for each in element.children if not (is_laid_out and isinstance(each, str))]
     if len(kept) == 1 and isinstance(kept[0], str):
         kept = spelled(desk, desk.dtd_of(desk.draft.units[0]), element.name, kept[0])
-    element.children = [_settled(desk, each, earlier) if isinstance(each, Element) else each for each in kept]
+    kept = [_settled(desk, each, earlier) if isinstance(each, Element) else each for each in kept]
+    was = earlier[element.key].children if is_laid_out and element.key in earlier else []
+    is_alike = not earlier.get(element.key, element).has_text and sum(not isinstance(it, str) for it in was) == len(
+        kept
+    )
+    element.children = [each if isinstance(each, str) else kept.pop(0) for each in was] if is_alike else kept
     return element
 
 
