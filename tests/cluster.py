@@ -38,7 +38,10 @@ def is_whole(nodes):
 
 def start_cluster(folder, closing):
     ports = [free_port() for _ in range(3)]
-    nodes = {Server(folder / f"node{number}"): galera_options(port, ports) for number, port in enumerate(ports)}
+    nodes = {
+        Server(folder / f"node{number}", for_galera=True): galera_options(port, ports)
+        for number, port in enumerate(ports)
+    }
     for number, (node, options) in enumerate(nodes.items()):
         closing.callback(node.kill)
         node.install()

@@ -1,6 +1,8 @@
 """A MariaDB server of one's own, on loopback."""
 
 import getpass
+import os
+import shutil
 import subprocess
 
 from tests.support import needs
@@ -8,10 +10,13 @@ from tests.support.processes import free_port, wait_until
 
 
 class Server:
-    def __init__(self, folder, *options):
+    def __init__(self, folder, *options, for_galera=False):
         self.folder, self.port, self._process = folder, free_port(), None
-        self._options = ["--no-defaults", f"--user={getpass.getuser()}", f"--datadir={folder}/data", *options]
+        # Under root, the rsync that fills a new Galera node would run as nobody.
+        user = "mysql" if for_galera and os.geteuid() == 0 else getpass.getuser()
+        self._options = ["--no-defaults", f"--user={user}", f"--datadir={folder}/data", *options]
         folder.mkdir(parents=True)
+        shutil.chown(folder, user)
 
     def install(self):
         own = ["--auth-root-authentication-method=normal", "--skip-test-db"]
