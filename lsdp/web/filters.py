@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from functools import lru_cache
 
 from django import template
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import timezone
+from django.utils.timesince import timesince
 
 from lsdp.editing.modules import modules
 from lsdp.query.census import counted
@@ -31,6 +34,11 @@ _OPTIONS = {
     r"--strict": "the option “Refuse invalid data”",
     r"--format xml": "the option “Syntax” set to XML",
 }
+
+
+@register.filter
+def ago(moment: datetime) -> str:
+    return "just now" if (timezone.now() - moment).total_seconds() < 60 else f"{timesince(moment, depth=1)} ago"
 
 
 @register.filter

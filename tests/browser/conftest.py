@@ -28,6 +28,7 @@ def page(browser):
     context.set_default_timeout(90_000)
     errors = []
     context.on("weberror", lambda error: errors.append(error.error))
+    context.on("console", lambda message: "Content Security Policy" in message.text and errors.append(message.text))
     yield context.new_page()
     context.close()
     assert errors == []

@@ -1,15 +1,13 @@
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-
-def assert_accessible(page):
-    assert [each["id"] for each in Axe().run(page).response["violations"]] == []
+from tests.support.accessibility import assert_accessible
 
 
 def test_a_field_is_added_to_a_filled_dictionary_and_used_at_once(demo, page):
     page.goto(demo)
     page.get_by_role("link", name="The Harbour Dictionary").click()
     page.get_by_role("link", name="Edit", exact=True).click()
+    page.wait_for_url("**/edit/*")
     editing = page.url
     other = page.context.new_page()
     other.goto(editing)

@@ -7,6 +7,8 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 CLIENTS, EDITS, RECORDS = 20, 2_000, 100
+# Someone else was first; or the station was held for too long. Nothing was saved.
+_AGAIN = (412, 423)
 _SENSE = re.compile(r"<sense>(\d+) (\S+)</sense>")
 
 
@@ -22,7 +24,7 @@ class Crowd:
             list(pool.map(self._client, range(CLIENTS)))
 
     def faults(self):
-        found = [f"{count} answers were {it}" for it, count in Counter(self.statuses).items() if it not in (200, 412)]
+        found = [f"{count} answers were {it}" for it, count in Counter(self.statuses).items() if it not in (200, *_AGAIN)]
         for record in (f"e{number}" for number in range(RECORDS)):
             edits = sorted(each[1:] for each in self.acknowledged if each[0] == record)
             revisions = self._apis[-1].ask("GET", f"records/{record}/history?limit=1000").json["items"]
@@ -36,7 +38,7 @@ class Crowd:
         api, chance = self._apis[number % len(self._apis)], random.Random(number)
         for turn in range(EDITS // CLIENTS):
             record = f"e{chance.randrange(RECORDS)}"
-            while self._attempt(api, record, f"{number}.{turn}") == 412:
+            while self._attempt(api, record, f"{number}.{turn}") in _AGAIN:
                 time.sleep(chance.random() / 20)
 
     def _attempt(self, api, record, signature):

@@ -77,5 +77,6 @@ def role(request: StationRequest, store: Store, key: int | None = None) -> HttpR
         name: bool(counts[name].count or not store.usage or {name, *fields[name]} & set(own.fields)) for name in fields
     }
     context |= {"role": own, "roles": store.objects(CustomRole)}
+    context["partial"] = {each.partition("/@")[0] for each in own.fields if "/@" in each}
     context |= {"used": [it for it in rows if is_shown[it[0]]], "unused": [it for it in rows if not is_shown[it[0]]]}
     return render(request, "stations/roles.html", context)

@@ -55,7 +55,7 @@ def test_a_station_moves_to_mariadb_and_back_with_all_that_it_holds(site, admin_
             picture = read_media(store, "bank.png")
         pages += [f"entries/{key}/{tab}/" for key in sorted(keys) for tab in ("history", "review")]
         texts = [admin_client.get(f"/s/{name}/{each}").text for each in pages]
-        texts = [re.sub(r"(?s)<select.*?</select>|\d+\sminutes?", "", each) for each in texts]
+        texts = [re.sub(r"(?s)<select.*?</select>|just now|\d+\sminutes? ago", "", each) for each in texts]
         mains = [words(html.fromstring(each).find(".//main")) for each in texts]
         return site.dump("--management", name=name), site.problems(name), picture, mains
 
