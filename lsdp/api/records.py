@@ -62,6 +62,8 @@ class RevisionPage(Page):
 class Settings(Schema):
     """Null clears a field. One that is left out stays."""
 
+    model_config = {"extra": "forbid"}
+
     status: str | None = None
     quality: int | None = None
     assignee: str | None = None
@@ -144,7 +146,9 @@ def get_review(request: Request, station: str, id: str) -> Any:
 @router.patch(_RECORDS + "/{id}/review", response=Review)
 def set_review(request: Request, station: str, id: str, settings: Settings) -> Any:
     with changing(request, station) as (store, by):
-        values = {name: str(value or "") for name, value in settings.model_dump(exclude_unset=True).items()}
+        values = {
+            name: "" if value is None else str(value) for name, value in settings.model_dump(exclude_unset=True).items()
+        }
         workflow.set_workflow(store, key := _find(store, id).key, values, by)
         return _review(store, key)
 

@@ -36,3 +36,8 @@ def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     if isinstance(refusal, Busy):
         response["Retry-After"] = "5"
     return response
+
+
+@api.exception_handler(UnicodeEncodeError)
+def unencodable(request: HttpRequest, error: UnicodeEncodeError) -> HttpResponse:
+    return refused(request, Refusal("The text holds half of a surrogate pair. Send whole characters."))

@@ -1,5 +1,6 @@
 """The results of a query as a table whose cells can be written."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from customisation.errors import Refusal
@@ -8,7 +9,6 @@ from generator.dtd.declarations import Declared
 from lsdp.editing.records import saving
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft, Unit
-from lsdp.editing.records.templates import line_to
 from lsdp.editing.sheets.cells import Cells
 from lsdp.editing.sheets.exporting import route_of
 from lsdp.editing.sheets.paths import Paths
@@ -18,6 +18,7 @@ from lsdp.query.guided.queries import Query, View
 from lsdp.query.guided.tables import JOINT
 from lsdp.query.guided.wording import path_words
 from lsdp.store.access import Author, NotAllowed
+from lsdp.store.assembly import read_trees
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.team import workflow
@@ -43,12 +44,17 @@ def as_table(store: Store, query: Query) -> Query:
     return replace(query, columns=(*usual, *managed), view=View.LIST)
 
 
-def columns(store: Store, query: Query, by: Author) -> list[Column]:
-    permit, above = store.permit_of(by), line_to(store.model, query.element) or [query.element]
+def columns(store: Store, query: Query, by: Author, hits: Sequence[results.Hit]) -> list[Column]:
+    """A column is open to a custom role if one of these rows stands where the role may write it."""
+    permit = store.permit_of(by)
+    trees = read_trees(store, {each.record.key for each in hits if each.record}) if permit else {}
+    draft = Draft([Unit(tree) for tree in trees.values()])
+    places = {tuple(it.name for it in draft.path_to(each.row)) for each in hits if each.record and permit}
 
     def column(path: Path) -> Column:
         lock = _lock(store, query.element, path) if by.may_edit else "Your role may only read."
-        is_covered = not permit or permit.covers([*above, *(step.element for step in path.steps)], path.attribute)
+        below = [step.element for step in path.steps]
+        is_covered = not permit or any(permit.covers([*above, *below], path.attribute) for above in places)
         lock = lock or ("" if is_covered or path.field in WORKFLOW else "Your role may not change this.")
         return Column(
             path_words(store.model, query.element, path), lock, [] if lock else _choices(store, query.element, path)
@@ -62,7 +68,7 @@ def write_cell(
 ) -> results.Hit:
     """`place` is the key of a match and of its record; `shown` is what the cell said. Returns the row as it is now."""
     path, (row, key) = query.columns[at], place
-    if lock := columns(store, query, by)[at].lock:
+    if lock := _lock(store, query.element, path):
         raise NotAllowed(lock)
     with store.reading():
         record = store.objects(Record).filter(key=key).first()

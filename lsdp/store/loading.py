@@ -99,7 +99,8 @@ class _Load:
         if name and (permit := self._change.permit):
             message = f"The role “{permit.role}” may update records from a file, but not add a document."
             raise NotAllowed(
-                f"{message} Load only records that the station has, and choose to replace them.", Place(source.name)
+                f"{message} Replace records by their IDs; or, if they have none, load a spreadsheet.",
+                Place(source.name),
             )
         return Loaded(source.name, name, frames.records, len(self._replaced), self._skipped)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
-from generator.dtd.declarations import Content, Declared
+from generator.dtd.declarations import Declared
 from generator.model import Model
 from lsdp.formats.tree import Element, EntityEnd, EntityStart, Flaw, Reference
 from lsdp.store.access import NotAllowed
@@ -66,7 +66,9 @@ class Permit:
                 content[-1] = f"{content[-1]}{child if isinstance(child, str) else child.text}"
             elif isinstance(child, Element) and child.name not in self.fields:
                 inner = self._locked(child, known)
-                content += [inner, ""] * bool(inner.attributes or inner.content or self._counts_when_bare(child, known))
+                content += [inner, ""] * bool(
+                    inner.attributes or inner.content or not self._is_free(child, element, known)
+                )
             elif not isinstance(child, Element | Flaw | EntityStart | EntityEnd):
                 content += [_Locked("", {}, [repr(child)]), ""]
         attributes = {
@@ -78,11 +80,19 @@ class Permit:
         words = (" ".join(each.split()) if isinstance(each, str) else each for each in content)
         return _Locked(element.name, attributes, [each for each in words if each])
 
-    def _counts_when_bare(self, element: Element, known: Collection[int]) -> bool:
-        """A mere container does not, nor a blank that the model demands of something new."""
-        declared = self.model.dtd.elements.get(element.name)
-        is_mark = declared is None or declared.content is Content.EMPTY
-        return element.name not in self._holders and (is_mark or element.key in known)
+    def _is_free(self, bare: Element, parent: Element, known: Collection[int]) -> bool:
+        """Of an element with nothing locked in it. One that is there for its own sake may be a flag, and is not."""
+        if bare.key in known:
+            return bare.name in self._holders
+        fields = (it for each in bare.walk() for it in (each.name, *(f"{each.name}/@{it}" for it in each.attributes)))
+        return not self.fields.isdisjoint(fields) or self._is_demanded(bare, parent)
+
+    def _is_demanded(self, child: Element, parent: Element) -> bool:
+        declared = self.model.dtd.elements.get(parent.name)
+        state = declared.start if declared else None
+        for each in parent.elements():
+            state = state and state.after(each.name) if each is not child else state
+        return bool(declared and declared.model) and not (state and state.is_complete)
 
     def _is_supplied(self, element: Element, name: str) -> bool:
         """Whether a new element gets this attribute from the station, and not from its writer."""

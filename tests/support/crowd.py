@@ -24,7 +24,9 @@ class Crowd:
             list(pool.map(self._client, range(CLIENTS)))
 
     def faults(self):
-        found = [f"{count} answers were {it}" for it, count in Counter(self.statuses).items() if it not in (200, *_AGAIN)]
+        found = [
+            f"{count} answers were {it}" for it, count in Counter(self.statuses).items() if it not in (200, *_AGAIN)
+        ]
         for record in (f"e{number}" for number in range(RECORDS)):
             edits = sorted(each[1:] for each in self.acknowledged if each[0] == record)
             revisions = self._apis[-1].ask("GET", f"records/{record}/history?limit=1000").json["items"]

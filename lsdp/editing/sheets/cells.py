@@ -1,5 +1,6 @@
 """Reads and writes the values that a route reaches. A value that stays the same is not touched."""
 
+import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
@@ -34,16 +35,25 @@ def values_at(line: Line, route: Route) -> list[str]:
     return [value for each in lines_to(line, route.steps) if (value := value_at(each[-1], route.attribute))]
 
 
+def put_in_order(parent: Element, children: Sequence[Element]) -> None:
+    """These children change places among themselves."""
+    moved, ordered = set(map(id, children)), iter(children)
+    parent.children = [next(ordered) if id(each) in moved else each for each in parent.children]
+
+
 class Cells:
     def __init__(self, desk: Desk, dtd: Dtd) -> None:
         """`dtd` has the entities of the record's document."""
         self._desk, self._dtd = desk, dtd
         self._filled: set[int] = set()
 
-    def split(self, start: str, route: Route, cells: Sequence[str]) -> list[str]:
-        """A cell holds several values only where there may be several."""
-        pieces = (it for cell in cells for it in (cell.split(JOINT) if self.fork(start, route) is not None else [cell]))
-        return [value for each in pieces if (value := each.strip())]
+    def split(self, line: Line, route: Route, cells: Sequence[str]) -> list[str]:
+        """A cell holds several values only where there may be several. One that is there already stays whole."""
+        whole = [re.escape(it) for each in values_at(line, route) if JOINT in each for it in (each, plain(each))]
+        value = re.compile(f"({'|'.join([*whole, '.*?'])})(?:{re.escape(JOINT)}|\\Z)", re.DOTALL)
+        may_repeat = self.fork(line[-1].name, route) is not None
+        pieces = (it for cell in cells for it in (value.findall(cell) if may_repeat else [cell]))
+        return [each.strip() for each in pieces if each.strip()]
 
     def says(self, line: Line, route: Route, cells: Sequence[str]) -> bool:
         """Whether the cells say what is there. An export may have tidied spaces, numbers and defaults."""
@@ -69,7 +79,7 @@ class Cells:
         holders = [each for each in lines_to(line, route.steps) if value_at(each[-1], route.attribute)]
         old, new = (
             [plain(value_at(each[-1], route.attribute)) for each in holders],
-            self.split(line[-1].name, route, cells),
+            self.split(line, route, cells),
         )
         for kind, a, b, c, d in SequenceMatcher(None, old, list(map(plain, new)), autojunk=False).get_opcodes():
             for holder, value in zip(holders[a:b], new[c:d], strict=False):
@@ -77,8 +87,10 @@ class Cells:
                     self.put(holder[-1], route.attribute, value)
             for holder in holders[a + d - c : b]:
                 self._clear(holder, route.attribute, len(line))
+            neighbour, is_after = holders[max(b - 1, 0)] if holders else None, b > 0
             for value in new[c + b - a : d]:
-                self.put(self._vacancy(line, route)[-1], route.attribute, value)
+                neighbour, is_after = self._vacancy(line, route, neighbour, is_after=is_after), True
+                self.put(neighbour[-1], route.attribute, value)
 
     def add(self, line: Line, step: Step) -> Line:
         """A new child, where the model allows; failing that, last."""
@@ -121,14 +133,21 @@ class Cells:
     def _is_untouched(self, element: Element) -> bool:
         return element.key < 0 and element.key not in self._filled and all(map(self._is_untouched, element.elements()))
 
-    def _vacancy(self, line: Line, route: Route) -> Line:
+    def _vacancy(self, line: Line, route: Route, neighbour: Line | None, *, is_after: bool) -> Line:
         """Where one more value can go: a second example and a second translation so end up together."""
         fork = self.fork(line[-1].name, route)
         if fork is None:
             return self.reach(line, route.steps)
-        parent, inner = self.reach(line, route.steps[:fork]), Route(route.steps[fork + 1 :], route.attribute)
-        vacant = [each for each in self._existing(parent, route.steps[fork]) if not values_at(each, inner)]
-        return self.reach(vacant[0] if vacant else self.add(parent, route.steps[fork]), inner.steps)
+        parent = neighbour[: len(line) + fork] if neighbour else self.reach(line, route.steps[:fork])
+        inner = Route(route.steps[fork + 1 :], route.attribute)
+        if vacant := [each for each in self._existing(parent, route.steps[fork]) if not values_at(each, inner)]:
+            return self.reach(vacant[0], inner.steps)
+        added = self.add(parent, route.steps[fork])
+        if neighbour:
+            twins = [each for each in parent[-1].elements() if each.name == added[-1].name and each is not added[-1]]
+            twins.insert(list(map(id, twins)).index(id(neighbour[len(parent)])) + is_after, added[-1])
+            put_in_order(parent[-1], twins)
+        return self.reach(added, inner.steps)
 
     def fork(self, start: str, route: Route) -> int | None:
         """The step at which several values part: the last that repeats in this station, or else that may."""
@@ -145,7 +164,7 @@ class Cells:
         if attribute:
             element.set(attribute, value)
         else:
-            retext(self._desk, self._dtd, element, value)
+            retext(self._desk, self._dtd, element, _with_breaks(value, element.text().strip()))
 
     def _clear(self, line: Line, attribute: str | None, depth: int) -> None:
         """What is left empty goes too, as far as the model lets it."""
@@ -162,6 +181,15 @@ class Cells:
             if not (is_alone or family.bears(family.without(line[-1]))):
                 return
             family.parent.children, line, is_void = family.without(line[-1]), line[:-1], is_alone
+
+
+def _with_breaks(value: str, former: str) -> str:
+    """A cell that was shown on one line keeps the line breaks of the text that it was made from."""
+    if "\n" in value or "\n" not in former:
+        return value
+    old, new = (re.findall(r"\w+|\s+|\W", each) for each in (former, value))
+    matcher = SequenceMatcher(None, [each.strip() or " " for each in old], new, autojunk=False)
+    return "".join("".join(old[a:b] if kind == "equal" else new[c:d]) for kind, a, b, c, d in matcher.get_opcodes())
 
 
 def _suits(child: Element, step: Step) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from customisation.paths import Route, Step
-from lsdp.editing.sheets.cells import Cells, Line, lines_to, values_at
+from lsdp.editing.sheets.cells import Cells, Line, lines_to, put_in_order, values_at
 from lsdp.store.words import plain
 
 
@@ -35,7 +35,7 @@ class _Bundle:
         self._cells, self._steps = cells, steps
         self._holders = [it for it in lines_to(line, steps) if any(self._values(it, route) for route in routes)]
         wanted = {
-            route: cells.split(line[-1].name, route, changed[route]) if route in changed else values_at(line, route)
+            route: cells.split(line, route, changed[route]) if route in changed else values_at(line, route)
             for route in sorted(routes, key=lambda each: each not in changed)
         }
         counts = {route: {len(self._values(each, route)) for each in self._holders} for route in routes}
@@ -66,8 +66,7 @@ class _Bundle:
                     self._cells.put(self._end(holder, route)[-1], route.attribute, value)
             for holder in gone:
                 self._cells.write(holder, self._inner(route), [])
-        moved, ordered = {id(each[-1]) for each in kept}, (each[-1] for each in kept)
-        parent[-1].children = [next(ordered) if id(each) in moved else each for each in parent[-1].children]
+        put_in_order(parent[-1], [each[-1] for each in kept])
         return gone
 
     def _matches(self) -> dict[int, int]:

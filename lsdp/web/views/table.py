@@ -23,7 +23,7 @@ def show(request: StationRequest, store: Store) -> HttpResponse:
     query = table.as_table(store, read_query(store.model, request.GET.urlencode()))
     with store.budget():
         hits, total = results.page(store, query, start_in(request), PER_PAGE)
-    columns = table.columns(store, query, request.author)
+    columns = table.columns(store, query, request.author, hits)
     context = {
         "query": query,
         "address": address_of(query),

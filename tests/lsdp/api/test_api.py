@@ -134,3 +134,15 @@ def test_real_records_are_well_formed_alone_and_are_put_back_unchanged(site, nam
         answer = api.put(url, found.content, "application/xml", headers={"If-Match": found["ETag"]})
         assert answer.get("ETag") == found["ETag"], answer.text
     assert site.dump() == before
+
+
+@pytest.mark.parametrize(
+    ("method", "route", "body"),
+    [
+        ("PATCH", "review", '{"quality": 0}'),
+        ("PATCH", "review", '{"statu": "x"}'),
+        ("POST", "comments", r'{"text": "\ud800"}'),
+    ],
+)
+def test_a_faulty_review_is_refused(api, method, route, body):
+    assert api.generic(method, f"{RECORDS}/bank/{route}", body, "application/json").status_code == 422

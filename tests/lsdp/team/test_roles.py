@@ -47,6 +47,8 @@ def test_the_source_tab_and_a_forged_form_obey(site, trainee):
         ('id="a"', 'id="a" pos="v"', 403),
         ('<sense note="n">one</sense>', "", 403),
         ("</sense>", "</sense><sense>more</sense>", 403),
+        ("</sense>", "</sense><sense/>", 403),
+        ("one", "one<b/>", 403),
     ],
 )
 def test_the_api_obeys(site, trainee, old, new, status):
@@ -111,3 +113,10 @@ def test_a_role_follows_a_rename_and_stays_while_it_is_held(site, trainee, admin
     site.run("evolve", "s", site.write("new/m.dtd", DTD.replace("hw", "word")), "--rename", "hw=word")
     assert put(trainee, "a", ">a<", ">z<").status_code == 200
     assert "pupil has this role" in admin_client.post("/s/s/roles/1/", {"delete": "1"}).text
+
+
+def test_a_table_of_inner_elements_is_open_where_they_really_stand(site, admin_client):
+    site.create(DTD.replace("hw (#PCDATA)", "hw (#PCDATA | b)*"), lexicon(entry("a", more="<sense><b>x</b></sense>")))
+    admin_client.post("/s/s/roles/", {"name": "specialist", "field": ["sense"]})
+    shown = page(member("someone", Role.EDITOR, "specialist"), "queries/table/?element=b&col1=")
+    assert [each.get("aria-readonly") for each in shown.iter("td")] == [None]
