@@ -25,8 +25,8 @@ lint: .venv/installed-test,lint
 	LSDP_HOME=.mypy_cache/home $(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-$(EXTRAS)
-	$(BIN)/python -m tests.bench.load_and_dump $(ARGS)
+bench: .venv/installed-test,mysql
+	$(BIN)/python -m tests.bench
 
 .venv/installed-%: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

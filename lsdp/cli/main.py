@@ -1,5 +1,6 @@
 """The entry point of `lsdp` and of manage.py."""
 
+import gc
 import io
 import os
 import sys
@@ -33,10 +34,13 @@ VERBS = (
     "worker",
 )
 REFUSED = 2
+# At Python's 700, a tenth of the time to start goes into looking for cycles.
+_ALLOCATIONS_PER_COLLECTION = 30_000
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lsdp.settings")
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -122,6 +122,13 @@ class Verbatim:
 
 
 @dataclass(frozen=True, slots=True)
+class Written:
+    """A record that is markup already, for a writer to pass on."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class Flaw:
     """A breach of validity that only the reader can see, left where it was met for the checks to report."""
 
@@ -131,7 +138,7 @@ class Flaw:
     column: int
 
 
-Aside = Comment | Instruction | Doctype | Verbatim | EntityStart | EntityEnd
+Aside = Comment | Instruction | Doctype | Verbatim | EntityStart | EntityEnd | Written
 Node = str | Element | Reference | Aside | Flaw
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import SPACE
 from lsdp.formats.spans import closed, closed_parts
-from lsdp.formats.tree import Aside, Close, Element, EntityEnd, EntityStart, Flaw, Node, Open, Part, Reference
+from lsdp.formats.tree import Aside, Close, Element, EntityEnd, EntityStart, Flaw, Node, Open, Part, Reference, Written
 
-_PIECES_PER_CHUNK = 20_000
+_PIECES_PER_CHUNK = 2_000
 
 
 class Writer(ABC):
@@ -50,7 +50,7 @@ class Writer(ABC):
             if isinstance(part, Open):
                 is_laid_out = not part.is_spaced and part.element.name in self._laid_out
                 own = self._deeper(margin) if len(stack) > 1 else margin
-                out.append(f"{gap}{self._start_tag(part.element)}>")
+                out.append(f"{gap}{self.start_tag(part.element)}>")
                 stack.append((part.element, self._deeper(own) if is_laid_out else "", own))
             elif isinstance(part, Close):
                 stack.pop()
@@ -64,6 +64,11 @@ class Writer(ABC):
                 yield self._flush()
         yield self._flush()
 
+    def markup(self, node: Node) -> str:
+        """Of one node that needs no layout."""
+        self._node(node, Element(""), "\n")
+        return self._flush()
+
     def _flush(self) -> str:
         text = "".join(self._out)
         self._out.clear()
@@ -75,6 +80,8 @@ class Writer(ABC):
     def _node(self, node: Node, parent: Element, margin: str) -> None:
         if type(node) is Element:
             self._element(node, margin)
+        elif type(node) is Written:
+            self._out.append(node.text)
         elif isinstance(node, str):
             self._out.append(self.escape_text(node, parent))
         elif isinstance(node, Reference):
@@ -84,7 +91,7 @@ class Writer(ABC):
 
     def _element(self, element: Element, margin: str) -> None:
         out, name, children = self._out, element.name, element.children
-        start = self._start_tag(element) if element.attributes else f"<{name}"
+        start = self.start_tag(element) if element.attributes else f"<{name}"
         gap = ""
         if len(children) > 1 and not self._expands and EntityStart in map(type, children):
             children = closed(children)
@@ -109,7 +116,7 @@ class Writer(ABC):
                 self._node(child, element, inner)
         out.append(f"{gap and margin}</{name}>")
 
-    def _start_tag(self, element: Element) -> str:
+    def start_tag(self, element: Element) -> str:
         spellings = None if self._expands else element.spellings
         tag = f"<{element.name}"
         for name, value in element.attributes.items():

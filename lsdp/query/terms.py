@@ -6,8 +6,8 @@ from functools import cached_property
 
 from lsdp.store.engines.base import WORDS, Engine
 from lsdp.store.patterns import escaped
-from lsdp.store.sql import FALSE, Sql, all_of, joined, sql
-from lsdp.store.words import BREAK, fold, plain, words
+from lsdp.store.sql import FALSE, Sql, all_of, any_of, joined, sql
+from lsdp.store.words import BREAK, FOLDED_FROM_HERE, fold, plain, words
 
 WILDCARD = re.compile(r"[*?]")
 _LONGEST = 200
@@ -58,24 +58,29 @@ class Search:
         """Least for a field that is just these words; then one that has them side by side; then one that begins so."""
         phrase = " ".join(_words(self.form(self.text)))
         nearest = (f" {BREAK} {phrase} {BREAK} ", f" {phrase} ", f" {BREAK} {phrase}")
-        cases = (sql(f"WHEN INSTR({{}}, {{}}) > 0 THEN {at}", self._column, each) for at, each in enumerate(nearest))
+        found = (any_of(sql("INSTR({}, {}) > 0", column, each) for column in self._columns) for each in nearest)
+        cases = (sql(f"WHEN {{}} THEN {at}", each) for at, each in enumerate(found))
         return sql(f"CASE {{}} ELSE {len(nearest)} END", joined(" ", cases))
 
     @property
-    def _column(self) -> Sql:
-        return Sql(f"COALESCE({WORDS}.exact, {WORDS}.folded)" if self.is_exact else f"{WORDS}.folded")
+    def _columns(self) -> list[Sql]:
+        folded = Sql(f"{WORDS}.folded")
+        unchanged = sql("SUBSTR({}, 1, INSTR({}, {}))", folded, folded, FOLDED_FROM_HERE)
+        return [unchanged, Sql(f"COALESCE({WORDS}.exact, '')")] if self.is_exact else [folded]
 
     def _is_unfinished(self, word: str) -> bool:
         is_open = not (self.is_exact or WILDCARD.search(self.text) or self.text.endswith(('"', "”")))
         return is_open and len(word) >= _SHORTEST_BEGINNING
 
     def _holds(self, phrase: list[str]) -> Sql:
-        text = f" {' '.join(phrase)} "
+        return any_of(self._holds_in(column, f" {' '.join(phrase)} ") for column in self._columns)
+
+    def _holds_in(self, column: Sql, text: str) -> Sql:
         literal = max(WILDCARD.split(text), key=len)
-        contains = sql("INSTR({}, {}) > 0", self._column, literal)
+        contains = sql("INSTR({}, {}) > 0", column, literal)
         if text in (literal, f"{literal}* ", f" *{literal}"):
             return contains
-        return all_of([contains, sql("{} REGEXP {}", self._column, wildcard_pattern(text, f"[^ {BREAK}]"))])
+        return all_of([contains, sql("{} REGEXP {}", column, wildcard_pattern(text, f"[^ {BREAK}{FOLDED_FROM_HERE}]"))])
 
 
 def wildcard_pattern(text: str, letter: str) -> str:

@@ -26,6 +26,9 @@ class OwnPieces:
         self._start = 0
         self._offset = 0
 
+    def __bool__(self) -> bool:
+        return bool(self._pieces)
+
     def until(self, offset: int | None) -> Iterator[str | Reference]:
         while self._pieces and offset and self._offset < offset:
             piece = self._pieces[-1]

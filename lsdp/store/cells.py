@@ -16,6 +16,9 @@ from lsdp.store.extras import UNDECLARED, Extra
 class RowPlan:
     """The work for one element with one sequence of attribute names, settled once."""
 
+    table: str
+    # The columns that it fills, and the buffer for such rows.
+    names: list[str]
     rows: list[Row]
     # How its text is stored; None if the table has no column for it.
     text: Codec | None
@@ -59,8 +62,8 @@ def list_values(value: str) -> list[str]:
 def plan_row(model: Model, buffer: RowBuffer, name: str, given: tuple[str, ...]) -> RowPlan:
     declared = model.dtd.elements.get(name)
     if declared is None:
-        rows = buffer.rows(ASIDES.name, [column.name for column in ASIDES.columns])
-        return RowPlan(rows, VERBATIM, False, False, (UNDECLARED, name), (), (), given, False)
+        rows = buffer.rows(ASIDES.name, names := [column.name for column in ASIDES.columns])
+        return RowPlan(ASIDES.name, names, rows, VERBATIM, False, False, (UNDECLARED, name), (), (), given, False)
     table = model.schema.elements[name]
     by_attribute = {column.attribute: column for column in table.columns}
     columns = [by_attribute[each] for each in given if each in by_attribute]
@@ -72,6 +75,8 @@ def plan_row(model: Model, buffer: RowBuffer, name: str, given: tuple[str, ...])
     is_reordered = list(given) != [*usual, *(each for each in given if each not in declared.attributes)]
     names = [column.name for column in (*ROW_COLUMNS, *([TEXT] if table.text else []), *columns)]
     return RowPlan(
+        table=table.name,
+        names=names,
         rows=buffer.rows(table.name, names),
         text=codec_of(table.text, None) if table.text else None,
         holds_only_elements=declared.holds_only_elements,

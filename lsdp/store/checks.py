@@ -123,6 +123,23 @@ class Checker:
         if rule and rule.text:
             self.text(element, element.own_text())
 
+    def accepts(self, name: str, children: tuple[str, ...]) -> bool:
+        """Whether the element holds only elements, and nothing could be said against these, in any context."""
+        rule = self._rules.get(name) or self._rule(name)
+        if not rule or not rule.declared.holds_only_elements or rule.may_be_emptied or rule.text:
+            return False
+        state = None if rule.declared.inclusions or rule.declared.exclusions else rule.start
+        for child in children:
+            state = state and state.after(child)
+        return bool(state and state.is_complete)
+
+    def takes_bare_text(self, name: str) -> bool:
+        rule = self._rules.get(name) or self._rule(name)
+        return bool(rule and rule.takes_bare_text)
+
+    def attributes(self, element: Element) -> None:
+        self._attributes.check(element, self._dtd.elements[element.name])
+
     def text(self, element: Element, text: str) -> None:
         rule = self._rules.get(element.name)
         if rule and rule.text and (message := unfit(element.name, None, text, rule.text)):

@@ -12,7 +12,7 @@ from generator.tables import IDENTIFIER_LENGTH
 from lsdp.store.words import composed
 
 # What the lists and the search index were derived with. A station that has another is indexed again.
-INDEX_VERSION = f"1 {icu.ICU_VERSION} {unicodedata.unidata_version}"
+INDEX_VERSION = f"2 {icu.ICU_VERSION} {unicodedata.unidata_version}"
 AFTER_ALL = "g"
 _HAS_MARKS = regex.compile(r"[\p{M}\u200c\u200d]")
 

@@ -41,10 +41,10 @@ class Conflicts:
         self._store = store
         self._file = file
         self._document = document
-        self._can_arise = store.objects(Identifier).filter(record__isnull=False).exists()
+        self.can_arise = store.objects(Identifier).filter(record__isnull=False).exists()
 
     def refuse_any(self, record: Element) -> None:
-        if not self._can_arise:
+        if not self.can_arise:
             return
         found = {comparable(value, self._store.model.dtd): (element, value) for element, value in self._ids(record)}
         for batch in batched(found):
@@ -56,7 +56,7 @@ class Conflicts:
     def twin(self, record: Element) -> Record | None:
         """The stored record of the same element that is known by the same ID."""
         dtd = self._store.model.dtd
-        first = next(self._ids(record), None) if self._can_arise else None
+        first = next(self._ids(record), None) if self.can_arise else None
         if first is None or not (holders := self._holders([comparable(first[1], dtd)])):
             return None
         stored = self._store.objects(Record).filter(key__in=[key for _, key in holders], element=record.name)

@@ -43,6 +43,11 @@ class Findings:
             buffer.rows_of(kind, *columns) if buffer else [] for kind, columns in _COLUMNS.items()
         )
 
+    @property
+    def count(self) -> int:
+        """Of those that are not stored yet."""
+        return len(self._identifiers) + len(self._links) + len(self._problems)
+
     def identifier(self, element: Element, written: str) -> None:
         self._identifiers.append(self._named(element, written))
 

@@ -11,10 +11,12 @@ from lsdp.formats.tree import Element, Reference
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.engines.base import WORDS, Engine
 from lsdp.store.models import PlainValue
-from lsdp.store.words import BREAK, FIELD_END, composed, fold, plain, words
+from lsdp.store.words import FIELD_END, FOLDED_FROM_HERE, composed, fold, listed_words, plain
 
 # Of one record's text, and of one element's. A row must fit in one statement.
 LONGEST = 1_000_000
+# The last word of a record that has more.
+CUT_SHORT = "qxzqcut"
 _UNTIDY = ("  ", "\n", "\t", "\r", f" {FIELD_END}", f"{FIELD_END} ")
 _STRAY = re.compile(r"\A | \Z|  |\t")
 
@@ -45,7 +47,7 @@ class Fields:
     def of(self, record: Element) -> list[str]:
         found: list[str] = []
         self.met_markup = False
-        self._gather(record, found, is_running=False)
+        self.gather(record, found)
         return list(dict.fromkeys(found))
 
     def attributes(self, element: Element) -> dict[str, str]:
@@ -58,9 +60,12 @@ class Fields:
             )
         return {name: value for name, value in element.attributes.items() if name not in skipped}
 
-    def _gather(self, element: Element, found: list[str], *, is_running: bool) -> None:
+    def values(self, element: Element) -> list[str]:
+        return [value for name, value in self.attributes(element).items() if not name.startswith(("xml", "xsi:"))]
+
+    def gather(self, element: Element, found: list[str], *, is_running: bool = False) -> None:
         if element.attributes:
-            found += (value for name, value in self.attributes(element).items() if not name.startswith(("xml", "xsi:")))
+            found += self.values(element)
         children = element.children
         if len(children) == 1 and type(only := children[0]) is not Element:
             found += [only] if type(only) is str else [only.text] if type(only) is Reference else []
@@ -74,7 +79,7 @@ class Fields:
                 is_running = True
         for child in children:
             if type(child) is Element:
-                self._gather(child, found, is_running=is_running)
+                self.gather(child, found, is_running=is_running)
             elif type(child) is str and not child.isspace():
                 found.append(child)
 
@@ -83,23 +88,40 @@ class Indexer:
     def __init__(self, dtd: Dtd, engine: Engine, buffer: RowBuffer) -> None:
         self._dtd, self._engine, self._fields = dtd, engine, Fields(dtd)
         self._words = buffer.rows(WORDS, engine.word_columns)
+        self._texts = buffer.drafts(WORDS, self._list_words)
         self._values = buffer.rows_of(
             PlainValue, "document_id", "record_id", "row", "element", "attribute", "text", "has_stray_spaces"
         )
 
-    def add(self, record: Element, document: int) -> int:
-        """Returns the record's `Forms`."""
-        text = FIELD_END.join(["", *self._fields.of(record), ""])[:LONGEST]
+    def add(self, record: Element, document: int, found: list[str], *, has_markup: bool) -> int:
+        """`found` are its `Fields`. Returns its `Forms`."""
+        text = FIELD_END.join(["", *found, ""])
+        text = text if len(text) <= LONGEST else f"{text[:LONGEST]}{FIELD_END}{CUT_SHORT}"
+        self._texts.append((record.key, text))
         forms = forms_of(text)
-        folded = fold(text)
-        listed = _listed(folded)
-        self._words.append(
-            self._engine.word_row(record.key, listed, None if folded == text else _listed(composed(text)))
-        )
-        is_untidy = any(each in text for each in _UNTIDY) or forms & Forms.DECOMPOSED
-        if is_untidy or self._fields.met_markup:
+        if has_markup:
             self._tree(record, document, record.key, is_inline=False)
+        elif forms & Forms.DECOMPOSED.value or _is_untidy(text):
+            self._untidy_leaves(record, document, {each for each in found if plain(each) != each})
         return forms
+
+    def _list_words(self, key: int, text: str) -> None:
+        same, changed, folded = list[str](), list[str](), list[str]()
+        for field in text[1:].removesuffix(FIELD_END).split(FIELD_END):
+            if (bare := fold(field)) == field:
+                same.append(field)
+            else:
+                changed.append(composed(field))
+                folded.append(bare)
+        rest, exact = (listed_words(folded), listed_words(changed)) if changed else ("", None)
+        self._words.append(self._engine.word_row(key, f"{listed_words(same)}{FOLDED_FROM_HERE}{rest}", exact))
+
+    def _untidy_leaves(self, record: Element, document: int, untidy: set[str]) -> None:
+        for element in record.walk():
+            if element.attributes and not untidy.isdisjoint(element.attributes.values()):
+                self.note_attributes(element, document, record.key)
+            if len(element.children) == 1 and (text := element.own_text()) in untidy:
+                self.note_text(element, document, record.key, text, text, is_inline=False)
 
     def note_attributes(self, element: Element, document: int, record: int | None) -> None:
         for name, value in self._fields.attributes(element).items() if element.attributes else ():
@@ -133,8 +155,8 @@ class Indexer:
         return whole
 
 
-def _listed(text: str) -> str:
-    return f" {' '.join(words(text))} {BREAK} "
+def _is_untidy(text: str) -> bool:
+    return any(map(text.__contains__, _UNTIDY))
 
 
 def _has_stray(text: str) -> bool:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePosixPath
 
 from customisation.errors import Place
@@ -11,7 +12,7 @@ from lsdp.formats.alignment import adopt_keys
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.expansion import keep_declared
 from lsdp.formats.tree import Element
-from lsdp.store import history
+from lsdp.store import history, relay
 from lsdp.store.access import NotAllowed
 from lsdp.store.assembly import read_record
 from lsdp.store.buffer import RowBuffer
@@ -25,6 +26,9 @@ from lsdp.store.placing import spot_of
 from lsdp.store.problems import Code
 from lsdp.store.records import RecordWriter
 from lsdp.store.removal import delete_records, empty_document
+
+# A document of so many characters is worth a second process.
+LONG = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -80,18 +84,20 @@ class _Load:
         self._skipped = 0
 
     def run(self, advance: Callable[[int], None]) -> Loaded:
-        model, source = self._store.model, self._source
-        _, writer = self._writer(self._document.pk)
-        frames = FrameWriter(model, self._change, self._buffer, writer, self._admit)
-        frames.write(source.parts(model.root, model.records, advance))
+        source, (_, writer) = self._source, self._writer(self._document.pk)
+        needs_station = self._twin or (self._conflicts.can_arise and self._on_conflict is not OnConflict.KEEP)
+        if relay.IS_POSSIBLE and source.text.length >= LONG and not needs_station:
+            root, records, self._change.next_key = relay.relayed(self._buffer, partial(self._read, writer), advance)
+        else:
+            root, records, _ = self._read(writer, advance)
         if self._twin and self._on_conflict is OnConflict.FAIL:
             raise Conflict(f"This file is already loaded, as {self._twin.name}.", Place(source.name, 1))
-        if frames.root:
-            self._check_prolog(frames.root, writer)
+        if root:
+            self._check_prolog(root, writer)
         self._buffer.finish()
         name: str | None = self._document.name
         is_repeat = self._twin and self._on_conflict is not OnConflict.KEEP
-        if not frames.records and (self._replaced or self._skipped or is_repeat):
+        if not records and (self._replaced or self._skipped or is_repeat):
             empty_document(self._store, self._buffer, self._document)
             self._document.delete()
             self._buffer.finish()
@@ -102,7 +108,14 @@ class _Load:
                 f"{message} Replace records by their IDs; or, if they have none, load a spreadsheet.",
                 Place(source.name),
             )
-        return Loaded(source.name, name, frames.records, len(self._replaced), self._skipped)
+        return Loaded(source.name, name, records, len(self._replaced), self._skipped)
+
+    def _read(self, writer: RecordWriter, advance: Callable[[int], None]) -> tuple[Element | None, int, int]:
+        """Returns the root, the number of records added, and the next key."""
+        model = self._store.model
+        frames = FrameWriter(model, self._change, self._buffer, writer, self._admit)
+        frames.write(self._source.parts(model.root, model.records, advance))
+        return frames.root, frames.records, self._change.next_key
 
     def _new_document(self) -> Document:
         source, prolog = self._source, self._source.prolog

@@ -2,26 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator
-from dataclasses import dataclass
-from itertools import starmap
+from typing import NamedTuple
 
 from lsdp.formats.tree import Close, Element, Open, Part, gather
 from lsdp.store.assembly import OwnPieces, Placed, read_records, read_rows
 from lsdp.store.database import Store
-from lsdp.store.models import OutlineEntry
+from lsdp.store.models import Document, OutlineEntry
+from lsdp.store.rendering import Renderer
 
-_ENTRIES_PER_BATCH = 500
+_ENTRIES_PER_BATCH = 900
 _ROWS_PER_BATCH = 20_000
 # An element of the frame with no more rows than this is delivered as a whole tree.
 _SMALL = 2_000
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
+class Entry(NamedTuple):
     sequence: int
     key: int
     table: str
     size: int
+    depth: int
 
 
 def read_document(
@@ -30,11 +30,16 @@ def read_document(
     *,
     only: Container[int | None] | None = None,
     advance: Callable[[int], None] = lambda entries: None,
+    as_xml: bool = False,
 ) -> Iterator[Part]:
-    """The parts of a document. With `only`, the records with other keys are left out."""
+    """The parts of a document. With `only`, the records with other keys are left out.
+
+    With `as_xml`, records may come `Written`, as the document's own writer would have them.
+    """
+    placed = _rendered(store, document, advance) if as_xml else _placed(store, document, only, advance)
     gathering: list[Part] = []
     depth = 0
-    for part, size in _parts(store, document, only, advance):
+    for part, size in _parts(placed):
         if not depth and not (isinstance(part, Open) and size <= _SMALL):
             yield part
             continue
@@ -45,9 +50,7 @@ def read_document(
             gathering.clear()
 
 
-def _parts(
-    store: Store, document: int, only: Container[int | None] | None, advance: Callable[[int], None]
-) -> Iterator[tuple[Part, int]]:
+def _parts(placed: Iterator[tuple[Entry, Placed]]) -> Iterator[tuple[Part, int]]:
     stack: list[tuple[int, OwnPieces]] = [(0, OwnPieces(()))]
 
     def close_until(parent: int) -> Iterator[tuple[Part, int]]:
@@ -55,9 +58,10 @@ def _parts(
             yield from ((piece, 0) for piece in stack.pop()[1].rest())
             yield Close(), 0
 
-    for entry, (parent, _, offset, node) in _placed(store, document, only, advance):
-        yield from close_until(parent)
-        for piece in stack[-1][1].until(offset):
+    for entry, (parent, _, offset, node) in placed:
+        if stack[-1][0] != parent:
+            yield from close_until(parent)
+        for piece in stack[-1][1].until(offset) if stack[-1][1] else ():
             yield piece, 0
         if entry.table and isinstance(node, Element):
             stack.append((entry.key, OwnPieces(node.children)))
@@ -72,21 +76,39 @@ def _placed(
 ) -> Iterator[tuple[Entry, Placed]]:
     for batch in batches(store, document):
         wanted = [entry for entry in batch if entry.table or only is None or entry.key in only]
-        by_table: dict[str, list[int]] = defaultdict(list)
-        for entry in wanted:
-            by_table[entry.table].append(entry.key)
-        nodes = read_records(store, by_table.pop("", [])) | read_rows(store, by_table)
-        yield from ((entry, nodes[entry.key]) for entry in wanted)
+        yield from _beside_frame(store, wanted, read_records(store, [each.key for each in wanted if not each.table]))
         advance(len(batch))
+
+
+def _rendered(store: Store, document: int, advance: Callable[[int], None]) -> Iterator[tuple[Entry, Placed]]:
+    """After each batch that the renderer declines, it is asked less often."""
+    renderer, pause, waiting = Renderer(store, store.objects(Document).get(pk=document).indent), 0, 0
+    for batch in batches(store, document):
+        depths = {each.key: each.depth for each in batch if not each.table}
+        if waiting:
+            records, waiting = None, waiting - 1
+        else:
+            records = renderer.records(depths)
+            waiting, pause = (pause, 2 * pause + 1) if records is None else (0, 0)
+        yield from _beside_frame(store, batch, records or read_records(store, depths))
+        advance(len(batch))
+
+
+def _beside_frame(store: Store, batch: list[Entry], records: dict[int, Placed]) -> list[tuple[Entry, Placed]]:
+    by_table: dict[str, list[int]] = defaultdict(list)
+    for entry in (each for each in batch if each.table):
+        by_table[entry.table].append(entry.key)
+    nodes = records | read_rows(store, by_table)
+    return [(entry, nodes[entry.key]) for entry in batch]
 
 
 def batches(store: Store, document: int) -> Iterator[list[Entry]]:
     """The outline of a document, in portions that are cheap to hold."""
     entries = store.objects(OutlineEntry).filter(document=document).order_by("sequence")
-    fields, last = ("sequence", "key", "table", "size"), 0
+    fields, last = ("sequence", "key", "table", "size", "depth"), 0
     while page := entries.filter(sequence__gt=last).values_list(*fields)[:_ENTRIES_PER_BATCH]:
         batch, rows = [], 0
-        for entry in starmap(Entry, page):
+        for entry in map(Entry._make, page):
             batch.append(entry)
             rows += 1 if entry.table else entry.size
             if rows > _ROWS_PER_BATCH:

@@ -12,16 +12,18 @@ from lsdp.store.checks import Checker, Exceptions
 from lsdp.store.collation import collation_of
 from lsdp.store.conflicts import identifiers
 from lsdp.store.database import Change, Store
+from lsdp.store.engines.base import Row
+from lsdp.store.express import Express
 from lsdp.store.findings import Findings
 from lsdp.store.headwords import LONGEST, first_value, values
-from lsdp.store.indexing import Indexer
+from lsdp.store.indexing import Fields, Indexer
 from lsdp.store.models import Document, Record, Spelling
 from lsdp.store.shredding import Shredder, Slot
 from lsdp.store.words import composed, fold
 
 _COLUMNS = (
-    "key", "document_id", "element", "identifier", "headword", "gloss", "folded", "sort_key", "rhyme_key", "forms",
-    "file", "change",
+    "key", "document_id", "element", "identifier", "headword", "gloss", "forms", "file", "change",
+    "folded", "sort_key", "rhyme_key",
 )  # fmt: skip
 _MOST_SPELLINGS = 30
 
@@ -36,20 +38,31 @@ class Lister:
         self._collation = collation_of(model.customisation.station)
         self._rows = buffer.rows_of(Record, *_COLUMNS)
         self._spellings = buffer.rows_of(Spelling, "record_id", "text", "folded", "is_first")
+        self._drafts, self._fields = buffer.drafts(Record._meta.db_table, self._list), Fields(model.dtd)
 
     def add(self, record: Element, document: int, file: str, change: int) -> None:
+        found = self._fields.of(record)
+        self.add_known(record, found, self._fields.met_markup, document, file, change)
+
+    def add_known(
+        self, record: Element, found: list[str], has_markup: bool, document: int, file: str, change: int
+    ) -> None:
+        """For a record whose `Fields` have been gathered."""
         dtd, settings = self._model.dtd, self._model.customisation.element(record.name)
         identifier = next((value for _, value in identifiers(record, dtd)), "") if self._has_ids else ""
-        spellings = [value[:LONGEST] for *_, value in islice(values(settings.headword, record, dtd), _MOST_SPELLINGS)]
+        spellings = [each[2][:LONGEST] for each in islice(values(settings.headword, record, dtd), _MOST_SPELLINGS)]
         headword, gloss = spellings[0] if spellings else "", first_value(settings.gloss, record, dtd)
         if headword == identifier and _is_only_id(settings.headword, dtd.elements[record.name]):
             headword = ""
-        title = headword or identifier
+        forms = self.indexer.add(record, document, found, has_markup=has_markup)
+        row = (record.key, document, record.name, identifier, headword, gloss, forms, file, change)
+        self._drafts.append((row, headword or identifier, spellings))
+
+    def _list(self, row: Row, title: str, spellings: list[str]) -> None:
         for at, text in enumerate(dict.fromkeys(map(composed, spellings or filter(None, [title[:LONGEST]])))):
-            self._spellings.append((record.key, text, fold(text)[:IDENTIFIER_LENGTH], not at))
+            self._spellings.append((row[0], text, fold(text)[:IDENTIFIER_LENGTH], not at))
         keys = (fold(title)[:IDENTIFIER_LENGTH], self._collation.key(title), self._collation.rhyme_key(title))
-        forms = self.indexer.add(record, document)
-        self._rows.append((record.key, document, record.name, identifier, headword, gloss, *keys, forms, file, change))
+        self._rows.append(row + keys)
 
 
 def _is_only_id(path: ValuePath | None, declared: ElementType) -> bool:
@@ -73,14 +86,15 @@ class RecordWriter:
         self.findings = Findings(buffer, dtd, document.pk)
         self.checker = Checker(dtd, model.customisation, self.findings)
         self.lister = Lister(store, buffer)
+        self._express = Express(model.dtd, change, buffer, self.shredder, self.checker, self.findings)
         # For a record that is only stored anew, and not changed: the file that it came from, and its last change.
         self.origins: Mapping[int, tuple[str, int]] = {}
         self._origin = (document.pk, "" if file == document.name else file, change.number)
 
     def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
         """The record's key must be set."""
-        self.shredder.tree(record, slot, record.key, depth)
         self.findings.record = record.key
-        self.checker.tree(record, around)
+        found = self._express.write(record, slot, depth, around)
         self.findings.record = None
-        self.lister.add(record, self._origin[0], *self.origins.get(record.key, self._origin[1:]))
+        has_markup, document = self._express.fields.met_markup, self._origin[0]
+        self.lister.add_known(record, found, has_markup, document, *self.origins.get(record.key, self._origin[1:]))

@@ -11,14 +11,14 @@ from customisation.errors import Place, Refusal
 from generator.model import Model
 from generator.tables import ASIDES
 from lsdp.formats import limits
-from lsdp.formats.tree import Aside, Element, EntityStart, Flaw, Reference
+from lsdp.formats.tree import Aside, Element, EntityStart, Flaw, Node, Reference
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.cells import RowPlan, list_values, plan_row
 from lsdp.store.database import Change
 from lsdp.store.extras import ASIDE_KINDS, Extra, write_extra
 
 # No text of fewer characters can pass the limit in bytes.
-_SURELY_SMALL = limits.TEXT_SIZE // 4
+SURELY_SMALL = limits.TEXT_SIZE // 4
 _NOT_LAID_OUT = frozenset({str, Reference, EntityStart, Flaw})
 
 
@@ -68,7 +68,7 @@ class OwnText:
         """The text if it must be kept, with `extra` completed; None if it is only the usual layout."""
         self._is_usual &= self._end_run() == (self._margin if self._has_children else "") and not self._entities
         text = self._text.getvalue()
-        is_layout = plan.holds_only_elements and (self._is_usual or (len(text) > _SURELY_SMALL and text.isspace()))
+        is_layout = plan.holds_only_elements and (self._is_usual or (len(text) > SURELY_SMALL and text.isspace()))
         if is_layout or not (text or plan.text or plan.holds_only_elements):
             return None
         if self._entities:
@@ -100,14 +100,14 @@ class Shredder:
 
     def tree(self, element: Element, slot: tuple[int | None, int, int | None], record: int, depth: int) -> None:
         """Store an element whose key is set, and all inside it. Elements that have no key yet get one."""
-        plan = (None if element.attributes else self._plans.get(element.name)) or self._plan(element)
+        plan = (None if element.attributes else self._plans.get(element.name)) or self.plan(element)
         children = element.children
         if plan.is_plain and len(children) == 1 and plan.text and not element.spellings:
             # Most elements of a lexicon are this: a short text, and at most some plain attributes.
             only = children[0]
-            if type(only) is str and len(only) < _SURELY_SMALL:
+            if type(only) is str and len(only) < SURELY_SMALL:
                 given = element.attributes
-                if not given or sum(map(len, given.values())) < _SURELY_SMALL:
+                if not given or sum(map(len, given.values())) < SURELY_SMALL:
                     plan.rows.append((element.key, slot[0], record, slot[1], slot[2], None, only, *given.values()))
                     return
         extra: Extra = {}
@@ -128,7 +128,7 @@ class Shredder:
     def close(self, element: Element, slot: Slot, own: OwnText) -> str:
         """Store an element of the frame, whose children are already stored. Returns its text."""
         extra: Extra = {}
-        text = own.finish(self._plan(element), extra)
+        text = own.finish(self.plan(element), extra)
         self.row(element, slot, None, text, extra)
         return text or ""
 
@@ -140,7 +140,7 @@ class Shredder:
         text: str | None,
         extra: Extra,
     ) -> None:
-        plan = self._plan(element)
+        plan = self.plan(element)
         cells = plan.cells(element, extra) if element.attributes or plan.fixed else []
         if plan.text:
             cells.insert(0, cell := plan.text.to_cell(text or ""))
@@ -160,7 +160,7 @@ class Shredder:
         self._asides.append(row)
 
     def check_size(self, texts: list[str], element: Element | None) -> None:
-        if sum(map(len, texts)) > _SURELY_SMALL and sum(len(text.encode()) for text in texts) > limits.TEXT_SIZE:
+        if sum(map(len, texts)) > SURELY_SMALL and sum(len(text.encode()) for text in texts) > limits.TEXT_SIZE:
             raise self.too_large(element)
 
     def too_large(self, element: Element | None) -> Refusal:
@@ -168,20 +168,25 @@ class Shredder:
         place = Place(self._file, element.line, element.column) if element else Place(self._file, 1)
         return Refusal(f"{what} passes the limit of {limits.TEXT_SIZE:,} bytes. Divide it into parts.", place)
 
-    def _plan(self, element: Element) -> RowPlan:
+    def plan(self, element: Element) -> RowPlan:
         shape = (element.name, *element.attributes) if element.attributes else element.name
         if shape not in self._plans:
             self._plans[shape] = plan_row(self._model, self._buffer, element.name, tuple(element.attributes))
         return self._plans[shape]
 
+    def laid_out(self, element: Element, depth: int) -> list[Node] | None:
+        """What stands between the margins, if those are just as usual."""
+        nodes = element.children
+        if self.indent is None or not nodes:
+            return nodes
+        margins, nodes = nodes[::2], nodes[1::2]
+        margin = "\n" + self.indent * depth
+        is_usual = nodes and margins.pop() == margin and margins.count(margin + self.indent) == len(nodes)
+        return nodes if is_usual else None
+
     def _usually_placed(self, element: Element, depth: int) -> list[tuple[Element | Aside, int | None]] | None:
         """The children, if it is plain at a glance that only the usual layout lies between them."""
-        nodes = element.children
-        if self.indent is not None and nodes:
-            margin, nodes = "\n" + self.indent * depth, nodes[1::2]
-            if not nodes or element.children[::2] != [margin + self.indent] * len(nodes) + [margin]:
-                return None
-        if _NOT_LAID_OUT.isdisjoint(map(type, nodes)):
+        if (nodes := self.laid_out(element, depth)) is not None and _NOT_LAID_OUT.isdisjoint(map(type, nodes)):
             return [(node, None) for node in nodes]  # type: ignore[misc]
         return None
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from itertools import filterfalse
 
 import regex
 
@@ -16,6 +17,8 @@ _PLAIN = dict(zip("øłđħŧı’‘ʼʻ", "oldhti''''", strict=True))
 # Stands between two fields, so that a phrase is never found across them.
 BREAK = "|"
 FIELD_END = "\0"
+# Stands in a record's words before the fields that folding has changed.
+FOLDED_FROM_HERE = "#"
 _IGNORED = re.compile(f"[{IGNORED}]")
 _IN_WORD = regex.compile(r"[\p{L}\p{M}\p{N}]")
 _UNSPACED = regex.compile(r"[\p{Han}\p{Yi}\u3040-\u30ff\p{Bopomofo}\p{Line_Break=Complex_Context}]")
@@ -45,6 +48,7 @@ def _spaced(character: str) -> str:
 
 
 _FOLDING, _SPACING = _Table(_folded), _Table(_spaced)
+_ASCII_SPACING = bytes(code if code == 0 or chr(code).isalnum() else 32 for code in range(256))
 
 
 def composed(text: str) -> str:
@@ -64,3 +68,11 @@ def fold(text: str) -> str:
 def words(text: str) -> list[str]:
     """In a script that is written without spaces, each character is a word."""
     return text.translate(_SPACING).split()
+
+
+def listed_words(fields: list[str]) -> str:
+    """The words of fields, in any order of the fields, with a break before and after each."""
+    simple = FIELD_END.join(filter(str.isascii, fields)).encode().translate(_ASCII_SPACING).decode()
+    others = FIELD_END.join(filterfalse(str.isascii, fields)).translate(_SPACING)
+    spaced = FIELD_END.join(["", *filter(None, (simple, others)), ""]).replace(FIELD_END, f" {BREAK} ")
+    return f" {' '.join(spaced.split())} "

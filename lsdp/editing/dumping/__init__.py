@@ -74,9 +74,11 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     progress.begin("Dumping", store.objects(OutlineEntry).filter(document__in=documents).count())
     noted = partial(with_reviews, store) if request.management else iter
     if not is_partial:
+        read = partial(read_document, store, advance=progress.advance)
+        is_plain = syntax is not Syntax.SGML and not request.management
         return [
-            _file(store, each.name, [each], noted(read_document(store, each.pk, advance=progress.advance)), syntax)
-            for each in documents
+            _file(store, it.name, [it], noted(read(it.pk, as_xml=is_plain and it.syntax == Syntax.XML)), syntax)
+            for it in documents
         ]
     if request.query is not None:
         extract = extract_matches(store, read_query(store.model, request.query), progress)

@@ -2,6 +2,7 @@
 
 from customisation.errors import Refusal
 from lsdp.query.guided.address import read_query
+from lsdp.query.guided.candidates import candidates
 from lsdp.query.guided.comparing import compared
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Condition, Group, Match, Query, Scope, Test
@@ -10,14 +11,16 @@ from lsdp.query.terms import Search
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import SavedQuery
-from lsdp.store.sql import FALSE, TRUE, Sql, all_of, any_of, joined, negated, sql
+from lsdp.store.sql import FALSE, TRUE, Sql, all_of, among, any_of, joined, negated, sql
 
 _NEGATIVE = (Test.MISSING, Test.IS_NOT, Test.LACKS)
 
 
 class Compiler(Walker):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, *, is_for_all: bool = False) -> None:
+        """`is_for_all` says that every row of the element will be tested, and not just a few."""
         super().__init__(store)
+        self._reaches = Walk.gathers if is_for_all else Walk.reaches
         self._types: list[int] = []
 
     def matches(self, query: Query) -> Walk:
@@ -36,8 +39,8 @@ class Compiler(Walker):
         inner = all_of(parts) if group.match is Match.ALL else any_of(parts)
         inner = negated(inner) if group.match is Match.NONE else inner
         if not group.path.steps or group.scope is Scope.SAME:
-            return walk.reaches(inner)
-        return negated(walk.reaches(negated(inner) if group.scope is Scope.EVERY else inner))
+            return self._reaches(walk, inner)
+        return negated(self._reaches(walk, negated(inner) if group.scope is Scope.EVERY else inner))
 
     def of_type(self, at: At, key: int) -> Sql:
         """A type's own conditions, and those that it inherits."""
@@ -62,7 +65,7 @@ class Compiler(Walker):
             test = compared(self.store.engine, condition, walk, condition.path.holds(self.model, at.element))
         if condition.test is Test.EXACTLY:
             return self._exactly(walk, test, len(condition.values))
-        return negated(walk.reaches(test)) if condition.test in _NEGATIVE else walk.reaches(test)
+        return negated(self._reaches(walk, test)) if condition.test in _NEGATIVE else self._reaches(walk, test)
 
     def _about_element(self, at: At, condition: Condition) -> Sql | None:
         match condition.test:
@@ -88,9 +91,19 @@ class Compiler(Walker):
         return all_of([sql("({}) = {}", number, size), negated(walk.reaches(stranger))])
 
 
+def all_matches(store: Store, query: Query) -> Walk:
+    """For a statement that goes through all that the query finds."""
+    records = candidates(store, query)
+    walk = Compiler(store, is_for_all=records is None).matches(query)
+    if records is not None:
+        record = walk.end["id_record"]
+        walk.conditions.insert(0, any_of([among(record, records), sql("{} IS NULL", record)]))
+    return walk
+
+
 def matching(store: Store, query: Query, *columns: str) -> Sql:
     """A SELECT of these columns of the rows that match."""
-    walk = Compiler(store).matches(query)
+    walk = all_matches(store, query)
     return walk.select(Sql(", ".join(walk.end[each].text for each in columns)))
 
 

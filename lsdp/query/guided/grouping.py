@@ -45,7 +45,7 @@ class Class:
 
 def tally_statement(store: Store, query: Query) -> Sql:
     """A match that has several values counts once under each."""
-    compiler = Compiler(store)
+    compiler = Compiler(store, is_for_all=True)
     subject, values, is_joined = compiler.matches(query), list[Sql](), False
     key = subject.end["id_row"]
     for at, path in enumerate(query.columns, 1):

@@ -1,21 +1,24 @@
 """The list of what a query finds."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from customisation.values import read_decimal
 from lsdp.query.guided.comparing import shown
-from lsdp.query.guided.compiling import Compiler, matching, pairs
+from lsdp.query.guided.compiling import Compiler, all_matches, matching, pairs
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Query
+from lsdp.query.guided.walks import Walk
 from lsdp.store.batching import batched
 from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
 from lsdp.store.models import OutlineEntry, Record
-from lsdp.store.sql import Sql, among, sql
+from lsdp.store.sql import Sql, among, any_of, sql
+
+_FEW = 1_000
 
 
 @dataclass(frozen=True)
@@ -34,12 +37,15 @@ class Hit:
 
 @remembered(500)
 def count(store: Store, query: Query) -> int:
-    return int(store.run(Compiler(store).matches(query).select(Sql("COUNT(*)")))[0][0])
+    return int(store.run(all_matches(store, query).select(Sql("COUNT(*)")))[0][0])
 
 
 def statement(store: Store, query: Query) -> Sql:
     """The keys of the matches and of their records, in the order of the headwords."""
-    walk = Compiler(store).matches(query)
+    return _ordered(all_matches(store, query), query)
+
+
+def _ordered(walk: Walk, query: Query) -> Sql:
     row, record, way = walk.end["id_row"], walk.end["id_record"], Sql(" DESC" * (query.descends and not query.sort))
     walk.tables[0] = sql("{} LEFT JOIN lsdp_record r ON r.key = {}", walk.tables[0], record)
     return sql("{} ORDER BY r.sort_key{}, {}{}, {}", walk.select(sql("{}, {}", row, record)), way, record, way, row)
@@ -49,9 +55,41 @@ def page(store: Store, query: Query, start: int, most: int) -> tuple[list[Hit], 
     """Some of the matches, and how many there are."""
     if query.sort:
         return hits(store, query, (keys := _sorted(store, query))[start : start + most]), len(keys)
-    found = store.run(sql("{} LIMIT {} OFFSET {}", statement(store, query), most, start))
-    is_last = len(found) < most and (found or not start)
-    return hits(store, query, found), start + len(found) if is_last else count(store, query)
+    sizes, wanted, passed, reached = _by_record(store, query), list[int | None](), 0, 0
+    for record in _in_order(store, sizes, descends=query.descends):
+        reached += sizes[record]
+        wanted, passed = ([*wanted, record], passed) if reached > start else (wanted, reached)
+        if reached >= start + most:
+            break
+    walk = Compiler(store).matches(query)
+    column = walk.end["id_record"]
+    walk.conditions.insert(
+        0, any_of([among(column, filter(None, wanted)), *[sql("{} IS NULL", column)] * (None in wanted)])
+    )
+    found = store.run(sql("{} LIMIT {} OFFSET {}", _ordered(walk, query), most, start - passed))
+    return hits(store, query, found), sizes.total()
+
+
+@remembered(8)
+def _by_record(store: Store, query: Query) -> Counter[int | None]:
+    """One pass gives the total, and tells which records any page needs."""
+    walk = all_matches(store, query)
+    source = sql("({}) m", walk.select(sql("{} AS record", walk.end["id_record"])))
+    return Counter(store.engine.columns(store.connection, ["record"], source, is_simple=True)[0])
+
+
+def _in_order(store: Store, keys: Counter[int | None], *, descends: bool) -> Iterator[int | None]:
+    """Few are sorted. Many are picked out of the list, which is read only as far as need be."""
+    records = store.objects(Record).order_by(*(f"{'-' * descends}{each}" for each in ("sort_key", "key")))
+    listed = (records.filter(key__in=list(filter(None, keys))) if len(keys) <= _FEW else records).values_list(
+        "key", flat=True
+    )
+    outside, start, size = [None] * (None in keys), 0, _FEW + 1
+    yield from () if descends else outside
+    while stretch := list(listed[start : start + size]):
+        yield from filter(keys.__contains__, stretch)
+        start, size = start + size, 4 * size
+    yield from outside if descends else ()
 
 
 def batches(store: Store, query: Query) -> Iterator[list[Hit]]:

@@ -22,7 +22,7 @@ from lsdp.store.codecs import codec_of
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
 from lsdp.store.models import PlainValue, Revision
-from lsdp.store.sql import Sql, all_of, joined, sql
+from lsdp.store.sql import TRUE, Sql, all_of, joined, sql
 from lsdp.store.words import plain
 
 _NULL = Sql("NULL")
@@ -52,6 +52,8 @@ class Walk:
     # If some rows have their text in plain form elsewhere: how to look that up, and the text of the others.
     plain: Sql | None = None
     stored: Sql = _NULL
+    # If it only goes down: the key that it starts from, and the column of the first table that holds that key.
+    descent: tuple[Sql, Sql] | None = None
 
     def testing(self, test: Callable[[Sql], Sql]) -> Sql:
         """The same as `test(text)`, with one look-up however often the test names its value."""
@@ -63,6 +65,13 @@ class Walk:
         # SQLite takes the tables of a CROSS JOIN in the order given, which is the one that the indexes suit.
         source = sql(" FROM {}", joined(" CROSS JOIN ", self.tables)) if self.tables else Sql("")
         return sql("SELECT {}{} WHERE {}", what, source, all_of([*self.conditions, *conditions]))
+
+    def gathers(self, condition: Sql) -> Sql:
+        """The same as `reaches`, worked out once, from the far end. That is quicker for many starting points."""
+        if self.descent is None or condition == TRUE:
+            return self.reaches(condition)
+        backwards = Walk(self.end, self.tables[::-1], self.conditions[1:])
+        return sql("{} IN ({})", self.descent[0], backwards.select(self.descent[1], condition))
 
     def reaches(self, condition: Sql) -> Sql:
         return sql("EXISTS ({})", self.select(Sql("1"), condition)) if self.tables else condition
@@ -84,8 +93,12 @@ class Walker:
         walk = Walk(start)
         for step in path.steps:
             self._step(walk, step)
+            if walk.descent is None and all(each.goes_down for each in path.steps):
+                walk.descent = (start["id_row"], walk.end["id_parent"])
         if path.field == COUNT:
-            number = sql("({})", walk.select(sql("COUNT(DISTINCT {})", walk.end["id_row"])))
+            number = sql(
+                "({})", walk.select(Sql("COUNT(*)") if walk.descent else sql("COUNT(DISTINCT {})", walk.end["id_row"]))
+            )
             return Walk(start, text=number, typed=number)
         if path.field.startswith("#"):
             self._of_record(walk, path.field)

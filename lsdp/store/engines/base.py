@@ -15,7 +15,7 @@ from lsdp.store.sql import Sql
 Row = tuple[Any, ...]
 # How long a writer waits for another before it gives up.
 WAIT_SECONDS = 15
-# The words of each record, by `rowid`: `folded`, and `exact` where that differs. Each has a space on either side.
+# The words of each record, by `rowid`, each between spaces: `folded`; and `exact`, of the fields that folding changes.
 WORDS = "lsdp_words"
 
 
@@ -103,6 +103,14 @@ class Engine(ABC):
     def is_transient(self, error: Error) -> bool:
         """Whether the same work may succeed if it is done again."""
         return False
+
+    def columns(
+        self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool
+    ) -> Sequence[Sequence[Any]]:
+        """The result of a SELECT, column by column. `is_simple` says that none holds fractions."""
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {', '.join(names)} FROM {source.text}", source.parameters)
+            return list(zip(*cursor.fetchall(), strict=True)) or [()] * len(names)
 
     def tie_breakers(self, text: Sql) -> list[Sql]:
         """What a GROUP BY needs beside a text to keep every two texts apart."""

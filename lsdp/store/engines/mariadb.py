@@ -22,7 +22,7 @@ from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_sta
 from lsdp.store.engines.mariadb_errors import LOCK_WAIT_TIMEOUT, TRANSIENT, code_of
 from lsdp.store.engines.mariadb_leases import lease
 from lsdp.store.sql import Sql, sql
-from lsdp.store.words import BREAK
+from lsdp.store.words import BREAK, FOLDED_FROM_HERE
 
 # The default collation would take a for A and á, and ignore trailing spaces.
 _COLLATION = "utf8mb4_nopad_bin"
@@ -122,7 +122,7 @@ class MariaDb(Engine):
         return True
 
     def word_row(self, record: int, folded: str, exact: str | None) -> Row:
-        return (record, folded, exact, " ".join(map(_term, set(folded.split()) - {BREAK})))
+        return (record, folded, exact, " ".join(map(_term, set(folded.split()) - {BREAK, FOLDED_FROM_HERE})))
 
     def has_words(self, whole: Sequence[str], beginnings: Sequence[str]) -> Sql:
         terms = [*(f"+{_term(word)}" for word in whole), *(f"+{_term(word)}*" for word in beginnings)]

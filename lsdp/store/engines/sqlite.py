@@ -1,7 +1,9 @@
 """SQLite: a station is one file in the site's folder."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,8 @@ from generator.tables import IDENTIFIER_LENGTH, KEY, Column, ColumnType, Table
 from lsdp.store.engines import sqlite_guard
 from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement, is_swapped
 from lsdp.store.sql import Sql, sql
+
+_ROWS_AT_ONCE, _WIDEST_AT_ONCE = 50, 100
 
 
 class Sqlite(Engine):
@@ -34,7 +38,7 @@ class Sqlite(Engine):
     def station_settings(self, station: str) -> dict[str, Any]:
         # With mode=rw, a station whose file is gone is an error, not a new empty database.
         name = f"{self._path(station).as_uri()}?mode=rw"
-        pragmas = "PRAGMA cache_size=-32000; PRAGMA journal_size_limit=16000000"
+        pragmas = "PRAGMA page_size=8192; PRAGMA cache_size=-32000; PRAGMA journal_size_limit=16000000"
         options = {"timeout": WAIT_SECONDS, "init_command": pragmas}
         return {"ENGINE": "django.db.backends.sqlite3", "NAME": name, "OPTIONS": options}
 
@@ -71,8 +75,24 @@ class Sqlite(Engine):
             cursor.execute("PRAGMA journal_mode=WAL")
 
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None:
+        # A failure undoes the whole transaction, so there is no need for a journal of each statement.
+        single, whole = insert_statement(connection, table, columns, "?").replace("INSERT", "INSERT OR FAIL", 1), 0
         with connection.wrap_database_errors:
-            connection.connection.executemany(insert_statement(connection, table, columns, "?"), rows)
+            if len(rows) >= _ROWS_AT_ONCE and len(columns) <= _WIDEST_AT_ONCE:
+                several = single + f", ({', '.join('?' * len(columns))})" * (_ROWS_AT_ONCE - 1)
+                whole = len(rows) - len(rows) % _ROWS_AT_ONCE
+                cells = chain.from_iterable(rows)
+                connection.connection.executemany(several, zip(*[cells] * len(columns) * _ROWS_AT_ONCE, strict=False))
+            connection.connection.executemany(single, rows[whole:])
+
+    def columns(
+        self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool
+    ) -> Sequence[Sequence[Any]]:
+        if not is_simple:
+            return super().columns(connection, names, source, is_simple=is_simple)
+        # The driver takes several times as long over a cell as JSON does.
+        arrays = [f"json_group_array({each})" for each in names]
+        return [json.loads(each) for (each,) in super().columns(connection, arrays, source, is_simple=False)]
 
     def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
         if not is_swapped(connection, made, retired):
