@@ -18,12 +18,23 @@ _MOST_SHOWN = 90
 # These have thousands of signs, so a few serve as guides, at even steps.
 _VAST = regex.compile(r"[\p{Unified_Ideograph}\p{Yi}\p{Tangut}\p{Cuneiform}\p{Egyptian_Hieroglyphs}]")
 _GUIDES = 16
+_LONG, _CHANGES_BETWEEN_BARS = 1_000, 200
 _HIRAGANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)} | {
     ord(small): ord(small) + 1 for small in "ぁぃぅぇぉっゃゅょゎ"
 }
 
 
-@remembered(64)
+def _age(store: Store) -> object:
+    """In a long list an edit seldom brings a new letter, and the bar is not worked out again for each."""
+    size = sum(store.usage.get(store.model.schema.elements[each].name, 0) for each in store.model.records)
+    return (
+        store.state.change
+        if size < _LONG
+        else (store.state.change // _CHANGES_BETWEEN_BARS, size // _CHANGES_BETWEEN_BARS)
+    )
+
+
+@remembered(64, _age)
 def letters(store: Store, kind: str, *, by_rhyme: bool) -> list[str]:
     collation = collation_of(store.model.customisation.station)
     records = store.objects(Record).filter(element=kind) if kind else store.objects(Record)

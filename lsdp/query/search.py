@@ -43,7 +43,7 @@ def find(store: Store, search: Search, start: int, most: int, within: Sql = TRUE
         page, count = _page(store, tier, max(0, start - total), most - len(keys))
         keys += page
         total += count
-    records = store.objects(Record).in_bulk(keys)
+    records = store.by_key(Record, keys)
     return Found([records[key] for key in keys], total)
 
 

@@ -3,7 +3,7 @@
 import json
 import secrets
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -27,7 +27,7 @@ from lsdp.store.models import CustomRole, ModelVersion, Receipt, State, Usage
 from lsdp.store.permits import Permit
 from lsdp.store.retrying import note_commit, patiently
 from lsdp.store.routers import STATION_ALIAS_PREFIX
-from lsdp.store.sql import Sql
+from lsdp.store.sql import Sql, among, sql
 
 M = TypeVar("M", bound=models.Model)
 
@@ -72,9 +72,17 @@ class Store:
     def objects(self, kind: type[M]) -> models.QuerySet[M]:
         return kind._default_manager.using(self.connection.alias)
 
-    def select(self, sql: str, parameters: Sequence[Any] = ()) -> list[Row]:
+    def by_key(self, kind: type[M], keys: Collection[int]) -> dict[int, M]:
+        """As `in_bulk`, at a third of the cost, for a page of rows that have only numbers and text."""
+        options, alias = kind._meta, self.connection.alias
+        columns = ", ".join(self.quote(str(each.column)) for each in options.local_fields)
+        wanted = among(Sql(self.quote(str(options.pk.column))), keys)
+        rows = self.run(sql(f"SELECT {columns} FROM {options.db_table} WHERE {{}}", wanted))
+        return {each.pk: each for each in (kind.from_db(alias, (), row) for row in rows)}
+
+    def select(self, statement: str, parameters: Sequence[Any] = ()) -> list[Row]:
         with self.connection.cursor() as cursor:
-            cursor.execute(sql, parameters)
+            cursor.execute(statement, parameters)
             return list(cursor.fetchall())
 
     def run(self, statement: Sql) -> list[Row]:

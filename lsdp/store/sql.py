@@ -45,8 +45,8 @@ def negated(condition: Sql) -> Sql:
 
 
 def among(value: Sql, values: Iterable[object]) -> Sql:
-    listed = list(values)
-    return sql("{} IN ({})", value, joined(", ", listed)) if listed else FALSE
+    listed = tuple(values)
+    return sql("{} IN ({})", value, Sql(", ".join(["%s"] * len(listed)), listed)) if listed else FALSE
 
 
 def _connected(joint: str, conditions: list[Sql], neutral: Sql) -> Sql:

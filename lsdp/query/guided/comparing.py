@@ -52,7 +52,7 @@ def shown(value: object, holds: Holds) -> str | None:
 
 def _equal(walk: Walk, holds: Holds, values: tuple[str, ...]) -> Sql:
     if holds is Holds.TEXT:
-        return among(walk.text, map(plain, values))
+        return walk.testing(lambda value: among(value, map(plain, values)))
     # A value that does not fit its type is found as it is written.
     typed = {value: _bound(value, holds) if holds is Holds.COUNT else _typed(value, holds) for value in values}
     unfit = [plain(value) for value, each in typed.items() if each is None]

@@ -18,8 +18,7 @@ _NEGATIVE = (Test.MISSING, Test.IS_NOT, Test.LACKS)
 
 class Compiler(Walker):
     def __init__(self, store: Store, *, is_for_all: bool = False) -> None:
-        """`is_for_all` says that every row of the element will be tested, and not just a few."""
-        super().__init__(store)
+        super().__init__(store, is_for_all=is_for_all)
         self._reaches = Walk.gathers if is_for_all else Walk.reaches
         self._types: list[int] = []
 
@@ -91,10 +90,16 @@ class Compiler(Walker):
         return all_of([sql("({}) = {}", number, size), negated(walk.reaches(stranger))])
 
 
+def is_shallow(query: Query) -> bool:
+    """The SQL for all rows is nested deeper, and SQLite's parser has little room."""
+    groups = (each for each in query.where.parts if isinstance(each, Group))
+    return not any(isinstance(part, Group) for each in groups for part in each.parts)
+
+
 def all_matches(store: Store, query: Query) -> Walk:
     """For a statement that goes through all that the query finds."""
     records = candidates(store, query)
-    walk = Compiler(store, is_for_all=records is None).matches(query)
+    walk = Compiler(store, is_for_all=records is None and is_shallow(query)).matches(query)
     if records is not None:
         record = walk.end["id_record"]
         walk.conditions.insert(0, any_of([among(record, records), sql("{} IS NULL", record)]))

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from lsdp.query.guided.comparing import compared, shown
-from lsdp.query.guided.compiling import Compiler, from_subject, pairs
+from lsdp.query.guided.compiling import Compiler, from_subject, is_shallow, pairs
 from lsdp.query.guided.paths import COUNT, Holds, Path
 from lsdp.query.guided.queries import Condition, Query, Test, having
 from lsdp.query.guided.results import statement, value_order
@@ -45,7 +45,7 @@ class Class:
 
 def tally_statement(store: Store, query: Query) -> Sql:
     """A match that has several values counts once under each."""
-    compiler = Compiler(store, is_for_all=True)
+    compiler = Compiler(store, is_for_all=is_shallow(query))
     subject, values, is_joined = compiler.matches(query), list[Sql](), False
     key = subject.end["id_row"]
     for at, path in enumerate(query.columns, 1):

@@ -16,7 +16,7 @@ from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
 from lsdp.store.models import OutlineEntry, Record
-from lsdp.store.sql import Sql, among, any_of, sql
+from lsdp.store.sql import FALSE, TRUE, Sql, among, any_of, sql
 
 _FEW = 1_000
 
@@ -55,39 +55,43 @@ def page(store: Store, query: Query, start: int, most: int) -> tuple[list[Hit], 
     """Some of the matches, and how many there are."""
     if query.sort:
         return hits(store, query, (keys := _sorted(store, query))[start : start + most]), len(keys)
-    sizes, wanted, passed, reached = _by_record(store, query), list[int | None](), 0, 0
+    (sizes, are_records), wanted, passed, reached = _by_record(store, query), list[int | None](), 0, 0
     for record in _in_order(store, sizes, descends=query.descends):
         reached += sizes[record]
-        wanted, passed = ([*wanted, record], passed) if reached > start else (wanted, reached)
+        if reached <= start:
+            passed = reached
+            continue
+        wanted.append(record)
         if reached >= start + most:
             break
+    if are_records:
+        return hits(store, query, [(key, key) for key in filter(None, wanted)]), len(sizes)
     walk = Compiler(store).matches(query)
-    column = walk.end["id_record"]
-    walk.conditions.insert(
-        0, any_of([among(column, filter(None, wanted)), *[sql("{} IS NULL", column)] * (None in wanted)])
-    )
+    outside = sql("{} IS NULL", walk.end["id_record"]) if None in wanted else FALSE
+    walk.conditions.insert(0, any_of([among(walk.end["id_record"], filter(None, wanted)), outside]))
     found = store.run(sql("{} LIMIT {} OFFSET {}", _ordered(walk, query), most, start - passed))
     return hits(store, query, found), sizes.total()
 
 
 @remembered(8)
-def _by_record(store: Store, query: Query) -> Counter[int | None]:
-    """One pass gives the total, and tells which records any page needs."""
-    walk = all_matches(store, query)
-    source = sql("({}) m", walk.select(sql("{} AS record", walk.end["id_record"])))
-    return Counter(store.engine.columns(store.connection, ["record"], source, is_simple=True)[0])
+def _by_record(store: Store, query: Query) -> tuple[Counter[int | None], bool]:
+    """How many matches each record has, and whether the matches are those records. One pass so serves every page."""
+    walk, names = all_matches(store, query), ["id_record", *["id_row"] * (query.element in store.model.records)]
+    columns = [walk.end[each].text for each in names]
+    records, *rows = store.engine.columns(store.connection, columns, walk.source(), is_simple=True)
+    return Counter(records), rows == [records]
 
 
 def _in_order(store: Store, keys: Counter[int | None], *, descends: bool) -> Iterator[int | None]:
     """Few are sorted. Many are picked out of the list, which is read only as far as need be."""
-    records = store.objects(Record).order_by(*(f"{'-' * descends}{each}" for each in ("sort_key", "key")))
-    listed = (records.filter(key__in=list(filter(None, keys))) if len(keys) <= _FEW else records).values_list(
-        "key", flat=True
-    )
+    way, known = Sql(" DESC" * descends), among(Sql("r.key"), filter(None, keys)) if len(keys) <= _FEW else TRUE
+    listed = sql("SELECT r.key FROM lsdp_record r WHERE {} ORDER BY r.sort_key{}, r.key{}", known, way, way)
     outside, start, size = [None] * (None in keys), 0, _FEW + 1
     yield from () if descends else outside
-    while stretch := list(listed[start : start + size]):
-        yield from filter(keys.__contains__, stretch)
+    while start < _FEW or len(keys) > _FEW:
+        if not (stretch := store.run(sql("{} LIMIT {} OFFSET {}", listed, size, start))):
+            break
+        yield from (key for (key,) in stretch if key in keys)
         start, size = start + size, 4 * size
     yield from outside if descends else ()
 
@@ -98,14 +102,15 @@ def batches(store: Store, query: Query) -> Iterator[list[Hit]]:
 
 
 def hits(store: Store, query: Query, found: Sequence[tuple[int, int | None]]) -> list[Hit]:
-    records = store.objects(Record).in_bulk({record for _, record in found if record})
-    frames = store.objects(OutlineEntry).in_bulk([row for row, record in found if not record])
+    records = store.by_key(Record, {record for _, record in found if record})
+    outside = [row for row, record in found if not record]
+    frames = store.objects(OutlineEntry).in_bulk(outside) if outside else {}
     columns = [_column(store, query, path, [row for row, _ in found]) for path in query.columns] if found else []
     return [
         Hit(
             row,
             (records[record] if record else frames[row]).document_id,
-            records.get(record),
+            records.get(record or 0),
             [column.get(row, []) for column in columns],
         )
         for row, record in found

@@ -21,7 +21,7 @@ from lsdp.query.guided.paths import (
 from lsdp.store.codecs import codec_of
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
-from lsdp.store.models import PlainValue, Revision
+from lsdp.store.models import Revision
 from lsdp.store.sql import TRUE, Sql, all_of, joined, sql
 from lsdp.store.words import plain
 
@@ -52,19 +52,29 @@ class Walk:
     # If some rows have their text in plain form elsewhere: how to look that up, and the text of the others.
     plain: Sql | None = None
     stored: Sql = _NULL
+    # Where all rows will be tested: how to find all that have such a text.
+    all_plain: Sql | None = None
     # If it only goes down: the key that it starts from, and the column of the first table that holds that key.
     descent: tuple[Sql, Sql] | None = None
 
     def testing(self, test: Callable[[Sql], Sql]) -> Sql:
-        """The same as `test(text)`, with one look-up however often the test names its value."""
+        """True just where `test(text)` is, with fewer look-ups."""
         if self.plain is None:
             return test(self.text)
+        if self.all_plain:
+            choice = "({} AND NOT EXISTS (SELECT 1 {}) OR {} IN (SELECT p.row {} AND {}))"
+            return sql(choice, test(self.stored), self.plain, self.end["id_row"], self.all_plain, test(Sql("p.text")))
+        return self.looking_up(test)
+
+    def looking_up(self, test: Callable[[Sql], Sql]) -> Sql:
         return sql("COALESCE((SELECT {} {} LIMIT 1), {})", test(Sql("p.text")), self.plain, test(self.stored))
 
     def select(self, what: Sql, *conditions: Sql) -> Sql:
+        return sql("SELECT {} FROM {}" if self.tables else "SELECT {}{}", what, self.source(*conditions))
+
+    def source(self, *conditions: Sql) -> Sql:
         # SQLite takes the tables of a CROSS JOIN in the order given, which is the one that the indexes suit.
-        source = sql(" FROM {}", joined(" CROSS JOIN ", self.tables)) if self.tables else Sql("")
-        return sql("SELECT {}{} WHERE {}", what, source, all_of([*self.conditions, *conditions]))
+        return sql("{} WHERE {}", joined(" CROSS JOIN ", self.tables), all_of([*self.conditions, *conditions]))
 
     def gathers(self, condition: Sql) -> Sql:
         """The same as `reaches`, worked out once, from the far end. That is quicker for many starting points."""
@@ -80,8 +90,9 @@ class Walk:
 class Walker:
     """Makes the parts of one statement."""
 
-    def __init__(self, store: Store) -> None:
-        self.store, self.model = store, store.model
+    def __init__(self, store: Store, *, is_for_all: bool = False) -> None:
+        """`is_for_all` says that every row of the element will be tested, and not just a few."""
+        self.store, self.model, self.is_for_all = store, store.model, is_for_all
         self._numbers = count(1)
 
     def start(self, element: str) -> Walk:
@@ -157,11 +168,15 @@ class Walker:
             walk.text = _first_of(sql("CAST({} AS CHAR)", cell), kept, *(fallback if attribute else [""]))
             return
         walk.text = walk.stored = _first_of(cell, *fallback)
-        if (at.element, attribute or "") in _untidy_fields(self.store):
+        if _is_ever_untidy(self.store, at.element, attribute or ""):
             walk.plain = sql(
                 "FROM lsdp_plain_value p WHERE p.row = {} AND p.attribute = {}", at["id_row"], attribute or ""
             )
-            walk.text = walk.testing(lambda value: value)
+            walk.text = walk.looking_up(lambda value: value)
+            every = sql(
+                "FROM lsdp_plain_value p WHERE p.element = {} AND p.attribute = {}", at.element, attribute or ""
+            )
+            walk.all_plain = every if self.is_for_all else None
 
     def _typed(self, at: At, column: Column, cell: Sql, kept: Sql, default: str | None) -> Sql:
         usual = codec_of(column, self.model.dtd.elements[at.element]).to_cell(default) if default else None
@@ -216,6 +231,10 @@ def _first_of(value: Sql, *others: object) -> Sql:
     return sql("COALESCE({})", joined(", ", [value, *others])) if others else value
 
 
-@remembered(32)
-def _untidy_fields(store: Store) -> set[tuple[str, str]]:
-    return set(store.objects(PlainValue).values_list("element", "attribute").distinct())
+@remembered(500)
+def _is_ever_untidy(store: Store, element: str, attribute: str) -> bool:
+    return bool(
+        store.run(
+            sql("SELECT 1 FROM lsdp_plain_value WHERE element = {} AND attribute = {} LIMIT 1", element, attribute)
+        )
+    )

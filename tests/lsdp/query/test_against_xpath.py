@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from lsdp.query.guided import results
+from lsdp.query.guided import candidates, results
 from lsdp.query.guided.address import address_of, read_query
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.wording import sentence
@@ -17,12 +17,16 @@ QUERIES = int(os.environ.get("LSDP_TEST_QUERIES", 20))
 
 def keys(store, query):
     with store.budget(120):
-        return sorted(row for row, _ in store.run(results.statement(store, query)))
+        rows = [row for row, _ in store.run(results.statement(store, query))]
+        hits, total = results.page(store, query, 0, 30)
+    assert ([hit.row for hit in hits], total) == (rows[:30], len(rows))
+    return sorted(rows)
 
 
 @pytest.mark.corpus
 @pytest.mark.parametrize("name", CASES)
-def test_generated_queries_find_what_xpath_finds(any_site, tmp_path, name):
+def test_generated_queries_find_what_xpath_finds(any_site, tmp_path, name, monkeypatch):
+    monkeypatch.setattr(candidates, "SMALLEST", 0)
     case = Case.copied(name, tmp_path)
     files = case.small_files[: 1 + QUERIES // 20]
     any_site.run("create", "s", *case.dtd, *files, "--on-conflict", "keep")

@@ -182,6 +182,7 @@ def test_the_deepest_query_that_the_builder_allows_runs(any_site):
     )
     last = "&c1.1.1.1.1=sense&c1.1.1.1.1=def&c1.1.1.1.1.test=lacks&c1.1.1.1.1.v=river"
     assert found(any_site, f"element=entry&col1=hw&sort=1{groups}{last}") == ["river", "run"]
+    assert found(any_site, f"element=entry{groups}{last}") == ["river", "run"]
 
 
 def test_a_worklist_lists_the_records_and_keeps_the_one_just_mended(any_site, admin_client):
