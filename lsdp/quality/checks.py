@@ -204,5 +204,5 @@ def _rarer_form(store: Store) -> int:
     """0 if the station keeps to one."""
     records = store.objects(Record)
     decomposed = records.filter(forms__in=[Forms.DECOMPOSED, _BOTH]).count()
-    composed = decomposed and records.filter(forms__in=[Forms.COMPOSED, _BOTH]).count()
+    composed = decomposed and records.filter(forms__in=[Forms.COMPOSED, _BOTH])[:decomposed].count()
     return composed and (Forms.COMPOSED if composed < decomposed else Forms.DECOMPOSED)

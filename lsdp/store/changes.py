@@ -164,7 +164,9 @@ class Changes:
         return set(self._store.objects(Identifier).filter(record__in=keys).values_list("value", flat=True))
 
     def _recheck_references(self, keys: list[int], known: set[str]) -> None:
-        check_references(self._store, Q(record__in=keys) | Q(value__in=known | self._identifiers(keys)))
+        values = known | self._identifiers(keys)
+        if values or self._store.objects(Link).filter(record__in=keys).exists():
+            check_references(self._store, Q(record__in=keys) | Q(value__in=values))
 
     def _recheck_content(self, spot: Spot) -> None:
         store, parent = self._store, spot.slot.parent

@@ -47,10 +47,9 @@ def delete_records(store: Store, buffer: RowBuffer, keys: Sequence[int]) -> None
         return
     for table in store.usage:
         delete_rows(store, buffer, table, RECORD, keys)
-    for kind in (Identifier, Link, Problem, PlainValue, Spelling):
-        store.objects(kind).filter(record__in=keys).delete()
-    store.run(sql(f"DELETE FROM {WORDS} WHERE {{}}", among(Sql("rowid"), keys)))
-    store.objects(Record).filter(key__in=keys).delete()
+    derived = {kind._meta.db_table: "record_id" for kind in (Identifier, Link, Problem, PlainValue, Spelling)}
+    for table, column in (derived | {WORDS: "rowid", Record._meta.db_table: store.quote("key")}).items():
+        store.run(sql(f"DELETE FROM {table} WHERE {{}}", among(Sql(column), keys)))
 
 
 def delete_rows(store: Store, buffer: RowBuffer, table: str, by: Column, keys: Sequence[int]) -> None:

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from lxml import html
 
-from tests.support.editor import as_sent
+from tests.support.forms import as_sent
 
 TURNS = 60
 CLIENTS = 20

@@ -15,12 +15,12 @@ from lsdp.store.models import Record
 
 _RECORDS = 150
 _OF_EACH_KIND = 20
-_CHANGES_BETWEEN_SAMPLES = 20
+_SMALL, _CHANGES_BETWEEN_SAMPLES = 500, 100
 _CHANGES_OF_DTD_REMEMBERED = 10
 _KEPT = 16
 _MOST_VALUES = 40
 _SETTLED = 0.95
-_cache: OrderedDict[tuple[str, int, int], "Habits"] = OrderedDict()
+_cache: OrderedDict[tuple[str, int, object], "Habits"] = OrderedDict()
 _lock = Lock()
 
 
@@ -99,13 +99,10 @@ class Habits:
 
 
 def habits_of(store: Store) -> Habits:
-    # A young station learns from each change.
-    change = store.state.change
-    stamp = (
-        store.state.token,
-        store.model.version,
-        change if change < _CHANGES_BETWEEN_SAMPLES else -(change // _CHANGES_BETWEEN_SAMPLES),
-    )
+    # A small station learns from each change.
+    rows = sum(store.usage.values())
+    age = store.state.change if rows < _SMALL else (store.state.change // _CHANGES_BETWEEN_SAMPLES, rows.bit_length())
+    stamp = (store.state.token, store.model.version, age)
     with _lock:
         habits = _cache.pop(stamp, None) or Habits(store.model, _sample(store), _novelties(store))
         _cache[stamp] = habits

@@ -8,7 +8,8 @@ from lxml import html
 from generator.domains import domain
 from lsdp.editing.suggestions import suggestions
 from lsdp.store import remodelling
-from tests.support.editor import Editor, as_sent, key_of
+from tests.support.editor import Editor, key_of
+from tests.support.forms import as_sent
 from tests.support.samples import DTD, LINKED, entry, lexicon
 
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 5_000

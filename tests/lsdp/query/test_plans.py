@@ -32,8 +32,6 @@ def scanned(site, seen):
     """The large tables that these statements read from end to end."""
     with site.store() as store, store.budget():
         reading = (each for each in seen if each[0].startswith(("SELECT", "DELETE", "UPDATE")))
-        # The sample for the habits stops after a few rows.
-        reading = (each for each in reading if "id_record = id_row ORDER BY id_row LIMIT" not in each[0])
         steps = [
             row[3].split() for text, values in reading for row in store.select(f"EXPLAIN QUERY PLAN {text}", values)
         ]
@@ -56,7 +54,7 @@ def test_daily_work_scans_no_table_and_takes_few_statements(long, admin_client):
         editor.save,
         *(lambda it=it: admin_client.get(f"/s/s/{it}") for it in ("?from=0", "?q=w0123", f"entries/{key}/")),
     ]
-    for step, most in zip(steps, (90, 35, 35, 35), strict=True):
+    for step, most in zip(steps, (80, 35, 35, 35), strict=True):
         with watching() as seen:
             step()
         assert (scanned(long, seen), len(seen) <= most) == ([], True), len(seen)
