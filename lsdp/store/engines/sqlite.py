@@ -33,7 +33,8 @@ class Sqlite(Engine):
 
     def site_settings(self) -> dict[str, Any]:
         options = {"timeout": WAIT_SECONDS, "transaction_mode": "IMMEDIATE", "init_command": "PRAGMA journal_mode=WAL"}
-        return {"ENGINE": "django.db.backends.sqlite3", "NAME": self._home / "site.sqlite3", "OPTIONS": options}
+        name = self._home / "site.sqlite3"
+        return {"ENGINE": "django.db.backends.sqlite3", "NAME": name, "OPTIONS": options, "CONN_MAX_AGE": None}
 
     def station_settings(self, station: str) -> dict[str, Any]:
         # With mode=rw, a station whose file is gone is an error, not a new empty database.
