@@ -83,7 +83,8 @@ def open_files(paths: Iterable[Path]) -> list[InputFile]:
 
 def _zip_members(path: Path) -> list[InputFile]:
     with _reading(path.name):
-        archive = zipfile.ZipFile(path)
+        # A forked reader moves the position in this file, which a buffer would not know.
+        archive = zipfile.ZipFile(path.open("rb", buffering=0))
     members = [each for each in archive.infolist() if not each.is_dir() and not _is_litter(each.filename)]
     if sum(member.file_size for member in members) > _allowance(path):
         raise _too_large(path.name, _allowance(path))

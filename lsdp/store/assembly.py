@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 
+from generator.model import Model
 from generator.tables import ASIDES, KEY, PARENT, POSITION, RECORD, VALUE, Column, Table, TableKind
 from lsdp.formats.tree import Element, Node, Reference
 from lsdp.store.codecs import to_text
@@ -65,7 +66,7 @@ def read_records(store: Store, keys: Collection[int]) -> dict[int, Placed]:
     nodes: dict[int, Placed] = {}
     for table in tables:
         if table.kind is not TableKind.LIST:
-            add_nodes(store, nodes, table, select_rows(store, table, RECORD, keys), lists)
+            add_nodes(store.model, nodes, table, select_rows(store, table, RECORD, keys), lists)
     records = {key: nodes.pop(key) for key in keys if key in nodes}
     for parent_key, group in groupby(sorted(nodes.values(), key=itemgetter(0, 1)), key=itemgetter(0)):
         parent = (nodes.get(parent_key) or records[parent_key])[3]
@@ -89,7 +90,11 @@ def read_rows(store: Store, keys: Mapping[str, Collection[int]]) -> dict[int, Pl
             each for (owner, _), each in schema.lists.items() if owner == table.element and each.name in store.usage
         ]
         add_nodes(
-            store, nodes, table, select_rows(store, table, KEY, wanted), _read_lists(store, listed, PARENT, wanted)
+            store.model,
+            nodes,
+            table,
+            select_rows(store, table, KEY, wanted),
+            _read_lists(store, listed, PARENT, wanted),
         )
     return nodes
 
@@ -110,7 +115,7 @@ def _read_lists(store: Store, tables: list[Table], by: Column, keys: Collection[
     return lists
 
 
-def add_nodes(store: Store, nodes: dict[int, Placed], table: Table, rows: list[Row], lists: _Lists) -> None:
+def add_nodes(model: Model, nodes: dict[int, Placed], table: Table, rows: list[Row], lists: _Lists) -> None:
     if table == ASIDES:
         for key, parent, _, position, offset, stored, text, kind, name in rows:
             node: Node = Element(name, key=key) if kind == UNDECLARED else ASIDE_TYPES[kind](text)
@@ -118,7 +123,7 @@ def add_nodes(store: Store, nodes: dict[int, Placed], table: Table, rows: list[R
                 _complete(node, text, read_extra(stored) if stored else _NO_EXTRA, {}, ())
             nodes[key] = (parent or 0, position, offset, node)
         return
-    name, has_text, declared = table.element, table.text, store.model.dtd.elements[table.element].attributes
+    name, has_text, declared = table.element, table.text, model.dtd.elements[table.element].attributes
     columns = [(at, each.attribute, to_text(each)) for at, each in enumerate(table.columns) if each.attribute]
     read_text = to_text(table.text) if table.text else str
     for row in rows:

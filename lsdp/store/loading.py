@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from customisation.errors import Place
-from generator.dtd.declarations import Syntax
+from generator.dtd.declarations import EntityKind, Syntax
+from generator.model import Model
 from lsdp.formats.alignment import adopt_keys
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.expansion import keep_declared
@@ -86,10 +87,13 @@ class _Load:
     def run(self, advance: Callable[[int], None]) -> Loaded:
         source, (_, writer) = self._source, self._writer(self._document.pk)
         needs_station = self._twin or (self._conflicts.can_arise and self._on_conflict is not OnConflict.KEEP)
-        if relay.IS_POSSIBLE and source.text.length >= LONG and not needs_station:
-            root, records, self._change.next_key = relay.relayed(self._buffer, partial(self._read, writer), advance)
+        # What is learnt of included files would stay in the other process.
+        includes = any(each.kind is EntityKind.EXTERNAL for each in source.dtd.entities.values())
+        read = partial(self._read, self._store.model, writer)
+        if relay.IS_POSSIBLE and source.text.length >= LONG and not (needs_station or includes):
+            root, records, self._change.next_key = relay.relayed(self._buffer, read, advance)
         else:
-            root, records, _ = self._read(writer, advance)
+            root, records, _ = read(advance)
         if self._twin and self._on_conflict is OnConflict.FAIL:
             raise Conflict(f"This file is already loaded, as {self._twin.name}.", Place(source.name, 1))
         if root:
@@ -110,9 +114,10 @@ class _Load:
             )
         return Loaded(source.name, name, records, len(self._replaced), self._skipped)
 
-    def _read(self, writer: RecordWriter, advance: Callable[[int], None]) -> tuple[Element | None, int, int]:
+    def _read(
+        self, model: Model, writer: RecordWriter, advance: Callable[[int], None]
+    ) -> tuple[Element | None, int, int]:
         """Returns the root, the number of records added, and the next key."""
-        model = self._store.model
         frames = FrameWriter(model, self._change, self._buffer, writer, self._admit)
         frames.write(self._source.parts(model.root, model.records, advance))
         return frames.root, frames.records, self._change.next_key

@@ -1,19 +1,24 @@
 """Reads a stored document from start to end, a batch of its outline at a time."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
-from lsdp.formats.tree import Close, Element, Open, Part, gather
+from django.db.models import Sum
+
+from lsdp.formats.tree import Close, Element, Open, Part, Written, gather
+from lsdp.store import relay
 from lsdp.store.assembly import OwnPieces, Placed, read_records, read_rows
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
-from lsdp.store.rendering import Renderer
+from lsdp.store.rendering import Batch, Renderer, fetch
 
 _ENTRIES_PER_BATCH = 900
 _ROWS_PER_BATCH = 20_000
 # An element of the frame with no more rows than this is delivered as a whole tree.
 _SMALL = 2_000
+# A document of so many is worth a second process.
+MANY_ROWS = 100_000
 
 
 class Entry(NamedTuple):
@@ -82,16 +87,30 @@ def _placed(
 
 def _rendered(store: Store, document: int, advance: Callable[[int], None]) -> Iterator[tuple[Entry, Placed]]:
     """After each batch that the renderer declines, it is asked less often."""
-    renderer, pause, waiting = Renderer(store, store.objects(Document).get(pk=document).indent), 0, 0
-    for batch in batches(store, document):
-        depths = {each.key: each.depth for each in batch if not each.table}
-        if waiting:
-            records, waiting = None, waiting - 1
+    renderer = Renderer(store.model, store.objects(Document).get(pk=document).indent)
+    under_way, pause, waiting = deque[tuple[list[Entry], Batch | None]](), 0, 0
+
+    def fetched() -> Iterator[Batch | None]:
+        nonlocal waiting
+        for entries in batches(store, document):
+            batch = None if waiting > 0 else fetch(store, {each.key: each.depth for each in entries if not each.table})
+            waiting -= 1
+            under_way.append((entries, batch))
+            yield batch
+
+    size = store.objects(OutlineEntry).filter(document=document, depth=0).aggregate(rows=Sum("size"))["rows"] or 0
+    for texts in (relay.mapped if relay.IS_POSSIBLE and size >= MANY_ROWS else map)(renderer.records, fetched()):
+        entries, batch = under_way.popleft()
+        if batch and texts is not None:
+            records: dict[int, Placed] = {
+                key: (up, at, offset, Written(texts[key])) for key, up, at, offset in batch.tops
+            }
+            pause = 0
         else:
-            records = renderer.records(depths)
-            waiting, pause = (pause, 2 * pause + 1) if records is None else (0, 0)
-        yield from _beside_frame(store, batch, records or read_records(store, depths))
-        advance(len(batch))
+            records = read_records(store, [each.key for each in entries if not each.table])
+            waiting, pause = (pause, 2 * pause + 1) if batch else (waiting, pause)
+        yield from _beside_frame(store, entries, records)
+        advance(len(entries))
 
 
 def _beside_frame(store: Store, batch: list[Entry], records: dict[int, Placed]) -> list[tuple[Entry, Placed]]:

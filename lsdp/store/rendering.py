@@ -3,21 +3,38 @@ a text, an unusual layout or undeclared elements; those are assembled and writte
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import repeat
+from typing import Any, NamedTuple
 
-from generator.tables import ASIDES, EXTRA, KEY, OFFSET, PARENT, POSITION, RECORD, TEXT, ColumnType, Table, TableKind
-from lsdp.formats.tree import Comment, Element, Instruction, Written
+from customisation.errors import Refusal
+from generator.model import Model
+from generator.tables import (
+    ASIDES,
+    EXTRA,
+    KEY,
+    OFFSET,
+    PARENT,
+    POSITION,
+    RECORD,
+    ROW_COLUMNS,
+    TEXT,
+    ColumnType,
+    Table,
+    TableKind,
+)
+from lsdp.formats.tree import Comment, Element, Instruction
 from lsdp.formats.xml.writer import XmlWriter
 from lsdp.store.assembly import Placed, add_nodes
 from lsdp.store.database import Store
-from lsdp.store.engines.base import Row
+from lsdp.store.engines.base import Packed, Row, unpacked
 from lsdp.store.models import Record
 from lsdp.store.sql import Sql, among, sql
 
 # A row's place as one number. No record is long enough to have more children in one element.
 _PLACES = 1 << 24
 _PLACE = f"{PARENT.name} * {_PLACES} + {POSITION.name}"
+_TOP = ", ".join(each.name for each in (KEY, PARENT, POSITION, OFFSET))
 _REMEMBERED = 5_000
 # Of an element that holds elements: its key, its start tag without the `>`, and its end tag.
 _Branch = tuple[int, str, str]
@@ -27,40 +44,67 @@ class _Unusual(Exception):
     pass
 
 
+class Batch(NamedTuple):
+    # Of each record: its key, parent, position and offset; and by key, its depth.
+    tops: list[Row]
+    depths: dict[int, int]
+    # By table: the place of each row, its key if it holds elements, its extra, its text and its attributes.
+    columns: dict[str, Packed]
+
+
+def fetch(store: Store, depths: dict[int, int]) -> Batch | None:
+    """`depths` has the keys of the records. None if it is already plain that one of them is unusual."""
+    batch, wanted = Batch([], depths, {}), _condition(store, depths)
+    for table in map(store.model.schema.by_name.__getitem__, store.usage):
+        name = Sql(store.quote(table.name))
+        source = sql("{} WHERE {}", name, wanted)
+        if table.kind is TableKind.LIST:
+            if store.run(sql("SELECT 1 FROM {} LIMIT 1", source)):
+                return None
+            continue
+        own = (*[KEY] * _is_branch(store.model, table), EXTRA, *table.columns[len(ROW_COLUMNS) :])
+        names = [_PLACE, *(store.quote(each.name) for each in own)]
+        is_simple = all(each.type is not ColumnType.DECIMAL for each in own)
+        batch.columns[table.name] = store.engine.columns(store.connection, names, source, is_simple=is_simple)
+        if table.element in store.model.records:
+            batch.tops.extend(store.run(sql(f"SELECT {_TOP} FROM {{}} WHERE {{}}", name, among(Sql(KEY.name), depths))))
+    return batch
+
+
+def _condition(store: Store, keys: Collection[int]) -> Sql:
+    """A range where that picks the same, as it does until records are moved about."""
+    span = (min(keys, default=0), max(keys, default=0))
+    is_range = store.objects(Record).filter(key__range=span)[: len(keys) + 1].count() == len(keys)
+    return sql(f"{RECORD.name} BETWEEN {{}} AND {{}}", *span) if is_range else among(Sql(RECORD.name), keys)
+
+
+def _is_branch(model: Model, table: Table) -> bool:
+    return table != ASIDES and model.dtd.elements[table.element].holds_only_elements
+
+
 class Renderer:
-    def __init__(self, store: Store, indent: str | None) -> None:
-        self._store, self._indent = store, indent
-        self._writer = XmlWriter(store.model.dtd, indent)
-        self._tables = [store.model.schema.by_name[name] for name in store.usage]
-        self._start_tags = {it: lru_cache(_REMEMBERED)(partial(self._start_tag, it)) for it in self._tables}
-        self._whole = {it: lru_cache(_REMEMBERED)(partial(self._leaf, it)) for it in self._tables}
+    def __init__(self, model: Model, indent: str | None) -> None:
+        self._model, self._indent = model, indent
+        self._writer = XmlWriter(model.dtd, indent)
+        self._remembered = cache(lambda work, table: lru_cache(_REMEMBERED)(partial(work, table)))
         self._places: dict[int, str | _Branch] = {}
 
-    def records(self, depths: dict[int, int]) -> dict[int, Placed] | None:
-        """`depths` has the keys of the records. None if any of them is unusual."""
-        self._places, wanted = {}, self._condition(depths)
-        tops: list[Row] = []
+    def records(self, batch: Batch | None) -> dict[int, str] | None:
+        """None if any of them is unusual."""
+        if batch is None:
+            return None
+        self._places, found = {}, dict[int, str]()
         try:
-            for table in self._tables:
-                self._read(table, wanted)
-                if table.element in self._store.model.records and table.kind is not TableKind.LIST:
-                    tops += self._select(table, f"{KEY.name}, {PARENT.name}, {POSITION.name}, {OFFSET.name}", depths)
-            margins = {it: "" if self._indent is None else "\n" + self._indent * it for it in set(depths.values())}
-            found: dict[int, Placed] = {}
-            for key, parent, position, offset in tops:
+            for name, columns in batch.columns.items():
+                self._read(self._model.schema.by_name[name], *unpacked(columns))
+            for key, parent, position, _ in batch.tops:
                 top = self._places.pop(parent * _PLACES + position if parent and 0 <= position < _PLACES else -1)
-                text = top if isinstance(top, str) else self._branch(*top, margins[depths[key]])
-                found[key] = (parent, position, offset, Written(text))
-        except (_Unusual, KeyError):
+                margin = "" if self._indent is None else "\n" + self._indent * batch.depths[key]
+                found[key] = top if isinstance(top, str) else self._branch(*top, margin)
+        except (_Unusual, KeyError, Refusal):
             return None
         # What is left over lies inside a text.
-        return None if self._places or len(found) < len(depths) else found
-
-    def _condition(self, keys: Collection[int]) -> Sql:
-        """A range where that picks the same, as it does until records are moved about."""
-        span = (min(keys, default=0), max(keys, default=0))
-        is_range = self._store.objects(Record).filter(key__range=span)[: len(keys) + 1].count() == len(keys)
-        return sql(f"{RECORD.name} BETWEEN {{}} AND {{}}", *span) if is_range else among(Sql(RECORD.name), keys)
+        return None if self._places or len(found) < len(batch.depths) else found
 
     def _branch(self, key: int, start: str, end: str, margin: str) -> str:
         take, place, gap, parts = self._places.pop, key * _PLACES, margin and margin + (self._indent or ""), [""]
@@ -69,33 +113,25 @@ class Renderer:
             place += 1
         return f"{start}>{gap.join(parts)}{margin}{end}" if len(parts) > 1 else f"{start}/>"
 
-    def _read(self, table: Table, wanted: Sql) -> None:
+    def _read(self, table: Table, places: Sequence[int], *columns: Sequence[Any]) -> None:
         """It works on whole columns, so that the loops run in C."""
-        store, end = self._store, f"</{table.element}>"
-        source = sql("{} WHERE {}", Sql(store.quote(table.name)), wanted)
-        if table.kind is TableKind.LIST:
-            if store.run(sql("SELECT 1 FROM {} LIMIT 1", source)):
-                raise _Unusual
-            return
-        is_branch = table != ASIDES and store.model.dtd.elements[table.element].holds_only_elements
-        names = [store.quote(each.name) for each in (*[KEY] * is_branch, EXTRA, *table.columns[6:])]
-        is_exact = all(each.type is not ColumnType.DECIMAL for each in table.columns)
-        places, *columns = store.engine.columns(store.connection, [_PLACE, *names], source, is_simple=is_exact)
-        tag, whole = self._start_tags[table], self._whole[table]
+        tag, end = self._remembered(self._start_tag, table), repeat(f"</{table.element}>")
         markup: Iterable[str | _Branch]
-        if is_branch:
-            markup = zip(columns[0], map(tag, *columns[1:]), repeat(end))
+        if _is_branch(self._model, table):
+            markup = zip(columns[0], map(tag, *columns[1:]), end, strict=False)
         elif table.text == TEXT and table != ASIDES and all(columns[1]) and not any(columns[0]):
             extras, texts, *attributes = columns
             escaped = _escaped(texts, self._writer.escape_text)
-            markup = map("".join, zip(map(tag, extras, *attributes), repeat(">"), escaped, repeat(end)))
+            markup = map("".join, zip(map(tag, extras, *attributes), repeat(">"), escaped, end, strict=False))
+        elif table.text == TEXT and table != ASIDES:
+            whole, escape = self._remembered(self._leaf, table), partial(self._writer.escape_text, parent=Element(""))
+            markup = [
+                f"{tag(None, *rest)}>{escape(text)}{next(end)}" if text and not extra else whole(extra, text, *rest)
+                for extra, text, *rest in zip(*columns, strict=True)
+            ]
         else:
-            markup = map(whole, *columns)
+            markup = map(self._remembered(self._leaf, table), *columns)
         self._places.update(zip(places, markup, strict=False))
-
-    def _select(self, table: Table, columns: str, keys: dict[int, int]) -> list[Row]:
-        source = Sql(self._store.quote(table.name))
-        return self._store.run(sql(f"SELECT {columns} FROM {{}} WHERE {{}}", source, among(Sql(KEY.name), keys)))
 
     def _start_tag(self, table: Table, *cells: object) -> str:
         """`cells` are the extra and the attributes."""
@@ -112,7 +148,7 @@ class Renderer:
 
     def _node(self, table: Table, cells: Row) -> Element | Comment | Instruction:
         nodes: dict[int, Placed] = {}
-        add_nodes(self._store, nodes, table, [(0, 0, 0, 0, None, *cells)], {})
+        add_nodes(self._model, nodes, table, [(0, 0, 0, 0, None, *cells)], {})
         return nodes[0][3]  # type: ignore[return-value]
 
 

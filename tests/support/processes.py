@@ -101,4 +101,4 @@ class RealSite:
     @contextmanager
     def serving(self, token, workers=0):
         with serving([*LSDP, "serve", "--workers", str(workers)], self.home, self.environment) as address:
-            yield Api(address, token)
+            yield Api(address.partition("/welcome/")[0], token)

@@ -14,6 +14,7 @@ from lsdp.query.guided.walks import Walk
 from lsdp.store.batching import batched
 from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
+from lsdp.store.engines.base import unpacked
 from lsdp.store.memory import remembered
 from lsdp.store.models import OutlineEntry, Record
 from lsdp.store.sql import FALSE, TRUE, Sql, among, any_of, sql
@@ -78,7 +79,7 @@ def _by_record(store: Store, query: Query) -> tuple[Counter[int | None], bool]:
     """How many matches each record has, and whether the matches are those records. One pass so serves every page."""
     walk, names = all_matches(store, query), ["id_record", *["id_row"] * (query.element in store.model.records)]
     columns = [walk.end[each].text for each in names]
-    records, *rows = store.engine.columns(store.connection, columns, walk.source(), is_simple=True)
+    records, *rows = unpacked(store.engine.columns(store.connection, columns, walk.source(), is_simple=True))
     return Counter(records), rows == [records]
 
 

@@ -1,5 +1,6 @@
 """What the store asks of a database engine."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -13,6 +14,8 @@ from customisation.errors import Refusal
 from lsdp.store.sql import Sql
 
 Row = tuple[Any, ...]
+# Columns, each as its cells or as JSON.
+Packed = Sequence[Sequence[Any] | str]
 # How long a writer waits for another before it gives up.
 WAIT_SECONDS = 15
 # The words of each record, by `rowid`, each between spaces: `folded`; and `exact`, of the fields that folding changes.
@@ -104,10 +107,8 @@ class Engine(ABC):
         """Whether the same work may succeed if it is done again."""
         return False
 
-    def columns(
-        self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool
-    ) -> Sequence[Sequence[Any]]:
-        """The result of a SELECT, column by column. `is_simple` says that none holds fractions."""
+    def columns(self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool) -> Packed:
+        """The result of a SELECT, for `unpacked`. `is_simple` says that no column holds fractions."""
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT {', '.join(names)} FROM {source.text}", source.parameters)
             return list(zip(*cursor.fetchall(), strict=True)) or [()] * len(names)
@@ -120,6 +121,10 @@ class Engine(ABC):
         complete = ConnectionHandler().configure_settings({"default": settings})["default"]
         connection: BaseDatabaseWrapper = load_backend(complete["ENGINE"]).DatabaseWrapper(complete, alias)
         return connection
+
+
+def unpacked(columns: Packed) -> list[Sequence[Any]]:
+    return [json.loads(each) if isinstance(each, str) else each for each in columns]
 
 
 def insert_statement(connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], marker: str) -> str:

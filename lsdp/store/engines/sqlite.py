@@ -1,6 +1,5 @@
 """SQLite: a station is one file in the site's folder."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from itertools import chain
@@ -14,7 +13,7 @@ from filelock import FileLock, Timeout
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, Column, ColumnType, Table
 from lsdp.store.engines import sqlite_guard
-from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement, is_swapped
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Packed, Row, insert_statement, is_swapped
 from lsdp.store.sql import Sql, sql
 
 _ROWS_AT_ONCE, _WIDEST_AT_ONCE = 50, 100
@@ -86,14 +85,12 @@ class Sqlite(Engine):
                 connection.connection.executemany(several, zip(*[cells] * len(columns) * _ROWS_AT_ONCE, strict=False))
             connection.connection.executemany(single, rows[whole:])
 
-    def columns(
-        self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool
-    ) -> Sequence[Sequence[Any]]:
+    def columns(self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool) -> Packed:
         if not is_simple:
             return super().columns(connection, names, source, is_simple=is_simple)
         # The driver takes several times as long over a cell as JSON does.
         arrays = [f"json_group_array({each})" for each in names]
-        return [json.loads(each) for (each,) in super().columns(connection, arrays, source, is_simple=False)]
+        return [each[0] for each in super().columns(connection, arrays, source, is_simple=False)]
 
     def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
         if not is_swapped(connection, made, retired):

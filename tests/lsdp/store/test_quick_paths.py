@@ -2,11 +2,12 @@
 
 import os
 import signal
+import zipfile
 from unittest import mock
 
 import pytest
 
-from lsdp.store import copying, loading, relay
+from lsdp.store import copying, loading, outline, relay
 from lsdp.store.express import Express
 from lsdp.store.frames import FrameWriter
 from lsdp.store.rendering import Renderer
@@ -44,6 +45,8 @@ def tables(site, name):
 @pytest.fixture
 def relaying(monkeypatch):
     monkeypatch.setattr(loading, "LONG", 0)
+    monkeypatch.setattr(outline, "MANY_ROWS", 0)
+    monkeypatch.setattr(outline, "_ENTRIES_PER_BATCH", 5)
     monkeypatch.setattr(relay, "IS_POSSIBLE", True)
 
 
@@ -75,7 +78,7 @@ def test_so_are_those_of_real_lexicons(site, relaying, name):
 
 
 @pytest.mark.parametrize("indent", ["", "  "])
-def test_ordinary_records_are_dumped_without_trees_even_after_edits(any_site, admin_client, indent):
+def test_ordinary_records_are_dumped_without_trees_even_after_edits(any_site, admin_client, relaying, indent):
     any_site.create(PLAIN, text := document([*GROUPS[:3], GROUPS[5]], indent))
     Editor.on(any_site, admin_client, "e3").type(["hw"], "new").save()
     with mock.patch("lsdp.store.outline.read_records", side_effect=AssertionError):
@@ -96,3 +99,12 @@ def test_the_death_of_the_other_process_loads_nothing(site, relaying):
     with mock.patch.object(FrameWriter, "_close", die):
         assert "was stopped" in site.create(DTD, lexicon(entry("a")), status=2).err
     assert site.run("list", "--json").json == []
+
+
+def test_the_documents_of_a_zip_are_read_by_one_process_after_another(site, relaying):
+    texts = [lexicon(*(entry(f"e{number}.{each}") for each in range(400))) for number in range(3)]
+    with zipfile.ZipFile(site.write("all.zip", ""), "w") as archive:
+        for name, text in {"m.dtd": DTD, **{f"{number}.xml": text for number, text in enumerate(texts)}}.items():
+            archive.writestr(name, text)
+    site.run("create", "s", site.folder / "all.zip", "--on-conflict", "keep")
+    assert [site.dump("--document", f"{number}.xml") for number in range(3)] == texts
