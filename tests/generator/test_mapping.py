@@ -108,6 +108,7 @@ def test_the_migration_is_python_with_an_operation_for_each_table():
         ("/usr/share/xml/docbook/schema/dtd/4.5/docbookx.dtd", "set", 406),
     ],
 )
+@pytest.mark.corpus
 def test_html_and_docbook_generate(any_site, path, root, elements):
     any_site.run("create", "s", needs.file(path))
     info = any_site.info()

@@ -80,6 +80,7 @@ def test_the_examples_are_valid_and_made_once(site):
     assert [code for name in names for code in site.codes(name)] == []
 
 
+@pytest.mark.stress
 def test_a_killed_create_leaves_no_station_and_frees_its_name(site):
     environment = os.environ | {"LSDP_HOME": str(site.folder / "home"), "DJANGO_SETTINGS_MODULE": "lsdp.settings"}
     manage, dtd = [sys.executable, needs.PROJECT / "manage.py"], site.write("m.dtd", DTD)

@@ -135,6 +135,7 @@ def test_an_edit_is_refused_if_the_query_finds_something_else_than_in_the_previe
     assert 'rank="1"' not in site.dump()
 
 
+@pytest.mark.stress
 def test_many_records_are_one_change_or_none(any_site, admin_client, monkeypatch):
     document = lexicon(
         *(f'<entry id="e{at}"><hw>w{at}</hw><sense><def>cafe\u0301 cafe</def></sense></entry>' for at in range(450))

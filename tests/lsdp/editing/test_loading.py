@@ -25,6 +25,7 @@ def test_a_file_that_is_not_well_formed_is_refused_at_its_place(site, entry, sai
     assert said in site.create(DTD, lexicon(entry), status=2).err
 
 
+@pytest.mark.stress
 def test_a_late_fault_leaves_no_station_and_changes_none(any_site):
     broken = lexicon(*(entry(f"e{n}") for n in range(25_000)), "<entry>")
     assert "d.xml:25005:3" in any_site.create(DTD, broken, status=2).err

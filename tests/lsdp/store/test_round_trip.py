@@ -74,6 +74,7 @@ def test_included_files_are_loaded_and_their_records_are_written_out(site):
 
 
 @pytest.mark.parametrize("batch", range(3))
+@pytest.mark.corpus
 def test_generated_xml_comes_back_the_same_and_is_judged_as_libxml2_judges_it(any_site, batch):
     for seed in range(batch * 10, batch * 10 + 10):
         made, name = XmlGenerator(seed, faults=0.05 * (seed % 2)), f"s{seed}"
@@ -84,6 +85,7 @@ def test_generated_xml_comes_back_the_same_and_is_judged_as_libxml2_judges_it(an
 
 
 @pytest.mark.parametrize("batch", range(3))
+@pytest.mark.corpus
 def test_generated_sgml_comes_back_as_opensp_reads_it(site, batch):
     compared = 0
     for seed in range(batch * 40, batch * 40 + 40):

@@ -37,6 +37,7 @@ def killed_at(step, work):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.stress
 def test_an_evolution_that_is_killed_at_any_step_leaves_the_old_station_or_the_new(any_site):
     site, outcomes = any_site, []
     site.create(DTD, LINKED)

@@ -23,6 +23,7 @@ TWO = lexicon(
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.corpus
 def test_the_form_as_rendered_changes_nothing_in_the_corpus(site, admin_client, case):
     folder = needs.corpus(case)
     described = json.loads((folder / "case.json").read_text())

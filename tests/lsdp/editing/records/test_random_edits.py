@@ -60,6 +60,7 @@ def edit_at_random(site, name, chance, rounds):
     return changed
 
 
+@pytest.mark.corpus
 def test_on_generated_models(site):
     changed = 0
     for seed in range(20):
@@ -81,6 +82,7 @@ def test_on_generated_models(site):
     ],
     ids=["harbour", "tei", "xdxf", "verbnet"],
 )
+@pytest.mark.corpus
 def test_on_real_models(site, files):
     site.run("create", "s", *map(needs.file, files))
     assert edit_at_random(site, "s", random.Random(1), 20) > 8
@@ -89,6 +91,7 @@ def test_on_real_models(site, files):
     assert site.codes() == []
 
 
+@pytest.mark.corpus
 def test_on_sgml_as_opensp_judges_it(site):
     site.run("create", "s", needs.corpus("parole-style/spanish.sgml"))
     assert edit_at_random(site, "s", random.Random(1), 40) > 8
