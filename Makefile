@@ -26,7 +26,7 @@ lint: .venv/installed-test,lint
 	$(BIN)/lint-imports
 
 bench: .venv/installed-test,mysql
-	$(BIN)/python -m tests.bench
+	$(BIN)/python -m tests.bench $(ARGS)
 
 .venv/installed-%: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

@@ -42,6 +42,9 @@ class Style(StrEnum):
     SUPERSCRIPT = "superscript"
     SUBSCRIPT = "subscript"
     LANGUAGE = "language"
+    # One stretch of its parent's text; and an empty element from which the text goes on in another language or style.
+    RUN = "run"
+    SWITCH = "switch"
     HIDDEN = "hidden"
 
 
@@ -86,6 +89,10 @@ class AttributeSettings(ValueSettings):
     help: str | None = None
     private: bool | None = None
     targets: tuple[str, ...] | None = None
+    # Whether its column has an index, for a text that is looked up by its whole value.
+    indexed: bool | None = None
+    # Whether the station works it out, so that forms leave it out.
+    derived: bool | None = None
     style: Style | None = None
     # The style that the element takes when this attribute has one of these values.
     styles: Mapping[str, Style] = field(default_factory=dict)
@@ -103,6 +110,8 @@ class ElementSettings:
     help: str | None = None
     # Whether only members see it: it is left out of the public pages, and of print.
     private: bool | None = None
+    # Whether it is only the value of its parent, and so goes without a label.
+    bare: bool | None = None
     language: str | None = None
     id_pattern: str | None = None
     style: Style | None = None

@@ -196,6 +196,8 @@ _ATTRIBUTE = _settings(
     **dict.fromkeys(["label", "help"], _text),
     private=_flag,
     targets=_names,
+    indexed=_flag,
+    derived=_flag,
     style=_one_of(Style),
     styles=_by_name(_one_of(Style)),
 )
@@ -203,6 +205,7 @@ _ELEMENT = _settings(
     ElementSettings,
     **dict.fromkeys(["inherits", "label", "label_from", "help", "language", "before", "after", "separator"], _text),
     record=_flag,
+    bare=_flag,
     private=_flag,
     headword=_path,
     gloss=_path,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from customisation.errors import Refusal
-from customisation.settings import Customisation, ElementSettings, ValueType
+from customisation.settings import AttributeSettings, Customisation, ElementSettings, ValueType
 from customisation.values import READERS
 from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType
 from generator.fitting import in_force
@@ -69,7 +69,7 @@ def _columns(element: ElementType, settings: ElementSettings) -> tuple[Column, .
     attributes = [each for each in element.attributes.values() if each.declared is not Declared.IDREFS]
     identifiers = 0
     for attribute in attributes[:MOST_ATTRIBUTE_COLUMNS]:
-        kind = _column_type(attribute, settings.attribute(attribute.name).type)
+        kind = _column_type(attribute, settings.attribute(attribute.name))
         identifiers += kind is ColumnType.IDENTIFIER
         if kind is ColumnType.IDENTIFIER and identifiers > MOST_IDENTIFIER_COLUMNS:
             kind = ColumnType.TEXT
@@ -78,8 +78,9 @@ def _columns(element: ElementType, settings: ElementSettings) -> tuple[Column, .
     return tuple(columns)
 
 
-def _column_type(attribute: Attribute, customised: ValueType | None) -> ColumnType:
-    if attribute.declared in (Declared.ID, Declared.IDREF):
+def _column_type(attribute: Attribute, settings: AttributeSettings) -> ColumnType:
+    customised = settings.type
+    if attribute.declared in (Declared.ID, Declared.IDREF) or (settings.indexed and customised not in _TYPED):
         return ColumnType.IDENTIFIER
     if customised is None and attribute.declared is Declared.NUMBER:
         return ColumnType.INTEGER

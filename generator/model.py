@@ -1,6 +1,7 @@
 """A model: a DTD, its customisation, and the tables that they map to."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,8 +32,13 @@ class Model:
         settings = self.customisation.element(element)
         return (settings.attribute(attribute) if attribute else settings).label or spoken(attribute or element)
 
-    def help(self, element: str, attribute: str | None = None) -> str:
-        settings, declared = self.customisation.element(element), self.dtd.elements.get(element)
+    def targets(self, names: Sequence[str], attribute: str) -> tuple[str, ...]:
+        """What a reference may point to; none if anything. `names` lead down to its element."""
+        holder = self.dtd.within(names[-3], names[-2]) if len(names) > 2 else None
+        return (holder and holder.targets) or self.customisation.element(names[-1]).attribute(attribute).targets or ()
+
+    def help(self, element: str, attribute: str | None = None, parent: str = "") -> str:
+        settings, declared = self.customisation.element(element), self.dtd.within(parent, element)
         if attribute is None:
             return settings.help or (declared.help if declared else "")
         own = declared.attributes.get(attribute) if declared else None

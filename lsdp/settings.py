@@ -71,7 +71,13 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
     "lsdp.web.middleware.RetryMiddleware",
 ]
-LSDP_MODULES = ["lsdp.examples.Examples", "lsdp.modules.mile.module.MileModule"]
+LSDP_MODULES = [
+    "lsdp.examples.Examples",
+    "lsdp.modules.mile.module.MileModule",
+    "lsdp.modules.cellar.module.CellarModule",
+    "lsdp.modules.panlex.module.PanlexModule",
+]
+LSDP_RULES = "lsdp.editing.modules.rules_for"
 ROOT_URLCONF = "lsdp.web.urls"
 TEMPLATES = [
     {

@@ -1,7 +1,11 @@
-"""A DTD as data: its elements, attributes, entities and notations, in the order of their declaration."""
+"""A DTD as data: its elements, attributes, entities and notations, in the order of their declaration.
+
+One that is generated from classes may say three things more than its text can: that an element is a kind of another,
+what a child holds inside one parent, and that an ID is a GUID. Its text then allows all that it does, and more.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -92,6 +96,18 @@ class Attribute:
     help: str = ""
     # For #CURRENT: the first element of its ATTLIST. The elements of one list share the current value.
     shared_as: str = ""
+    # For an ID or a reference: it may begin with a digit, and a new one is a UUID.
+    is_guid: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Local:
+    """What a child is inside one element, where it stands at most once."""
+
+    model: Group
+    # The elements that references among its children may point to, with their kinds.
+    targets: tuple[str, ...] = ()
+    help: str = ""
 
 
 @dataclass(frozen=True)
@@ -105,6 +121,11 @@ class ElementType:
     inclusions: tuple[str, ...] = ()
     exclusions: tuple[str, ...] = ()
     help: str = ""
+    # The element that this is a kind of. It has that one's locals too.
+    base: str = ""
+    locals: Mapping[str, Local] = field(default_factory=dict)
+    # Only as `Dtd.within` gives it: those of its `Local`, spelled out.
+    targets: tuple[str, ...] = ()
 
     @cached_property
     def _mentions(self) -> dict[str, bool]:
@@ -178,7 +199,45 @@ class Dtd:
         return {self.fold(name): element for name, element in self.elements.items()}
 
     def find(self, name: str) -> ElementType | None:
-        return self._by_folded_name.get(self.fold(name))
+        return self.elements.get(name) or self._by_folded_name.get(self.fold(name))
+
+    def kinds(self, name: str) -> tuple[str, ...]:
+        """The element, and those that are a kind of it."""
+        return self._kinds.get(name, (name,))
+
+    def locals_of(self, name: str) -> Mapping[str, ElementType]:
+        """The children that an element declares for itself, as they are inside it."""
+        return self._locals.get(name, {})
+
+    def within(self, parent: str, name: str) -> ElementType | None:
+        return self.locals_of(parent).get(name) or self.elements.get(name)
+
+    @cached_property
+    def has_locals(self) -> bool:
+        return bool(self._locals)
+
+    def _line(self, name: str) -> list[ElementType]:
+        """Its bases, the furthest first, and then the element."""
+        element = self.elements[name]
+        return [*self._line(element.base), element] if element.base else [element]
+
+    @cached_property
+    def _kinds(self) -> dict[str, tuple[str, ...]]:
+        kinds: dict[str, tuple[str, ...]] = {}
+        for element in (each for each in self.elements.values() if each.base):
+            for base in self._line(element.base):
+                kinds[base.name] = (*kinds.get(base.name, (base.name,)), element.name)
+        return kinds
+
+    @cached_property
+    def _locals(self) -> dict[str, dict[str, ElementType]]:
+        def narrowed(name: str, local: Local) -> ElementType:
+            targets = tuple(kind for each in local.targets for kind in self.kinds(each))
+            return replace(self.elements[name], model=local.model, help=local.help, targets=targets)
+
+        own = {name: {it: narrowed(it, to) for it, to in each.locals.items()} for name, each in self.elements.items()}
+        found = {name: dict(it for each in self._line(name) for it in own[each.name].items()) for name in own}
+        return {name: each for name, each in found.items() if each}
 
     @cached_property
     def parents(self) -> Mapping[str, tuple[str, ...]]:

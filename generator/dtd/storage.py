@@ -1,5 +1,6 @@
 """A DTD as JSON values, which is how a station keeps it. Stations in use depend on this shape."""
 
+from dataclasses import astuple
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,7 @@ from generator.dtd.declarations import (
     Entity,
     EntityKind,
     ExternalId,
+    Local,
     Presence,
     Syntax,
 )
@@ -32,13 +34,15 @@ def dtd_to_json(dtd: Dtd) -> dict[str, Any]:
             "exclusions": each.exclusions,
             "help": each.help,
         }
+        | ({"base": each.base} if each.base else {})
+        | ({"locals": {name: _local_to_json(it) for name, it in each.locals.items()}} if each.locals else {})
         for each in dtd.elements.values()
     ]
     return {
         "syntax": dtd.syntax,
         "folds_case": dtd.folds_case,
         "elements": elements,
-        "attributes": [[a.name, a.declared, a.presence, a.default, a.choices, a.help, a.shared_as] for a in numbers],
+        "attributes": [astuple(attribute) for attribute in numbers],
         "entities": [
             [e.name, e.kind, e.value, e.external and [e.external.public, e.external.system], e.notation]
             for e in dtd.entities.values()
@@ -71,6 +75,8 @@ def dtd_from_json(data: dict[str, Any]) -> Dtd:
             inclusions=tuple(each["inclusions"]),
             exclusions=tuple(each["exclusions"]),
             help=each["help"],
+            base=each.get("base", ""),
+            locals={name: Local(group(it[0]), tuple(it[1]), it[2]) for name, it in each.get("locals", {}).items()},
         )
         for each in data["elements"]
     }
@@ -81,6 +87,10 @@ def dtd_from_json(data: dict[str, Any]) -> Dtd:
     notations = {name: ExternalId(public, system) for name, public, system in data["notations"]}
     short = {name: tuple(delimiters) for name, delimiters in data["short_references"].items()}
     return Dtd(Syntax(data["syntax"]), elements, entities, notations, data["folds_case"], short, data["switches"])
+
+
+def _local_to_json(local: Local) -> list[Any]:
+    return [_particle_to_json(local.model), local.targets, local.help]
 
 
 def _particle_to_json(particle: Particle) -> Any:

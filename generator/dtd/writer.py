@@ -61,7 +61,7 @@ def write_external(external: ExternalId) -> str:
 def _attribute(attribute: Attribute) -> str:
     words = [attribute.name]
     if attribute.declared is not Declared.ENUMERATION:
-        words.append(attribute.declared)
+        words.append(Declared.NMTOKEN if attribute.is_guid else attribute.declared)
     if attribute.choices:
         words.append(f"({' | '.join(attribute.choices)})")
     if attribute.presence is not Presence.DEFAULT:

@@ -14,7 +14,10 @@ from generator.evolution.transition import SERIAL, Field, Transition
 
 @dataclass(frozen=True)
 class Decisions:
-    """As they were written: each is keyed by `element` or `element/@attribute`, under the old names or the new."""
+    """As they were written: each is keyed by `element` or `element/@attribute`, under the old names or the new.
+
+    A rename may also be keyed `parent/child`, where the parent declares that child for itself.
+    """
 
     renames: Mapping[str, str] = field(default_factory=dict)
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
@@ -28,7 +31,10 @@ def path_of(element: str, attribute: str = "") -> str:
 
 def transition_of(decisions: Decisions, old: Dtd, new: Dtd, undeclared: frozenset[str] = frozenset()) -> Transition:
     """`undeclared` are the paths that the data has and the old DTD lacks: they can be renamed too."""
-    renames = [(*path.partition("/@")[::2], name.lstrip("@")) for path, name in decisions.renames.items()]
+    local = {path: name for path, name in decisions.renames.items() if "/" in path and "/@" not in path}
+    renames = [
+        (*it.partition("/@")[::2], name.lstrip("@")) for it, name in decisions.renames.items() if it not in local
+    ]
     # Where case does not count, the same name in other letters is no rename for people, but is one for the rows.
     elements = {name: found.name for name in old.elements if (found := new.find(name))}
     for source, _, name in (each for each in renames if not each[1]):
@@ -54,7 +60,15 @@ def transition_of(decisions: Decisions, old: Dtd, new: Dtd, undeclared: frozense
         given = {spelled.get(old.fold(it), it): _allowed(value, target, path) for it, value in mapping.items()}
         values[key] = values.get(key, {}) | given
     fills = dict(_fill(path, value, old, new, moved) for path, value in decisions.fills.items())
-    return replace(moved, values=values, fills=fills, entities=redefined(old, new))
+    children = {key: it for path, name in local.items() for key, it in _children(path, name, old, new).items()}
+    return replace(moved, values=values, fills=fills, entities=redefined(old, new), children=children)
+
+
+def _children(path: str, name: str, old: Dtd, new: Dtd) -> dict[tuple[str, str], str]:
+    parent, _, child = path.partition("/")
+    if child not in _element(old, parent, "old").locals:
+        raise Refusal(f"<{parent}> declares no <{child}> of its own. Rename the element wherever it stands.")
+    return {(kind, child): _element(new, name).name for kind in old.kinds(parent)}
 
 
 def redefined(old: Dtd, new: Dtd) -> dict[str, tuple[str, str]]:

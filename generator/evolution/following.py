@@ -84,15 +84,17 @@ def _attribute(
 
 
 def _path(start: str, path: ValuePath, transition: Transition) -> ValuePath:
-    def step_of(step: Step) -> Step:
+    def step_of(parent: str, step: Step) -> Step:
         name, where = step.element, step.where
         return Step(
-            transition.element(name), where and (transition.attribute(name, where[0]), transition.value(name, *where))
+            transition.child(parent, name),
+            where and (transition.attribute(name, where[0]), transition.value(name, *where)),
         )
 
     def route_of(route: Route) -> Route:
-        end = route.steps[-1].element if route.steps else start
-        return Route(tuple(map(step_of, route.steps)), route.attribute and transition.attribute(end, route.attribute))
+        names = [start, *(each.element for each in route.steps)]
+        attribute = route.attribute and transition.attribute(names[-1], route.attribute)
+        return Route(tuple(map(step_of, names, route.steps)), attribute)
 
     return ValuePath(tuple(map(route_of, path.routes)))
 

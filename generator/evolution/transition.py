@@ -27,9 +27,14 @@ class Transition:
     clears: Mapping[Field, str] = field(default_factory=dict)
     # For each entity that is defined anew, its old text and its new.
     entities: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    # By parent and child, the elements that are renamed only there.
+    children: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     def element(self, name: str) -> str:
         return self.elements.get(name, name)
+
+    def child(self, parent: str, name: str) -> str:
+        return self.children.get((parent, name)) or self.element(name)
 
     def attribute(self, element: str, name: str) -> str:
         return self.attributes.get((element, name), name)
@@ -63,6 +68,7 @@ class Transition:
             name: ((self.entities.get(name) or later.entities[name])[0], new)
             for name, (_, new) in {**self.entities, **later.entities}.items()
         }
+        placed = [*self.children, *(it for each in later.children for it in self._child_sources(*each))]
         return Transition(
             _changes((name, later.element(self.element(name))) for name in (*self.elements, *later.elements)),
             {each: name for each in fields if (name := later.attribute(*between[each])) != each[1]},
@@ -70,6 +76,7 @@ class Transition:
             {**later.fills, **fills},
             {each: later.clears[between[each]] for each in fields if between[each] in later.clears} | dict(self.clears),
             entities,
+            {(parent, name): later.child(self.element(parent), self.child(parent, name)) for parent, name in placed},
         )
 
     def reversed(self, before: Dtd) -> "Transition":
@@ -89,21 +96,27 @@ class Transition:
             values,
             clears={each: value for each, value in self.fills.items() if each not in fields},
             entities={name: (new, old) for name, (old, new) in self.entities.items()},
+            children={(self.element(parent), new): old for (parent, old), new in self.children.items()},
         )
 
     def to_json(self) -> dict[str, Any]:
         keyed = {"attributes": self.attributes, "values": self.values, "fills": self.fills, "clears": self.clears}
+        keyed |= {"children": self.children} if self.children else {}
         listed = {name: [[*key, value] for key, value in each.items()] for name, each in keyed.items()}
         return {"elements": self.elements, "entities": self.entities, **listed}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Transition":
-        attributes, values, fills, clears = (
+        attributes, values, fills, clears, children = (
             {(element, name): value for element, name, value in data.get(part, ())}
-            for part in ("attributes", "values", "fills", "clears")
+            for part in ("attributes", "values", "fills", "clears", "children")
         )
         entities = {name: (old, new) for name, (old, new) in data.get("entities", {}).items()}
-        return cls(data.get("elements", {}), attributes, values, fills, clears, entities)
+        return cls(data.get("elements", {}), attributes, values, fills, clears, entities, children)
+
+    def _child_sources(self, parent: str, name: str) -> Iterator[tuple[str, str]]:
+        pairs = ((outer, inner) for outer in (parent, *self.elements) for inner in (name, *self.elements))
+        return (each for each in pairs if (self.element(each[0]), self.child(*each)) == (parent, name))
 
     def _sources(self, target: Field) -> Iterator[Field]:
         """The fields that become this one."""

@@ -35,6 +35,8 @@ class Load(Schema):
     strict: bool = False
     dry_run: bool = False
     encoding: str = ""
+    format: str = ""
+    settings: list[str] = Field([], description="Further options of `lsdp load`, each as name=value.")
 
 
 class Dump(Schema):
@@ -49,7 +51,8 @@ class Dump(Schema):
 
 @router.post("/stations/{station}/load", response={202: State})
 def load(request: Request, station: str, files: File[list[UploadedFile]], options: Form[Load]) -> Any:
-    return _start(request, station, Role.EDITOR, Job(kind=work.LOAD, arguments=options.model_dump()), files)
+    arguments = options.model_dump() | {"settings": dict(each.partition("=")[::2] for each in options.settings)}
+    return _start(request, station, Role.EDITOR, Job(kind=work.LOAD, arguments=arguments), files)
 
 
 @router.post("/stations/{station}/dump", response={202: State})

@@ -6,6 +6,7 @@ from ninja import NinjaAPI, Swagger
 from customisation.errors import Refusal
 from lsdp.api import jobs, queries, records, stations
 from lsdp.api.access import TokenAuth
+from lsdp.editing.modules import modules
 from lsdp.editing.records.saving import Invalid, NeedsConsent, Stale
 from lsdp.store.access import NotAllowed
 from lsdp.store.database import Busy
@@ -22,6 +23,8 @@ api = NinjaAPI(
 )
 for module in (stations, records, queries, jobs):
     api.add_router("", module.router)
+for name in filter(None, (each.api for each in modules())):
+    api.add_router("", f"{name}.router")
 
 
 @api.exception_handler(Refusal)

@@ -4,6 +4,7 @@ import argparse
 
 from generator.dtd.declarations import Syntax
 from lsdp.cli.base import Command, pairs
+from lsdp.editing import modules
 from lsdp.editing.loading import LoadOptions, LoadReport
 from lsdp.formats.sheets.writing import SHEETS
 from lsdp.query.census import counted
@@ -19,7 +20,9 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         default=OnConflict.FAIL,
         help="What to do with a record whose ID the station already has. Default: fail.",
     )
-    parser.add_argument("--format", choices=[*map(str, Syntax), *SHEETS], help="Default: as the file shows.")
+    parser.add_argument(
+        "--format", choices=[*map(str, Syntax), *SHEETS, *modules.readers()], help="Default: as the file shows."
+    )
     parser.add_argument(
         "--map",
         action="append",
@@ -30,6 +33,8 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sheet", metavar="NAME", help="Which sheet of a workbook. Default: the fullest.")
     parser.add_argument("--element", metavar="E", help="The record element that a spreadsheet’s rows are of.")
     parser.add_argument("--rows", default="", metavar="PATH", help="What each row of a headword is. Default: a sense.")
+    for name, option in modules.options().items():
+        parser.add_argument(f"--{name}", choices=list(option.choices) or None, help=option.help)
 
 
 def load_options(options: argparse.Namespace) -> LoadOptions:
@@ -43,6 +48,8 @@ def load_options(options: argparse.Namespace) -> LoadOptions:
         columns=dict(pairs(options.map, "--map Meaning=sense/def")),
         element=options.element,
         part=options.rows,
+        format=options.format if options.format in modules.readers() else None,
+        settings={name: value for name in modules.options() if (value := getattr(options, name)) is not None},
         dry_run=getattr(options, "dry_run", False),
     )
 
@@ -52,13 +59,14 @@ def print_report(command: Command, report: LoadReport, station: str) -> None:
         command.notice(notice)
     for file in report.files:
         outcome = [f"{counted(file.added, 'record')} added"]
-        words = ("updated", "unchanged") if file.is_sheet else ("replaced", "skipped")
+        words = ("updated", "unchanged") if file.is_sheet or file.is_merged else ("replaced", "skipped")
         outcome += [
             f"{count:,} {what}" for count, what in zip((file.replaced, file.skipped), words, strict=True) if count
         ]
+        outcome += [f"{file.removed:,} removed"] * bool(file.removed)
         if file.document is None:
             outcome.append("and nothing outside its records (such as a header) was loaded")
-        elif not file.file.endswith(file.document):
+        elif not (file.file.endswith(file.document) or file.is_merged):
             outcome.append(f"as the document {file.document}")
         command.stdout.write(f"{file.file}: {', '.join(outcome)}.")
     if report.problems:

@@ -25,6 +25,8 @@ VERBS = (
     "schema",
     "search",
     "sql",
+    "translate",
+    "harvest",
     "backup",
     "restore",
     "list",

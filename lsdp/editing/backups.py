@@ -96,7 +96,8 @@ def _fill(
                 progress.advance(sum(map(len, lines)))
 
     copying.fill(store, manifest["format"], names, lambda name: (manifest["tables"][name], rows(name)))
-    station.ties = modules.ties_of(store.model)
+    modules.catalogue(station, store.model)
+    modules.keep_views(store)
 
 
 @contextmanager

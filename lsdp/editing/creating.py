@@ -13,7 +13,15 @@ from generator.mapping import map_schema
 from generator.model import Model
 from lsdp.editing import modules
 from lsdp.editing.guessing import guess
-from lsdp.editing.loading import LoadOptions, LoadReport, load_documents, load_rows, open_documents, sheet_among
+from lsdp.editing.loading import (
+    LoadOptions,
+    LoadReport,
+    load_documents,
+    load_files,
+    load_rows,
+    open_documents,
+    sheet_among,
+)
 from lsdp.editing.sheets.modelling import ROOT, model_of
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.decoding import decode
@@ -44,6 +52,10 @@ class NewStation:
     defaults: Customisation = field(default_factory=Customisation)
     # Whether to make a DTD from the data even if a DOCTYPE names one that was not given.
     infers: bool = False
+    # From a module: the DTD itself, with the files that it was made from. The other files are then loaded as any are.
+    dtd: Dtd | None = None
+    sources: Mapping[str, str] = field(default_factory=dict)
+    notices: Sequence[str] = ()
 
 
 def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> tuple[Station, LoadReport]:
@@ -51,6 +63,8 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
     if new.template:
         return modules.template_named(new.template).create(replace(new, template=None), by, progress)
     progress.begin("Reading the files")
+    if (new := modules.prepared(new)).dtd:
+        return _create_with(new.dtd, new, by, progress)
     sheet, files = sheet_among(new.files, new.options)
     if sheet and not files:
         made = model_of(sheet, new.options.columns)
@@ -67,17 +81,31 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
     model = Model(dtd, root, customisation, map_schema(dtd, customisation))
     modules.check_settings(model, by)
     with building(new.name, new.title or new.name) as (station, store):
-        station.ties = modules.ties_of(model)
+        modules.catalogue(station, model)
         progress.begin("Creating the tables", len(model.schema.tables))
         is_provisional = not (documents or new.customisation or new.defaults.elements or sheet)
         install(store, model, bundle.library.texts, by, progress.advance, provisional=is_provisional)
         with store.writing(by) as change:
-            report = load_documents(store, change, bundle, documents, new.options, progress)
+            report = load_documents(store, change, documents, [bundle], new.options, progress)
         if sheet:
             with store.writing(by) as change:
                 rows = load_rows(store, change, sheet, new.options, progress)
             report = replace(rows, files=(*report.files, *rows.files), notices=(*report.notices, *rows.notices))
     return station, report
+
+
+def _create_with(dtd: Dtd, new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
+    chosen = read_chosen(new.customisation, dtd) if new.customisation else Customisation()
+    chosen = chosen.over(fit_customisation(new.defaults, dtd))
+    model = Model(dtd, find_element(dtd, new.root or dtd.likely_root()), chosen, map_schema(dtd, chosen))
+    modules.check_settings(model, by)
+    with building(new.name, new.title or new.name) as (station, store):
+        modules.catalogue(station, model)
+        progress.begin("Creating the tables", len(model.schema.tables))
+        install(store, model, new.sources, by, progress.advance, provisional=False)
+        report = load_files(store, new.files, new.options, by, progress) if new.files else LoadReport((), (), 0, ())
+        modules.keep_views(store)
+    return station, replace(report, notices=(*new.notices, *report.notices))
 
 
 def _dtd_for(new: NewStation, bundle: Bundle, progress: Progress) -> Dtd:

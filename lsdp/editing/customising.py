@@ -120,7 +120,8 @@ def customise(store: Store, patch: Patch, summary: str, by: Author, progress: Pr
         return chosen
 
     remodel(store, by, change_to, summary, progress.advance)
-    Station.objects.filter(name=store.name).update(ties=modules.ties_of(store.model))
+    modules.catalogue(Station.objects.get(name=store.name), store.model)
+    modules.keep_views(store)
 
 
 def _listing_of(model: Model, records: Sequence[str]) -> Customisation:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 from django.db.models import Q
 
@@ -9,14 +10,14 @@ from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
 from customisation.toml import suggestion
 from generator.dtd.declarations import Dtd, Syntax
+from lsdp.editing import modules
 from lsdp.editing.guessing import guess
-from lsdp.editing.modules import modules
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft
 from lsdp.editing.sheets.columns import columns_of
 from lsdp.editing.sheets.loading import load_sheet, require_all_placed
 from lsdp.formats.bundle import Bundle
-from lsdp.formats.documents import InputDocument
+from lsdp.formats.documents import InputDocument, Source
 from lsdp.formats.files import InputFile, from_text
 from lsdp.formats.sheets.reading import Sheet, is_sheet, read_sheet
 from lsdp.formats.tree import collector_paused
@@ -48,6 +49,9 @@ class LoadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     element: str | None = None
     part: str = ""
+    # One of a module's formats, and the values of that module's options.
+    format: str | None = None
+    settings: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -62,10 +66,23 @@ class LoadReport:
     edit: int | None = None
 
 
+class Noticing(Protocol):
+    """What files were read through. Its notices are whole only after the load."""
+
+    @property
+    def notices(self) -> list[str]: ...
+
+
 def load_files(
     store: Store, files: Sequence[InputFile], options: LoadOptions, by: Author, progress: Progress = SILENT
 ) -> LoadReport:
     progress.begin("Reading the files")
+    if module := modules.reader_of(store.model, files, options):
+        with store.writing(by) as change:
+            change.is_trial = options.dry_run
+            report = module.load(store, change, files, options, progress)
+        modules.keep_views(store)
+        return report
     sheet, others = sheet_among(files, options)
     if sheet and others:
         raise Refusal("A spreadsheet is loaded by itself. Load the other files apart from it.", Place(sheet.name))
@@ -73,20 +90,26 @@ def load_files(
         with store.writing(by) as change:
             change.is_trial = options.dry_run
             return load_rows(store, change, sheet, options, progress)
-    for module in modules():
+    for module in modules.modules():
         files = module.readable(store, files)
-    own = [from_text(name, text) for name, text in dtd_sources(store).items()]
-    bundle = Bundle(files, encoding=options.encoding, also=own)
-    documents = open_documents(bundle, store.model.dtd, options)
-    if not documents:
-        raise Refusal("There is no document among the files. Give the XML or SGML files to load.")
+    bundle, documents = documents_among(store, files, options)
     with store.writing(by) as change:
         if current_version(store).is_provisional and not store.usage and not change.permit:
             root, customisation = guess(store.model.dtd, documents, Customisation())
             guessed = replace(next_model(store.model, customisation), root=root)
             adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
         change.is_trial = options.dry_run
-        return load_documents(store, change, bundle, documents, options, progress)
+        return load_documents(store, change, documents, [bundle], options, progress)
+
+
+def documents_among(
+    store: Store, files: Sequence[InputFile], options: LoadOptions
+) -> tuple[Bundle, list[InputDocument]]:
+    own = [from_text(name, text) for name, text in dtd_sources(store).items()]
+    bundle = Bundle(files, encoding=options.encoding, also=own)
+    if not (documents := open_documents(bundle, store.model.dtd, options)):
+        raise Refusal("There is no document among the files. Give the XML or SGML files to load.")
+    return bundle, documents
 
 
 def sheet_among(files: Sequence[InputFile], options: LoadOptions) -> tuple[Sheet | None, list[InputFile]]:
@@ -107,7 +130,7 @@ def load_rows(store: Store, change: Change, sheet: Sheet, options: LoadOptions, 
     columns = columns_of(desk := Desk(store, Draft()), sheet, options.columns, options.element, options.part)
     notices = [*sheet.notices, *require_all_placed(desk, sheet, columns, list(options.columns))]
     loaded = load_sheet(store, change, sheet, columns, options.on_conflict, progress)
-    return _report(store, change, [loaded], notices, options, progress)
+    return report_on(store, change, [loaded], notices, options, progress)
 
 
 def open_documents(bundle: Bundle, dtd: Dtd, options: LoadOptions) -> list[InputDocument]:
@@ -117,21 +140,21 @@ def open_documents(bundle: Bundle, dtd: Dtd, options: LoadOptions) -> list[Input
 def load_documents(
     store: Store,
     change: Change,
-    bundle: Bundle,
-    documents: Sequence[InputDocument],
+    documents: Sequence[Source],
+    origins: Sequence[Noticing],
     options: LoadOptions,
     progress: Progress,
 ) -> LoadReport:
     label = documents[0].name if len(documents) == 1 else f"{len(documents)} documents"
-    progress.begin(f"Loading {label}", sum(document.text.length for document in documents))
+    progress.begin(f"Loading {label}", sum(document.length for document in documents))
     with collector_paused():
         loaded = [load_document(store, change, each, options.on_conflict, progress.advance) for each in documents]
     progress.begin("Checking references")
     check_references(store)
-    return _report(store, change, loaded, bundle.notices, options, progress)
+    return report_on(store, change, loaded, [notice for each in origins for notice in each.notices], options, progress)
 
 
-def _report(
+def report_on(
     store: Store, change: Change, loaded: list[Loaded], notices: list[str], options: LoadOptions, progress: Progress
 ) -> LoadReport:
     found = store.objects(Problem).filter(Q(document__change=change.number) | Q(record__change=change.number))

@@ -66,7 +66,7 @@ def suggestions(store: Store, element: str) -> Iterator[Suggestion]:
     if declared.holds_text and not declared.children and settings.text == ValueSettings():
         yield from _of_values(store, element, None)
     for name, attribute in declared.attributes.items():
-        if attribute.declared.is_reference and not settings.attribute(name).targets:
+        if attribute.declared.is_reference and not (settings.attribute(name).targets or store.model.dtd.has_locals):
             yield from _of_targets(store, element, name)
         elif _is_free(attribute) and settings.attribute(name).rules == ValueSettings():
             yield from _of_values(store, element, name)

@@ -77,7 +77,7 @@ def write_cell(
             (
                 desk.draft.path_to(row)
                 for each in desk.draft.elements()
-                if each.key == row and each.name == query.element
+                if each.key == row and each.name in store.model.dtd.kinds(query.element)
             ),
             None,
         )

@@ -12,7 +12,7 @@ from django.db import transaction
 from django_tasks import task
 
 from customisation.errors import Refusal
-from lsdp.editing.work import KINDS
+from lsdp.editing.work import work_of
 from lsdp.stations import job_files
 from lsdp.stations.jobs import forget_old_jobs, run_job
 from lsdp.stations.models import Job
@@ -38,7 +38,7 @@ def start_job(job: Job, uploads: Iterable["File[bytes]"] = (), *, at_once: bool 
             _work.enqueue(job.id.hex)
     note_commit()
     if at_once:
-        run_job(job, KINDS[job.kind])
+        run_job(job, work_of(job))
     return job
 
 
@@ -63,4 +63,4 @@ def follow_up(earlier: Job, job: Job, *, at_once: bool = False) -> Job:
 @task()
 def _work(key: str) -> None:
     if job := Job.objects.filter(pk=key).first():
-        run_job(job, KINDS[job.kind])
+        run_job(job, work_of(job))

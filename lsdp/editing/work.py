@@ -9,13 +9,14 @@ from django.utils import timezone
 
 from generator.dtd.declarations import Syntax
 from generator.evolution.decisions import Decisions
+from lsdp.editing import modules
 from lsdp.editing.backups import backup_file, restore
 from lsdp.editing.bulk.applying import bulk_edit
 from lsdp.editing.bulk.operations import read_operation
 from lsdp.editing.bulk.undoing import undo
 from lsdp.editing.creating import NewStation, create_station
 from lsdp.editing.customising import customise
-from lsdp.editing.dumping import DumpRequest, dump_files
+from lsdp.editing.dumping import DumpRequest, dump_files, is_folder
 from lsdp.editing.dumping.output import write_file, write_zip
 from lsdp.editing.evolving import planning, proposals
 from lsdp.editing.loading import LoadOptions, load_files
@@ -49,7 +50,7 @@ def _create(job: Job, progress: Progress) -> dict[str, Any]:
     uploads = uploads_of(job)
     settings = [file for file in uploads if file.suffix == ".toml" and not file.is_member]
     # With a model of its own the station is made first, since the sheet's columns are then placed in that.
-    waiting = [file for file in uploads if is_sheet(file) and "columns" not in given]
+    waiting = [file for file in uploads if is_sheet(file) and "columns" not in given and not _is_for_module(job)]
     files = [file for file in uploads if file not in (*settings, *waiting)]
     new = NewStation(
         given["name"], files, given["title"], given["root"] or None, next(iter(settings), None), options_of(job)
@@ -78,12 +79,13 @@ def _dump(job: Job, progress: Progress) -> dict[str, Any]:
     job.folder.mkdir(parents=True, exist_ok=True)
     with opened(station) as store, store.reading():
         files = dump_files(store, DumpRequest(**job.arguments), station.name, progress)
-        if len(files) == 1:
+        is_one = len(files) == 1 and not is_folder(job.arguments.get("format"))
+        if is_one:
             write_file(files[0], output_of(job))
         else:
             write_zip(files, output_of(job))
     job_files.share(job, "output")
-    return {"name": files[0].name if len(files) == 1 else f"{station.name}.zip", "size": output_of(job).stat().st_size}
+    return {"name": files[0].name if is_one else f"{station.name}.zip", "size": output_of(job).stat().st_size}
 
 
 def _backup(job: Job, progress: Progress) -> dict[str, Any]:
@@ -154,13 +156,19 @@ def _proposal(store: Store, job: Job) -> proposals.Proposal:
             return proposals.from_data(store)
         case {"is_edited": True}:
             return proposals.from_edited(store, b"".join(uploads_of(job)[0].blocks()).decode())
-    return proposals.from_files(store, uploads_of(job))
+    proposal = proposals.from_files(store, uploads_of(job))
+    renames = {**proposal.renames, **job.arguments.get("renames", {})}
+    return replace(proposal, renames=renames, summary=job.arguments.get("summary", proposal.summary))
 
 
 def _workplace(job: Job) -> tuple[Station, Author]:
     """Rights are checked again here, since they may have changed while the job waited."""
     assert job.station
     return job.station, author_in(job.station, job.user)
+
+
+def _is_for_module(job: Job) -> bool:
+    return any(job.arguments.get("template") in each.templates and each.readers for each in modules.modules())
 
 
 def _loadable(job: Job) -> list[InputFile]:
@@ -187,10 +195,23 @@ def options_of(job: Job) -> LoadOptions:
         columns=given.get("columns", {}),
         element=given.get("element") or None,
         part=given.get("part", ""),
+        format=given.get("format") or None,
+        settings={name: str(value) for name, value in (given.get("settings") or {}).items() if value},
     )
 
 
-KINDS: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
+def _of_module(job: Job, progress: Progress) -> dict[str, Any]:
+    station, by = _workplace(job)
+    work = next(each.jobs[job.kind] for each in modules.modules() if job.kind in each.jobs)
+    with opened(station) as store:
+        return asdict(work(store, job.arguments, by, progress))
+
+
+def work_of(job: Job) -> Callable[[Job, Progress], dict[str, Any]]:
+    return _KINDS.get(job.kind, _of_module)
+
+
+_KINDS: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
     CREATE: _create,
     LOAD: _load,
     DUMP: _dump,

@@ -14,22 +14,27 @@ from lsdp.store.access import OPERATOR, Author
 from lsdp.store.progress import Progress
 
 FOLDER = Path(__file__).parent
-# The title, the document and the template of each. Those that depend on others come last.
+# The title, the files and the template of each. Those that depend on others come last.
 _EXAMPLES = {
     "harbour": ("The Harbour Dictionary", "harbour.xml", None),
     "knots": ("A Glossary of Knots (SGML)", "knots.sgml", None),
     "english": ("English", "english.xml", "parole"),
     "spanish": ("Spanish", "spanish.sgml", "parole"),
     "english-spanish": ("English–Spanish", "english-spanish.xml", "mile"),
+    "lagoon": ("Lagoon (CELLAR classes)", "lagoon-classes.xml lagoon.xml", None),
+    "translations": ("Four languages (PanLex)", "*-*.txt", "panlex"),
 }
 _TIES = {"source": "english", "target": "spanish"}
 
 
 def create_examples() -> None:
     """Make those that are missing."""
-    for name, (title, document, template) in _EXAMPLES.items():
+    for name, (title, names, template) in _EXAMPLES.items():
         if not Station.objects.filter(name=name, is_ready=True).exists():
-            files, settings = open_files([FOLDER / document]), FOLDER / f"{name}.toml"
+            files, settings = (
+                open_files(it for each in names.split() for it in sorted(FOLDER.glob(each))),
+                FOLDER / f"{name}.toml",
+            )
             customisation = from_path(settings) if settings.exists() else None
             new = NewStation(name, files, title, customisation=customisation, template=template, ties=_TIES)
             create_station(new, OPERATOR)

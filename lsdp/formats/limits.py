@@ -16,3 +16,5 @@ ENTITY_RATIO = 20
 ARCHIVE_ALLOWANCE = 200_000_000
 ARCHIVE_RATIO = 200
 ARCHIVE_MEMBERS = 50_000
+# Of a file in a format that must be held in memory to be read.
+WHOLE_FILE = 200_000_000

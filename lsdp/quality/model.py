@@ -88,13 +88,13 @@ def _ambiguous(model: Model) -> list[Remark]:
 def _unreachable(model: Model) -> list[str]:
     reached = set(model.dtd.descendants(model.root))
     is_open = any(model.dtd.elements[name].content is Content.ANY for name in reached)
-    return [name for name in model.dtd.elements if name not in reached and not is_open]
+    return [name for name in model.dtd.elements if reached.isdisjoint(model.dtd.kinds(name)) and not is_open]
 
 
 def _untyped(store: Store) -> list[Remark]:
     """Those that the data uses come first."""
     model, remarks = store.model, list[tuple[bool, Remark]]()
-    for element in model.dtd.elements.values():
+    for element in () if model.dtd.has_locals else model.dtd.elements.values():
         settings, names = model.customisation.element(element.name), element.attributes
         untyped = [it for it in names if names[it].declared.is_reference and not settings.attribute(it).targets]
         used = [it for it in references(store) if it.element == element.name and it.attribute in untyped]

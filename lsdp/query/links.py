@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from generator.model import Model
 from lsdp.formats.tree import Element
+from lsdp.query.targets import titled
 from lsdp.query.typesetting import Piece, typeset
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Link, Record
@@ -24,6 +25,7 @@ class Outgoing:
 def outgoing(store: Store, top: Element, document: int) -> list[Outgoing]:
     found = list(_pointers_in(store, top))
     targets = resolve(store, (written for *_, written in found), document)
+    titled(store, targets.values())
     return [Outgoing(element, attribute, written, targets.get(written)) for element, attribute, written in found]
 
 

@@ -8,6 +8,7 @@ from django.db.models import Count, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
 from lsdp.query.highlighting import Highlighter, Marked, has_match
+from lsdp.query.languages import records_with
 from lsdp.query.letters import OTHER
 from lsdp.query.search import find
 from lsdp.query.terms import Search
@@ -18,7 +19,7 @@ from lsdp.store.findings import comparable
 from lsdp.store.indexing import Fields
 from lsdp.store.memory import remembered
 from lsdp.store.models import Identifier, Record, Spelling
-from lsdp.store.sql import TRUE, Sql, all_of, sql
+from lsdp.store.sql import TRUE, Sql, all_of, among, sql
 from lsdp.store.words import composed, fold
 
 PAGE_SIZE = 60
@@ -41,6 +42,8 @@ class ListRequest:
     letter: str = ""
     # A SELECT of the keys of the only records to list.
     within: Sql | None = None
+    # The language that the words of the search must be in.
+    language: str = ""
 
     @property
     def search(self) -> Search | None:
@@ -91,7 +94,7 @@ def in_order(store: Store, request: ListRequest, start: int, most: int) -> tuple
     if request.search is None:
         records = listed(store, request)
         return list(records.order_by(request.order, "key")[start : start + most]), records.count()
-    found = find(store, request.search, start, most, _scope(request))
+    found = find(store, request.search, start, most, _scope(store, request))
     return sorted(found.records, key=lambda each: (getattr(each, request.order), each.key)), found.total
 
 
@@ -170,13 +173,15 @@ def _first(store: Store, request: ListRequest, records: QuerySet[Record], around
 
 def _matches(store: Store, request: ListRequest, search: Search) -> ListPage:
     start = request.start or 0
-    found, end = find(store, search, start, PAGE_SIZE, _scope(request)), start + PAGE_SIZE
+    found, end = find(store, search, start, PAGE_SIZE, _scope(store, request)), start + PAGE_SIZE
     previous = max(0, start - PAGE_SIZE) if start else None
     return ListPage(found.records, start, previous, end if end < found.total else None, found.total)
 
 
-def _scope(request: ListRequest) -> Sql:
+def _scope(store: Store, request: ListRequest) -> Sql:
     kind = sql("r.element = {}", request.kind) if request.kind else TRUE
+    if request.language and request.search:
+        kind = all_of([kind, among(Sql("r.key"), records_with(store, request.search, request.language))])
     return all_of([kind, sql("r.key IN ({})", request.within) if request.within else TRUE])
 
 

@@ -11,6 +11,7 @@ from generator.migration import (
     migration_source,
 )
 from generator.scripts import alter_script, create_script
+from lsdp.editing import modules
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
 from lsdp.store.lineage import passages
@@ -34,7 +35,9 @@ def schema_text(store: Store, form: str, engine: str, version: int | None = None
         case "sql" if before:
             return alter_script(changed_columns(before.schema, model.schema), DIALECTS[engine])
         case "sql":
-            return create_script(model.schema, DIALECTS[engine])
+            views = modules.views_of(store) if engine == store.engine.name and not version else {}
+            made = (f"\nCREATE VIEW {store.quote(name)} AS {select};\n" for name, select in views.items())
+            return create_script(model.schema, DIALECTS[engine]) + "".join(made)
         case "migration":
             return migration_source(later_migration(before.schema, model) if before else initial_migration(model))
     return write_customisation(model.chosen)

@@ -7,6 +7,7 @@ from typing import Any
 from django.db import Error
 
 from customisation.errors import Refusal
+from lsdp.editing import modules
 from lsdp.store.database import Store
 from lsdp.store.engines.statements import plain_select
 
@@ -24,6 +25,7 @@ class Result:
 
 def run_select(store: Store, query: str, seconds: float = _A_DAY, most_rows: int | None = None) -> Result:
     statement, rows, size = plain_select(query), list[list[Any]](), 0
+    modules.keep_views(store)
     try:
         with store.engine.console(store.storage, statement, seconds) as (columns, found):
             for row in found:

@@ -10,6 +10,7 @@ from generator.dtd.declarations import Declared, Presence
 from generator.dtd.names import SPACE
 from generator.model import Model, spoken
 from lsdp.formats.tree import Element, Node, Reference
+from lsdp.query.stretches import Stretch, is_switch, language_of, stretches
 from lsdp.store.headwords import values
 from lsdp.store.models import Identifier
 from lsdp.store.references import pointers
@@ -61,7 +62,7 @@ def style_in(model: Model, element: Element) -> Style | None:
         value = model.dtd.fold(element.attributes.get(name, (declared and declared.default) or "").strip())
         if style := next((it for written, it in chosen.styles.items() if model.dtd.fold(written) == value), None):
             return style
-    return None if settings.style is Style.FIELD else settings.style
+    return None if settings.style is Style.FIELD else settings.style or (Style.PLAIN if settings.bare else None)
 
 
 def unlinked(pieces: Iterable[Piece]) -> list[Piece]:
@@ -74,14 +75,16 @@ class _Typesetter:
         self._model, self._targets = model, targets
         found = next(values(model.customisation.element(record.name).headword, record, model.dtd), None)
         # A headword that is a whole sentence, or has markup in it, is shown in its place too.
-        is_marked_up = found and found[1].attribute is None and any(each.text() for each in found[0].elements())
+        inner = [each for each in found[0].elements() if each.text()] if found and found[1].attribute is None else []
+        is_one_run = found and len(stretches(found[0], model, "")) == 1
+        is_marked_up = inner and not is_one_run
         is_lifted = found and len(found[2]) < 60 and not is_marked_up
         self._headword = (id(found[0]), found[1].attribute) if found and is_lifted else None
 
     def inside(self, element: Element, setting: _Setting) -> list[Piece]:
         pointing = list(pointers(element, self._model.dtd))
         is_headword = self._headword == (id(element), None)
-        content = element.elements() if is_headword else element.children
+        content = _beside_headword(element, self._model) if is_headword else element.children
         texts = (each if isinstance(each, str) else each.text for each in content if isinstance(each, str | Reference))
         has_text = any(text.strip(SPACE) for text in texts)
         link = self._wrapping_link(element, pointing) if has_text and not setting.is_linked else None
@@ -99,6 +102,8 @@ class _Typesetter:
         settings = self._model.customisation.element
         if has_text and not element.elements():
             return [_value(element.own_text(), settings(element.name).text)]
+        if marked := stretches(Element(element.name, children=list(nodes)), self._model, setting.language):
+            return [piece for each in marked for piece in self._stretch(each, marked[0].language)]
         # Senses are counted together, whatever their elements; anything else with its own kind.
         series = {id(it): "" if self._style(it) is Style.SENSE else it.name for it in element.elements()}
         totals, numbers = Counter(series.values()), Counter[str]()
@@ -122,13 +127,25 @@ class _Typesetter:
                 previous = child if own else previous
         return pieces
 
+    def _stretch(self, stretch: Stretch, usual: str) -> list[Piece]:
+        """Only a language other than the one that the text begins in is named."""
+        mark, is_foreign = stretch.mark or Element(""), stretch.language != usual
+        css = f"{self._style(mark) or Style.PLAIN}{' t-foreign' * is_foreign}"
+        tag = [Piece("tag", stretch.language)] * is_foreign
+        return [
+            Piece("open", stretch.language, css, stretch.language, mark.key),
+            *tag,
+            Piece("text", stretch.text),
+            _CLOSE,
+        ]
+
     def _element(
         self, element: Element, style: Style | None, setting: _Setting, numeral: str, twin: Element | None
     ) -> list[Piece]:
         """`twin` is the sibling just before, if it bears the same label."""
         language = self._language(element)
         inner = _Setting(
-            setting.is_running or style not in _GROUPING,
+            setting.is_running or not (style in _GROUPING or self._model.customisation.element(element.name).bare),
             setting.is_linked,
             setting.senses + (style is Style.SENSE and bool(numeral)),
             language or setting.language,
@@ -195,7 +212,7 @@ class _Typesetter:
         target = self._targets.get(written)
         if target is None:
             return [Piece("dangling", written)]
-        name = target.record.name if target.record else written
+        name = target.title or (target.record.name if target.record else written)
         return [Piece("link", written, target=target), Piece("text", name), _END_LINK]
 
     def _wrapping_link(self, element: Element, pointing: list[tuple[str, str]]) -> Piece | None:
@@ -210,12 +227,7 @@ class _Typesetter:
         return style_in(self._model, element)
 
     def _language(self, element: Element) -> str:
-        settings = self._model.customisation.element(element.name)
-        given = element.attributes.items()
-        marks = (
-            value for name, value in given if name == "xml:lang" or settings.attribute(name).style is Style.LANGUAGE
-        )
-        return next(marks, "")
+        return language_of(element, self._model)
 
     def _own_label(self, element: Element) -> str:
         """The label that an element carries in one of its attributes, unless that value only chooses its style."""
@@ -232,7 +244,8 @@ class _Typesetter:
 
     def _is_group(self, element: Element) -> bool:
         """Whether it holds several things and no text, so that it needs a line of its own."""
-        is_compound = bool(element.elements()) or sum(self._is_shown(element, name) for name in element.attributes) > 1
+        has_parts = not all(self._model.customisation.element(each.name).bare for each in element.elements())
+        is_compound = has_parts or sum(self._is_shown(element, name) for name in element.attributes) > 1
         return is_compound and not any(isinstance(it, str) and it.strip() for it in element.children)
 
     def _is_bare(self, element: Element) -> bool:
@@ -242,6 +255,10 @@ class _Typesetter:
         """An element that could have content and has none says nothing; a declared EMPTY one is itself the news."""
         declared = self._model.dtd.elements.get(element.name)
         return bool(declared and (declared.model or declared.holds_text)) and not self._own_label(element)
+
+
+def _beside_headword(holder: Element, model: Model) -> list[Element]:
+    return [each for each in holder.elements() if not (each.text() or is_switch(each.name, model))]
 
 
 def _separator(chosen: str | None, style: Style | None, pieces: list[Piece]) -> Piece:

@@ -23,8 +23,13 @@ def rows_of(store: Store, element: str) -> int:
     return store.usage.get(store.model.schema.elements[element].name, 0)
 
 
+def is_used(store: Store, element: str) -> bool:
+    return any(rows_of(store, each) for each in store.model.dtd.kinds(element))
+
+
 def children_in_use(store: Store, element: str) -> list[str]:
-    return [name for name in children(store.model, element) if _stands_in(store, name, element)]
+    kinds = store.model.dtd.kinds(element)
+    return [name for name in children(store.model, element) if any(_stands_in(store, name, each) for each in kinds)]
 
 
 def parents_in_use(store: Store, element: str) -> list[str]:

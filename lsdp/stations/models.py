@@ -13,6 +13,7 @@ class Station(models.Model):
     name = models.CharField(max_length=40, unique=True)
     title = models.CharField(max_length=200)
     ties = models.JSONField(default=dict, help_text="From its customisation: the stations that it depends on, by part.")
+    modules = models.JSONField(default=list, help_text="From its customisation: the modules that it is a station of.")
     is_public = models.BooleanField(default=False, help_text="Whether anyone may read it, without signing in.")
     about = models.TextField(default="", help_text="For readers: who made it, and on what terms it may be used.")
     storage = models.CharField(max_length=50, default="", help_text="The name of its database, if not its own name.")

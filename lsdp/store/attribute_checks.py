@@ -113,7 +113,7 @@ class AttributeChecks:
 
     def _tokens(self, element: Element, attribute: Attribute, tokens: list[str]) -> None:
         declared = attribute.declared
-        pattern, form = _FORMS.get(declared, _A_NAME)
+        pattern, form = _A_TOKEN if attribute.is_guid else _FORMS.get(declared, _A_NAME)
         if not all(map(pattern.fullmatch, tokens)):
             form = f"a list of one or more, each {form}" if declared.is_list else form
             self._wrong(Code.VALUE_MALFORMED, element, attribute.name, form)

@@ -8,7 +8,7 @@ from generator.dtd.declarations import Syntax
 from generator.tables import KEY, PARENT
 from lsdp.formats.tree import Doctype, Element, Node, Reference
 from lsdp.store import history, placing
-from lsdp.store.assembly import read_record, read_rows, read_trees
+from lsdp.store.assembly import read_rows, read_trees
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.checks import Exceptions
 from lsdp.store.database import Change, Store
@@ -42,8 +42,8 @@ class Changes:
         store, buffer, keys = self._store, RowBuffer(self._store), [record.key for record in trees]
         if not keys:
             return
-        for key, stored in read_trees(store, keys).items() if self._change.permit else ():
-            self._allow(stored, next(tree for record, tree in trees.items() if record.key == key))
+        for key, stored in read_trees(store, keys).items() if self._change.is_watched else ():
+            self._change.allow(stored, next(tree for record, tree in trees.items() if record.key == key))
         history.keep_originals(store, list(trees))
         spots = placing.spots_of(store, {record.key: record.element for record in trees})
         # Only a reader of files can find these, so they are kept for as long as their entity is.
@@ -67,7 +67,7 @@ class Changes:
         """One after another, from the spot on."""
         store, buffer = self._store, RowBuffer(self._store)
         for tree in trees:
-            self._allow(None, tree)
+            self._change.allow(None, tree)
             tree.key = tree.key if tree.key > 0 else self._new_key()
         self._vacate(spot, is_vacant=False)
         depth = placing.make_room(store, spot, {tree.key: sum(1 for _ in tree.walk()) for tree in trees})
@@ -81,7 +81,7 @@ class Changes:
     def add_document(self, name: str, doctype: str, root: Element, tree: Element, action: Action) -> None:
         """A new document, whose `root` is the record `tree` or holds it."""
         store, buffer = self._store, RowBuffer(self._store)
-        self._allow(None, tree)
+        self._change.allow(None, tree)
         syntax = store.model.dtd.syntax
         document = new_document(store, self._change, name, syntax, doctype or None, indent="  ")
         writer = RecordWriter(store, self._change, buffer, document, None, store.model.dtd)
@@ -91,18 +91,27 @@ class Changes:
         self._finish([tree], action, "", set())
 
     def delete(self, record: Record, note: str = "") -> None:
-        store = self._store
-        history.keep_originals(store, [record])
-        (spot, _), tree = placing.spot_of(store, record.key, record.element), read_record(store, record.key)
-        self._allow(tree, None)
-        revision = history.revision(self._change, tree, Action.DELETED, record.title, note, [spot.document, *spot.slot])
-        revision.save(using=store.connection.alias)
-        known = self._identifiers([record.key])
-        self._remove([record.key])
-        store.objects(OutlineEntry).filter(key=record.key).delete()
-        self._recheck_content(spot)
-        self._recheck_references([record.key], known)
-        self._vacate(spot, is_vacant=True)
+        self.delete_all([record], note)
+
+    def delete_all(self, records: list[Record], note: str = "") -> None:
+        """Up to a few hundred."""
+        store, keys = self._store, [record.key for record in records]
+        history.keep_originals(store, records)
+        spots, trees = placing.spots_of(store, {it.key: it.element for it in records}), read_trees(store, keys)
+        revisions = []
+        for record in records:
+            (spot, _), tree = spots[record.key], trees[record.key]
+            self._change.allow(tree, None)
+            place = [spot.document, *spot.slot]
+            revisions.append(history.revision(self._change, tree, Action.DELETED, record.title, note, place))
+        store.objects(Revision).bulk_create(revisions, batch_size=history.PER_STATEMENT)
+        known = self._identifiers(keys)
+        self._remove(keys)
+        store.objects(OutlineEntry).filter(key__in=keys).delete()
+        for spot in {(spot.document, spot.slot.parent): spot for spot, _ in spots.values()}.values():
+            self._recheck_content(spot)
+            self._vacate(spot, is_vacant=True)
+        self._recheck_references(keys, known)
 
     def change_frame_row(self, link: Link, edit: Callable[[Element], None]) -> None:
         """Change the attributes of the element outside the records that holds a link."""
@@ -112,7 +121,7 @@ class Changes:
         assert isinstance(element, Element)
         stored = element.copy()
         edit(element)
-        self._allow(stored, element)
+        self._change.allow(stored, element)
         delete_rows(store, buffer, table.name, KEY, [link.row])
         for (owner, _), listed in store.model.schema.lists.items():
             if owner == link.element:
@@ -130,10 +139,6 @@ class Changes:
         writer.lister.indexer.note_attributes(element, link.document_id, None)
         buffer.finish()
         check_references(store, Q(record=None, row=link.row))
-
-    def _allow(self, old: Element | None, new: Element | None) -> None:
-        if self._change.permit:
-            self._change.permit.check(old, new)
 
     def _vacate(self, spot: Spot, *, is_vacant: bool) -> None:
         if spot.slot.parent is None:

@@ -1,6 +1,6 @@
 """Checks elements against the content models of the DTD, as they stream past."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from customisation.settings import Customisation, ValueSettings
 from customisation.values import listed
@@ -35,12 +35,14 @@ class Exceptions:
 class ContentCheck:
     """Follows the children of one element. After its first fault the rest would only be echoes, so it stops."""
 
-    __slots__ = ("_dtd", "_element", "_findings", "_must_be_empty", "_state", "exceptions")
+    __slots__ = ("_dtd", "_element", "_findings", "_must_be_empty", "_seen", "_state", "_targets", "exceptions")
 
     def __init__(self, element: Element, rule: _Rule | None, around: Exceptions, dtd: Dtd, findings: Findings) -> None:
         self._element, self._dtd, self._findings = element, dtd, findings
         self._must_be_empty = bool(rule and rule.may_be_emptied and rule.declared.is_empty_with(element.attributes))
         self._state = rule.start if rule and not self._must_be_empty else None
+        self._seen: set[str] | None = set() if rule and dtd.locals_of(element.name) else None
+        self._targets = rule.declared.targets if rule else ()
         self.exceptions = around
         if rule and (rule.declared.inclusions or rule.declared.exclusions):
             own = rule.declared
@@ -73,13 +75,19 @@ class ContentCheck:
 
     def _child(self, child: Element) -> None:
         state, name = self._state, child.name
+        if self._targets and self._findings.targets is not None:
+            self._findings.targets[child.key] = self._targets
         if name in self.exceptions.exclusions:
             message = f"<{name}> is excluded inside <{self._element.name}>. Move or remove it."
             self._findings.problem(Code.ELEMENT_MISPLACED, message, self._element, (child.line, child.column))
         elif state is None:
             return
+        elif self._seen and name in self._seen:
+            self._fault(Code.ELEMENT_MISPLACED, f"<{self._element.name}> has <{name}> twice. Merge the two.", child)
         elif following := state.after(name):
             self._state = following
+            if self._seen is not None and name in self._dtd.locals_of(self._element.name):
+                self._seen.add(name)
         elif name in self._dtd.elements and name not in self.exceptions.inclusions:
             self._misplaced(child, state)
 
@@ -105,18 +113,19 @@ class Checker:
         self._customisation = customisation
         self._attributes = AttributeChecks(dtd, customisation, findings)
         self._rules: dict[str, _Rule] = {}
+        self._local_rules: dict[tuple[str, str], _Rule] = {}
 
-    def tree(self, element: Element, around: Exceptions) -> None:
+    def tree(self, element: Element, around: Exceptions, parent: str = "") -> None:
         rule, children = self._rules.get(element.name) or self._rule(element.name), element.children
         if rule and rule.takes_bare_text and len(children) == 1 and type(children[0]) in (str, Reference):
             if element.attributes or rule.needs_attributes:
                 self._attributes.check(element, rule.declared)
             return
-        content = self.open(element, around)
+        content = self.open(element, around, parent)
         for child in children:
             if type(child) is Element:
                 content.add(child)
-                self.tree(child, content.exceptions)
+                self.tree(child, content.exceptions, element.name)
             elif not (type(child) is str and child.isspace() and child.isascii() and rule and not rule.may_be_emptied):
                 content.add(child)
         content.end()
@@ -128,7 +137,8 @@ class Checker:
         rule = self._rules.get(name) or self._rule(name)
         if not rule or not rule.declared.holds_only_elements or rule.may_be_emptied or rule.text:
             return False
-        state = None if rule.declared.inclusions or rule.declared.exclusions else rule.start
+        has_context = rule.declared.inclusions or rule.declared.exclusions or self._dtd.locals_of(name)
+        state = None if has_context else rule.start
         for child in children:
             state = state and state.after(child)
         return bool(state and state.is_complete)
@@ -145,7 +155,7 @@ class Checker:
         if rule and rule.text and (message := unfit(element.name, None, text, rule.text)):
             self._findings.problem(Code.VALUE_UNFIT, message, element)
 
-    def open(self, element: Element, around: Exceptions) -> ContentCheck:
+    def open(self, element: Element, around: Exceptions, parent: str = "") -> ContentCheck:
         """Check an element's name and attributes, and return the check for its content."""
         rule = self._rules.get(element.name) or self._rule(element.name)
         if rule is None:
@@ -153,6 +163,10 @@ class Checker:
             self._findings.problem(Code.ELEMENT_UNDECLARED, message, element)
         elif element.attributes or rule.needs_attributes:
             self._attributes.check(element, rule.declared)
+        if rule and self._dtd.has_locals and (local := self._dtd.locals_of(parent).get(element.name)):
+            if (parent, element.name) not in self._local_rules:
+                self._local_rules[parent, element.name] = replace(rule, declared=local, start=local.start)
+            rule = self._local_rules[parent, element.name]
         return ContentCheck(element, rule, around, self._dtd, self._findings)
 
     def content(self, element: Element, children: list[str], around: Exceptions) -> None:

@@ -7,14 +7,14 @@ from lsdp.formats.tree import Element, Node, Reference
 
 
 def convert_tree(tree: Element, transition: Transition) -> None:
-    for element in tree.walk():
-        convert(element, transition)
+    for element, parent in [(tree, ""), *((child, each.name) for each in tree.walk() for child in each.elements())]:
+        convert(element, transition, parent)
 
 
-def convert(element: Element, transition: Transition) -> None:
-    """One element with its own text, but not its children."""
+def convert(element: Element, transition: Transition, parent: str) -> None:
+    """One element with its own text, but not its children. `parent` is an old name."""
     old, given = element.name, element.attributes
-    element.name, element.attributes = transition.element(old), {}
+    element.name, element.attributes = transition.child(parent, old), {}
     spellings, element.spellings = element.spellings or {}, None
     for name, value in given.items():
         new = transition.attribute(old, name)

@@ -21,12 +21,14 @@ from customisation.toml import read_customisation
 from generator.dtd.storage import dtd_from_json
 from generator.model import Model
 from generator.tables import schema_from_json
+from lsdp.formats.tree import Element
 from lsdp.store.access import Author, Role
 from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row
 from lsdp.store.models import CustomRole, ModelVersion, Receipt, State, Usage
 from lsdp.store.permits import Permit
 from lsdp.store.retrying import note_commit, patiently
 from lsdp.store.routers import STATION_ALIAS_PREFIX
+from lsdp.store.rules import Rules, rules_of
 from lsdp.store.sql import Sql, among, sql
 
 M = TypeVar("M", bound=models.Model)
@@ -55,6 +57,18 @@ class Change:
     permit: Permit | None = None
     # A trial is undone even when it succeeds.
     is_trial: bool = False
+    rules: Rules | None = None
+
+    @property
+    def is_watched(self) -> bool:
+        return bool(self.permit or self.rules)
+
+    def allow(self, old: Element | None, new: Element | None) -> None:
+        """`old` is None for a record that is added, and `new` for one that is deleted."""
+        if self.permit:
+            self.permit.check(old, new)
+        if self.rules:
+            self.rules.admit(old, new)
 
 
 class Store:
@@ -156,7 +170,10 @@ class Store:
                 change = Change(
                     self.state.change, by, self.state.next_key, self.state.model_version, self.permit_of(by)
                 )
+                change.rules = rules_of(self, by)
                 yield change
+                if change.rules:
+                    change.rules.finish()
                 self.objects(State).update(next_key=change.next_key)
                 receipt = self._receipt(change) if self.engine.is_server and not change.is_trial else None
                 transaction.set_rollback(change.is_trial, using=self.connection.alias)

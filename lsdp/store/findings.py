@@ -1,6 +1,7 @@
 """Where the checks put what they find: IDs, links and problems."""
 
 import hashlib
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from generator.dtd.declarations import Dtd
@@ -10,6 +11,7 @@ from lsdp.store.buffer import RowBuffer
 from lsdp.store.engines.base import Row
 from lsdp.store.models import Identifier, Link, Problem
 from lsdp.store.problems import Code
+from lsdp.store.rules import Fault
 
 _PLACE = ("document_id", "record_id", "row", "element", "line", "column")
 _COLUMNS: dict[type[Identifier | Link | Problem], tuple[str, ...]] = {
@@ -38,6 +40,8 @@ class Findings:
         """Without a buffer, nothing is stored, and `found` tells what there was."""
         self.document = document
         self.record: int | None = None
+        # By key, what an element's place lets it point to. Only kept where nothing is stored.
+        self.targets: dict[int, tuple[str, ...]] | None = None if buffer else {}
         self._dtd = dtd
         self._identifiers, self._links, self._problems = (
             buffer.rows_of(kind, *columns) if buffer else [] for kind, columns in _COLUMNS.items()
@@ -62,6 +66,10 @@ class Findings:
 
     def flaw(self, flaw: Flaw, element: Element) -> None:
         self.problem(Code(flaw.code), flaw.message, element, (flaw.line, flaw.column))
+
+    def faults(self, faults: Iterable[Fault]) -> None:
+        for element, message, attribute in faults:
+            self.problem(Code.RULE_BROKEN, message, element, attribute=attribute)
 
     def found(self) -> Found:
         lists = zip(_COLUMNS.items(), (self._identifiers, self._links, self._problems), strict=True)

@@ -113,7 +113,8 @@ class FrameWriter:
         first = self._mark(element, 1)
         slot, around = self._enter(element)
         own = OwnText(self._shredder.indent, len(self._stack) - 1)
-        self._stack.append(_Frame(element, slot, own, self._writer.checker.open(element, around), first))
+        content = self._writer.checker.open(element, around, self._stack[-1].element.name)
+        self._stack.append(_Frame(element, slot, own, content, first))
 
     def _close(self) -> None:
         frame = self._stack.pop()

@@ -70,7 +70,7 @@ def as_it_read(store: Store, tree: Element, version: int, then: int) -> Element:
     for passage in reversed(standing(store, then, version)):
         convert_tree(tree, passage.back)
     since = transition_since(store, then)
-    convert_tree(tree, Transition(since.elements, since.attributes))
+    convert_tree(tree, Transition(since.elements, since.attributes, children=since.children))
     return tree
 
 

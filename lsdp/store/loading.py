@@ -10,7 +10,7 @@ from customisation.errors import Place
 from generator.dtd.declarations import EntityKind, Syntax
 from generator.model import Model
 from lsdp.formats.alignment import adopt_keys
-from lsdp.formats.documents import InputDocument
+from lsdp.formats.documents import Source
 from lsdp.formats.expansion import keep_declared
 from lsdp.formats.tree import Element
 from lsdp.store import history, relay
@@ -42,10 +42,13 @@ class Loaded:
     skipped: int
     # A sheet makes no document of its own, and its records are updated or unchanged.
     is_sheet: bool = False
+    # Whether its records joined a document that was there, and how many it then put out.
+    is_merged: bool = False
+    removed: int = 0
 
 
 def load_document(
-    store: Store, change: Change, source: InputDocument, on_conflict: OnConflict, advance: Callable[[int], None]
+    store: Store, change: Change, source: Source, on_conflict: OnConflict, advance: Callable[[int], None]
 ) -> Loaded:
     return _Load(store, change, source, on_conflict).run(advance)
 
@@ -74,10 +77,10 @@ def prolog_checksum(syntax: str, doctype: str | None) -> str:
 
 
 class _Load:
-    def __init__(self, store: Store, change: Change, source: InputDocument, on_conflict: OnConflict) -> None:
+    def __init__(self, store: Store, change: Change, source: Source, on_conflict: OnConflict) -> None:
         self._store, self._change, self._source, self._on_conflict = store, change, source, on_conflict
         self._buffer = RowBuffer(store)
-        self._twin = store.objects(Document).filter(checksum=source.text.checksum).first()
+        self._twin = store.objects(Document).filter(checksum=source.checksum).first()
         self._document = self._new_document()
         self._conflicts = Conflicts(store, source.name, self._document.pk)
         self._writers: dict[int, tuple[Document, RecordWriter]] = {}
@@ -87,10 +90,11 @@ class _Load:
     def run(self, advance: Callable[[int], None]) -> Loaded:
         source, (_, writer) = self._source, self._writer(self._document.pk)
         needs_station = self._twin or (self._conflicts.can_arise and self._on_conflict is not OnConflict.KEEP)
+        needs_station = bool(needs_station or self._change.rules)
         # What is learnt of included files would stay in the other process.
         includes = any(each.kind is EntityKind.EXTERNAL for each in source.dtd.entities.values())
         read = partial(self._read, self._store.model, writer)
-        if relay.IS_POSSIBLE and source.text.length >= LONG and not (needs_station or includes):
+        if relay.IS_POSSIBLE and source.length >= LONG and not (needs_station or includes):
             root, records, self._change.next_key = relay.relayed(self._buffer, read, advance)
         else:
             root, records, _ = read(advance)
@@ -125,18 +129,32 @@ class _Load:
     def _new_document(self) -> Document:
         source, prolog = self._source, self._source.prolog
         indent = prolog.indent if source.syntax is Syntax.XML else prolog.indent or ""
-        details = {"indent": indent, "standalone": prolog.standalone, "checksum": source.text.checksum}
+        details = {"indent": indent, "standalone": prolog.standalone, "checksum": source.checksum}
         doctype = prolog.doctype.text if prolog.doctype else None
         return new_document(self._store, self._change, source.name, source.syntax, doctype, **details)
 
     def _writer(self, key: int) -> tuple[Document, RecordWriter]:
         if key not in self._writers:
             document, source = self._store.objects(Document).get(pk=key), self._source
-            writer = RecordWriter(self._store, self._change, self._buffer, document, source.name, source.dtd)
+            writer = RecordWriter(
+                self._store,
+                self._change,
+                self._buffer,
+                document,
+                source.name,
+                source.dtd,
+                is_laid_out=source.is_laid_out,
+            )
             self._writers[key] = (document, writer)
         return self._writers[key]
 
     def _admit(self, record: Element) -> bool:
+        is_new = self._is_new(record)
+        if is_new and self._change.rules:
+            self._change.rules.admit(None, record)
+        return is_new
+
+    def _is_new(self, record: Element) -> bool:
         if self._on_conflict is OnConflict.KEEP:
             return True
         if self._on_conflict is OnConflict.FAIL:
@@ -162,8 +180,7 @@ class _Load:
         if document.prolog_checksum != self._document.prolog_checksum:
             keep_declared(record, document_dtd(store, document.pk))
         adopt_keys(record, earlier := read_record(store, stored.key))
-        if self._change.permit:
-            self._change.permit.check(earlier, record)
+        self._change.allow(earlier, record)
         delete_records(store, self._buffer, [stored.key])
         writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))
         revision = history.revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)

@@ -14,6 +14,7 @@ from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.shredding import Slot
 
 _PARENTS_TRIED = 50
+_FAR = 1 << 60
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,15 @@ def make_room(store: Store, spot: Spot, sizes: Mapping[int, int]) -> int:
         for sequence, (key, size) in enumerate(sizes.items(), last + 1)
     )
     return depth
+
+
+def end_of(store: Store, parent: OutlineEntry) -> tuple[Slot, int]:
+    """The slot after a frame element's last child, and the sequence of what comes just before."""
+    last = _last_child(store, parent.key, _FAR) or Child(-1, 0, None, "")
+    entries = store.objects(OutlineEntry).filter(document=parent.document_id)
+    return Slot(parent.key, last.position + 1, last.offset), _opening(store, entries, parent.key, last.position + 1, 1)[
+        1
+    ]
 
 
 def _opening(store: Store, entries: QuerySet[OutlineEntry], parent: int, position: int, count: int) -> tuple[int, int]:

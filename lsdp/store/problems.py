@@ -24,6 +24,7 @@ class Code(StrEnum):
     TAG_MISSING = "tag-missing"
     TAG_STRAY = "tag-stray"
     NOT_STANDALONE = "not-standalone"
+    RULE_BROKEN = "rule-broken"
 
     @property
     def summary(self) -> str:
@@ -53,4 +54,5 @@ _SUMMARIES = {
     Code.TAG_MISSING: "End tags that may not be left out",
     Code.TAG_STRAY: "End tags that end nothing",
     Code.NOT_STANDALONE: "A false claim to be standalone",
+    Code.RULE_BROKEN: "Breaches of the rules of this kind of station",
 }

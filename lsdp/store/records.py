@@ -72,15 +72,24 @@ def _is_only_id(path: ValuePath | None, declared: ElementType) -> bool:
 class RecordWriter:
     """Writes into one document. `dtd` is the station's, with the entities of the file that the records come from.
 
-    With no file, they are trees as the store gives them out, in which the usual layout is left unsaid.
+    With no file, or without `is_laid_out`, they are trees as the store gives them out, in which the usual layout is
+    left unsaid.
     """
 
     def __init__(
-        self, store: Store, change: Change, buffer: RowBuffer, document: Document, file: str | None, dtd: Dtd
+        self,
+        store: Store,
+        change: Change,
+        buffer: RowBuffer,
+        document: Document,
+        file: str | None,
+        dtd: Dtd,
+        *,
+        is_laid_out: bool = True,
     ) -> None:
         model = store.model
         # In SGML the white space between elements is not data, and never reaches the store.
-        indent = document.indent if file and document.syntax == Syntax.XML else None
+        indent = document.indent if file and is_laid_out and document.syntax == Syntax.XML else None
         file = file or document.name
         self.shredder = Shredder(model, buffer, change, file, indent)
         self.findings = Findings(buffer, dtd, document.pk)
@@ -89,12 +98,17 @@ class RecordWriter:
         self._express = Express(model.dtd, change, buffer, self.shredder, self.checker, self.findings)
         # For a record that is only stored anew, and not changed: the file that it came from, and its last change.
         self.origins: Mapping[int, tuple[str, int]] = {}
+        self._rules = change.rules
         self._origin = (document.pk, "" if file == document.name else file, change.number)
 
     def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
         """The record's key must be set."""
         self.findings.record = record.key
+        if self._rules:
+            self._rules.complete(record)
         found = self._express.write(record, slot, depth, around)
+        if self._rules:
+            self.findings.faults(self._rules.faults(record))
         self.findings.record = None
         has_markup, document = self._express.fields.met_markup, self._origin[0]
         self.lister.add_known(record, found, has_markup, document, *self.origins.get(record.key, self._origin[1:]))

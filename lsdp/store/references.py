@@ -1,5 +1,6 @@
 """Follows references, and finds the problems that only the whole station shows: repeated IDs, and misses."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -9,6 +10,7 @@ from customisation.values import listed
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import split_tokens
 from lsdp.formats.tree import Element
+from lsdp.store.ancestry import located
 from lsdp.store.attribute_checks import fragments, quoted
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
@@ -60,6 +62,26 @@ def check_references(store: Store, scope: Q | None = None) -> None:
                 typed = links.filter(Exists(namesakes), element=element, attribute=attribute)
                 astray = typed.filter(~Exists(namesakes.filter(element__in=chosen.targets)))
                 _report(store, Code.REFERENCE_TARGET, astray, astray_message(chosen.targets))
+    for page in _pages(links.filter(Exists(namesakes))) if store.model.dtd.has_locals else ():
+        store.objects(Problem).bulk_create(_astray_in_place(store, page))
+
+
+def _astray_in_place(store: Store, links: list[Link]) -> Iterator[Problem]:
+    """Of the references whose targets depend on where they stand."""
+    dtd = store.model.dtd
+    typed = {name: own for name in dtd.elements if (own := [it for it in dtd.locals_of(name).values() if it.targets])}
+    rows = located(store, {each.row for each in links}, {each.element for each in links})
+    holders = located(store, {it.parent for it in rows.values()}, {it.name for own in typed.values() for it in own})
+    owners = located(store, {each.parent for each in holders.values()}, typed)
+    reached = defaultdict(set)
+    for batch in batched({each.value for each in links}):
+        for value, element in store.objects(Identifier).filter(value__in=batch).values_list("value", "element"):
+            reached[value].add(element)
+    for link in links:
+        if (holder := holders.get(rows[link.row].parent)) and (owner := owners.get(holder.parent)):
+            targets = store.model.targets([owner.element, holder.element, link.element], link.attribute)
+            if targets and reached[link.value].isdisjoint(targets):
+                yield problem_of(link, Code.REFERENCE_TARGET, astray_message(targets)(link))
 
 
 def repeated_message(found: Identifier) -> str:

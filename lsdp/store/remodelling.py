@@ -21,6 +21,7 @@ from lsdp.store.problems import Code
 from lsdp.store.references import check_references
 from lsdp.store.regrouping import regroup, relist
 from lsdp.store.versions import record_version
+from lsdp.store.views import drop_views
 
 Advance = Callable[[int], None]
 
@@ -92,6 +93,7 @@ def remodel(
                 _move(store, table, column, advance, into_column=False)
             interim = replace(before, schema=_without(before.schema, columns), version=after.version)
             record_version(store, change, interim, f"{summary} (not finished: apply it again)")
+        drop_views(store)
         apply_later_migration(before.schema, after, store.connection)
         with store.writing(by, Role.ADMIN) as change:
             for table, column in columns:

@@ -12,7 +12,7 @@ class Sql:
     parameters: tuple[Any, ...] = ()
 
     def __str__(self) -> str:
-        """With the values written in, for people to read and to paste into the console. It is never run."""
+        """With the values written in, for people to read and to paste into the console. Only a view runs it."""
         return self.text % tuple(map(_literal, self.parameters))
 
 

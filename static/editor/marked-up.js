@@ -104,3 +104,14 @@ document.addEventListener("change", ({ target }) => {
   const isEntity = "entities" in target.dataset;
   insert(target.closest(".control"), isEntity ? { entity: target.value, text: target.selectedOptions[0].text } : { name: target.value });
 });
+
+// The chosen words of a run become a run of their own. The server counts characters, and the browser halves of them.
+document.addEventListener("click", ({ target }) => {
+  if (!target.matches("button[data-split]")) return;
+  const box = target.closest(".control").querySelector("textarea, input");
+  const ends = [box.selectionStart, box.selectionEnd].map((at) => [...box.value.slice(0, at)].length);
+  const button = editor().querySelector("button[value=refresh]").cloneNode();
+  button.value = `split ${target.dataset.split} ${ends.join(" ")}`;
+  editor().append(button);
+  button.click();
+});

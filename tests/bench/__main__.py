@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import lexicons, pages, queries
+from tests.bench import lexicons, pages, queries, translations
 from tests.bench.commands import BaseX, lsdp
 from tests.support import needs
 from tests.support.mariadb import Server
@@ -63,7 +63,22 @@ def daily(site, source):
         print(f"| search and open, {pages.CLIENTS} clients | {speed:.0f} requests a second | | | no errors: met |")
 
 
-def main(folder):
+def translation(site, folder):
+    sizes = {"million": 1_000_000, "thousands": 10_000}
+    made = [translations.create(site, folder, *each) for each in sizes.items()]
+    print(f"| PanLex: load a million denotations | {made[0].seconds:.0f} s, {made[0].megabytes:.0f} MB | | | |")
+    with site.serving(site.run("token", "admin").strip()) as api:
+        large, small = translations.medians(api, sizes)
+    row("PanLex: two steps among a million", large, small, "among 10,000", "ms", 3)
+
+
+def modules(folder):
+    site = RealSite(folder / "modules")
+    site.run("user", "add", "admin", "--admin", "--password-stdin")
+    translation(site, folder)
+
+
+def core(folder):
     site, basex, server = RealSite(folder / "home"), BaseX(folder / "basex"), Server(folder / "mariadb")
     server.install()
     try:
@@ -71,7 +86,6 @@ def main(folder):
         remote = RealSite(folder / "remote", f"mysql://root@127.0.0.1:{server.port}/bench")
         for each in (site, remote):
             lsdp(each, "list")
-        print("| work | LSDP | against | ratio | target |\n| --- | --- | --- | --- | --- |")
         transfer(site, remote, basex, "kanjidic", lexicons.kanjidic(folder))
         load = transfer(site, remote, basex, "jmdict", source := lexicons.jmdict(folder))
     finally:
@@ -86,7 +100,10 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    if not shutil.which("basex") or not lexicons.KANJIDIC.exists():
+    parts = [each for each in (core, modules) if each.__name__ in sys.argv or not sys.argv[1:]]
+    if core in parts and not (shutil.which("basex") and lexicons.KANJIDIC.exists()):
         sys.exit("This needs Debian's basex, kanjidic-xml, docbook-xml and mariadb-server.")
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    print("| work | LSDP | against | ratio | target |\n| --- | --- | --- | --- | --- |")
+    for part in parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            part(Path(scratch))

@@ -23,6 +23,10 @@ def corpus(name):
     return file(CORPUS / name)
 
 
+def formats(name):
+    return file(CORPUS.parent / "formats" / name)
+
+
 def mariadb():
     if not find_spec("MySQLdb"):
         pytest.skip("mysqlclient is not installed")

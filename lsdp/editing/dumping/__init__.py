@@ -57,12 +57,14 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     if request.format in SHEETS:
         return [_whole_sheet(store, request, name, request.format, progress)]
     is_partial = any(each is not None for each in (request.element, request.identifier, request.records, request.query))
-    if write := modules.formats().get(request.format or ""):
-        if is_partial or request.document:
-            raise Refusal(
-                f"The format {request.format} is always dumped whole. Leave out --element, --id and --document."
-            )
-        return [write(store)]
+    if own := modules.formats().get(request.format or ""):
+        if request.format not in modules.formats(store.model):
+            raise Refusal(f"The format {request.format} is for another kind of station. Dump this one as xml.")
+        is_beyond = request.element or request.domain or request.records is not None or request.query is not None
+        if is_beyond or (not own.selects and (is_partial or request.document)):
+            options = "--element and --domain" if own.selects else "--element, --id and --document"
+            raise Refusal(f"The format {request.format} cannot be dumped in such parts. Leave out {options}.")
+        return own.write(store, request)
     if request.domain and not is_partial:
         raise Refusal("--domain follows the references of something. Name it with --id or --element.")
     if request.format == TABLES:
@@ -95,6 +97,10 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     )
     file_name = f"{name}-{stem[:60]}.{extract.documents[0].syntax}"
     return [_file(store, file_name, extract.documents, noted(extract.parts), syntax)]
+
+
+def is_folder(name: str | None) -> bool:
+    return name == TABLES or (name in modules.formats() and modules.formats()[name or ""].is_folder)
 
 
 def _sheet(store: Store, query: Query, name: str, suffix: str, progress: Progress) -> OutputFile:

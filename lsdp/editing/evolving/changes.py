@@ -49,7 +49,8 @@ class _Changes:
         yield from self._elements()
         for was in self._old.elements.values():
             if now := self._new.elements.get(self._forward.element(was.name)):
-                yield from self._content(was, now)
+                is_class = self._old.locals_of(was.name) or self._new.locals_of(now.name)
+                yield from self._locals(was, now) if is_class else self._content(was, now)
                 yield from self._attributes(was, now)
         for (heading, name), elements in self._idle.items():
             yield (
@@ -78,6 +79,36 @@ class _Changes:
                     f"<{name}>: {self._fate}, with all inside." if count else f"<{name}>, which is not in use.", count
                 ),
             )
+
+    def _locals(self, was: ElementType, now: ElementType) -> Iterator[tuple[str, Line]]:
+        """Each is said of the element that declares it, and counted in all its kinds."""
+        forward, tag, later = self._forward, f"<{now.name}>", self._new.locals_of(now.name)
+        if forward.element(was.base) != now.base:
+            yield RETYPED, Line(f"{tag} becomes a kind of <{now.base}>.", self._counts.elements(was.name))
+        for name, local in was.locals.items():
+            new, count = (
+                forward.child(was.name, name),
+                sum(self._counts.inside(it, name) for it in self._old.kinds(was.name)),
+            )
+            if new not in later:
+                yield from (
+                    []
+                    if self._evolution.removes(name)
+                    else [(REMOVED, Line(f"<{name}> of {tag}: {self._fate}.", count))]
+                )
+                continue
+            if new != forward.element(name):
+                yield RENAMED, Line(f"<{name}> of {tag} becomes <{new}>.", count)
+            if new in now.locals and now.locals[new].targets != tuple(map(forward.element, local.targets)):
+                yield (
+                    RETYPED,
+                    Line(f"<{new}> of {tag} points to {_tags(now.locals[new].targets or ['any element'])}.", count),
+                )
+            elif not allows_all_of(later[new], self._old.locals_of(was.name)[name], forward.element):
+                yield RETYPED, Line(f"<{new}> of {tag} holds {_tags(later[new].children)}.", count)
+        had = {forward.child(was.name, name) for name in self._old.locals_of(was.name)}
+        for name in (each for each in now.locals if each not in had and each in self._old.elements):
+            yield ADDED, Line(f"<{name}>, in {tag}.")
 
     def _content(self, was: ElementType, now: ElementType) -> Iterator[tuple[str, Line]]:
         name_of, count = self._forward.element, self._counts.elements(was.name)

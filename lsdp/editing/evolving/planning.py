@@ -110,7 +110,8 @@ def evolve(
     if any(exposures(evolution)):
         Station.objects.filter(name=store.name).update(is_public=False)
     apply_evolution(store, evolution, by, follow, progress)
-    Station.objects.filter(name=store.name).update(ties=modules.ties_of(store.model))
+    modules.catalogue(Station.objects.get(name=store.name), store.model)
+    modules.keep_views(store)
     for edit in edits:
         undo(store, edit.pk, by, progress)
 
@@ -118,7 +119,7 @@ def evolve(
 def _is_empty(evolution: Evolution) -> bool:
     before, after, forward = evolution.before, evolution.after, evolution.forward
     is_same = (before.dtd, before.chosen, before.schema) == (after.dtd, after.chosen, after.schema)
-    return is_same and not any(forward.to_json().values())
+    return is_same and not any(forward.to_json().values()) and not evolution.is_redescribed
 
 
 def _edits_taken_back(store: Store, evolution: Evolution) -> list[BulkEdit]:
@@ -131,6 +132,9 @@ def _undeclared(evolution: Evolution, counts: Counts) -> int:
     elements = evolution.before.dtd.elements
     gone = [(name, each) for name in elements for each in elements[name].attributes if evolution.removes(name, each)]
     attributes = sum(counts.attributes(*each) for each in gone if each not in evolution.forward.clears)
+    dtd = evolution.before.dtd
+    local = [(name, it) for name in elements for it in dtd.locals_of(name) if evolution.removes_from(name, it)]
+    attributes += sum(counts.inside(*each) for each in local if not evolution.removes(each[1]))
     return attributes + sum(counts.elements(name) for name in elements if evolution.removes(name))
 
 

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from customisation.errors import Refusal
 from customisation.inheritance import resolve
-from customisation.settings import Customisation
+from customisation.settings import Customisation, ElementSettings
 from customisation.toml import BadSetting
 from generator.dtd.declarations import Dtd
 from generator.evolution.decisions import Decisions, path_of, transition_of
@@ -25,11 +26,14 @@ from lsdp.store.evolving.evolution import Evolution
 from lsdp.store.lineage import standing
 from lsdp.store.models import Problem
 from lsdp.store.problems import Code
+from lsdp.store.versions import dtd_sources
 
 
 def prepare(store: Store, proposal: Proposal, decisions: Decisions) -> tuple[Evolution, list[BadSetting]]:
     """With the settings of the customisation that cannot be kept."""
     before, dtd = store.model, proposal.dtd
+    if modules.model_page(before) and not (proposal.defaults or proposal.returns_to):
+        raise Refusal("This station’s DTD is generated from another model. Change that model, and the DTD follows.")
     if proposal.returns_to:
         earlier, faults = store.model_at(proposal.returns_to), list[BadSetting]()
         forward = in_turn(each.back for each in reversed(standing(store, proposal.returns_to)))
@@ -42,17 +46,33 @@ def prepare(store: Store, proposal: Proposal, decisions: Decisions) -> tuple[Evo
         root = name if (name := forward.element(before.root)) in dtd.elements else dtd.likely_root()
         chosen, faults = fitted(modules.followed(before, renamed(before.chosen, forward, before.dtd), forward), dtd)
         chosen = withheld_again(store, chosen, dtd, forward, undeclared)
-        chosen = _completed(store, chosen, dtd, root, forward)
+        if proposal.defaults:
+            chosen = _with_defaults(chosen, proposal.defaults, set(map(forward.element, before.dtd.elements)))
+        else:
+            chosen = _completed(store, chosen, dtd, root, forward)
     after = Model(dtd, root, chosen, map_schema(dtd, chosen), before.version + 1)
     after = modules.fitted_to(before, after)
     doctypes = new_doctypes(store, proposal, forward)
     details = (proposal.sources, proposal.summary, doctypes, decisions.drops_data, proposal.returns_to)
-    return Evolution(before, after, forward, back, *details), faults
+    is_redescribed = bool(modules.model_page(before)) and proposal.sources != dtd_sources(store)
+    return Evolution(before, after, forward, back, *details, is_redescribed), faults
 
 
 def undeclared_paths(store: Store) -> frozenset[str]:
     found = store.objects(Problem).filter(code__in=[Code.ELEMENT_UNDECLARED, Code.ATTRIBUTE_UNDECLARED])
     return frozenset(path_of(*each) for each in found.values_list("element", "attribute").distinct())
+
+
+def _with_defaults(chosen: Customisation, defaults: Customisation, known: set[str]) -> Customisation:
+    """For the new elements; and for the others, the paths that they lack, and the records if none is left."""
+    has_records, settings = resolve(chosen).records, dict(defaults.elements)
+    for name in known.intersection(settings):
+        own = settings[name]
+        record = None if has_records else own.record
+        settings[name] = ElementSettings(
+            record=record, headword=own.headword, gloss=own.gloss, id_pattern=own.id_pattern
+        )
+    return chosen.over(Customisation(elements=settings))
 
 
 def _completed(store: Store, chosen: Customisation, dtd: Dtd, root: str, forward: Transition) -> Customisation:

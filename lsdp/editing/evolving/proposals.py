@@ -7,10 +7,12 @@ from enum import StrEnum
 from pathlib import PurePosixPath
 
 from customisation.errors import Refusal
+from customisation.settings import Customisation
 from generator.dtd import amendments
 from generator.dtd.declarations import Attribute, Declared, Dtd, Presence
 from generator.dtd.writer import write_dtd
 from generator.evolution.decisions import path_of
+from lsdp.editing import modules
 from lsdp.editing.creating import find_element
 from lsdp.editing.evolving.extending import extended_to_fit
 from lsdp.formats.bundle import Bundle
@@ -32,6 +34,8 @@ class Proposal:
     doctype: str | None = None
     renames: Mapping[str, str] = field(default_factory=dict)
     returns_to: int | None = None
+    # From a module: the settings for whatever is new.
+    defaults: Customisation | None = None
 
 
 class Action(StrEnum):
@@ -58,6 +62,9 @@ class Amendment:
 
 def from_files(store: Store, files: Sequence[InputFile]) -> Proposal:
     """Files that the new DTD includes, and that the station has already, need not be given again."""
+    for module in modules.modules_of(store.model):
+        if proposal := module.proposal(store, files):
+            return proposal
     bundle = Bundle(files, also=_own_files(store))
     dtd = read_dtd(bundle, like=store.model.dtd)
     carrier = next((each for each in bundle.documents if each.prolog.doctype), None)

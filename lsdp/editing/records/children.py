@@ -25,7 +25,7 @@ class Family:
         self.parent = path[-1]
         self.exceptions = exceptions_in(path, dtd, around)
         self._dtd = dtd
-        self._declared = dtd.elements.get(self.parent.name)
+        self._declared = dtd.within(path[-2].name if len(path) > 1 else "", self.parent.name)
 
     def names(self, nodes: Sequence[Node]) -> list[str]:
         """What the content model sees of these nodes."""
@@ -62,6 +62,8 @@ class Family:
 
     def addition(self, name: str, at: int) -> list[str] | None:
         """One of the candidates, with the siblings that must follow it; None if it may not stand at this index."""
+        if name in self._dtd.locals_of(self.parent.name) and any(it.name == name for it in self.parent.elements()):
+            return None
         if self._model is None or (self._declared and name not in self._declared.children):
             return [name]
         return self._model.addition(name, self._counts[at])

@@ -47,6 +47,8 @@ def _restructure(desk: Desk, verb: str, path: list[Element], words: list[str]) -
             return path[-2]
         case "duplicate", []:
             return structure.duplicate(path)
+        case "split", [start, end]:
+            return structure.split(path, int(start), int(end))
         case "replace", [name]:
             return structure.replace(path, name)
         case "up" | "down", []:

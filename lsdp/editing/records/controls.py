@@ -1,13 +1,13 @@
 """Chooses the control that suits each value: a text box, a menu, a picker, or text with markup."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from customisation.errors import Refusal
-from customisation.settings import ValueSettings, ValueType
+from customisation.settings import Style, ValueSettings, ValueType
 from customisation.values import misfit
 from generator.dtd.declarations import Attribute, Declared, Dtd, EntityKind, Presence
 from generator.dtd.entities import PREDEFINED, EntityTexts
@@ -19,13 +19,15 @@ from lsdp.editing.records.drafts import Unit
 from lsdp.editing.records.identifiers import id_of
 from lsdp.editing.records.references import creatable
 from lsdp.formats.tree import Element, Reference
-from lsdp.query.targets import Choice, choice_of, few_targets
+from lsdp.query.languages import languages
+from lsdp.query.targets import Choice, choices_of, few_targets
 from lsdp.store.attribute_checks import fragments
 from lsdp.store.headwords import first_value
 from lsdp.store.references import pointers, resolve
 
 _BOOLEANS = {"true": "yes", "false": "no"}
 _LONG = 60
+_MOST_CREATABLE = 3
 
 
 @dataclass
@@ -47,11 +49,15 @@ class Control:
     more_options: list[tuple[str, str]] = field(default_factory=list)
     links: list[Choice] = field(default_factory=list)
     element: str = ""
+    # The names that lead down to the element.
+    line: list[str] = field(default_factory=list)
     search: str = ""
     creates: list[tuple[str, str]] = field(default_factory=list)
     is_list: bool = False
     opens_inline: bool = False
     is_locked: bool = False
+    # Whether chosen words can be made a run of their own.
+    splits: bool = False
     errors: list[str] = field(default_factory=list)
 
 
@@ -74,7 +80,8 @@ class Controls:
         control.kind = "text"
         return self._typed(control, self._model.customisation.element(element.name).text, "#text")
 
-    def attribute(self, element: Element, name: str) -> Control:
+    def attribute(self, path: Sequence[Element], name: str) -> Control:
+        element = path[-1]
         declared = self._model.dtd.elements.get(element.name)
         attribute = (declared and declared.attributes.get(name)) or Attribute(name)
         value = element.attributes.get(name, "")
@@ -83,11 +90,14 @@ class Controls:
         control.placeholder = attribute.default or ""
         is_pointer = fragments(value) or (not value and (element.name, name) in self._desk.habits.pointers)
         if attribute.declared.is_reference or is_pointer:
-            return self._reference(control, element, attribute)
+            return self._reference(control, path, attribute)
         if attribute.declared is Declared.ID:
             control.placeholder = "made when saved" if element.key < 0 else ""
             return control
         settings = self._model.customisation.element(element.name).attribute(name)
+        if settings.style is Style.LANGUAGE and not attribute.choices:
+            control.options = [(each, "") for each in languages(self._desk.store)]
+            return control
         if attribute.choices:
             labels = settings.vocabulary or {}
             return _menu(control, {choice: labels.get(choice, "") for choice in attribute.choices})
@@ -133,19 +143,22 @@ class Controls:
         control.more_options = [(name, text) for name, text in options.items() if name not in usual]
         return control
 
-    def _reference(self, control: Control, element: Element, attribute: Attribute) -> Control:
-        desk, name = self._desk, attribute.name
+    def _reference(self, control: Control, path: Sequence[Element], attribute: Attribute) -> Control:
+        desk, name, element = self._desk, attribute.name, path[-1]
+        control.line = [each.name for each in path[-3:]]
         control.kind, control.search = "picker", search_field(element, name)
         control.is_list, control.opens_inline = (
             attribute.declared is Declared.IDREFS,
             desk.opens_inline(element.name, name),
         )
-        control.creates = [(each, self._model.label(each)) for each in creatable(desk, element.name, name)]
+        control.creates = [
+            (each, self._model.label(each)) for each in creatable(desk, control.line, name)[:_MOST_CREATABLE]
+        ]
         written = (token.removeprefix("#") for token in split_tokens(control.value))
         control.links = [
             self._known.get(self._model.dtd.fold(each)) or Choice(each, each, is_missing=True) for each in written
         ]
-        targets = self._model.customisation.element(element.name).attribute(name).targets
+        targets = self._model.targets(control.line, name)
         if targets and attribute.declared is Declared.IDREF:
             if targets not in self._menus:
                 self._menus[targets] = few_targets(desk.store, targets)
@@ -163,7 +176,7 @@ class Controls:
         desk, dtd = self._desk, self._model.dtd
         written = (each for element in desk.draft.elements() for _, each in pointers(element, dtd))
         found = resolve(desk.store, written, desk.draft.units[0].document or 0)
-        known = {dtd.fold(each): choice_of(owner, self._model) for each, owner in found.items()}
+        known = dict(zip(map(dtd.fold, found), choices_of(desk.store, found.values()), strict=True))
         for unit in desk.draft.units:
             title = first_value(self._model.customisation.element(unit.tree.name).headword, unit.tree, dtd)
             for identifier in filter(None, (id_of(each, dtd) for each in unit.tree.walk())):

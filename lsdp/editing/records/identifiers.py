@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Container, Iterable, Mapping
 from itertools import count
+from uuid import uuid4
 
 from generator.dtd.declarations import Dtd, Presence, Syntax
 from generator.dtd.names import NAME, TOKEN, split_tokens
@@ -42,6 +43,11 @@ def give_ids(desk: Desk, trees: list[Element], taken: set[str] | None = None) ->
 def give_id(desk: Desk, element: Element, headword: str, parent: str, taken: set[str]) -> str:
     """Set the first ID of the element's pattern that is neither `taken` nor in the station."""
     dtd, store = desk.model.dtd, desk.store
+    attribute = dtd.elements[element.name].id_attribute
+    assert attribute
+    if attribute.is_guid:
+        element.set(attribute.name, str(uuid4()))
+        return element.attributes[attribute.name]
     words = {"headword": _slug(headword, dtd), "parent": parent, "element": _slug(element.name, dtd)}
     usual = "{parent}.{n}" if parent else "{headword}" if words["headword"] else "{element}-{n}"
     pattern = desk.model.customisation.element(element.name).id_pattern or usual
@@ -58,8 +64,6 @@ def give_id(desk: Desk, element: Element, headword: str, parent: str, taken: set
         used = taken.union(store.objects(Identifier).filter(value__in=tried).values_list("value", flat=True))
         if free := next((it for value, it in tried.items() if value not in used), ""):
             break
-    attribute = dtd.elements[element.name].id_attribute
-    assert attribute
     element.set(attribute.name, free)
     taken.add(dtd.fold(free))
     return free
@@ -84,7 +88,7 @@ def _wants_id(desk: Desk, name: str) -> bool:
     is_usual = desk.habits.share(name, f"@{attribute.name}") >= _USUAL
     is_first = name in desk.model.records and not desk.habits.seen[name]
     has_pattern = bool(desk.model.customisation.element(name).id_pattern)
-    return attribute.presence is Presence.REQUIRED or is_usual or is_first or has_pattern
+    return attribute.presence is Presence.REQUIRED or is_usual or is_first or has_pattern or attribute.is_guid
 
 
 def _slug(text: str, dtd: Dtd) -> str:

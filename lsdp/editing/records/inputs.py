@@ -14,6 +14,7 @@ from lsdp.editing.records.identifiers import id_of, repoint
 from lsdp.editing.records.skeletons import skeleton
 from lsdp.formats.expansion import entity_reference
 from lsdp.formats.tree import Element, Node
+from lsdp.query.stretches import is_switch
 
 _BREAK = re.compile(r"\r\n?")
 
@@ -91,10 +92,13 @@ class _MarkedUp:
         self._nodes = {f"{each.key}.{at}": node for each in top.walk() for at, node in enumerate(each.children)}
         self._used: set[int] = set()
         self._fresh: int | None = None
+        # A switch that was put round some words, and the one that is to end it.
+        self._switches: tuple[Element, Element] | None = None
 
     def apply(self, posted: str) -> int | None:
         try:
             self._path[-1].children = self._read(json.loads(posted), self._path)
+            self._switch_back()
         except (ValueError, TypeError, RecursionError):
             raise Refusal("The marked-up text could not be read. Reload the page; your draft is kept.") from None
         return self._fresh
@@ -133,12 +137,32 @@ class _MarkedUp:
             self._fresh = element.key
         else:
             element.attributes |= {key: str(value) for key, value in attributes.items() if key in declared.attributes}
+        if attributes is None and is_switch(name, desk.model):
+            return self._switched(element, self._read(inside, path))
         if not declared.holds_text:
             return [*self._read(inside, path), element]
         # What was already markup, and may not stand inside the new, is kept by not applying it.
         element.children = self._read(inside, [*path, element])
         allowed = Family([*path, element], desk.model.dtd, desk.around).candidates()
         return [element] if all(child.name in allowed for child in element.elements()) else element.children
+
+    def _switched(self, switch: Element, words: list[Node]) -> list[Node]:
+        styled = self._desk.model.customisation.element(switch.name).attributes
+        self._desk.draft.revealed.update(f"{switch.key}/{name}" for name, each in styled.items() if each.label)
+        self._switches = (switch, Element(switch.name, key=self._desk.draft.new_key()))
+        return [switch, *words, self._switches[1]]
+
+    def _switch_back(self) -> None:
+        """After the chosen words the text goes on as it did before them, if it goes on."""
+        nodes = self._path[-1].children
+        places = [at for at, node in enumerate(nodes) if any(node is each for each in self._switches or ())]
+        if self._switches and len(places) == 2:
+            earlier = [
+                it for it in nodes[: places[0]] if isinstance(it, Element) and is_switch(it.name, self._desk.model)
+            ]
+            self._switches[1].attributes = dict(earlier[-1].attributes) if earlier else {}
+            if not any(isinstance(each, str) and each.strip() for each in nodes[places[1] :]):
+                del nodes[places[1]]
 
     def _once(self, element: Element) -> Element:
         """Editing can split an element in two. The second half is a new one."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 from django.db.models import Count
 
-from customisation.settings import ValueSettings
+from customisation.settings import Style, ValueSettings
 from generator.dtd.declarations import Content, Declared, Presence
+from generator.model import Model
 from lsdp.editing.records import inputs
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.controls import Control, Controls
@@ -19,6 +20,7 @@ from lsdp.editing.records.structure import Structure
 from lsdp.editing.records.validation import Issue
 from lsdp.editing.records.wording import gist, numbered_label
 from lsdp.formats.tree import Comment, Element
+from lsdp.query.stretches import is_switch
 from lsdp.store.findings import comparable
 from lsdp.store.models import Link
 
@@ -37,6 +39,8 @@ class Block:
     label: str
     help: str
     is_group: bool
+    is_bare: bool = False
+    is_switch: bool = False
     is_folded: bool = False
     gist: str = ""
     note: str = ""
@@ -108,10 +112,16 @@ class Layout:
         element, model = path[-1], self._model
         own, is_text = self._structure.family(path), self._is_text(element)
         is_inline = family is not None and self._is_text(family.parent)
-        is_group = not is_text and bool(own.candidates() or element.elements())
+        settings, inner = model.customisation.element, [*own.candidates(), *(it.name for it in element.elements())]
+        is_group = not is_text and not all(settings(each).bare for each in inner)
         label = numbered_label(element, path[-2] if family else None, model)
-        block = Block(element.key, label, model.help(element.name), is_group or family is None, note=note)
+        help = model.help(element.name, parent=family.parent.name if family else "")
+        block = Block(element.key, label, help, is_group or family is None, note=note)
+        block.is_bare = bool(settings(element.name).bare) and not is_inline
         block.errors = self._issues.pop((element.key, ""), [])
+        if family and is_switch(element.name, model):
+            words = "".join(it for it in family.parent.children[family.index(element) + 1 :][:1] if isinstance(it, str))
+            block.label, block.help, block.is_switch = f"from “{' '.join(words.split()[:2])[:20]}”", "", True
         if element.name not in model.dtd.elements:
             block.note = "not in the model"
         self._shown.add(element.key)
@@ -136,10 +146,13 @@ class Layout:
         element = path[-1]
         for name in fields:
             if name.startswith("@"):
-                self._attribute(path, name[1:])
+                if (element.key, name[1:]) in self._issues or not _goes_without_saying(path, name[1:], self._model):
+                    self._attribute(path, name[1:])
             elif name == "#text":
                 self.items.append(text := self._text(element, unit, family))
                 text.is_locked = not self._desk.may_write(path)
+                if isinstance(text, Control):
+                    text.splits = self._model.customisation.element(element.name).style is Style.RUN
             elif name == "*":
                 self._children(path, unit, family, element.children)
             else:
@@ -162,7 +175,7 @@ class Layout:
         return [name for name in chosen if is_text or name != "#text"] + forced
 
     def _attribute(self, owner: list[Element], name: str) -> None:
-        control = self._controls.attribute(owner[-1], name)
+        control = self._controls.attribute(owner, name)
         control.errors = self._issues.pop((owner[-1].key, name), [])
         control.is_locked = not self._desk.may_write(owner, name)
         self.items.append(control)
@@ -190,6 +203,7 @@ class Layout:
         control = self._controls.text(element, unit)
         if control and (not names or is_typed or control.kind == "entity"):
             return control
+        names = [it for it in names if not model.customisation.element(it).inherits or not is_switch(it, model)]
         usual = [it for it in names if self._desk.habits.share(element.name, it) or len(names) <= _NARROW]
         others = [(it, model.label(it)) for it in names if it not in usual]
         marks = ([(it, model.label(it)) for it in usual], others)
@@ -220,7 +234,8 @@ class Layout:
     def _tools(self, element: Element, family: Family) -> set[str]:
         changes = {"remove": family.without(element)}
         swaps = {"up": family.with_swapped(element, -1), "down": family.with_swapped(element, 1)}
-        changes |= {} if self._is_text(family.parent) else {name: it for name, it in swaps.items() if it}
+        is_ordered = not (self._is_text(family.parent) or self._model.dtd.locals_of(family.parent.name))
+        changes |= {name: it for name, it in swaps.items() if it and is_ordered}
         return {name for name, nodes in changes.items() if family.bears(nodes)}
 
     def _usual_additions(self, family: Family) -> list[tuple[str, str]]:
@@ -228,8 +243,22 @@ class Layout:
         names = habits.in_usual_order(parent, family.candidates())
         is_wide = len(names) > _NARROW and self._desk.fields_shown(parent) is None
         usual = (it for it in names if not is_wide or habits.share(parent, it) or (parent, it) in habits.novelties)
-        wanted = (it for it in usual if self._desk.shows(parent, it))
+        # A text that has runs gets more by being split.
+        runs = {
+            it.name for it in family.parent.elements() if self._model.customisation.element(it.name).style is Style.RUN
+        }
+        wanted = (it for it in usual if self._desk.shows(parent, it) and it not in runs)
         return [(name, self._model.label(name)) for name in wanted if family.best_index(name) is not None]
+
+
+def _goes_without_saying(path: list[Element], attribute: str, model: Model) -> bool:
+    """The language of the only run of a text, where that is the text's own."""
+    settings = model.customisation.element(path[-1].name)
+    if settings.style is not Style.RUN or settings.attribute(attribute).style is not Style.LANGUAGE or len(path) < 2:
+        return False
+    parent, own = path[-2], path[-1].attributes.get(attribute)
+    may_have_one = parent.name in model.dtd.elements and attribute in model.dtd.elements[parent.name].attributes
+    return may_have_one and len(parent.elements()) == 1 and own in (None, parent.attributes.get(attribute))
 
 
 def attributes_shown(desk: Desk, element: Element, troubled: Container[tuple[int, str]] = ()) -> list[str]:
@@ -242,6 +271,8 @@ def attributes_shown(desk: Desk, element: Element, troubled: Container[tuple[int
     def is_shown(name: str) -> bool:
         if (element.key, name) in troubled:
             return True
+        if desk.model.customisation.element(element.name).attribute(name).derived:
+            return False
         if chosen is not None:
             return f"@{name}" in chosen
         attribute = attributes.get(name)

@@ -35,6 +35,7 @@ def menu(desk: Desk, key: int) -> dict[str, list[Entry]]:
         Entry(f"reveal {key} {name}", model.label(element.name, name), model.help(element.name, name))
         for name, attribute in (declared.attributes.items() if declared else ())
         if name not in shown and attribute.presence is not Presence.FIXED and desk.shows(element.name, f"@{name}")
+        if not model.customisation.element(element.name).attribute(name).derived
     ]
     if declared and declared.holds_text and declared.children and not element.has_text:
         hidden.insert(0, Entry(f"reveal {key} #text", "running text"))

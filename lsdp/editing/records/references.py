@@ -1,8 +1,10 @@
 """Changes the references of a draft, and brings their targets onto the desk."""
 
+from collections.abc import Sequence
+
 from customisation.errors import Refusal
 from generator.dtd.declarations import Declared
-from generator.dtd.names import NAME, split_tokens
+from generator.dtd.names import NAME, TOKEN, split_tokens
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Unit
 from lsdp.editing.records.identifiers import give_id, id_of
@@ -14,17 +16,17 @@ from lsdp.store.references import pointers, resolve
 _MOST_UNITS = 60
 
 
-def creatable(desk: Desk, element: str, attribute: str) -> list[str]:
-    """The record elements that a reference could be given a new one of."""
+def creatable(desk: Desk, line: Sequence[str], attribute: str) -> list[str]:
+    """The record elements that a reference could be given a new one of. `line` leads down to its element."""
     model = desk.model
-    targets = model.customisation.element(element).attribute(attribute).targets
+    targets = model.targets(line, attribute)
     names = targets or [name for name in model.customisation.records if desk.habits.seen[name] or not desk.habits.seen]
     return [name for name in names if name in model.records and model.dtd.elements[name].id_attribute]
 
 
 def link(desk: Desk, element: Element, attribute: str, identifier: str) -> None:
     declared = desk.model.dtd.elements[element.name].attributes.get(attribute)
-    if declared is None or not NAME.fullmatch(identifier):
+    if declared is None or not (TOKEN if declared.is_guid else NAME).fullmatch(identifier):
         raise Refusal(f"“{identifier}” is not an ID that can be pointed to.")
     kept = split_tokens(element.attributes.get(attribute, "")) if declared.declared is Declared.IDREFS else []
     element.set(attribute, " ".join([*kept, identifier if declared.declared.is_reference else f"#{identifier}"]))
@@ -44,7 +46,7 @@ def link_earlier(element: Element, attribute: str, at: int) -> None:
 
 def create_target(desk: Desk, element: Element, attribute: str, name: str, headword: str) -> Element:
     """A new record on the desk, which is saved with the draft."""
-    if name not in creatable(desk, element.name, attribute):
+    if name not in creatable(desk, [each.name for each in desk.draft.path_to(element.key)], attribute):
         raise Refusal(f"A new {desk.model.label(name)} cannot be made from here.")
     dtd, main = desk.model.dtd, desk.draft.units[0].tree
     target = new_record(desk, name, headword)

@@ -4,6 +4,7 @@ from functools import lru_cache
 from math import inf
 
 from customisation.paths import Route
+from customisation.settings import Style
 from generator.dtd.completion import least_content
 from generator.dtd.declarations import Content, Presence
 from generator.model import Model
@@ -32,7 +33,8 @@ def _sizes(model: Model) -> dict[str, float]:
 def skeleton(desk: Desk, name: str, path: list[Element], *, offers: bool = True) -> Element:
     """A new element, to stand at the end of `path`. With `offers`, it has the usual optional children too."""
     element = Element(name, key=desk.draft.new_key())
-    declared, habits, sizes = desk.model.dtd.elements[name], desk.habits, _sizes(desk.model)
+    local = desk.model.dtd.locals_of(path[-1].name).get(name) if path else None
+    declared, habits, sizes = local or desk.model.dtd.elements[name], desk.habits, _sizes(desk.model)
     label_from = desk.model.customisation.element(name).label_from
     if label_from and path and (label := habits.usual_label(path[-1].name, name)):
         element.set(label_from, label)
@@ -57,7 +59,10 @@ def skeleton(desk: Desk, name: str, path: list[Element], *, offers: bool = True)
     if sizes[name] < inf:
         element.children = [skeleton(desk, each, path, offers=offers) for each in least_content(declared.model, cost)]
         desk.draft.blanks.update(child.key for child in element.elements())
-    if offers and len(path) <= _DEEPEST_OFFER:
+    only = declared.children[0] if len(declared.children) == 1 else ""
+    if offers and (desk.model.customisation.element(only).bare or (local and only and only not in above)):
+        _offer(desk, path, only)
+    elif offers and len(path) <= _DEEPEST_OFFER:
         for child in habits.in_usual_order(name, declared.children):
             if habits.share(name, child) >= _USUAL and child not in above and desk.shows(name, child):
                 _offer(desk, path, child)
@@ -67,13 +72,14 @@ def skeleton(desk: Desk, name: str, path: list[Element], *, offers: bool = True)
 def new_record(desk: Desk, name: str, headword: str = "") -> Element:
     record = skeleton(desk, name, [])
     settings = desk.model.customisation.element(name)
-    if settings.gloss and not desk.habits.seen[name]:
-        _ensure(desk, record, settings.gloss.routes[0])
     if settings.headword and (holder := _ensure(desk, record, route := settings.headword.routes[0])) and headword:
         if route.attribute is None:
-            holder.children = [headword]
+            runs = (it for it in holder.elements() if desk.model.customisation.element(it.name).style is Style.RUN)
+            next(runs, holder).children = [headword]
         elif route.attribute != getattr(desk.model.dtd.elements[holder.name].id_attribute, "name", None):
             holder.set(route.attribute, headword)
+    if settings.gloss and not desk.habits.seen[name]:
+        _ensure(desk, record, settings.gloss.routes[0])
     return record
 
 

@@ -68,6 +68,21 @@ class Structure:
         self._become(family, family.with_added([copy], family.index(path[-1]) + 1), "There may be only one of these.")
         return copy
 
+    def split(self, path: list[Element], start: int, end: int) -> Element:
+        """Make a stretch of an element's text into another of its kind, between what is left. Returns that one."""
+        family, element, text = self.family(path[:-1]), path[-1], path[-1].own_text()
+        if not (text[start:end].strip() and all(isinstance(each, str) for each in element.children)):
+            raise Refusal("Choose the words first.")
+        pieces = [each for each in (text[:start], text[start:end], text[end:]) if each]
+        made = [element, *(self.copy_of(element) for _ in pieces[1:])]
+        self._become(family, family.with_added(made[1:], family.index(element) + 1), "There may be only one of these.")
+        for each, piece in zip(made, pieces, strict=True):
+            each.children = [piece]
+        chosen = made[bool(text[:start])]
+        styled = self._desk.model.customisation.element(element.name).attributes
+        self._desk.draft.revealed.update(f"{chosen.key}/{name}" for name, each in styled.items() if each.label)
+        return chosen
+
     def copy_of(self, element: Element) -> Element:
         """With new keys, and without the IDs, which are made afresh at the save."""
         copy = element.copy()
@@ -83,6 +98,8 @@ class Structure:
     def replacements(self, path: list[Element]) -> list[str]:
         """The elements that could take its place without losing anything that it holds."""
         family, element = self.family(path[:-1]), path[-1]
+        if element.name in self._dtd.locals_of(family.parent.name):
+            return []
         at, nodes = family.index(element), family.parent.children
         names = (name for name in family.candidates() if name != element.name and self._desk.shows(path[-2].name, name))
         fitting = (name for name in names if is_blank(self._desk, element) or self._could_be(element, name, path[:-1]))

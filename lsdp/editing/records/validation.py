@@ -18,6 +18,7 @@ from lsdp.store.headwords import first_value, follow
 from lsdp.store.models import Identifier, Problem
 from lsdp.store.problems import Code
 from lsdp.store.references import astray_message, dangling_message, problem_of, repeated_message
+from lsdp.store.rules import rules_of
 
 _OF_CONTENT = (Code.ELEMENT_MISPLACED, Code.ELEMENT_MISSING, Code.TEXT_MISPLACED, Code.NOT_EMPTY)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -73,8 +74,10 @@ def _faults(desk: Desk, element: Element) -> int:
 def _problems(desk: Desk, trees: Sequence[Element], own: list[int]) -> list[Problem]:
     model, findings = desk.model, Findings(None, desk.model.dtd, 0)
     checker = Checker(model.dtd, model.customisation, findings)
+    rules = rules_of(desk.store, desk.by)
     for tree in trees:
         checker.tree(tree, desk.around)
+        findings.faults(rules.faults(tree) if rules else ())
     identifiers, links, problems = findings.found()
     values = list({each.value for each in identifiers} | {each.value for each in links})
     owners: dict[str, set[str]] = {}
@@ -88,7 +91,7 @@ def _problems(desk: Desk, trees: Sequence[Element], own: list[int]) -> list[Prob
             problems.append(problem_of(each, Code.ID_DUPLICATE, repeated_message(each)))
         owners.setdefault(each.value, set()).add(each.element)
     for link in (link for link in links if not link.is_loose):
-        targets = model.customisation.element(link.element).attribute(link.attribute).targets
+        targets = (findings.targets or {}).get(link.row) or model.targets([link.element], link.attribute)
         if link.value not in owners:
             problems.append(problem_of(link, Code.REFERENCE_DANGLING, dangling_message(link)))
         elif targets and owners[link.value].isdisjoint(targets):

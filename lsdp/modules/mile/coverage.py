@@ -3,11 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from lsdp.editing import modules
+from lsdp.editing.modules import Translation
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import Bilingual
-from lsdp.modules.mile.descriptions import Side
+from lsdp.modules.mile.descriptions import Side, Word
 from lsdp.modules.mile.lexicon import Lexicon
 from lsdp.modules.mile.navigation import Node
+from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.memory import remembered
 from lsdp.store.models import Record
@@ -15,6 +18,7 @@ from lsdp.store.models import Record
 # WN-LMF writes this where a concept is only proposed for the index.
 _NO_KEY = "in"
 _MOST_PER_KEY = 30
+_MOST_LOOKED_UP = 40
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,3 +88,14 @@ def _pairs(bilingual: Bilingual) -> set[tuple[str, str]]:
     rows = store.select(f"SELECT s.semu, t.semu FROM {source} s CROSS JOIN {target} t WHERE t.id_parent = s.id_parent")
     folds = [bilingual.lexicon(side).store.model.dtd.fold for side in Side]
     return {(folds[0](here or ""), folds[1](there or "")) for here, there in rows}
+
+
+def translations(bilingual: Bilingual, side: Side, word: str, by: Author) -> list[tuple[Translation, Word | None]]:
+    """What other stations give for a word of the other side, each with its word on this side. Those come first."""
+    source, target = (bilingual.lexicon(each).store.model.customisation.station.language for each in (side.other, side))
+    best: dict[str, Translation] = {}
+    for each in modules.translations(word, source, target, by)[:_MOST_LOOKED_UP] if source and target else ():
+        best.setdefault(each.text, each)
+    words = {text: bilingual.lexicon(side).words(text) for text in best}
+    found: list[tuple[Translation, Word | None]] = [(best[text], it) for text in best for it in words[text]]
+    return found + [(best[text], None) for text in best if not words[text]]

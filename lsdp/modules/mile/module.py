@@ -11,7 +11,9 @@ from customisation.toml import BadSetting
 from generator.dtd.declarations import Syntax
 from generator.evolution.transition import Transition
 from generator.model import Model
-from lsdp.editing.modules import Module, Template
+from lsdp.editing.dumping import DumpRequest
+from lsdp.editing.dumping.output import OutputFile
+from lsdp.editing.modules import Format, Module, Template
 from lsdp.formats.files import InputFile
 from lsdp.modules.mile import combined, creating, entries
 from lsdp.modules.mile.bilingual import entries_naming, entries_using, ties_of
@@ -27,7 +29,12 @@ from lsdp.store.database import Store
 from lsdp.store.models import Record
 
 
+def _whole(syntax: Syntax, store: Store, request: DumpRequest) -> list[OutputFile]:
+    return [combined.dump(store, syntax=syntax)]
+
+
 class MileModule(Module):
+    name = "mile"
     templates = {
         "parole": Template("A PAROLE/SIMPLE lexicon", creating.create_parole),
         "mile": Template(
@@ -36,8 +43,13 @@ class MileModule(Module):
             {Side.SOURCE.value: "Source lexicon", Side.TARGET.value: "Target lexicon"},
         ),
     }
-    formats = {f"mile-{syntax}": partial(combined.dump, syntax=syntax) for syntax in Syntax}
+    formats = {
+        f"mile-{syntax}": Format(f"With both lexicons ({syntax.upper()})", partial(_whole, syntax)) for syntax in Syntax
+    }
     urls = "lsdp.modules.mile.urls"
+
+    def concerns(self, model: Model) -> bool:
+        return bool(ties_of(model))
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
         return [("mile", "Correspondences")] if Side.SOURCE in station.ties else []

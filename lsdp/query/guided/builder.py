@@ -7,7 +7,19 @@ from generator.dtd.declarations import Presence
 from lsdp.query import usage
 from lsdp.query.guided.address import DEEPEST, Parameters, numbers_in, part_name
 from lsdp.query.guided.grouping import suggestions
-from lsdp.query.guided.paths import COUNT, MOST_STEPS, OF_RECORDS, WORKFLOW, Holds, Move, Path, Step, children, parents
+from lsdp.query.guided.paths import (
+    COUNT,
+    KIND,
+    MOST_STEPS,
+    OF_RECORDS,
+    WORKFLOW,
+    Holds,
+    Move,
+    Path,
+    Step,
+    children,
+    parents,
+)
 from lsdp.query.guided.queries import BLIND, LISTING, Condition, Group, Query, Test, tests_for
 from lsdp.query.guided.saved import types_of
 from lsdp.query.guided.wording import field_words, step_words
@@ -16,6 +28,7 @@ from lsdp.store.memory import remembered
 
 Options = tuple[tuple[str, str], ...]
 _MOST_NAMES = 60
+_MOST_RECORDS = 20
 _UNUSED = "Not used yet"
 
 
@@ -89,7 +102,8 @@ def subjects(store: Store) -> list[tuple[str, Options]]:
     model = store.model
     sections: dict[str, list[tuple[str, str]]] = {"Records": [], "Their parts, and the rest": [], _UNUSED: []}
     for name in sorted(model.dtd.elements, key=lambda name: model.label(name).casefold()):
-        heading = "Records" if name in model.records else list(sections)[1] if usage.rows_of(store, name) else _UNUSED
+        heading = "Records" if name in model.records else list(sections)[1] if usage.is_used(store, name) else _UNUSED
+        heading = _UNUSED if len(model.records) > _MOST_RECORDS and not usage.is_used(store, name) else heading
         sections[heading].append((name, model.label(name)))
     return [(heading, tuple(options)) for heading, options in sections.items() if options]
 
@@ -146,6 +160,7 @@ def _sections(
     named = [f"@{name}" for name in used if declared[name].presence is not Presence.FIXED]
     of_workflow = list(WORKFLOW) if is_first and element in model.records else []
     named += of_workflow if downward else [*[COUNT] * (not is_first), *(OF_RECORDS if element in model.records else ())]
+    named += [KIND] * (len(model.dtd.kinds(element)) > 1 and not downward)
     spare = [f"@{name}" for name in declared if f"@{name}" not in named] if fields else []
     sections = {"Fields": [(it, field_words(model, element, it)) for it in named] if fields else []}
     for heading, steps in _steps(store, element).items():

@@ -13,6 +13,8 @@ from generator.evolution.transition import Transition
 from generator.model import Model
 
 COUNT, HEADWORD, EDITOR, EDITED = "#count", "#headword", "#editor", "#edited"
+# Of an element that has kinds: which of them it is.
+KIND = "#kind"
 LAST_EDITOR, COMMENT = "#last-editor", "#comment"
 # These can be set, too.
 WORKFLOW = {"#status": "its status", "#quality": "its quality level", "#assignee": "its assignee"}
@@ -98,7 +100,9 @@ class Path:
                 transition.attribute(owner, step.attribute),
                 transition.value(owner, step.attribute, step.value),
             )
-            steps.append(Step(step.move, transition.element(step.element), attribute, value))
+            steps.append(
+                Step(step.move, transition.child(start if step.goes_down else "", step.element), attribute, value)
+            )
             start = step.element
         return Path(tuple(steps), f"@{transition.attribute(start, self.attribute)}" if self.attribute else self.field)
 
@@ -154,7 +158,7 @@ def _extended(model: Model, start: str, path: Path, word: str) -> Path | None:
     if word.startswith(("@", "#")):
         is_attribute = word[0] == "@" and word[1:] in model.dtd.elements[here].attributes
         fits = is_attribute or (word == COUNT and path.steps) or (word in OF_RECORDS and here in model.records)
-        return Path(path.steps, word) if fits else None
+        return Path(path.steps, word) if fits or (word == KIND and model.dtd.kinds(here)[1:]) else None
     steps = (Step(move, **match.groupdict()) for move, form in _FORMS.items() if (match := form.fullmatch(word)))
     step = next(steps, None)
     return Path((*path.steps, step)) if step and len(path.steps) < MOST_STEPS and _may_take(model, here, step) else None

@@ -30,8 +30,8 @@ def gists(store: Store, query: Query, hits: Sequence[Hit]) -> list[str]:
     trees = read_trees(store, {hit.record.key for hit in hits if hit.record and hit.row not in glosses})
     elements: dict[int, object] = {each.key: each for tree in trees.values() for each in tree.walk()}
     if outside := [hit.row for hit in hits if not hit.record]:
-        table = store.model.schema.elements[query.element].name
-        elements |= {key: placed[3] for key, placed in read_rows(store, {table: outside}).items()}
+        tables = (store.model.schema.elements[each].name for each in store.model.dtd.kinds(query.element))
+        elements |= {key: placed[3] for key, placed in read_rows(store, dict.fromkeys(tables, outside)).items()}
     return [
         _gist(store, each) if isinstance(each := elements.get(hit.row), Element) else glosses[hit.row] for hit in hits
     ]

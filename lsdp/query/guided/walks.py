@@ -11,6 +11,7 @@ from lsdp.query.guided.paths import (
     COUNT,
     EDITED,
     HEADWORD,
+    KIND,
     LAST_EDITOR,
     WORKFLOW,
     Holds,
@@ -111,7 +112,9 @@ class Walker:
                 "({})", walk.select(Sql("COUNT(*)") if walk.descent else sql("COUNT(DISTINCT {})", walk.end["id_row"]))
             )
             return Walk(start, text=number, typed=number)
-        if path.field.startswith("#"):
+        if path.field == KIND:
+            walk.text = walk.typed = walk.end["lsdp_kind"]
+        elif path.field.startswith("#"):
             self._of_record(walk, path.field)
         elif path.holds(self.model, start.element) is not Holds.ELEMENT:
             self._value(walk, path.attribute)
@@ -219,7 +222,17 @@ class Walker:
             walk.order.append(found["id"])
 
     def _enter(self, walk: Walk, element: str) -> At:
-        return At(element, self._join(walk, self.model.schema.elements[element].name).alias)
+        tables, (own, *kinds) = self.model.schema.elements, self.model.dtd.kinds(element)
+        at = At(element, self._join(walk, tables[own].name).alias)
+        if kinds:
+            used = [tables[own], *(tables[each] for each in kinds if tables[each].name in self.store.usage)]
+            # Kinds have the same columns.
+            columns = ", ".join(self.store.quote(each.name) for each in used[0].columns)
+            selects = (
+                sql(f"SELECT {columns}, {{}} AS lsdp_kind FROM {self.store.quote(it.name)}", it.element) for it in used
+            )
+            walk.tables[-1] = sql(f"({{}}) {at.alias}", joined(" UNION ALL ", selects))
+        return at
 
     def _join(self, walk: Walk, table: str) -> At:
         at = At("", f"t{next(self._numbers)}")

@@ -1,7 +1,7 @@
 """A query as a sentence."""
 
 from generator.model import Model, spoken
-from lsdp.query.guided.paths import COUNT, OF_RECORDS, Move, Path, Step
+from lsdp.query.guided.paths import COUNT, KIND, OF_RECORDS, Move, Path, Step
 from lsdp.query.guided.queries import LISTING, Condition, Group, Match, Query, Scope, Test
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery
@@ -36,7 +36,7 @@ def step_words(model: Model, start: str, step: Step) -> str:
 
 
 def field_words(model: Model, element: str, field: str) -> str:
-    return "how many" if field == COUNT else OF_RECORDS.get(field) or model.label(element, field[1:])
+    return {COUNT: "how many", KIND: "its kind", **OF_RECORDS}.get(field) or model.label(element, field[1:])
 
 
 def path_words(model: Model, start: str, path: Path) -> str:

@@ -76,6 +76,18 @@ class Engine(ABC):
         """
 
     @abstractmethod
+    def altering(self, connection: BaseDatabaseWrapper) -> AbstractContextManager[None]:
+        """Round several changes to views: they are made together, if the engine can do that."""
+
+    @abstractmethod
+    def create_view(self, connection: BaseDatabaseWrapper, name: str, select: Sql) -> None:
+        """In place of any of that name."""
+
+    @abstractmethod
+    def concatenated(self, value: Sql, source: Sql, order: Sql, joint: str) -> Sql:
+        """A subquery for the values of some rows as one text. `source` is what follows FROM."""
+
+    @abstractmethod
     def word_row(self, record: int, folded: str, exact: str | None) -> Row: ...
 
     @abstractmethod

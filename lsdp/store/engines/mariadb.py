@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from functools import lru_cache, partial
 from importlib.util import find_spec
 from typing import Any
@@ -120,6 +120,16 @@ class MariaDb(Engine):
                 return False
             raise
         return True
+
+    def altering(self, connection: BaseDatabaseWrapper) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def create_view(self, connection: BaseDatabaseWrapper, name: str, select: Sql) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(f"CREATE OR REPLACE SQL SECURITY INVOKER VIEW `{name}` AS {select.text}", select.parameters)
+
+    def concatenated(self, value: Sql, source: Sql, order: Sql, joint: str) -> Sql:
+        return sql("(SELECT GROUP_CONCAT({} ORDER BY {} SEPARATOR {}) FROM {})", value, order, joint, source)
 
     def word_row(self, record: int, folded: str, exact: str | None) -> Row:
         return (record, folded, exact, " ".join(map(_term, set(folded.split()) - {BREAK, FOLDED_FROM_HERE})))

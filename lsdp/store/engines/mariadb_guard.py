@@ -43,7 +43,8 @@ def console(
     from MySQLdb.cursors import SSCursor  # It needs mysqlclient, which is optional.
 
     def rows() -> Iterator[Row]:
-        yield from cursor
+        # Not `yield from`, which would close the cursor, and so read all the rest.
+        yield from iter(cursor.fetchone, None)
         _heed_warnings(connection, seconds)
 
     with closing(connection), _explaining(seconds), connection.wrap_database_errors:

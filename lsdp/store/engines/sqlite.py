@@ -101,6 +101,20 @@ class Sqlite(Engine):
                     cursor.execute(f'ALTER TABLE "{passing}" RENAME TO "{name}"')
         return True
 
+    def altering(self, connection: BaseDatabaseWrapper) -> AbstractContextManager[None]:
+        return transaction.atomic(using=connection.alias)
+
+    def create_view(self, connection: BaseDatabaseWrapper, name: str, select: Sql) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(f'DROP VIEW IF EXISTS "{name}"')
+            # A view can have no parameters.
+            cursor.execute(f'CREATE VIEW "{name}" AS {select}')
+
+    def concatenated(self, value: Sql, source: Sql, order: Sql, joint: str) -> Sql:
+        return sql(
+            "(SELECT group_concat(v, {}) FROM (SELECT {} AS v FROM {} ORDER BY {}))", joint, value, source, order
+        )
+
     def word_row(self, record: int, folded: str, exact: str | None) -> Row:
         return (record, folded, exact)
 

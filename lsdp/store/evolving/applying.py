@@ -37,6 +37,7 @@ from lsdp.store.regrouping import relist
 from lsdp.store.remodelling import changing_the_model
 from lsdp.store.sql import Sql, among, sql
 from lsdp.store.versions import declarations, record_version
+from lsdp.store.views import drop_views
 
 _MOST_NOVELTIES = 4
 
@@ -51,6 +52,7 @@ def apply_evolution(
             require_version(store, evolution.before.version)
         try:
             _drop_leftovers(store)
+            drop_views(store)
             progress.begin("Making the new tables", len(reshaping.made))
             create_tables(reshaping.interim, list(reshaping.made), store.connection, progress.advance)
             with store.writing(by, Role.ADMIN) as change, collector_paused():

@@ -25,6 +25,8 @@ class Evolution:
     # Whether what only the old DTD declares is removed. Otherwise it stays, undeclared.
     drops_data: bool = False
     returns_to: int | None = None
+    # Whether the model that the DTD is generated from changes, though perhaps in nothing that the DTD shows.
+    is_redescribed: bool = False
 
     @cached_property
     def reshaping(self) -> Reshaping:
@@ -38,6 +40,12 @@ class Evolution:
         return bool(
             now and attribute in was.attributes and self.forward.attribute(element, attribute) not in now.attributes
         )
+
+    def removes_from(self, parent: str, name: str) -> bool:
+        """Whether only the old DTD declares an element, or only there the parent declares it for itself."""
+        if name in self.before.dtd.locals_of(parent):
+            return self.forward.child(parent, name) not in self.after.dtd.locals_of(self.forward.element(parent))
+        return self.removes(name)
 
     def dtd_in(self, store: Store, document: int) -> Dtd:
         """The new DTD, with the entities that a document will have."""

@@ -75,6 +75,7 @@ def _places(store: Store, evolution: Evolution) -> Iterator[int]:
     # What was wrong may now be right, and what was undeclared may now have a table.
     for name in store.objects(Problem).values_list("element", flat=True).distinct():
         is_named = name in forward.elements or any(name == each[0] for each in (*forward.attributes, *forward.values))
+        is_named |= after.dtd.has_locals
         if is_named or before.dtd.elements.get(name) != after.dtd.elements.get(name) or _rules_differ(evolution, name):
             found = store.objects(Problem).filter(element=name).values_list("record_id", "row")
             yield from (record or row for record, row in found)
@@ -109,6 +110,7 @@ def _reaches_every(evolution: Evolution, was: ElementType) -> bool:
     shared = [name for name in was.attributes if name in now.attributes]
     return (
         _storage(was) != _storage(now)
+        or _locals_tighten(evolution, was.name)
         or (is_reworded and not allows_all_of(now, was, forward.element))
         or shared != [name for name in now.attributes if name in was.attributes]
         or not _demanded(now) <= _demanded(was)
@@ -116,6 +118,19 @@ def _reaches_every(evolution: Evolution, was: ElementType) -> bool:
         or before.schema.elements[was.name].text != after.schema.elements[was.name].text
         or _rules(before, was.name, None) != _rules(after, was.name, None)
     )
+
+
+def _locals_tighten(evolution: Evolution, name: str) -> bool:
+    later, forward = evolution.after.dtd.locals_of(name), evolution.forward
+    for was in evolution.before.dtd.locals_of(name).values():
+        now = later.get(was.name)
+        if now is None or (name, was.name) in forward.children:
+            return True
+        if was.model != now.model and not allows_all_of(now, was, forward.element):
+            return True
+        if now.targets and not (was.targets and set(map(forward.element, was.targets)) <= set(now.targets)):
+            return True
+    return False
 
 
 def _changes(evolution: Evolution, element: ElementType, was: Attribute) -> bool:

@@ -125,8 +125,9 @@ class _Trial:
                 problems.append(problem_of(each, Code.ID_DUPLICATE, repeated_message(each)))
             owners[each.value].append((each.element, each.record_id, each.document_id))
         links += self._links_elsewhere(value for value in lost if not owners[value])
+        in_place = {key: targets for each in self._findings for key, targets in (each.targets or {}).items()}
         for link in links:
-            targets = self._evolution.after.customisation.element(link.element).attribute(link.attribute).targets
+            targets = in_place.get(link.row) or self._evolution.after.targets([link.element], link.attribute)
             if not owners[link.value]:
                 problems.append(problem_of(link, Code.REFERENCE_DANGLING, dangling_message(link)))
             elif targets and not any(element in targets for element, *_ in owners[link.value]):

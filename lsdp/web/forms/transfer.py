@@ -6,8 +6,11 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from customisation.errors import Refusal
+from generator.model import Model
+from lsdp.editing import modules
 from lsdp.editing.backups import is_backup
 from lsdp.editing.dumping import DumpRequest
+from lsdp.editing.loading import LoadOptions
 from lsdp.editing.modules import templates
 from lsdp.formats.files import from_bytes
 from lsdp.formats.sheets.reading import is_sheet
@@ -120,6 +123,34 @@ class LoadForm(_FilesForm):
     )
     dry_run = forms.BooleanField(label="Only try it", required=False, help_text="Report, and change nothing.")
 
+    def __init__(self, model: Model, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._model, self._options = model, modules.options(model)
+        if readers := modules.readers(model):
+            choices = [("", "As the files show"), *readers.items()]
+            self.fields["format"] = forms.ChoiceField(choices=choices, required=False)
+        for name, each in self._options.items():
+            details: dict[str, Any] = {"label": each.label, "help_text": each.help, "required": False}
+            menu = [("", "—"), *each.choices.items()]
+            self.fields[name] = (
+                forms.ChoiceField(choices=menu, **details) if each.choices else forms.CharField(**details)
+            )
+
+    @property
+    def module_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("format", *self._options) if name in self.fields]
+
+    @property
+    def is_just_a_sheet(self) -> bool:
+        files = [from_bytes(each.name, next(each.chunks(1024))) for each in self.cleaned_data["uploads"]]
+        wanted = LoadOptions(format=self.cleaned_data.get("format") or None)
+        return super().is_just_a_sheet and not modules.reader_of(self._model, files, wanted)
+
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        settings = {name: given.pop(name) for name in self._options}
+        return given | {"settings": settings}
+
 
 class DumpForm(forms.Form):
     scope = forms.ChoiceField(choices=[(each, each) for each in ("all", "element", "one")], initial="all")
@@ -128,15 +159,21 @@ class DumpForm(forms.Form):
     domain = forms.BooleanField(label="Add all that its references reach", required=False)
     management = forms.BooleanField(label="Add each record’s status, assignee and comments", required=False)
     document = forms.ChoiceField(required=False)
-    format = forms.ChoiceField(
-        required=False, choices=[("", "As it came in"), ("xml", "XML"), ("sgml", "SGML"), *_SHEETS]
-    )
 
     def __init__(self, store: Store, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.documents = list(store.objects(Document).values_list("name", flat=True))
         choices = [("", "All documents"), *((name, name) for name in self.documents)]
         self.fields["document"] = forms.ChoiceField(required=False, choices=choices)
+        own = [(name, each.label) for name, each in modules.formats(store.model).items()]
+        formats = [
+            ("", "As it is stored" if own else "As it came in"),
+            *own,
+            ("xml", "XML"),
+            ("sgml", "SGML"),
+            *_SHEETS,
+        ]
+        self.fields["format"] = forms.ChoiceField(required=False, choices=formats)
 
     def clean(self) -> None:
         scope = self.cleaned_data.get("scope")

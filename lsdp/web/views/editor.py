@@ -124,8 +124,8 @@ def targets(request: StationRequest, store: Store) -> HttpResponse:
     if element not in store.model.dtd.elements:
         raise Http404
     text = next((value for name, value in request.GET.dict().items() if name.startswith("q.")), "")
-    wanted = store.model.customisation.element(element).attribute(attribute).targets or ()
-    names = creatable(Desk(store, Draft()), element, attribute)
+    line = request.GET.getlist("element")
+    wanted, names = store.model.targets(line, attribute), creatable(Desk(store, Draft()), line, attribute)
     context = {"choices": find_targets(store, wanted, text), "key": key, "attribute": attribute, "text": text.strip()}
     return render(request, "editor/targets.html", context | {"creates": [(it, store.model.label(it)) for it in names]})
 

@@ -9,12 +9,13 @@ from django.contrib import messages
 from django.core.files import File
 from django.core.files.base import ContentFile
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
 from generator.evolution.decisions import Decisions
+from lsdp.editing import modules
 from lsdp.editing.evolving import proposals
 from lsdp.editing.evolving.questions import Question
 from lsdp.editing.tasks import follow_up, start_job
@@ -35,6 +36,8 @@ _QUICK_ROWS = 10_000
 
 @station_view(Role.ADMIN)
 def change(request: StationRequest, store: Store) -> HttpResponse:
+    if page := modules.model_page(store.model):
+        return redirect(page, request.station.name)
     model, counts = store.model, element_counts(store)
     element = (
         model.dtd.elements.get(request.GET.get("element", "")) or model.dtd.elements[model.customisation.records[0]]
@@ -43,7 +46,7 @@ def change(request: StationRequest, store: Store) -> HttpResponse:
     for form in (each for each in forms if each.is_valid()):
         try:
             proposals.from_amendment(store, form.amendment())
-            return _start_plan(request, store, {"amendment": asdict(form.amendment())})
+            return start_plan(request, store, {"amendment": asdict(form.amendment())})
         except Refusal as refusal:
             form.add_error("name", str(refusal))
     names = sorted(model.dtd.elements, key=str.casefold)
@@ -69,7 +72,7 @@ def text(request: StationRequest, store: Store) -> HttpResponse:
                 raise Refusal(
                     "Someone has changed the model since you began. Go on only if your text should replace theirs."
                 )
-            return _start_plan(request, store, {"is_edited": True}, [ContentFile(typed.encode(), "edited.dtd")])
+            return start_plan(request, store, {"is_edited": True}, [ContentFile(typed.encode(), "edited.dtd")])
     except Refusal as refusal:
         context["refusal"] = refusal
     return render(request, "evolving/text.html", context)
@@ -82,19 +85,19 @@ def upload(request: StationRequest, store: Store) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES)
     if not form.is_valid():
         return refused_upload(request, "evolving/upload.html", {"form": form})
-    return _start_plan(request, store, {}, form.cleaned_data["uploads"])
+    return start_plan(request, store, {}, form.cleaned_data["uploads"])
 
 
 @require_POST
 @station_view(Role.ADMIN)
 def fit(request: StationRequest, store: Store) -> HttpResponse:
-    return _start_plan(request, store, {"fits": True})
+    return start_plan(request, store, {"fits": True})
 
 
 @require_POST
 @station_view(Role.ADMIN)
 def go_back(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    return _start_plan(request, store, {"to_version": key})
+    return start_plan(request, store, {"to_version": key})
 
 
 @station_view(Role.ADMIN)
@@ -115,7 +118,7 @@ def plan(request: StationRequest, store: Store, key: UUID) -> HttpResponse:
     return to_job(request, follow_up(planned, job, at_once=_is_small(store)))
 
 
-def _start_plan(
+def start_plan(
     request: StationRequest, store: Store, source: dict[str, Any], uploads: Iterable["File[bytes]"] = ()
 ) -> HttpResponse:
     job = Job(kind=PLAN, title="Planning the change", station=request.station, user=request.user)
@@ -131,7 +134,7 @@ def _landing(request: StationRequest, planned: Job) -> str:
     """After a small change, where the next is made."""
     amendment = planned.arguments.get("amendment")
     if amendment is None:
-        return reverse("model", args=[request.station.name])
+        return planned.arguments.get("landing") or reverse("model", args=[request.station.name])
     is_renamed = amendment["action"] == proposals.Action.RENAME and not amendment["attribute"]
     element = amendment["name" if is_renamed else "element"]
     return reverse("model-change", args=[request.station.name], query={"element": element})

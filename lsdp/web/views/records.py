@@ -14,6 +14,7 @@ from lsdp.quality.worklists import Worklist, worklist_of
 from lsdp.query import links, listing
 from lsdp.query.guided.saved import members_of, types_of
 from lsdp.query.highlighting import Highlighter
+from lsdp.query.languages import languages
 from lsdp.query.letters import letters
 from lsdp.query.source import source_pieces
 from lsdp.store.access import Role
@@ -39,7 +40,7 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
     worklist = worklist_of(store, request.GET.get("work", ""), request.GET.get("check", ""))
     main = store.model.customisation.station.main if not worklist else None
     wanted = list_request(
-        request, worklist, (record.element if record else main) if main in store.model.records else ""
+        request, worklist, (record.element if record else main) if main in listing.kinds(store) else ""
     )
     context: dict[str, Any] = {
         "record": record,
@@ -55,6 +56,7 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
     context["may_delete"] = request.author.may_edit and (not permit or bool(record and record.element in permit.fields))
     context["tab_view"] = {"entry": "record", "new": "record-edit"}.get(tab, f"record-{tab}")
     part = request.htmx.target if request.htmx else None
+    context["languages"] = [] if part else languages(store)
     if part != "record":
         context |= _list_context(store, wanted, record)
         if record is None and tab != "new" and part != "list" and context.get("lines"):
@@ -98,6 +100,7 @@ def list_request(request: StationRequest, worklist: Worklist | None, kind: str |
         by_rhyme=bool(given.get("rhyme")),
         letter=given.get("at", "")[:10],
         within=worklist.records if worklist else None,
+        language=given.get("lang", ""),
     )
 
 
@@ -105,7 +108,9 @@ def _list_context(store: Store, wanted: listing.ListRequest, record: Record | No
     counts, model = listing.kinds(store), store.model
     context: dict[str, Any] = {
         "kinds": [(name, model.label(name), count) for name, count in counts.items()],
-        "new_kinds": [(name, model.label(name)) for name in model.customisation.records],
+        "new_kinds": [
+            (name, model.label(name)) for name in sorted(model.customisation.records, key=lambda it: it not in counts)
+        ],
         "types": [(each, members_of(each)) for each in types_of(store)],
         "total": sum(counts.values()),
         "listed": counts.get(wanted.kind, sum(counts.values())),

@@ -24,7 +24,7 @@ _RECENT = 5
 
 @station_view(Role.EDITOR)
 def load(request: StationRequest, store: Store) -> HttpResponse:
-    form = LoadForm(request.POST, request.FILES) if request.method == "POST" else LoadForm()
+    form = LoadForm(store.model, *((request.POST, request.FILES) if request.method == "POST" else ()))
     context = {"form": form, "documents": store.objects(Document), "jobs": _recent(request, LOAD)}
     if not form.is_bound:
         return render(request, "transfer/load.html", context)

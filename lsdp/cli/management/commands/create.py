@@ -54,7 +54,8 @@ class Command(OpenEndedCommand):
         print_report(self, report, new.name)
         with self.reading(options) as store:
             model = store.model
-            records = ", ".join(f"<{name}>" for name in model.customisation.records)
+            first, others = model.customisation.records[:8], model.customisation.records[8:]
+            records = ", ".join(f"<{name}>" for name in first) + f" and {len(others)} more" * bool(others)
             self.stdout.write(f"Created {new.name}: {counted(len(model.schema.tables), 'table')}, listing {records}.")
 
 

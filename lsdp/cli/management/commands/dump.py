@@ -9,7 +9,7 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.dumping import FORMATS, TABLES, DumpRequest, dump_files
+from lsdp.editing.dumping import FORMATS, DumpRequest, dump_files, is_folder
 from lsdp.editing.dumping.extracts import NothingMatched
 from lsdp.editing.dumping.output import OutputFile, write_file, write_folder, write_zip
 from lsdp.editing.modules import formats
@@ -41,21 +41,21 @@ class Command(StationCommand):
             except NothingMatched as refusal:
                 self.notice(str(refusal))
                 return PROBLEMS_FOUND
-            self._write(files, options.output, is_tables=options.format == TABLES)
+            self._write(files, options.output, is_folder=is_folder(options.format))
         return 0
 
-    def _write(self, files: list[OutputFile], output: Path | None, *, is_tables: bool) -> None:
-        if output is None and is_tables:
-            raise Refusal("Tables are many files. Name a folder or a .zip for them with -o.")
+    def _write(self, files: list[OutputFile], output: Path | None, *, is_folder: bool) -> None:
+        if output is None and is_folder:
+            raise Refusal("This format is many files. Name a folder or a .zip for them with -o.")
         if output is None and len(files) > 1:
             names = ", ".join(file.name for file in files[:5]) + (", …" if len(files) > 5 else "")
-            remedy = "Choose one with --document, or name a folder or a .zip for all with -o."
+            remedy = "Choose one with --document or --id, or name a folder or a .zip for all with -o."
             raise Refusal(f"The station holds {len(files)} documents: {names}. {remedy}")
         if output is None:
             files[0].write(sys.stdout.buffer)
         elif output.suffix == ".zip":
             write_zip(files, output)
-        elif len(files) > 1 or output.is_dir():
+        elif is_folder or len(files) > 1 or output.is_dir():
             write_folder(files, output)
         elif output.parent.is_dir():
             write_file(files[0], output)

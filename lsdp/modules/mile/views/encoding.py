@@ -119,7 +119,9 @@ def _page(
     refusal: Refusal | None,
 ) -> HttpResponse:
     context: dict[str, Any] = {"choices": choices, "refusal": refusal, "given": defaultdict(str, given)}
-    context["columns"] = [_column(bilingual, choices, side) | {"typed": given.get(f"{side}.q", "")} for side in Side]
+    context["columns"] = [
+        _column(request, bilingual, choices, side) | {"typed": given.get(f"{side}.q", "")} for side in Side
+    ]
     if given.get("list") in tuple(Side) and (unit := choices.sides[side := Side(given["list"])].unit):
         following = coverage.next_uncovered(bilingual, side, unit.id)
         context["skip"] = following and sense_url(request, side, following)
@@ -131,7 +133,7 @@ def _page(
     return render(request, "mile/encoder.html" if request.htmx else "mile/encode.html", context)
 
 
-def _column(bilingual: Bilingual, choices: Choices, side: Side) -> dict[str, Any]:
+def _column(request: StationRequest, bilingual: Bilingual, choices: Choices, side: Side) -> dict[str, Any]:
     choice, other = choices.sides[side], choices.sides[side.other].unit
     store = choice.lexicon.store
     column: dict[str, Any] = {
@@ -151,6 +153,8 @@ def _column(bilingual: Bilingual, choices: Choices, side: Side) -> dict[str, Any
     elif other:
         found = (it for it in coverage.candidates(bilingual) if getattr(it, side.other).id == other.id)
         column["suggested"] = [getattr(each, side) for each in found][:_WORDS_SHOWN]
+        spelling = getattr(choices.sides[side.other].word, "spelling", "")
+        column["translations"] = coverage.translations(bilingual, side, spelling, request.author)[:_WORDS_SHOWN]
     return column
 
 

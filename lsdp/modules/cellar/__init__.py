@@ -1,0 +1,1 @@
+"""CELLAR: stations that are described by classes, and not by a DTD."""

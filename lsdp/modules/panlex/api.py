@@ -1,0 +1,40 @@
+"""Translation, in the API."""
+
+from typing import Any
+
+from ninja import Field, Query, Router, Schema
+
+from lsdp.api.access import Request, reading
+from lsdp.modules.panlex import translating
+
+router = Router(tags=["PanLex"])
+
+
+class Question(Schema):
+    text: str
+    source: str = Field(alias="from", description="The UID of a variety.")
+    target: str = Field(alias="to")
+    distance: int = Field(1, ge=1, le=2, description="With 2, inferred translations too.")
+
+
+class Path(Schema):
+    text: str
+    variety: str
+    sources: list[str]
+
+
+class Translation(Schema):
+    text: str
+    variety: str
+    distance: int
+    score: int
+    arithmetic_score: int
+    sources: list[str]
+    paths: list[Path]
+
+
+@router.get("/stations/{station}/translate", response=list[Translation], operation_id="lsdp_api_translate")
+def translate(request: Request, station: str, question: Query[Question]) -> Any:
+    with reading(request, station) as store:
+        answer = translating.translate(store, question.text, question.source, question.target, question.distance)
+    return [each.described() for each in answer.translations]

@@ -1,0 +1,84 @@
+"""What ISO 639 and the Unicode CLDR say of a language variety."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+
+import icu
+
+from customisation.errors import Place, Refusal
+from lsdp.formats.tree import Element
+
+UID = re.compile(r"[a-z]{3}-[0-9]{3}")
+_FOR_LOCAL_USE = re.compile(r"q[a-t][a-z]")
+_QUOTES = range(4)
+
+
+@cache
+def language(name: str) -> tuple[str, str, str] | None:
+    """By any of its codes or by its name: its code of three letters, its name, and the type of that code."""
+    # Its tables take as long to load as all else at start-up.
+    from iso639 import Lang
+    from iso639.exceptions import DeprecatedLanguageValue, InvalidLanguageValue
+
+    try:
+        found = Lang(name)
+    except DeprecatedLanguageValue as retired:
+        return retired.id, retired.name, "o"
+    except InvalidLanguageValue:
+        return (name, name, "o") if _FOR_LOCAL_USE.fullmatch(name) else None
+    kind = ("m" if found.scope() == "Macrolanguage" else "i") if found.pt3 else "c" if found.pt2b else "f"
+    return found.pt3 or found.pt5 or found.pt2b, found.name, kind
+
+
+def fault_of(uid: str) -> str | None:
+    if not UID.fullmatch(uid):
+        return f"“{uid[:40]}” is not the UID of a variety. Write a code of ISO 639 and a number, as in eng-000."
+    if (found := language(uid[:3])) is None or found[0] != uid[:3]:
+        remedy = f"Write {found[0]}{uid[3:]}." if found else "Correct it; qaa to qtz are free for local use."
+        return f"{uid[:3]} is not a code of ISO 639-3 or 639-5. {remedy}"
+    return None
+
+
+def read_uid(text: str, place: Place | None = None) -> str:
+    """A bare code stands for its first variety."""
+    found = None if UID.fullmatch(text := text.strip()) else language(text)
+    if fault := fault_of(uid := f"{found[0]}-000" if found else text):
+        raise Refusal(fault, place)
+    return uid
+
+
+def new_variety(uid: str, name: str = "", script: str = "") -> Element:
+    """Which script a later variety is in cannot be told from its UID, so it gets exemplars only if that is given."""
+    usual = (language(uid[:3]) or (uid, uid))[1] + ("" if uid.endswith("-000") else f" ({uid[4:]})")
+    exemplars = _exemplars(uid[:3], script) if script or uid.endswith("-000") else ()
+    return Element("variety", {"id": uid, "name": re.sub('[&"<>]', " ", name).strip() or usual}, [*exemplars])
+
+
+def characters(ranges: list[Element]) -> str:
+    """Ranges of them, for people."""
+    said = []
+    for each in ranges:
+        with suppress(KeyError, ValueError, OverflowError):
+            first, last = (int(each.attributes[name], 16) for name in ("first", "last"))
+            said.append(" ".join(map(chr, range(first, last + 1))) if last - first < 3 else f"{chr(first)}–{chr(last)}")
+    return " ".join(said)
+
+
+def _exemplars(code: str, script: str) -> Iterator[Element]:
+    """ICU answers with a to z for a locale that it does not know, so it is asked only about those that it has."""
+    base = icu.Locale.createCanonical(code).getName()
+    usual = icu.Locale(base).addLikelySubtags().getScript()
+    wanted = next((icu.Script(each).getShortName() for each in icu.Script.getCode(script)), "") if script else usual
+    locale = base if wanted in (usual, "Hani") else f"{base}_{wanted}"
+    if locale not in icu.Locale.getAvailableLocales():
+        return
+    data = icu.LocaleData(locale)
+    primary, auxiliary = (icu.UnicodeSet(data.getExemplarSet(0, kind)) for kind in (0, 1))
+    primary.addAll("".join(map(data.getDelimiter, _QUOTES)))
+    for use, found in (("pri", primary), ("aux", auxiliary)):
+        for first, last in found.ranges():
+            yield Element(
+                "exemplar", {"first": f"{ord(first):05X}", "last": f"{ord(last):05X}", "locale": wanted, "use": use}
+            )
