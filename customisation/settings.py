@@ -105,6 +105,8 @@ class ElementSettings:
     headword: ValuePath | None = None
     gloss: ValuePath | None = None
     label: str | None = None
+    # The name of its table, if that is not to be the usual one. It counts when the table is made.
+    table: str | None = None
     # An attribute whose value says what the element is, as `att` does in LMF's `feat`.
     label_from: str | None = None
     help: str | None = None

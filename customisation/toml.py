@@ -204,6 +204,7 @@ _ATTRIBUTE = _settings(
 _ELEMENT = _settings(
     ElementSettings,
     **dict.fromkeys(["inherits", "label", "label_from", "help", "language", "before", "after", "separator"], _text),
+    table=_text,
     record=_flag,
     bare=_flag,
     private=_flag,

@@ -56,8 +56,8 @@ def _fit_element(
     return replace(
         settings,
         inherits=settings.inherits and _element(dtd, settings.inherits, *keys, "inherits").name,
-        headword=settings.headword and _fit_path(settings.headword, element, dtd, *keys, "headword"),
-        gloss=settings.gloss and _fit_path(settings.gloss, element, dtd, *keys, "gloss"),
+        headword=settings.headword and fit_path(settings.headword, element, dtd, *keys, "headword"),
+        gloss=settings.gloss and fit_path(settings.gloss, element, dtd, *keys, "gloss"),
         label_from=settings.label_from and _attribute(dtd, element, settings.label_from, *keys, "label_from").name,
         attributes=attributes,
     )
@@ -92,7 +92,7 @@ def _target(dtd: Dtd, name: str, *keys: str) -> str:
     return element.name
 
 
-def _fit_path(path: ValuePath, start: ElementType, dtd: Dtd, *keys: str) -> ValuePath:
+def fit_path(path: ValuePath, start: ElementType, dtd: Dtd, *keys: str) -> ValuePath:
     routes = []
     for route in path.routes:
         element, steps = start, []

@@ -22,7 +22,8 @@ def map_schema(dtd: Dtd, chosen: Customisation) -> Schema:
     names, customisation = Names(), in_force(chosen, dtd)
     parents = {name: _only_parent(element, dtd) for name, element in dtd.elements.items()}
     # Tables named as their element choose first, so that a compound name never displaces one.
-    plain = {name: names.claim(table_name(name)) for name in dtd.elements if not parents[name]}
+    wanted = {name: customisation.element(name).table or ("" if parents[name] else name) for name in dtd.elements}
+    plain = {name: names.claim(table_name(each)) for name, each in wanted.items() if each}
     tables = []
     for name, element in dtd.elements.items():
         own = plain.get(name) or names.claim(table_name(f"{parents[name]}_{name}"))

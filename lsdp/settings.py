@@ -76,6 +76,9 @@ LSDP_MODULES = [
     "lsdp.modules.mile.module.MileModule",
     "lsdp.modules.cellar.module.CellarModule",
     "lsdp.modules.panlex.module.PanlexModule",
+    "lsdp.modules.agraph.module.AgraphModule",
+    "lsdp.modules.salt.module.SaltModule",
+    "lsdp.modules.corpora.module.CorporaModule",
 ]
 LSDP_RULES = "lsdp.editing.modules.rules_for"
 ROOT_URLCONF = "lsdp.web.urls"

@@ -52,7 +52,10 @@ async function save(cell, text) {
   cell.dataset.saved = answer.cells?.[cell.cellIndex - 1] ?? shown;
   if (cell.textContent === text && !cell.querySelector("input")) stored.delete(cell);
   else stored.set(cell, cell.dataset.saved);
-  cellsOf(row).forEach((each, at) => answer.cells && !stored.has(each) && (each.textContent = answer.cells[at]));
+  for (const line of grid.rows) {
+    const cells = line === row ? answer.cells : answer.others?.[line.dataset.row];
+    if (cells) cellsOf(line).forEach((each, at) => !stored.has(each) && (each.textContent = cells[at]));
+  }
   say(answer.cells ? "Saved." : "");
 }
 

@@ -60,8 +60,8 @@ def _element(name: str, settings: ElementSettings, transition: Transition, befor
     return replace(
         settings,
         inherits=settings.inherits and transition.element(settings.inherits),
-        headword=settings.headword and _path(name, settings.headword, transition),
-        gloss=settings.gloss and _path(name, settings.gloss, transition),
+        headword=settings.headword and followed_path(name, settings.headword, transition),
+        gloss=settings.gloss and followed_path(name, settings.gloss, transition),
         label_from=settings.label_from and transition.attribute(name, settings.label_from),
         attributes=attributes,
     )
@@ -83,7 +83,7 @@ def _attribute(
     )
 
 
-def _path(start: str, path: ValuePath, transition: Transition) -> ValuePath:
+def followed_path(start: str, path: ValuePath, transition: Transition) -> ValuePath:
     def step_of(parent: str, step: Step) -> Step:
         name, where = step.element, step.where
         return Step(

@@ -26,6 +26,7 @@ VERBS = (
     "search",
     "sql",
     "translate",
+    "agquery",
     "harvest",
     "backup",
     "restore",

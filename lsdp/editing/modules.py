@@ -16,6 +16,7 @@ from customisation.toml import suggestion
 from generator.evolution.transition import Transition
 from generator.model import Model
 from lsdp.formats.files import InputFile
+from lsdp.formats.tree import Element
 from lsdp.stations.members import find_readable, stations_of
 from lsdp.stations.models import Station
 from lsdp.store import views
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from lsdp.editing.dumping.output import OutputFile
     from lsdp.editing.evolving.proposals import Proposal
     from lsdp.editing.loading import LoadOptions, LoadReport
+    from lsdp.editing.records.desk import Desk
     from lsdp.quality.checks import Check
     from lsdp.store.models import Record
 
@@ -85,6 +87,8 @@ class Module:
     options: Mapping[str, Option] = {}
     # Further kinds of job. Each is given its arguments, and reports as a load does.
     jobs: Mapping[str, Callable[[Store, Mapping[str, Any], Author, Progress], "LoadReport"]] = {}
+    # Further verbs of the editor. Each is given the path to an element and its words, and returns what to show.
+    commands: Mapping[str, Callable[["Desk", list[Element], list[str]], Element]] = {}
     # The module whose `urlpatterns` go under each station.
     urls: str | None = None
     # The module whose `router` is part of the API.
@@ -162,6 +166,10 @@ class Module:
 
     def panels(self, request: Any, store: Store, record: "Record") -> list[str]:
         """HTML to show below a typeset record."""
+        return []
+
+    def drawers(self, request: Any, store: Store, record: Element, headword: str) -> list[str]:
+        """HTML to show below the editor."""
         return []
 
 

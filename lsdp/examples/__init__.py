@@ -23,6 +23,8 @@ _EXAMPLES = {
     "english-spanish": ("English–Spanish", "english-spanish.xml", "mile"),
     "lagoon": ("Lagoon (CELLAR classes)", "lagoon-classes.xml lagoon.xml", None),
     "translations": ("Four languages (PanLex)", "*-*.txt", "panlex"),
+    "logbook": ("A Logbook (Salt)", "logbook.conllu", "salt"),
+    "on-deck": ("On Deck (annotation graphs)", "on-deck.TextGrid", "agraph"),
 }
 _TIES = {"source": "english", "target": "spanish"}
 
@@ -42,7 +44,7 @@ def create_examples() -> None:
 
 def _create_dictionary(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
     dtd, settings = ((FOLDER / f"harbour.{each}").read_text(encoding="utf-8") for each in ("dtd", "toml"))
-    defaults = replace(read_customisation(settings), station=StationSettings())
+    defaults = replace(read_customisation(settings), station=StationSettings(), modules={})
     return create_station(from_template(new, from_text("dictionary.dtd", dtd), "dictionary", defaults), by, progress)
 
 

@@ -5,7 +5,7 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -79,6 +79,17 @@ def open_files(paths: Iterable[Path]) -> list[InputFile]:
         else:
             files.append(_gunzipped(file, path))
     return files
+
+
+def folder_name(file: InputFile) -> str:
+    """Empty if it has none that means anything: uploads lie in folders that are only numbers."""
+    name = file.folder.resolve().name if file.folder else ""
+    return "" if name.isdecimal() else name
+
+
+def passed_over(names: Sequence[str]) -> list[str]:
+    """The notice for files of a folder that are not of the format, if there are any."""
+    return [f"Passed over: {', '.join(names[:5])}{'…' * (len(names) > 5)}."] if names else []
 
 
 def _zip_members(path: Path) -> list[InputFile]:

@@ -54,6 +54,11 @@ def add_media(store: Store, by: Author, kind: ValueType, name: str, content: byt
     return free
 
 
+def latest(store: Store, stem: str) -> str | None:
+    """The name of the last file that was added under this stem."""
+    return store.objects(MediaPart).filter(name__startswith=stem).order_by("pk").values_list("name", flat=True).last()
+
+
 def read_media(store: Store, name: str) -> bytes:
     """Empty if there is no such file."""
     return b"".join(store.objects(MediaPart).filter(name=name).order_by("number").values_list("content", flat=True))

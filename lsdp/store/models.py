@@ -138,6 +138,19 @@ class Spelling(models.Model):
         db_table = "lsdp_spelling"
 
 
+class Derived(models.Model):
+    """Something that the rules of a kind of station work out from a record: see `derived`."""
+
+    record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, related_name="+")
+    name = models.CharField(max_length=IDENTIFIER_LENGTH)
+    size = models.IntegerField(help_text="How many items the list has.")
+    items = models.BinaryField()
+
+    class Meta:
+        db_table = "lsdp_derived"
+        indexes = [models.Index(fields=["name", "record", "size"], name="lsdp_derived_name")]
+
+
 class PlainValue(models.Model):
     """A value as queries compare it, where its cell holds something else: odd spaces, or only part of the text."""
 

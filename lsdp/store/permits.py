@@ -1,5 +1,6 @@
 """What a custom role may write. A change is allowed if the record is the same once those fields are taken out."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,11 @@ from generator.dtd.declarations import Declared
 from generator.model import Model
 from lsdp.formats.tree import Element, EntityEnd, EntityStart, Flaw, Reference
 from lsdp.store.access import NotAllowed
+
+
+def labelled(element: str, label: str) -> str:
+    """The field for just those of an element whose `label_from` attribute has this value."""
+    return f"{element}[{label}]"
 
 
 class _Locked(NamedTuple):
@@ -30,6 +36,11 @@ class Permit:
     def covers(self, names: Sequence[str], attribute: str | None = None) -> bool:
         """`names` lead from a record down to an element."""
         return not self.fields.isdisjoint([*names, f"{names[-1]}/@{attribute}"])
+
+    def names_of(self, element: Element) -> list[str]:
+        """The fields that stand for the whole of it."""
+        label = element.attributes.get(self.model.customisation.element(element.name).label_from or "")
+        return [labelled(element.name, label), element.name] if label else [element.name]
 
     def admits(self, names: Sequence[str]) -> bool:
         """Whether such an element may be added: for itself, or to hold something that may be written."""
@@ -53,7 +64,7 @@ class Permit:
     @cached_property
     def _holders(self) -> frozenset[str]:
         dtd = self.model.dtd
-        reached = {each.partition("/")[0] for each in self.fields} & dtd.elements.keys()
+        reached = {re.split(r"[/\[]", each)[0] for each in self.fields} & dtd.elements.keys()
         for name in (queue := list(reached)):
             queue += set(dtd.parents[name]) - reached
             reached.update(dtd.parents[name])
@@ -64,7 +75,7 @@ class Permit:
         for child in element.children:
             if isinstance(child, str | Reference):
                 content[-1] = f"{content[-1]}{child if isinstance(child, str) else child.text}"
-            elif isinstance(child, Element) and child.name not in self.fields:
+            elif isinstance(child, Element) and self.fields.isdisjoint(self.names_of(child)):
                 inner = self._locked(child, known)
                 content += [inner, ""] * bool(
                     inner.attributes or inner.content or not self._is_free(child, element, known)
@@ -84,7 +95,11 @@ class Permit:
         """Of an element with nothing locked in it. One that is there for its own sake may be a flag, and is not."""
         if bare.key in known:
             return bare.name in self._holders
-        fields = (it for each in bare.walk() for it in (each.name, *(f"{each.name}/@{it}" for it in each.attributes)))
+        fields = (
+            it
+            for each in bare.walk()
+            for it in (*self.names_of(each), *(f"{each.name}/@{it}" for it in each.attributes))
+        )
         return not self.fields.isdisjoint(fields) or self._is_demanded(bare, parent)
 
     def _is_demanded(self, child: Element, parent: Element) -> bool:

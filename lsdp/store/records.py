@@ -12,6 +12,7 @@ from lsdp.store.checks import Checker, Exceptions
 from lsdp.store.collation import collation_of
 from lsdp.store.conflicts import identifiers
 from lsdp.store.database import Change, Store
+from lsdp.store.derived import write_derived
 from lsdp.store.engines.base import Row
 from lsdp.store.express import Express
 from lsdp.store.findings import Findings
@@ -98,7 +99,7 @@ class RecordWriter:
         self._express = Express(model.dtd, change, buffer, self.shredder, self.checker, self.findings)
         # For a record that is only stored anew, and not changed: the file that it came from, and its last change.
         self.origins: Mapping[int, tuple[str, int]] = {}
-        self._rules = change.rules
+        self._rules, self._buffer = change.rules, buffer
         self._origin = (document.pk, "" if file == document.name else file, change.number)
 
     def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
@@ -109,6 +110,7 @@ class RecordWriter:
         found = self._express.write(record, slot, depth, around)
         if self._rules:
             self.findings.faults(self._rules.faults(record))
+            write_derived(self._buffer, record.key, self._rules.derived(record))
         self.findings.record = None
         has_markup, document = self._express.fields.met_markup, self._origin[0]
         self.lister.add_known(record, found, has_markup, document, *self.origins.get(record.key, self._origin[1:]))

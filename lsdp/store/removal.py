@@ -8,7 +8,7 @@ from lsdp.store.access import Author, Role
 from lsdp.store.buffer import RowBuffer
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
-from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling
+from lsdp.store.models import Derived, Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling
 from lsdp.store.references import check_references
 from lsdp.store.sql import Sql, among, sql
 
@@ -47,7 +47,7 @@ def delete_records(store: Store, buffer: RowBuffer, keys: Sequence[int]) -> None
         return
     for table in store.usage:
         delete_rows(store, buffer, table, RECORD, keys)
-    derived = {kind._meta.db_table: "record_id" for kind in (Identifier, Link, Problem, PlainValue, Spelling)}
+    derived = {kind._meta.db_table: "record_id" for kind in (Identifier, Link, Problem, PlainValue, Spelling, Derived)}
     for table, column in (derived | {WORDS: "rowid", Record._meta.db_table: store.quote("key")}).items():
         store.run(sql(f"DELETE FROM {table} WHERE {{}}", among(Sql(column), keys)))
 

@@ -1,7 +1,7 @@
 """What a kind of station demands beyond its DTD. The store asks this on every way in."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.conf import settings
 from django.utils.module_loading import import_string
@@ -34,6 +34,10 @@ class Rules:
     def faults(self, record: Element) -> Iterable[Fault]:
         """As with the DTD, a load keeps these and lists them, and an edit may add none."""
         return ()
+
+    def derived(self, record: Element) -> Mapping[str, Sequence[Any]]:
+        """Lists of JSON values, to be kept beside it for quick answers."""
+        return {}
 
     def finish(self) -> None:
         """Refuse the whole change, if it leaves the station as it must not be."""

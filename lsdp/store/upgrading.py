@@ -65,6 +65,10 @@ def _resume(migration: migrations.Migration, connection: BaseDatabaseWrapper) ->
 def _is_done(operation: Operation, state: ProjectState, connection: BaseDatabaseWrapper) -> bool:
     if isinstance(operation, migrations.CreateModel):
         return operation.options["db_table"] in connection.introspection.table_names()
+    if isinstance(operation, migrations.AddIndex):
+        table = state.apps.get_model(_APP, operation.model_name)._meta.db_table
+        with connection.cursor() as cursor:
+            return operation.index.name in connection.introspection.get_constraints(cursor, table)
     if not isinstance(operation, migrations.AddField):
         return False
     options = state.apps.get_model(_APP, operation.model_name)._meta

@@ -2,17 +2,32 @@
 
 from customisation.errors import Refusal
 from generator.evolution.decisions import path_of
-from generator.model import Model
 from lsdp.stations.models import Invitation, Membership
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Store
 from lsdp.store.models import CustomRole
+from lsdp.store.permits import labelled
+
+_MOST_LABELS = 200
 
 
-def writable_fields(model: Model) -> dict[str, list[str]]:
-    """Each element in the records, nearest first, with the paths of its attributes."""
+def writable_fields(store: Store) -> dict[str, dict[str, str]]:
+    """Each element in the records, nearest first, with the narrower fields in it: its labels in use, and attributes."""
+    model = store.model
     names = dict.fromkeys(name for record in model.customisation.records for name in model.dtd.descendants(record))
-    return {name: [path_of(name, each) for each in model.dtd.elements[name].attributes] for name in names}
+    return {
+        name: {labelled(name, each): each for each in _labels(store, name)}
+        | {path_of(name, each): f"@{each}" for each in model.dtd.elements[name].attributes}
+        for name in names
+    }
+
+
+def _labels(store: Store, element: str) -> list[str]:
+    table, attribute = store.model.schema.elements[element], store.model.customisation.element(element).label_from
+    if not (column := attribute and table.name in store.usage and table.column(attribute)):
+        return []
+    select = f"SELECT DISTINCT {store.quote(column.name)} FROM {store.quote(table.name)} LIMIT {_MOST_LABELS}"
+    return sorted(str(label) for (label,) in store.select(select) if label)
 
 
 def save_role(store: Store, role: CustomRole, by: Author) -> None:

@@ -98,6 +98,10 @@ document.addEventListener("mousedown", (event) => event.target.closest(".palette
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("#editor button");
   if (!target.closest(".menu")) closeMenus();
+  const near = target.closest("button[data-near]");
+  // A drawer's button acts on the part in which the cursor last stood.
+  const node = lastField?.isConnected && lastField.closest(".node");
+  if (near) near.value = near.dataset.near.replace("@", (node || editor().querySelector(".node")).id.slice(1));
   if (button?.dataset.line) goToLine(button.dataset);
   if (button?.dataset.insert && lastField?.isConnected) {
     lastField.focus();

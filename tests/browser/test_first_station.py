@@ -56,7 +56,7 @@ def test_cancel_leaves_no_station(page, demo, tmp_path):
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Cancelled. Nothing was changed.")).to_be_visible()
     page.get_by_role("link", name="LSDP").click()
-    expect(page.locator(".cards strong")).to_have_count(5)
+    expect(page.locator(".cards strong")).to_have_count(9)
 
 
 def test_the_workspace_works_by_keyboard_and_every_state_has_an_address(page, demo):

@@ -39,7 +39,7 @@ def test_two_hard_cases_are_encoded_from_nothing_and_the_lexicons_stay_as_they_w
     page.goto(demo)
     before = [dumped(page, demo, each) for each in ("english", "spanish")]
     page.goto(urljoin(demo, "/new/"))
-    page.get_by_label("Model").select_option("mile")
+    page.get_by_label("Model", exact=True).select_option("mile")
     page.get_by_label("Source lexicon").select_option("english")
     page.get_by_label("Target lexicon").select_option("spanish")
     page.get_by_label("Title").fill("Fresh")

@@ -60,7 +60,8 @@ def _followed_queries(store: Store, evolution: Evolution) -> Iterator[SavedQuery
 
 def _followed_roles(store: Store, evolution: Evolution) -> Iterator[CustomRole]:
     for role in store.objects(CustomRole):
-        fields = [path_of(*evolution.forward.field(*each.partition("/@")[::2])) for each in role.fields]
+        parts = (each.partition("[") for each in role.fields)
+        fields = [path_of(*evolution.forward.field(*it.partition("/@")[::2])) + "".join(label) for it, *label in parts]
         if fields != role.fields:
             role.fields = fields
             yield role

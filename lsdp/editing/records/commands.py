@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from customisation.errors import Refusal
+from lsdp.editing.modules import modules_of
 from lsdp.editing.records import references
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.structure import Structure
@@ -21,7 +22,10 @@ def perform(desk: Desk, command: str, data: Mapping[str, str]) -> int | None:
     try:
         key, *words = rest.split(" ")
         path = desk.draft.path_to(int(key))
-        focus = _restructure(desk, verb, path, words) or _refill(desk, verb, path[-1], words, data)
+        if own := next((it.commands[verb] for it in modules_of(desk.model) if verb in it.commands), None):
+            focus = own(desk, path, words)
+        else:
+            focus = _restructure(desk, verb, path, words) or _refill(desk, verb, path[-1], words, data)
     except ValueError:
         raise Refusal("That button no longer fits the form. Try again.") from None
     # What is being worked on must not be folded away.

@@ -60,7 +60,8 @@ class Desk:
         return self.store.permit_of(self.by)
 
     def may_write(self, path: Sequence[Element], attribute: str | None = None) -> bool:
-        return self.permit is None or self.permit.covers([each.name for each in path], attribute)
+        permit = self.permit
+        return permit is None or permit.covers([it for each in path for it in permit.names_of(each)], attribute)
 
     def may_add(self, path: Sequence[Element], name: str) -> bool:
         return self.permit is None or self.permit.admits([*(each.name for each in path), name])

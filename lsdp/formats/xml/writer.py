@@ -1,8 +1,10 @@
 """Writes parts as XML."""
 
 import re
+from collections.abc import Iterator
 
 from customisation.errors import Refusal
+from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.names import NAME
 from lsdp.formats.tree import Aside, Doctype, Element, Instruction
 from lsdp.formats.writing import Writer
@@ -38,6 +40,22 @@ class XmlWriter(Writer):
 def xml_declaration(standalone: str = "") -> str:
     claim = f' standalone="{standalone}"' if standalone else ""
     return f'<?xml version="1.0" encoding="UTF-8"{claim}?>\n'
+
+
+def indented(root: Element, indent: str) -> str:
+    """The markup of a format that has no DTD."""
+    writer = XmlWriter(Dtd(Syntax.XML, {}), None)
+
+    def lines(element: Element, margin: str) -> Iterator[str]:
+        if element.has_text or not element.elements():
+            yield f"{margin}{writer.markup(element)}\n"
+            return
+        yield f"{margin}{writer.start_tag(element)}>\n"
+        for child in element.elements():
+            yield from lines(child, margin + indent)
+        yield f"{margin}</{element.name}>\n"
+
+    return "".join(lines(root, "")).rstrip()
 
 
 def _escape(match: re.Match[str]) -> str:

@@ -9,7 +9,7 @@ from customisation.errors import Place, Refusal
 from lsdp.editing.loading import LoadOptions, LoadReport, report_on
 from lsdp.formats.decoding import decode
 from lsdp.formats.documents import root_name
-from lsdp.formats.files import InputFile
+from lsdp.formats.files import InputFile, folder_name, passed_over
 from lsdp.formats.tree import collector_paused
 from lsdp.modules.panlex import lists
 from lsdp.modules.panlex.approvers import Asserting, details_of
@@ -84,7 +84,7 @@ def _readings(files: Sequence[InputFile], options: LoadOptions, notices: list[st
     for file in files:
         stem, kind = PurePosixPath(file.name).stem, _kind(file, options)
         if kind == WORD_LISTS:
-            folders[PurePosixPath(file.name).parent.name or _folder(file)].append(file)
+            folders[PurePosixPath(file.name).parent.name or folder_name(file) or WORD_LISTS].append(file)
         elif kind == PAIRS:
             yield Reading(file.name, stem, lists.pairs(file, options.encoding, options.settings, notices))
         elif kind == SOURCE_FILE:
@@ -96,7 +96,7 @@ def _readings(files: Sequence[InputFile], options: LoadOptions, notices: list[st
         texts = [decode(each, options.encoding) for each in members]
         notices += filter(None, (each.notice for each in texts))
         yield Reading(folder, folder, lists.aligned(texts, notices))
-    notices += [f"Passed over: {', '.join(passed[:5])}{'…' * (len(passed) > 5)}."] * bool(passed)
+    notices += passed_over(passed)
 
 
 def _kind(file: InputFile, options: LoadOptions) -> str | None:
@@ -105,9 +105,3 @@ def _kind(file: InputFile, options: LoadOptions) -> str | None:
     if file.is_member or options.format == WORD_LISTS or lists.described(file, options.encoding):
         return shown if options.format in (None, shown) else PAIRS if options.format == PAIRS else None
     return options.format or shown or PAIRS
-
-
-def _folder(file: InputFile) -> str:
-    """Uploads lie in folders that are only numbers."""
-    name = file.folder.resolve().name if file.folder else ""
-    return name if name and not name.isdecimal() else WORD_LISTS

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
 from lsdp.editing.forms import forms_for
+from lsdp.editing.modules import modules_of
 from lsdp.editing.records import saving
 from lsdp.editing.records.commands import perform
 from lsdp.editing.records.desk import Desk
@@ -221,6 +222,11 @@ def _context(request: StationRequest, desk: Desk, screen: _Screen) -> dict[str, 
         "form": desk.form,
         "forms": forms_for(desk.store, unit.tree.name),
         "palette": palette.split() if palette else usual,
+        "drawers": [
+            it
+            for each in modules_of(desk.model)
+            for it in each.drawers(request, desk.store, unit.tree, context["headword"])
+        ],
         "language": desk.model.customisation.station.language or "",
     }
     if screen.is_source:

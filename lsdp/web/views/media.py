@@ -1,6 +1,8 @@
 """Pictures and recordings."""
 
-from django.http import Http404, HttpResponse, JsonResponse
+import re
+
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -9,6 +11,8 @@ from lsdp.store import media
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest, station_view
+
+_RANGE = re.compile(r"bytes=([0-9]{1,12})-([0-9]{0,12})")
 
 
 @require_POST
@@ -27,15 +31,18 @@ def upload(request: StationRequest, store: Store) -> JsonResponse:
 
 @station_view(Role.READER)
 def show(request: StationRequest, store: Store, name: str) -> HttpResponse:
-    return response(store, name)
+    return response(request, store, name)
 
 
-def response(store: Store, name: str) -> HttpResponse:
+def response(request: HttpRequest, store: Store, name: str) -> HttpResponse:
+    """A browser can only seek in a recording if it may ask for a range."""
     content = media.read_media(store, name) or media.read_media(store, name.rpartition("/")[2])
     if not content:
         raise Http404
-    return HttpResponse(
-        content,
-        content_type=media.content_type(content),
-        headers={"Content-Security-Policy": "sandbox; default-src 'none'"},
-    )
+    headers = {"Content-Security-Policy": "sandbox; default-src 'none'", "Accept-Ranges": "bytes"}
+    whole = range(len(content))
+    asked = _RANGE.fullmatch(request.headers.get("Range", ""))
+    if part := asked and whole[int(asked[1]) : int(asked[2] or len(whole)) + 1]:
+        headers["Content-Range"] = f"bytes {part[0]}-{part[-1]}/{len(whole)}"
+    body = content[part.start : part.stop] if part else content
+    return HttpResponse(body, media.content_type(content), status=206 if part else 200, headers=headers)

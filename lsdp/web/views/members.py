@@ -55,12 +55,12 @@ def withdraw(request: StationRequest, store: Store, key: int) -> HttpResponse:
 @station_view(Role.ADMIN)
 def role(request: StationRequest, store: Store, key: int | None = None) -> HttpResponse:
     own = get_object_or_404(store.objects(CustomRole), pk=key) if key else CustomRole(fields=[])
-    fields, counts, context = roles.writable_fields(store.model), element_counts(store), dict[str, Any]()
+    fields, counts, context = roles.writable_fields(store), element_counts(store), dict[str, Any]()
     try:
         if own.pk and "delete" in request.POST:
             roles.delete_role(store, own, request.author)
         elif request.method == "POST":
-            known = {*fields, *(path for each in fields.values() for path in each)}
+            known = {*own.fields, *fields, *(path for each in fields.values() for path in each)}
             own.name = own.name or " ".join(request.POST.get("name", "").split())[:60]
             own.fields = [each for each in request.POST.getlist("field") if each in known]
             own.may_create = "may_create" in request.POST
@@ -70,13 +70,11 @@ def role(request: StationRequest, store: Store, key: int | None = None) -> HttpR
             return redirect("roles", request.station.name)
     except Refusal as refusal:
         context["refusal"] = refusal
-    rows = [
-        (name, store.model.label(name), [(it, it.partition("@")[2]) for it in paths]) for name, paths in fields.items()
-    ]
+    rows = [(name, store.model.label(name), paths.items()) for name, paths in fields.items()]
     is_shown = {
         name: bool(counts[name].count or not store.usage or {name, *fields[name]} & set(own.fields)) for name in fields
     }
     context |= {"role": own, "roles": store.objects(CustomRole)}
-    context["partial"] = {each.partition("/@")[0] for each in own.fields if "/@" in each}
+    context["partial"] = {name for name, paths in fields.items() if paths.keys() & own.fields}
     context |= {"used": [it for it in rows if is_shown[it[0]]], "unused": [it for it in rows if not is_shown[it[0]]]}
     return render(request, "stations/roles.html", context)

@@ -53,7 +53,7 @@ def illustration(request: StationRequest, store: Store, key: int, name: str) -> 
     """A picture or a recording is public only where a public entry shows it."""
     if not any(piece.kind in ("image", "audio") and piece.text == name for piece in _article(store, key).pieces):
         raise Http404
-    return media.response(store, name)
+    return media.response(request, store, name)
 
 
 @station_view(Role.READER)

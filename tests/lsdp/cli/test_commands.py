@@ -76,7 +76,17 @@ def test_the_examples_are_valid_and_made_once(site):
     create_examples()
     create_examples()
     names = [each["name"] for each in site.run("list", "--json").json]
-    assert names == ["english", "english-spanish", "harbour", "knots", "spanish"]
+    assert names == [
+        "english",
+        "english-spanish",
+        "harbour",
+        "knots",
+        "lagoon",
+        "logbook",
+        "on-deck",
+        "spanish",
+        "translations",
+    ]
     assert [code for name in names for code in site.codes(name)] == []
 
 

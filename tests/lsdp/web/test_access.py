@@ -26,16 +26,17 @@ RULES = {
         mile-suggestions mile-dump model-versions print my-work recent-changes read read-entry read-media
         stations_get_model stations_download_model stations_list_problems records_list_records records_get_record
         records_get_history records_get_review queries_list_queries queries_run_query queries_run_saved_query
-        jobs_dump cellar cellar-download cellar-class panlex-translate translate""",
+        jobs_dump cellar cellar-download cellar-class panlex-translate translate agraph-paths agraph-tiers
+        agraph-table salt-document concordance wanted-words""",
     Role.COMMENTER: "review-record records_add_comment",
     Role.EDITOR: """load record-edit new-record delete-record restore editor targets upload-media new-form design-form
         delete-form save-query delete-query release-member query-edit undo-edit mile-encode mile-save sheet presence
         query-cell records_create_record records_replace_record records_delete_record records_set_review jobs_load
-        panlex-harvest""",
+        panlex-harvest agraph-cell agraph-change salt-annotate evidence""",
     Role.ADMIN: """review customise-elements customise-element customise-station customise-versions customise-apply
         members delete-station delete-document query-console switch-warning customise-roles publish model-change
         model-change-text model-change-upload model-fit model-go-back model-plan withdraw-invitation roles role backup
-        jobs_backup cellar-new cellar-change cellar-remove""",
+        jobs_backup cellar-new cellar-change cellar-remove customise-corpora""",
     SITE_ADMIN: "new-station new-station-sheet accounts manage-account",
 }
 NEEDS = {name: role for role, names in RULES.items() for name in names.split()}

@@ -1,0 +1,31 @@
+"""lsdp agquery"""
+
+import argparse
+
+from django.core.management.base import CommandParser
+
+from customisation.errors import Refusal
+from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
+from lsdp.modules.agraph.language import BadQuery
+from lsdp.modules.agraph.querying import run_query
+
+
+class Command(StationCommand):
+    help = "Run a path query on annotation graphs."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("query", metavar="QUERY", help="Such as: SELECT I WHERE X.[id:I].Y <- db/wrd;")
+        parser.add_argument("--json", action="store_true")
+
+    def run(self, options: argparse.Namespace) -> int:
+        with self.reading(options) as store:
+            try:
+                query, found = run_query(store, options.query)
+            except BadQuery as fault:
+                raise Refusal(f"{fault.message}\n{fault.pointer}", fault.place) from None
+        if options.json:
+            self.print_json([dict(zip(query.selected, each.values, strict=True)) for each in found])
+        for each in () if options.json else found:
+            self.stdout.write("\t".join([*each.values, *([each.arc.label] if each.arc else [])]))
+        return 0 if found else PROBLEMS_FOUND

@@ -1,0 +1,36 @@
+"""Changes a record as it is at this moment, for pages that have no draft and so nothing to merge."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from customisation.errors import Refusal
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.drafts import Draft
+from lsdp.editing.records.validation import new_issues
+from lsdp.formats.tree import Element
+from lsdp.query.guided.saved import enrol_records
+from lsdp.store.access import Author
+from lsdp.store.assembly import read_record
+from lsdp.store.changes import Changes
+from lsdp.store.database import Store
+from lsdp.store.models import Record
+
+
+@contextmanager
+def amending(store: Store, key: int, by: Author) -> Iterator[Element]:
+    """Gives its tree, and saves what is made of that. As in the editor, no problem may be added."""
+    with store.writing(by) as change:
+        if (record := store.objects(Record).filter(key=key).first()) is None:
+            raise Refusal("Someone has deleted this record. Restore it from Deleted records first.")
+        stored = read_record(store, key)
+        yield (tree := stored.copy())
+        if tree == stored:
+            change.is_trial = True
+            return
+        desk = Desk(store, Draft(), by=by)
+        for each in (it for it in tree.walk() if not it.key):
+            each.key = desk.draft.new_key()
+        if issues := new_issues(desk, [tree], [stored]):
+            raise Refusal(issues[0].message)
+        Changes(store, change).rewrite(record, tree)
+        enrol_records(store, [key])

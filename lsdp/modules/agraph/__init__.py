@@ -1,0 +1,1 @@
+"""Annotation graphs: labelled arcs between anchors in time."""

@@ -1,0 +1,63 @@
+"""All of a station's graphs as queries see them, kept in memory until it changes."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cache
+
+from lsdp.formats.tree import collector_paused
+from lsdp.modules.agraph.reachability import ANCHORS, TIER, Arc, Tier, read_tier
+from lsdp.modules.fixed import table
+from lsdp.store.database import Store
+from lsdp.store.derived import beginning, read_derived
+from lsdp.store.memory import remembered
+
+
+@dataclass(eq=False)
+class Indexed:
+    """One graph."""
+
+    key: int
+    id: str
+    agset: str
+    anchors: list[str]
+    times: list[float]
+    tiers: dict[str, Tier] = field(default_factory=dict)
+
+
+class Corpus:
+    def __init__(self, graphs: list[Indexed]) -> None:
+        self.graphs = graphs
+        self.agsets = sorted({each.agset for each in graphs})
+        self.types = sorted({name for each in graphs for name in each.tiers})
+        self.having, self.enclosing = cache(self._having), cache(self._enclosing)
+
+    def _having(self, kind: str) -> dict[str, set[int]]:
+        """For each label, the numbers of the graphs that have it."""
+        found = defaultdict(set)
+        for at, graph in enumerate(self.graphs):
+            for label in graph.tiers[kind].by_label if kind in graph.tiers else ():
+                found[label].add(at)
+        return dict(found)
+
+    def _enclosing(self, outer: str, inner: str) -> tuple[list[tuple[Indexed, Arc, Tier]], dict[str, set[int]]]:
+        """The arcs of one type that have some of another in their domain; and for each label, those that have it."""
+        arcs, found = list[tuple[Indexed, Arc, Tier]](), defaultdict(set)
+        for graph, tier in ((each, each.tiers[inner]) for each in self.graphs if inner in each.tiers):
+            for at, inside in enumerate(tier.domains.get(outer, ())):
+                for number in inside:
+                    found[tier.arcs[number].label].add(len(arcs))
+                arcs.append((graph, graph.tiers[outer].arcs[at], tier))
+        return arcs, dict(found)
+
+
+@remembered(2)
+def corpus_of(store: Store) -> Corpus:
+    tables = f"{table(store, 'AG')} g LEFT JOIN {table(store, 'AGSet')} s ON s.id_row = g.id_parent"
+    agsets: dict[int, str] = dict(store.select(f"SELECT g.id_row, COALESCE(s.id, '') FROM {tables}"))
+    with collector_paused():
+        graphs = {
+            key: Indexed(key, it[0], agsets[key], *it[1:]) for key, _, it in read_derived(store, beginning(ANCHORS))
+        }
+        for key, name, stored in read_derived(store, beginning(TIER)):
+            graphs[key].tiers[name.removeprefix(TIER)] = read_tier(stored, len(graphs[key].anchors))
+    return Corpus(list(graphs.values()))

@@ -1,0 +1,59 @@
+"""What the core asks of annotation graphs."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from lsdp.editing.loading import LoadOptions, LoadReport
+from lsdp.editing.modules import Format
+from lsdp.formats.files import InputFile
+from lsdp.formats.sheets.reading import is_sheet
+from lsdp.modules.agraph import dumping, loading
+from lsdp.modules.agraph.rules import GraphRules
+from lsdp.modules.agraph.sql_views import paper_views
+from lsdp.modules.agraph.views import panel
+from lsdp.modules.fixed import FixedModule
+from lsdp.stations.models import Station
+from lsdp.store.access import Author
+from lsdp.store.database import Change, Store
+from lsdp.store.models import Record
+from lsdp.store.progress import Progress
+from lsdp.store.rules import Rules
+from lsdp.store.sql import Sql
+
+
+class AgraphModule(FixedModule):
+    name, title, folder = "agraph", "A station of annotation graphs", Path(__file__).parent
+    label = "Annotated recordings (annotation graphs)"
+    readers = {
+        loading.AIF: "AIF",
+        loading.TIMIT: "TIMIT: .phn, .wrd and .txt files",
+        loading.TEXTGRID: "Praat TextGrids",
+        loading.ELAN: "ELAN files",
+    }
+    formats = {
+        loading.AIF: Format("AIF", dumping.as_aif, selects=True),
+        loading.TEXTGRID: Format("Praat TextGrids", dumping.as_textgrids, selects=True),
+        loading.ELAN: Format("ELAN files", dumping.as_elan, selects=True),
+    }
+    urls = "lsdp.modules.agraph.urls"
+
+    def menu(self, station: Station) -> list[tuple[str, str]]:
+        return [("agraph-paths", "Paths")] if self.name in station.modules else []
+
+    def reads(self, files: Sequence[InputFile], options: LoadOptions) -> bool:
+        return not (options.is_sheet or (len(files) == 1 and is_sheet(files[0]) and files[0].suffix != ".txt"))
+
+    def load(
+        self, store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
+    ) -> LoadReport:
+        return loading.load(store, change, files, options, progress)
+
+    def views(self, store: Store) -> Mapping[str, Sql]:
+        return paper_views(store)
+
+    def rules(self, store: Store, by: Author) -> Rules:
+        return GraphRules(store, by)
+
+    def panels(self, request: Any, store: Store, record: Record) -> list[str]:
+        return [panel(request, store, record)] if self.concerns(store.model) and record.element == "AG" else []

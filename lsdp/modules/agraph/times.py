@@ -1,0 +1,93 @@
+"""The times of a graph in seconds, with a guess for the anchors that have none."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from math import isfinite
+from typing import NamedTuple
+
+from lsdp.modules.agraph.graphs import Anchor, Annotation, Graph
+
+_RATE = re.compile(r"(?i)\s*(\d+\.?\d*)\s*(k?)hz\s*")
+_MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
+
+
+class Stretch(NamedTuple):
+    start: float
+    end: float
+    annotation: Annotation
+    runs_backwards: bool = False
+
+
+def per_second(unit: str | None) -> float:
+    """Any unit that is not known counts as seconds."""
+    if (rate := _RATE.fullmatch(unit or "")) and float(rate[1]):
+        return float(rate[1]) * (1000 if rate[2] else 1)
+    return 1000 if (unit or "").strip().lower() in _MILLISECONDS else 1
+
+
+def number(text: str | None) -> float | None:
+    try:
+        return value if isfinite(value := float(text or "")) else None
+    except ValueError:
+        return None
+
+
+def seconds(anchor: Anchor) -> float | None:
+    return None if (offset := number(anchor.offset)) is None else offset / per_second(anchor.unit)
+
+
+def times_of(graph: Graph) -> dict[str, float]:
+    """An anchor with no time lies between its nearest neighbours that have one, by the number of arcs to each."""
+    known = {each.id: time for each in graph.anchors if (time := seconds(each)) is not None}
+    if len(known) == len(graph.anchors):
+        return known
+    onward, back = defaultdict(list), defaultdict(list)
+    for each in graph.annotations:
+        onward[each.start].append(each.end)
+        back[each.end].append(each.start)
+    starts = known or {each.id: 0.0 for each in graph.anchors if each.id not in back}
+    before = _nearest(dict(sorted(starts.items(), key=lambda each: -each[1])), onward)
+    after = _nearest(dict(sorted(known.items(), key=lambda each: each[1])), back)
+
+    def guess(anchor: str) -> float:
+        (early, steps), (late, more) = before.get(anchor, (0.0, 0)), after.get(anchor, (0.0, 0))
+        return (
+            early + (late - early) * steps / (steps + more)
+            if steps and more
+            else late - more
+            if more
+            else early + steps
+        )
+
+    return {each.id: known[each.id] if each.id in known else guess(each.id) for each in graph.anchors}
+
+
+def stretches(annotations: Sequence[Annotation], times: Mapping[str, float]) -> list[Stretch]:
+    """In the order of time. One that runs backwards is taken to begin where the one before it ends."""
+    found = [Stretch(times.get(each.start, 0), times.get(each.end, 0), each) for each in annotations]
+    for at, (_, end, annotation, _) in ((at, each) for at, each in enumerate(found) if each.start > each.end):
+        found[at] = Stretch(
+            max((each.end for each in found if each.end < end), default=min(0, end)), end, annotation, True
+        )
+    return sorted(found, key=lambda each: each[:2])
+
+
+def lanes(ordered: Sequence[Stretch]) -> list[list[Stretch]]:
+    """As few as can be, with nothing overlapping in any."""
+    found: list[list[Stretch]] = []
+    for each in ordered:
+        free = next((lane for lane in found if lane[-1].end <= each.start), None)
+        if free is None:
+            found.append(free := [])
+        free.append(each)
+    return found
+
+
+def _nearest(starts: Mapping[str, float], arcs: Mapping[str, list[str]]) -> dict[str, tuple[float, int]]:
+    found = {anchor: (time, 0) for anchor, time in starts.items()}
+    for anchor in (queue := list(found)):
+        for neighbour in (each for each in arcs.get(anchor, ()) if each not in found):
+            found[neighbour] = (found[anchor][0], found[anchor][1] + 1)
+            queue.append(neighbour)
+    return found

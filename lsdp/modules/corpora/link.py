@@ -1,0 +1,130 @@
+"""What a lexicon's customisation says of its corpora, and of where an example goes.
+
+A corpus is only named: each person sees those that they may read, and the lexicon works without any of them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from customisation.errors import Refusal
+from customisation.paths import Route, Step, ValuePath, parse_path
+from customisation.settings import Style
+from customisation.toml import BadSetting
+from generator.evolution.following import followed_path
+from generator.evolution.transition import Transition
+from generator.fitting import fit_path
+from generator.model import Model
+from lsdp.editing.modules import stations_of_kind
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.sheets.paths import Paths
+from lsdp.stations.models import Station
+from lsdp.store.access import Author
+
+NAME, STATIONS, PATHS = "corpora", "stations", ("example", "text", "source")
+# The modules whose stations are corpora, each with the route of the page that shows one of its records.
+KINDS = {"salt": "salt-document", "agraph": "agraph-tiers"}
+_SOURCES = ("source", "src", "bibl", "ex_srce", "citation")
+
+
+@dataclass(frozen=True)
+class Placing:
+    record: str
+    # From the record to an example.
+    example: tuple[Step, ...]
+    # From the example to its words, and to its source. With no place of its own, that follows the words.
+    text: Route = Route()  # noqa: RUF009 (it is frozen)
+    source: Route | None = None
+
+    def as_table(self) -> dict[str, str]:
+        routes = zip(PATHS, (Route(self.example), self.text, self.source), strict=True)
+        return {name: str(route) for name, route in routes if route and route != Route()}
+
+    def followed(self, transition: Transition) -> "Placing":
+        def moved(start: str, route: Route) -> Route:
+            return followed_path(start, ValuePath((route,)), transition).routes[0]
+
+        end, steps = self.example[-1].element, moved(self.record, Route(self.example)).steps
+        return Placing(
+            transition.element(self.record), steps, moved(end, self.text), self.source and moved(end, self.source)
+        )
+
+
+def settings_of(model: Model) -> Mapping[str, Any]:
+    return model.customisation.modules.get(NAME, {})
+
+
+def corpora_of(model: Model, by: Author) -> list[Station]:
+    readable = {each.name: each for each in stations_of_kind(KINDS, by)}
+    return [readable[name] for name in settings_of(model).get(STATIONS, ()) if name in readable]
+
+
+def check(model: Model) -> None:
+    settings = settings_of(model)
+    if odd := next((each for each in settings if each not in (STATIONS, *PATHS)), None):
+        raise BadSetting(
+            f"There is no such setting. Choose from: {STATIONS}, {', '.join(PATHS)}.", "modules", NAME, odd
+        )
+    names = settings.get(STATIONS, [])
+    if not (isinstance(names, list) and all(isinstance(each, str) for each in names)):
+        raise BadSetting('This is a list of names, such as ["letters"].', "modules", NAME, STATIONS)
+    named_placing(model)
+
+
+def named_placing(model: Model) -> Placing | None:
+    """It starts from the first kind of record that has such a path."""
+    settings, faults = settings_of(model), list[BadSetting]()
+    for record in model.customisation.records if "example" in settings else ():
+        try:
+            steps = (route := _route(model, record, "example")).steps
+            if route.attribute or not steps:
+                raise BadSetting("This must lead to an element, as sense/example does.", "modules", NAME, "example")
+        except BadSetting as fault:
+            faults.append(fault)
+            continue
+        text, source = (_value_route(model, steps[-1].element, each) for each in PATHS[1:])
+        return Placing(record, steps, text or _value_route(model, steps[-1].element, "text", ".") or Route(), source)
+    if faults:
+        raise faults[0]
+    return None
+
+
+def placing_for(desk: Desk, record: str) -> Placing | None:
+    """If none is named, the commonest path to something that is styled as an example."""
+    if named := named_placing(desk.model):
+        return named if named.record == record else None
+    routes = Paths(desk, record).routes
+    for route in (each for each in routes if each.steps and not each.attribute):
+        if at := next((at for at, each in enumerate(route.steps, 1) if _is_example(desk.model, each)), 0):
+            inner = [Route(it.steps[at:], it.attribute) for it in routes if it.steps[:at] == route.steps[:at]]
+            sources = [it for it in inner if (it.attribute or (it.steps and it.steps[-1].element)) in _SOURCES]
+            if text := next((it for it in inner if not it.attribute and it not in sources), None):
+                return Placing(record, route.steps[:at], text, min(sources, key=_depth, default=None))
+    return None
+
+
+def _depth(route: Route) -> tuple[int, bool]:
+    return len(route.steps) + bool(route.attribute), bool(route.attribute)
+
+
+def _is_example(model: Model, step: Step) -> bool:
+    settings = model.customisation.element(step.element)
+    own = step.where and settings.attribute(step.where[0]).styles.get(step.where[1])
+    return (own or settings.style) is Style.EXAMPLE
+
+
+def _route(model: Model, start: str, name: str, default: str = "") -> Route:
+    try:
+        path = parse_path(str(settings_of(model).get(name, default)))
+    except Refusal as refusal:
+        raise BadSetting(refusal.message, "modules", NAME, name) from None
+    return fit_path(path, model.dtd.elements[start], model.dtd, "modules", NAME, name).routes[0]
+
+
+def _value_route(model: Model, start: str, name: str, default: str = "") -> Route | None:
+    if name not in settings_of(model) and not default:
+        return None
+    route = _route(model, start, name, default)
+    if not (route.attribute or model.dtd.elements[end := route.steps[-1].element if route.steps else start].holds_text):
+        raise BadSetting(f"<{end}> holds no text. Name a child or an attribute of it.", "modules", NAME, name)
+    return route

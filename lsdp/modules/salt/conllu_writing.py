@@ -1,0 +1,83 @@
+"""Writes a document as CoNLL-U: what came as that comes back as it was; of any other, what the columns can hold."""
+
+from collections.abc import Iterator
+
+from lsdp.formats.tree import Element
+from lsdp.modules.salt import elements
+from lsdp.modules.salt.conllu_reading import DEPENDENCY, NOTHING, OWN, RAW
+from lsdp.modules.salt.elements import ANNOTATION, FEATURE, META, values
+from lsdp.modules.salt.graphs import Graph, Token, ends_of, is_sentence, key_of
+
+_COLUMNS = ("form", "lemma", "pos", "upos", "xpos", "deprel", "deps", "feats", "misc")
+
+
+def write_conllu(document: Element) -> Iterator[str]:
+    writer = _Writer(graph := Graph(document))
+    spans = [each for each in graph.parts[elements.SPAN] if is_sentence(each)]
+    own = [[graph.tokens[it] for it, _ in graph.below.get(key_of(each), ()) if it in graph.tokens] for each in spans]
+    if spans and sorted(it.key for each in own for it in each) == sorted(graph.tokens):
+        for span, tokens in zip(spans, own, strict=True):
+            yield writer.sentence(list(_comments(span)), tokens)
+        return
+    name = document.attributes.get("name", "")
+    sentences = (each.tokens for text in graph.texts for each in graph.sentences(text))
+    for number, tokens in enumerate(sentences, 1):
+        text = graph.texts[tokens[0].text][tokens[0].start : tokens[-1].end]
+        comments = [f"# newdoc id = {name}"] * (number == 1) + [f"# sent_id = {name}-{number}", f"# text = {text}"]
+        yield writer.sentence([" ".join(each.split()) for each in comments], tokens, notes_spaces=True)
+
+
+class _Writer:
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        arcs = (
+            it
+            for it in graph.parts[elements.POINTING]
+            if it.attributes.get("type") == DEPENDENCY or "deprel" in values(it)
+        )
+        self._heads = {ends_of(each)[1]: each for each in arcs}
+        spans = (
+            (graph.below.get(key_of(it)), values(it, FEATURE, OWN).get("token")) for it in graph.parts[elements.SPAN]
+        )
+        self._contractions = {parts[0][0]: (len(parts), columns) for parts, columns in spans if parts and columns}
+
+    def sentence(self, comments: list[str], tokens: list[Token], *, notes_spaces: bool = False) -> str:
+        empty = {each.key: own for each in tokens if (own := values(each.element, FEATURE, OWN).get("id"))}
+        numbers = {
+            it.key: str(at) for at, it in enumerate((each for each in tokens if each.key not in empty), 1)
+        } | empty
+        lines = list(comments)
+        for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+            if contraction := self._contractions.get(token.key):
+                lines.append(f"{numbers[token.key]}-{int(numbers[token.key]) + contraction[0] - 1}\t{contraction[1]}")
+            is_joined = bool(notes_spaces and following and following.start == token.end)
+            lines.append("\t".join(map(_cell, self._columns(token, numbers, is_joined=is_joined))))
+        return "\n".join(lines) + "\n\n"
+
+    def _columns(self, token: Token, numbers: dict[str, str], *, is_joined: bool) -> list[str | None]:
+        own, lists = dict[str, str](), {"feats": list[str](), "misc": ["SpaceAfter=No"] * is_joined}
+        for each in (it.attributes for it in token.element.elements() if it.name == ANNOTATION):
+            namespace, name, value = each.get("namespace", ""), each.get("name", ""), each.get("value", "")
+            if namespace not in lists and name.lower() in _COLUMNS:
+                own[name.lower()] = value
+            else:
+                lists.get(namespace, lists["misc"]).append(f"{name}={value}".replace("|", "/"))
+        head, deprel = values(token.element, FEATURE, OWN).get("head"), own.get("deprel")
+        if arc := self._heads.get(token.key):
+            source, named = ends_of(arc)[0], values(arc)
+            # A head that was never there is written as it was read.
+            head = numbers.get(source) or (None if source in self._graph.nodes else source.partition("w")[2])
+            deprel = named.get("deprel", next(iter(named.values()), None))
+        feats, misc = ("|".join(filter(None, [own.get(name), *listed])) or None for name, listed in lists.items())
+        first = (numbers[token.key], own.get("form", token.form), own.get("lemma"), own.get("upos", own.get("pos")))
+        return [*first, own.get("xpos"), feats, head, deprel, own.get("deps"), misc]
+
+
+def _cell(text: str | None) -> str:
+    return text.replace("\t", " ").replace("\n", " ").replace("\r", " ") if text else NOTHING
+
+
+def _comments(span: Element) -> Iterator[str]:
+    for each in (it.attributes for it in span.elements() if it.name == META):
+        named = f"# {each.get('name', '')}" + (f" = {each['value']}" if "value" in each else "")
+        yield (each.get("value", "#") if each.get("namespace") == RAW else named).replace("\n", " ")

@@ -1,0 +1,44 @@
+"""What the core asks of Salt."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from lsdp.editing.loading import LoadOptions, LoadReport
+from lsdp.editing.modules import Format
+from lsdp.formats.files import InputFile
+from lsdp.modules.fixed import FixedModule
+from lsdp.modules.salt import dumping, loading
+from lsdp.modules.salt.elements import DOCUMENT
+from lsdp.modules.salt.rules import SaltRules
+from lsdp.modules.salt.views import panel
+from lsdp.store.access import Author
+from lsdp.store.database import Change, Store
+from lsdp.store.models import Record
+from lsdp.store.progress import Progress
+from lsdp.store.rules import Rules
+
+
+class SaltModule(FixedModule):
+    name, title, folder = "salt", "A Salt station", Path(__file__).parent
+    label = "A corpus of texts (Salt, CoNLL-U or plain text)"
+    readers = {loading.SALT: "A SaltXML project", loading.CONLLU: "CoNLL-U", loading.TEXT: "Plain text"}
+    formats = {
+        loading.SALT: Format("A SaltXML project", dumping.as_salt, selects=True, is_folder=True),
+        loading.CONLLU: Format("CoNLL-U", dumping.as_conllu, selects=True),
+    }
+    urls = "lsdp.modules.salt.urls"
+
+    def reads(self, files: Sequence[InputFile], options: LoadOptions) -> bool:
+        return not (options.is_sheet or options.syntax) and any(map(loading.kind_of, files))
+
+    def load(
+        self, store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
+    ) -> LoadReport:
+        return loading.load(store, change, files, options, progress)
+
+    def rules(self, store: Store, by: Author) -> Rules:
+        return SaltRules(store, by)
+
+    def panels(self, request: Any, store: Store, record: Record) -> list[str]:
+        return [panel(request, store, record)] if self.concerns(store.model) and record.element == DOCUMENT else []
