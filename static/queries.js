@@ -34,8 +34,12 @@ async function suggest(box) {
   suggesting?.abort();
   const { signal } = (suggesting = new AbortController());
   await new Promise((resume) => setTimeout(resume, box.value ? 200 : 0));
-  const response = await fetch(`${form().dataset.values}?${asked}`, { signal }).catch(() => null);
-  if (response?.ok && !response.redirected) box.list.innerHTML = await response.text();
+  try {
+    const response = await fetch(`${form().dataset.values}?${asked}`, { signal });
+    if (response.ok && !response.redirected) box.list.innerHTML = await response.text();
+  } catch {
+    // A later question has taken its place, or the server is away. The box works without suggestions.
+  }
 }
 
 // What was typed while the builder was being drawn again is carried into the new one.

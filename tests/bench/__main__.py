@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import lexicons, pages, queries, translations
+from tests.bench import concordances, lexicons, pages, paths, queries, translations
 from tests.bench.commands import BaseX, lsdp
 from tests.support import needs
 from tests.support.mariadb import Server
@@ -72,10 +72,30 @@ def translation(site, folder):
     row("PanLex: two steps among a million", large, small, "among 10,000", "ms", 3)
 
 
+def path_queries(site, folder):
+    paths.create(site, folder / "timit")
+    found = json.loads(site.output_of([sys.executable, "-m", "tests.bench.paths", site.home]))
+    print(f"| paths: the first query of a process | {found['first']:,.0f} ms | | | |")
+    for name in (each for each in paths.QUERIES if each.startswith("query")):
+        row(f"paths: {name}", *found[name], "K* join", "ms", 0.2)
+    row("paths: five wildcards", found["five wildcards"][0], found["one wildcard"][0], "one", "ms", 3)
+
+
+def concordance(site, folder):
+    sizes = {"large": 1_000_000, "small": 10_000}
+    made = [concordances.create(site, folder, *each) for each in sizes.items()]
+    print(f"| Salt: load a million tokens | {made[0].seconds:.0f} s, {made[0].megabytes:.0f} MB | | | |")
+    with site.serving("") as api:
+        for name, search in concordances.SEARCHES.items():
+            large, small = concordances.medians(pages.Visitor(api.address), sizes, search)
+            row(f"concordance: {name} among a million", large, small, "among 10,000", "ms", 3)
+
+
 def modules(folder):
     site = RealSite(folder / "modules")
     site.run("user", "add", "admin", "--admin", "--password-stdin")
-    translation(site, folder)
+    for part in (path_queries, concordance, translation):
+        part(site, folder)
 
 
 def core(folder):

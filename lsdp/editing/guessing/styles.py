@@ -120,6 +120,9 @@ def _labelling(declared: ElementType, sample: Sample) -> Attribute | None:
 def _styles_by_value(declared: ElementType, label: Attribute, sample: Sample) -> dict[str, Style]:
     values = {each.attributes.get(label.name, "") for each in sample.occurrences.get(declared.name, ())}
     styles = {value: style_of(value) for value in sorted(values | set(label.choices)) if value}
+    if Style.TRANSLATION in styles.values() and not (label.choices or Style.EXAMPLE in styles.values()):
+        # Where the type alone makes a translation, it will make the first example too.
+        styles["example"] = Style.EXAMPLE
     allowed = set(Style) - {Style.SENSE, Style.REFERENCE} if pair_attribute(declared) else set(_VALUE_STYLES)
     return {value: style for value, style in styles.items() if style in allowed and style and len(value) < 40}
 

@@ -3,7 +3,7 @@
 A corpus is only named: each person sees those that they may read, and the lexicon works without any of them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +24,8 @@ from lsdp.store.access import Author
 NAME, STATIONS, PATHS = "corpora", "stations", ("example", "text", "source")
 # The modules whose stations are corpora, each with the route of the page that shows one of its records.
 KINDS = {"salt": "salt-document", "agraph": "agraph-tiers"}
-_SOURCES = ("source", "src", "bibl", "ex_srce", "citation")
+_SOURCES = ("bibl", "source", "src", "ex_srce", "citation")
+_SENTENCES = ("quote", "q", "ex_sent", "sentence")
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,8 @@ def check(model: Model) -> None:
     names = settings.get(STATIONS, [])
     if not (isinstance(names, list) and all(isinstance(each, str) for each in names)):
         raise BadSetting('This is a list of names, such as ["letters"].', "modules", NAME, STATIONS)
+    if "example" not in settings and (odd := next((each for each in PATHS if each in settings), None)):
+        raise BadSetting('This starts from the example. Name that too, as example = "sense/eg".', "modules", NAME, odd)
     named_placing(model)
 
 
@@ -93,18 +96,40 @@ def placing_for(desk: Desk, record: str) -> Placing | None:
     """If none is named, the commonest path to something that is styled as an example."""
     if named := named_placing(desk.model):
         return named if named.record == record else None
-    routes = Paths(desk, record).routes
-    for route in (each for each in routes if each.steps and not each.attribute):
-        if at := next((at for at, each in enumerate(route.steps, 1) if _is_example(desk.model, each)), 0):
-            inner = [Route(it.steps[at:], it.attribute) for it in routes if it.steps[:at] == route.steps[:at]]
-            sources = [it for it in inner if (it.attribute or (it.steps and it.steps[-1].element)) in _SOURCES]
-            if text := next((it for it in inner if not it.attribute and it not in sources), None):
-                return Placing(record, route.steps[:at], text, min(sources, key=_depth, default=None))
+    model, routes = desk.model, Paths(desk, record).routes
+    for steps, like in _examples(model, routes):
+        source = _source_in(model, steps[-1].element)
+        inner = (Route(it.steps[len(like) :]) for it in routes if it.steps[: len(like)] == like and not it.attribute)
+        if texts := [it for it in inner if not (it.steps and it.steps[0].element in _SOURCES)]:
+            text = next((it for it in texts if it.steps and it.steps[0].element in _SENTENCES), texts[0])
+            return Placing(record, steps, text, source)
     return None
 
 
-def _depth(route: Route) -> tuple[int, bool]:
-    return len(route.steps) + bool(route.attribute), bool(route.attribute)
+def _examples(model: Model, routes: list[Route]) -> Iterator[tuple[tuple[Step, ...], tuple[Step, ...]]]:
+    """Paths to examples, each with the path to what is built like it.
+
+    TEI tells an example from a translation by its type alone, so a dictionary of translations shows where they go.
+    """
+    paths = dict.fromkeys(it.steps[:at] for it in routes if not it.attribute for at in range(1, len(it.steps) + 1))
+    for steps in paths:
+        if _is_example(model, last := steps[-1]):
+            yield steps, steps
+        elif last.where and _may_be_called_example(model, last.element, *last.where):
+            yield (*steps[:-1], Step(last.element, (last.where[0], "example"))), steps
+
+
+def _may_be_called_example(model: Model, element: str, attribute: str, value: str) -> bool:
+    styles = model.customisation.element(element).attribute(attribute).styles
+    return styles.get(value) is Style.TRANSLATION and styles.get("example") is Style.EXAMPLE
+
+
+def _source_in(model: Model, example: str) -> Route | None:
+    declared = model.dtd.elements[example]
+    texts = {it for it in declared.children if it in model.dtd.elements and model.dtd.elements[it].holds_text}
+    children = (Route((Step(it),)) for it in _SOURCES if it in texts)
+    attributes = (Route((), it) for it in _SOURCES if it in declared.attributes)
+    return next(children, None) or next(attributes, None)
 
 
 def _is_example(model: Model, step: Step) -> bool:

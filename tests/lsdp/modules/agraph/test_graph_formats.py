@@ -29,7 +29,12 @@ def content(markup):
 
 def tiers_of(path):
     grid = textgrid.openTextgrid(path, includeEmptyIntervals=False, reportingMode="silence")
-    return [(each.name, each.tierType, list(map(tuple, each.entries))) for each in grid.tiers]
+    # In the long layout, praatio leaves the quotation marks of a point doubled.
+    quote = '""' if "points [" in path.read_text(errors="replace") else '"'
+    return [
+        (each.name, each.tierType, [(*it[:-1], it[-1].replace(quote, '"') if len(it) == 2 else it[-1]) for it in each])
+        for each in grid.tiers
+    ]
 
 
 def elan_tiers(path):

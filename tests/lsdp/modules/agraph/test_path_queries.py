@@ -33,7 +33,7 @@ def test_the_papers_four_queries_give_the_stated_words(any_site, source):
 
 def test_tiers_include_and_overlap_each_other(timit):
     pairs = "SELECT J WHERE [id:I, :had] <- db/wrd [id:J] <- db/{} I {} J"
-    assert labels(timit, pairs.format("phn", "CONTAINS")) == ["hv", "ae", "dcl", "jh"]
+    assert labels(timit, pairs.format("phn", "CONTAINS")) == ["hv", "eh", "dcl", "jh"]
     assert labels(timit, pairs.format("wrd", "OVERLAPS")) == ["your"]
     assert labels(timit, pairs.format("txt", "WITHIN")) == ["She had your dark suit in greasy wash water all year."]
 

@@ -76,7 +76,9 @@ def test_frequent_lemmas_with_no_entry_are_wanted(lexicon):
 
 
 def test_the_paths_are_checked_and_follow_the_model(lexicon):
-    wrong = lexicon.write("w.toml", '[modules.corpora]\ntext = "."')
+    alone = lexicon.write("a.toml", '[modules.corpora]\ntext = "q"')
+    assert "starts from the example" in lexicon.run("customise", "s", alone, status=2).err
+    wrong = lexicon.write("w.toml", LINK.replace('"q"', '"."'))
     assert "<eg> holds no text" in lexicon.run("customise", "s", wrong, status=2).err
     lexicon.run("evolve", "s", lexicon.write("n/m.dtd", DTD.replace("eg", "ex")), "--rename", "eg=ex")
     assert 'example = "sense/ex"' in lexicon.run("schema", "s", "--format", "customisation").out
@@ -97,3 +99,13 @@ def test_the_place_of_examples_is_guessed_in_a_real_dictionary(site):
         before,
     )
     assert "Logs, may, n1" in "".join(quote.getparent().itertext())
+
+
+def test_the_sentence_of_an_example_is_told_from_its_source_and_its_keyword(site):
+    parts = "".join(f"<!ELEMENT {each} (#PCDATA)>" for each in ("ex_srce", "ex_text", "ex_sent"))
+    dtd = DTD.replace("def, eg*", "def, example*") + "<!ELEMENT example (ex_srce, ex_text, ex_sent+)>" + parts
+    site.create(dtd, ENTRIES, "--customisation", site.write("s.toml", LINK.partition("example")[0]))
+    editor = Editor.on(site, client := lexicographer(site), "sail")
+    editor.press(buttons(client, "far")[0].replace("@", editor.form.xpath(".//*[@role='group']/@id")[0][1:])).save()
+    example = etree.fromstring(site.dump().encode()).find(".//example")
+    assert (example.findtext("ex_srce"), example.findtext("ex_sent")) == ("Logs, may, n1", "Ships sailed <far>.")

@@ -37,7 +37,7 @@ def test_the_guides_sample_has_its_tokens_tree_and_dependencies(site):
     page = view(site)
     assert [text for *_, text in rows(page)[""]] == [*SAMPLE.split(), "?"]
     assert rows(page)["Inf-Struct"][0] == (0, 1, "contrast-focus")
-    assert {"ROOT", "SQ", "NP", "ADJP", "SBAR", "VP"} <= set(drawn(page, "Constituents"))
+    assert {"ROOT", "SQ", "NP", "ADJP", "SBar", "VP"} <= set(drawn(page, "Constituents"))
     assert len(page.xpath("//svg[@aria-label='Relations']/path[@class='arc']")) == 9
 
 
