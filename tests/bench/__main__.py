@@ -20,9 +20,12 @@ MODELS = {
 
 
 def row(work, ours, other, against, unit, most):
-    figures = [f"{each:,.{int(each < 100)}f} {unit}" for each in (ours, other)]
+    figures = [f"{each:,.{(each < 100) + (each < 1)}f} {unit}" for each in (ours, other)]
     verdict = f"{most:g}: {'met' if ours / other <= most else '**missed**'}"
-    print(f"| {work} | {figures[0]} | {against} {figures[1]} | {ours / other:.2f} | {verdict} |", flush=True)
+    print(
+        f"| {work} | {figures[0]} | {against} {figures[1]} | {ours / other:.{2 if ours > other / 100 else 4}f} | {verdict} |",
+        flush=True,
+    )
 
 
 def transfer(site, server, basex, name, path):

@@ -74,15 +74,20 @@ def as_path(steps):
     return f"SELECT I WHERE X.[id:I].Y <- db/wrd AND X.{'.'.join(arcs)}.Y <- db/phn;"
 
 
-def as_join(steps):
-    """As in the paper's Figure 5: a row of K* for each wildcard."""
-    tables, tests, anchor = ["Annotation W"], ["W.Type = 'wrd'"], "W.StartAnchor"
+def as_joins(steps):
+    """As in the paper's Figure 5, with a row of K* for each wildcard: as planned, and from the first label."""
+    tables, tests, anchor = [], ["W.Type = 'wrd'"], "W.StartAnchor"
     for at, step in enumerate(steps):
         tables += [f"Kstar S{at}"] if step == "*" else [f"Annotation S{at}", f"TIMIT F{at}"]
         tests += [] if step == "*" else [f"F{at}.AnnotationId = S{at}.AnnotationId", f"F{at}.Label = '{step}'"]
         tests += [f"S{at}.Type = 'phn'", f"S{at}.StartAnchor = {anchor}"]
         anchor = f"S{at}.EndAnchor"
-    return f"SELECT W.AnnotationId FROM {', '.join(tables)} WHERE {' AND '.join(tests)} AND {anchor} = W.EndAnchor"
+    after = 2 + (steps[0] == "*")
+    orders = (
+        ", ".join(["Annotation W", *tables]),
+        " CROSS JOIN ".join([*tables[:after][::-1], "Annotation W", *tables[after:]]),
+    )
+    return [f"SELECT W.AnnotationId FROM {it} WHERE {' AND '.join(tests)} AND {anchor} = W.EndAnchor" for it in orders]
 
 
 def timed(work, *arguments, runs=RUNS):
@@ -107,9 +112,11 @@ def measure(home):
         results = {"first": timed(run_query, store, as_path(["hv", "*"]), runs=1)[1]}
         for name, steps in QUERIES.items():
             (_, ours), took = timed(run_query, store, as_path(steps.split()))
-            theirs, other = timed(lambda query: paper.execute(query).fetchall(), as_join(steps.split()))
-            assert {each.values for each in ours} == set(theirs) != set(), name
-            results[name] = took, other
+            joins = as_joins(steps.split())[not name.startswith("query") :]
+            theirs = [timed(lambda query: set(paper.execute(query)), each) for each in joins]
+            assert ours, name
+            assert all({each.values for each in ours} == found for found, _ in theirs), name
+            results[name] = took, min(other for _, other in theirs)
     return results
 
 

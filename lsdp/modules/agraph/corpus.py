@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 from lsdp.formats.tree import collector_paused
 from lsdp.modules.agraph.reachability import ANCHORS, TIER, Arc, Tier, read_tier
@@ -10,6 +11,9 @@ from lsdp.modules.fixed import table
 from lsdp.store.database import Store
 from lsdp.store.derived import beginning, read_derived
 from lsdp.store.memory import remembered
+
+# Where an arc may lie in the domain of another.
+FIRST, LAST, ANYWHERE = "first", "last", "anywhere"
 
 
 @dataclass(eq=False)
@@ -22,6 +26,22 @@ class Indexed:
     anchors: list[str]
     times: list[float]
     tiers: dict[str, Tier] = field(default_factory=dict)
+
+
+class Match(NamedTuple):
+    graph: Indexed
+    # Those of the selected variables.
+    values: tuple[str, ...]
+    # The first annotation that is selected, if any is.
+    arc: Arc | None
+
+
+class Domain(NamedTuple):
+    """An arc, and the tier that runs through it."""
+
+    arc: Arc
+    tier: Tier
+    match: Match
 
 
 class Corpus:
@@ -39,15 +59,17 @@ class Corpus:
                 found[label].add(at)
         return dict(found)
 
-    def _enclosing(self, outer: str, inner: str) -> tuple[list[tuple[Indexed, Arc, Tier]], dict[str, set[int]]]:
-        """The arcs of one type that have some of another in their domain; and for each label, those that have it."""
-        arcs, found = list[tuple[Indexed, Arc, Tier]](), defaultdict(set)
+    def _enclosing(self, outer: str, inner: str) -> tuple[list[Domain], dict[tuple[str, str], set[int]]]:
+        """The arcs of one type that have some of another inside; and for a place and a label, those that have it."""
+        domains, found = list[Domain](), defaultdict(set)
         for graph, tier in ((each, each.tiers[inner]) for each in self.graphs if inner in each.tiers):
             for at, inside in enumerate(tier.domains.get(outer, ())):
-                for number in inside:
-                    found[tier.arcs[number].label].add(len(arcs))
-                arcs.append((graph, graph.tiers[outer].arcs[at], tier))
-        return arcs, dict(found)
+                arc = graph.tiers[outer].arcs[at]
+                for each in map(tier.arcs.__getitem__, inside):
+                    for place in (ANYWHERE, *[FIRST] * (each.start == arc.start), *[LAST] * (each.end == arc.end)):
+                        found[place, each.label].add(len(domains))
+                domains.append(Domain(arc, tier, Match(graph, (arc.id,), arc)))
+        return domains, dict(found)
 
 
 @remembered(2)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import regex
@@ -83,6 +84,7 @@ class Query:
     relations: tuple[Relation, ...]
 
 
+@lru_cache(64)
 def parse(text: str) -> Query:
     if len(text) > _LONGEST:
         raise BadQuery(f"A query may have {_LONGEST:,} characters. Shorten it.", text, _LONGEST)

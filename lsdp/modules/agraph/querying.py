@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 from customisation.toml import suggestion
-from lsdp.modules.agraph.corpus import Corpus, Indexed, corpus_of
+from lsdp.modules.agraph.corpus import ANYWHERE, FIRST, LAST, Corpus, Domain, Indexed, Match, corpus_of
 from lsdp.modules.agraph.language import ID, BadQuery, Path, Query, Relation, Step, parse
-from lsdp.modules.agraph.matching import arcs_for, move_of, passes, value_of
+from lsdp.modules.agraph.matching import Move, arcs_for, move_of, passes, value_of
 from lsdp.modules.agraph.reachability import Arc, Tier, members
 from lsdp.modules.fixed import require_kind
 from lsdp.store.database import Store
@@ -17,14 +17,6 @@ ANY_SET = "db"
 _A_DAY = 86_400
 # By variable: the number of an anchor, a value, or an annotation with its tier.
 Bindings = dict[str, Any]
-
-
-class Match(NamedTuple):
-    graph: Indexed
-    # Those of the selected variables.
-    values: tuple[str, ...]
-    # The first annotation that is selected, if any is.
-    arc: Arc | None
 
 
 def run_query(store: Store, text: str, seconds: float = _A_DAY) -> tuple[Query, list[Match]]:
@@ -67,20 +59,31 @@ def _is_decomposition(query: Query) -> bool:
 
 
 def _by_domain(query: Query, corpus: Corpus) -> list[Match]:
-    """Only the arcs whose domains have all the labels are tried."""
+    """Only the arcs whose domains have all the labels are tried. If there is one label, that may settle it."""
     outer, inner = query.paths
-    arcs, having = corpus.enclosing(outer.type, inner.type)
-    wanted = (having.get(each.label, set()) for each in inner.steps if each.label is not None and not each.repeats)
-    moves, found = list(map(move_of, inner.steps)), []
-    for at in sorted(set.intersection(*wanted)):
-        graph, arc, tier = arcs[at]
-        anchors = 1 << arc[1]
-        for move in moves:
-            anchors = move(tier, anchors)
-        if anchors >> arc[2] & 1:
-            found.append(Match(graph, arc[:1], arc))
-    tests = [each for each in outer.steps[0].tests if not each.is_variable]
-    return [each for each in found if each.arc and all(passes(each.arc, it) for it in tests)] if tests else found
+    (domains, having), steps = corpus.enclosing(outer.type, inner.type), inner.steps
+    places = {len(steps) - 1: LAST, 0: FIRST}
+    labels = {at: each.label for at, each in enumerate(steps) if each.label is not None and not each.repeats}
+    wanted = set.intersection(*(having.get((places.get(at, ANYWHERE), it), set()) for at, it in labels.items()))
+    found = [domains[at] for at in sorted(wanted)]
+    if not _is_one_label(steps):
+        moves = list(map(move_of, steps))
+        found = [each for each in found if _leads_across(each, moves)]
+    if tests := [each for each in outer.steps[0].tests if not each.is_variable]:
+        found = [each for each in found if all(passes(each.arc, it) for it in tests)]
+    return [each.match for each in found]
+
+
+def _is_one_label(steps: Sequence[Step]) -> bool:
+    """With a wildcard before it, after it, or both."""
+    return len(steps) > 1 and [len(each.tests) for each in steps if each != Step((), "*")] == [1]
+
+
+def _leads_across(domain: Domain, moves: Sequence[Move]) -> bool:
+    anchors = 1 << domain.arc.start
+    for move in moves:
+        anchors = move(domain.tier, anchors)
+    return bool(anchors >> domain.arc.end & 1)
 
 
 class _Search:
