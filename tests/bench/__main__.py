@@ -22,10 +22,8 @@ MODELS = {
 def row(work, ours, other, against, unit, most):
     figures = [f"{each:,.{(each < 100) + (each < 1)}f} {unit}" for each in (ours, other)]
     verdict = f"{most:g}: {'met' if ours / other <= most else '**missed**'}"
-    print(
-        f"| {work} | {figures[0]} | {against} {figures[1]} | {ours / other:.{2 if ours > other / 100 else 4}f} | {verdict} |",
-        flush=True,
-    )
+    ratio = f"{ours / other:.{2 if ours > other / 100 else 3}f}"
+    print(f"| {work} | {figures[0]} | {against} {figures[1]} | {ratio} | {verdict} |", flush=True)
 
 
 def transfer(site, server, basex, name, path):

@@ -40,7 +40,7 @@ STYLES = {
     Style.GRAMMAR: _words("pos partofspeech gram gramcat gramsubcat gr grammatical gen gender subc wordclass"),
     Style.USAGE: _words("usg usage register domain dial dialect lbl"),
     Style.ETYMOLOGY: _words("etym etm etymology"),
-    Style.NOTE: _words("note comment remark co"),
+    Style.NOTE: _words("note comment remark co bibl"),
     Style.REFERENCE: _words("ref xr xref kref ptr see crossref synonym antonym ant relation"),
     Style.FORM: _words("form orth variant spelling lemma written writtenform hw headword"),
 }

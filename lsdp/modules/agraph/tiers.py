@@ -8,7 +8,7 @@ from lsdp.modules.agraph.graphs import Graph
 from lsdp.modules.agraph.times import Stretch, lanes, stretches, times_of
 
 _LEFT, _WIDTH, _AXIS, _ROW = 130, 970, 24, 30
-_PER_CHARACTER, _TIGHTEST, _MOST_BOXES = 7.5, 30, 3_000
+_PER_CHARACTER, _TIGHTEST, _MOST_BOXES = 7.5, 44, 3_000
 
 
 @dataclass(frozen=True)

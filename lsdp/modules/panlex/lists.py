@@ -55,14 +55,17 @@ def pairs(file: InputFile, encoding: str | None, settings: Mapping[str, str], no
         halves += 1
     else:
         raise Refusal("No row has two columns. Put a tab between a word and its translation.", Place(file.name, 1))
-    heading = [each if UID.fullmatch(each) else (language(each) or ("",))[0] for each in first[1][:2]]
+    heading = list(map(_variety_in, first[1][:2]))
     is_heading = all(heading) and (not settings.get("varieties") or all(len(each) > 3 for each in first[1][:2]))
     varieties = _varieties(file, settings.get("varieties", ""), heading if is_heading else [], notices)
+    asides = {at: it for at, it in enumerate(first[1]) if at > 1 and is_heading and it and not _variety_in(it)}
+    notices += [f"{file.name}: The column “{each}” was passed over." for each in asides.values()]
     seen, repeats = set[tuple[str, str]](), 0
     for number, cells in rows if is_heading else chain([first], rows):
         source, target = (*cells, "")[:2]
-        if any(cells[2:]) or CONTROL.search(source + target):
-            cause = "more than two columns" if any(cells[2:]) else "a control character"
+        is_wide = any(each for at, each in enumerate(cells[2:], 2) if at not in asides)
+        if is_wide or CONTROL.search(source + target):
+            cause = "more than two columns" if is_wide else "a control character"
             raise Refusal(f"This row has {cause}. Leave a word and its translation.", Place(file.name, number))
         halves, repeats = halves + (not (source and target)), repeats + ((source, target) in seen)
         if source and target and (source, target) not in seen:
@@ -70,6 +73,10 @@ def pairs(file: InputFile, encoding: str | None, settings: Mapping[str, str], no
             yield Meaning(number, [Denotation(Phrase(*each)) for each in zip(varieties, (source, target), strict=True)])
     notices += [f"{file.name}: {counted(repeats, 'row')} that repeated an earlier one, passed over."] * bool(repeats)
     notices += [f"{file.name}: {counted(halves, 'row')} with only one word, passed over."] * bool(halves)
+
+
+def _variety_in(heading: str) -> str:
+    return heading.lower() if UID.fullmatch(heading.lower()) else (language(heading) or ("",))[0]
 
 
 def _rows(file: InputFile, encoding: str | None, notices: list[str]) -> Iterator[Line]:
