@@ -76,7 +76,3 @@ document.addEventListener("keydown", (event) => {
   }
   next.focus();
 });
-
-document.addEventListener("submit", (event) => {
-  if (event.target.dataset.confirm && !confirm(event.target.dataset.confirm)) event.preventDefault();
-});

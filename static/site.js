@@ -46,3 +46,7 @@ document.addEventListener("click", async ({ target }) => {
   field.select();
   await navigator.clipboard?.writeText(field.value).then(() => (target.textContent = "Copied"), () => {});
 });
+
+document.addEventListener("submit", (event) => {
+  if (event.target.dataset.confirm && !confirm(event.target.dataset.confirm)) event.preventDefault();
+});

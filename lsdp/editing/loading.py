@@ -151,7 +151,11 @@ def load_documents(
         loaded = [load_document(store, change, each, options.on_conflict, progress.advance) for each in documents]
     progress.begin("Checking references")
     check_references(store)
-    return report_on(store, change, loaded, [notice for each in origins for notice in each.notices], options, progress)
+    notices = [notice for each in origins for notice in each.notices]
+    for each in (it for it in loaded if not (it.added or it.replaced or it.skipped)):
+        if store.objects(Problem).filter(document__name=each.document, code__in=UNDECLARED).exists():
+            notices.append(f"{each.file} has no record of this model. If it is the wrong file, delete the document.")
+    return report_on(store, change, loaded, notices, options, progress)
 
 
 def report_on(

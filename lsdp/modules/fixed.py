@@ -15,7 +15,7 @@ from lsdp.editing.loading import LoadReport
 from lsdp.editing.modules import Module, Template
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.dtds import read_dtd
-from lsdp.formats.files import from_path
+from lsdp.formats.files import InputFile, from_path
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
 from lsdp.store.database import Store
@@ -40,6 +40,14 @@ class FixedModule(Module):
     def defaults(self) -> Customisation:
         return read_customisation((self.folder / f"{self.name}.toml").read_text(encoding="utf-8"))
 
+    def recognises(self, file: InputFile) -> bool:
+        """Whether it can only be meant for this kind of station."""
+        return False
+
+    def prepare(self, new: NewStation) -> NewStation:
+        is_open = not (new.infers or any(each.suffix == ".dtd" for each in new.files))
+        return self._with_model(new) if is_open and any(map(self.recognises, new.files)) else new
+
     def check_settings(self, model: Model) -> None:
         if self.concerns(model) and (lack := self._lack(model)):
             raise BadSetting(lack, "modules", self.name)
@@ -52,9 +60,11 @@ class FixedModule(Module):
     def _create(self, new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
         if own := next((each for each in new.files if each.suffix == ".dtd" and not each.is_member), None):
             raise Refusal("A template brings its own DTD. Leave out the template, or the DTD.", Place(own.name))
+        return create_station(self._with_model(new), by, progress)
+
+    def _with_model(self, new: NewStation) -> NewStation:
         sources = {f"{self.name}.dtd": (self.folder / f"{self.name}.dtd").read_text(encoding="utf-8")}
-        made = replace(new, dtd=self.dtd, root=next(iter(self.dtd.elements)), sources=sources, defaults=self.defaults)
-        return create_station(made, by, progress)
+        return replace(new, dtd=self.dtd, root=next(iter(self.dtd.elements)), sources=sources, defaults=self.defaults)
 
     def _lack(self, model: Model) -> str | None:
         """The module's SQL counts on its records and its columns."""

@@ -37,14 +37,14 @@ def content_type(content: bytes) -> str:
     return next((kind for kind, start in _FORMATS.items() if re.match(start, content, re.DOTALL)), "")
 
 
-def add_media(store: Store, by: Author, kind: ValueType, name: str, content: bytes) -> str:
+def add_media(store: Store, by: Author, kind: ValueType, name: str, content: bytes, stem: str = "") -> str:
     """Returns the name that it is kept under. A file is never replaced, since old revisions may show it."""
     if not content_type(content).startswith(kind):
         raise Refusal(f"{name} is not {_WANTED[kind]}. Save it in such a form, and choose it again.")
     if len(content) > LARGEST:
         raise Refusal(f"{name} is larger than {LARGEST // 1_000_000} MB. Make it smaller.")
-    stem, _, suffix = name.rpartition(".")
-    stem, suffix = slugify(stem or suffix, allow_unicode=True)[:100] or kind, slugify(suffix)[:10]
+    own, _, suffix = name.rpartition(".")
+    stem, suffix = slugify(stem or own or suffix, allow_unicode=True)[:100] or kind, slugify(suffix)[:10]
     with store.writing(by):
         parts = store.objects(MediaPart)
         names: Iterable[str] = (f"{stem}{f'-{number}' if number > 1 else ''}.{suffix}" for number in count(1))

@@ -27,7 +27,7 @@ register.filter("address", address_of)
 # Messages are written once, for the command line. In the browser each option has a label instead.
 _OPTIONS = {
     r" Load with --on-conflict .*": "",
-    r"--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
+    r"(?:the )?--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
     r" with --infer": "",
     r"Say which it is with --map .*": "Choose its column.",
     r"--sheet": "the option “Sheet”",

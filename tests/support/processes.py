@@ -79,6 +79,8 @@ class RealSite:
 
     def start(self, command, **options):
         environment = os.environ | self.environment | {"DJANGO_SETTINGS_MODULE": "lsdp.settings"}
+        # A test that has imported lsdp.scripting has set this.
+        environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
         return subprocess.Popen(list(map(str, command)), env=environment, text=True, **options)
 
     def output_of(self, command):

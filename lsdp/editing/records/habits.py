@@ -38,6 +38,7 @@ class Habits:
         self.letters: Counter[str] = Counter()
         self._fields: Counter[tuple[str, str]] = Counter()
         self._values: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        self._languages: dict[tuple[str, str, str], Counter[str]] = defaultdict(Counter)
         self._labels: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
         self._places: dict[tuple[str, str], list[float]] = defaultdict(list)
         for element in (each for record in records for each in record.walk()):
@@ -53,11 +54,21 @@ class Habits:
         is_few = len(values) <= _MOST_VALUES and 2 * len(values) <= values.total()
         return [value for value, _ in values.most_common()] if is_few else []
 
-    def starting_value(self, element: str, attribute: str) -> str | None:
-        """For a required attribute: the value that it nearly always has here, or "" if it is often left empty."""
+    def starting_value(self, element: str, attribute: str, parent: str = "") -> str | None:
+        """For a required attribute: the value that it nearly always has here, or "" if it is often left empty.
+
+        A language depends on the parent: that of a headword's form is not that of a definition's.
+        """
         values = self._values.get((element, f"@{attribute}"), Counter())
-        settled = (value for value, count in values.most_common(1) if count >= _SETTLED * values.total() and count > 2)
-        return next(settled, "" if "" in values else None)
+        for seen in (self._languages.get((parent, element, attribute), Counter()), values):
+            for value, count in seen.most_common(1):
+                if count >= _SETTLED * seen.total() and count > 2:
+                    return value
+        return "" if "" in values else None
+
+    def starting_values(self, element: str, attribute: str) -> set[str | None]:
+        """Under any parent."""
+        return {self.starting_value(element, attribute, parent) for parent in ("", *self.seen)}
 
     def usual_label(self, parent: str, child: str) -> str | None:
         """The commonest label of a child that nearly always has one."""
@@ -92,6 +103,9 @@ class Habits:
             self.entities[name][only.name] += 1
         for at, child in enumerate(children := element.elements()):
             self._places[name, child.name].append(at / len(children))
+            for attribute, value in child.attributes.items():
+                if attribute in ("lang", "xml:lang"):
+                    self._languages[name, child.name, attribute][value] += 1
             if at and children[at - 1].name == child.name:
                 self.repeated.add((name, child.name))
             if label := child.attributes.get(model.customisation.element(child.name).label_from or ""):

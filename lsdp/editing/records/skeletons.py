@@ -44,7 +44,7 @@ def skeleton(desk: Desk, name: str, path: list[Element], *, offers: bool = True)
             and attribute.name != label_from
             and not attribute.declared.startswith("ID")
         ):
-            element.set(attribute.name, habits.starting_value(name, attribute.name))
+            element.set(attribute.name, habits.starting_value(name, attribute.name, path[-1].name if path else ""))
     if declared.content is not Content.EMPTY:
         desk.draft.blanks.add(element.key)
     if declared.model is None:
@@ -72,7 +72,9 @@ def skeleton(desk: Desk, name: str, path: list[Element], *, offers: bool = True)
 def new_record(desk: Desk, name: str, headword: str = "") -> Element:
     record = skeleton(desk, name, [])
     settings = desk.model.customisation.element(name)
-    if settings.headword and (holder := _ensure(desk, record, route := settings.headword.routes[0])) and headword:
+    routes = settings.headword.routes if settings.headword else ()
+    usual = (it for it in routes if not it.steps or desk.habits.share(name, it.steps[0].element) >= _USUAL)
+    if routes and (holder := _ensure(desk, record, route := next(usual, routes[0]))) and headword:
         if route.attribute is None:
             runs = (it for it in holder.elements() if desk.model.customisation.element(it.name).style is Style.RUN)
             next(runs, holder).children = [headword]

@@ -175,7 +175,9 @@ def _holds_nothing(desk: Desk, element: Element) -> bool:
     label = desk.model.customisation.element(element.name).label_from
     is_bare = all(isinstance(it, Element) or (isinstance(it, str) and not it.strip()) for it in element.children)
     typed = {
-        name for name, value in element.attributes.items() if value != desk.habits.starting_value(element.name, name)
+        name
+        for name, value in element.attributes.items()
+        if value not in desk.habits.starting_values(element.name, name)
     }
     # An EMPTY element that was added by hand means something just by being there.
     return is_bare and element.key in desk.draft.blanks and typed <= {label}

@@ -47,7 +47,8 @@ class SheetModel:
     @property
     def dtd(self) -> Dtd:
         def optional(part: Part) -> list[Leaf]:
-            return [Leaf(self.names[at], "?") for at in self._columns(part)]
+            is_example = {at: _style(self.sheet.header[at]) is Style.EXAMPLE for at in self._columns(part)}
+            return [Leaf(self.names[at], "*" if repeats else "?") for at, repeats in is_example.items()]
 
         senses, identifier = optional(Part.SENSE), {"id": Attribute("id", Declared.ID, Presence.REQUIRED)}
         members = (Leaf("headword"), *optional(Part.ENTRY), *[Leaf(SENSE, "*")] * bool(senses))

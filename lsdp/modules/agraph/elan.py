@@ -13,13 +13,13 @@ from lsdp.formats.documents import InputDocument, plain_xml, root_of
 from lsdp.formats.files import from_text
 from lsdp.formats.tree import Element
 from lsdp.formats.xml.writer import indented, xml_declaration
-from lsdp.modules.agraph.graphs import LABEL, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.graphs import LABEL, PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
 from lsdp.modules.agraph.times import lanes, seconds, stretches, times_of
 
 ROOT = "ANNOTATION_DOCUMENT"
-_FRAME, _PARENT, _PREVIOUS = "ELAN", "ANNOTATION_REF", "PREVIOUS_ANNOTATION"
+_FRAME, _PREVIOUS = "ELAN", "PREVIOUS_ANNOTATION"
 _OWN = ("ANNOTATION_ID", "TIME_SLOT_REF1", "TIME_SLOT_REF2")
-_KEPT = (_PARENT, _PREVIOUS, "CVE_REF", "EXT_REF", "LANG_REF", "SVG_REF")
+_KEPT = (PARENT, _PREVIOUS, "CVE_REF", "EXT_REF", "LANG_REF", "SVG_REF")
 # The anchors that part a symbolic subdivision, and are no time slots, have this in their IDs.
 _PARTING = ":part"
 _PLAIN = "lsdp-plain"
@@ -83,8 +83,8 @@ def _tiers(root: Element) -> dict[str, Element]:
 def _anchor_references(graph: Graph) -> Annotation | None:
     """Children share out their parent's arc, in their order. Returns one that is left without."""
     families: dict[str, dict[str, list[Annotation]]] = defaultdict(lambda: defaultdict(list))
-    for each in (it for it in graph.annotations if _PARENT in it.features):
-        families[each.features[_PARENT]][each.type].append(each)
+    for each in (it for it in graph.annotations if PARENT in it.features):
+        families[each.features[PARENT]][each.type].append(each)
     for parent in (placed := [each for each in graph.annotations if each.start]):
         for children in map(_chained, families.pop(parent.id, {}).values()):
             graph.anchors += (between := [Anchor(f"{each.id}{_PARTING}", unit="ms") for each in children[:-1]])
@@ -120,9 +120,9 @@ class _Writing:
     def add(self, kind: str, annotations: list[Annotation]) -> None:
         tier = self._tiers.get(kind)
         if tier and tier.attributes.get("LINGUISTIC_TYPE_REF") in self._symbolic:
-            referring = [each for each in annotations if each.features.get(_PARENT) in self._ids]
+            referring = [each for each in annotations if each.features.get(PARENT) in self._ids]
             tier.children = [self._element("REF_ANNOTATION", each, ()) for each in referring]
-            annotations, tier = [each for each in annotations if each.features.get(_PARENT) not in self._ids], None
+            annotations, tier = [each for each in annotations if each.features.get(PARENT) not in self._ids], None
         for lane in lanes(
             stretches([it for it in annotations if {it.start, it.end} <= self._times.keys()], self._times)
         ):
@@ -159,7 +159,7 @@ class _Writing:
     def _element(self, name: str, own: Annotation, slots: tuple[str, ...]) -> Element:
         given = {attribute: self._ids[each] for attribute, each in zip(_OWN, (own.id, *slots), strict=False)}
         for feature in (each for each in _KEPT if own.features.get(each)):
-            if feature not in (_PARENT, _PREVIOUS):
+            if feature not in (PARENT, _PREVIOUS):
                 given[feature] = own.features[feature]
             elif not slots and own.features[feature] in self._ids:
                 given[feature] = self._ids[own.features[feature]]

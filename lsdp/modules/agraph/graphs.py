@@ -9,6 +9,8 @@ from lsdp.formats.tree import Element
 
 NAMESPACES = {"xmlns": "http://www.ldc.upenn.edu/atlas/ag/", "xmlns:xlink": "http://www.w3.org/1999/xlink"}
 LABEL = "label"
+# The feature by which an annotation from ELAN names the one that it depends on.
+PARENT = "ANNOTATION_REF"
 _NAMED = ("MetadataElement", "OtherMetadata")
 _SIGNAL = {
     "mime_class": "mimeClass",

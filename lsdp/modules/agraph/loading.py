@@ -1,5 +1,6 @@
 """Loads sets of graphs: AIF as it is written, and TIMIT, TextGrid and ELAN as AIF would have them."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -65,7 +66,9 @@ def _sources(store: Store, files: Sequence[InputFile], options: LoadOptions, not
         name, texts = _without_folder(texts)
         yield built(store, timit.read_timit(name, texts), texts)
     kinds = {each: _kind(each, options) for each in others}
-    for file, kind in kinds.items():
+    stems = Counter(PurePosixPath(each.name).stem for each, kind in kinds.items() if kind in (TEXTGRID, ELAN))
+    for given, kind in kinds.items():
+        file = _named_apart(given) if kind != AIF and stems[PurePosixPath(given.name).stem] > 1 else given
         if kind == TEXTGRID:
             notices += filter(None, [(text := decode(file, options.encoding)).notice])
             yield built(store, textgrid.read_textgrid(text), [text])
@@ -80,6 +83,13 @@ def _sources(store: Store, files: Sequence[InputFile], options: LoadOptions, not
         yield from documents
         notices += bundle.notices
     notices += passed_over(passed)
+
+
+def _named_apart(file: InputFile) -> InputFile:
+    """A set is named after its file. Where two share a name, their folders and suffixes tell them apart."""
+    path = PurePosixPath(file.name)
+    steps = (*(path.parent.parts or [folder_name(file)]), path.name, path.suffix[1:])
+    return replace(file, name=".".join(filter(None, steps)))
 
 
 def _kind(file: InputFile, options: LoadOptions) -> str | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from generator.dtd.declarations import Syntax
 from lsdp.editing.loading import LoadOptions, LoadReport
 from lsdp.editing.modules import Format
 from lsdp.formats.files import InputFile
@@ -41,7 +42,12 @@ class AgraphModule(FixedModule):
     def menu(self, station: Station) -> list[tuple[str, str]]:
         return [("agraph-paths", "Paths")] if self.name in station.modules else []
 
+    def recognises(self, file: InputFile) -> bool:
+        return file.suffix in (".textgrid", ".eaf", ".phn", ".wrd")
+
     def reads(self, files: Sequence[InputFile], options: LoadOptions) -> bool:
+        if options.syntax is Syntax.SGML or any(each.suffix in (".sgml", ".sgm") for each in files):
+            return False
         return not (options.is_sheet or (len(files) == 1 and is_sheet(files[0]) and files[0].suffix != ".txt"))
 
     def load(

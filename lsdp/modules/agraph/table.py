@@ -12,7 +12,7 @@ from generator.dtd.names import TOKEN
 from lsdp.editing.records.amending import amending
 from lsdp.editing.table import Outdated
 from lsdp.formats.tree import Element
-from lsdp.modules.agraph.graphs import Anchor, Annotation, Graph
+from lsdp.modules.agraph.graphs import PARENT, Anchor, Annotation, Graph
 from lsdp.modules.agraph.times import Stretch, number, per_second, seconds, stretches, times_of
 from lsdp.store.access import Author
 from lsdp.store.database import Store
@@ -112,6 +112,9 @@ def add_row(store: Store, record: int, kind: str, start: str, end: str, by: Auth
 
 def remove_row(store: Store, record: int, row: int, by: Author) -> None:
     with _annotation(store, record, row, by) as (tree, element):
+        own = Annotation.of(element).id
+        if below := sorted({each.type for each in Graph.of(tree).annotations if each.features.get(PARENT) == own}):
+            raise Refusal(f"Rows of {', '.join(below)} depend on this one. Remove those first.")
         tree.children = [each for each in tree.children if each is not element]
 
 

@@ -92,10 +92,8 @@ def change(request: StationRequest, store: Store, key: int) -> HttpResponse:
     record, given = _graph(store, key), request.POST
     try:
         if file := request.FILES.get("signal"):
-            name = (
-                f"{_signal_stem(store, record, Graph.of(read_record(store, key)))}.{str(file.name).rpartition('.')[2]}"
-            )
-            media.add_media(store, request.author, ValueType.AUDIO, name, file.read(media.LARGEST + 1))
+            stem, content = _signal_stem(store, record, Graph.of(read_record(store, key))), file.read(media.LARGEST + 1)
+            media.add_media(store, request.author, ValueType.AUDIO, str(file.name), content, stem)
         elif (row := given.get("remove", "")).isdecimal():
             table.remove_row(store, key, int(row), request.author)
         else:

@@ -4,24 +4,59 @@ import re
 from bisect import bisect_right
 from collections import defaultdict
 
-from lsdp.modules.agraph.graphs import LABEL, Graph
+from lsdp.modules.agraph.graphs import LABEL, PARENT, Graph
 from lsdp.modules.agraph.times import Stretch, stretches, times_of
 from lsdp.modules.corpora.index import Stream, Word
 from lsdp.modules.corpora.tokenising import tokenise
 
-_OF_WORDS = re.compile(r"(?i)(.*[-_.])?(w|wd|wrd|words?|tok|tokens?|orth)([-_.].*)?")
-_OF_SOUNDS = re.compile(r"(?i)(.*[-_.])?(p|phn|phone\w*|ipa|syl\w*|pitch|tones?)([-_.].*)?")
+# The item of a graph's metadata that names its tiers of words.
+CHOSEN = "words"
+_OF_WORDS = {"wd", "wrd", "word", "words", "tok", "token", "tokens", "orth"}
+_OF_SPEECH = {"tx", "txt", "text", "transcription", "trs", "utt", "utterance", "spch", "speech", "sentence", "phrase"}
+_OF_OTHER_THINGS = re.compile(
+    r"phn|phon\w*|ipa|syl\w*|pitch|tones?|morph\w*|mb|pos|ps|msa|g[eln]|gls|gloss\w*|f[tn]|trans|translation"
+    r"|notes?|nt|comments?|ref|segnum|gest\w*"
+)
 # A silence of so many seconds ends a sentence.
 _PAUSE = 1.0
 
 
 def streams_of(graph: Graph) -> list[Stream]:
-    """From its tiers of words; or if it has none, from the labels of the others, cut into words."""
+    """From its tiers of words; or for a speaker who has none, from what they say, cut into words."""
     times = times_of(graph)
     tiers = {kind: stretches([it for it in own if it.label.strip()], times) for kind, own in graph.tiers.items()}
-    if of_words := [kind for kind in tiers if _OF_WORDS.fullmatch(kind)]:
-        return [Stream(_words(kind, tiers), _longer(kind, tiers)) for kind in of_words]
-    return [Stream(_cut(own)) for kind, own in tiers.items() if not _OF_SOUNDS.fullmatch(kind)]
+    if chosen := [kind for kind in tiers if kind in graph.metadata.get(CHOSEN, "").split()]:
+        of_speech = [kind for kind in chosen if _is_wordy(tiers[kind])]
+        of_words = [kind for kind in chosen if kind not in of_speech]
+    else:
+        of_words, of_speech = _by_name(graph)
+    streams = [Stream(_words(kind, tiers), _longer(kind, tiers)) for kind in of_words]
+    return streams + [Stream(_cut(tiers[kind])) for kind in of_speech]
+
+
+def _by_name(graph: Graph) -> tuple[list[str], list[str]]:
+    """The tiers of words, and those of speech that is in none of them."""
+    kinds = [kind for kind in graph.tiers if not any(map(_OF_OTHER_THINGS.fullmatch, _parts(kind)))]
+    of_words = [kind for kind in kinds if _parts(kind) & _OF_WORDS]
+    of_speech = [kind for kind in kinds if _parts(kind) & _OF_SPEECH and kind not in of_words]
+    if not (of_words or of_speech):
+        referring = {each.type for each in graph.annotations if PARENT in each.features}
+        return [], [kind for kind in kinds if kind not in referring]
+    speakers = [_speaker(kind) for kind in of_words]
+    unheard = (kind for kind in of_speech if _speaker(kind) and all(speakers) and _speaker(kind) not in speakers)
+    return of_words, list(unheard) if of_words else of_speech
+
+
+def _parts(kind: str) -> set[str]:
+    return set(re.split(r"[-_.:]", kind.lower()))
+
+
+def _speaker(kind: str) -> set[str]:
+    return _parts(kind) - _OF_WORDS - _OF_SPEECH
+
+
+def _is_wordy(tier: list[Stretch]) -> bool:
+    return any(" " in each.annotation.label.strip() for each in tier)
 
 
 def _words(kind: str, tiers: dict[str, list[Stretch]]) -> list[Word]:
@@ -29,10 +64,9 @@ def _words(kind: str, tiers: dict[str, list[Stretch]]) -> list[Word]:
     beside: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for other in (it.annotation for name, own in tiers.items() if name != kind for it in own):
         beside[other.start, other.end][other.type] = other.label
-    wordy = (
-        own for name, own in tiers.items() if name != kind and any(" " in it.annotation.label.strip() for it in own)
-    )
-    starts = sorted(each.start for each in min(wordy, key=len, default=[]))
+    wordy = [name for name, own in tiers.items() if name != kind and _is_wordy(own)]
+    spoken = [name for name in wordy if _parts(name) & _OF_SPEECH and _speaker(name) == _speaker(kind)]
+    starts = sorted(each.start for each in min((tiers[name] for name in spoken or wordy), key=len, default=[]))
     found, earlier = list[Word](), None
     for each in tiers[kind]:
         own = each.annotation

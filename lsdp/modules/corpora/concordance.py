@@ -7,14 +7,12 @@ from itertools import islice, takewhile
 from math import log2
 from typing import NamedTuple
 
-from lsdp.modules.corpora.index import FORM, LEMMA, Passages, Word, fields_of, normal, spelled, term
+from lsdp.modules.corpora.index import FORM, LEMMA, Passages, Word, normal, spelled, vocabulary_of
 from lsdp.modules.corpora.searching import Hit, Pattern, count, hits
 from lsdp.store.batching import batched
 from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
-from lsdp.store.derived import NAME, sizes
 from lsdp.store.models import Record
-from lsdp.store.sql import among
 
 # Sorting, frequencies and collocates take so many hits, from the start of the corpus.
 SAMPLE = 20_000
@@ -47,7 +45,11 @@ def lines(store: Store, pattern: Pattern, order: str, start: int, most: int) -> 
     records, made = store.objects(Record).filter(key__in={each.record for each in shown}), []
     titles = dict(records.values_list("key", "headword"))
     for hit, (before, own, after) in zip(shown, _contexts(store, shown, _CONTEXT), strict=True):
-        texts = (spelled(reversed(before)), spelled(own).rstrip(), own[-1].gap + spelled(after))
+        texts = (
+            spelled(reversed(before)),
+            spelled(own).rstrip() or f"[{own[0].value(FORM)}]",
+            own[-1].gap + spelled(after),
+        )
         made.append(Line(hit, titles[hit.record], *texts, own[0].key))
     return made
 
@@ -60,18 +62,15 @@ def frequencies(store: Store, pattern: Pattern, name: str) -> list[tuple[str, in
 
 def collocates(store: Store, pattern: Pattern) -> list[Collocate]:
     """The lemmas, or else the forms, within three words and in the same sentence."""
-    sample, name = _sample(store, pattern), LEMMA if LEMMA in fields_of(store) else FORM
-    together = Counter[str]()
+    sample, together, alone = _sample(store, pattern), Counter[str](), vocabulary_of(store)
     for before, own, after in _contexts(store, sample, _WINDOW):
         near = (*_back_to_opening(own[0], before), *takewhile(lambda each: each.opens is None, after))
-        together.update({normal(each.value(name)) for each in near if any(map(str.isalnum, each.form))})
+        together.update({normal(each.value(LEMMA)) for each in near if any(map(str.isalnum, each.value(FORM)))})
     total = count(store, pattern) if len(sample) == SAMPLE else len(sample)
-    found = []
-    for words in batched(together, 500):
-        alone = sizes(store, among(NAME, (term(name, each) for each in words)))
-        for word in words:
-            own_count, shared = alone.get(term(name, word), together[word]), together[word] * total / len(sample)
-            found.append(Collocate(word, together[word], own_count, 14 + log2(2 * shared / (total + own_count))))
+    found = (
+        Collocate(word, times, alone[word], 14 + log2(2 * times * total / len(sample) / (total + alone[word])))
+        for word, times in together.items()
+    )
     return sorted(found, key=lambda each: (each.together < 2, -each.score, each.word))
 
 

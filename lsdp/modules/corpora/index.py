@@ -1,10 +1,10 @@
 """The concordance's index, derived from each record of a corpus. Stations in use depend on its shape.
 
 A record's words are numbered through all its texts. They are kept in short pages; and for each name and value, such
-as `lemma=be`, there is a list of the stretches that have it.
+as `lemma=be`, there is a list of the stretches that have it. One more list counts its lemmas.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from lsdp.store.sql import among
 from lsdp.store.words import composed
 
 FORM, LEMMA = "form", "lemma"
-_TERM, _FIELD = "term:", "field:"
+_TERM, _FIELD, _VOCABULARY = "term:", "field:", "vocabulary"
 _PAGE = 32
 
 
@@ -33,9 +33,10 @@ class Word(NamedTuple):
     opens: str | None = None
 
     def value(self, name: str) -> str:
-        """A word with no lemma is its own."""
-        own = self.form if name == FORM else self.annotations.get(name, "")
-        return own or (self.form if name == LEMMA else "")
+        """A word with no lemma is its own. One in a contraction has a form that is not that in the text."""
+        if name == LEMMA:
+            return self.annotations.get(LEMMA) or self.value(FORM)
+        return self.annotations.get(name) or (self.form if name == FORM else "")
 
 
 @dataclass
@@ -60,10 +61,6 @@ def term(name: str, value: str = "") -> str:
     return f"{_TERM}{name}={normal(value)}"[:IDENTIFIER_LENGTH]
 
 
-def value_of(stored_term: str) -> str:
-    return stored_term.partition("=")[2]
-
-
 def index_of(record: int, streams: Iterable[Stream]) -> dict[str, list[Any]]:
     """A null stands between two streams, so that no sequence is found across them."""
     words, places = list[Word | None](), defaultdict[tuple[str, str], list[tuple[int, int]]](list)
@@ -72,7 +69,7 @@ def index_of(record: int, streams: Iterable[Stream]) -> dict[str, list[Any]]:
             places[field_name(name), value].append((len(words) + start, len(words) + end))
         for at, word in enumerate(stream.words, len(words)):
             named = {field_name(name): value for name, value in word.annotations.items() if value}
-            for pair in (named | {FORM: word.form}).items():
+            for pair in dict.fromkeys([*named.items(), (FORM, word.form)]):
                 places[pair].append((at, at + 1))
             words.append(Word(word.form, word.gap, word.key, named, word.opens))
         words.append(None)
@@ -80,12 +77,22 @@ def index_of(record: int, streams: Iterable[Stream]) -> dict[str, list[Any]]:
     for (name, value), stretches in places.items():
         lists[term(name, value)] += stretches
         lists[_FIELD + name] = []
+    lists[_VOCABULARY] = list(Counter(normal(each.value(LEMMA)) for each in words if each).items())
     return lists | {_page(record, at): words[at : at + _PAGE] for at in range(0, len(words), _PAGE)}
 
 
 @remembered(8)
 def fields_of(store: Store) -> list[str]:
     return sorted(each.removeprefix(_FIELD) for each in sizes(store, beginning(_FIELD)))
+
+
+@remembered(4)
+def vocabulary_of(store: Store) -> Counter[str]:
+    """How often each lemma occurs."""
+    found = Counter[str]()
+    for _, _, counts in read_derived(store, beginning(_VOCABULARY)):
+        found.update(dict(counts))
+    return found
 
 
 class Passages:

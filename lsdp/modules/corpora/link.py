@@ -100,10 +100,14 @@ def placing_for(desk: Desk, record: str) -> Placing | None:
     for steps, like in _examples(model, routes):
         source = _source_in(model, steps[-1].element)
         inner = (Route(it.steps[len(like) :]) for it in routes if it.steps[: len(like)] == like and not it.attribute)
-        if texts := [it for it in inner if not (it.steps and it.steps[0].element in _SOURCES)]:
-            text = next((it for it in texts if it.steps and it.steps[0].element in _SENTENCES), texts[0])
-            return Placing(record, steps, text, source)
+        if texts := [it for it in inner if not any(_is_remark(model, each) for each in it.steps)]:
+            sentences = (it for it in texts if it.steps and it.steps[0].element in _SENTENCES)
+            return Placing(record, steps, next(sentences, None) or min(texts, key=lambda it: len(it.steps)), source)
     return None
+
+
+def _is_remark(model: Model, step: Step) -> bool:
+    return step.element in _SOURCES or _style(model, step) in (Style.NOTE, Style.TRANSLATION, Style.USAGE)
 
 
 def _examples(model: Model, routes: list[Route]) -> Iterator[tuple[tuple[Step, ...], tuple[Step, ...]]]:
@@ -113,7 +117,7 @@ def _examples(model: Model, routes: list[Route]) -> Iterator[tuple[tuple[Step, .
     """
     paths = dict.fromkeys(it.steps[:at] for it in routes if not it.attribute for at in range(1, len(it.steps) + 1))
     for steps in paths:
-        if _is_example(model, last := steps[-1]):
+        if _style(model, last := steps[-1]) is Style.EXAMPLE:
             yield steps, steps
         elif last.where and _may_be_called_example(model, last.element, *last.where):
             yield (*steps[:-1], Step(last.element, (last.where[0], "example"))), steps
@@ -132,10 +136,10 @@ def _source_in(model: Model, example: str) -> Route | None:
     return next(children, None) or next(attributes, None)
 
 
-def _is_example(model: Model, step: Step) -> bool:
+def _style(model: Model, step: Step) -> Style | None:
     settings = model.customisation.element(step.element)
     own = step.where and settings.attribute(step.where[0]).styles.get(step.where[1])
-    return (own or settings.style) is Style.EXAMPLE
+    return own or settings.style
 
 
 def _route(model: Model, start: str, name: str, default: str = "") -> Route:

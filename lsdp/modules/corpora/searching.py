@@ -16,6 +16,7 @@ from lsdp.store.sql import Sql, all_of, among, any_of, sql
 
 _TEST = re.compile(r"""(?:([^\s="&]+)=)?(?:"((?:[^"]|"")*)"|([^\s"&]+))(\s*&\s*|\s+|\Z)""")
 _MOST_TESTS = 12
+_APOSTROPHES = "'’ʼ"
 
 
 class Test(NamedTuple):
@@ -50,7 +51,15 @@ def parse(store: Store, text: str) -> Pattern:
         at, is_joined = found.end(), "&" in joint
     if sum(map(len, pattern)) > _MOST_TESTS:
         raise Refusal(f"A search can have {_MOST_TESTS} words or tests. Shorten it.")
-    return pattern
+    return [it for tests in pattern for it in _as_cut(store, tests)]
+
+
+def _as_cut(store: Store, tests: Sequence[Test]) -> Pattern:
+    """What is typed as one word may be several in the corpus, as it is if it has a hyphen."""
+    match tests:
+        case [Test("", (word,))] if word.strip():
+            return pattern_for(store, word)
+    return [tests]
 
 
 def pattern_for(store: Store, headword: str) -> Pattern:
@@ -90,7 +99,8 @@ def count(store: Store, pattern: Pattern) -> int:
 def _condition(test: Test) -> Sql:
     def of(name: str) -> Sql:
         if len(test.pieces) == 1:
-            return sql("{} = {}", NAME, term(name, test.pieces[0]))
+            spellings = (re.sub(f"[{_APOSTROPHES}]", each, test.pieces[0]) for each in _APOSTROPHES)
+            return among(NAME, {term(name, each) for each in (*test.pieces, *spellings)})
         like = "%".join(re.sub(r"[%_!]", r"!\g<0>", each) for each in term(name, "*".join(test.pieces)).split("*"))
         return all_of([beginning(term(name, test.pieces[0])), sql("{} LIKE {} ESCAPE '!'", NAME, like)])
 

@@ -2,32 +2,34 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from generator.tables import IDENTIFIER_LENGTH
-from lsdp.modules.corpora.index import FORM, LEMMA, fields_of, normal, term, value_of
+from lsdp.modules.corpora.index import normal, vocabulary_of
 from lsdp.stations.catalogue import opened
 from lsdp.stations.models import Station
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
-from lsdp.store.derived import beginning, sizes
-from lsdp.store.memory import remembered
 from lsdp.store.models import Spelling
 from lsdp.store.words import fold
 
 
-def wanted_words(store: Store, corpora: Sequence[Station]) -> Iterator[tuple[str, int]]:
-    """Commonest first. A corpus with no lemmas gives its forms."""
-    counts = Counter[str]()
+class Wanted(NamedTuple):
+    word: str
+    times: int
+    corpora: list[Station]
+
+
+def wanted_words(store: Store, corpora: Sequence[Station]) -> Iterator[Wanted]:
+    """Commonest first. A word with no lemma counts by its form."""
+    counts, own = Counter[str](), dict[Station, Counter[str]]()
     for station in corpora:
         with opened(station) as corpus, corpus.reading():
-            counts.update(_lemmas(corpus))
-    for batch in batched(sorted(counts.items(), key=lambda each: (-each[1], each[0])), 500):
-        similar = store.objects(Spelling).filter(folded__in=[fold(word)[:IDENTIFIER_LENGTH] for word, _ in batch])
+            own[station] = vocabulary_of(corpus)
+        counts.update(own[station])
+    words = sorted((each for each in counts if any(map(str.isalpha, each))), key=lambda each: (-counts[each], each))
+    for batch in batched(words, 500):
+        similar = store.objects(Spelling).filter(folded__in=[fold(word)[:IDENTIFIER_LENGTH] for word in batch])
         known = set(map(normal, similar.values_list("text", flat=True)))
-        yield from (each for each in batch if each[0] not in known)
-
-
-@remembered(4)
-def _lemmas(corpus: Store) -> dict[str, int]:
-    found = sizes(corpus, beginning(term(LEMMA if LEMMA in fields_of(corpus) else FORM)))
-    return {word: size for name, size in found.items() if any(map(str.isalpha, word := value_of(name)))}
+        for word in (each for each in batch if each not in known):
+            yield Wanted(word, counts[word], [each for each in corpora if word in own[each]])

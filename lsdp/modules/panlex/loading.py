@@ -1,5 +1,6 @@
 """Sorts the files of a load into approvers, and loads each."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,13 +8,14 @@ from pathlib import PurePosixPath
 
 from customisation.errors import Place, Refusal
 from lsdp.editing.loading import LoadOptions, LoadReport, report_on
-from lsdp.formats.decoding import decode
+from lsdp.formats.decoding import decode, glimpse
 from lsdp.formats.documents import root_name
 from lsdp.formats.files import InputFile, folder_name, passed_over
 from lsdp.formats.tree import collector_paused
 from lsdp.modules.panlex import lists
 from lsdp.modules.panlex.approvers import Asserting, details_of
 from lsdp.modules.panlex.assertions import Meaning
+from lsdp.modules.panlex.languages import UID
 from lsdp.modules.panlex.source_files import SourceFile, is_source_file
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
@@ -37,8 +39,13 @@ def are_lists(files: Sequence[InputFile], options: LoadOptions) -> bool:
     """A spreadsheet may also be one that was exported, to be loaded again as records."""
     if options.settings:
         return True
-    is_other = (root_name(each) or (each.suffix in _SHEETS and not each.is_member) for each in files)
+    is_other = (root_name(each) or _is_exported(each) for each in files)
     return not (options.is_sheet or options.syntax or options.columns or any(is_other))
+
+
+def _is_exported(file: InputFile) -> bool:
+    is_sheet = file.suffix in _SHEETS and not file.is_member
+    return is_sheet and not re.match(rf"(?i)\W*{UID.pattern}\W+{UID.pattern}", glimpse(file))
 
 
 def load(

@@ -46,7 +46,7 @@ def links_out(graph: Graph, covers: dict[str, list[str]], passage: Passage) -> l
 class Sketcher:
     def __init__(self, graph: Graph, covers: dict[str, list[str]], passage: Passage, edges: list[int]) -> None:
         """`covers` has the tokens of each node, and `edges` the borders of the columns."""
-        self._graph, self._passage, self._width = graph, passage, edges[-1]
+        self._graph, self._passage, self._width = graph, passage, max(edges)
         # For each text, the middle of each node that has tokens in it here.
         self._middles: dict[str, dict[str, int]] = {}
         for text, band in passage.bands.items():

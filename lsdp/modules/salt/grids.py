@@ -1,10 +1,11 @@
 """Sets a passage as a grid: for each text, a row of tokens and a row for each annotation."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
+from unicodedata import bidirectional
 
 from lsdp.formats.tree import Element
 from lsdp.modules.salt import drawings, elements
@@ -46,6 +47,7 @@ class Grid:
     notes: dict[str, str]
     # Relations that lead out of it, in words.
     links: list[str]
+    direction: str
 
     @property
     def width(self) -> int:
@@ -61,12 +63,19 @@ def _grid(graph: Graph, covers: dict[str, list[str]], passage: Passage) -> Grid:
     size = max(each.last for each in passage.places.values())
     bands = {text: list(_rows(graph, covers, text, band, size)) for text, band in passage.bands.items()}
     widths = _widths([each for own in bands.values() for each in own], size)
-    sketcher = Sketcher(graph, covers, passage, list(accumulate(widths, initial=0)))
+    edges, direction = list(accumulate(widths, initial=0)), _direction(passage)
+    sketcher = Sketcher(graph, covers, passage, [edges[-1] - each for each in edges] if direction == "rtl" else edges)
     rows = [Row("", "drawing", [], each) for each in sketcher.alignments()]
     for text, own in bands.items():
         rows += [Row("", "drawing", [], each) for each in sketcher.above(text)] + own
     notes = values(passage.sentence, elements.META) if passage.sentence else {}
-    return Grid(widths, rows, notes, drawings.links_out(graph, covers, passage))
+    return Grid(widths, rows, notes, drawings.links_out(graph, covers, passage), direction)
+
+
+def _direction(passage: Passage) -> str:
+    """That of most letters of its first text."""
+    classes = Counter(bidirectional(it) for each in next(iter(passage.bands.values())) for it in each.token.form)
+    return "rtl" if classes["R"] + classes["AL"] > classes["L"] else "ltr"
 
 
 def _rows(graph: Graph, covers: dict[str, list[str]], text: str, band: list[Placed], size: int) -> Iterator[Row]:

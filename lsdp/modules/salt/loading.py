@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import count, groupby
+from pathlib import PurePath
 
 from customisation.errors import Place, Refusal
 from lsdp.editing.loading import LoadOptions, LoadReport, report_on
@@ -54,8 +55,11 @@ def _records(
 ) -> Iterator[tuple[str, Element]]:
     """What came in a folder must show itself to be of the format. Text beside a corpus is its licence or its notes."""
     kinds = {each: kind_of(each) if each.is_member else options.format or kind_of(each) for each in files}
-    wanted = {options.format} if options.format else {SALT, CONLLU} & set(kinds.values()) or {TEXT}
-    taken = [each for each in files if kinds[each] in wanted or (kinds[each] and not each.is_member)]
+    wanted = {options.format} if options.format else {SALT, CONLLU, TEXT}
+    corpora = [_folder(each) for each in files if each.is_member and kinds[each] in wanted - {TEXT}]
+    around = {it for each in corpora for it in (each, *each.parents)}
+    notes = {each for each in files if each.is_member and kinds[each] == TEXT and _folder(each) in around}
+    taken = [each for each in files if kinds[each] in wanted and each not in notes]
     notices += passed_over([each.name for each in files if each not in taken])
     yield from read_saltxml([each for each in taken if kinds[each] == SALT], options.encoding, notices)
     for file in (each for each in taken if kinds[each] != SALT):
@@ -63,6 +67,10 @@ def _records(
         language = store.model.customisation.station.language or ""
         records = read_conllu(text) if kinds[file] == CONLLU else read_plain_text(text, language)
         yield from ((file.name, each) for each in records)
+
+
+def _folder(file: InputFile) -> PurePath:
+    return file.folder or PurePath(file.name).parent
 
 
 class _Filing:
@@ -95,7 +103,11 @@ class _Filing:
         )
 
     def _take(self, record: Element, key: int | None, appender: Appender, file: str) -> str:
-        if key is None or (self._on_conflict is OnConflict.KEEP and record.name == DOCUMENT):
+        if key is not None and self._on_conflict is OnConflict.KEEP and record.name == DOCUMENT:
+            names, key = ((DOCUMENT, f"{record.attributes['id']}-{each}") for each in count(2)), None
+            self._met.add(free := next(each for each in names if each not in self._held and each not in self._met))
+            record.set("id", free[1])
+        if key is None:
             appender.add([record])
             return "added"
         if record.name == CORPUS and not (record.children and self._on_conflict is OnConflict.REPLACE):

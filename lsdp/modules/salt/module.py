@@ -29,6 +29,9 @@ class SaltModule(FixedModule):
     }
     urls = "lsdp.modules.salt.urls"
 
+    def recognises(self, file: InputFile) -> bool:
+        return file.suffix in (".salt", ".conllu")
+
     def reads(self, files: Sequence[InputFile], options: LoadOptions) -> bool:
         return not (options.is_sheet or options.syntax) and any(map(loading.kind_of, files))
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from lsdp.formats.tree import Element
 from lsdp.modules.corpora.index import FORM, Stream, Word, normal
 from lsdp.modules.salt import elements
+from lsdp.modules.salt.conllu_reading import OWN
 from lsdp.modules.salt.elements import values
 from lsdp.modules.salt.graphs import Graph, is_sentence, key_of, name_of
 
@@ -46,5 +47,7 @@ def _named(token: Element) -> dict[str, str]:
     found: dict[str, str] = {}
     for each in (it.attributes for it in token.elements() if it.name == elements.ANNOTATION):
         name = normal(each.get("name", ""))
-        found[f"{each.get('namespace', '')}:{name}" if name in found or name == FORM else name] = each.get("value", "")
+        namespace = each.get("namespace", "")
+        is_taken = name in found or (name == FORM and namespace != OWN)
+        found[f"{namespace}:{name}" if is_taken else name] = each.get("value", "")
     return found

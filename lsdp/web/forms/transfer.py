@@ -137,6 +137,11 @@ class LoadForm(_FilesForm):
             )
 
     @property
+    def hint(self) -> str:
+        own = modules.readers(self._model).values()
+        return "; ".join([*own, "XML or SGML, plain, .gz or .zip", "or one spreadsheet, as xlsx, CSV or TSV."])
+
+    @property
     def module_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in ("format", *self._options) if name in self.fields]
 

@@ -1,6 +1,7 @@
 """lsdp dump"""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
@@ -27,7 +28,7 @@ class Command(StationCommand):
         parser.add_argument("--document", metavar="D", help="Only this document.")
         parser.add_argument("--format", choices=[*FORMATS, *formats()], help="Default: the syntax that it came in.")
         parser.add_argument("--management", action="store_true", help="Add status, assignee, comments and so on.")
-        parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="For many files, a folder or a .zip.")
+        parser.add_argument("-o", "--output", metavar="FILE", help="For many files, a folder or a .zip.")
 
     def run(self, options: argparse.Namespace) -> int:
         request = DumpRequest(
@@ -41,7 +42,8 @@ class Command(StationCommand):
             except NothingMatched as refusal:
                 self.notice(str(refusal))
                 return PROBLEMS_FOUND
-            self._write(files, options.output, is_folder=is_folder(options.format))
+            is_many = is_folder(options.format) or (options.output or "").endswith(("/", os.sep))
+            self._write(files, Path(options.output) if options.output else None, is_folder=is_many)
         return 0
 
     def _write(self, files: list[OutputFile], output: Path | None, *, is_folder: bool) -> None:
@@ -56,6 +58,8 @@ class Command(StationCommand):
         elif output.suffix == ".zip":
             write_zip(files, output)
         elif is_folder or len(files) > 1 or output.is_dir():
+            if output.is_file():
+                raise Refusal(f"These are several files, and {output} is no folder. Name a folder or a .zip.")
             write_folder(files, output)
         elif output.parent.is_dir():
             write_file(files[0], output)

@@ -113,3 +113,17 @@ def test_the_feature_table_grows_a_column_for_each_new_feature(any_site):
 )
 def test_a_broken_file_is_refused_with_its_place(site, name, text, said):
     assert said in create(site, site.write(name, text), status=2).err
+
+
+def test_recordings_of_one_name_in_two_folders_are_two_sets(site):
+    text = needs.formats("textgrid/praatio/bobby_phones.TextGrid").read_text()
+    site.run("create", "s", *(site.write(f"{day}/rec.TextGrid", text) for day in ("day1", "day2")))
+    assert site.sql("SELECT AGSETID FROM AGSET") == [("day1.rec.TextGrid",), ("day2.rec.TextGrid",)]
+
+
+def test_a_dump_as_sgml_loads_again(site):
+    create(site, needs.formats("textgrid/praatio/mary.TextGrid"))
+    before, dump = site.dump("--format", "textgrid"), site.write("a.sgml", site.dump("--format", "sgml"))
+    site.run("delete", "s", "--yes")
+    create(site, dump)
+    assert site.dump("--format", "textgrid") == before

@@ -6,8 +6,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import html
 
 from lsdp import agraph
-from lsdp.modules.agraph.table import write_cell
-from lsdp.store.access import Author, Role
+from lsdp.modules.agraph.table import remove_row, write_cell
+from lsdp.store.access import OPERATOR, Author, Role
 from tests.support import needs
 from tests.support.corpora import record_key
 from tests.support.team import member
@@ -81,3 +81,11 @@ def test_an_uploaded_signal_can_be_sought_in(table):
     part = client.get(source, headers={"Range": "bytes=12-15"})
     assert (part.status_code, part.content, part["Content-Range"]) == (206, b"0123", "bytes 12-15/22")
     assert client.get(source).content == sound
+
+
+def test_a_row_that_others_depend_on_is_not_removed(site):
+    site.run("create", "s", next(needs.formats("eaf/chatino").glob("*.eaf")))
+    table = site.run("info", "s", "--json").json["elements"]["Annotation"]["table"]
+    ((record, row),) = site.sql(f"SELECT id_record, id_row FROM {table} WHERE id = 'a2'")
+    with site.store() as store, pytest.raises(agraph.Refusal, match="Rows of en, pos depend"):
+        remove_row(store, record, row, OPERATOR)

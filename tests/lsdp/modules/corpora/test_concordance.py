@@ -6,6 +6,8 @@ import pytest
 from django.test.utils import CaptureQueriesContext
 from lxml import html
 
+from lsdp import agraph
+from lsdp.agraph import AGSet, Anchor, Annotation, Graph
 from lsdp.modules.corpora import concordance, searching
 from lsdp.store.access import Role
 from tests.support import needs
@@ -105,3 +107,34 @@ def test_recordings_have_a_concordance_of_their_words(site):
     with site.store() as store:
         (hit,) = searching.hits(store, searching.parse(store, "greasy"))
         assert concordance.sentence(store, hit)[0] == "she had your dark suit in greasy wash water all year"
+
+
+def test_a_word_is_found_as_it_is_typed_however_it_was_cut(site):
+    site.run("create", "s", "--template", "salt", site.write("a.txt", "Ng’ombe na mwana-cinthu, ma' 'ae."))
+    expected = {"ng'ombe": ["Ng’ombe"], "na mwana-cinthu": ["na mwana-cinthu"], "ma'": ["ma'"], "'ae": ["'ae"]}
+    assert {query: matches(site, query) for query in expected} == expected
+
+
+def test_a_contraction_is_found_by_itself_and_by_its_words(site):
+    rows = ("1-2 Vámonos", "1 vamos", "2 nos")
+    create(site, "".join("\t".join([*each.split(), *"_" * 8]) + "\n" for each in rows))
+    assert [matches(site, each) for each in ("vámonos", "vamos", "nos")] == [["Vámonos"], ["Vámonos"], ["[nos]"]]
+
+
+def test_only_what_was_said_counts_as_words_in_a_recording(site):
+    site.run("create", "s", *(next(needs.formats(f"eaf/{each}").glob("*.eaf")) for each in ("chatino", "poio-example")))
+    expected = {"ndwiq24": True, "forgiveness": False, "institute": True, "yeah": True, "stroke": False, "prep": False}
+    assert {word: bool(matches(site, word)) for word in expected} == expected
+    with site.store() as store:
+        said, _ = concordance.sentence(store, next(searching.hits(store, searching.parse(store, "institute"))))
+    assert said == "so you go out of the Institute to the Saint Anna Straat."
+
+
+def test_a_graph_may_name_its_tiers_of_words(site):
+    site.run("create", "s", "--template", "agraph")
+    annotations = [
+        Annotation(kind, kind, "a", "b", {"label": text}) for kind, text in (("wrd", "no"), ("x", "yes sir"))
+    ]
+    graph = Graph("g", [Anchor("a", "0"), Anchor("b", "1")], annotations, metadata={"words": "x"})
+    agraph.store_agset("s", AGSet("set", [graph]))
+    assert matches(site, "*") == ["yes", "sir"]

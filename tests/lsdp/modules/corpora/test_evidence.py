@@ -2,6 +2,9 @@ import pytest
 from django.contrib.auth.models import User
 from lxml import etree, html
 
+from lsdp.editing.records.desk import Desk
+from lsdp.editing.records.drafts import Draft
+from lsdp.editing.records.skeletons import new_record
 from lsdp.stations import members
 from lsdp.stations.catalogue import find_station
 from lsdp.store.access import Role
@@ -109,3 +112,41 @@ def test_the_sentence_of_an_example_is_told_from_its_source_and_its_keyword(site
     editor.press(buttons(client, "far")[0].replace("@", editor.form.xpath(".//*[@role='group']/@id")[0][1:])).save()
     example = etree.fromstring(site.dump().encode()).find(".//example")
     assert (example.findtext("ex_srce"), example.findtext("ex_sent")) == ("Logs, may, n1", "Ships sailed <far>.")
+
+
+def test_a_word_with_no_lemma_is_wanted_by_its_form_beside_those_that_have_one(lexicon):
+    client = lexicographer(lexicon)
+    lexicon.run("load", "c", lexicon.write("june.txt", "Gulls, gulls and gulls."))
+    page = html.fromstring(client.get("/s/s/wanted/").text)
+    assert [(each[0].text, each[2].text) for each in page.xpath("//tbody/tr")][:2] == [("gulls", "3"), ("ship", "2")]
+
+
+def test_a_sense_that_can_have_only_one_example_says_so(site):
+    site.create(DTD.replace("eg*", "eg?"), ENTRIES, "--customisation", site.write("s.toml", LINK))
+    editor = Editor.on(site, client := lexicographer(site), "sail")
+    first, second = (
+        it.replace("@", editor.form.xpath(".//*[@role='group']/@id")[0][1:]) for it in buttons(client, "sail")
+    )
+    assert "no room for another eg. Choose another" in editor.press(first).press(second).complaints[0]
+
+
+def test_a_dictionary_from_a_sheet_takes_further_examples(site):
+    site.run("create", "s", site.write("a.csv", "headword,gloss,example\nsail,vela,Set sail.\n"))
+    site.run("customise", "s", site.write("s.toml", '[modules.corpora]\nstations = ["c"]'))
+    editor = Editor(client := lexicographer(site), f"/s/s/entries/{record_key(site, 'sail')}/edit/")
+    editor.press(buttons(client, "far")[0].replace("@", editor.form.xpath(".//*[@role='group']/@id")[0][1:])).save()
+    examples = [each.text for each in etree.fromstring(site.dump().encode()).iter("example")]
+    assert examples == ["Set sail.", "Ships sailed <far>. (Logs, may, n1)"]
+
+
+@pytest.mark.corpus
+def test_a_wanted_word_and_its_example_go_where_lift_has_them(site):
+    site.run("create", "s", needs.formats("lift/flex-sena/Sena.lift"))
+    site.run("customise", "s", site.write("s.toml", '[modules.corpora]\nstations = ["c"]'))
+    editor = Editor(client := lexicographer(site), f"/s/s/entries/{record_key(site, 'nyumba')}/edit/")
+    editor.press(buttons(client, "far")[0].replace("@", editor.form.xpath(".//*[@role='group']/@id")[0][1:])).save()
+    (example,) = etree.fromstring(site.dump().encode()).xpath("//example[@source='Logs, may, n1']")
+    assert example.findtext("form[@lang='seh']/text") == "Ships sailed <far>."
+    with site.store() as store:
+        form = new_record(Desk(store, Draft()), "entry", "ubodzi").elements()[0]
+    assert (form.name, form.elements()[0].attributes, form.text()) == ("lexical-unit", {"lang": "seh"}, "ubodzi")

@@ -230,7 +230,7 @@ def test_a_language_that_the_cldr_lacks_gets_no_exemplars(site):
 
 def test_a_heading_may_be_in_capitals_and_have_a_column_of_remarks_but_no_third_language(site):
     create(site)
-    said = site.load("ENG-000,SPA-000,Remarks\ndog,perro,checked\n", "--format", "pairs", file="a.csv")
+    said = site.load("ENG-000,SPA-000,Remarks\ndog,perro,checked\n", file="a.csv")
     assert ("“Remarks” was passed over" in said.err, translated(site, "dog")) == (True, [("perro", 1, 5)])
     wide = site.write("b.csv", "eng-000,spa-000,fra-000\ndog,perro,chien\n")
     assert "more than two columns" in site.run("load", "s", wide, "--format", "pairs", status=2).err

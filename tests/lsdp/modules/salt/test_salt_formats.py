@@ -167,3 +167,30 @@ def test_an_id_cannot_lead_a_dump_out_of_its_folder(site):
     create(site, site.write("own.xml", document))
     site.dump("--format", "salt", "-o", site.folder / "x/y/out")
     assert [str(each.relative_to(site.folder)) for each in site.folder.rglob("a.salt")] == ["x/y/out/_./_./a.salt"]
+
+
+def test_a_folder_of_texts_is_loaded_beside_a_treebank_but_its_licence_is_not(site):
+    folders = [site.write(name, text).parent for name, text in (("bank/a.conllu", conllu("a")), ("tales/b.txt", "b"))]
+    site.write("bank/LICENSE.txt", "c")
+    site.run("create", "s", *folders)
+    assert site.sql("SELECT name FROM SDocument ORDER BY name") == [("a",), ("b",)]
+
+
+def test_keeping_both_gives_the_second_an_id_of_its_own(site):
+    site.run("create", "s", "--template", "salt", file := site.write("a.txt", "a"))
+    site.run("load", "s", file, "--on-conflict", "keep")
+    assert (site.sql("SELECT id FROM SDocument"), site.problems()) == ([("salt:/texts/a",), ("salt:/texts/a-2",)], [])
+
+
+def test_a_name_that_ends_in_a_slash_is_a_folder_even_for_one_file(site, tmp_path):
+    site.run("create", "s", site.write("a.conllu", conllu("a")))
+    site.run("dump", "s", "--format", "conllu", "-o", f"{tmp_path}/out/")
+    assert (tmp_path / "out/a.conllu").read_text() == conllu("a")
+
+
+def test_xml_of_another_kind_is_loaded_with_a_warning(site):
+    site.run("create", "s", "--template", "salt")
+    assert (
+        "has no record of this model"
+        in site.run("load", "s", site.write("a.xml", "<lift><entry/></lift>"), status=None).err
+    )

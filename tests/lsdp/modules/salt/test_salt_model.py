@@ -153,3 +153,11 @@ def test_tokens_are_annotated_spanned_and_respelled(any_site):
     assert ("entity" in rows(view(any_site, client)), any_site.problems()) == (False, [])
     assert "move the text under its tokens" in put(client, key, "The streets", "The old streets").text
     assert put(client, key, 'end="23"', 'end="99"').status_code == 422
+
+
+def test_hebrew_runs_from_the_right_and_its_arcs_with_it(site):
+    rows = ("1 אני _ _ _ _ 2 nsubj _ _", "2 כותב _ _ _ _ 0 root _ _", "3 מילון _ _ _ _ 2 obj _ _")
+    site.run("create", "s", site.write("doc1.conllu", "".join("\t".join(each.split()) + "\n" for each in rows)))
+    page = view(site)
+    places = {each.text: int(each.get("x")) for each in page.xpath("//svg[@aria-label='Relations']/text")}
+    assert (page.xpath("//section/div/@dir"), places["nsubj"] > places["obj"]) == (["rtl"], True)
