@@ -318,6 +318,7 @@ def serious_faults(page):
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.corpus
 def test_axe_finds_no_serious_fault_on_any_screen(page, demo, scheme):
     page.emulate_media(color_scheme=scheme)
     page.goto(urljoin(demo, "/sign-in/"))

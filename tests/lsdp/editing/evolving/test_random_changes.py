@@ -23,6 +23,7 @@ def plain(document):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.corpus
 def test_a_random_change_gives_the_station_that_the_changed_source_would(any_site, request, seed):
     site, generator = any_site, Changing(2 * seed + ("mariadb" in request.node.name), faults=0.1 * (seed % 2))
     source = plain(generator.document())

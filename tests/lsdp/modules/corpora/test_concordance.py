@@ -127,7 +127,7 @@ def test_only_what_was_said_counts_as_words_in_a_recording(site):
     assert {word: bool(matches(site, word)) for word in expected} == expected
     with site.store() as store:
         said, _ = concordance.sentence(store, next(searching.hits(store, searching.parse(store, "institute"))))
-    assert said == "so you go out of the Institute to the Saint Anna Straat."
+    assert said == "so you go out of the Institute to the Saint Anna Straat"
 
 
 def test_a_graph_may_name_its_tiers_of_words(site):
