@@ -68,4 +68,4 @@ if __name__ == "__main__":
     job = job_for(sys.argv[1], find_station("s"))
     print(job.pk, flush=True)
     in_the_middle(ACCIDENTS[sys.argv[2]])
-    jobs.run_job(job, work.KINDS[job.kind])
+    jobs.run_job(job, work.work_of(job))
