@@ -123,11 +123,15 @@ def _dtd_for(new: NewStation, bundle: Bundle, progress: Progress) -> Dtd:
 
 def from_template(new: NewStation, dtd: InputFile, root: str, defaults: Customisation) -> NewStation:
     """The same station, with a template's DTD and customisation."""
-    if own := next((each for each in new.files if each.suffix == ".dtd" and not each.is_member), None):
-        raise Refusal("A template brings its own DTD. Leave out the template, or the DTD.", Place(own.name))
+    require_no_dtd(new)
     return replace(
         new, files=[dtd, *(each for each in new.files if each.suffix != ".dtd")], root=root, defaults=defaults
     )
+
+
+def require_no_dtd(new: NewStation) -> None:
+    if own := next((each for each in new.files if each.suffix == ".dtd" and not each.is_member), None):
+        raise Refusal("A template brings its own DTD. Leave out the template, or the DTD.", Place(own.name))
 
 
 def read_chosen(file: InputFile, dtd: Dtd) -> Customisation:

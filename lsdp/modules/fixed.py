@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from customisation.errors import Place, Refusal
+from customisation.errors import Refusal
 from customisation.settings import Customisation
 from customisation.toml import BadSetting, read_customisation
 from generator.dtd.declarations import Dtd
 from generator.mapping import map_schema
 from generator.model import Model
-from lsdp.editing.creating import NewStation, create_station
+from lsdp.editing.creating import NewStation, create_station, require_no_dtd
 from lsdp.editing.loading import LoadReport
 from lsdp.editing.modules import Module, Template
 from lsdp.formats.bundle import Bundle
@@ -58,8 +58,7 @@ class FixedModule(Module):
         return after
 
     def _create(self, new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
-        if own := next((each for each in new.files if each.suffix == ".dtd" and not each.is_member), None):
-            raise Refusal("A template brings its own DTD. Leave out the template, or the DTD.", Place(own.name))
+        require_no_dtd(new)
         return create_station(self._with_model(new), by, progress)
 
     def _with_model(self, new: NewStation) -> NewStation:

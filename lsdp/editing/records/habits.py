@@ -68,7 +68,8 @@ class Habits:
 
     def starting_values(self, element: str, attribute: str) -> set[str | None]:
         """Under any parent."""
-        return {self.starting_value(element, attribute, parent) for parent in ("", *self.seen)}
+        parents = (parent for parent, *field in self._languages if field == [element, attribute])
+        return {self.starting_value(element, attribute, parent) for parent in ("", *parents)}
 
     def usual_label(self, parent: str, child: str) -> str | None:
         """The commonest label of a child that nearly always has one."""

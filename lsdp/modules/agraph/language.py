@@ -66,6 +66,11 @@ class Path:
         return [each for each in self.parts if isinstance(each, Step)]
 
     @property
+    def labels(self) -> dict[int, str]:
+        """Those that every match has, by the number of their step."""
+        return {at: each.label for at, each in enumerate(self.steps) if each.label is not None and not each.repeats}
+
+    @property
     def variables(self) -> list[str]:
         return [it for each in self.parts for it in (each.variables if isinstance(each, Step) else [each])]
 

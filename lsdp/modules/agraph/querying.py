@@ -46,12 +46,11 @@ def _is_decomposition(query: Query) -> bool:
     ends, step = (outer.parts[0], outer.parts[-1]), outer.steps[0]
     is_one_arc = len(outer.parts) == 3 and outer.parts[1] is step and not step.repeats and not outer.domain
     is_between = inner.variables == list(ends) == [inner.parts[0], inner.parts[-1]] and ends[0] != ends[1]
-    has_label = any(each.label is not None and not each.repeats for each in inner.steps)
     is_plain = [each.feature for each in step.tests if each.is_variable] == [ID] and step.variables == [*query.selected]
     return (
         is_one_arc
         and is_between
-        and has_label
+        and bool(inner.labels)
         and is_plain
         and outer.type != inner.type
         and inner.domain in ("", outer.type)
@@ -63,8 +62,7 @@ def _by_domain(query: Query, corpus: Corpus) -> list[Match]:
     outer, inner = query.paths
     (domains, having), steps = corpus.enclosing(outer.type, inner.type), inner.steps
     places = {len(steps) - 1: LAST, 0: FIRST}
-    labels = {at: each.label for at, each in enumerate(steps) if each.label is not None and not each.repeats}
-    wanted = set.intersection(*(having.get((places.get(at, ANYWHERE), it), set()) for at, it in labels.items()))
+    wanted = set.intersection(*(having.get((places.get(at, ANYWHERE), it), set()) for at, it in inner.labels.items()))
     found = [domains[at] for at in sorted(wanted)]
     if not _is_one_label(steps):
         moves = list(map(move_of, steps))
@@ -94,9 +92,7 @@ class _Search:
 
     def all(self, corpus: Corpus) -> list[Match]:
         paths, found = self._query.paths, list[Match]()
-        labels = [
-            (it.type, step.label) for it in paths for step in it.steps if step.label is not None and not step.repeats
-        ]
+        labels = [(each.type, label) for each in paths for label in each.labels.values()]
         wanted = set(range(len(corpus.graphs))).intersection(*(corpus.having(kind).get(it, ()) for kind, it in labels))
         for graph in (corpus.graphs[at] for at in sorted(wanted)):
             if all(each.agset in (ANY_SET, graph.agset) for each in paths):

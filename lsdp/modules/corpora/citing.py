@@ -53,10 +53,11 @@ def _vacancy(desk: Desk, parent: Line, placing: Placing) -> Line:
     if not desk.may_add(parent, step.element):
         raise Refusal("Your role may not add examples. Ask an editor to.")
     blank = next((each for each in lines_to(parent, [step]) if is_blank(desk, each[-1])), None)
-    if not blank and step.element not in (structure := Structure(desk)).additions(structure.family(parent)):
+    structure = Structure(desk)
+    if not blank and step.element not in structure.additions(structure.family(parent)):
         own, label = (desk.model.label(each) for each in (parent[-1].name, step.element))
         raise Refusal(f"This {own} has no room for another {label}. Choose another, or have an admin let it repeat.")
-    line = blank or [*parent, Structure(desk).add(parent, step.element)]
+    line = blank or [*parent, structure.add(parent, step.element)]
     if step.where:
         line[-1].set(*step.where)
     return line
