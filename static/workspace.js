@@ -91,5 +91,9 @@ document.addEventListener("htmx:afterSwap", (event) => {
 document.addEventListener("saved", () => search && htmx.ajax("GET", location.href, { target: "#list" }));
 
 document.querySelector("#list [aria-current=true]")?.scrollIntoView({ block: "nearest" });
-if (openRecord() && !openRecord().dataset.key) focusFirstField();
-else showSought()?.focus();
+const soughtField = showSought();
+// On a slow line, someone may be typing already.
+if (document.activeElement === document.body) {
+  if (openRecord() && !openRecord().dataset.key) focusFirstField();
+  else soughtField?.focus();
+}

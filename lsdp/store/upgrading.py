@@ -2,9 +2,8 @@
 
 from functools import cache
 
-from django.db import migrations
+from django.db import migrations, models
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.operations.base import Operation
 from django.db.migrations.recorder import MigrationRecorder
@@ -28,8 +27,13 @@ def format_of(store: Store) -> int:
 
 
 def migrate(store: Store, to_format: int | None = None) -> None:
-    """The tables of a new station, as a format has them."""
-    MigrationExecutor(store.connection).migrate([(_APP, _migrations()[(to_format or current_format()) - 1].name)])
+    """The tables of a new station, as a format has them. They are made outright: to replay each step takes far longer."""
+    applied = _migrations()[: to_format or current_format()]
+    with store.connection.schema_editor() as editor:
+        for model in _models_after(applied[-1].name):
+            editor.create_model(model)
+    for migration in applied:
+        MigrationRecorder(store.connection).record_applied(_APP, migration.name)
 
 
 def upgrade(store: Store) -> None:
@@ -48,6 +52,11 @@ def upgrade(store: Store) -> None:
 def _migrations() -> list[migrations.Migration]:
     graph = MigrationLoader(None).graph
     return [graph.nodes[key] for key in sorted(graph.nodes) if key[0] == _APP]
+
+
+@cache
+def _models_after(migration: str) -> list[type[models.Model]]:
+    return list(MigrationLoader(None).project_state((_APP, migration)).apps.get_app_config(_APP).get_models())
 
 
 def _resume(migration: migrations.Migration, connection: BaseDatabaseWrapper) -> None:

@@ -141,6 +141,20 @@ def test_typing_in_two_fields_during_a_slow_save_lands_in_each(page, demo):
     expect(sound).to_have_value("'bth")
 
 
+@pytest.mark.parametrize("by_key", [True, False])
+def test_what_is_typed_and_saved_before_the_scripts_arrive_is_saved(page, demo, by_key):
+    open_entry(page, demo, "capsize")
+    held, words = [], f"Typed early, {by_key}."
+    page.route("**/editor/form.js", lambda route: held.append(route), times=1)
+    page.reload(wait_until="commit")
+    page.get_by_role("textbox", name="example").fill(words)
+    page.keyboard.press("Control+s") if by_key else page.get_by_role("button", name="Save").click()
+    held.pop().fallback()
+    expect(page.locator(".status")).to_contain_text("Saved")
+    page.get_by_role("link", name="Source").click()
+    expect(page.locator("#source")).to_have_value(re.compile(f"<example>{words}</example>"))
+
+
 def test_a_word_composed_while_a_save_is_answered_comes_once(page, demo):
     open_entry(page, demo, "buoy")
     release, browser = lagging(page), page.context.new_cdp_session(page)

@@ -38,3 +38,26 @@ def test_a_backup_of_any_format_is_restored_on_either_engine(any_site, number):
         assert (counts, read_media(store, "bank.png")) == ([2, 1, 7, 1, 3], PICTURE)
     any_site.run("evolve", "s", "--to-version", "1")
     assert ' pos="v"' in any_site.dump()
+
+
+def own_tables(site, name):
+    with site.store(name) as store, store.connection.cursor() as cursor:
+        asking = store.connection.introspection
+        return {
+            table: (
+                {(each.name, each.type_code, each.null_ok) for each in asking.get_table_description(cursor, table)},
+                sorted(
+                    (each["columns"], bool(each["unique"])) for each in asking.get_constraints(cursor, table).values()
+                ),
+            )
+            for table in asking.table_names()
+            if table.startswith("lsdp_")
+        }
+
+
+def test_a_new_station_has_the_tables_of_an_upgraded_one(any_site):
+    any_site.run("restore", "old", FIXTURES / "format-2/s.lsdp")
+    any_site.create("<!ELEMENT a EMPTY>")
+    made = own_tables(any_site, "s")
+    assert made == own_tables(any_site, "old")
+    assert len(made) > 20
