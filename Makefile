@@ -31,4 +31,5 @@ bench: .venv/installed-test,mysql
 .venv/installed-%: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	$(BIN)/python -m compileall -q customisation generator lsdp
 	touch $@

@@ -27,7 +27,7 @@ def format_of(store: Store) -> int:
 
 
 def migrate(store: Store, to_format: int | None = None) -> None:
-    """The tables of a new station, as a format has them. They are made outright: to replay each step takes far longer."""
+    """The tables of a new station, as a format has them. They are made outright, as replaying steps is slow."""
     applied = _migrations()[: to_format or current_format()]
     with store.connection.schema_editor() as editor:
         for model in _models_after(applied[-1].name):

@@ -4,8 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-from openpyxl.utils import get_column_letter
+from string import ascii_uppercase
 
 from customisation.errors import Place, Refusal
 from lsdp.formats.decoding import glimpse
@@ -91,8 +90,14 @@ def _names(names: list[str], used: list[int]) -> list[str]:
     header: list[str] = []
     for column in used:
         name = " ".join(names[column].split()) if column < len(names) else ""
-        name = name or f"column {get_column_letter(column + 1)}"
+        name = name or f"column {_letters(column)}"
         header.append(
             next(it for n in range(1, len(used) + 1) if (it := f"{name} {n}" if n > 1 else name) not in header)
         )
     return header
+
+
+def _letters(column: int) -> str:
+    """As a spreadsheet names it: A to Z, then AA."""
+    earlier, last = divmod(column, len(ascii_uppercase))
+    return (_letters(earlier - 1) if earlier else "") + ascii_uppercase[last]

@@ -1,6 +1,7 @@
 """Reads the rows of an xlsx workbook as text."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -8,18 +9,20 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 
-from openpyxl import load_workbook
-from openpyxl.utils.escape import unescape
-
 from customisation.errors import Place, Refusal
 from customisation.toml import suggestion
 from lsdp.formats import limits
 from lsdp.formats.files import InputFile
 from lsdp.formats.sheets.delimited import Line
 
+# How the format spells a character that XML cannot hold.
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+
 
 def read_workbook(file: InputFile, wanted: str | None, notices: list[str]) -> Iterator[Line]:
     """The sheet that is wanted, or else the visible one that has most cells filled."""
+    from openpyxl import load_workbook  # It would add a tenth to the time that every command takes to start.
+
     content = b"".join(file.blocks())
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings(action="ignore"):
@@ -66,7 +69,7 @@ def _text(cell: Any) -> str:
             return value.date().isoformat()
         case date() | time():
             return value.isoformat()
-    return str(unescape(str(value))).replace("\r\n", "\n")
+    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).replace("\r\n", "\n")
 
 
 def _refuse_uncomputed(sheet: Any, rows: list[Line], name: str) -> None:

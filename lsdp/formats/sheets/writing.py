@@ -8,8 +8,6 @@ from functools import partial
 from tempfile import TemporaryDirectory
 from typing import IO
 
-from xlsxwriter import Workbook
-
 from customisation.errors import Refusal
 
 Cell = str | int | float
@@ -27,6 +25,8 @@ def write_csv(rows: Iterable[Sequence[Cell]], stream: IO[bytes], delimiter: str 
 
 
 def write_xlsx(rows: Iterable[Sequence[Cell]], stream: IO[bytes]) -> None:
+    from xlsxwriter import Workbook  # It is slow to import, and seldom needed.
+
     with TemporaryDirectory() as folder, Workbook(stream, {"constant_memory": True, "tmpdir": folder}) as book:
         sheet = book.add_worksheet("Results")
         heading, text = book.add_format({"bold": True, "num_format": "@"}), book.add_format({"num_format": "@"})

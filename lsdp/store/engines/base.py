@@ -139,11 +139,9 @@ def unpacked(columns: Packed) -> list[Sequence[Any]]:
     return [json.loads(each) if isinstance(each, str) else each for each in columns]
 
 
-def insert_statement(connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], marker: str) -> str:
+def insert_head(connection: BaseDatabaseWrapper, table: str, columns: Sequence[str]) -> str:
     quote = connection.ops.quote_name
-    return (
-        f"INSERT INTO {quote(table)} ({', '.join(map(quote, columns))}) VALUES ({', '.join([marker] * len(columns))})"
-    )
+    return f"INSERT INTO {quote(table)} ({', '.join(map(quote, columns))}) VALUES"
 
 
 def is_swapped(connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:

@@ -17,8 +17,8 @@ from customisation.errors import Refusal
 from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, ColumnType, Table
-from lsdp.store.engines import mariadb_guard
-from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, insert_statement, is_swapped
+from lsdp.store.engines import mariadb_guard, mariadb_inserts
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, is_swapped
 from lsdp.store.engines.mariadb_errors import LOCK_WAIT_TIMEOUT, TRANSIENT, code_of
 from lsdp.store.engines.mariadb_leases import lease
 from lsdp.store.sql import Sql, sql
@@ -101,8 +101,7 @@ class MariaDb(Engine):
         return connection
 
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None:
-        with connection.cursor() as cursor:
-            cursor.executemany(insert_statement(connection, table, columns, "%s"), rows)
+        mariadb_inserts.insert(connection, table, columns, rows)
 
     def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
         if is_swapped(connection, made, retired):

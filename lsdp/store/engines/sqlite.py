@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, Column, ColumnType, Table
 from lsdp.store.engines import sqlite_guard
-from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Packed, Row, insert_statement, is_swapped
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Packed, Row, insert_head, is_swapped
 from lsdp.store.sql import Sql, sql
 
 _ROWS_AT_ONCE, _WIDEST_AT_ONCE = 50, 100
@@ -76,10 +76,12 @@ class Sqlite(Engine):
 
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None:
         # A failure undoes the whole transaction, so there is no need for a journal of each statement.
-        single, whole = insert_statement(connection, table, columns, "?").replace("INSERT", "INSERT OR FAIL", 1), 0
+        head = insert_head(connection, table, columns).replace("INSERT", "INSERT OR FAIL", 1)
+        marks = f"({', '.join('?' * len(columns))})"
+        single, whole = f"{head} {marks}", 0
         with connection.wrap_database_errors:
             if len(rows) >= _ROWS_AT_ONCE and len(columns) <= _WIDEST_AT_ONCE:
-                several = single + f", ({', '.join('?' * len(columns))})" * (_ROWS_AT_ONCE - 1)
+                several = single + f", {marks}" * (_ROWS_AT_ONCE - 1)
                 whole = len(rows) - len(rows) % _ROWS_AT_ONCE
                 cells = chain.from_iterable(rows)
                 connection.connection.executemany(several, zip(*[cells] * len(columns) * _ROWS_AT_ONCE, strict=False))
