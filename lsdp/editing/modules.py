@@ -64,6 +64,8 @@ class Format:
     selects: bool = False
     # Whether its files belong together, under their own names, however few they are.
     is_folder: bool = False
+    # What it has no place for, as a sentence to those who dump in it.
+    omits: str = ""
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,10 @@ class Module:
 
     def model_page(self, model: Model) -> str | None:
         """The route at which the model is changed, if that is not done through its DTD."""
+        return None
+
+    def writing_page(self) -> str | None:
+        """The route at which a first record is best written, if not in the usual form."""
         return None
 
     def ties(self, model: Model) -> Mapping[str, str]:
@@ -243,6 +249,10 @@ def keep_views(store: Store) -> None:
 
 def model_page(model: Model) -> str | None:
     return next(filter(None, (module.model_page(model) for module in modules_of(model))), None)
+
+
+def writing_page(model: Model) -> str | None:
+    return next(filter(None, (module.writing_page() for module in modules_of(model))), None)
 
 
 def rules_for(store: Store, by: Author) -> Rules | None:

@@ -64,9 +64,8 @@ class Writer(ABC):
                 yield self._flush()
         yield self._flush()
 
-    def markup(self, node: Node) -> str:
-        """Of one node that needs no layout."""
-        self._node(node, Element(""), "\n")
+    def markup(self, node: Node, depth: int = 0) -> str:
+        self._node(node, Element(""), "\n" + (self._indent or "") * depth)
         return self._flush()
 
     def _flush(self) -> str:

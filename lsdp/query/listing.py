@@ -84,6 +84,11 @@ def list_page(store: Store, request: ListRequest, around: Record | None = None) 
     return ListPage(found, found[0].key if found else None, earlier[-1] if earlier else None, following)
 
 
+def first_at(store: Store, request: ListRequest) -> Record | None:
+    """The record at which a page of the plain list begins."""
+    return _first(store, request, listed(store, request), None)
+
+
 def listed(store: Store, request: ListRequest) -> QuerySet[Record]:
     records = store.objects(Record).filter(element=request.kind) if request.kind else store.objects(Record)
     return records.filter(key__in=RawSQL(request.within.text, request.within.parameters)) if request.within else records
@@ -131,6 +136,16 @@ def kinds(store: Store) -> dict[str, int]:
     else:
         counts = dict(records.values_list("element").annotate(Count("key")))
     return {name: counts[name] for name in names if counts.get(name)}
+
+
+def opening_kind(store: Store) -> str:
+    """The main kind. While there is none of that, the commonest that has words for headwords."""
+    customisation, counts = store.model.customisation, kinds(store)
+    if (main := customisation.station.main) is None or main in counts:
+        return main or ""
+    paths = {name: customisation.element(name).headword for name in counts}
+    worded = (name for name, path in paths.items() if path and any(each.steps for each in path.routes))
+    return max(worded, key=counts.__getitem__, default="")
 
 
 def record_named(store: Store, text: str) -> Record | None:

@@ -10,8 +10,8 @@ from customisation.withholding import Withheld
 from generator.model import Model
 from lsdp.formats.tree import Element, Reference
 from lsdp.query.highlighting import Highlighter
-from lsdp.query.letters import initial_of
-from lsdp.query.listing import homograph_numbers
+from lsdp.query.letters import initial_of, letters
+from lsdp.query.listing import ListRequest, first_at, homograph_numbers, list_page
 from lsdp.query.search import find
 from lsdp.query.terms import Search
 from lsdp.query.typesetting import Piece, style_in, typeset
@@ -20,6 +20,7 @@ from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.headwords import first_value, values
 from lsdp.store.indexing import Fields
+from lsdp.store.memory import remembered
 from lsdp.store.models import Identifier, Record
 from lsdp.store.references import pointers, resolve
 
@@ -79,6 +80,22 @@ def articles(store: Store, records: Sequence[Record]) -> Iterator[Article]:
 def by_letter(store: Store, found: Iterator[Article], *, by_rhyme: bool = False) -> Iterator[tuple[str, list[Article]]]:
     for letter, group in groupby(found, key=lambda each: initial_of(store, each.record, by_rhyme=by_rhyme)):
         yield letter, list(group)
+
+
+@remembered(64)
+def disclosed_letters(store: Store, kind: str) -> list[str]:
+    """The letter bar, less the letters that only withheld records are filed under."""
+    pages = {it: ListRequest(kind=kind, letter=it) for it in letters(store, kind, by_rhyme=False)}
+    firsts = {letter: first_at(store, request) for letter, request in pages.items()}
+    shown = _shown(store, list(filter(None, firsts.values())))
+
+    def is_in_use(letter: str) -> bool:
+        if (first := firsts[letter]) and first.key in shown:
+            return True
+        found = articles(store, list_page(store, pages[letter]).records)
+        return any(initial_of(store, each.record, by_rhyme=False) == letter for each in found)
+
+    return list(filter(is_in_use, pages))
 
 
 def search_disclosed(store: Store, search: Search, start: int, most: int) -> tuple[list[Record], bool]:

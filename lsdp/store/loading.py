@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePosixPath
 
-from customisation.errors import Place
-from generator.dtd.declarations import EntityKind, Syntax
+from customisation.errors import Place, Refusal
+from generator.dtd.declarations import Dtd, EntityKind, Syntax
 from generator.model import Model
 from lsdp.formats.alignment import adopt_keys
 from lsdp.formats.documents import Source
 from lsdp.formats.expansion import keep_declared
 from lsdp.formats.tree import Element
+from lsdp.formats.xml.writer import XmlWriter
 from lsdp.store import history, relay
 from lsdp.store.access import NotAllowed
 from lsdp.store.assembly import read_record
@@ -74,6 +75,14 @@ def new_document(
 
 def prolog_checksum(syntax: str, doctype: str | None) -> str:
     return hashlib.sha256(f"{syntax} {doctype}".encode()).hexdigest()
+
+
+def _is_written_alike(given: Element, stored: Element, dtd: Dtd, indent: str | None, depth: int) -> bool:
+    """The one has its layout in it, and the other leaves the usual layout unsaid."""
+    try:
+        return XmlWriter(dtd, None).markup(given) == XmlWriter(dtd, indent).markup(stored, depth)
+    except Refusal:  # SGML allows characters that XML does not.
+        return False
 
 
 class _Load:
@@ -172,20 +181,23 @@ class _Load:
         return False
 
     def _replace(self, stored: Record, record: Element) -> None:
-        """The new record takes the key and the place of the old."""
+        """The new record takes the key and the place of the old. If they are the same, the old is left alone."""
         store = self._store
-        history.keep_originals(store, [stored])
         spot, depth = spot_of(store, stored.key, stored.element)
         document, writer = self._writer(stored.document_id)
         if document.prolog_checksum != self._document.prolog_checksum:
             keep_declared(record, document_dtd(store, document.pk))
-        adopt_keys(record, earlier := read_record(store, stored.key))
+        self._replaced.add(stored.key)
+        earlier = read_record(store, stored.key)
+        if _is_written_alike(record, earlier, store.model.dtd, writer.shredder.indent, depth):
+            return
+        history.keep_originals(store, [stored])
+        adopt_keys(record, earlier)
         self._change.allow(earlier, record)
         delete_records(store, self._buffer, [stored.key])
         writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))
         revision = history.revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
         revision.save(using=store.connection.alias)
-        self._replaced.add(stored.key)
 
     def _check_prolog(self, root: Element, writer: RecordWriter) -> None:
         prolog, dtd = self._source.prolog, self._source.dtd

@@ -34,8 +34,18 @@ class AgraphModule(FixedModule):
     }
     formats = {
         loading.AIF: Format("AIF", dumping.as_aif, selects=True),
-        loading.TEXTGRID: Format("Praat TextGrids", dumping.as_textgrids, selects=True),
-        loading.ELAN: Format("ELAN files", dumping.as_elan, selects=True),
+        loading.TEXTGRID: Format(
+            "Praat TextGrids",
+            dumping.as_textgrids,
+            selects=True,
+            omits="A TextGrid has no place for IDs, signals or metadata. AIF holds everything.",
+        ),
+        loading.ELAN: Format(
+            "ELAN files",
+            dumping.as_elan,
+            selects=True,
+            omits="An ELAN file has only the label of each annotation, and no time before 0. AIF holds everything.",
+        ),
     }
     urls = "lsdp.modules.agraph.urls"
 

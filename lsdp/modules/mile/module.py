@@ -51,6 +51,9 @@ class MileModule(Module):
     def concerns(self, model: Model) -> bool:
         return bool(ties_of(model))
 
+    def writing_page(self) -> str:
+        return "mile-encode"
+
     def menu(self, station: Station) -> list[tuple[str, str]]:
         return [("mile", "Correspondences")] if Side.SOURCE in station.ties else []
 

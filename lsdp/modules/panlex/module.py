@@ -43,7 +43,12 @@ class PanlexModule(FixedModule):
     }
     formats = {
         "panlex": Format("PanLex source files, full", partial(source_files, FULL), selects=True),
-        "panlex-simple": Format("PanLex source files, simple", partial(source_files, SIMPLE), selects=True),
+        "panlex-simple": Format(
+            "PanLex source files, simple",
+            partial(source_files, SIMPLE),
+            selects=True,
+            omits="A simple source file has only the translations: no definitions, domains, word classes or metadata.",
+        ),
     }
     options = {
         "approver": Option(

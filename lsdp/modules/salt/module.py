@@ -25,7 +25,12 @@ class SaltModule(FixedModule):
     readers = {loading.SALT: "A SaltXML project", loading.CONLLU: "CoNLL-U", loading.TEXT: "Plain text"}
     formats = {
         loading.SALT: Format("A SaltXML project", dumping.as_salt, selects=True, is_folder=True),
-        loading.CONLLU: Format("CoNLL-U", dumping.as_conllu, selects=True),
+        loading.CONLLU: Format(
+            "CoNLL-U",
+            dumping.as_conllu,
+            selects=True,
+            omits="CoNLL-U has no place for constituent trees, layers or spans of your own. SaltXML holds them all.",
+        ),
     }
     urls = "lsdp.modules.salt.urls"
 

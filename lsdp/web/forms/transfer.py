@@ -171,6 +171,7 @@ class DumpForm(forms.Form):
         choices = [("", "All documents"), *((name, name) for name in self.documents)]
         self.fields["document"] = forms.ChoiceField(required=False, choices=choices)
         own = [(name, each.label) for name, each in modules.formats(store.model).items()]
+        self.omissions = [each.omits for each in modules.formats(store.model).values() if each.omits]
         formats = [
             ("", "As it is stored" if own else "As it came in"),
             *own,

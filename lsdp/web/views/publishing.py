@@ -12,8 +12,7 @@ from customisation.withholding import withheld_by
 from lsdp.quality.worklists import worklist_of
 from lsdp.query import listing
 from lsdp.query.highlighting import Highlighter
-from lsdp.query.letters import letters
-from lsdp.query.publishing import Article, articles, by_letter, in_words, search_disclosed
+from lsdp.query.publishing import Article, articles, by_letter, disclosed_letters, in_words, search_disclosed
 from lsdp.query.typesetting import unlinked
 from lsdp.store.access import Role
 from lsdp.store.database import Store
@@ -111,4 +110,4 @@ def _main_kind(store: Store) -> str:
 
 def _common(store: Store) -> dict[str, Any]:
     language = store.model.customisation.station.language or ""
-    return {"letters": letters(store, _main_kind(store), by_rhyme=False), "language": language, "is_public": True}
+    return {"letters": disclosed_letters(store, _main_kind(store)), "language": language, "is_public": True}

@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from customisation.errors import Refusal
-from lsdp.editing.modules import modules
+from lsdp.editing.modules import modules, writing_page
 from lsdp.quality.worklists import Worklist, worklist_of
 from lsdp.query import links, listing
 from lsdp.query.guided.saved import members_of, types_of
@@ -38,16 +38,15 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
     if key is not None and record is None:
         return history.gone(request, store, key)
     worklist = worklist_of(store, request.GET.get("work", ""), request.GET.get("check", ""))
-    main = store.model.customisation.station.main if not worklist else None
-    wanted = list_request(
-        request, worklist, (record.element if record else main) if main in listing.kinds(store) else ""
-    )
+    opening = "" if worklist else listing.opening_kind(store)
+    wanted = list_request(request, worklist, record.element if record and opening else opening)
     context: dict[str, Any] = {
         "record": record,
         "tab": tab,
         "wanted": wanted,
         "model": store.model,
         "worklist": worklist,
+        "writing_page": writing_page(store.model) or "new-record",
     }
     permit = store.permit_of(request.author)
     context["may_create"] = request.author.may_edit and (

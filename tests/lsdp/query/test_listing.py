@@ -2,7 +2,7 @@ import pytest
 from django.test.utils import CaptureQueriesContext
 
 from lsdp.query.letters import letters
-from lsdp.query.listing import END, ListRequest, lines, list_page
+from lsdp.query.listing import END, ListRequest, lines, list_page, opening_kind
 from lsdp.store.assembly import read_record
 from lsdp.store.models import Record, State
 from tests.support.samples import DTD, entry, lexicon
@@ -108,3 +108,18 @@ def test_reading_a_record_takes_one_query_for_each_table_in_use(site):
         with CaptureQueriesContext(store.connection) as queries:
             assert len(read_record(store, key).elements()) == 301
     assert len(queries) == tables
+
+
+def test_the_list_opens_with_the_commonest_worded_kind_until_there_is_a_main_one(site):
+    dtd = "<!ELEMENT all (entry | note | mark | tag)*><!ELEMENT hw (#PCDATA)><!ELEMENT mark EMPTY>"
+    dtd += "<!ATTLIST mark n CDATA #IMPLIED><!ELEMENT entry (hw)><!ELEMENT note (hw)><!ELEMENT tag (hw)>"
+    paths = {"entry": "hw", "tag": "hw", "note": "hw", "mark": "@n"}
+    settings = "".join(f'[elements.{name}]\nrecord = true\nheadword = "{path}"\n' for name, path in paths.items())
+    records = "<tag><hw>t</hw></tag>" + "<note><hw>n</hw></note>" * 2 + '<mark n="1"/>' * 3
+    file = site.write("s.toml", f'[station]\nmain = "entry"\n{settings}')
+    site.create(dtd, f"<all>{records}</all>", "--customisation", file)
+    with site.store() as store:
+        assert opening_kind(store) == "note"
+    site.load("<all><entry><hw>e</hw></entry></all>")
+    with site.store() as store:
+        assert opening_kind(store) == "entry"

@@ -102,3 +102,12 @@ def test_what_was_private_is_so_again_when_it_is_declared_again(published, clien
     assert published.sql('SELECT remark FROM "sense" WHERE remark IS NOT NULL') == [("secret",)]
     assert lemmas(front := client.get("/read/s/")) == ["ápple", "bank"]
     assert "secret" not in front.text
+
+
+def test_the_letter_bar_has_no_letter_of_hidden_entries_alone(published, client):
+    def bar():
+        return html.fromstring(client.get("/read/s/").text).xpath("//a[contains(@href, 'at=')]/text()")
+
+    assert bar() == ["A", "B"]
+    published.load(lexicon(entry("dune")))
+    assert bar() == ["A", "B", "D"]

@@ -44,6 +44,8 @@ class Command(StationCommand):
                 return PROBLEMS_FOUND
             is_many = is_folder(options.format) or (options.output or "").endswith(("/", os.sep))
             self._write(files, Path(options.output) if options.output else None, is_folder=is_many)
+        if (own := formats().get(options.format)) and own.omits:
+            self.notice(own.omits)
         return 0
 
     def _write(self, files: list[OutputFile], output: Path | None, *, is_folder: bool) -> None:

@@ -258,3 +258,17 @@ def test_a_rewritten_phrase_is_shown_as_one_change_of_whole_words(site, admin_cl
     write(Editor.on(site, admin_client, "a"), "sense", new).save()
     page = html.fromstring(admin_client.get(f"/s/s/entries/{key_of(site, 'a')}/history/").text)
     assert (page.xpath("//del/text()"), page.xpath("//ins/text()")) == ([removed], [added])
+
+
+@pytest.mark.parametrize("gap", ["", "\n    "])
+def test_a_load_leaves_alone_the_records_that_it_does_not_change(site, gap):
+    def document(last):
+        senses = {"a": "<sense>&n; <b>x</b></sense>", "b": f"<sense>{last}</sense>"}
+        return lexicon(*(f'<entry id="{it}">{gap}<hw>{it}</hw>{gap}{senses[it]}{gap[:-2]}</entry>' for it in senses))
+
+    site.create(DTD, document("<b>y</b>"))
+    site.load(changed := document("\n      <b>y</b>\n    "), "--on-conflict", "replace")
+    keys = [key_of(site, each) for each in "ab"]
+    with site.store() as store:
+        assert [history.revisions(store, key).count() for key in keys] == [0, 2]
+    assert site.dump() == changed

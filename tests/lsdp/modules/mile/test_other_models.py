@@ -119,3 +119,10 @@ def test_the_roles_page_gives_back_the_shipped_roles_unchanged(site, admin_clien
         roles = store.model.chosen.modules["mile"]["roles"]
     paths = [text for role, each in roles.items() for text in ([each] if role == "word" else each)]
     assert sorted(paths) == sorted(re.findall(r'"(.*?)"', before))
+
+
+def test_an_empty_layer_leads_to_the_encoder(site, admin_client):
+    site.run("create", "p", "--template", "parole")
+    tie(site, "p", "p")
+    first = [page(admin_client, f"/s/{each}/").get_element_by_id("new").get("href") for each in "sp"]
+    assert first == ["/s/s/mile/encode/", "/s/p/entries/new/"]

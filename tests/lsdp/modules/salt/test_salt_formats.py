@@ -194,3 +194,10 @@ def test_xml_of_another_kind_is_loaded_with_a_warning(site):
         "has no record of this model"
         in site.run("load", "s", site.write("a.xml", "<lift><entry/></lift>"), status=None).err
     )
+
+
+def test_a_dump_says_what_its_format_has_no_place_for(site, admin_client):
+    create(site, site.write("a.conllu", conllu("b")))
+    assert "no place for constituent trees" in site.run("dump", "s", "--format", "conllu").err
+    assert "no place for constituent trees" in admin_client.get("/s/s/dump/").text
+    assert site.run("dump", "s").err == ""
