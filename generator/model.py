@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from customisation.settings import Customisation
+from customisation.settings import Customisation, Style
 from generator.dtd.declarations import Dtd
 from generator.fitting import in_force
 from generator.tables import Schema
@@ -31,6 +31,10 @@ class Model:
     def label(self, element: str, attribute: str | None = None) -> str:
         settings = self.customisation.element(element)
         return (settings.attribute(attribute) if attribute else settings).label or spoken(attribute or element)
+
+    def states_language(self, element: str, attribute: str) -> bool:
+        style = self.customisation.element(element).attribute(attribute).style
+        return attribute == "xml:lang" or style is Style.LANGUAGE
 
     def targets(self, names: Sequence[str], attribute: str) -> tuple[str, ...]:
         """What a reference may point to; none if anything. `names` lead down to its element."""

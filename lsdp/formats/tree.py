@@ -31,6 +31,13 @@ class Element:
             yield element
             waiting += reversed(element.elements())
 
+    def lines(self, avoiding: "Element | None" = None) -> Iterator[list["Element"]]:
+        """The way down from this element to each that `walk` gives."""
+        waiting = [[self]]
+        while waiting:
+            yield (line := waiting.pop())
+            waiting += ([*line, child] for child in reversed(line[-1].elements()) if child is not avoiding)
+
     def text(self) -> str:
         """All the text inside, with entities expanded."""
         pieces = []

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 
 from customisation.errors import Refusal
-from customisation.settings import Style
 from generator.model import Model
 from lsdp.formats.tree import Element
 from lsdp.query.stretches import language_of, stretches
@@ -77,6 +76,5 @@ def texts(element: Element, model: Model, language: str) -> Iterator[tuple[str, 
 
 
 def _marks(model: Model, element: str) -> list[str]:
-    settings, declared = model.customisation.element(element), model.dtd.elements.get(element)
-    names = declared.attributes if declared else ()
-    return [name for name in names if name == "xml:lang" or settings.attribute(name).style is Style.LANGUAGE]
+    declared = model.dtd.elements.get(element)
+    return [name for name in (declared.attributes if declared else ()) if model.states_language(element, name)]

@@ -25,11 +25,7 @@ def is_switch(name: str, model: Model) -> bool:
 
 def language_of(element: Element, model: Model) -> str:
     """The one that it states."""
-    settings = model.customisation.element(element.name)
-    given = element.attributes.items()
-    return next(
-        (it for name, it in given if name == "xml:lang" or settings.attribute(name).style is Style.LANGUAGE), ""
-    )
+    return next((it for name, it in element.attributes.items() if model.states_language(element.name, name)), "")
 
 
 def stretches(element: Element, model: Model, language: str) -> list[Stretch]:

@@ -9,7 +9,7 @@ from zlib import crc32
 from django.conf import settings
 
 from customisation.errors import Refusal
-from lsdp.editing.bulk.operations import Line, Operation, Verb
+from lsdp.editing.bulk.operations import Operation, Verb
 from lsdp.editing.bulk.replacing import BadReplacement
 from lsdp.editing.records.deleting import dependants_of
 from lsdp.editing.records.desk import Desk
@@ -205,7 +205,7 @@ def _tried(
     tree = before.copy()
     desk.draft = Draft([unit := Unit(tree, before, record.document_id)])
     try:
-        operation.apply(desk, desk.dtd_of(unit), [line for line in _lines([tree]) if line[-1].key in rows])
+        operation.apply(desk, desk.dtd_of(unit), [line for line in tree.lines() if line[-1].key in rows])
         if tree != before:
             give_ids(desk, [tree], taken)
             _check(desk, tree, before)
@@ -226,9 +226,3 @@ def _check(desk: Desk, tree: Element, before: Element) -> None:
         raise Refusal(f"“{link.record.title if link.record else link.document.name}” points to what would be removed.")
     for broken in ids.dependants()[:1]:
         raise Refusal(broken)
-
-
-def _lines(line: Line) -> Iterator[Line]:
-    yield line
-    for child in line[-1].elements():
-        yield from _lines([*line, child])

@@ -72,10 +72,4 @@ def _words(old: str, new: str) -> list[tuple[str, str]]:
 
 
 def _paths(top: Element) -> _Paths:
-    paths: _Paths = {}
-    waiting: list[tuple[Element, ...]] = [(top,)]
-    while waiting:
-        path = waiting.pop()
-        paths[path[-1].key] = path
-        waiting += ((*path, child) for child in reversed(path[-1].elements()))
-    return paths
+    return {line[-1].key: tuple(line) for line in top.lines()}

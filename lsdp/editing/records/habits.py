@@ -105,7 +105,7 @@ class Habits:
         for at, child in enumerate(children := element.elements()):
             self._places[name, child.name].append(at / len(children))
             for attribute, value in child.attributes.items():
-                if attribute in ("lang", "xml:lang"):
+                if model.states_language(child.name, attribute):
                     self._languages[name, child.name, attribute][value] += 1
             if at and children[at - 1].name == child.name:
                 self.repeated.add((name, child.name))

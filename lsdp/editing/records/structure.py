@@ -1,6 +1,5 @@
 """The changes of structure that the editor offers. None of them makes a valid record invalid."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from customisation.errors import Refusal
@@ -122,7 +121,7 @@ class Structure:
         if not home.bears(home.without(element)):
             return []
         found = []
-        for other in _paths(path[:1], avoiding=element):
+        for other in path[0].lines(avoiding=element):
             family, is_promotion = self.family(other), len(path) > 2 and other[-1] is path[-3]
             for name in dict.fromkeys((element.name, *([path[-2].name] if is_promotion else []))):
                 if other[-1] is not path[-2] and name in family.candidates() and self._could_be(element, name, other):
@@ -191,10 +190,3 @@ def prune(desk: Desk, path: list[Element]) -> None:
             family.parent.children = nodes
         else:
             prune(desk, [*path, child])
-
-
-def _paths(start: list[Element], avoiding: Element) -> Iterator[list[Element]]:
-    waiting = [start]
-    while waiting:
-        yield (path := waiting.pop())
-        waiting += ([*path, child] for child in reversed(path[-1].elements()) if child is not avoiding)

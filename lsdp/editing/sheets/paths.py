@@ -69,7 +69,7 @@ class Paths:
         """The attribute that says what an element is, or in which language."""
         settings, declared = self._model.customisation.element(element), self._model.dtd.elements.get(element)
         names = declared.attributes if declared else ()
-        languages = (it for it in names if it == "xml:lang" or settings.attribute(it).style is Style.LANGUAGE)
+        languages = (it for it in names if self._model.states_language(element, it))
         return settings.label_from or next(languages, None)
 
     def words(self, route: Route) -> str:
