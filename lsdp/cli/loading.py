@@ -31,6 +31,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         help="Where a column of a spreadsheet goes; with no PATH, nowhere. With no DTD: headword, id, entry or sense.",
     )
     parser.add_argument("--sheet", metavar="NAME", help="Which sheet of a workbook. Default: the fullest.")
+    parser.add_argument("--no-header", action="store_true", help="A spreadsheet’s first row is data, not names.")
     parser.add_argument("--element", metavar="E", help="The record element that a spreadsheet’s rows are of.")
     parser.add_argument("--rows", default="", metavar="PATH", help="What each row of a headword is. Default: a sense.")
     for name, option in modules.options().items():
@@ -45,6 +46,7 @@ def load_options(options: argparse.Namespace) -> LoadOptions:
         syntax=Syntax(options.format) if options.format in tuple(Syntax) else None,
         is_sheet=options.format in SHEETS,
         sheet=options.sheet,
+        has_header=not options.no_header,
         columns=dict(pairs(options.map, "--map Meaning=sense/def")),
         element=options.element,
         part=options.rows,

@@ -22,7 +22,7 @@ from lsdp.editing.loading import (
     open_documents,
     sheet_among,
 )
-from lsdp.editing.sheets.modelling import ROOT, model_of
+from lsdp.editing.sheets.modelling import ROOT, Part, model_of
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.decoding import decode
 from lsdp.formats.dtds import MissingDtd, NoDtd, read_dtd
@@ -69,7 +69,8 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
     if sheet and not files:
         made = model_of(sheet, new.options.columns)
         files, options = [from_text(f"{new.name}.dtd", write_dtd(made.dtd))], replace(new.options, columns=made.paths)
-        new = replace(new, root=ROOT, defaults=made.customisation, options=options)
+        notices = [made.notice] * (Part.HEADWORD not in new.options.columns.values())
+        new = replace(new, root=ROOT, defaults=made.customisation, options=options, notices=notices)
     bundle = Bundle(files, encoding=new.options.encoding)
     dtd = _dtd_for(new, bundle, progress)
     documents = open_documents(bundle, dtd, new.options)
@@ -90,7 +91,8 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
         if sheet:
             with store.writing(by) as change:
                 rows = load_rows(store, change, sheet, new.options, progress)
-            report = replace(rows, files=(*report.files, *rows.files), notices=(*report.notices, *rows.notices))
+            said = (*report.notices, *rows.notices, *new.notices)
+            report = replace(rows, files=(*report.files, *rows.files), notices=said)
     return station, report
 
 

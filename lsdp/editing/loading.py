@@ -45,6 +45,7 @@ class LoadOptions:
     # Whether the file is a sheet, whatever its name; and which of a workbook's sheets.
     is_sheet: bool = False
     sheet: str | None = None
+    has_header: bool = True
     # For a sheet: where some of its columns go, its record element, and the path of what each row is.
     columns: Mapping[str, str] = field(default_factory=dict)
     element: str | None = None
@@ -119,7 +120,7 @@ def sheet_among(files: Sequence[InputFile], options: LoadOptions) -> tuple[Sheet
         raise Refusal(
             "Spreadsheets are loaded one at a time, since each has columns of its own.", Place(sheets[1].name)
         )
-    sheet = read_sheet(sheets[0], options.encoding, options.sheet) if sheets else None
+    sheet = read_sheet(sheets[0], options.encoding, options.sheet, has_header=options.has_header) if sheets else None
     return sheet, [each for each in files if each not in sheets]
 
 

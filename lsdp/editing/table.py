@@ -88,7 +88,9 @@ def write_cell(
     if path.field in WORKFLOW:
         workflow.set_workflow(store, key, {path.field[1:]: text.strip()}, by)
     elif route := route_of((), path):
-        Cells(desk, desk.dtd_of(desk.draft.units[0])).write(line, route, [text.replace("\r\n", "\n")])
+        cells = Cells(desk, desk.dtd_of(desk.draft.units[0]))
+        cells.write(line, route, [text.replace("\r\n", "\n")])
+        cells.require_whole(len(line))
         try:
             saving.save(desk, by)
         except saving.Invalid as invalid:

@@ -192,6 +192,7 @@ def options_of(job: Job) -> LoadOptions:
         syntax=Syntax(given["syntax"]) if given.get("syntax") else None,
         dry_run=given.get("dry_run", False),
         sheet=given.get("sheet") or None,
+        has_header=not given.get("no_header"),
         columns=given.get("columns", {}),
         element=given.get("element") or None,
         part=given.get("part", ""),

@@ -74,5 +74,6 @@ def _initial(collation: Collation, spelled: list[str], key: str) -> tuple[str, s
     for letter in (bare, start[:1], *spelled[:1], start[:2], start[:3], start[1:2], *ascii_lowercase):
         low, high = collation.span(letter)
         if letter and not low.startswith("01") and low <= key < high:
-            return letter.title() if letter[0].isalpha() else OTHER, high
+            # A stress mark counts as a letter in Unicode, but is filed among the signs.
+            return letter.title() if letter[0].isalpha() and low > collation.span("9")[0] else OTHER, high
     return OTHER, f"{key}0"

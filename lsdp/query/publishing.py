@@ -13,6 +13,7 @@ from lsdp.query.highlighting import Highlighter
 from lsdp.query.letters import initial_of, letters
 from lsdp.query.listing import ListRequest, first_at, homograph_numbers, list_page
 from lsdp.query.search import find
+from lsdp.query.stretches import language_of
 from lsdp.query.terms import Search
 from lsdp.query.typesetting import Piece, style_in, typeset
 from lsdp.store.assembly import read_trees
@@ -23,6 +24,7 @@ from lsdp.store.indexing import Fields
 from lsdp.store.memory import remembered
 from lsdp.store.models import Identifier, Record
 from lsdp.store.references import pointers, resolve
+from lsdp.store.words import plain
 
 _BATCH = 200
 _MOST_CANDIDATES = 3_000
@@ -66,15 +68,17 @@ def disclosed(model: Model, element: Element) -> Element:
 
 
 def articles(store: Store, records: Sequence[Record]) -> Iterator[Article]:
-    """Less the records that are withheld as a whole."""
+    """Less the records that are withheld as a whole, or say nothing."""
     for batch in batched(records, _BATCH):
         shown, numbers = _shown(store, batch), homograph_numbers(store, batch)
         targets = _targets(store, list(shown.values()))
         for key, (record, tree) in shown.items():
+            _drop_echoes(store.model, tree)
             pieces = [
                 replace(it, kind="text") if it.kind == "dangling" else it for it in typeset(tree, store.model, targets)
             ]
-            yield Article(record, numbers.get(key), pieces)
+            if pieces or record.headword:
+                yield Article(record, numbers.get(key), pieces)
 
 
 def by_letter(store: Store, found: Iterator[Article], *, by_rhyme: bool = False) -> Iterator[tuple[str, list[Article]]]:
@@ -109,6 +113,16 @@ def search_disclosed(store: Store, search: Search, start: int, most: int) -> tup
         if len(matches) > start + most:
             break
     return matches[start : start + most], len(matches) > start + most
+
+
+def _drop_echoes(model: Model, record: Element) -> None:
+    """A gloss that only repeats the definition beside it is said once."""
+    for parent in (each for each in record.walk() if not each.has_text):
+        first: dict[object, Element] = {}
+        for child in (it for it in parent.elements() if style_in(model, it) in (Style.DEFINITION, Style.TRANSLATION)):
+            said = (text := plain(child.text()), frozenset(language_of(it, model) for it in child.walk()) - {""})
+            if text and first.setdefault(said, child).name != child.name:
+                parent.children = [each for each in parent.children if each is not child]
 
 
 def _shown(store: Store, records: Sequence[Record]) -> dict[int, tuple[Record, Element]]:

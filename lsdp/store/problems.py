@@ -33,6 +33,8 @@ class Code(StrEnum):
 
 # Those that go away if the DTD is extended.
 UNDECLARED = (Code.ELEMENT_UNDECLARED, Code.ATTRIBUTE_UNDECLARED, Code.VALUE_NOT_LISTED)
+# Those that go away if it is loosened.
+TOO_STRICT = (Code.ELEMENT_MISPLACED, Code.ELEMENT_MISSING, Code.TEXT_MISPLACED, Code.NOT_EMPTY, Code.ATTRIBUTE_MISSING)
 _SUMMARIES = {
     Code.ELEMENT_UNDECLARED: "Elements that the DTD does not declare",
     Code.ELEMENT_MISPLACED: "Elements out of place",

@@ -1,38 +1,77 @@
-"""Extends a DTD so that it declares the elements, attributes and values that the data has and it lacks."""
+"""Extends a DTD so that it allows what the data has: first by declaring more, and then by demanding less."""
 
 from dataclasses import replace
+
+from django.db.models import QuerySet
 
 from customisation.errors import Refusal
 from generator.dtd.amendments import any_of, matches, widened, with_model
 from generator.dtd.content import TEXT, Group
-from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType
+from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType, Presence
 from generator.dtd.inference import infer_model
+from generator.dtd.loosening import loosened
 from generator.dtd.names import TOKEN
-from lsdp.formats.observing import Observation, Observer
+from lsdp.formats.observing import Observation, Observer, Values
 from lsdp.store.assembly import read_trees
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.fields import field_values
 from lsdp.store.models import Problem
 from lsdp.store.outline import read_document
-from lsdp.store.problems import UNDECLARED, Code
+from lsdp.store.problems import TOO_STRICT, UNDECLARED, Code
 
 
 def extended_to_fit(store: Store) -> Dtd:
-    dtd, problems = store.model.dtd, store.objects(Problem).filter(code__in=UNDECLARED)
-    observer, elements = Observer(), dict(dtd.elements)
+    """What is undeclared comes first, since to loosen the model may hide real mistakes."""
+    if (dtd := _declared(store)) == store.model.dtd and (dtd := _loosened(store)) == store.model.dtd:
+        raise Refusal("The DTD allows all that the data has, so there is nothing to extend.")
+    return dtd
+
+
+def _observed(store: Store, problems: QuerySet[Problem]) -> dict[str, Observation]:
+    observer = Observer()
     for document in set(problems.filter(record=None).values_list("document_id", flat=True)):
         observer.watch(read_document(store, document))
     for batch in batched(set(problems.exclude(record=None).values_list("record_id", flat=True)), 200):
         observer.watch(read_trees(store, batch).values())
-    for name, seen in observer.elements.items():
+    return observer.elements
+
+
+def _declared(store: Store) -> Dtd:
+    dtd, problems = store.model.dtd, store.objects(Problem).filter(code__in=UNDECLARED)
+    elements = dict(dtd.elements)
+    for name, seen in _observed(store, problems).items():
         known = dtd.elements.get(name)
         elements[name] = _extended(known, seen, dtd) if known else _new(name, seen)
     for name, attribute in set(problems.filter(code=Code.VALUE_NOT_LISTED).values_list("element", "attribute")):
         elements[name] = _with_values(store, elements[name], attribute)
-    if elements == dtd.elements:
-        raise Refusal("The DTD declares all that the data has, so there is nothing to extend.")
     return replace(dtd, elements=elements)
+
+
+def _loosened(store: Store) -> Dtd:
+    dtd, observed = store.model.dtd, _observed(store, store.objects(Problem).filter(code__in=TOO_STRICT))
+    looser = {name: _looser(dtd.elements[name], seen, dtd) for name, seen in observed.items() if name in dtd.elements}
+    return replace(dtd, elements={**dtd.elements, **looser})
+
+
+def _looser(known: ElementType, seen: Observation, dtd: Dtd) -> ElementType:
+    attributes = dict(known.attributes)
+    for name, each in known.attributes.items():
+        if each.presence is Presence.REQUIRED and seen.attributes.get(name, Values()).count < seen.count:
+            attributes[name] = replace(each, presence=Presence.IMPLIED)
+    known = replace(known, attributes=attributes)
+    # In SGML an inclusion may stand anywhere.
+    own = {it for it in seen.children if it in known.children or (it in dtd.elements and it not in dtd.included)}
+    sequences = {tuple(filter(own.__contains__, each)): None for each in seen.sequences}
+    strangers = [each for each in seen.children if each in own and each not in known.children]
+    if known.content not in (Content.MODEL, Content.EMPTY):
+        return known
+    if known.holds_text or seen.has_text:
+        is_enough = known.holds_text and not strangers
+        return known if is_enough else with_model(known, any_of([TEXT, *known.children, *strangers]))
+    if known.model is None:
+        return with_model(known, infer_model([*sequences, ()])) if strangers else known
+    return with_model(known, loosened(known.model, sequences))
 
 
 def _new(name: str, seen: Observation) -> ElementType:

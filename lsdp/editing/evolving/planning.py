@@ -74,6 +74,7 @@ def plan(store: Store, proposal: Proposal, decisions: Decisions, progress: Progr
         notes=[
             *_exposed(store, evolution),
             *_losses(found),
+            *_remaining(found),
             *_returning(store, evolution),
             *lost,
             *following.stranded(store, evolution),
@@ -143,6 +144,11 @@ def _exposed(store: Store, evolution: Evolution) -> Iterator[str]:
         yield f"No longer left out of print and the public pages: {exposed}."
         if Station.objects.filter(name=store.name, is_public=True).exists():
             yield "So the public pages will be closed. Check what is private, and open them again under Publish."
+
+
+def _remaining(found: Forecast) -> list[str]:
+    remedy = "Where the DTD is too strict for the data, extending the model to fit will then loosen it."
+    return [f"{counted(found.still_invalid, 'record')} would still have problems. {remedy}"] * bool(found.still_invalid)
 
 
 def _losses(found: Forecast) -> Iterator[str]:

@@ -56,12 +56,13 @@ def _wrappers(roles: dict[str, Style | None], sample: Sample) -> set[str]:
 
 
 def _is_bookkeeping(declared: ElementType, attribute: Attribute, sample: Sample) -> bool:
-    """Time stamps, machine-made identifiers, and numbers that only repeat the order."""
+    """Time stamps, machine-made identifiers, the direction of writing, and numbers that only repeat the order."""
     values = [it.attributes[attribute.name] for it in sample.of(declared.name) if attribute.name in it.attributes]
     if not values or attribute.declared is not Declared.CDATA or head_word(attribute.name) == "ref":
         return False
     is_order = attribute.name == "order" and all(map(str.isdigit, values))
-    return is_order or attribute.name in ("id", "guid") or _are_stamps(values)
+    is_direction = attribute.name == "dir" and set(values) <= {"ltr", "rtl", "auto"}
+    return is_order or is_direction or attribute.name in ("id", "guid") or _are_stamps(values)
 
 
 def _is_for_programs(declared: ElementType, style: Style | None, sample: Sample) -> bool:

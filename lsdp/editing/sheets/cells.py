@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from itertools import pairwise
 
+from customisation.errors import Refusal
 from customisation.paths import Route, Step
 from customisation.values import READERS
 from generator.dtd.declarations import Dtd, Presence
@@ -12,6 +14,7 @@ from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.filling import retext
 from lsdp.editing.records.identifiers import SERIAL_NAMES
 from lsdp.editing.records.skeletons import skeleton
+from lsdp.editing.sheets.aligning import Pair, aligned
 from lsdp.formats.tree import Element
 from lsdp.query.guided.tables import JOINT
 from lsdp.store.words import composed, plain
@@ -46,6 +49,8 @@ class Cells:
         """`dtd` has the entities of the record's document."""
         self._desk, self._dtd = desk, dtd
         self._filled: set[int] = set()
+        # The elements that were emptied, each with what it said.
+        self._hollow: list[tuple[Line, str]] = []
 
     def split(self, line: Line, route: Route, cells: Sequence[str]) -> list[str]:
         """A cell holds several values only where there may be several. One that is there already stays whole."""
@@ -77,20 +82,45 @@ class Cells:
 
     def write(self, line: Line, route: Route, cells: Sequence[str]) -> None:
         holders = [each for each in lines_to(line, route.steps) if value_at(each[-1], route.attribute)]
-        old, new = (
-            [plain(value_at(each[-1], route.attribute)) for each in holders],
-            self.split(line, route, cells),
-        )
-        for kind, a, b, c, d in SequenceMatcher(None, old, list(map(plain, new)), autojunk=False).get_opcodes():
-            for holder, value in zip(holders[a:b], new[c:d], strict=False):
-                if kind != "equal" or "\n" in value:
-                    self.put(holder[-1], route.attribute, value)
-            for holder in holders[a + d - c : b]:
-                self._clear(holder, route.attribute, len(line))
-            neighbour, is_after = holders[max(b - 1, 0)] if holders else None, b > 0
-            for value in new[c + b - a : d]:
-                neighbour, is_after = self._vacancy(line, route, neighbour, is_after=is_after), True
-                self.put(neighbour[-1], route.attribute, value)
+        old, new = [plain(value_at(each[-1], route.attribute)) for each in holders], self.split(line, route, cells)
+        pairs, last = list(aligned(old, list(map(plain, new)))), None
+        self._require_one_home(line, route, holders, pairs, new)
+        for was, now, _ in pairs:
+            if now is None:
+                continue
+            if was is None:
+                neighbour = last or next((holders[it.old] for it in pairs if it.old is not None), None)
+                last = self._vacancy(line, route, neighbour, is_after=last is not None)
+            else:
+                last = holders[was]
+            if was is None or old[was] != plain(new[now]) or "\n" in new[now]:
+                self.put(last[-1], route.attribute, new[now])
+        for holder in (holders[it.old] for it in pairs if it.old is not None and it.new is None):
+            self._clear(holder, route.attribute, len(line))
+
+    def _require_one_home(
+        self, line: Line, route: Route, holders: list[Line], pairs: list[Pair], new: list[str]
+    ) -> None:
+        """A cell does not show where the glosses of one sense end, and those of the next begin."""
+        homes = [each[len(line) - 1 + (self.fork(line[-1].name, route) or 0)] for each in holders]
+        passed = 0
+        for was, now, rivals in pairs:
+            around = homes[max(passed - 1, 0) : passed + 1] if was is None else [homes[at] for at in rivals]
+            if now is not None and any(each is not around[0] for each in around):
+                label = self._desk.model.label(around[0].name)
+                message = f"“{new[now][:40]}” could belong to more than one {label}."
+                raise Refusal(f"{message} Make this change in the editor, or where each {label} has a row.")
+            passed += was is not None
+
+    def require_whole(self, depth: int) -> None:
+        """Refuse if the removal of a value has left behind what only went with it. A row is `depth` deep."""
+        hollow, self._hollow = self._hollow, []
+        for line, value in (each for each in hollow if len(each[0]) > depth + 1):
+            is_there = all(any(it is child for it in parent.children) for parent, child in pairwise(line))
+            if is_there and not line[-1].children and (rest := plain(line[-2].text())):
+                label = self._desk.model.label(line[-2].name)
+                message = f"Without “{value[:40]}”, its {label} would have only “{rest[:40]}”."
+                raise Refusal(f"{message} Remove that too, or remove the {label} in the editor.")
 
     def add(self, line: Line, step: Step) -> Line:
         """A new child, where the model allows; failing that, last."""
@@ -173,6 +203,7 @@ class Cells:
         if attribute:
             element.set(attribute, None)
         else:
+            self._hollow.append((line, plain(element.text())))
             element.children = []
         is_void = not attribute or bool(declared and declared.presence is Presence.REQUIRED)
         while len(line) > depth and not line[-1].children and (is_void or not line[-1].attributes):

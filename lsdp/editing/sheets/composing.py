@@ -54,7 +54,10 @@ class Composer:
             if cells and not (is_copy and route.attribute in SERIAL_NAMES):
                 changed[route] = cells
         if line and changed:
-            write_together(self._cells, line, changed, routes)
+            try:
+                write_together(self._cells, line, changed, routes)
+            except Refusal as refusal:
+                raise Refusal(refusal.message, rows[0].place) from None
 
     def _news(self, line: Line | None, was: Line, route: Route, given: list[tuple[Row, list[str]]]) -> list[str] | None:
         """The cells to write, if any."""
@@ -94,7 +97,7 @@ class Composer:
     def _parts(self, tree: Element, base: Element, *, is_new: bool) -> Iterator[tuple[Row, Line | None, Line]]:
         """Each row with the part that it is about, as it is now and as it was."""
         group, steps = self._group, self._columns.part
-        now, then = ({line[-1].key: line for line in _lines([each])} for each in (tree, base))
+        now, then = ({line[-1].key: line for line in each.lines()} for each in (tree, base))
         # Without keys, rows and parts go by their order. A new record may have a blank part already.
         spare = [] if group.key else lines_to([tree], steps)
         unclaimed = [line for line in lines_to([tree], steps) if line[-1].key not in group.parts and group.key]
@@ -118,9 +121,3 @@ class Composer:
     def _differences(self, line: Line, row: Row) -> int:
         routes = (each for each in self._columns.of_part.items() if each[0].attribute not in SERIAL_NAMES)
         return sum(not self._cells.says(line, route, [row.cells[each] for each in at]) for route, at in routes)
-
-
-def _lines(line: Line) -> Iterator[Line]:
-    yield line
-    for child in line[-1].elements():
-        yield from _lines([*line, child])

@@ -34,6 +34,7 @@ from lsdp.store.progress import Progress
 from lsdp.store.words import composed, fold
 
 _BATCH = 200
+_IN_ORDER = "To replace is to write the rows over its senses, in their order."
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,7 @@ def _matches(
         if not (group.key or (record and is_exported)):
             record = record or (by_headword.get(group.headword) if not NAME.fullmatch(group.identifier) else None)
             if record and on_conflict is OnConflict.FAIL:
-                raise Conflict(f"The station already has “{record.title}”.", group.rows[0].place)
+                raise Conflict(f"The station already has “{record.title}”. {_IN_ORDER}", group.rows[0].place)
             record = None if on_conflict is OnConflict.KEEP or (record and record.key in claimed) else record
         claimed |= {record.key} if record else set()
         yield group, record

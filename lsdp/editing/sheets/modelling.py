@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import count
+from itertools import chain, count
 
 from customisation.errors import Place, Refusal
 from customisation.paths import parse_path
@@ -24,6 +24,8 @@ from lsdp.store.words import composed
 
 ROOT, ENTRY, SENSE = "dictionary", "entry", "sense"
 _OF_THE_WORD = (Style.PRONUNCIATION, Style.GRAMMAR, Style.ETYMOLOGY, Style.FORM)
+_HEADWORD = HEADWORD | {"entry", "term"}
+_OF_A_HEADWORD = (None, Style.FORM)
 _MEANINGS = (Style.DEFINITION, Style.TRANSLATION)
 
 
@@ -65,9 +67,9 @@ class SheetModel:
         """The first column of the senses is their meaning, unless another says that it is."""
         styles = {at: _style(self.sheet.header[at]) for at in self.names if self.parts[at] is not Part.HEADWORD}
         senses = self._columns(Part.SENSE)
-        gloss = next(
-            (at for at in styles if styles[at] in _MEANINGS), next((at for at in senses if not styles[at]), None)
-        )
+        plain = (at for at in senses if not styles[at] and (_is_wordy(self.sheet, at) or not self.sheet.rows))
+        before = (at for at in self._columns(Part.ENTRY) if not styles[at] and _is_wordy(self.sheet, at))
+        gloss = next(chain((at for at in styles if styles[at] in _MEANINGS), plain, before), None)
         chosen = Customisation().with_element(ENTRY, record=True, headword=parse_path("headword"))
         chosen = chosen.with_element(SENSE, style=Style.SENSE) if senses else chosen
         if gloss is not None:
@@ -88,6 +90,14 @@ class SheetModel:
             heading: prefixes.get(part, "") + self.names.get(at, "")
             for at, (heading, part) in enumerate(zip(self.sheet.header, self.parts, strict=True))
         }
+
+    @property
+    def notice(self) -> str:
+        own = self.sheet.header[self.parts.index(Part.HEADWORD)]
+        return (
+            f"{self.sheet.name}: The column “{own}” was taken for the headword. For another, add "
+            '--map "COLUMN=headword". If the first row has no names of columns, add --no-header.'
+        )
 
     def groups(self) -> list[Rows]:
         identifier = next(iter(self._columns(Part.ID)), None)
@@ -139,13 +149,13 @@ def _guessed(sheet: Sheet, given: dict[int, Part]) -> list[Part]:
             parts[at] = Part.ID
     if Part.HEADWORD not in parts.values():
         free = [at for at in values if at not in parts]
-        named = (
-            at
-            for at in free
-            if speaks_of(header[at], HEADWORD | {"entry", "term"}) and _style(header[at]) in (None, Style.FORM)
+        wordy = [at for at in free if _is_wordy(sheet, at)]
+        named = (at for at in free if _names_headword(header[at]))
+        hinted = (
+            at for at in wordy if speaks_of(header[at], _HEADWORD - {"form"}) and _style(header[at]) in _OF_A_HEADWORD
         )
-        wordy = (at for at in free if not all(re.fullmatch(r"[\d.,\s-]+", each) for each in values[at]))
-        parts |= dict.fromkeys([*named, *wordy, *free][:1], Part.HEADWORD)
+        full = (at for at in hinted if len(values[at]) >= len(values[wordy[0]]))
+        parts |= dict.fromkeys([*named, *full, *wordy, *free][:1], Part.HEADWORD)
     headword = next((at for at, part in parts.items() if part is Part.HEADWORD), None)
     identifier = next((at for at, part in parts.items() if part is Part.ID), None)
     groups = grouped(sheet.rows, Roles(headword, identifier))
@@ -159,6 +169,18 @@ def _guessed(sheet: Sheet, given: dict[int, Part]) -> list[Part]:
             else Part.SENSE
         )
     return [parts[at] for at in values]
+
+
+def _names_headword(heading: str) -> bool:
+    """A citation form is one, and a plural form is not."""
+    *words, _ = words_of(re.sub(r"\(.*\)", "", heading))
+    if words[1:] and words[-1] == "form":
+        return words[-2] in _HEADWORD | {"base", "basic", "dictionary"}
+    return bool(words) and words[-1] in _HEADWORD and _style(heading) in _OF_A_HEADWORD
+
+
+def _is_wordy(sheet: Sheet, at: int) -> bool:
+    return not all(re.fullmatch(r"[\d.,\s-]*", row.cells[at]) for row in sheet.rows)
 
 
 def _style(heading: str) -> Style | None:

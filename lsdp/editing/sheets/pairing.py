@@ -24,6 +24,7 @@ def write_together(cells: Cells, line: Line, changed: Mapping[Route, list[str]],
         cells.write(line, route, changed[route])
     for each in left_over:
         cells.remove_if_empty(each)
+    cells.require_whole(len(line))
 
 
 class _Bundle:

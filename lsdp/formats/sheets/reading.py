@@ -16,6 +16,7 @@ _SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers
 _ROWS_ABOVE_HEADER = 20
 _ROWS_SAMPLED = 300
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ERRORS = frozenset({"#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#ERROR!"})
 _BREAK = re.compile(r"\r\n?|[\x0b\x0c]")
 
 
@@ -41,7 +42,9 @@ def is_sheet(file: InputFile) -> bool:
     return not file.is_member and (file.suffix in _SUFFIXES or is_text)
 
 
-def read_sheet(file: InputFile, encoding: str | None = None, wanted: str | None = None) -> Sheet:
+def read_sheet(
+    file: InputFile, encoding: str | None = None, wanted: str | None = None, *, has_header: bool = True
+) -> Sheet:
     notices, head = list[str](), file.head(4)
     if head == b"\xd0\xcf\x11\xe0" or file.suffix in (".ods", ".numbers"):
         raise Refusal("This kind of workbook cannot be read. Save it as .xlsx with no password.", Place(file.name))
@@ -50,7 +53,9 @@ def read_sheet(file: InputFile, encoding: str | None = None, wanted: str | None 
     lines = [(number, tidy) for number, cells in read if any(tidy := _tidy(cells, Place(file.name, number)))]
     if not lines:
         raise Refusal("The sheet is empty. Give one with a row of column names, and the words below.", Place(file.name))
-    at = _header_index(lines)
+    if not has_header:
+        lines.insert(0, (0, [""] * max(len(cells) for _, cells in lines)))
+    at = _header_index(lines) if has_header else 0
     (number, names), body = lines[at], lines[at + 1 :]
     if at:
         notices.append(f"{file.name}: Row {number} was taken for the names of the columns, and what is above left out.")
@@ -70,6 +75,9 @@ def _tidy(cells: list[str], place: Place) -> list[str]:
     tidy = [_BREAK.sub("\n", cell).strip().strip("\u200b\ufeff") for cell in cells]
     if found := _CONTROL.search("".join(tidy)):
         raise Refusal(f"This row has the invisible character U+{ord(found[0]):04X}. Remove it.", place)
+    if error := next(filter(_ERRORS.__contains__, tidy), None):
+        message = f"A cell in this row says {error}: a spreadsheet took its text for a formula."
+        raise Refusal(f"{message} Type it again, with an apostrophe first.", place)
     return tidy
 
 

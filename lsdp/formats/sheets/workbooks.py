@@ -38,7 +38,7 @@ def read_workbook(file: InputFile, wanted: str | None, notices: list[str]) -> It
             }
             title = max(filled, key=lambda each: filled[each])
             if any(b"<f" in archive.read(it) for it in archive.namelist() if it.startswith("xl/worksheets/sheet")):
-                _refuse_uncomputed(formulas[title], sheets[title], file.name)
+                _refuse_uncomputed(formulas[title], book[title], file.name)
     except Refusal:
         raise
     except Exception as error:  # A damaged workbook fails in many ways inside openpyxl.
@@ -72,11 +72,14 @@ def _text(cell: Any) -> str:
     return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).replace("\r\n", "\n")
 
 
-def _refuse_uncomputed(sheet: Any, rows: list[Line], name: str) -> None:
-    """Text that begins with - or = is easily taken for a formula, and then shows only an error."""
-    sheet.reset_dimensions()
-    for (number, values), cells in zip(rows, sheet.iter_rows(), strict=False):
-        for value, cell in zip(values, cells, strict=False):
-            if cell.data_type == "f" and value.startswith("#"):
-                message = f"Cell {cell.coordinate} has the formula {cell.value}, which gives {value}."
-                raise Refusal(f"{message} If it is meant as text, type an apostrophe first.", Place(name, number))
+def _refuse_uncomputed(formulas: Any, results: Any, name: str) -> None:
+    """Text that begins with - or = is easily taken for a formula, and then shows an error or nothing."""
+    formulas.reset_dimensions()
+    for rows in zip(formulas.iter_rows(), results.iter_rows(), strict=False):
+        for cell, result in (each for each in zip(*rows, strict=False) if each[0].data_type == "f"):
+            # A result that is empty text has the type of text.
+            if result.data_type == "e" or (result.value is None and result.data_type == "n"):
+                outcome = f"gives {result.value}" if result.value else "has no value"
+                message = f"Cell {cell.coordinate} has the formula {cell.value}, which {outcome}."
+                remedy = "If it is meant as text, type an apostrophe first. Then save the workbook again."
+                raise Refusal(f"{message} {remedy}", Place(name, cell.row))

@@ -38,6 +38,7 @@ class Forecast:
     lost_outside: int = 0
     turned_invalid: set[int] = field(default_factory=set)
     mended: set[int] = field(default_factory=set)
+    still_invalid: int = 0
     # The problems that are new, by what they say: the record of each, or None outside the records.
     problems: dict[str, list[int | None]] = field(default_factory=dict)
 
@@ -64,6 +65,7 @@ def forecast(store: Store, evolution: Evolution, progress: Progress) -> Forecast
     result.rewritten, result.problems = len(trial.records), fresh
     result.turned_invalid = {record for records in fresh.values() for record in records if record} - were_invalid
     result.mended = (were_invalid & trial.records) - stay_invalid
+    result.still_invalid = len(were_invalid - result.mended)
     return result
 
 

@@ -25,7 +25,7 @@ from lsdp.stations.models import Job
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Problem
-from lsdp.store.problems import UNDECLARED
+from lsdp.store.problems import TOO_STRICT, UNDECLARED
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.evolving import UploadForm, amendment_forms, decisions_in
 from lsdp.web.views.jobs import refused_upload, to_job
@@ -57,6 +57,7 @@ def change(request: StationRequest, store: Store) -> HttpResponse:
         "forms": forms,
         "open": next((each for each in forms if each.is_bound), forms[0]),
         "undeclared": store.objects(Problem).filter(code__in=UNDECLARED).count(),
+        "misfits": store.objects(Problem).filter(code__in=TOO_STRICT).count(),
     }
     return render(request, "evolving/change.html", context)
 

@@ -29,6 +29,8 @@ from lsdp.web.access import Request, StationRequest, site_admin_view, station_vi
 from lsdp.web.views.jobs import to_job
 
 _SPECIMENS = 5
+# The fields that say how the file is read.
+_READING = ("encoding", "sheet", "no_header")
 _PARTS = [
     (Part.HEADWORD, "The headword"),
     (Part.ENTRY, "About the whole entry"),
@@ -43,7 +45,7 @@ _MARKS = {TITLE: "The headword", RECORD: "Which record to update", KEY: "Where t
 def new_station(request: Request, key: UUID) -> HttpResponse:
     upload, context = _upload(request, key, None), dict[str, Any]()
     try:
-        context["sheet"] = sheet = _sheet(upload, _given(request, "encoding"), _given(request, "sheet"))
+        context["sheet"] = sheet = _sheet(upload, *(_given(request, each) for each in _READING))
         chosen = _chosen(request, sheet)
         context["columns"] = _rows(sheet, [chosen.get(each, "") for each in sheet.header], _PARTS)
         made = model_of(sheet, chosen)
@@ -73,7 +75,7 @@ def into_station(request: StationRequest, store: Store, key: UUID) -> HttpRespon
     is_same = _given(request, "was") in (element, None)
     context: dict[str, Any] = {"records": store.model.customisation.records}
     try:
-        context["sheet"] = sheet = _sheet(upload, _given(request, "encoding"), _given(request, "sheet"))
+        context["sheet"] = sheet = _sheet(upload, *(_given(request, each) for each in _READING))
         chosen, part = (_chosen(request, sheet), _given(request, "part") or "") if is_same else ({}, "")
         columns = columns_of(desk, sheet, chosen, element, part)
         targets = [str(each or "") for each in columns.targets]
@@ -97,9 +99,9 @@ def _given(request: Request, name: str) -> str | None:
 
 
 @lru_cache(maxsize=2)
-def _sheet(upload: Job, encoding: str | None, wanted: str | None) -> Sheet:
+def _sheet(upload: Job, encoding: str | None, wanted: str | None, no_header: str | None) -> Sheet:
     for file in filter(is_sheet, uploads_of(upload)):
-        return read_sheet(file, encoding or options_of(upload).encoding, wanted)
+        return read_sheet(file, encoding or options_of(upload).encoding, wanted, has_header=not no_header)
     raise Http404
 
 
@@ -135,7 +137,7 @@ def _rows(sheet: Sheet, targets: Sequence[str], options: Sequence[tuple[str, str
 
 
 def _go(request: Request, upload: Job, kind: str, columns: dict[str, Any], **more: str) -> HttpResponse:
-    given = {name: value for name in ("encoding", "sheet") if (value := _given(request, name))}
+    given = {name: value for name in _READING if (value := _given(request, name))}
     title = upload.title if kind == CREATE or upload.kind != CREATE else "Loading the spreadsheet"
     job = Job(kind=kind, title=title, station=upload.station, user=request.user)
     job.arguments = upload.arguments | given | {"columns": columns, **more}
@@ -144,4 +146,4 @@ def _go(request: Request, upload: Job, kind: str, columns: dict[str, Any], **mor
 
 def _page(request: Request, upload: Job, context: dict[str, Any]) -> HttpResponse:
     context |= {"upload": upload, "encoding": _given(request, "encoding"), "wanted": _given(request, "sheet")}
-    return render(request, "sheets/columns.html", context)
+    return render(request, "sheets/columns.html", context | {"no_header": _given(request, "no_header")})

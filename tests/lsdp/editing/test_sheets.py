@@ -1,7 +1,9 @@
 import csv
 import io
+import zipfile
 
 import pytest
+import xlsxwriter
 from openpyxl import Workbook, load_workbook
 
 from lsdp.editing.dumping import DumpRequest, dump_files
@@ -91,10 +93,13 @@ def test_a_sheet_as_people_save_it_makes_the_same_dictionary(site, name, content
         ("w.csv", "word,gloss\na,b\nc,d\ne,one, two\n", "w.csv:4:1: This row has 3 cells"),
         ("w.csv", "word,gloss\n,b\n", "w.csv:2:1: This row has no headword"),
         ("w.csv", "word,gloss\na,\x01\n", "w.csv:2:1: This row has the invisible character U+0001"),
+        ("w.csv", "word,gloss\na,b\n#NAME?,c\n", "w.csv:3:1: A cell in this row says #NAME?"),
+        ("w.xlsx", workbook([["word", "gloss"], ["=kin", "want"]]), "Cell A2 has the formula =kin, which has no value"),
         ("w.csv", "\n\n", "The sheet is empty"),
         ("w.xls", b"\xd0\xcf\x11\xe0....", "Save it as .xlsx"),
         ("w.xlsx", b"PK\x03\x04....", "cannot be read as a workbook"),
     ],
+    ids=lambda each: each if isinstance(each, str) else "bytes",
 )
 def test_a_sheet_that_cannot_be_read_is_refused_with_its_cause(site, name, content, message):
     assert message in site.run("create", "s", site.write(name, content), status=2).err
@@ -298,3 +303,46 @@ def test_rows_for_a_lift_station_get_their_own_headwords_and_no_borrowed_identif
     after = site.dump()
     assert (after.count(">albita<"), after.count("guid=")) == (1, before.count("guid="))
     assert '<grammatical-info value="Cosa"' in after
+
+
+def test_a_removal_that_would_orphan_what_goes_with_it_is_refused(site):
+    site.create(PAIRED, before := lexicon(entry("a", more="<sense>x</sense>" + examples("one=uno", "two=dos"))))
+    said = load(site, [exported(site)[0] | {"ex › q": "two"}], status=2).err
+    assert "e.csv:2:1: Without “one”, its ex would have only “uno”" in said
+    assert site.dump() == before
+
+
+@pytest.mark.parametrize(
+    ("text", "headword", "listed"),
+    [
+        ("Swahili,English,Plural form\nmtu,person,watu\nmaji,water,", "Swahili", {"mtu": "person", "maji": "water"}),
+        ("Swahili,English,2nd form\nmtu,person,watu", "Swahili", {"mtu": "person"}),
+        ("Gloss,Citation form (Swahili)\nperson,mtu\nman,", "Citation form (Swahili)", {"mtu": "person"}),
+        ("Gloss,Word class,Lemma Swahili\nperson,n,mtu", "Lemma Swahili", {"mtu": "person"}),
+        ("No,English,Word\n1,dog,mbwa\n2,hound,mbwa", "Word", {"mbwa": "dog"}),
+        ("No,English,Word\n1,dog,mbwa", "Word", {"mbwa": "dog"}),
+    ],
+)
+def test_the_headword_and_the_gloss_are_guessed_and_the_guess_is_told(site, text, headword, listed):
+    assert f"“{headword}” was taken for the headword" in site.run("create", "s", site.write("w.csv", text)).err
+    assert {it["headword"]: it["gloss"] for it in site.run("search", "s", "--json").json} == listed
+
+
+def test_a_sheet_may_have_no_header(site):
+    site.run("create", "s", site.write("w.csv", "mbwa,dog\npaka,cat,small\n"), "--no-header")
+    site.load("simba,lion\n", "--no-header", "--map", "column A=headword", file="w.csv")
+    found = {it["headword"]: it["gloss"] for it in site.run("search", "s", "--json").json}
+    assert found == {"mbwa": "dog", "paka": "cat", "simba": "lion"}
+
+
+def test_formulas_give_their_results_though_one_is_empty(site):
+    with xlsxwriter.Workbook(made := io.BytesIO()) as book:
+        (sheet := book.add_worksheet()).write_row(0, 0, ["word", "gloss", "note"])
+        sheet.write(1, 0, "a")
+        sheet.write_formula(1, 1, "=UPPER(A2)", value="A")
+        sheet.write_formula(1, 2, '=""', value="EMPTY")
+    with zipfile.ZipFile(made) as old, zipfile.ZipFile(saved := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"<v>EMPTY</v>", b"<v></v>"))
+    site.run("create", "s", site.write("w.xlsx", saved.getvalue()))
+    assert "<headword>a</headword><sense><gloss>A</gloss></sense>" in packed(site.dump())

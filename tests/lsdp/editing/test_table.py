@@ -17,6 +17,9 @@ def document(senses):
         ([["a", "b"], ["c"]], "a | b | c | d", [["a", "b"], ["c", "d"]]),
         ([["a", "b"], ["c"]], "y | z | a | x | b | c", [["y", "z", "a", "x", "b"], ["c"]]),
         ([["a", "b"], ["p | q"]], "A | b | p | q", [["A", "b"], ["p | q"]]),
+        ([["ring", "right"], ["symbol used"]], "ring | sign used", [["ring"], ["sign used"]]),
+        ([["a", "b"], ["symbol used"]], "a | b | sign used | dot", [["a", "b"], ["sign used", "dot"]]),
+        ([["ring", "bell"], ["dot"]], "new | rings | bell | dot", [["new", "rings", "bell"], ["dot"]]),
         ([["one\ntwo"]], "one two!", [["one\ntwo!"]]),
     ],
 )
@@ -26,3 +29,13 @@ def test_a_cell_with_several_values_changes_only_those_that_were_changed(site, a
     given = {"query": "element=entry&col1=sense&col1=b", "row": key, "record": key, "column": 0, "shown": shown}
     assert admin_client.post("/s/s/queries/table/write/", given | {"text": text}).json() == {"cells": [text]}
     assert site.dump() == document(after)
+
+
+@pytest.mark.parametrize("text", ["a | b | new | c", "a | new"])
+def test_a_value_that_could_be_of_two_senses_is_refused(site, admin_client, text):
+    site.create(GLOSSED, before := document([["a", "b"], ["c"]]))
+    key = key_of(site, "e")
+    given = {"query": "element=entry&col1=sense&col1=b", "row": key, "record": key, "column": 0, "shown": "a | b | c"}
+    answer = admin_client.post("/s/s/queries/table/write/", given | {"text": text}).json()
+    assert "“new” could belong to more than one sense" in answer["error"]
+    assert site.dump() == before

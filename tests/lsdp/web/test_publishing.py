@@ -1,6 +1,7 @@
 import pytest
 from lxml import html
 
+from tests.support import needs
 from tests.support.editor import key_of
 from tests.support.samples import DTD, entry, lexicon
 
@@ -111,3 +112,15 @@ def test_the_letter_bar_has_no_letter_of_hidden_entries_alone(published, client)
     assert bar() == ["A", "B"]
     published.load(lexicon(entry("dune")))
     assert bar() == ["A", "B", "D"]
+
+
+def test_a_real_lift_file_prints_each_meaning_once_and_no_deleted_entry(site, admin_client):
+    site.run("create", "s", needs.formats("lift/wesay-biatah/biatah.lift"))
+    text = " ".join(html.fromstring(admin_client.get("/s/s/print/").text).text_content().split())
+    assert text[text.index("aboh") : text.index("abur")].count("childless") == 1
+    assert "<entry>" not in text
+
+
+def test_signs_and_stress_marks_share_one_heading(site, admin_client):
+    site.create(DTD, lexicon(*(entry(f"e{at}", word) for at, word in enumerate(["-at", "ˈpaŋ", "=kin", "pang", "ʔa"]))))
+    assert html.fromstring(admin_client.get("/s/s/print/").text).xpath("//main//h2/text()")[:2] == ["#", "P"]

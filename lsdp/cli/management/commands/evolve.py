@@ -28,7 +28,7 @@ class Command(OpenEndedCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("files", nargs="*", type=Path, metavar="DTD", help="With the files that it includes.")
-        parser.add_argument("--fit", action="store_true", help="In place of a DTD: declare what the data has.")
+        parser.add_argument("--fit", action="store_true", help="In place of a DTD: allow what the data has.")
         parser.add_argument("--to-version", type=int, metavar="N", help="In place of a DTD: go back to this version.")
         repeated = {
             "--rename": ("OLD=NEW", "OLD is element or element/@attribute, and NEW a bare name."),

@@ -253,6 +253,28 @@ def test_extending_to_fit_declares_what_a_load_brought_in_its_place(any_site):
     assert "nothing to extend" in any_site.run("evolve", "s", "--fit", status=2).err
 
 
+def test_a_second_fit_loosens_the_model_and_the_first_says_so(any_site):
+    document = lexicon(entry("a", more="<hw>aa</hw><odd/>"), entry("b", more="<sense><ref>x</ref><hw>y</hw></sense>"))
+    any_site.create(DTD, document)
+    assert "2 records would still have problems" in any_site.run("evolve", "s", "--fit").out
+    assert "still have problems" not in any_site.run("evolve", "s", "--fit").out
+    dtd = any_site.run("schema", "s").out
+    assert "<!ELEMENT entry (hw+, sense*, odd?)>" in dtd
+    assert "to IDREF #IMPLIED" in dtd
+    assert (any_site.dump(), any_site.codes()) == (document, [])
+
+
+@pytest.mark.corpus
+def test_a_model_from_one_lift_file_is_fitted_to_another(site):
+    site.run("create", "s", needs.formats("lift/flex-rwc/RWC.lift"))
+    site.run("load", "s", needs.formats("lift/flex-sena/Sena.lift"), "--on-conflict", "keep")
+    before = site.dump("--document", "Sena.lift")
+    for _ in range(2):
+        site.run("evolve", "s", "--fit")
+    assert set(site.codes()) <= {"reference-dangling", "id-duplicate", "value-malformed"}
+    assert site.dump("--document", "Sena.lift") == before
+
+
 def test_a_misspelt_element_can_be_renamed_into_a_declared_one(site):
     site.create(DTD, lexicon(entry("a", more="<sence>x</sence>")))
     evolve(site, DTD, "--rename", "sence=sense")
