@@ -24,7 +24,7 @@ from lsdp.store.problems import TOO_STRICT, UNDECLARED, Code
 def extended_to_fit(store: Store) -> Dtd:
     """What is undeclared comes first, since to loosen the model may hide real mistakes."""
     if (dtd := _declared(store)) == store.model.dtd and (dtd := _loosened(store)) == store.model.dtd:
-        raise Refusal("The DTD allows all that the data has, so there is nothing to extend.")
+        raise Refusal("Nothing in the data is undeclared, missing or out of place, so there is nothing to extend.")
     return dtd
 
 

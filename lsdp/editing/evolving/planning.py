@@ -147,8 +147,8 @@ def _exposed(store: Store, evolution: Evolution) -> Iterator[str]:
 
 
 def _remaining(found: Forecast) -> list[str]:
-    remedy = "Where the DTD is too strict for the data, extending the model to fit will then loosen it."
-    return [f"{counted(found.still_invalid, 'record')} would still have problems. {remedy}"] * bool(found.still_invalid)
+    remedy = " If the DTD is too strict for the data, extend the model to fit afterwards." * found.is_too_strict
+    return [f"{counted(found.still_invalid, 'record')} would still have problems.{remedy}"] * bool(found.still_invalid)
 
 
 def _losses(found: Forecast) -> Iterator[str]:

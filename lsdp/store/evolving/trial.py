@@ -18,7 +18,7 @@ from lsdp.store.evolving.rewriting import OF_FILES, carried_records
 from lsdp.store.findings import Findings
 from lsdp.store.frames import FrameWriter
 from lsdp.store.models import Document, Identifier, Link, Problem
-from lsdp.store.problems import Code
+from lsdp.store.problems import TOO_STRICT, Code
 from lsdp.store.progress import Progress
 from lsdp.store.records import RecordWriter
 from lsdp.store.references import astray_message, dangling_message, problem_of, repeated_message
@@ -39,6 +39,8 @@ class Forecast:
     turned_invalid: set[int] = field(default_factory=set)
     mended: set[int] = field(default_factory=set)
     still_invalid: int = 0
+    # Whether a looser DTD would take some of their problems away.
+    is_too_strict: bool = False
     # The problems that are new, by what they say: the record of each, or None outside the records.
     problems: dict[str, list[int | None]] = field(default_factory=dict)
 
@@ -66,6 +68,8 @@ def forecast(store: Store, evolution: Evolution, progress: Progress) -> Forecast
     result.turned_invalid = {record for records in fresh.values() for record in records if record} - were_invalid
     result.mended = (were_invalid & trial.records) - stay_invalid
     result.still_invalid = len(were_invalid - result.mended)
+    untouched = {code for record, *_, code in stored if record and record not in trial.records}
+    result.is_too_strict = not {*untouched, *(each.code for each in problems)}.isdisjoint(TOO_STRICT)
     return result
 
 

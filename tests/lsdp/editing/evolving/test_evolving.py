@@ -256,7 +256,7 @@ def test_extending_to_fit_declares_what_a_load_brought_in_its_place(any_site):
 def test_a_second_fit_loosens_the_model_and_the_first_says_so(any_site):
     document = lexicon(entry("a", more="<hw>aa</hw><odd/>"), entry("b", more="<sense><ref>x</ref><hw>y</hw></sense>"))
     any_site.create(DTD, document)
-    assert "2 records would still have problems" in any_site.run("evolve", "s", "--fit").out
+    assert "2 records would still have problems. If the DTD is too strict" in any_site.run("evolve", "s", "--fit").out
     assert "still have problems" not in any_site.run("evolve", "s", "--fit").out
     dtd = any_site.run("schema", "s").out
     assert "<!ELEMENT entry (hw+, sense*, odd?)>" in dtd
