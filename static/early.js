@@ -1,6 +1,8 @@
 // A page can be used before its deferred scripts have arrived. What they should have heard is held, and played to them.
 
 {
+  // The button of an ordinary form needs no script, and so is not kept waiting.
+  const SCRIPTED = "button[type=button], :is(#editor, [data-confirm], [hx-get], [hx-post]) button";
   const held = [];
   const arrival = new AbortController();
 
@@ -21,7 +23,7 @@
   hold("input", again);
   hold("change", again);
   hold("keydown", (event) => (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "s" && again(event));
-  hold("click", (event) => event.target.closest("button") && again(event));
+  hold("click", (event) => event.target.closest(SCRIPTED) && again(event));
 
   // The window hears this after the document, where htmx starts.
   window.addEventListener("DOMContentLoaded", () => {

@@ -12,6 +12,14 @@ QUIET = [
 ]  # fmt: skip
 LSDP = [sys.executable, "-m", "lsdp"]
 
+# Playwright is quicker than any person. With this, its clicks wait for the page's scripts.
+PATIENT = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("* { pointer-events: none !important }");
+  document.adoptedStyleSheets = [sheet];
+  addEventListener("DOMContentLoaded", () => (document.adoptedStyleSheets = []));
+}"""
+
 expect.set_options(timeout=90_000)
 
 
@@ -26,6 +34,7 @@ def browser():
 def page(browser):
     context = browser.new_context(viewport={"width": 1024, "height": 700})
     context.set_default_timeout(90_000)
+    context.add_init_script(PATIENT)
     errors = []
     context.on("weberror", lambda error: errors.append(error.error))
     context.on("console", lambda message: "Content Security Policy" in message.text and errors.append(message.text))

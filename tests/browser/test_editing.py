@@ -148,7 +148,7 @@ def test_what_is_typed_and_saved_before_the_scripts_arrive_is_saved(page, demo, 
     page.route("**/editor/form.js", lambda route: held.append(route), times=1)
     page.reload(wait_until="commit")
     page.get_by_role("textbox", name="example").fill(words)
-    page.keyboard.press("Control+s") if by_key else page.get_by_role("button", name="Save").click()
+    page.keyboard.press("Control+s") if by_key else page.get_by_role("button", name="Save").press("Enter")
     held.pop().fallback()
     expect(page.locator(".status")).to_contain_text("Saved")
     page.get_by_role("link", name="Source").click()

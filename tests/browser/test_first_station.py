@@ -21,6 +21,7 @@ def test_from_an_upload_to_an_entry_a_reference_and_a_dump(page, new_site, tmp_p
     page.get_by_role("button", name="Make the account").click()
 
     page.get_by_role("link", name="New station").first.click()
+    page.wait_for_load_state()
     for file in large(tmp_path, 60_000):
         page.locator("input[type=file]").set_input_files(file)
     page.get_by_role("button", name="Make the station").click()
