@@ -49,19 +49,24 @@ def upgrade(store: Store) -> None:
 
 
 @cache
+def _loader() -> MigrationLoader:
+    return MigrationLoader(None)
+
+
+@cache
 def _migrations() -> list[migrations.Migration]:
-    graph = MigrationLoader(None).graph
+    graph = _loader().graph
     return [graph.nodes[key] for key in sorted(graph.nodes) if key[0] == _APP]
 
 
 @cache
 def _models_after(migration: str) -> list[type[models.Model]]:
-    return list(MigrationLoader(None).project_state((_APP, migration)).apps.get_app_config(_APP).get_models())
+    return list(_loader().project_state((_APP, migration)).apps.get_app_config(_APP).get_models())
 
 
 def _resume(migration: migrations.Migration, connection: BaseDatabaseWrapper) -> None:
     """MariaDB commits each operation by itself, so after a crash some have been done already."""
-    state = MigrationLoader(None).project_state((_APP, migration.name), at_end=False)
+    state = _loader().project_state((_APP, migration.name), at_end=False)
     for operation in migration.operations:
         before = state.clone()
         operation.state_forwards(_APP, state)

@@ -146,9 +146,10 @@ def _exposed(store: Store, evolution: Evolution) -> Iterator[str]:
             yield "So the public pages will be closed. Check what is private, and open them again under Publish."
 
 
-def _remaining(found: Forecast) -> list[str]:
-    remedy = " If the DTD is too strict for the data, extend the model to fit afterwards." * found.is_too_strict
-    return [f"{counted(found.still_invalid, 'record')} would still have problems.{remedy}"] * bool(found.still_invalid)
+def _remaining(found: Forecast) -> Iterator[str]:
+    if found.still_invalid:
+        remedy = " If the DTD is too strict for the data, extend the model to fit afterwards."
+        yield f"{counted(found.still_invalid, 'record')} would still have problems.{remedy * found.is_too_strict}"
 
 
 def _losses(found: Forecast) -> Iterator[str]:

@@ -24,6 +24,7 @@ HEADWORD = _words(
     "headword hw hwd lemma lm orth orthography written writtenform spelling literal lexeme citation form word "
     "mot vedette stichwort lema lx"
 )
+HEADWORD_COLUMN = HEADWORD | {"entry", "term"}
 WEAK_HEADWORD = _words("k key term name naming label title head kanji unit")
 NOT_HEADWORD = _words("id seq number type status date author source lang language code version comment note prop")
 ANNOTATING = _words("trait annotation")

@@ -102,8 +102,8 @@ class Cells:
         self, line: Line, route: Route, holders: list[Line], pairs: list[Pair], new: list[str]
     ) -> None:
         """A cell does not show where the glosses of one sense end, and those of the next begin."""
-        homes = [each[len(line) - 1 + (self.fork(line[-1].name, route) or 0)] for each in holders]
-        passed = 0
+        depth = len(line) - 1 + (self.fork(line[-1].name, route) or 0)
+        homes, passed = [each[depth] for each in holders], 0
         for was, now, rivals in pairs:
             around = homes[max(passed - 1, 0) : passed + 1] if was is None else [homes[at] for at in rivals]
             if now is not None and any(each is not around[0] for each in around):

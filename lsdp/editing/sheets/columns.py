@@ -9,7 +9,7 @@ from functools import cached_property
 from customisation.errors import Place, Refusal
 from customisation.paths import Route, Step, parse_path
 from customisation.toml import suggestion
-from lsdp.editing.guessing.vocabulary import HEADWORD, speaks_of
+from lsdp.editing.guessing.vocabulary import HEADWORD_COLUMN, speaks_of
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.templates import line_to
 from lsdp.editing.sheets.paths import Paths
@@ -104,7 +104,7 @@ def _guess(
     headword = desk.model.customisation.element(paths.element).headword
     unknown = [at for at, heading in enumerate(sheet.header) if targets[at] is None and heading not in chosen]
     if TITLE not in targets and headword and not set(headword.routes) & set(targets):
-        named = [at for at in unknown if speaks_of(sheet.header[at], HEADWORD | {"entry", "term"})]
+        named = [at for at in unknown if speaks_of(sheet.header[at], HEADWORD_COLUMN)]
         for at in named[:1]:
             targets[at] = headword.routes[0]
     for at in (each for each in unknown if targets[each] is None):

@@ -14,7 +14,7 @@ from generator.dtd.amendments import JUST_TEXT
 from generator.dtd.content import Group, Leaf
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType, Presence, Syntax
 from generator.dtd.names import NAME, TOKEN
-from lsdp.editing.guessing.vocabulary import HEADWORD, speaks_of, style_of, words_of
+from lsdp.editing.guessing.vocabulary import HEADWORD_COLUMN, speaks_of, style_of, words_of
 from lsdp.editing.sheets.grouping import Group as Rows
 from lsdp.editing.sheets.grouping import Roles, grouped
 from lsdp.formats.sheets.reading import Row, Sheet
@@ -24,7 +24,6 @@ from lsdp.store.words import composed
 
 ROOT, ENTRY, SENSE = "dictionary", "entry", "sense"
 _OF_THE_WORD = (Style.PRONUNCIATION, Style.GRAMMAR, Style.ETYMOLOGY, Style.FORM)
-_HEADWORD = HEADWORD | {"entry", "term"}
 _OF_A_HEADWORD = (None, Style.FORM)
 _MEANINGS = (Style.DEFINITION, Style.TRANSLATION)
 
@@ -152,7 +151,9 @@ def _guessed(sheet: Sheet, given: dict[int, Part]) -> list[Part]:
         wordy = [at for at in free if _is_wordy(sheet, at)]
         named = (at for at in free if _names_headword(header[at]))
         hinted = (
-            at for at in wordy if speaks_of(header[at], _HEADWORD - {"form"}) and _style(header[at]) in _OF_A_HEADWORD
+            at
+            for at in wordy
+            if speaks_of(header[at], HEADWORD_COLUMN - {"form"}) and _style(header[at]) in _OF_A_HEADWORD
         )
         full = (at for at in hinted if len(values[at]) >= len(values[wordy[0]]))
         parts |= dict.fromkeys([*named, *full, *wordy, *free][:1], Part.HEADWORD)
@@ -175,8 +176,8 @@ def _names_headword(heading: str) -> bool:
     """A citation form is one, and a plural form is not."""
     *words, _ = words_of(re.sub(r"\(.*\)", "", heading))
     if words[1:] and words[-1] == "form":
-        return words[-2] in _HEADWORD | {"base", "basic", "dictionary"}
-    return bool(words) and words[-1] in _HEADWORD and _style(heading) in _OF_A_HEADWORD
+        return words[-2] in HEADWORD_COLUMN | {"base", "basic", "dictionary"}
+    return bool(words) and words[-1] in HEADWORD_COLUMN and _style(heading) in _OF_A_HEADWORD
 
 
 def _is_wordy(sheet: Sheet, at: int) -> bool:

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from string import ascii_uppercase
 
 from customisation.errors import Place, Refusal
 from lsdp.formats.decoding import glimpse
@@ -106,6 +105,6 @@ def _names(names: list[str], used: list[int]) -> list[str]:
 
 
 def _letters(column: int) -> str:
-    """As a spreadsheet names it: A to Z, then AA."""
-    earlier, last = divmod(column, len(ascii_uppercase))
-    return (_letters(earlier - 1) if earlier else "") + ascii_uppercase[last]
+    from openpyxl.utils import get_column_letter  # It is slow to import, and seldom needed.
+
+    return str(get_column_letter(column + 1))

@@ -1,7 +1,6 @@
-"""Reads the rows of an xlsx workbook as text."""
+"""Reads the rows of an xlsx workbook as text. openpyxl is imported late, or every command would be slower to start."""
 
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -15,13 +14,10 @@ from lsdp.formats import limits
 from lsdp.formats.files import InputFile
 from lsdp.formats.sheets.delimited import Line
 
-# How the format spells a character that XML cannot hold.
-_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-
 
 def read_workbook(file: InputFile, wanted: str | None, notices: list[str]) -> Iterator[Line]:
     """The sheet that is wanted, or else the visible one that has most cells filled."""
-    from openpyxl import load_workbook  # It would add a tenth to the time that every command takes to start.
+    from openpyxl import load_workbook
 
     content = b"".join(file.blocks())
     try:
@@ -56,6 +52,8 @@ def _rows(sheet: Any) -> Iterator[Line]:
 
 
 def _text(cell: Any) -> str:
+    from openpyxl.utils.escape import unescape
+
     match value := cell.value:
         case None:
             return ""
@@ -69,7 +67,7 @@ def _text(cell: Any) -> str:
             return value.date().isoformat()
         case date() | time():
             return value.isoformat()
-    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).replace("\r\n", "\n")
+    return str(unescape(str(value))).replace("\r\n", "\n")
 
 
 def _refuse_uncomputed(formulas: Any, results: Any, name: str) -> None:

@@ -1,7 +1,6 @@
 """Inserts many rows. The driver quotes their texts a column at a time, which is far quicker than cell by cell."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain
 from types import NoneType
 from typing import Any
 
@@ -14,22 +13,22 @@ _JOINT = "\uffff"
 
 
 def insert(connection: BaseDatabaseWrapper, table: str, names: Sequence[str], rows: list[Row]) -> None:
-    head = insert_head(connection, table, names)
+    head, columns = insert_head(connection, table, names), list(zip(*rows, strict=True))
+    kinds = [set(map(type, each)) for each in columns]
     with connection.cursor() as cursor:
-        if not set(map(type, chain.from_iterable(rows))) <= {int, bool, str, NoneType}:
+        if not all(each <= {int, bool, str, NoneType} for each in kinds):
             cursor.executemany(f"{head} ({', '.join(['%s'] * len(names))})", rows)
             return
 
         def quote(text: str) -> str:
             return str(connection.connection.string_literal(text.encode()), "utf-8")
 
-        columns = (_literals(each, quote) for each in zip(*rows, strict=True))
-        for portion in _portions(map(",".join, zip(*columns, strict=True))):
+        literals = (_literals(column, own, quote) for column, own in zip(columns, kinds, strict=True))
+        for portion in _portions(map(",".join, zip(*literals, strict=True))):
             cursor.execute(f"{head} ({'),('.join(portion)})")
 
 
-def _literals(column: Sequence[Any], quote: Callable[[str], str]) -> Iterable[str]:
-    kinds = set(map(type, column))
+def _literals(column: Sequence[Any], kinds: set[type], quote: Callable[[str], str]) -> Iterable[str]:
     if kinds == {int}:
         return map(str, column)
     if kinds == {str}:

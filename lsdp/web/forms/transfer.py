@@ -170,11 +170,11 @@ class DumpForm(forms.Form):
         self.documents = list(store.objects(Document).values_list("name", flat=True))
         choices = [("", "All documents"), *((name, name) for name in self.documents)]
         self.fields["document"] = forms.ChoiceField(required=False, choices=choices)
-        own = [(name, each.label) for name, each in modules.formats(store.model).items()]
-        self.omissions = [each.omits for each in modules.formats(store.model).values() if each.omits]
+        own = modules.formats(store.model)
+        self.omissions = [each.omits for each in own.values() if each.omits]
         formats = [
             ("", "As it is stored" if own else "As it came in"),
-            *own,
+            *((name, each.label) for name, each in own.items()),
             ("xml", "XML"),
             ("sgml", "SGML"),
             *_SHEETS,

@@ -145,5 +145,5 @@ def _go(request: Request, upload: Job, kind: str, columns: dict[str, Any], **mor
 
 
 def _page(request: Request, upload: Job, context: dict[str, Any]) -> HttpResponse:
-    context |= {"upload": upload, "encoding": _given(request, "encoding"), "wanted": _given(request, "sheet")}
-    return render(request, "sheets/columns.html", context | {"no_header": _given(request, "no_header")})
+    context |= {"upload": upload, "reading": {name: _given(request, name) for name in _READING}}
+    return render(request, "sheets/columns.html", context)
