@@ -15,13 +15,13 @@ REFERENCE = re.compile(rf"{CHARACTER_PATTERN}|&(?P<entity>{NAME_PATTERN});?")
 # SGML's catch-all for references to entities that are not declared.
 DEFAULT_ENTITY = "#DEFAULT"
 
-_FUNCTIONS = {"RE": "\n", "RS": "", "SPACE": " ", "TAB": "\t"}
+FUNCTIONS = {"RE": "\n", "RS": "", "SPACE": " ", "TAB": "\t"}
 
 
 def character(reference: str) -> str:
     """The character of `&#reference;`."""
-    if reference.upper() in _FUNCTIONS:
-        return _FUNCTIONS[reference.upper()]
+    if reference.upper() in FUNCTIONS:
+        return FUNCTIONS[reference.upper()]
     digits, base = (reference[1:], 16) if reference[0] in "xX" else (reference, 10)
     digits = digits.lstrip("0")
     code = int(digits, base) if 0 < len(digits) < 9 else 0

@@ -13,10 +13,12 @@ from generator.dtd.declarations import (
     Presence,
     Syntax,
 )
+from generator.dtd.names import NOT_IN_XML, SHUNNED_IN_SGML
 
 # General entity references stay live in an entity's text; any other & or % must not come alive.
-_UNSAFE_IN_ENTITY = re.compile(r'[%"\r]|&(?=#)|&(?![^\s&;]+;)')
-_UNSAFE_IN_DEFAULT = re.compile(r'[&<"\t\n\r]')
+_UNSAFE_IN_ENTITY = re.compile(rf'[%"\r{SHUNNED_IN_SGML}]|&(?=#)|&(?![^\s&;]+;)')
+_UNSAFE_IN_DEFAULT = re.compile(rf'[&<"\t\n\r{SHUNNED_IN_SGML}]')
+_CONTROL = re.compile(rf"[{NOT_IN_XML}\x7f-\x9f]")
 
 
 def write_dtd(dtd: Dtd) -> str:
@@ -76,4 +78,6 @@ def _numbered(match: re.Match[str]) -> str:
 
 
 def _comment(text: str) -> str:
+    # A comment cannot hold references, and to a reader of the help a control character says nothing.
+    text = _CONTROL.sub(" ", text)
     return f"<!-- {re.sub('-(?=-)', '- ', text)} -->"

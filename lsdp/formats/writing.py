@@ -1,14 +1,30 @@
 """Writes parts as markup: what XML and SGML have in common."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 
+from customisation.errors import Refusal
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import SPACE
 from lsdp.formats.spans import closed, closed_parts
 from lsdp.formats.tree import Aside, Close, Element, EntityEnd, EntityStart, Flaw, Node, Open, Part, Reference, Written
 
 _PIECES_PER_CHUNK = 2_000
+_QUOTED_LENGTH = 20
+
+
+class Unwritable(Refusal):
+    """The data holds something that the syntax being written cannot express in that place."""
+
+    def __init__(self, found: re.Match[str], holder: str, reason: str) -> None:
+        """`found` is the offending text within its value, and `reason` ends with the remedy."""
+        what = f"the character U+{ord(found[0]):04X}" if len(found[0]) == 1 else f"“{found[0]}”"
+        nearby = found.string[max(0, found.start() - _QUOTED_LENGTH) : found.end() + _QUOTED_LENGTH]
+        nearby = "".join(character if character.isprintable() else "·" for character in nearby)
+        super().__init__(f"{holder} holds {what}, in “{nearby}”. {reason}")
+        # The row keys of the elements round it, by which its record can be found.
+        self.keys: list[int] = []
 
 
 class Writer(ABC):
@@ -28,7 +44,7 @@ class Writer(ABC):
     def escape_text(self, text: str, parent: Element) -> str: ...
 
     @abstractmethod
-    def escape_attribute(self, value: str) -> str: ...
+    def escape_attribute(self, value: str, name: str) -> str: ...
 
     @abstractmethod
     def aside(self, node: Aside) -> str: ...
@@ -90,40 +106,46 @@ class Writer(ABC):
 
     def _element(self, element: Element, margin: str) -> None:
         out, name, children = self._out, element.name, element.children
-        start = self.start_tag(element) if element.attributes else f"<{name}"
-        gap = ""
-        if len(children) > 1 and not self._expands and EntityStart in map(type, children):
-            children = closed(children)
-        if name in self._laid_out:
-            if self._reindents and not any(isinstance(each, str) and each.strip(SPACE) for each in children):
-                children = [each for each in children if not isinstance(each, str)]
-            if _TEXTUAL.isdisjoint(map(type, children)):
-                gap = self._deeper(margin)
-        if not children:
-            out.append(start + self.empty_ending(element))
-            return
-        out.append(start + ">")
-        inner = gap or self._deeper(margin)
-        for child in children if gap else self.protected(element, children):
-            if type(child) is Element:
-                out.append(gap)
-                self._element(child, inner)
-            elif type(child) is str:
-                out.append(self.escape_text(child, element))
-            else:
-                out.append(gap)
-                self._node(child, element, inner)
-        out.append(f"{gap and margin}</{name}>")
+        try:
+            start = self.start_tag(element) if element.attributes else f"<{name}"
+            gap = ""
+            if len(children) > 1 and not self._expands and EntityStart in map(type, children):
+                children = closed(children)
+            if name in self._laid_out:
+                if self._reindents and not any(isinstance(each, str) and each.strip(SPACE) for each in children):
+                    children = [each for each in children if not isinstance(each, str)]
+                if _TEXTUAL.isdisjoint(map(type, children)):
+                    gap = self._deeper(margin)
+            if not children:
+                out.append(start + self.empty_ending(element))
+                return
+            out.append(start + ">")
+            inner = gap or self._deeper(margin)
+            for child in children if gap else self.protected(element, children):
+                if type(child) is Element:
+                    out.append(gap)
+                    self._element(child, inner)
+                elif type(child) is str:
+                    out.append(self.escape_text(child, element))
+                else:
+                    out.append(gap)
+                    self._node(child, element, inner)
+            out.append(f"{gap and margin}</{name}>")
+        except Unwritable as refusal:
+            refusal.keys.append(element.key)
+            raise
 
     def start_tag(self, element: Element) -> str:
         spellings = None if self._expands else element.spellings
         tag = f"<{element.name}"
         for name, value in element.attributes.items():
             if spellings and name in spellings:
-                pieces = spellings[name]
-                value = "".join(self.escape_attribute(it) if isinstance(it, str) else f"&{it.name};" for it in pieces)
+                value = "".join(
+                    self.escape_attribute(piece, name) if isinstance(piece, str) else f"&{piece.name};"
+                    for piece in spellings[name]
+                )
             else:
-                value = self.escape_attribute(value)
+                value = self.escape_attribute(value, name)
             tag += f' {name}="{value}"'
         return tag
 

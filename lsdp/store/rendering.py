@@ -153,5 +153,6 @@ class Renderer:
 
 
 def _escaped(texts: Sequence[str], escape: Callable[[str, Element], str]) -> list[str]:
-    """All at once. U+FFFF is in no document."""
-    return escape("\uffff".join(texts), Element("")).split("\uffff")
+    """All at once, joined by a noncharacter that hardly any document has."""
+    escaped = escape("\ufdef".join(texts), Element("")).split("\ufdef")
+    return escaped if len(escaped) == len(texts) else [escape(text, Element("")) for text in texts]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from customisation.errors import Place, Refusal
 from generator.dtd.conversion import convert
 from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.names import split_tokens
@@ -10,9 +11,10 @@ from generator.dtd.writer import write_dtd
 from lsdp.formats.sgml.writer import SGML_DECLARATION
 from lsdp.formats.tree import Doctype, Element, Open, Part, Verbatim
 from lsdp.formats.writers import WRITERS
-from lsdp.formats.xml.writer import xml_declaration
+from lsdp.formats.writing import Unwritable
+from lsdp.formats.xml.writer import FORBIDDEN, xml_declaration
 from lsdp.store.database import Store
-from lsdp.store.models import Document, Identifier
+from lsdp.store.models import Document, Identifier, Record
 
 
 def as_markup(store: Store, sources: list[Document], parts: Iterable[Part], syntax: Syntax) -> Iterator[str]:
@@ -25,12 +27,19 @@ def as_markup(store: Store, sources: list[Document], parts: Iterable[Part], synt
             parts = _with_exact_references(parts, store)
         parts = with_own_doctype(parts, convert(dtd, syntax), needs_declaration=not dtd.folds_case)
     indent = first.indent if syntax is Syntax.XML else first.indent or ""
-    yield from WRITERS[syntax](dtd, indent, expands=not is_as_written).write(parts)
+    try:
+        yield from WRITERS[syntax](dtd, indent, expands=not is_as_written).write(parts)
+    except Unwritable as refusal:
+        if record := store.objects(Record).filter(key__in=refusal.keys).first():
+            raise Refusal(f"In the record “{record.title}”: {refusal.message}", Place(record.document.name)) from None
+        raise Refusal(refusal.message, Place(first.name) if len(sources) == 1 else None) from None
 
 
 def with_own_doctype(parts: Iterable[Part], dtd: Dtd, *, needs_declaration: bool) -> Iterator[Part]:
     """The whole DTD goes into the internal subset, so that the document stands alone."""
     is_sgml, parts = dtd.syntax is Syntax.SGML, iter(parts)
+    if not is_sgml:
+        _require_xml_characters(dtd)
     if is_sgml and needs_declaration:
         yield Verbatim(SGML_DECLARATION)
     for part in parts:
@@ -42,6 +51,16 @@ def with_own_doctype(parts: Iterable[Part], dtd: Dtd, *, needs_declaration: bool
         if not isinstance(part, Doctype | Verbatim):
             yield part
     yield from parts
+
+
+def _require_xml_characters(dtd: Dtd) -> None:
+    values = {f"The entity &{name};": entity.value for name, entity in dtd.entities.items()}
+    for element in dtd.elements.values():
+        for attribute in element.attributes.values():
+            values[f"The default of {attribute.name} in <{element.name}>"] = attribute.default or ""
+    for holder, value in values.items():
+        if found := FORBIDDEN.search(value):
+            raise Unwritable(found, holder, "XML forbids it. Remove it from the DTD, or dump as SGML.")
 
 
 def _with_exact_references(parts: Iterable[Part], store: Store) -> Iterator[Part]:

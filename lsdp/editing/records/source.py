@@ -10,7 +10,7 @@ from lsdp.formats.bundle import Bundle
 from lsdp.formats.documents import InputDocument
 from lsdp.formats.files import from_text
 from lsdp.formats.tree import Doctype, Element, Flaw, gather
-from lsdp.formats.xml.writer import XmlWriter
+from lsdp.formats.xml.writer import XmlSourceWriter
 
 FILE = "source"
 # An outside DTD is what lets XML use an entity that it does not declare itself.
@@ -18,7 +18,7 @@ _HEAD = '<!DOCTYPE x SYSTEM "x">'
 
 
 def source_of(desk: Desk, element: Element) -> str:
-    return "".join(XmlWriter(desk.model.dtd, "  ", reindents=True).write([element]))
+    return "".join(XmlSourceWriter(desk.model.dtd, "  ", reindents=True).write([element]))
 
 
 def apply_source(desk: Desk, text: str) -> None:

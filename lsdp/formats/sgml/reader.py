@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterator
 
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Content, Dtd, EntityKind
-from generator.dtd.entities import CHARACTER_PATTERN, character
+from generator.dtd.entities import CHARACTER_PATTERN, FUNCTIONS, character
 from generator.dtd.names import NAME_PATTERN
 from lsdp.formats.builder import Builder
 from lsdp.formats.bundle import Candidate
@@ -98,6 +98,9 @@ class _Reader:
                 if not self.cursor.match(_TAG_END):
                     self.cursor.refuse(f"The tag </{token['end']}> is not closed. End it with >.")
                 self._structure.end(token["end"] and self._tags.element_name(token["end"]), place)
+            case "character" if token["character"].upper() in FUNCTIONS:
+                # Unlike a number, the name of a function stands for the function: &#RE; is a line end as any other.
+                self._structure.text(character(token["character"]), place)
             case "character":
                 self._structure.data(character(token["character"]), place)
             case "entity":

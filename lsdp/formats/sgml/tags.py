@@ -14,6 +14,7 @@ _SLASH = re.compile("/")
 _EQUALS = re.compile(r"\s*=\s*")
 _QUOTE = re.compile("[\"']")
 _CLOSING = {quote: re.compile(quote) for quote in "\"'"}
+_SEPARATOR = re.compile(r"[\n\t]|&#(?i:RE|TAB)(?![A-Za-z0-9]);?")
 _UNQUOTED = re.compile(r"[^\s<>\"']+")
 
 
@@ -71,5 +72,5 @@ class TagReader:
     def _value(self, cursor: Cursor) -> list[str | Reference]:
         if quote := cursor.match(_QUOTE):
             literal, _ = cursor.until(_CLOSING[quote[0]], "quotation")
-            return self._expand(literal.replace("\n", " ").replace("\t", " "))
+            return self._expand(_SEPARATOR.sub(" ", literal))
         return [(cursor.match(_UNQUOTED) or cursor.refuse("An attribute needs a value after =. Add one."))[0]]

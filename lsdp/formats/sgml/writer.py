@@ -3,17 +3,21 @@
 import re
 
 from generator.dtd.declarations import Content
+from generator.dtd.names import NAME_PATTERN, SHUNNED_IN_SGML
 from lsdp.formats.tree import Aside, Comment, Element, Instruction, Node, Reference
-from lsdp.formats.writing import Writer
+from lsdp.formats.writing import Unwritable, Writer
 
 # SGML predefines no entities, so delimiters are written by number, and only where they could begin markup.
-_IN_TEXT = re.compile(r"[<&](?![\s\d=])|(?<=\])\]|^\]|\r|\x1a")
-_IN_ATTRIBUTE = re.compile(r'&(?![\s\d=])|["\t\n\r]')
+_IN_TEXT = re.compile(rf"[<&](?![ \t\n0-9=])|(?<=\])\]|^\]|[\r{SHUNNED_IN_SGML}]")
+_IN_ATTRIBUTE = re.compile(rf'&(?![ 0-9=])|["\t\n\r{SHUNNED_IN_SGML}]')
+_SHUNNED = re.compile(f"[{SHUNNED_IN_SGML}]")
+_ENDS_CDATA = re.compile(rf"</(?:{NAME_PATTERN}|>)|\r")
+_NO_REFERENCES = "SGML cannot write that there, where references are not read. Remove it."
 
 # What a document that came as XML needs first: Unicode, names that mind case, and no limits on length.
 SGML_DECLARATION = """<!SGML "ISO 8879:1986 (WWW)"
 CHARSET BASESET "ISO Registration Number 177//CHARSET ISO/IEC 10646-1:1993 UCS-4 with implementation level 3//ESC 2/5 2/15 4/6"
-  DESCSET 0 9 UNUSED 9 2 9 11 2 UNUSED 13 1 13 14 18 UNUSED 32 55264 32 55296 2048 UNUSED 57344 1056768 57344
+  DESCSET 0 1 UNUSED 1 55295 1 55296 2048 UNUSED 57344 1056768 57344
 CAPACITY NONE SCOPE DOCUMENT
 SYNTAX SHUNCHAR NONE
   BASESET "ISO Registration Number 177//CHARSET ISO/IEC 10646-1:1993 UCS-4 with implementation level 3//ESC 2/5 2/15 4/6"
@@ -34,10 +38,13 @@ class SgmlWriter(Writer):
     def escape_text(self, text: str, parent: Element) -> str:
         declared = self.dtd.elements.get(parent.name)
         if declared and declared.content is Content.CDATA:
-            return text
+            holder = f"The CDATA element <{parent.name}>"
+            if found := _ENDS_CDATA.search(text):
+                raise Unwritable(found, holder, _NO_REFERENCES)
+            return self._literal(text, holder)
         return _IN_TEXT.sub(_numbered, text)
 
-    def escape_attribute(self, value: str) -> str:
+    def escape_attribute(self, value: str, name: str) -> str:
         return _IN_ATTRIBUTE.sub(_numbered, value)
 
     def empty_ending(self, element: Element) -> str:
@@ -46,8 +53,21 @@ class SgmlWriter(Writer):
 
     def aside(self, node: Aside) -> str:
         if isinstance(node, Comment):
-            return f"<!--{node.text}-->"
-        return f"<?{node.text.replace('>', '&gt;')}>" if isinstance(node, Instruction) else node.text
+            return f"<!--{self._literal(node.text, 'A comment')}-->"
+        if isinstance(node, Instruction):
+            text = self._literal(node.text, "A processing instruction")
+            return f"<?{text.replace('>', '&gt;')}>"
+        return node.text
+
+    def _literal(self, text: str, holder: str) -> str:
+        """Text in a place where references are not read.
+
+        A document that goes out as it came keeps what it had there, and one that minds case has a declaration that
+        shuns nothing. Any other must keep to the reference concrete syntax.
+        """
+        if self._expands and self.dtd.folds_case and (found := _SHUNNED.search(text)):
+            raise Unwritable(found, holder, _NO_REFERENCES)
+        return text
 
     def protected(self, element: Element, children: list[Node]) -> list[Node]:
         """A reader drops the first and the last line end in an element, so it is given one more to drop."""

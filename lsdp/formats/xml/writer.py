@@ -3,25 +3,36 @@
 import re
 from collections.abc import Iterator
 
-from customisation.errors import Refusal
 from generator.dtd.declarations import Dtd, Syntax
-from generator.dtd.names import NAME
+from generator.dtd.names import NAME, NOT_IN_XML
 from lsdp.formats.tree import Aside, Doctype, Element, Instruction
-from lsdp.formats.writing import Writer
+from lsdp.formats.writing import Unwritable, Writer
 
-_FORBIDDEN = r"\x00-\x08\x0b\x0c\x0e-\x1f"
-_IN_TEXT = re.compile(rf"[&<>\r{_FORBIDDEN}]")
-_IN_ATTRIBUTE = re.compile(rf'[&<"\t\n\r{_FORBIDDEN}]')
+FORBIDDEN = re.compile(f"[{NOT_IN_XML}]")
+_IN_TEXT = re.compile(rf"[&<>\r{NOT_IN_XML}]")
+_IN_ATTRIBUTE = re.compile(rf'[&<"\t\n\r{NOT_IN_XML}]')
 _UNSAFE_HYPHEN = re.compile(r"-(?=-|\Z)")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 
 
 class XmlWriter(Writer):
     def escape_text(self, text: str, parent: Element) -> str:
-        return _IN_TEXT.sub(_escape, text)
+        try:
+            return _IN_TEXT.sub(_escape, text)
+        except KeyError:
+            return _IN_TEXT.sub(lambda found: self._reference(found, f"The text of <{parent.name}>"), text)
 
-    def escape_attribute(self, value: str) -> str:
-        return _IN_ATTRIBUTE.sub(_escape, value)
+    def escape_attribute(self, value: str, name: str) -> str:
+        try:
+            return _IN_ATTRIBUTE.sub(_escape, value)
+        except KeyError:
+            return _IN_ATTRIBUTE.sub(lambda found: self._reference(found, f"The attribute {name}"), value)
+
+    def _reference(self, found: re.Match[str], holder: str) -> str:
+        return _ESCAPES.get(found[0]) or self._forbidden(found, holder)
+
+    def _forbidden(self, found: re.Match[str], holder: str) -> str:
+        raise Unwritable(found, holder, "XML forbids it, even as a reference. Remove it, or dump as SGML.")
 
     def empty_ending(self, element: Element) -> str:
         return "/>"
@@ -31,10 +42,20 @@ class XmlWriter(Writer):
         text = node.text
         if isinstance(node, Doctype):
             return text
+        holder = "A processing instruction" if isinstance(node, Instruction) else "A comment"
+        text = FORBIDDEN.sub(lambda found: self._forbidden(found, holder), text)
         if isinstance(node, Instruction):
+            text = text.replace("?>", "?&gt;")
             target = text.split(maxsplit=1)[0] if text[:1].strip() else ""
             return f"<?{text}?>" if NAME.fullmatch(target) and target.lower() != "xml" else f"<?sgml {text}?>"
         return f"<!--{_UNSAFE_HYPHEN.sub('- ', text)}-->"
+
+
+class XmlSourceWriter(XmlWriter):
+    """Writes XML for a person to edit. A forbidden character is shown as a reference, so that it can be removed."""
+
+    def _forbidden(self, found: re.Match[str], holder: str) -> str:
+        return f"&#{ord(found[0])};"
 
 
 def xml_declaration(standalone: str = "") -> str:
@@ -59,6 +80,5 @@ def indented(root: Element, indent: str) -> str:
 
 
 def _escape(match: re.Match[str]) -> str:
-    if match[0] not in _ESCAPES:
-        raise Refusal(f"The data holds the control character U+{ord(match[0]):04X}, which XML forbids. Dump as SGML.")
+    """Raises KeyError for a character that XML forbids."""
     return _ESCAPES[match[0]]
