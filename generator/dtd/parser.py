@@ -18,7 +18,7 @@ from generator.dtd.declarations import (
 )
 from generator.dtd.entities import DEFAULT_ENTITY
 from generator.dtd.names import NAME, TOKEN
-from generator.dtd.scanner import Resolver, Scanner, Source
+from generator.dtd.scanner import LostText, Resolver, Scanner, Source
 from generator.dtd.statements import AttlistStatement, CommentStatement, ElementStatement, Statement, Statements
 
 _COMMENT = re.compile(r"<!--(.*?)--\s*>|<!>", re.DOTALL)
@@ -34,9 +34,12 @@ _STATUSES = ("INCLUDE", "IGNORE", "TEMP", "CDATA", "RCDATA")
 _BRACKETS = {"STARTTAG": ("<", ">"), "ENDTAG": ("</", ">"), "MS": ("<![", "]]>"), "MD": ("<!", ">")}
 
 
-def parse_statements(sources: Iterable[Source], resolve: Resolver) -> Statements:
-    """Read the sources in turn, as an internal subset is read before the external one."""
-    parser = _Parser(Scanner(resolve))
+def parse_statements(sources: Iterable[Source], resolve: Resolver, *, allows_gaps: bool = False) -> Statements:
+    """Read the sources in turn, as an internal subset is read before the external one.
+
+    With `allows_gaps`, declarations that depend on a file that `resolve` cannot find are left out.
+    """
+    parser = _Parser(Scanner(resolve, allows_gaps=allows_gaps))
     for source in sources:
         parser.read(source)
     return parser.found
@@ -53,7 +56,10 @@ class _Parser:
         scan = self.scanner
         scan.begin(source)
         while True:
-            scan.skip(comments=False)
+            try:
+                scan.skip(comments=False)
+            except LostText:
+                continue
             if scan.at_end():
                 break
             self._statement()
@@ -73,7 +79,10 @@ class _Parser:
             if not (scan.match(_XML_INSTRUCTION) or scan.match(_INSTRUCTION)):
                 scan.refuse("This processing instruction never ends. Close it with ?>.")
         elif scan.take("<!"):
-            self._declaration()
+            try:
+                self._declaration()
+            except LostText:
+                scan.skip_past(">")
         else:
             scan.expected("a declaration, such as <!ELEMENT …>")
 
@@ -88,14 +97,24 @@ class _Parser:
             CommentStatement(comment[1] or "", before.count("\n"), breaks_after, not before.endswith("\n"))
         )
 
-    def _marked_section(self) -> None:
-        scan, ignored = self.scanner, False
-        scan.skip()
-        while not scan.take("["):
-            word = scan.keyword("INCLUDE", "IGNORE", "TEMP") or scan.expected("INCLUDE or IGNORE, and then [")
-            ignored |= word == "IGNORE"
+    def _is_section_ignored(self) -> bool:
+        """Read the status of a marked section, and its opening bracket."""
+        scan = self.scanner
+        words = []
+        try:
             scan.skip()
-        if not ignored:
+            while not scan.take("["):
+                word = scan.keyword("INCLUDE", "IGNORE", "TEMP")
+                words.append(word or scan.expected("INCLUDE or IGNORE, and then ["))
+                scan.skip()
+        except LostText:
+            scan.skip_past("[")
+            return True
+        return "IGNORE" in words
+
+    def _marked_section(self) -> None:
+        scan = self.scanner
+        if not self._is_section_ignored():
             self._open_sections += 1
             return
         depth = 1

@@ -16,6 +16,7 @@ _PARAMETER = re.compile(rf"%({NAME_PATTERN});?")
 _IN_LITERAL = re.compile(rf"{CHARACTER_PATTERN}|%(?P<parameter>{NAME_PATTERN});?")
 _LITERAL = re.compile(r"\"[^\"]*\"|'[^']*'")
 _INLINE_COMMENT = re.compile(r"--(.*?)--", re.DOTALL)
+_UNREAD = re.compile(rf"{_LITERAL.pattern}|{_INLINE_COMMENT.pattern}|[\w.:-]+|.", re.DOTALL)
 _TEXT_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 
 
@@ -36,6 +37,10 @@ class Source:
 Resolver = Callable[[ExternalId, str], Source | None]
 
 
+class LostText(Exception):
+    """A parameter entity's text is unknown, since the file that holds it, or that may declare it, is missing."""
+
+
 @dataclass
 class _Input:
     text: str
@@ -45,7 +50,10 @@ class _Input:
 
 
 class Scanner:
-    def __init__(self, resolve: Resolver) -> None:
+    def __init__(self, resolve: Resolver, *, allows_gaps: bool = False) -> None:
+        """With `allows_gaps`, whatever depends on a missing file raises LostText."""
+        self._allows_gaps = allows_gaps
+        self._has_gap = False
         self.inline_comments: list[str] = []
         self.has_inline_comments = False
         self._resolve = resolve
@@ -109,6 +117,16 @@ class Scanner:
             else:
                 return
 
+    def skip_past(self, ending: str) -> None:
+        """Pass over the rest of a declaration unread, up to and including the character `ending`."""
+        while not self.take(ending):
+            if not self.at_end():
+                self.match(_UNREAD)
+            elif self._outer:
+                self.input = self._outer.pop()
+            else:
+                self.expected(ending)
+
     def name(self, what: str) -> str:
         return (self.match(NAME) or self.expected(what))[0]
 
@@ -154,6 +172,8 @@ class Scanner:
 
     def _text_of(self, name: str, within: tuple[str, ...]) -> _Input:
         if name not in self._parameters:
+            if self._has_gap:
+                raise LostText
             self.refuse(f"The parameter entity %{name}; is not declared. Declare it before its first use.")
         if name in within:
             self.refuse(f"The parameter entity %{name}; contains itself. Break the loop.")
@@ -175,6 +195,9 @@ class Scanner:
             source = self._resolve(external, declared_in)
         except Refusal as refusal:
             raise Refusal(refusal.message, refusal.place or self.place()) from None
+        if source is None and self._allows_gaps:
+            self._has_gap = True
+            raise LostText
         if source is None:
             return _Input("", None, name)
         source = source.without_declaration()

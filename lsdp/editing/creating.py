@@ -112,13 +112,16 @@ def _create_with(dtd: Dtd, new: NewStation, by: Author, progress: Progress) -> t
 
 def _dtd_for(new: NewStation, bundle: Bundle, progress: Progress) -> Dtd:
     try:
-        return read_dtd(bundle)
+        return read_dtd(bundle, needs_all=new.infers)
     except NoDtd as lack:
         if isinstance(lack, MissingDtd) and not new.infers:
             raise
     progress.begin("Working out a DTD", sum(each.text.length for each in bundle.documents))
     dtd = infer_dtd(bundle, progress.advance)
-    bundle.library.texts[f"{new.name}.dtd"] = write_dtd(dtd)
+    # The first of the texts is the main DTD. The others stay, since later documents may include them.
+    main = f"{new.name}.dtd"
+    others = {name: text for name, text in bundle.library.texts.items() if name != main}
+    bundle.library.texts = {main: write_dtd(dtd), **others}
     bundle.library.notices.append("There was no DTD, so one was made from the data. It can be changed at any time.")
     return dtd
 

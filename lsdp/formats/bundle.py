@@ -83,16 +83,19 @@ class Bundle:
 
     def main_dtd(self, first: Candidate | None) -> InputFile | None:
         """The DTD to start from: the one that the user singled out, else the one that the DOCTYPE names."""
-        whole = [file for file in self.dtds if file.suffix == ".dtd" or file.suffix not in DTD_SUFFIXES]
+        doctype = first.prolog.doctype if first else None
+        # What the internal subset includes is a module, and cannot stand in for the DTD that the DOCTYPE names.
+        subset = doctype.subset.text if doctype and doctype.external and doctype.subset else ""
+        dtds = [file for file in self.dtds if not _is_named_in(subset, file)]
+        whole = [file for file in dtds if file.suffix == ".dtd" or file.suffix not in DTD_SUFFIXES]
         given = [file for file in whole if not file.is_member]
         if len(given) == 1:
             return given[0]
-        doctype = first.prolog.doctype if first else None
         if first and doctype and doctype.external and (named := self.library.find(doctype.external, first.name)):
             return named
         if doctype and doctype.subset and not doctype.external:
             return None
-        tops = self._not_included(given or whole or self.dtds)
+        tops = self._not_included(given or whole or dtds)
         if len(tops) > 1:
             names = ", ".join(file.name for file in tops[:8])
             raise Refusal(f"Any of these could be the main DTD: {names}. Give the main one as a file by itself.")
@@ -105,8 +108,12 @@ class Bundle:
         texts = {file: decode(file).read(1 << 26) for file in self.dtds}
 
         def mentions(user: InputFile, used: InputFile) -> bool:
-            return user is not used and bool(re.search(rf"""["'/]{re.escape(used.base_name)}["']""", texts[user]))
+            return user is not used and _is_named_in(texts[user], used)
 
         tops = [file for file in files if not any(mentions(other, file) for other in texts)] or files
         reach = {top: sum(mentions(top, other) for other in texts) for top in tops}
         return [top for top in tops if reach[top] == max(reach.values())]
+
+
+def _is_named_in(declarations: str, file: InputFile) -> bool:
+    return bool(re.search(rf"""["'/]{re.escape(file.base_name)}["']""", declarations))

@@ -61,6 +61,11 @@ class InputDocument(Source):
             return read_sgml(self._file, self.dtd, root, expansion, whole, advance)
         return read_xml(self._file, self._survey, expansion, whole, advance)
 
+    @property
+    def entity_names(self) -> tuple[str, ...]:
+        """The general entities that an XML document refers to."""
+        return self._survey.entities
+
     @cached_property
     def _survey(self) -> Survey:
         try:

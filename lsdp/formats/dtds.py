@@ -6,6 +6,7 @@ from html.entities import html5
 from customisation.errors import Place, Refusal
 from generator.dtd.assembly import assemble
 from generator.dtd.declarations import Dtd, Entity, EntityKind, ExternalId, Syntax
+from generator.dtd.entities import standard_text
 from generator.dtd.parser import parse_statements
 from generator.dtd.scanner import Source
 from generator.dtd.statements import AttlistStatement, ElementStatement, Statements
@@ -16,6 +17,7 @@ from lsdp.formats.library import Library
 from lsdp.formats.prolog import read_prolog
 
 _STANDARD_OWNERS = ("ISO 8879", "ISO 9573", "-//W3C//")
+_INFER = "Or have a DTD made from the data with --infer."
 
 
 class NoDtd(Refusal):
@@ -23,25 +25,31 @@ class NoDtd(Refusal):
 
 
 class MissingDtd(NoDtd):
-    """Their DOCTYPE names a file that would."""
+    """Their DOCTYPE or their DTD names a file that would, and it is missing."""
 
 
-def read_dtd(bundle: Bundle, like: Dtd | None = None) -> Dtd:
+def read_dtd(bundle: Bundle, like: Dtd | None = None, *, needs_all: bool = False) -> Dtd:
     """The internal subset of the first document that has a DOCTYPE, then the main DTD.
 
-    With `like`, it is to take the place of that DTD, and so has its syntax.
+    With `like`, it is to take the place of that DTD, and so has its syntax. Without `needs_all`, an internal
+    subset that declares elements will do when the main DTD is missing.
     """
-    documents = bundle.documents
-    first = next((each for each in documents if each.prolog.doctype), documents[0] if documents else None)
+    first = _leading_document(bundle)
     doctype = first.prolog.doctype if first else None
     main = bundle.main_dtd(first)
-    sources = [doctype.subset] if doctype and doctype.subset else []
-    if main:
-        sources.append(_declarations(main, bundle.library))
-    found = _Includes(bundle.library, strict=True).parse(sources)
+    sources = _sources(bundle, first, main)
+    includes = _Includes(bundle.library, strict=True)
+    try:
+        found = includes.parse(sources)
+    except Refusal as refusal:
+        if includes.lacks_file and like is None and first and first.evident_syntax is not Syntax.SGML:
+            raise MissingDtd(f"{refusal.message} {_INFER}", refusal.place) from None
+        raise
     if not any(isinstance(statement, ElementStatement) for statement in found.sequence):
         raise _no_elements(main, first)
     if doctype and doctype.external and not main:
+        if needs_all and first and first.evident_syntax is not Syntax.SGML and not found.uses_sgml:
+            raise _no_elements(main, first)
         bundle.library.notices.append(f"{doctype.place}: {doctype.external} was not given, so it was left out.")
     evident = first.evident_syntax if first else None
     syntax = Syntax.SGML if found.uses_sgml or evident is Syntax.SGML else Syntax.XML
@@ -56,13 +64,39 @@ def read_dtd(bundle: Bundle, like: Dtd | None = None) -> Dtd:
         raise Refusal(refusal.message, refusal.place or replace(sources[-1].start, line=1)) from None
 
 
+def surviving_entities(bundle: Bundle) -> dict[str, Entity]:
+    """The general entities that can still be read from a DTD of which some files are missing."""
+    first = _leading_document(bundle)
+    sources = _sources(bundle, first, bundle.main_dtd(first))
+    return _Includes(bundle.library, strict=False).parse(sources).entities
+
+
+def standard_entity(name: str) -> Entity | None:
+    """A declaration for a name of the ISO and HTML character sets; None for any other name."""
+    text = standard_text(name)
+    return Entity(name, EntityKind.TEXT, "".join(f"&#{ord(character)};" for character in text)) if text else None
+
+
+def _leading_document(bundle: Bundle) -> Candidate | None:
+    documents = bundle.documents
+    return next((document for document in documents if document.prolog.doctype), documents[0] if documents else None)
+
+
+def _sources(bundle: Bundle, first: Candidate | None, main: InputFile | None) -> list[Source]:
+    doctype = first.prolog.doctype if first else None
+    sources = [doctype.subset] if doctype and doctype.subset else []
+    if main:
+        sources.append(_declarations(main, bundle.library))
+    return sources
+
+
 def with_own_entities(dtd: Dtd, document: Candidate, library: Library) -> Dtd:
     """The station's DTD, with the entities that the document declares put before its own."""
     doctype = document.prolog.doctype
     if not (doctype and doctype.subset):
         return dtd
     found = _Includes(library, strict=False).parse([doctype.subset])
-    if _declares_more(found, dtd):
+    if dtd.elements and _declares_more(found, dtd):
         library.notices.append(
             f"{doctype.place}: The DOCTYPE declares elements or attributes that the station's DTD does not. "
             "Those that are used are kept, and listed as problems."
@@ -77,14 +111,15 @@ class _Includes:
         self._library = library
         self._strict = strict
         self._lacks_standard_set = False
+        self.lacks_file = False
 
     def parse(self, sources: list[Source]) -> Statements:
-        found = parse_statements(sources, self._resolve)
+        found = parse_statements(sources, self._resolve, allows_gaps=not self._strict)
         if self._lacks_standard_set and self._strict:
             self._library.notices.append("The DTD names standard character entities; built-in ones stand in for them.")
             for name in (name[:-1] for name in html5 if name.endswith(";")):
-                numbered = "".join(f"&#{ord(character)};" for character in html5[f"{name};"])
-                found.entities.setdefault(name, Entity(name, EntityKind.TEXT, numbered))
+                if entity := standard_entity(name):
+                    found.entities.setdefault(name, entity)
         return found
 
     def _resolve(self, external: ExternalId, base: str) -> Source | None:
@@ -93,6 +128,7 @@ class _Includes:
         if external.public and external.public.startswith(_STANDARD_OWNERS) and "//ENTITIES " in external.public:
             self._lacks_standard_set = True
         elif self._strict:
+            self.lacks_file = True
             raise Refusal(
                 f"The DTD includes {external}, which is not among the files. "
                 "Put it in the DTD's folder or zip, with a catalog if it has only a public identifier: "

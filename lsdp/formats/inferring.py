@@ -1,20 +1,25 @@
-"""The DTD of an upload that brings none."""
+"""The DTD of an upload that brings none, or only part of one."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from customisation.errors import Place, Refusal
+from customisation.values import listed
 from generator.dtd.declarations import Dtd, Syntax
 from lsdp.formats.bundle import Bundle
 from lsdp.formats.documents import InputDocument
+from lsdp.formats.dtds import standard_entity, surviving_entities
 from lsdp.formats.observing import Observer
 from lsdp.formats.tree import collector_paused
 
 
 def infer_dtd(bundle: Bundle, advance: Callable[[int], None]) -> Dtd:
     """All of every document is read, so that all are valid against it."""
-    observer, dtd = Observer(), Dtd(Syntax.XML, {})
-    for at, file in enumerate(bundle.documents):
+    observer = Observer()
+    entities = surviving_entities(bundle)
+    dtd = Dtd(Syntax.XML, {}, entities)
+    undeclared: set[str] = set()
+    for file in bundle.documents:
         if file.evident_syntax is Syntax.SGML:
             raise Refusal(
                 "This SGML has no DTD, and cannot be read without. Give its DTD with it.", Place(file.name, 1)
@@ -22,5 +27,9 @@ def infer_dtd(bundle: Bundle, advance: Callable[[int], None]) -> Dtd:
         document = InputDocument(file, dtd, bundle.library, Syntax.XML)
         with collector_paused():
             observer.watch(document.parts("", advance=advance))
-        dtd = dtd if at else replace(dtd, entities=document.dtd.entities)
-    return replace(dtd, elements=observer.declarations())
+        undeclared.update(name for name in document.entity_names if name not in document.dtd.entities)
+    standard = {name: entity for name in sorted(undeclared) if (entity := standard_entity(name))}
+    if standard:
+        names = listed([f"&{name};" for name in standard])
+        bundle.library.notices.append(f"No file declares {names}. The standard characters of those names stand in.")
+    return replace(dtd, elements=observer.declarations(), entities=entities | standard)

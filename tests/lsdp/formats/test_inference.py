@@ -72,6 +72,75 @@ def test_a_dtd_that_is_named_and_missing_is_made_only_when_asked_for(site):
     assert site.problems() == []
 
 
+LOST = '<!ENTITY % house SYSTEM "house.dtd"> %house;'
+
+
+def book(subset, external='SYSTEM "book.dtd"', text="&own;"):
+    doctype = f'<!DOCTYPE d {external} [{subset} <!ENTITY own "ours">]>'
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{doctype}\n<d><e>{text}</e><e>b</e></d>\n'
+
+
+@pytest.mark.parametrize("external", ['SYSTEM "book.dtd"', ""])
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "",
+        "%declared-there;",
+        "<!ELEMENT e (%phrase;)*> <!ATTLIST e %global; n CDATA '>'>",
+        '<!ENTITY % more "%phrase; | i"> <!ELEMENT e (%more;)*> <!ENTITY press "%name;">',
+        "<![%draft;[ <!ELEMENT e EMPTY> ]]>",
+        "<!ELEMENT d (x)>",
+    ],
+)
+def test_a_missing_module_is_done_without_only_when_asked_for(site, external, rest):
+    document = book(LOST + rest, external)
+    said = site.create(None, document, status=2).err
+    assert "house.dtd" in said
+    assert "--infer" in said
+    assert "house.dtd was not given" in site.create(None, document, "--infer").err
+    assert (site.problems(), site.dump()) == ([], document)
+    assert "<e>ours</e>" in site.dump("--format", "sgml")
+    site.load(document.replace(">b<", ">c<"))
+    assert site.problems() == []
+
+
+def test_entities_of_a_missing_module_are_kept_and_the_standard_ones_understood(site):
+    document = book(LOST, text="caf&eacute; &press;")
+    assert "No file declares &eacute;." in site.create(None, document, "--infer").err
+    assert site.dump() == document
+    assert "<e>café " in site.dump("--format", "sgml")
+    assert [(problem["code"], "&press;" in problem["message"]) for problem in site.problems()] == [
+        ("entity-undeclared", True)
+    ]
+
+
+def test_the_entities_of_a_dtd_that_lacks_a_module_still_count(site):
+    dtd = f'{LOST} <!ELEMENT d (%entries;)> <!ENTITY press "Our Press">'
+    document = book("", 'SYSTEM "m.dtd"', "&press;")
+    assert "--infer" in site.create(dtd, document, status=2).err
+    site.create(dtd, document, "--infer")
+    assert site.problems() == []
+    assert "<e>Our Press</e>" in site.dump("--format", "sgml")
+
+
+def test_a_module_that_survives_is_not_taken_for_the_missing_dtd(site):
+    module = site.write("house.dtd", '<!ENTITY press "Our Press">')
+    document = book(LOST, text="&press;")
+    assert "--infer" in site.create(None, document, module, status=2).err
+    site.create(None, document, module, "--infer")
+    assert "<e>Our Press</e>" in site.dump("--format", "sgml")
+
+
+def test_inference_replaces_the_few_declarations_beside_a_missing_dtd(site):
+    site.create(None, book("<!ELEMENT i (#PCDATA)>"), "--infer")
+    assert site.problems() == []
+
+
+def test_inference_is_not_offered_for_sgml(site):
+    document = f"<!DOCTYPE d [{LOST}]><d><e>a</d>"
+    assert "--infer" not in site.create(None, document, file="d.sgm", status=2).err
+
+
 @pytest.mark.parametrize(
     ("file", "entries", "headword", "gloss"),
     [

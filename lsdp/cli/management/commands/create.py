@@ -31,7 +31,7 @@ class Command(OpenEndedCommand):
             parser.add_argument(
                 f"--{part}", metavar="STATION", help=f"For a template that needs it: the {label.lower()}."
             )
-        parser.add_argument("--infer", action="store_true", help="Make a DTD even if a DOCTYPE names a missing one.")
+        parser.add_argument("--infer", action="store_true", help="Make a DTD if the named one, or a part, is missing.")
         add_load_options(parser)
 
     def take_rest(self, options: argparse.Namespace, words: list[str]) -> None:
