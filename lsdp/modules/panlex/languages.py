@@ -13,6 +13,8 @@ from lsdp.formats.tree import Element
 UID = re.compile(r"[a-z]{3}-[0-9]{3}")
 _FOR_LOCAL_USE = re.compile(r"q[a-t][a-z]")
 _QUOTES = range(4)
+# The codes of ISO 15924 that stand for several scripts in use together.
+_MIXED_SCRIPTS = {"Jpan": {"Hani", "Hira", "Kana"}, "Kore": {"Hang", "Hani"}}
 
 
 @cache
@@ -66,11 +68,23 @@ def characters(ranges: list[Element]) -> str:
     return " ".join(said)
 
 
+def _script_code(names: str, usual: str) -> str:
+    """The ISO 15924 code for a script or a list of them, of which the usual one is preferred. Empty if unknown."""
+    codes = []
+    for name in re.findall(r"\w[\w -]*", names.replace(" and ", ",")):
+        # ICU takes what is no script for a locale, and raises an error if it is not that either.
+        with suppress(icu.ICUError):
+            codes += [icu.Script(code).getShortName() for code in icu.Script.getCode(name.strip().replace(" ", "_"))]
+    if usual in codes or not _MIXED_SCRIPTS.get(usual, set()).isdisjoint(codes):
+        return usual
+    return next(iter(codes), "")
+
+
 def _exemplars(code: str, script: str) -> Iterator[Element]:
     """ICU answers with a to z for a locale that it does not know, so it is asked only about those that it has."""
     base = icu.Locale.createCanonical(code).getName()
     usual = icu.Locale(base).addLikelySubtags().getScript()
-    wanted = next((icu.Script(each).getShortName() for each in icu.Script.getCode(script)), "") if script else usual
+    wanted = _script_code(script, usual) if script else usual
     locale = base if wanted in (usual, "Hani") else f"{base}_{wanted}"
     if locale not in icu.Locale.getAvailableLocales():
         return

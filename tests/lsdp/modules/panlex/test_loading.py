@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -234,3 +235,18 @@ def test_a_heading_may_be_in_capitals_and_have_a_column_of_remarks_but_no_third_
     assert ("“Remarks” was passed over" in said.err, translated(site, "dog")) == (True, [("perro", 1, 5)])
     wide = site.write("b.csv", "eng-000,spa-000,fra-000\ndog,perro,chien\n")
     assert "more than two columns" in site.run("load", "s", wide, "--format", "pairs", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("script", "locales"),
+    [
+        ("Han, Hiragana, Katakana", ["Jpan"]),
+        ("Hiragana/Katakana", ["Jpan"]),
+        ("no such script", []),
+        ("犬," * 99, []),
+    ],
+)
+def test_the_table_of_languages_may_give_any_text_as_a_script(site, script, locales):
+    table = site.write("langs.txt", f"jpn-000\tjpn\ti\t{script}\t日本語\tjpn-000\n")
+    site.run("create", "s", "--template", "panlex", table, site.write("jpn-000.txt", "犬\n"))
+    assert sorted(set(re.findall(r'locale="(\w+)"', site.dump()))) == locales
