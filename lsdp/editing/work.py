@@ -16,7 +16,7 @@ from lsdp.editing.bulk.operations import read_operation
 from lsdp.editing.bulk.undoing import undo
 from lsdp.editing.creating import NewStation, create_station
 from lsdp.editing.customising import customise
-from lsdp.editing.dumping import DumpRequest, dump_files, is_folder
+from lsdp.editing.dumping import DumpRequest, dump_files, dump_notices, is_folder
 from lsdp.editing.dumping.output import write_file, write_zip
 from lsdp.editing.evolving import planning, proposals
 from lsdp.editing.loading import LoadOptions, load_files
@@ -77,15 +77,17 @@ def _load(job: Job, progress: Progress) -> dict[str, Any]:
 def _dump(job: Job, progress: Progress) -> dict[str, Any]:
     station, _ = _workplace(job)
     job.folder.mkdir(parents=True, exist_ok=True)
+    request = DumpRequest(**job.arguments)
     with opened(station) as store, store.reading():
-        files = dump_files(store, DumpRequest(**job.arguments), station.name, progress)
+        files = dump_files(store, request, station.name, progress)
         is_one = len(files) == 1 and not is_folder(job.arguments.get("format"))
         if is_one:
             write_file(files[0], output_of(job))
         else:
             write_zip(files, output_of(job))
     job_files.share(job, "output")
-    return {"name": files[0].name if is_one else f"{station.name}.zip", "size": output_of(job).stat().st_size}
+    name = files[0].name if is_one else f"{station.name}.zip"
+    return {"name": name, "size": output_of(job).stat().st_size, "notices": dump_notices(request, files)}
 
 
 def _backup(job: Job, progress: Progress) -> dict[str, Any]:

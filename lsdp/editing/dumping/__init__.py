@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from django.conf import settings
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
@@ -97,6 +98,19 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
     )
     file_name = f"{name}-{stem[:60]}.{extract.documents[0].syntax}"
     return [_file(store, file_name, extract.documents, noted(extract.parts), syntax)]
+
+
+def dump_notices(request: DumpRequest, files: Sequence[OutputFile]) -> list[str]:
+    """What a dump has left out, for whoever asked for it. Call it once the files are written."""
+    notices = []
+    own = modules.formats().get(request.format or "")
+    if own and own.omits:
+        notices.append(own.omits)
+    if own and request.management:
+        notices.append(_("This format has no place for statuses, assignees or comments. XML holds them."))
+    for file in files:
+        notices.extend(file.notices)
+    return list(dict.fromkeys(notices))
 
 
 def is_folder(name: str | None) -> bool:

@@ -5,7 +5,7 @@ import secrets
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +16,8 @@ from lsdp.formats.tree import collector_paused
 class OutputFile:
     name: str
     chunks: Iterable[str]
+    # What was left out of it. The list may grow as the file is written.
+    notices: Sequence[str] = field(default=(), kw_only=True)
 
     def write(self, stream: IO[bytes]) -> None:
         with collector_paused():

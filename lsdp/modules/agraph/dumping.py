@@ -29,12 +29,15 @@ def as_textgrids(store: Store, request: DumpRequest) -> list[OutputFile]:
 
 
 def as_elan(store: Store, request: DumpRequest) -> list[OutputFile]:
+    notices: list[str] = []
+
     def chunks(record: Record) -> Iterator[str]:
         graph = Graph.of(read_record(store, record.key))
+        notices.extend(notice for notice in elan.omitted_features(graph) if notice not in notices)
         timeline = timeline_of(store, record, graph)
         yield from elan.write_elan(graph, Timeline.of(read_record(store, timeline.key)) if timeline else None)
 
-    return [OutputFile(f"{name}.eaf", chunks(each)) for name, each in _named(store, request)]
+    return [OutputFile(f"{name}.eaf", chunks(each), notices=notices) for name, each in _named(store, request)]
 
 
 def timeline_of(store: Store, record: Record, graph: Graph) -> Record | None:

@@ -6,6 +6,7 @@ from itertools import count, pairwise
 from pathlib import PurePosixPath
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from generator.dtd.names import NAME
@@ -13,7 +14,9 @@ from lsdp.formats.documents import InputDocument, plain_xml, root_of
 from lsdp.formats.files import from_text
 from lsdp.formats.tree import Element
 from lsdp.formats.xml.writer import indented, xml_declaration
-from lsdp.modules.agraph.graphs import LABEL, PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.graphs import PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.labels import LABEL
+from lsdp.modules.agraph.slot_order import PARENT_TIER
 from lsdp.modules.agraph.times import lanes, seconds, stretches, times_of
 
 ROOT = "ANNOTATION_DOCUMENT"
@@ -43,6 +46,7 @@ def read_elan(document: InputDocument) -> AGSet:
             features = {LABEL: value} | {it: each.attributes[it] for it in each.attributes if it not in _OWN}
             graph.annotations.append(Annotation(identifier, kind, start, end, features))
             elements[identifier] = each
+    graph.metadata = _parent_tiers(root)
     if lost := _anchor_references(graph):
         raise _fault(document, elements[lost.id], "This refers to no annotation that has times. Repair it in ELAN.")
     media = [each.attributes for each in root.walk() if each.name == "MEDIA_DESCRIPTOR"]
@@ -72,12 +76,42 @@ def write_elan(graph: Graph, timeline: Timeline | None) -> Iterator[str]:
     yield f"{xml_declaration()}{indented(root, '    ')}\n"
 
 
+def omitted_features(graph: Graph) -> Iterator[str]:
+    """A notice for each type that has features which an ELAN file cannot hold."""
+    for kind, annotations in graph.tiers.items():
+        labels = set()
+        omitted = set()
+        for annotation in annotations:
+            labels.add(annotation.label_feature)
+            filled = {name for name, value in annotation.features.items() if value}
+            omitted |= filled - {annotation.label_feature, *_KEPT}
+        if omitted:
+            message = _("Annotations of the type %(type)s were written with %(labels)s, and without %(omitted)s.")
+            yield message % {"type": kind, "labels": _listed(labels), "omitted": _listed(omitted)}
+
+
+def _listed(features: set[str]) -> str:
+    return ", ".join(f"“{name}”" for name in sorted(features) if name)
+
+
 def _tiers(root: Element) -> dict[str, Element]:
     """By the type that each becomes."""
     found: dict[str, Element] = {}
     for each in (it for it in root.elements() if it.name == "TIER"):
         found[token(each.attributes.get("TIER_ID", ""), found)] = each
     return found
+
+
+def _parent_tiers(root: Element) -> dict[str, str]:
+    """Metadata that names the parent of each tier whose annotations have time slots, and so do not name their own."""
+    tiers = _tiers(root)
+    kinds = {tier.attributes.get("TIER_ID", ""): kind for kind, tier in tiers.items()}
+    metadata = {}
+    for kind, tier in tiers.items():
+        parent = tier.attributes.get("PARENT_REF")
+        if parent in kinds and any(element.name == "ALIGNABLE_ANNOTATION" for element in tier.walk()):
+            metadata[PARENT_TIER + kind] = kinds[parent]
+    return metadata
 
 
 def _anchor_references(graph: Graph) -> Annotation | None:
@@ -97,7 +131,12 @@ def _anchor_references(graph: Graph) -> Annotation | None:
 
 
 def _chained(children: list[Annotation]) -> list[Annotation]:
-    after = {each.features.get(_PREVIOUS): each for each in children}
+    siblings = {child.id for child in children}
+    after: dict[str | None, Annotation] = {}
+    for child in children:
+        previous = child.features.get(_PREVIOUS)
+        # Some programs chain a parent's first child to the last child of the parent before.
+        after[previous if previous in siblings else None] = child
     chain = [after.pop(None)] if None in after else []
     while chain and chain[-1].id in after:
         chain.append(after.pop(chain[-1].id))
@@ -127,7 +166,7 @@ class _Writing:
             stretches([it for it in annotations if {it.start, it.end} <= self._times.keys()], self._times)
         ):
             holder, tier = tier or self._new_tier(kind), None
-            for start, _, each, runs_backwards in lane:
+            for start, _end, each, runs_backwards in lane:
                 first = self._slot_at(start) if runs_backwards else each.start
                 self._slots |= {first, each.end}
                 holder.children.append(self._element("ALIGNABLE_ANNOTATION", each, (first, each.end)))

@@ -1,14 +1,16 @@
 """Annotation graphs as plain data, and as the elements that a station holds. These classes are public."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 from lsdp.formats.tree import Element
+from lsdp.modules.agraph.labels import LABEL, label_feature, rank_features
 
 NAMESPACES = {"xmlns": "http://www.ldc.upenn.edu/atlas/ag/", "xmlns:xlink": "http://www.w3.org/1999/xlink"}
-LABEL = "label"
+# With a type after it, this names the item of a graph's metadata that says which feature labels that type.
+LABEL_OF = "label of "
 # The feature by which an annotation from ELAN names the one that it depends on.
 PARENT = "ANNOTATION_REF"
 _NAMED = ("MetadataElement", "OtherMetadata")
@@ -46,10 +48,22 @@ class Annotation:
     end: str
     features: dict[str, str] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # The features that may label its type, the likeliest first. Its graph works them out.
+        self.ranking: Sequence[str] = ()
+
     @property
     def label(self) -> str:
-        """The feature of that name, or else the first."""
-        return self.features.get(LABEL, next(iter(self.features.values()), ""))
+        """What it says: the feature `label`, or else the one that holds the content of its type."""
+        return self.features.get(self.label_feature, "")
+
+    @property
+    def label_feature(self) -> str:
+        """The name of the feature that is its label. Empty if it has none."""
+        name = label_feature(self.features, self.ranking)
+        if name or self.ranking:
+            return name
+        return label_feature(self.features, rank_features(self.type, [self.features]))
 
     @classmethod
     def of(cls, element: Element) -> Self:
@@ -72,6 +86,17 @@ class Graph:
     timeline: str | None = None
     type: str | None = None
     metadata: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        identifiers = {part.id for part in self.anchors} | {part.id for part in self.annotations}
+        for kind, annotations in self.tiers.items():
+            if all(LABEL in annotation.features for annotation in annotations):
+                continue
+            ranking = rank_features(kind, [annotation.features for annotation in annotations], identifiers)
+            if chosen := self.metadata.get(LABEL_OF + kind, "").strip():
+                ranking = [chosen]
+            for annotation in annotations:
+                annotation.ranking = ranking
 
     @property
     def tiers(self) -> dict[str, list[Annotation]]:

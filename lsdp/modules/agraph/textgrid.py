@@ -9,8 +9,9 @@ from customisation.errors import Place, Refusal
 from lsdp.formats import limits
 from lsdp.formats.decoding import Text
 from lsdp.formats.lines import CONTROL
-from lsdp.modules.agraph.graphs import LABEL, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
-from lsdp.modules.agraph.times import Stretch, lanes, number, stretches, times_of
+from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.labels import LABEL
+from lsdp.modules.agraph.times import lanes, number, stretches, times_of
 
 INTERVALS, POINTS = "IntervalTier", "TextTier"
 _EXTENT, _TIER = "TextGrid", "TextGrid tier "
@@ -86,7 +87,9 @@ def _tiers(
                 min([first if start is None else start, *(it.start for it in lane[:1])]),
                 max([last if end is None else end, *(it.end for it in lane[-1:])]),
             )
-            others = dict.fromkeys(name for it in lane for name in it.annotation.features if name != _labelling(it))
+            others = dict.fromkeys(
+                name for it in lane for name in it.annotation.features if name != it.annotation.label_feature
+            )
             for feature in (None, *(each for each in others if not (each.isupper() and graph.type == "eaf"))):
                 items = [
                     (it.start, it.end, it.annotation.features.get(feature, "") if feature else it.annotation.label)
@@ -96,10 +99,6 @@ def _tiers(
                 edges = (lane[0].start, lane[-1].end) if own in described and lane and not at else extent
                 name = title + f"-{at + 1}" * bool(at) + f".{feature}" * bool(feature)
                 yield kind, name, extent, _gapless(items, *edges) if kind == INTERVALS else items
-
-
-def _labelling(stretch: Stretch) -> str:
-    return LABEL if LABEL in stretch.annotation.features else next(iter(stretch.annotation.features), "")
 
 
 def _gapless(items: _Items, first: float, last: float) -> _Items:

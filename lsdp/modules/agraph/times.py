@@ -1,12 +1,13 @@
 """The times of a graph in seconds, with a guess for the anchors that have none."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from math import isfinite
 from typing import NamedTuple
 
 from lsdp.modules.agraph.graphs import Anchor, Annotation, Graph
+from lsdp.modules.agraph.interpolation import interpolate
+from lsdp.modules.agraph.slot_order import slot_order
 
 _RATE = re.compile(r"(?i)\s*(\d+\.?\d*)\s*(k?)hz\s*")
 _MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
@@ -38,29 +39,12 @@ def seconds(anchor: Anchor) -> float | None:
 
 
 def times_of(graph: Graph) -> dict[str, float]:
-    """An anchor with no time lies between its nearest neighbours that have one, by the number of arcs to each."""
-    known = {each.id: time for each in graph.anchors if (time := seconds(each)) is not None}
+    """The time of each anchor. One that has none gets a time between those before and after it."""
+    known = {anchor.id: time for anchor in graph.anchors if (time := seconds(anchor)) is not None}
     if len(known) == len(graph.anchors):
         return known
-    onward, back = defaultdict(list), defaultdict(list)
-    for each in graph.annotations:
-        onward[each.start].append(each.end)
-        back[each.end].append(each.start)
-    starts = known or {each.id: 0.0 for each in graph.anchors if each.id not in back}
-    before = _nearest(dict(sorted(starts.items(), key=lambda each: -each[1])), onward)
-    after = _nearest(dict(sorted(known.items(), key=lambda each: each[1])), back)
-
-    def guess(anchor: str) -> float:
-        (early, steps), (late, more) = before.get(anchor, (0.0, 0)), after.get(anchor, (0.0, 0))
-        return (
-            early + (late - early) * steps / (steps + more)
-            if steps and more
-            else late - more
-            if more
-            else early + steps
-        )
-
-    return {each.id: known[each.id] if each.id in known else guess(each.id) for each in graph.anchors}
+    order = slot_order(graph, known) if graph.type == "eaf" else ()
+    return interpolate(graph, known, order)
 
 
 def stretches(annotations: Sequence[Annotation], times: Mapping[str, float]) -> list[Stretch]:
@@ -81,13 +65,4 @@ def lanes(ordered: Sequence[Stretch]) -> list[list[Stretch]]:
         if free is None:
             found.append(free := [])
         free.append(each)
-    return found
-
-
-def _nearest(starts: Mapping[str, float], arcs: Mapping[str, list[str]]) -> dict[str, tuple[float, int]]:
-    found = {anchor: (time, 0) for anchor, time in starts.items()}
-    for anchor in (queue := list(found)):
-        for neighbour in (each for each in arcs.get(anchor, ()) if each not in found):
-            found[neighbour] = (found[anchor][0], found[anchor][1] + 1)
-            queue.append(neighbour)
     return found

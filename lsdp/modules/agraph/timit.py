@@ -8,7 +8,8 @@ from customisation.errors import Place, Refusal
 from lsdp.formats.decoding import Text
 from lsdp.formats.files import InputFile
 from lsdp.formats.lines import numbered_lines
-from lsdp.modules.agraph.graphs import LABEL, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.labels import LABEL
 
 SUFFIXES = (".phn", ".wrd")
 _UNIT = "16kHz"

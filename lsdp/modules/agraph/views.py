@@ -20,7 +20,8 @@ from lsdp.modules.access import module_view
 from lsdp.modules.agraph import table, tiers
 from lsdp.modules.agraph.corpus import corpus_of
 from lsdp.modules.agraph.dumping import timeline_of
-from lsdp.modules.agraph.graphs import LABEL, Graph
+from lsdp.modules.agraph.graphs import Graph
+from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.querying import run_query
 from lsdp.modules.agraph.times import number
 from lsdp.store import media

@@ -4,7 +4,8 @@ import re
 from bisect import bisect_right
 from collections import defaultdict
 
-from lsdp.modules.agraph.graphs import LABEL, PARENT, Graph
+from lsdp.modules.agraph.graphs import PARENT, Graph
+from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.times import Stretch, stretches, times_of
 from lsdp.modules.corpora.index import Stream, Word
 from lsdp.modules.corpora.tokenising import tokenise

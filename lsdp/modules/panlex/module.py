@@ -42,7 +42,12 @@ class PanlexModule(FixedModule):
         loading.WORD_LISTS: "Aligned lists, named as eng-000.txt is",
     }
     formats = {
-        "panlex": Format("PanLex source files, full", partial(source_files, FULL), selects=True),
+        "panlex": Format(
+            "PanLex source files, full",
+            partial(source_files, FULL),
+            selects=True,
+            omits="A source file has no place for the details of its approver or its varieties. XML holds them.",
+        ),
         "panlex-simple": Format(
             "PanLex source files, simple",
             partial(source_files, SIMPLE),

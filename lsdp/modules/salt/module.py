@@ -24,7 +24,13 @@ class SaltModule(FixedModule):
     label = "A corpus of texts (Salt, CoNLL-U or plain text)"
     readers = {loading.SALT: "A SaltXML project", loading.CONLLU: "CoNLL-U", loading.TEXT: "Plain text"}
     formats = {
-        loading.SALT: Format("A SaltXML project", dumping.as_salt, selects=True, is_folder=True),
+        loading.SALT: Format(
+            "A SaltXML project",
+            dumping.as_salt,
+            selects=True,
+            is_folder=True,
+            omits="SaltXML has no place for processing annotations. XML holds them.",
+        ),
         loading.CONLLU: Format(
             "CoNLL-U",
             dumping.as_conllu,

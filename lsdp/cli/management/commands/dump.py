@@ -10,7 +10,7 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.dumping import FORMATS, DumpRequest, dump_files, is_folder
+from lsdp.editing.dumping import FORMATS, DumpRequest, dump_files, dump_notices, is_folder
 from lsdp.editing.dumping.extracts import NothingMatched
 from lsdp.editing.dumping.output import OutputFile, write_file, write_folder, write_zip
 from lsdp.editing.modules import formats
@@ -44,8 +44,8 @@ class Command(StationCommand):
                 return PROBLEMS_FOUND
             is_many = is_folder(options.format) or (options.output or "").endswith(("/", os.sep))
             self._write(files, Path(options.output) if options.output else None, is_folder=is_many)
-        if (own := formats().get(options.format)) and own.omits:
-            self.notice(own.omits)
+        for notice in dump_notices(request, files):
+            self.notice(notice)
         return 0
 
     def _write(self, files: list[OutputFile], output: Path | None, *, is_folder: bool) -> None:
