@@ -4,7 +4,9 @@
 function reportTrouble(status) {
   const isSignedOut = status === 401 || status === 403;
   document.getElementById("signed-out").hidden = !isSignedOut;
-  document.getElementById("trouble").hidden = status === null || isSignedOut;
+  const isTooLarge = status === 413;
+  document.getElementById("too-large").hidden = !isTooLarge;
+  document.getElementById("trouble").hidden = status === null || isSignedOut || isTooLarge;
 }
 
 // What a page asks by itself, now and then, neither raises the alarm nor ends it.

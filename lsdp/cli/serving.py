@@ -17,7 +17,7 @@ from django.db import connection
 from waitress.server import create_server
 
 from customisation.errors import Refusal
-from lsdp.formats.limits import FILE_SIZE
+from lsdp.cli.connections import LimitedChannel
 
 WORKERS = 2
 _EVERYWHERE = ("0.0.0.0", "::")
@@ -44,14 +44,15 @@ def serve(listener: socket.socket, announce: Callable[[str], None], workers: int
     # Uploads are spooled beside the data, since the system's temporary folder may be small.
     (spool := settings.LSDP_HOME / "spool").mkdir(exist_ok=True)
     tempfile.tempdir = str(spool)
-    server = create_server(
+    server: Any = create_server(
         WSGIHandler(),
         sockets=[listener],
         threads=8,
-        max_request_body_size=FILE_SIZE,
+        max_request_body_size=sys.maxsize,  # The channel gives each request a limit of its own.
         ident="LSDP",
         **_proxy_settings(),
     )
+    server.channel_class = LimitedChannel
     with _workers(workers):
         announce(settings.LSDP_PUBLIC_URL.geturl() if settings.LSDP_PUBLIC_URL else f"http://{name}:{port}")
         connection.close()

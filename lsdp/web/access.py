@@ -59,6 +59,7 @@ def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBa
                 except Refusal as refusal:
                     return render(request, "refused.html", {"refusal": refusal}, status=422)
 
+        vars(guarded)["required_role"] = role  # For `body_limit`, which decides before the view is called.
         return guarded
 
     return decorate

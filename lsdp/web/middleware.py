@@ -16,6 +16,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from lsdp.stations.models import Station
 from lsdp.store.engines import current_engine
 from lsdp.store.retrying import patiently
+from lsdp.web.body_limits import SMALL_BODY, body_limit, refusal
 
 Respond = Callable[[HttpRequest], HttpResponseBase]
 logger = logging.getLogger("lsdp.request")
@@ -61,6 +62,23 @@ def content_security(respond: Respond) -> Respond:
         response = respond(request)
         response.headers.setdefault("Content-Security-Policy", _POLICY)
         return response
+
+    return answer
+
+
+def limit_body(respond: Respond) -> Respond:
+    """Refuses a large body unread, unless its sender may upload. It precedes the CSRF check, which reads the body."""
+
+    def answer(request: HttpRequest) -> HttpResponseBase:
+        try:
+            length = int(request.META.get("CONTENT_LENGTH", ""))
+        except ValueError:
+            length = 0  # Django then reads nothing.
+        if length > SMALL_BODY:
+            limit = body_limit(request)
+            if length > limit.size:
+                return refusal(request, limit)
+        return respond(request)
 
     return answer
 
