@@ -43,7 +43,8 @@ class Changes:
         if not keys:
             return
         for key, stored in read_trees(store, keys).items() if self._change.is_watched else ():
-            self._change.allow(stored, next(tree for record, tree in trees.items() if record.key == key))
+            rewritten = next(tree for record, tree in trees.items() if record.key == key)
+            self._change.allow(stored, rewritten, is_edit=action == Action.EDITED)
         history.keep_originals(store, list(trees))
         spots = placing.spots_of(store, {record.key: record.element for record in trees})
         # Only a reader of files can find these, so they are kept for as long as their entity is.

@@ -63,10 +63,13 @@ class Change:
     def is_watched(self) -> bool:
         return bool(self.permit or self.rules)
 
-    def allow(self, old: Element | None, new: Element | None) -> None:
+    def allow(self, old: Element | None, new: Element | None, *, is_edit: bool = False) -> None:
         """`old` is None for a record that is added, and `new` for one that is deleted."""
         if self.permit:
             self.permit.check(old, new)
+        # After the permit, since what follows from an edit needs no right of its own.
+        if self.rules and is_edit and old and new:
+            self.rules.propagate(old, new)
         if self.rules:
             self.rules.admit(old, new)
 

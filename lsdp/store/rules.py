@@ -28,6 +28,9 @@ class Rules:
     def admit(self, old: Element | None, new: Element | None) -> None:
         """Refuse a change to a record. `old` is None for one that is added, and `new` for one that is deleted."""
 
+    def propagate(self, old: Element, new: Element) -> None:
+        """Carry an edit through to the parts of `new` that depend on it, or refuse it. A load is not an edit."""
+
     def complete(self, record: Element) -> None:
         """Set its derived attributes."""
 

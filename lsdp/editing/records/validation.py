@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from customisation.errors import Refusal
 from generator.dtd.completion import faults
 from generator.dtd.declarations import Content
 from generator.dtd.names import NAME_PATTERN
@@ -38,6 +39,10 @@ class Issue:
 
 def new_issues(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) -> list[Issue]:
     """`stored` are the same records as the station has them, less those that are new."""
+    try:
+        trees = _propagated(desk, trees, stored)
+    except Refusal as refusal:
+        return [Issue(trees[0].key, "", refusal.message)]
     own = [tree.key for tree in stored]
     before, after = _problems(desk, stored, own), _problems(desk, trees, own)
     allowed = Counter(map(_signature, before))
@@ -58,6 +63,19 @@ def new_issues(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) 
                 Issue(element.key, "", "SGML cannot hold </ before a letter here. Put a space in it.", element.line)
             )
     return issues + [issue for tree in trees if tree.key < 0 for issue in _lacking_headword(desk, tree)]
+
+
+def _propagated(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) -> Sequence[Element]:
+    """The records as the station's rules will complete them when they are saved."""
+    rules = rules_of(desk.store, desk.by)
+    if rules is None:
+        return trees
+    originals = {tree.key: tree for tree in stored}
+    copies = [tree.copy() for tree in trees]
+    for copy in copies:
+        if copy.key in originals:
+            rules.propagate(originals[copy.key], copy)
+    return copies
 
 
 def _signature(problem: Problem) -> tuple[object, ...]:

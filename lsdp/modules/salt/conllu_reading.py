@@ -149,14 +149,20 @@ def _labels(columns: list[str], *, is_covered: bool) -> Iterator[Element]:
         for each in own.items()
         if each[1] != NOTHING or (each[0] == "form" and not is_covered)
     )
-    for column, written in (each for each in (("feats", feats), ("misc", misc)) if each[1] != NOTHING):
-        pairs = [each.partition("=") for each in written.split("|")]
-        if all(name and sign for name, sign, _ in pairs) and len({name for name, *_ in pairs}) == len(pairs):
-            yield from (label(ANNOTATION, column, name, value) for name, _, value in pairs)
-        else:
-            yield label(ANNOTATION, OWN, column, written)
+    yield from list_labels("feats", feats)
+    yield from list_labels("misc", misc)
     yield from [label(FEATURE, OWN, "head", head)] if head == "0" else []
     yield from [label(FEATURE, OWN, "id", identifier)] if "." in identifier else []
+
+
+def list_labels(column: str, written: str) -> list[Element]:
+    """An annotation for each pair in FEATS or MISC. One that is not just pairs of different names is kept whole."""
+    if written == NOTHING:
+        return []
+    pairs = [pair.partition("=") for pair in written.split("|")]
+    if all(name and sign for name, sign, _ in pairs) and len({name for name, *_ in pairs}) == len(pairs):
+        return [label(ANNOTATION, column, name, value) for name, _, value in pairs]
+    return [label(ANNOTATION, OWN, column, written)]
 
 
 def _comments(lines: list[str]) -> Iterator[Element]:

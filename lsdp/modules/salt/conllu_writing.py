@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 
 from lsdp.formats.tree import Element
-from lsdp.modules.salt import elements
-from lsdp.modules.salt.conllu_reading import DEPENDENCY, NOTHING, OWN, RAW
+from lsdp.modules.salt.conllu_reading import NOTHING, OWN, RAW
 from lsdp.modules.salt.elements import ANNOTATION, FEATURE, META, values
-from lsdp.modules.salt.graphs import Graph, Token, ends_of, is_sentence, key_of
+from lsdp.modules.salt.graphs import Graph, Token, ends_of
+from lsdp.modules.salt.treebank import Treebank, numbered, token_feature
 
 _COLUMNS = ("form", "lemma", "pos", "upos", "xpos", "deprel", "deps", "feats", "misc")
 
 
 def write_conllu(document: Element) -> Iterator[str]:
-    writer = _Writer(graph := Graph(document))
-    spans = [each for each in graph.parts[elements.SPAN] if is_sentence(each)]
-    own = [[graph.tokens[it] for it, _ in graph.below.get(key_of(each), ()) if it in graph.tokens] for each in spans]
-    if spans and sorted(it.key for each in own for it in each) == sorted(graph.tokens):
-        for span, tokens in zip(spans, own, strict=True):
-            yield writer.sentence(list(_comments(span)), tokens)
+    graph = Graph(document)
+    treebank = Treebank(graph)
+    writer = _Writer(treebank)
+    marked = treebank.sentences.values()
+    if marked and sorted(token.key for sentence in marked for token in sentence.tokens) == sorted(graph.tokens):
+        for sentence in marked:
+            yield writer.sentence(list(_comments(sentence.span)), sentence.tokens)
         return
     name = document.attributes.get("name", "")
     sentences = (each.tokens for text in graph.texts for each in graph.sentences(text))
@@ -28,28 +29,17 @@ def write_conllu(document: Element) -> Iterator[str]:
 
 
 class _Writer:
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
-        arcs = (
-            it
-            for it in graph.parts[elements.POINTING]
-            if it.attributes.get("type") == DEPENDENCY or "deprel" in values(it)
-        )
-        self._heads = {ends_of(each)[1]: each for each in arcs}
-        spans = (
-            (graph.below.get(key_of(it)), values(it, FEATURE, OWN).get("token")) for it in graph.parts[elements.SPAN]
-        )
-        self._contractions = {parts[0][0]: (len(parts), columns) for parts, columns in spans if parts and columns}
+    def __init__(self, treebank: Treebank) -> None:
+        self._treebank = treebank
 
     def sentence(self, comments: list[str], tokens: list[Token], *, notes_spaces: bool = False) -> str:
-        empty = {each.key: own for each in tokens if (own := values(each.element, FEATURE, OWN).get("id"))}
-        numbers = {
-            it.key: str(at) for at, it in enumerate((each for each in tokens if each.key not in empty), 1)
-        } | empty
+        numbers = numbered(tokens)
         lines = list(comments)
         for token, following in zip(tokens, [*tokens[1:], None], strict=False):
-            if contraction := self._contractions.get(token.key):
-                lines.append(f"{numbers[token.key]}-{int(numbers[token.key]) + contraction[0] - 1}\t{contraction[1]}")
+            whole = self._treebank.surface_tokens.get(token.key)
+            if whole and whole.words[0].key == token.key and (feature := token_feature(whole.node)):
+                last = numbers.get(whole.words[-1].key, numbers[token.key])
+                lines.append(f"{numbers[token.key]}-{last}\t{feature.attributes['value']}")
             is_joined = bool(notes_spaces and following and following.start == token.end)
             lines.append("\t".join(map(_cell, self._columns(token, numbers, is_joined=is_joined))))
         return "\n".join(lines) + "\n\n"
@@ -63,11 +53,11 @@ class _Writer:
             else:
                 lists.get(namespace, lists["misc"]).append(f"{name}={value}".replace("|", "/"))
         head, deprel = values(token.element, FEATURE, OWN).get("head"), own.get("deprel")
-        if arc := self._heads.get(token.key):
-            source, named = ends_of(arc)[0], values(arc)
+        if arc := self._treebank.arcs.get(token.key):
+            source = ends_of(arc)[0]
             # A head that was never there is written as it was read.
-            head = numbers.get(source) or (None if source in self._graph.nodes else source.partition("w")[2])
-            deprel = named.get("deprel", next(iter(named.values()), None))
+            head = numbers.get(source) or (None if source in self._treebank.graph.nodes else source.partition("w")[2])
+            deprel = self._treebank.deprel(token.key)
         feats, misc = ("|".join(filter(None, [own.get(name), *listed])) or None for name, listed in lists.items())
         first = (numbers[token.key], own.get("form", token.form), own.get("lemma"), own.get("upos", own.get("pos")))
         return [*first, own.get("xpos"), feats, head, deprel, own.get("deps"), misc]

@@ -12,6 +12,7 @@ from lsdp.editing.dumping.output import OutputFile
 from lsdp.formats.tree import Element
 from lsdp.modules.fixed import table
 from lsdp.modules.salt.conllu_writing import write_conllu
+from lsdp.modules.salt.documents import read_document
 from lsdp.modules.salt.elements import CORPUS, DOCUMENT, GRAPH, parent_of
 from lsdp.modules.salt.saltxml import PROJECT_FILE, SUFFIX
 from lsdp.modules.salt.saltxml_writing import write_document, write_project
@@ -40,7 +41,7 @@ def as_salt(store: Store, request: DumpRequest) -> list[OutputFile]:
 
 def as_conllu(store: Store, request: DumpRequest) -> list[OutputFile]:
     def chunks(keys: list[int]) -> Iterator[str]:
-        return (each for key in keys for each in write_conllu(read_record(store, key)))
+        return (each for key in keys for each in write_conllu(read_document(store, key)))
 
     corpora, names = defaultdict[str, list[int]](list), Names()
     for key, identifier in _chosen(store, request).items():

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -81,6 +82,13 @@ class Graph:
         return sorted(
             (self.tokens[it] for it in dict.fromkeys(queue) if it in self.tokens), key=lambda each: each.start
         )
+
+    def insert(self, parts: list[Element], later: Sequence[str]) -> None:
+        """Adds parts before the first whose kind is among `later`."""
+        children = self.element.children
+        places = (at for at, node in enumerate(children) if isinstance(node, Element) and node.name in later)
+        place = next(places, len(children))
+        children[place:place] = parts
 
     def sentences(self, text: str) -> list[Sentence]:
         """As spans mark them; or else as ICU finds them."""

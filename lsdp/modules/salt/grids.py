@@ -9,10 +9,12 @@ from unicodedata import bidirectional
 
 from lsdp.formats.tree import Element
 from lsdp.modules.salt import drawings, elements
+from lsdp.modules.salt.columns import token_column
 from lsdp.modules.salt.drawings import Drawing, Sketcher
 from lsdp.modules.salt.elements import values
 from lsdp.modules.salt.graphs import Graph, is_sentence, key_of, name_of
 from lsdp.modules.salt.passages import Passage, Placed
+from lsdp.modules.salt.treebank import token_feature
 
 HEADINGS = 110
 _NARROWEST, _WIDEST = 34, 190
@@ -88,7 +90,7 @@ def _rows(graph: Graph, covers: dict[str, list[str]], text: str, band: list[Plac
     for span in (it for it in graph.parts[elements.SPAN] if not is_sentence(it)):
         inside = set(covers.get(key_of(span), ()))
         for first, last in _runs([each for each in band if each.token.key in inside]):
-            for heading, lines in (_lines(span) or {"span": [name_of(span)]}).items():
+            for heading, lines in (_lines(span) or _unannotated(span)).items():
                 spans[heading].append(Cell(first, last, lines, key_of(span)))
     for kind, rows in (("labels", own), ("spans", spans)):
         yield from (row for heading, cells in rows.items() for row in _laned(heading, kind, cells, size))
@@ -107,6 +109,12 @@ def _lines(node: Element) -> dict[str, list[str]]:
                 f"{name}={value}" if namespace in _LISTS else value
             )
     return found
+
+
+def _unannotated(span: Element) -> dict[str, list[str]]:
+    if token_feature(span):
+        return {"token": [token_column(span, "form")]}
+    return {"span": [name_of(span)]}
 
 
 def _runs(placed: list[Placed]) -> list[tuple[int, int]]:

@@ -10,6 +10,7 @@ from lsdp.modules.fixed import table
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.constraints import graph_faults, label_faults
 from lsdp.modules.salt.graphs import Graph, key_of
+from lsdp.modules.salt.propagating import propagate
 from lsdp.modules.salt.words import streams_of
 from lsdp.store.attribute_checks import quoted
 from lsdp.store.rules import Fault, Rules
@@ -26,6 +27,9 @@ class SaltRules(Rules):
                 raise Refusal(
                     "This would move the text under its tokens. Correct words under Annotate, which keeps them in step."
                 )
+
+    def propagate(self, old: Element, new: Element) -> None:
+        propagate(old, new)
 
     def complete(self, record: Element) -> None:
         with_forms(record)

@@ -15,11 +15,11 @@ from lsdp.editing.records.amending import amending
 from lsdp.modules.access import module_view
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.annotating import ACTIONS
+from lsdp.modules.salt.documents import read_document
 from lsdp.modules.salt.graphs import Graph
 from lsdp.modules.salt.grids import HEADINGS, grids_of
 from lsdp.modules.salt.passages import passages_of
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.web.access import StationRequest
@@ -49,14 +49,14 @@ def annotate(request: StationRequest, store: Store, key: int) -> HttpResponse:
 
 
 def panel(request: StationRequest, store: Store, record: Record) -> str:
-    passages = passages_of(graph := Graph(read_record(store, record.key)))
+    passages = passages_of(graph := Graph(read_document(store, record.key)))
     context = {"record": record, "grids": grids_of(graph, passages[:_IN_PANEL]), "count": len(passages)}
     return render_to_string("salt/panel.html", context | {"headings": HEADINGS}, request)
 
 
 def _context(request: StationRequest, store: Store, key: int) -> dict[str, Any]:
     record = get_object_or_404(store.objects(Record), key=key, element=elements.DOCUMENT)
-    graph, focus = Graph(read_record(store, key)), request.GET.get("focus", "")
+    graph, focus = Graph(read_document(store, key)), request.GET.get("focus", "")
     passages = passages_of(graph)
     at = next((at for at, each in enumerate(passages) if focus in each.places), 0)
     page = Paginator(passages, _PER_PAGE).get_page(request.GET.get("page") or at // _PER_PAGE + 1)

@@ -1,0 +1,30 @@
+"""Reads a stored document for showing or for CoNLL-U."""
+
+from customisation.errors import Refusal
+from lsdp.formats.tree import Element
+from lsdp.modules.salt.graphs import Graph
+from lsdp.modules.salt.propagating import propagate_columns
+from lsdp.modules.salt.treebank import Treebank
+from lsdp.store import history
+from lsdp.store.assembly import read_record
+from lsdp.store.database import Store
+from lsdp.store.models import Revision
+
+
+def read_document(store: Store, key: int) -> Element:
+    """The document, with all its edits carried through.
+
+    Earlier versions of LSDP stored an edit only where it was made, and such a revision can be restored at any time.
+    Only the document as it was loaded tells those edits from a file that disagreed with itself.
+    """
+    document = read_record(store, key)
+    loaded = history.revisions(store, key).filter(action=Revision.Action.LOADED).first()
+    if loaded is None:
+        return document
+    completed = document.copy()
+    try:
+        propagate_columns(Treebank(Graph(history.tree_of(store, loaded))), completed)
+    except Refusal:
+        # Such as a head that names no word. It stays the annotation that it was stored as.
+        return document
+    return completed
