@@ -8,8 +8,8 @@ from lsdp.store.sql import Sql, joined, sql
 # Each {name} is the table of that element.
 _VIEWS = {
     "ap": """SELECT id_row AS ap, registered AS dt, label AS tt, uri AS ur, isbn AS bn, author AS au, title AS ti,
-        publisher AS pb, year AS yr, CAST(quality AS INTEGER) AS uq, cluster AS ui, note AS ul, licence AS li,
-        claim AS ip, claimant AS co, address AS ad FROM {approver}""",
+        publisher AS pb, year AS yr, CAST(quality AS SIGNED INTEGER) AS uq, cluster AS ui, note AS ul,
+        licence AS li, claim AS ip, claimant AS co, address AS ad FROM {approver}""",
     "lv": """SELECT id_row AS lv, code AS lc, number AS vc, COALESCE(synonymy, 1) AS sy, COALESCE(ambiguity, 1) AS am,
         name AS tt, id AS uid FROM {variety}""",
     "lc": "SELECT DISTINCT code AS lc, codeType AS tp FROM {variety}",

@@ -7,6 +7,7 @@ its words: another database can only be reached by name, and a file only through
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from itertools import pairwise
+from math import ceil
 from time import monotonic
 from typing import Any
 
@@ -15,11 +16,17 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 
 from customisation.errors import Refusal
 from lsdp.store.engines.base import Row, TooSlow
+from lsdp.store.engines.mariadb_errors import code_of
 from lsdp.store.engines.statements import Kind, Token, tokens
 
-_TIMED_OUT, _PATTERN_FAILED = 1969, 1139
+# MariaDB's numbers come first, and then MySQL's. Its regular expressions also have limits of their own.
+_TIMED_OUT = {1969, 3024, 3698, 3699}
+_PATTERN_FAILED = {1139, *range(3685, 3698), 3700, 3887, 3900, 4007}
 _FORBIDDEN_WORDS = {"INTO", "PROCEDURE", "FOR", "LOCK"}
-_FORBIDDEN_FUNCTIONS = {"LOAD_FILE", "GET_LOCK", "DES_ENCRYPT", "DES_DECRYPT", "MASTER_POS_WAIT", "MASTER_GTID_WAIT"}
+_FORBIDDEN_FUNCTIONS = {
+    "LOAD_FILE", "GET_LOCK", "DES_ENCRYPT", "DES_DECRYPT", "MASTER_POS_WAIT", "MASTER_GTID_WAIT",
+    "SOURCE_POS_WAIT", "WAIT_FOR_EXECUTED_GTID_SET",
+}  # fmt: skip
 
 
 @contextmanager
@@ -28,9 +35,16 @@ def limited(connection: BaseDatabaseWrapper, seconds: float) -> Iterator[None]:
 
     def guarded(execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
         left = max(deadline - monotonic(), 0.001)
-        result = execute(f"SET STATEMENT max_statement_time = {left:.3f} FOR {statement}", *arguments)
-        _heed_warnings(connection, seconds)
-        return result
+        if _is_mariadb(connection):
+            result = execute(f"SET STATEMENT max_statement_time = {left:.3f} FOR {statement}", *arguments)
+            _heed_warnings(connection, seconds)
+            return result
+        # MySQL has no SET STATEMENT, and its hint for the same cannot stand before WITH.
+        _limit_session(connection, left)
+        try:
+            return execute(statement, *arguments)
+        finally:
+            _limit_session(connection, 0)
 
     with _explaining(seconds), connection.execute_wrapper(guarded):
         yield
@@ -51,12 +65,26 @@ def console(
         _check(connection, site, tokens(statement))
         with connection.cursor() as setting:
             setting.execute("SET sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES'")
-            setting.execute("SET max_statement_time = %s", [seconds])
             setting.execute("SET SESSION TRANSACTION READ ONLY")
+        _limit_session(connection, seconds)
         # Rows are fetched as they are wanted, so that the row budget bounds memory too.
         cursor = connection.connection.cursor(SSCursor)
         cursor.execute(statement)
         yield [column[0] for column in cursor.description or ()], rows()
+
+
+def _is_mariadb(connection: BaseDatabaseWrapper) -> bool:
+    """The server said so when the connection was made, so this costs no query."""
+    return "mariadb" in connection.connection.get_server_info().lower()
+
+
+def _limit_session(connection: BaseDatabaseWrapper, seconds: float) -> None:
+    """Set the time that each later statement may take. With 0 there is no limit."""
+    with connection.wrap_database_errors, connection.connection.cursor() as cursor:
+        if _is_mariadb(connection):
+            cursor.execute("SET max_statement_time = %s", [seconds])
+        else:
+            cursor.execute("SET max_execution_time = %s", [ceil(seconds * 1000)])
 
 
 @contextmanager
@@ -64,9 +92,9 @@ def _explaining(seconds: float) -> Iterator[None]:
     try:
         yield
     except DatabaseError as error:
-        if error.args[:1] == (_TIMED_OUT,):
+        if code_of(error) in _TIMED_OUT:
             raise TooSlow(seconds) from None
-        if error.args[:1] == (_PATTERN_FAILED,):
+        if code_of(error) in _PATTERN_FAILED:
             raise Refusal(f"The database cannot use this regular expression ({error.args[-1]}). Simplify it.") from None
         raise
 
@@ -75,7 +103,7 @@ def _heed_warnings(connection: BaseDatabaseWrapper, seconds: float) -> None:
     """When PCRE gives up on a value, MariaDB only warns, and takes it for no match."""
     if connection.connection.warning_count():
         codes = {int(code) for _, code, _ in connection.connection.show_warnings()}
-        if codes & {_PATTERN_FAILED, _TIMED_OUT}:
+        if codes & (_PATTERN_FAILED | _TIMED_OUT):
             raise TooSlow(seconds)
 
 
