@@ -25,6 +25,11 @@ class Names:
         return name
 
 
+def is_same_name(one: str, other: str) -> bool:
+    """Whether some engine might take the two for one name."""
+    return _folded(one) == _folded(other)
+
+
 def sql_name(name: str) -> str:
     """MariaDB allows no character beyond the Basic Multilingual Plane in a name."""
     return name if name.isascii() else "".join(f"u{ord(each):X}" if ord(each) > 0xFFFF else each for each in name)

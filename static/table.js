@@ -44,10 +44,10 @@ async function save(cell, text) {
   const shown = stored.get(cell) ?? cell.dataset.saved;
   const answer = text === shown ? {} : await send({ ...row.dataset, column: cell.cellIndex - 1, shown, text });
   cell.className = answer.error ? "is-refused" : "";
-  cell.title = answer.error ?? "";
+  cell.title = answer.error ? `${answer.isUnanswered ? "Perhaps not saved" : "Not saved"}: ${answer.error}` : "";
   if (answer.error) {
     stored.set(cell, answer.now ?? shown);
-    return say(`Not saved: ${answer.error}`, true);
+    return say(cell.title, true);
   }
   cell.dataset.saved = answer.cells?.[cell.cellIndex - 1] ?? shown;
   if (cell.textContent === text && !cell.querySelector("input")) stored.delete(cell);
@@ -64,7 +64,8 @@ async function send(values) {
   try {
     return await (await fetch(form.action, { method: "POST", body })).json();
   } catch {
-    return { error: "The server did not answer, or your sign-in has ended. Press Enter twice to try again." };
+    const error = "The server did not answer, or your sign-in has ended. Press Enter twice to try again.";
+    return { error, isUnanswered: true };
   }
 }
 
@@ -102,7 +103,7 @@ grid.addEventListener("focusin", ({ target }) => {
   if (!target.matches("td")) return;
   grid.querySelector("td[tabindex='0']").tabIndex = -1;
   target.tabIndex = 0;
-  if (target.matches(".is-refused")) say(`Not saved: ${target.title}`, true);
+  if (target.matches(".is-refused")) say(target.title, true);
 });
 
 window.addEventListener("beforeunload", (event) => stored.size && event.preventDefault());

@@ -15,6 +15,7 @@ from django.db import DatabaseError
 from customisation.errors import Refusal
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.stations.site import prepare_site
+from lsdp.store.commits import CommitWatch, Outcome
 from lsdp.store.database import Store
 
 PROBLEMS_FOUND = 1
@@ -26,6 +27,8 @@ class Command(BaseCommand):
     suppressed_base_arguments = {
         "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color", "--force-color",
     }  # fmt: skip
+    # Whether `CommitWatch` sees all that the command changes. If not, a failure says nothing of the outcome.
+    counts_commits = False
 
     def run(self, options: argparse.Namespace) -> int | None:
         """Do the work, and return the exit status if it is not 0."""
@@ -37,22 +40,35 @@ class Command(BaseCommand):
         super().run_from_argv(argv)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        watch = CommitWatch()
         try:
             prepare_site()
             status = self.run(argparse.Namespace(**options))
             self.stdout.flush()
         except KeyboardInterrupt:
-            self.notice("Stopped.")
+            self.notice(self._with_outcome("Stopped.", watch))
             status = _INTERRUPTED
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             status = 0
         except OSError as error:
-            raise Refusal(f"{error.filename or 'A file'} cannot be used: {error.strerror}. Check its folder.") from None
+            message = f"{error.filename or 'A file'} cannot be used: {error.strerror}. Check its folder."
+            raise Refusal(self._with_outcome(message, watch)) from None
         except DatabaseError as error:
-            raise Refusal(f"The database refused: {error.args[-1]}. Nothing was changed.") from None
+            message = f"The database refused: {error.args[-1]}."
+            raise Refusal(f"{message} {watch.outcome.message}" if self.counts_commits else message) from None
+        except Refusal as refusal:
+            if watch.outcome is Outcome.UNCHANGED:
+                raise
+            raise Refusal(self._with_outcome(str(refusal), watch)) from None
         if status:
             sys.exit(status)
+
+    def _with_outcome(self, message: str, watch: CommitWatch) -> str:
+        """People take a failure to have changed nothing, unless they are told otherwise."""
+        if not self.counts_commits or watch.outcome is Outcome.UNCHANGED:
+            return message
+        return f"{message} {watch.outcome.message}"
 
     def notice(self, text: str) -> None:
         self.stderr.write(text, style_func=str)
@@ -63,6 +79,8 @@ class Command(BaseCommand):
 
 class StationCommand(Command):
     """A command whose first argument is a station."""
+
+    counts_commits = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("station", metavar="STATION")

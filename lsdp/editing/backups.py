@@ -13,6 +13,7 @@ from django.db import DataError, IntegrityError
 from django.utils import timezone
 
 from customisation.errors import Place, Refusal
+from generator.model import Model
 from lsdp.editing import modules
 from lsdp.editing.dumping.output import OutputFile, WrittenFile
 from lsdp.stations.catalogue import building, find_station, opened, rebuilding
@@ -47,11 +48,13 @@ def restore(name: str, path: Path, progress: Progress = SILENT, *, title: str = 
         progress.begin("Restoring", sum(each.file_size for each in archive.infolist()))
         if replaces:
             with rebuilding(station := find_station(name)) as store:
-                _fill(station, store, archive, manifest, progress)
+                model = _fill(store, archive, manifest, progress)
+            modules.catalogue(station, model)
         else:
             with building(name, title or manifest["title"]) as (station, store):
                 station.about = str(manifest["about"])
-                _fill(station, store, archive, manifest, progress)
+                model = _fill(store, archive, manifest, progress)
+                modules.catalogue(station, model)
     return station
 
 
@@ -84,9 +87,7 @@ def _write(station: Station, progress: Progress, stream: IO[bytes]) -> None:
         archive.writestr(_MANIFEST, json.dumps(manifest, ensure_ascii=False, indent=1))
 
 
-def _fill(
-    station: Station, store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any], progress: Progress
-) -> None:
+def _fill(store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any], progress: Progress) -> Model:
     names = list(manifest["tables"])
 
     def rows(name: str) -> Iterator[list[Any]]:
@@ -96,8 +97,8 @@ def _fill(
                 progress.advance(sum(map(len, lines)))
 
     copying.fill(store, manifest["format"], names, lambda name: (manifest["tables"][name], rows(name)))
-    modules.catalogue(station, store.model)
     modules.keep_views(store)
+    return store.model
 
 
 @contextmanager

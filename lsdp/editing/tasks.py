@@ -16,7 +16,7 @@ from lsdp.editing.work import work_of
 from lsdp.stations import job_files
 from lsdp.stations.jobs import forget_old_jobs, run_job
 from lsdp.stations.models import Job
-from lsdp.store.retrying import note_commit
+from lsdp.store.commits import note_commit
 
 _LONGEST_FILE_NAME = 200
 

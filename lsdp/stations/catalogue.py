@@ -1,9 +1,11 @@
 """Finds, makes and deletes stations."""
 
+import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from django.db import DatabaseError
 from django.utils import timezone
 from django.utils.text import slugify
 
@@ -11,11 +13,15 @@ from customisation.errors import Refusal
 from customisation.toml import suggestion
 from lsdp.stations import job_files
 from lsdp.stations.models import Station
+from lsdp.store.commits import committing, uncounted
 from lsdp.store.database import Store, open_store
 from lsdp.store.engines import current_engine
 from lsdp.store.engines.base import Engine
+from lsdp.store.engines.held_locks import are_locks_held, require_locks
 from lsdp.store.regrouping import keep_indexes_current
 from lsdp.store.upgrading import upgrade
+
+logger = logging.getLogger(__name__)
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
 
@@ -35,7 +41,8 @@ def opened(station: Station) -> Iterator[Store]:
         upgrade(store)
         if store.state.swap:
             store.settle()
-        keep_indexes_current(store)
+        with uncounted():
+            keep_indexes_current(store)
         yield store
 
 
@@ -69,35 +76,53 @@ def building(name: str, title: str) -> Iterator[tuple[Station, Store]]:
         station = Station.objects.create(name=name, title=title[:200])
         try:
             engine.create(name)
-            with open_store(engine, name) as store:
+            with uncounted(), open_store(engine, name) as store:
                 yield station, store
                 engine.open_to_readers(store.connection)
         except BaseException:
-            _remove(engine, station)
+            _tidy_up(lambda: _remove(engine, station))
             raise
+        require_locks()
         station.is_ready = True
-        station.save()
+        with committing():
+            station.save()
 
 
 @contextmanager
 def rebuilding(station: Station) -> Iterator[Store]:
     """An empty database, which takes the place of the station's if the block succeeds."""
-    engine, old = current_engine(), station.storage or station.name
+    engine = current_engine()
     with _sole_charge(engine, station.name):
+        # Another restore may have ended between the finding of the station and the taking of the lock.
+        old = find_station(station.name).storage or station.name
         new = next(each for each in _storages(station) if each != old)
         engine.drop(new)
         try:
             engine.create(new)
-            with open_store(engine, station.name, new) as store:
+            with uncounted(), open_store(engine, station.name, new) as store:
                 yield store
                 engine.open_to_readers(store.connection)
         except BaseException:
-            engine.drop(new)
+            _tidy_up(lambda: engine.drop(new))
             raise
+        require_locks()
         # Drafts are signed with this moment, and those of the old data must not be laid over the new.
         station.storage, station.created_at = new, timezone.now()
-        station.save()
-        engine.drop(old)
+        with committing():
+            station.save(update_fields=["storage", "created_at"])
+        _tidy_up(lambda: engine.drop(old))
+
+
+def _tidy_up(remove: Callable[[], None]) -> None:
+    """Remove a database that is not in use. If that fails, it must not hide how the work itself ended.
+
+    Without the lock the database may be someone else's by now. What stays is removed by the next work on that name.
+    """
+    try:
+        if are_locks_held():
+            remove()
+    except (DatabaseError, OSError) as error:
+        logger.warning("A database that is not in use could not be removed: %s", error)
 
 
 def _storages(station: Station) -> tuple[str, str]:
@@ -115,7 +140,8 @@ def delete_station(station: Station) -> None:
     if other := next((each for each in tied_to(station.name) if each != station), None):
         raise Refusal(f"The station “{other.name}” depends on this one. Delete that first, or tie it to another.")
     with _sole_charge(engine, station.name):
-        Station.objects.filter(pk=station.pk).update(is_ready=False)
+        with committing():
+            Station.objects.filter(pk=station.pk).update(is_ready=False)
         _remove(engine, station)
 
 

@@ -14,6 +14,7 @@ from django.utils import timezone
 from customisation.errors import Refusal
 from lsdp.stations import job_files
 from lsdp.stations.models import Job
+from lsdp.store.commits import CommitWatch, Outcome
 from lsdp.store.engines import current_engine
 from lsdp.store.progress import Cancelled, Progress
 from lsdp.store.retrying import patiently
@@ -62,7 +63,8 @@ def run_job(job: Job, work: Callable[[Job, Progress], dict[str, Any]]) -> None:
     progress = _JobProgress(job)
     heart = threading.Thread(target=progress.beat, daemon=True)
     heart.start()
-    state, result = Job.State.FAILED, {"error": "The server was stopped. Nothing was changed; try again."}
+    watch = CommitWatch()
+    state, result = Job.State.FAILED, {"error": "The server was stopped during this work."}
     try:
         state, result = Job.State.DONE, patiently(current_engine(), lambda: work(job, progress), _TRIES)
     except Cancelled:
@@ -71,14 +73,24 @@ def run_job(job: Job, work: Callable[[Job, Progress], dict[str, Any]]) -> None:
         result = {"error": str(refusal), "refusal": type(refusal).__name__}
     except Exception as error:
         logger.exception("Job %s failed", job.pk)
-        result = {"error": f"The work broke off ({error}). Nothing was changed. The server's log has the details."}
+        result = {"error": f"The work broke off ({error}). The server's log has the details."}
         if is_disk_full(error):
             result = {"error": "The server's disk is full, or cannot be written. Have an admin free some space."}
     finally:
         progress.over.set()
         heart.join()
+        if state != Job.State.DONE:
+            result = _with_outcome(result, watch.outcome)
         jobs.update(state=state, result=result)
         logger.info("Job %s (%s) by %s: %s %s", job.pk, job.kind, job.user.username, state, result.get("error", ""))
+
+
+def _with_outcome(result: dict[str, Any], outcome: Outcome) -> dict[str, Any]:
+    """The result of a job that stopped early, saying what became of the data."""
+    if outcome is Outcome.UNCHANGED:
+        return result | {"outcome": outcome}
+    cause = result.get("error", "The work was cancelled.")
+    return result | {"outcome": outcome, "error": f"{cause} {outcome.message}"}
 
 
 def is_disk_full(error: BaseException) -> bool:
@@ -97,7 +109,9 @@ def fail_silent_jobs() -> None:
     """A job whose worker was killed cannot say so itself."""
     silent = Job.objects.filter(state=Job.State.RUNNING, alive_at__lt=timezone.now() - _SILENCE)
     if silent.exists():
-        silent.update(state=Job.State.FAILED, result={"error": "The server stopped before this was done. Try again."})
+        # It may have been killed just after its commit.
+        result = _with_outcome({"error": "The server stopped during this work."}, Outcome.UNKNOWN)
+        silent.update(state=Job.State.FAILED, result=result)
 
 
 def forget_old_jobs() -> None:

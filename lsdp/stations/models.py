@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import models
 
 from lsdp.store.access import Role
+from lsdp.store.commits import Outcome
 
 
 class Station(models.Model):
@@ -103,6 +104,11 @@ class Job(models.Model):
     @property
     def is_over(self) -> bool:
         return self.state not in (self.State.WAITING, self.State.RUNNING)
+
+    @property
+    def changed_nothing(self) -> bool:
+        """For a job that failed or was cancelled: whether it is certain that none of its work was saved."""
+        return bool(self.result.get("outcome", Outcome.UNCHANGED) == Outcome.UNCHANGED)
 
     @property
     def folder(self) -> Path:

@@ -23,10 +23,12 @@ from generator.model import Model
 from generator.tables import schema_from_json
 from lsdp.formats.tree import Element
 from lsdp.store.access import Author, Role
+from lsdp.store.commits import begin_commit, end_commit
 from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row
+from lsdp.store.engines.held_locks import require_locks
 from lsdp.store.models import CustomRole, ModelVersion, Receipt, State, Usage
 from lsdp.store.permits import Permit
-from lsdp.store.retrying import note_commit, patiently
+from lsdp.store.retrying import patiently
 from lsdp.store.routers import STATION_ALIAS_PREFIX
 from lsdp.store.rules import Rules, rules_of
 from lsdp.store.sql import Sql, among, sql
@@ -38,7 +40,7 @@ _RECEIPTS_KEPT = 2_000
 _models: OrderedDict[str, Model] = OrderedDict()
 _models_lock = Lock()
 _aliases = count()
-_BUSY = "A long change to this station, such as a load, is under way, so nothing was saved. Try again shortly."
+_BUSY = "A long change to this station, such as a load, is under way, so this was not saved. Try again shortly."
 
 
 class Busy(Refusal):
@@ -166,10 +168,12 @@ class Store:
         by.require(needs)
         seen: Model | None = self.__dict__.get("model")
         receipt: Receipt | None = None
+        is_outermost = not self.connection.in_atomic_block
+        is_committing = False
         try:
             with self._transaction(self._wait_for_turn):
                 if seen and seen.version != self.state.model_version and seen.dtd != self.model.dtd:
-                    raise Busy("The model has just been changed, so nothing was saved. Try again.")
+                    raise Busy("The model has just been changed, so this was not saved. Try again.")
                 change = Change(
                     self.state.change, by, self.state.next_key, self.state.model_version, self.permit_of(by)
                 )
@@ -180,14 +184,20 @@ class Store:
                 self.objects(State).update(next_key=change.next_key)
                 receipt = self._receipt(change) if self.engine.is_server and not change.is_trial else None
                 transaction.set_rollback(change.is_trial, using=self.connection.alias)
+                if is_outermost and not change.is_trial:
+                    require_locks()
+                    is_committing = True
+                    begin_commit()
         except DatabaseError as error:
-            if not (
-                receipt and self.engine.is_transient(error) and patiently(self.engine, partial(self._holds, receipt))
-            ):
+            if not is_committing:
+                raise
+            if not self._was_committed(receipt, error):
+                end_commit(is_made=False)
                 raise
         finally:
             self.refresh()
-        note_commit()
+        if is_committing:
+            end_commit(is_made=True)
 
     def refresh(self) -> None:
         for name in ("state", "usage", "model"):
@@ -221,6 +231,12 @@ class Store:
         if not change.number % _RECEIPTS_KEPT:
             self.objects(Receipt).filter(change__lt=change.number - _RECEIPTS_KEPT).delete()
         return self.objects(Receipt).create(change=change.number, token=secrets.token_hex(16))
+
+    def _was_committed(self, receipt: Receipt | None, error: DatabaseError) -> bool:
+        """Whether a commit that ended in this error was made all the same. Raises if the server cannot say."""
+        if receipt is None or not self.engine.is_transient(error):
+            return False
+        return patiently(self.engine, partial(self._holds, receipt))
 
     def _holds(self, receipt: Receipt) -> bool:
         """The lock waits for a commit that the server is still at."""

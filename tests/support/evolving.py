@@ -154,10 +154,10 @@ def contents(store):
         for name in (each for each in introspection.table_names() if not each.startswith("lsdp_words")):
             columns = [(it.name, it.type_code, it.null_ok) for it in introspection.get_table_description(cursor, name)]
             indexes = sorted(str(it["columns"]) for it in introspection.get_constraints(cursor, name).values())
-            found[name] = (columns, indexes)
+            found[name.lower()] = (columns, indexes)  # Some servers list all tables in lower case.
     for table, each in rows.items():
         kept = (row for row in each if "doctype" not in row[7:8])
-        found[table.name] += (sorted(repr((place(row[1]), place(row[2]), *row[3:])) for row in kept),)
+        found[table.name.lower()] += (sorted(repr((place(row[1]), place(row[2]), *row[3:])) for row in kept),)
     found["usage"] = store.usage
     found["records"] = sorted((place(it.key), it.element, it.identifier, it.headword) for it in store.objects(Record))
     for kind in (Identifier, Link):

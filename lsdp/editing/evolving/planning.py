@@ -17,6 +17,7 @@ from lsdp.editing.evolving.questions import Question, questions
 from lsdp.query.census import counted
 from lsdp.stations.models import Station
 from lsdp.store.access import Author, Role
+from lsdp.store.commits import note_commit
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
 from lsdp.store.evolving.applying import apply_evolution, require_version
@@ -109,12 +110,18 @@ def evolve(
             each.save()
 
     if any(exposures(evolution)):
-        Station.objects.filter(name=store.name).update(is_public=False)
+        _close_public_pages(store)
     apply_evolution(store, evolution, by, follow, progress)
     modules.catalogue(Station.objects.get(name=store.name), store.model)
     modules.keep_views(store)
     for edit in edits:
         undo(store, edit.pk, by, progress)
+
+
+def _close_public_pages(store: Store) -> None:
+    """They stay closed even if the change of model then fails, so this counts as a change."""
+    if Station.objects.filter(name=store.name, is_public=True).update(is_public=False):
+        note_commit()
 
 
 def _is_empty(evolution: Evolution) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -60,7 +60,10 @@ class Engine(ABC):
 
     @abstractmethod
     def lock(self, name: str, seconds: int) -> AbstractContextManager[bool]:
-        """Try for a lock that ends with the process that holds it. Yields whether it was had."""
+        """Try for a lock that ends with the process that holds it. Yields whether it was had.
+
+        On a server it can be lost meanwhile: see `held_locks`.
+        """
 
     @abstractmethod
     def open_to_readers(self, connection: BaseDatabaseWrapper) -> None:
@@ -144,6 +147,7 @@ def insert_head(connection: BaseDatabaseWrapper, table: str, columns: Sequence[s
     return f"INSERT INTO {quote(table)} ({', '.join(map(quote, columns))}) VALUES"
 
 
-def is_swapped(connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
-    present = set(connection.introspection.table_names())
-    return present.isdisjoint(made) if made else present.isdisjoint(retired.values())
+def is_swapped(made: Mapping[str, str], retired: Mapping[str, str], has_table: Callable[[str], bool]) -> bool:
+    """Whether `Engine.swap_tables` has done its work. That is one step, so one table tells."""
+    due_to_go = list(made) or list(retired.values())
+    return not due_to_go or not has_table(due_to_go[0])

@@ -17,10 +17,11 @@ from customisation.errors import Refusal
 from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, ColumnType, Table
-from lsdp.store.engines import mariadb_guard, mariadb_inserts
-from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row, is_swapped
+from lsdp.store.engines import mariadb_guard, mariadb_inserts, mariadb_swap
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Row
 from lsdp.store.engines.mariadb_errors import LOCK_WAIT_TIMEOUT, TRANSIENT, code_of
 from lsdp.store.engines.mariadb_leases import lease
+from lsdp.store.engines.mariadb_locks import named_lock
 from lsdp.store.sql import Sql, sql
 from lsdp.store.words import BREAK, FOLDED_FROM_HERE
 
@@ -29,6 +30,12 @@ _COLLATION = "utf8mb4_nopad_bin"
 _MYSQL_COLLATION = "utf8mb4_0900_bin"
 _BACKEND = "lsdp.store.engines.mariadb_backend"
 _LONGEST_TERM = 80
+# During long work one connection waits for another, or for a file to be read. Shared hosts cut such connections after
+# a minute or less, so ours have at least the servers' own default. Only MariaDB reads what is in the comment.
+_IDLE_LIMITS = (
+    "wait_timeout = CAST(GREATEST(@@wait_timeout, 28800) AS UNSIGNED) "
+    "/*M! , idle_transaction_timeout = 0, idle_readonly_transaction_timeout = 0, idle_write_transaction_timeout = 0 */"
+)
 _FORM = "Set it to mysql://user:password@host:port/name, or unset it to use SQLite."
 
 
@@ -78,17 +85,17 @@ class MariaDb(Engine):
 
     @contextmanager
     def lock(self, name: str, seconds: int) -> Iterator[bool]:
-        digest = hashlib.sha256(f"{self._server['NAME']}/{name}".encode()).hexdigest()
+        # Some servers take LSDP and lsdp for one database.
+        digest = hashlib.sha256(f"{self._server['NAME'].lower()}/{name}".encode()).hexdigest()
         with self._server_cursor() as cursor:
             cursor.execute("SELECT 0 /*M! + @@GLOBAL.wsrep_on */")
-            if cursor.fetchone()[0]:
-                with lease(partial(self._server_cursor, self._server["NAME"]), digest, seconds) as is_held:
-                    yield is_held
-                return
-            cursor.execute("SELECT GET_LOCK(%s, %s)", [digest, seconds])
-            is_held = cursor.fetchone()[0] == 1
-            yield is_held
-            cursor.execute("DO RELEASE_LOCK(%s)", [digest])
+            is_cluster = cursor.fetchone()[0]
+            if is_cluster:
+                lock = lease(partial(self._server_cursor, self._server["NAME"]), digest, seconds)
+            else:
+                lock = named_lock(cursor.db, digest, seconds)
+            with lock as is_held:
+                yield is_held
 
     def open_to_readers(self, connection: BaseDatabaseWrapper) -> None:
         """InnoDB lets people read during a load as it is."""
@@ -104,21 +111,7 @@ class MariaDb(Engine):
         mariadb_inserts.insert(connection, table, columns, rows)
 
     def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
-        if is_swapped(connection, made, retired):
-            return True
-        # Every transaction begins by reading the state. So to rename that too is to wait for all that still see the
-        # old model, and to hold up those that begin meanwhile.
-        state = [("lsdp_state", "lsdp_state_held"), ("lsdp_state_held", "lsdp_state")]
-        renames = [*state, *((name, passing) for passing, name in retired.items()), *made.items()]
-        try:
-            with connection.cursor() as cursor:
-                cursor.execute(f"SET lock_wait_timeout = {WAIT_SECONDS}")
-                cursor.execute("RENAME TABLE " + ", ".join(f"`{old}` TO `{new}`" for old, new in renames))
-        except DatabaseError as error:
-            if self.is_busy(error):
-                return False
-            raise
-        return True
+        return mariadb_swap.swap_tables(connection, made, retired)
 
     def altering(self, connection: BaseDatabaseWrapper) -> AbstractContextManager[None]:
         return nullcontext()
@@ -145,7 +138,7 @@ class MariaDb(Engine):
 
     def tie_breakers(self, text: Sql) -> list[Sql]:
         # It sorts, and so groups, by only the first 1,024 bytes, at four to a character.
-        return [sql("CASE WHEN LENGTH({}) > 200 THEN MD5({}) END", text, text)]
+        return [sql("CASE WHEN LENGTH({}) > 200 THEN SHA2({}, 224) END", text, text)]
 
     def limited(self, connection: BaseDatabaseWrapper, seconds: float) -> AbstractContextManager[None]:
         return mariadb_guard.limited(connection, seconds)
@@ -166,7 +159,8 @@ class MariaDb(Engine):
         return f"{self._server['NAME']}_{station}"
 
     def _settings(self, database: str, **options: Any) -> dict[str, Any]:
-        session = f"SET sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = {WAIT_SECONDS}"
+        session = f"SET sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = {WAIT_SECONDS}, {_IDLE_LIMITS}"
+        session += ", group_concat_max_len = @@max_allowed_packet"
         session += ", collation_connection = @@collation_database" if database else ""
         options = {**self._server.get("OPTIONS", {}), "charset": "utf8mb4", "init_command": session, **options}
         return {**self._server, "ENGINE": _BACKEND, "NAME": database, "NODES": self._nodes, "OPTIONS": options}

@@ -9,6 +9,8 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from django.db import DatabaseError, IntegrityError
 from django.db.backends.utils import CursorWrapper
 
+from lsdp.store.engines.held_locks import holding
+
 _LIFE_SECONDS = 30
 _EXPIRY = f"UTC_TIMESTAMP() + INTERVAL {_LIFE_SECONDS} SECOND"
 
@@ -18,20 +20,30 @@ def lease(connect: Callable[[], AbstractContextManager[CursorWrapper]], name: st
     """`connect` gives a cursor in the site's database."""
     holder, released = secrets.token_hex(16), threading.Event()
 
-    def renew() -> None:
+    def renew() -> bool:
+        """False if the lease has lapsed and gone to another, or if the cluster cannot say."""
+        with suppress(DatabaseError), connect() as cursor:
+            cursor.execute(f"UPDATE lsdp_lease SET expires = {_EXPIRY} WHERE holder = %s", [holder])
+            return bool(cursor.rowcount)
+        return False
+
+    def keep_alive() -> None:
         while not released.wait(_LIFE_SECONDS / 6):
-            with suppress(DatabaseError), connect() as cursor:
-                cursor.execute(f"UPDATE lsdp_lease SET expires = {_EXPIRY} WHERE holder = %s", [holder])
+            renew()
 
     with connect() as cursor:
         is_held = _acquire(cursor, name, holder, time.monotonic() + seconds)
-    if is_held:
-        threading.Thread(target=renew, daemon=True).start()
+    if not is_held:
+        yield False
+        return
+    threading.Thread(target=keep_alive, daemon=True).start()
     try:
-        yield is_held
+        with holding(renew):
+            yield True
     finally:
         released.set()
-        with connect() as cursor:
+        # If this fails the lease lapses by itself. That must not hide how the work ended.
+        with suppress(DatabaseError), connect() as cursor:
             cursor.execute("DELETE FROM lsdp_lease WHERE name = %s AND holder = %s", [name, holder])
 
 

@@ -95,7 +95,8 @@ class Sqlite(Engine):
         return [each[0] for each in super().columns(connection, arrays, source, is_simple=False)]
 
     def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
-        if not is_swapped(connection, made, retired):
+        tables = connection.introspection.table_names()
+        if not is_swapped(made, retired, lambda name: name in tables):
             with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
                 for name in retired.values():
                     cursor.execute(f'DROP TABLE "{name}"')

@@ -23,6 +23,7 @@ from lsdp.formats.tree import Doctype, collector_paused
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Busy, Change, Store
 from lsdp.store.engines import DIALECTS
+from lsdp.store.engines.held_locks import are_locks_held
 from lsdp.store.entities import doctype_of
 from lsdp.store.evolving.evolution import Evolution
 from lsdp.store.evolving.reach import reach_of, relists
@@ -61,8 +62,10 @@ def apply_evolution(
                 _move(store, evolution, change, progress)
             _swap(store)
         finally:
-            with suppress(DatabaseError):
-                _drop_leftovers(store)
+            # Without the lock, the passing tables may be those of someone else's change.
+            if are_locks_held():
+                with suppress(DatabaseError):
+                    _drop_leftovers(store)
 
 
 def require_version(store: Store, version: int) -> None:
