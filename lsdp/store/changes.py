@@ -105,7 +105,7 @@ class Changes:
             self._change.allow(tree, None)
             place = [spot.document, *spot.slot]
             revisions.append(history.revision(self._change, tree, Action.DELETED, record.title, note, place))
-        store.objects(Revision).bulk_create(revisions, batch_size=history.PER_STATEMENT)
+        history.save_revisions(store, revisions)
         known = self._identifiers(keys)
         self._remove(keys)
         store.objects(OutlineEntry).filter(key__in=keys).delete()
@@ -160,9 +160,9 @@ class Changes:
 
     def _finish(self, trees: list[Element], action: Action, note: str, known: set[str]) -> None:
         records = self._store.objects(Record).in_bulk([tree.key for tree in trees])
-        self._store.objects(Revision).bulk_create(
+        history.save_revisions(
+            self._store,
             (history.revision(self._change, tree, action, records[tree.key].title, note) for tree in trees),
-            batch_size=history.PER_STATEMENT,
         )
         self._recheck_references(list(records), known)
 

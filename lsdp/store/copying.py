@@ -11,10 +11,12 @@ from django.apps import apps
 from django.db import transaction
 
 from generator.migration import create_tables, record_migration
+from lsdp.store import revision_parts
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
-from lsdp.store.models import MediaPart, ModelVersion, Receipt
+from lsdp.store.engines.held_locks import require_locks
+from lsdp.store.models import MediaPart, ModelVersion, Receipt, Revision, RevisionPart
 from lsdp.store.sql import Sql
 from lsdp.store.upgrading import migrate, upgrade
 
@@ -22,7 +24,8 @@ from lsdp.store.upgrading import migrate, upgrade
 Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
 _WORD_COLUMNS = ("rowid", "folded", "exact")
 # Their rows may be megabytes each.
-_HEAVY = (MediaPart._meta.db_table, ModelVersion._meta.db_table)
+_HEAVY = (MediaPart._meta.db_table, ModelVersion._meta.db_table, RevisionPart._meta.db_table)
+_REVISIONS = Revision._meta.db_table
 
 
 def table_names(store: Store) -> list[str]:
@@ -42,9 +45,13 @@ def fill(store: Store, storage_format: int, names: Sequence[str], table: Callabl
     migrate(store, storage_format)
     store.run(Sql(store.engine.word_table))
     own = {each for each in store.connection.introspection.table_names() if each.startswith("lsdp_")} | {WORDS}
+    long_trees: list[bytes] = []
     for name in (each for each in names if each in own):
-        _insert(store, name, *table(name))
+        columns, rows = table(name)
+        _insert(store, name, columns, _with_pointers(columns, rows, long_trees) if name == _REVISIONS else rows)
     upgrade(store)
+    for tree in long_trees:  # Their table may not have existed before the upgrade.
+        revision_parts.save_parts(store, tree)
     create_tables(store.model, list(store.model.schema.by_name), store.connection, lambda: None)
     if set(names) - own != store.usage.keys():
         raise ValueError("its tables are not those of its model")
@@ -53,6 +60,19 @@ def fill(store: Store, storage_format: int, names: Sequence[str], table: Callabl
             raise ValueError(f"rows of {name} are missing")
     for version in range(1, store.model.version + 1):
         record_migration(version, store.connection)
+
+
+def _with_pointers(
+    columns: Sequence[str], revisions: Iterable[Sequence[Any]], long_trees: list[bytes]
+) -> Iterator[Sequence[Any]]:
+    """The rows of revisions, with each long tree moved to `long_trees`. Before format 4 all stood in their cells."""
+    position = columns.index("tree")
+    for row in revisions:
+        cells = list(row)
+        if revision_parts.is_long(cells[position]):
+            long_trees.append(cells[position])
+            cells[position] = revision_parts.pointer_to(cells[position])
+        yield cells
 
 
 def as_line(row: Sequence[Any]) -> bytes:
@@ -96,6 +116,7 @@ def _insert(store: Store, name: str, columns: Sequence[str], rows: Iterable[Sequ
     written = 0
     for batch in batched(rows, 10 if name in _HEAVY else 5_000):
         values = [store.engine.word_row(*each) if name == WORDS else tuple(each) for each in batch]
+        require_locks()
         with transaction.atomic(using=store.connection.alias):
             store.engine.insert(store.connection, name, store.engine.word_columns if name == WORDS else columns, values)
         written += len(batch)

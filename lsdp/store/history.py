@@ -2,20 +2,21 @@
 
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from lsdp.formats.tree import Element
 from lsdp.formats.tree_json import element_from_json, to_json
+from lsdp.store import revision_parts
 from lsdp.store.assembly import read_trees
+from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
 from lsdp.store.lineage import bring_up_to_date
 from lsdp.store.models import Document, Record, Revision
 
-# Trees may be large, and a statement may not.
-PER_STATEMENT = 50
+_SAVED_AT_ONCE = 50
 
 
 def revisions(store: Store, key: int) -> QuerySet[Revision]:
@@ -35,7 +36,7 @@ def tree_of(store: Store, stored: Revision) -> Element:
 
 
 def as_stored(stored: Revision) -> Element:
-    return element_from_json(json.loads(zlib.decompress(stored.tree)))
+    return element_from_json(json.loads(zlib.decompress(revision_parts.whole_tree(stored))))
 
 
 def keep_originals(store: Store, records: Sequence[Record]) -> None:
@@ -58,7 +59,20 @@ def keep_originals(store: Store, records: Sequence[Record]) -> None:
         )
         for record in lacking
     )
-    store.objects(Revision).bulk_create(originals, batch_size=PER_STATEMENT)
+    save_revisions(store, originals)
+
+
+def save_revisions(store: Store, unsaved: Iterable[Revision]) -> int:
+    """Returns how many there were."""
+    saved = 0
+    for batch in batched(unsaved, _SAVED_AT_ONCE):
+        for new in batch:
+            tree = bytes(new.tree)
+            if revision_parts.is_long(tree):
+                revision_parts.save_parts(store, tree)
+                new.tree = revision_parts.pointer_to(tree)
+        saved += len(store.objects(Revision).bulk_create(batch))
+    return saved
 
 
 def revision(
@@ -69,7 +83,7 @@ def revision(
     note: str = "",
     place: list[int | None] | None = None,
 ) -> Revision:
-    """Not saved yet."""
+    """Not saved yet: see `save_revisions`."""
     return Revision(
         record=tree.key,
         change=change.number,

@@ -240,6 +240,7 @@ class Revision(models.Model):
     action = models.CharField(max_length=10, choices=Action, db_index=True)
     title = models.TextField()
     note = models.TextField()
+    # A long one is kept in parts, so write and read it through `history`.
     tree = models.BinaryField(help_text="JSON, compressed with zlib.")
     model_version = models.IntegerField(default=1, help_text="That of the model whose names the tree has.")
     place = models.JSONField(null=True, help_text="For a deletion: [document, parent, position, offset].")
@@ -248,6 +249,18 @@ class Revision(models.Model):
 
     class Meta:
         db_table = "lsdp_revision"
+
+
+class RevisionPart(models.Model):
+    """A part of a tree that is too long for the cell of its revision: see `revision_parts`."""
+
+    digest = models.CharField(max_length=64, help_text="The SHA-256 of the whole tree.")
+    number = models.IntegerField()
+    content = models.BinaryField()
+
+    class Meta:
+        db_table = "lsdp_revision_part"
+        indexes = [models.Index(fields=["digest", "number"], name="lsdp_revision_part_order")]
 
 
 class SavedForm(models.Model):

@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 
+from lsdp.store import history
 from lsdp.store.media import read_media
 from lsdp.store.models import Comment, CustomRole, Revision, SavedForm, SavedQuery
 from lsdp.store.upgrading import current_format
@@ -36,6 +37,7 @@ def test_a_backup_of_any_format_is_restored_on_either_engine(any_site, number):
     with any_site.store() as store:
         counts = [store.objects(each).count() for each in (Comment, CustomRole, Revision, SavedForm, SavedQuery)]
         assert (counts, read_media(store, "bank.png")) == ([2, 1, 7, 1, 3], PICTURE)
+        assert {history.as_stored(revision).name for revision in store.objects(Revision)} == {"entry"}
     any_site.run("evolve", "s", "--to-version", "1")
     assert ' pos="v"' in any_site.dump()
 

@@ -8,24 +8,27 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 
 from lsdp.store.engines.base import Row, insert_head
 
-_STATEMENT_LENGTH = 200_000
+_STATEMENT_LENGTH = 120_000
 _JOINT = "\uffff"
 
 
 def insert(connection: BaseDatabaseWrapper, table: str, names: Sequence[str], rows: list[Row]) -> None:
     head, columns = insert_head(connection, table, names), list(zip(*rows, strict=True))
     kinds = [set(map(type, each)) for each in columns]
+
+    def quote(text: str) -> str:
+        return str(connection.connection.string_literal(text.encode()), "utf-8")
+
     with connection.cursor() as cursor:
-        if not all(each <= {int, bool, str, NoneType} for each in kinds):
-            cursor.executemany(f"{head} ({', '.join(['%s'] * len(names))})", rows)
-            return
-
-        def quote(text: str) -> str:
-            return str(connection.connection.string_literal(text.encode()), "utf-8")
-
-        literals = (_literals(column, own, quote) for column, own in zip(columns, kinds, strict=True))
-        for portion in _portions(map(",".join, zip(*literals, strict=True))):
-            cursor.execute(f"{head} ({'),('.join(portion)})")
+        if all(each <= {int, bool, str, NoneType} for each in kinds):
+            literals = (_literals(column, own, quote) for column, own in zip(columns, kinds, strict=True))
+            written_rows = list(map(",".join, zip(*literals, strict=True)))
+            if max(map(len, written_rows), default=0) <= _STATEMENT_LENGTH:
+                for portion in _portions(written_rows):
+                    cursor.execute(f"{head} ({'),('.join(portion)})")
+                return
+        # With parameters, the cursor can send a long value in pieces.
+        cursor.executemany(f"{head} ({', '.join(['%s'] * len(names))})", rows)
 
 
 def _literals(column: Sequence[Any], kinds: set[type], quote: Callable[[str], str]) -> Iterable[str]:
@@ -40,7 +43,6 @@ def _literals(column: Sequence[Any], kinds: set[type], quote: Callable[[str], st
 
 
 def _portions(rows: Iterable[str]) -> Iterator[list[str]]:
-    """A row that is longer than a statement should be gets one to itself."""
     portion, length = list[str](), 0
     for row in rows:
         if (length := length + len(row)) > _STATEMENT_LENGTH and portion:

@@ -123,7 +123,7 @@ class Rewriting:
             )
 
     def _save_revisions(self, store: Store, revisions: Iterable[Revision]) -> None:
-        self.revised += len(store.objects(Revision).bulk_create(revisions, batch_size=history.PER_STATEMENT))
+        self.revised += history.save_revisions(store, revisions)
 
     @property
     def _note(self) -> str:

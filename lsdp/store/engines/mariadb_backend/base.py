@@ -3,19 +3,25 @@
 import random
 import time
 from contextlib import suppress
-from itertools import cycle
+from itertools import cycle, groupby
 from typing import Any
 
 import MySQLdb
 from django.db.backends.mysql import base
 
+from lsdp.store.engines.mariadb_backend import packets
+from lsdp.store.engines.mariadb_backend.operations import DatabaseOperations
 from lsdp.store.engines.mariadb_errors import NOT_READY, TRANSIENT, UNDONE, code_of
 
 # A cluster takes some seconds to agree that a node is gone.
 _PATIENCE_SECONDS = 20
+# Any server takes a statement of this many bytes, so it need not be asked for its limit.
+_SHORT_STATEMENT = 500_000
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
+    ops_class = DatabaseOperations
+
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
         nodes = self.settings_dict.get("NODES")
         if not nodes:
@@ -45,7 +51,7 @@ class _Cursor(base.CursorWrapper):
         owner, deadline = self._owner, time.monotonic() + _PATIENCE_SECONDS
         while True:
             try:
-                return super().execute(query, args)
+                return super().execute(*self._fitted(query, args))
             except MySQLdb.Error as error:
                 # After a broken connection nobody knows whether an INSERT was made.
                 is_harmless = code_of(error) in TRANSIENT and query.startswith(
@@ -58,6 +64,28 @@ class _Cursor(base.CursorWrapper):
                     owner.connection.close()
                 owner.connect()
                 self.cursor = owner.connection.cursor()
+
+    def executemany(self, query: Any, args: Any) -> Any:
+        """The driver joins short rows into statements that fit. Long ones go through `execute`."""
+        changed = 0
+        for is_short, rows in groupby(args, lambda row: packets.surely_fits(query, row, _SHORT_STATEMENT)):
+            if is_short:
+                changed += super().executemany(query, list(rows))
+            else:
+                changed += sum(self.execute(query, row) for row in rows)
+        return changed
+
+    def _fitted(self, query: str, args: Any) -> tuple[str, Any]:
+        if packets.surely_fits(query, args or (), _SHORT_STATEMENT):
+            return query, args
+        connection = self._owner.connection
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT @@max_allowed_packet")
+            limit = cursor.fetchone()[0]
+        if packets.surely_fits(query, args or (), limit):
+            return query, args
+        query, remaining = packets.fitted(connection, query, args or (), limit)
+        return query, None if args is None else remaining
 
 
 def _causal(connection: Any) -> Any:

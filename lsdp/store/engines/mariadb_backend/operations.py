@@ -1,0 +1,17 @@
+"""Tells Django how many rows fit in one INSERT. By itself it would send any number at once."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.backends.mysql import operations
+
+from lsdp.store.engines.mariadb_backend.packets import most_bytes
+
+# Within the megabyte that the least generous servers take.
+_STATEMENT_BYTES = 1_000_000
+
+
+class DatabaseOperations(operations.DatabaseOperations):
+    def bulk_batch_size(self, fields: Any, objs: Iterable[Any]) -> int:
+        largest_row = max((most_bytes(vars(row).values()) for row in objs), default=1)
+        return max(1, _STATEMENT_BYTES // largest_row)
