@@ -22,6 +22,8 @@ from lsdp.cli.connections import LimitedChannel
 WORKERS = 2
 _EVERYWHERE = ("0.0.0.0", "::")
 _RESTART_SECONDS = 2
+# What Linux gives a thread. Other systems give less, and deep records are walked by recursion.
+_THREAD_STACK_BYTES = 8 * 1024 * 1024
 
 
 def add_port_option(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +46,7 @@ def serve(listener: socket.socket, announce: Callable[[str], None], workers: int
     # Uploads are spooled beside the data, since the system's temporary folder may be small.
     (spool := settings.LSDP_HOME / "spool").mkdir(exist_ok=True)
     tempfile.tempdir = str(spool)
+    threading.stack_size(_THREAD_STACK_BYTES)
     server: Any = create_server(
         WSGIHandler(),
         sockets=[listener],

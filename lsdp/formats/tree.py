@@ -1,24 +1,60 @@
 """Documents as trees of nodes, and as streams of parts when they are too large to hold whole."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Element:
-    """Names are as written, prefix and all: to a DTD, `xmlns:dc` is an attribute like any other."""
+    """Names are as written, prefix and all: to a DTD, `xmlns:dc` is an attribute like any other.
+
+    Comparing and pickling are loops. Python would do both by recursion in C, which has a low limit of its own in
+    version 3.12, and in other versions can overflow the stack of a thread.
+    """
 
     name: str
     attributes: dict[str, str] = field(default_factory=dict)
     children: list["Node"] = field(default_factory=list)
-    line: int = field(default=0, compare=False)
-    column: int = field(default=0, compare=False)
+    line: int = 0
+    column: int = 0
     # The key of its row, once it is stored.
-    key: int = field(default=0, compare=False)
+    key: int = 0
     # The attribute values that were written with entity references.
     spellings: dict[str, list["str | Reference"]] | None = None
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the markup is the same, all the way down. Places and keys do not count."""
+        if not isinstance(other, Element):
+            return NotImplemented
+        waiting = [(self, other)]
+        while waiting:
+            ours, theirs = waiting.pop()
+            if ours is theirs:
+                continue
+            if ours.name != theirs.name or len(ours.children) != len(theirs.children):
+                return False
+            if ours.attributes != theirs.attributes or ours.spellings != theirs.spellings:
+                return False
+            for our_child, their_child in zip(ours.children, theirs.children, strict=True):
+                if isinstance(our_child, Element) and isinstance(their_child, Element):
+                    waiting.append((our_child, their_child))
+                elif our_child != their_child:
+                    return False
+        return True
+
+    def __reduce__(self) -> tuple[Callable[[list["_Flat"]], "Element"], tuple[list["_Flat"]]]:
+        rows: list[_Flat] = []
+        queue = [self]
+        for element in queue:
+            queue += element.elements()
+            children: list[Node | None] = [None if isinstance(child, Element) else child for child in element.children]
+            place = (element.line, element.column, element.key)
+            rows.append((element.name, element.attributes, children, place, element.spellings))
+        return _unflattened, (rows,)
 
     def elements(self) -> list["Element"]:
         return [child for child in self.children if type(child) is Element]
@@ -164,6 +200,18 @@ class Close:
 
 
 Part = Node | Open | Close
+
+
+# An element as it is pickled. None stands for each child element; those follow in breadth-first order.
+_Flat = tuple[str, dict[str, str], list[Node | None], tuple[int, int, int], dict[str, list[str | Reference]] | None]
+
+
+def _unflattened(rows: list[_Flat]) -> Element:
+    elements = [Element(name, attributes, [], *place, spellings) for name, attributes, _, place, spellings in rows]
+    descendants = iter(elements[1:])
+    for element, (_, _, children, _, _) in zip(elements, rows, strict=True):
+        element.children = [next(descendants) if child is None else child for child in children]
+    return elements[0]
 
 
 def gather(parts: Iterable[Part]) -> list[Node]:

@@ -25,7 +25,8 @@ def to_json(node: Node) -> Any:
     if not isinstance(node, Element):
         return [_MARKS[type(node)], getattr(node, "text", "")]
     spellings = {name: list(map(to_json, pieces)) for name, pieces in (node.spellings or {}).items()}
-    children = list(map(to_json, (child for child in node.children if not isinstance(child, Flaw))))
+    # Not `map`, which would recurse through C: see `Element`.
+    children = [to_json(child) for child in node.children if not isinstance(child, Flaw)]
     return [node.key, node.name, node.attributes, spellings, children]
 
 

@@ -95,11 +95,11 @@ def _values(path: ValuePath, record: Element) -> Iterator[tuple[Element, str]]:
 
 def _spoken(element: Element) -> str:
     """An empty element parts words, as Apertium's blank does."""
-    pieces = (
+    pieces = [
         (_spoken(each) or " ") if isinstance(each, Element) else each if isinstance(each, str) else each.text
         for each in element.children
         if isinstance(each, Element | str | Reference)
-    )
+    ]
     return "".join(pieces)
 
 
