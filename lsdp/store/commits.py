@@ -1,4 +1,4 @@
-"""Counts this thread's commits, so that work which fails is not repeated or said to have changed nothing wrongly."""
+"""Counts this thread's commits. Failed work may be repeated, or said to have changed nothing, only if it made none."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -40,6 +40,10 @@ class CommitWatch:
         if _made.get() > self._made:
             return Outcome.CHANGED
         return Outcome.UNKNOWN if _in_doubt.get() > self._in_doubt else Outcome.UNCHANGED
+
+    def note_all_undone(self) -> None:
+        """Call when later commits have taken back all the others since the watch was made."""
+        _made.set(self._made)
 
 
 def note_commit() -> None:

@@ -21,6 +21,7 @@ from lsdp.modules.mile.roles import MODELS, shipped
 from lsdp.stations.catalogue import delete_station
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
+from lsdp.store.commits import CommitWatch
 from lsdp.store.progress import Progress
 
 
@@ -36,14 +37,16 @@ def create_parole(new: NewStation, by: Author, progress: Progress) -> tuple[Stat
 def create_bilingual(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
     """From a document that holds both lexicons, those that are not named are made too."""
     ties, files = dict(new.ties), list(new.files)
+    made_lexicons: list[Station] = []
     with ExitStack() as undoing:
+        undoing.callback(_delete_again, made_lexicons, CommitWatch())
         for at, whole in combined.among(files):
             files[at] = whole.layer()
             for side in (each for each in Side if each not in ties):
                 lexicon = NewStation(f"{new.name}-{side}", whole.lexicon(side), f"{new.title or new.name}: {side}")
                 is_ours = set(whole.lexicon_dtd.elements) == set(parole_dtd().elements)
                 station, _ = create_station(replace(lexicon, template="parole" if is_ours else None), by, progress)
-                undoing.callback(delete_station, station)
+                made_lexicons.append(station)
                 ties[side.value] = station.name
         if lacking := [side.value for side in Side if side not in ties]:
             raise Refusal(f"A bilingual station needs two lexicons. Name its {' and its '.join(lacking)} station.")
@@ -55,6 +58,12 @@ def create_bilingual(new: NewStation, by: Author, progress: Progress) -> tuple[S
         )
         undoing.pop_all()
     return made
+
+
+def _delete_again(lexicons: list[Station], watch: CommitWatch) -> None:
+    for lexicon in lexicons:
+        delete_station(lexicon)
+    watch.note_all_undone()
 
 
 @cache
