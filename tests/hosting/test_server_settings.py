@@ -3,6 +3,7 @@
 import random
 import time
 import uuid
+from functools import partial
 from unittest import mock
 
 import pytest
@@ -12,6 +13,8 @@ from customisation.settings import ValueType
 from lsdp.editing.backups import restore
 from lsdp.store.access import OPERATOR
 from lsdp.store.engines import current_engine
+from lsdp.store.engines.held_locks import are_locks_held
+from lsdp.store.engines.mariadb_leases import lease
 from lsdp.store.media import add_media, read_media
 from lsdp.store.progress import Progress
 from lsdp.store.sql import Sql, sql
@@ -152,6 +155,19 @@ def test_a_restore_that_loses_its_lock_stops_and_can_be_tried_again(hosted, serv
     assert hosted.dump() == LINKED
     hosted.run("restore", "s", other_backup, "--replace")
     assert DOCUMENT in hosted.dump()
+
+
+def test_a_lease_of_a_cluster_that_has_gone_to_another_is_known_to_be_lost(hosted):
+    engine = current_engine()
+    engine.prepare_site()
+    connect = partial(engine._server_cursor, engine.site_settings()["NAME"])
+    with lease(connect, "name", 0):
+        assert are_locks_held()
+        with connect() as cursor:
+            cursor.execute("UPDATE lsdp_lease SET holder = 'another'")
+        assert not are_locks_held()
+    with lease(connect, "name", 0) as is_held:
+        assert not is_held
 
 
 def test_a_row_that_is_longer_than_a_statement_may_be_is_stored(hosted):

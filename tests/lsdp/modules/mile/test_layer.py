@@ -148,6 +148,16 @@ def test_the_parole_template_types_every_reference(site):
     assert [each for each in references if not model.customisation.element(each[0]).attribute(each[1]).targets] == []
 
 
+def test_a_failure_after_the_first_lexicon_was_made_leaves_nothing_and_claims_no_change(site):
+    create_demo(site)
+    whole = site.write("whole.xml", site.dump("--format", "mile-xml"))
+    site.run("create", "copy-target", "--template", "dictionary")
+    said = site.run("create", "copy", "--template", "mile", whole, status=2).err
+    assert "There is already a station “copy-target”" in said
+    assert "had been saved" not in said
+    assert "copy-source" not in site.run("list").out
+
+
 def test_a_template_that_is_not_given_what_it_needs_says_so_and_leaves_nothing(site):
     site.run("create", "plain", "--template", "dictionary")
     assert "Name its target station" in site.run("create", "s", "--template", "mile", "--source", "plain", status=2).err
