@@ -5,9 +5,12 @@ import hashlib
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
+from lsdp.formats.code_pages import WESTERN, Reading, readings_of, sample_of
 from lsdp.formats.files import InputFile
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -15,7 +18,13 @@ _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _ALIASES = {"ansi": "cp1252", "unicode": "utf-16", "windows-31j": "cp932", "windows-874": "cp874", "ucs-2": "utf-16"}
 _NOT_FOR_FILES = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
-_GUESS = "cp1252"
+_OTHER_READINGS_SHOWN = 3
+# With the error handler "surrogateescape", each byte that is not UTF-8 becomes one of these.
+_BAD_BYTE = re.compile(r"[\udc80-\udcff]")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
+# The first bytes of a character, at the very end. One byte alone might be a whole letter of a code page, unless that
+# would be a capital after a small letter.
+_CUT_SHORT = re.compile(rb"[\x00-\x7f]*(?:[a-z][\xc2-\xde]|[\xe0-\xf4][\x80-\xbf]{1,2})")
 
 # Windows reads the five bytes that Windows-1252 leaves unassigned as control characters; so do we.
 codecs.register_error(
@@ -35,6 +44,8 @@ class Text:
     length: int
     checksum: str
     notice: str | None = None
+    # If the encoding is a guess: that, and then the other code pages that might be right.
+    readings: tuple[Reading, ...] = ()
 
     def chunks(self) -> Iterator[str]:
         return _chunks(self.file, self.encoding)
@@ -60,11 +71,7 @@ def decode(file: InputFile, encoding: str | None = None) -> Text:
     try:
         return _measured(file, "utf-8")
     except _Undecodable as fault:
-        notice = (
-            f"{fault.place}: The file declares no encoding and is not UTF-8, so it was read as Windows-1252. "
-            "If letters look wrong, load it again with --encoding."
-        )
-        return _measured(file, _GUESS, notice)
+        return _guessed(file, fault.place or Place(file.name))
 
 
 def glimpse(file: InputFile) -> str:
@@ -75,6 +82,59 @@ def glimpse(file: InputFile) -> str:
 
 class _Undecodable(Refusal):
     pass
+
+
+def _guessed(file: InputFile, place: Place) -> Text:
+    """The text of a file that stops being UTF-8 at `place`, in the likeliest code page that reads all of it."""
+    sample = sample_of(file)
+    readings = readings_of(sample)
+    if _is_damaged_utf8(sample, readings[0]):
+        raise _damage(place)
+    while True:
+        try:
+            text = _measured(file, readings[0].encoding)
+        except _Undecodable:
+            del readings[0]  # This ends, since Windows-1252 reads anything.
+        else:
+            return replace(text, notice=_guess_notice(readings, place), readings=tuple(readings))
+
+
+def _is_damaged_utf8(sample: bytes, likeliest: Reading) -> bool:
+    """Whether more of the sample is UTF-8 than chance would make of a code page."""
+    runs = _BEYOND_ASCII.findall(sample.decode("utf-8", "surrogateescape"))
+    bad_bytes = sum(len(_BAD_BYTE.findall(run)) for run in runs)
+    intact_runs = [run for run in runs if not _BAD_BYTE.search(run)]
+    characters = sum(map(len, runs)) - bad_bytes
+    if characters > bad_bytes or _CUT_SHORT.fullmatch(sample):
+        return True
+    # The code pages of East Asia often have pairs of bytes that are also UTF-8. The others hardly ever do.
+    if likeliest.often_resembles_utf8:
+        return sum(map(len, intact_runs)) >= bad_bytes
+    return 10 * len(intact_runs) >= len(runs)
+
+
+def _damage(place: Place) -> Refusal:
+    message = _(
+        "The file is UTF-8, but the bytes here are not: a character is damaged, cut short, or pasted from another "
+        "encoding. Type it again in a text editor, and save the file as UTF-8. If the whole file is in another "
+        "encoding, name that with --encoding."
+    )
+    return Refusal(message, place)
+
+
+def _guess_notice(readings: list[Reading], place: Place) -> str:
+    guess = readings[0]
+    notice = _("%(place)s: The file is not UTF-8. It was read as %(encoding)s, which gives “%(words)s”.") % {
+        "place": place,
+        "encoding": guess.label,
+        "words": ", ".join(guess.words),
+    }
+    distinct: dict[tuple[str, ...], str] = {}
+    for reading in readings:
+        distinct.setdefault(reading.words, reading.encoding)
+    others = [f"{encoding} “{', '.join(words)}”" for words, encoding in distinct.items() if words != guess.words]
+    remedy = _("If that is wrong, load it again with --encoding. Others would give: %(others)s.")
+    return f"{notice} {remedy % {'others': '; '.join(others[:_OTHER_READINGS_SHOWN])}}"
 
 
 def _marked(head: bytes) -> str | None:
@@ -110,7 +170,7 @@ def _misdeclared(file: InputFile, declared: str) -> str | None:
 
 
 def _decoder(encoding: str) -> io.IncrementalNewlineDecoder:
-    errors = "lsdp-c1" if encoding == _GUESS else "strict"
+    errors = "lsdp-c1" if encoding == WESTERN else "strict"
     return io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
 
 
