@@ -30,6 +30,7 @@ _OPTIONS = {
     r"(?:the )?--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
     r" with --infer": "",
     r"Say which it is with --map .*": "Choose its column.",
+    r"--no-header": "the option “The first row has words”",
     r"--sheet": "the option “Sheet”",
     r"--strict": "the option “Refuse invalid data”",
     r"--format xml": "the option “Syntax” set to XML",

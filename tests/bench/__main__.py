@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import concordances, lexicons, pages, paths, queries, translations
+from tests.bench import concordances, lexicons, pages, paths, queries, sheets, translations
 from tests.bench.commands import BaseX, lsdp
 from tests.support import needs
 from tests.support.mariadb import Server
@@ -92,6 +92,15 @@ def concordance(site, folder):
             row(f"concordance: {name} among a million", large, small, "among 10,000", "ms", 3)
 
 
+def spreadsheets(folder):
+    site = RealSite(folder / "sheets")
+    lsdp(site, "list")
+    clean = lsdp(site, "create", "clean", sheets.workbook(folder / "clean.xlsx"))
+    for number, (name, clutter) in enumerate(sheets.CLUTTER.items()):
+        made = lsdp(site, "create", f"sheet{number}", sheets.workbook(folder / f"{number}.xlsx", clutter))
+        row(f"a workbook with {name}", made.seconds, clean.seconds, "without", "s", 1.5)
+
+
 def modules(folder):
     site = RealSite(folder / "modules")
     site.run("user", "add", "admin", "--admin", "--password-stdin")
@@ -121,7 +130,7 @@ def core(folder):
 
 
 if __name__ == "__main__":
-    parts = [each for each in (core, modules) if each.__name__ in sys.argv or not sys.argv[1:]]
+    parts = [each for each in (core, modules, spreadsheets) if each.__name__ in sys.argv or not sys.argv[1:]]
     if core in parts and not (shutil.which("basex") and lexicons.KANJIDIC.exists()):
         sys.exit("This needs Debian's basex, kanjidic-xml, docbook-xml and mariadb-server.")
     print("| work | LSDP | against | ratio | target |\n| --- | --- | --- | --- | --- |")

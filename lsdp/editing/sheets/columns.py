@@ -8,10 +8,11 @@ from functools import cached_property
 
 from customisation.errors import Place, Refusal
 from customisation.paths import Route, Step, parse_path
+from customisation.settings import Style
 from customisation.toml import suggestion
-from lsdp.editing.guessing.vocabulary import HEADWORD_COLUMN, speaks_of
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.templates import line_to
+from lsdp.editing.sheets.headings import heading_style, headword_column, names_headword
 from lsdp.editing.sheets.paths import Paths
 from lsdp.formats.sheets.reading import Sheet
 from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_mark
@@ -104,12 +105,15 @@ def _guess(
     headword = desk.model.customisation.element(paths.element).headword
     unknown = [at for at, heading in enumerate(sheet.header) if targets[at] is None and heading not in chosen]
     if TITLE not in targets and headword and not set(headword.routes) & set(targets):
-        named = [at for at in unknown if speaks_of(sheet.header[at], HEADWORD_COLUMN)]
-        for at in named[:1]:
-            targets[at] = headword.routes[0]
+        named = headword_column(sheet, unknown)
+        if named is not None:
+            targets[named] = headword.routes[0]
     for at in (each for each in unknown if targets[each] is None):
         heading = re.sub(r" ?\d$", "", sheet.header[at])
         candidates = list(paths.alike(heading))
+        if headword and heading_style(heading) is Style.FORM and not names_headword(heading):
+            # A plural form is a form, as the headword is, but does not belong in its place.
+            candidates = [route for route in candidates if route not in headword.routes]
         is_numbered = heading != sheet.header[at]
         targets[at] = next((it for it in candidates if is_numbered or it not in targets), None)
 

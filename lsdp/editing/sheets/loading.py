@@ -48,7 +48,12 @@ class Outcome:
 
 def require_all_placed(desk: Desk, sheet: Sheet, columns: Columns, chosen: Sequence[str]) -> list[str]:
     """No column is left out unasked, but for those that an export works out. Returns a notice of such."""
-    unplaced = (it for it, target in zip(sheet.header, columns.targets, strict=True) if not target)
+    # A column with no values loses nothing by being left out.
+    unplaced = [
+        heading
+        for column, heading in enumerate(sheet.header)
+        if not columns.targets[column] and any(row.cells[column] for row in sheet.rows)
+    ]
     strays = [each for each in unplaced if each not in (*chosen, *OF_REVIEW)]
     names = listed([f"“{each}”" for each in strays]) if strays else ""
     if strays and not is_own_export(desk, sheet, columns.targets):

@@ -1,6 +1,5 @@
 """Makes a model from the header of a sheet: an entry, its senses, and an element for each column."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
@@ -14,9 +13,9 @@ from generator.dtd.amendments import JUST_TEXT
 from generator.dtd.content import Group, Leaf
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType, Presence, Syntax
 from generator.dtd.names import NAME, TOKEN
-from lsdp.editing.guessing.vocabulary import HEADWORD_COLUMN, speaks_of, style_of, words_of
 from lsdp.editing.sheets.grouping import Group as Rows
 from lsdp.editing.sheets.grouping import Roles, grouped
+from lsdp.editing.sheets.headings import heading_style, headword_column, is_wordy
 from lsdp.formats.sheets.reading import Row, Sheet
 from lsdp.formats.tree import Element, Node
 from lsdp.query.guided.keys import KEY_HEADING, RowKey
@@ -24,7 +23,6 @@ from lsdp.store.words import composed
 
 ROOT, ENTRY, SENSE = "dictionary", "entry", "sense"
 _OF_THE_WORD = (Style.PRONUNCIATION, Style.GRAMMAR, Style.ETYMOLOGY, Style.FORM)
-_OF_A_HEADWORD = (None, Style.FORM)
 _MEANINGS = (Style.DEFINITION, Style.TRANSLATION)
 
 
@@ -48,7 +46,7 @@ class SheetModel:
     @property
     def dtd(self) -> Dtd:
         def optional(part: Part) -> list[Leaf]:
-            is_example = {at: _style(self.sheet.header[at]) is Style.EXAMPLE for at in self._columns(part)}
+            is_example = {at: heading_style(self.sheet.header[at]) is Style.EXAMPLE for at in self._columns(part)}
             return [Leaf(self.names[at], "*" if repeats else "?") for at, repeats in is_example.items()]
 
         senses, identifier = optional(Part.SENSE), {"id": Attribute("id", Declared.ID, Presence.REQUIRED)}
@@ -64,10 +62,10 @@ class SheetModel:
     @property
     def customisation(self) -> Customisation:
         """The first column of the senses is their meaning, unless another says that it is."""
-        styles = {at: _style(self.sheet.header[at]) for at in self.names if self.parts[at] is not Part.HEADWORD}
+        styles = {at: heading_style(self.sheet.header[at]) for at in self.names if self.parts[at] is not Part.HEADWORD}
         senses = self._columns(Part.SENSE)
-        plain = (at for at in senses if not styles[at] and (_is_wordy(self.sheet, at) or not self.sheet.rows))
-        before = (at for at in self._columns(Part.ENTRY) if not styles[at] and _is_wordy(self.sheet, at))
+        plain = (at for at in senses if not styles[at] and (is_wordy(self.sheet, at) or not self.sheet.rows))
+        before = (at for at in self._columns(Part.ENTRY) if not styles[at] and is_wordy(self.sheet, at))
         gloss = next(chain((at for at in styles if styles[at] in _MEANINGS), plain, before), None)
         chosen = Customisation().with_element(ENTRY, record=True, headword=parse_path("headword"))
         chosen = chosen.with_element(SENSE, style=Style.SENSE) if senses else chosen
@@ -148,21 +146,18 @@ def _guessed(sheet: Sheet, given: dict[int, Part]) -> list[Part]:
             parts[at] = Part.ID
     if Part.HEADWORD not in parts.values():
         free = [at for at in values if at not in parts]
-        wordy = [at for at in free if _is_wordy(sheet, at)]
-        named = (at for at in free if _names_headword(header[at]))
-        hinted = (
-            at
-            for at in wordy
-            if speaks_of(header[at], HEADWORD_COLUMN - {"form"}) and _style(header[at]) in _OF_A_HEADWORD
-        )
-        full = (at for at in hinted if len(values[at]) >= len(values[wordy[0]]))
-        parts |= dict.fromkeys([*named, *full, *wordy, *free][:1], Part.HEADWORD)
+        wordy = [at for at in free if is_wordy(sheet, at)]
+        named = headword_column(sheet, free)
+        if named is not None:
+            parts[named] = Part.HEADWORD
+        elif free:
+            parts[(wordy or free)[0]] = Part.HEADWORD
     headword = next((at for at, part in parts.items() if part is Part.HEADWORD), None)
     identifier = next((at for at, part in parts.items() if part is Part.ID), None)
     groups = grouped(sheet.rows, Roles(headword, identifier))
     for at in (each for each in values if each not in parts):
         is_steady = all(len({composed(row.cells[at]) for row in each.rows} - {""}) < 2 for each in groups)
-        is_of_word = _style(header[at]) in _OF_THE_WORD or at < (headword or 0)
+        is_of_word = heading_style(header[at]) in _OF_THE_WORD or at < (headword or 0)
         is_exported = "record" in header and any(each.startswith(f"{SENSE} › ") for each in header)
         parts[at] = (
             Part.ENTRY
@@ -170,29 +165,6 @@ def _guessed(sheet: Sheet, given: dict[int, Part]) -> list[Part]:
             else Part.SENSE
         )
     return [parts[at] for at in values]
-
-
-def _names_headword(heading: str) -> bool:
-    """A citation form is one, and a plural form is not."""
-    *words, _ = words_of(re.sub(r"\(.*\)", "", heading))
-    if words[1:] and words[-1] == "form":
-        return words[-2] in HEADWORD_COLUMN | {"base", "basic", "dictionary"}
-    return bool(words) and words[-1] in HEADWORD_COLUMN and _style(heading) in _OF_A_HEADWORD
-
-
-def _is_wordy(sheet: Sheet, at: int) -> bool:
-    return not all(re.fullmatch(r"[\d.,\s-]*", row.cells[at]) for row in sheet.rows)
-
-
-def _style(heading: str) -> Style | None:
-    style = style_of(heading.rpartition(" › ")[2])
-    return (
-        Style.DEFINITION
-        if style is Style.SENSE and "meaning" in words_of(heading)
-        else None
-        if style is Style.SENSE
-        else style
-    )
 
 
 def _name(heading: str, taken: set[str]) -> str:

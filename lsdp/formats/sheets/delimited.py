@@ -6,49 +6,63 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import compress, islice
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from lsdp.formats import limits
 from lsdp.formats.decoding import decode
 from lsdp.formats.files import InputFile
-from lsdp.formats.sheets.writing import unguarded
-
-# The line that a row begins on, and its cells.
-Line = tuple[int, list[str]]
+from lsdp.formats.sheets.rows import Line as Line
+from lsdp.formats.sheets.rows import RawRow
+from lsdp.formats.sheets.writing import is_export, unguarded
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SAID = re.compile(r'\A"?sep=(.)"?[ \t,;]*\n')
+# The marks round a table that was copied from Markdown.
+_FENCED = re.compile(r"```\w*(\n.*\n)```\s*", re.DOTALL)
 _ROWS_SNIFFED = 200
-# Western text has few letters beyond ASCII side by side, and none of these signs inside a word.
-_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3,}|(?<=[a-z])[³¹¼-¾£¥±¶¤÷×\x80-\x9f]|[³¹£¥±¶¤÷×](?=[a-z])")
 
 csv.field_size_limit(limits.TEXT_SIZE)
 
 
 def read_delimited(file: InputFile, encoding: str | None, notices: list[str]) -> Iterator[Line]:
+    return map(RawRow.as_line, delimited_rows(file, encoding, notices))
+
+
+def delimited_rows(file: InputFile, encoding: str | None, notices: list[str]) -> list[RawRow]:
     decoded = decode(file, encoding)
     text = decoded.read(limits.SHEET_LENGTH).rstrip("\x1a")
     if "\0" in text:
         message = "This is not plain text, or is UTF-16 without its mark. Save it as “CSV UTF-8”, or give --encoding."
         raise Refusal(message, Place(file.name).after(text[: text.index("\0")]))
     if decoded.notice:
-        _refuse_if_not_western(text, file.name)
-        notices.append(decoded.notice.replace("declares no encoding and ", ""))
+        notices.append(decoded.notice)
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
     if said := _SAID.match(text):
-        return _rows(text[said.end() - 1 :], said[1], file.name)
-    return _rows(text, max(_DELIMITERS, key=lambda each: _evenness(text, each)), file.name)
+        delimiter = said[1]
+        text = text[said.end() - 1 :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _evenness(text, candidate))
+    rows = _rows(text, delimiter, file.name)
+    _remove_guards(rows, file, text, notices)
+    return rows
 
 
-def _refuse_if_not_western(text: str, name: str) -> None:
-    odd = list(_NOT_WESTERN.finditer(text[:1_000_000]))
-    if 10 * sum(len(each[0]) for each in odd) > len(_BEYOND_ASCII.findall(text[:1_000_000])):
-        raise Refusal(
-            f"The file is not UTF-8, and as Windows-1252 it has “{odd[0][0][:20]}”. Save it as “CSV UTF-8”, or name "
-            "its code page with --encoding: cp1250 for Central Europe, cp1251 for Cyrillic, and so on.",
-            Place(name).after(text[: odd[0].start()]),
-        )
+def _remove_guards(rows: list[RawRow], file: InputFile, text: str, notices: list[str]) -> None:
+    """Takes off the apostrophes that an export put before text such as -a. In other files they are letters."""
+    guarded = [(row, column) for row in rows for column, cell in row.cells.items() if unguarded(cell) != cell]
+    if not guarded:
+        return
+    if is_export(rows, file.head(4), text):
+        for row, column in guarded:
+            row.cells[column] = unguarded(row.cells[column])
+        return
+    row, column = guarded[0]
+    message = _("%(place)s: “%(text)s” keeps its apostrophe. If that only kept it from being a formula, remove it.")
+    notices.append(message % {"place": Place(file.name, row.number), "text": row.cells[column][:40]})
 
 
 def _evenness(text: str, delimiter: str) -> tuple[int, int]:
@@ -62,24 +76,27 @@ def _evenness(text: str, delimiter: str) -> tuple[int, int]:
     return max(((split + count - 2 * widths[1], width) for width, count in widths.items() if width > 1), default=(0, 1))
 
 
-def _rows(text: str, delimiter: str, name: str) -> Iterator[Line]:
+def _rows(text: str, delimiter: str, name: str) -> list[RawRow]:
     try:
-        return iter(_parsed(text, delimiter, name, csv.QUOTE_MINIMAL))
+        return _parsed(text, delimiter, name, csv.QUOTE_MINIMAL)
     except Refusal:
         # Tab-separated text is often written with no quoting at all, so that a quote is just a quote.
-        if delimiter == "\t" and len({len(it) for _, it in _parsed(text, delimiter, name, csv.QUOTE_NONE) if it}) == 1:
-            return iter(_parsed(text, delimiter, name, csv.QUOTE_NONE))
+        if delimiter == "\t":
+            rows = _parsed(text, delimiter, name, csv.QUOTE_NONE)
+            if len({row.width for row in rows if row.width}) == 1:
+                return rows
         raise
 
 
-def _parsed(text: str, delimiter: str, name: str, quoting: int) -> list[Line]:
+def _parsed(text: str, delimiter: str, name: str, quoting: int) -> list[RawRow]:
     if quoting != csv.QUOTE_NONE:
-        text = re.sub(rf'("(?:[^"]|"")*+") +(?=[{delimiter}\n]|\Z)|"(?:[^"]|"")*+"', lambda it: it[1] or it[0], text)
+        quoted = rf'("(?:[^"]|"")*+") +(?=[{re.escape(delimiter)}\n]|\Z)|"(?:[^"]|"")*+"'
+        text = re.sub(quoted, lambda cell: cell[1] or cell[0], text)  # Spaces after a closing quote are dropped.
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, quoting=quoting, skipinitialspace=True, strict=True)  # type: ignore[arg-type]
     rows, line = [], 1
     try:
         for row in reader:
-            rows.append((line, list(map(unguarded, row))))
+            rows.append(RawRow(line, dict(compress(enumerate(row), row)), len(row)))
             line = reader.line_num + 1
     except csv.Error:
         message = 'A cell in this row begins with a quote that is not closed at its end. Inside quotes, write " as "".'

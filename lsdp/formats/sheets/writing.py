@@ -1,5 +1,6 @@
 """Writes rows for spreadsheets, as CSV, TSV or xlsx. Text stays text: none of it can be taken for a formula."""
 
+import codecs
 import csv
 import io
 import re
@@ -9,10 +10,19 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from customisation.errors import Refusal
+from lsdp.formats.sheets.rows import RawRow
 
 Cell = str | int | float
 # CSV has no types, so such text gets an apostrophe first. So does text that would look as if it had been given one.
 _LIKE_A_FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r])")
+# What an exported row has in its last column.
+_ROW_KEY = re.compile(r"k[0-9a-f]{5}(-[0-9]+){4}")
+_ROWS_SEARCHED = 25
+# All text in quotes, of which none is like a formula, and numbers bare.
+_AS_WRITTEN = re.compile(r"""(?:(?:"(?!\s*[-=+@＝＋－＠])(?:[^"]|"")*+"|[-+.e\d]+)(?:[,\t\n]|\Z))++""")
+# XlsxWriter misses the second of two escapes that share an underscore, as in _x0041_x0042_.
+_OVERLAPPING_ESCAPES = re.compile(r"_x[0-9A-Fa-f]{4}_x[0-9A-Fa-f]{4}_")
+_INSIDE_ESCAPE = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 _MOST_ROWS, _LONGEST_CELL = 1_048_576, 32_767
 _WIDTH = 28
 
@@ -40,10 +50,29 @@ def write_xlsx(rows: Iterable[Sequence[Cell]], stream: IO[bytes]) -> None:
             for at, cell in enumerate(row):
                 if not isinstance(cell, str):
                     sheet.write_number(number, at, cell)
-                elif cell.startswith("<r>") and cell.endswith("</r>"):  # XlsxWriter would write this as its own markup.
-                    sheet.write_rich_string(number, at, cell[0], text, cell[1:], text)
+                elif runs := _runs(cell):
+                    formatted = [part for run in runs[1:] for part in (text, run)]
+                    sheet.write_rich_string(number, at, runs[0], *formatted, text)
                 elif cell:
                     sheet.write_string(number, at, cell, text if number else heading)
+
+
+def _runs(cell: str) -> list[str]:
+    """Text that XlsxWriter would write wrongly, cut into harmless pieces of rich text. Empty for all other text."""
+    is_like_markup = cell.startswith("<r>") and cell.endswith("</r>")
+    if not is_like_markup and not _OVERLAPPING_ESCAPES.search(cell):
+        return []
+    first, *others = _INSIDE_ESCAPE.split(cell)
+    return [run for run in (first[0], first[1:], *others) if run]
+
+
+def is_export(rows: Sequence[RawRow], head: bytes, text: str) -> bool:
+    """Whether a CSV file began as one of ours. Its headings and keys outlast editing; its quotes may not."""
+    for row in rows[:_ROWS_SEARCHED]:
+        cells = set(row.cells.values())
+        if {"headword", "record"} <= cells or any(map(_ROW_KEY.fullmatch, cells)):
+            return True
+    return head.startswith(codecs.BOM_UTF8) and bool(_AS_WRITTEN.fullmatch(text))
 
 
 def unguarded(cell: str) -> str:

@@ -20,7 +20,9 @@ from lsdp.editing.sheets.paths import Paths
 from lsdp.editing.sheets.previewing import preview
 from lsdp.editing.tasks import follow_up
 from lsdp.editing.work import CREATE, LOAD, options_of, uploads_of
-from lsdp.formats.sheets.reading import Sheet, is_sheet, read_sheet
+from lsdp.formats.code_pages import Reading
+from lsdp.formats.files import InputFile
+from lsdp.formats.sheets.reading import Sheet, is_sheet, likely_readings, read_sheet
 from lsdp.query.typesetting import typeset, unlinked
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Role
@@ -45,7 +47,7 @@ _MARKS = {TITLE: "The headword", RECORD: "Which record to update", KEY: "Where t
 def new_station(request: Request, key: UUID) -> HttpResponse:
     upload, context = _upload(request, key, None), dict[str, Any]()
     try:
-        context["sheet"] = sheet = _sheet(upload, *(_given(request, each) for each in _READING))
+        context["sheet"] = sheet = _sheet(upload, **_how_to_read(request, upload))
         chosen = _chosen(request, sheet)
         context["columns"] = _rows(sheet, [chosen.get(each, "") for each in sheet.header], _PARTS)
         made = model_of(sheet, chosen)
@@ -75,7 +77,7 @@ def into_station(request: StationRequest, store: Store, key: UUID) -> HttpRespon
     is_same = _given(request, "was") in (element, None)
     context: dict[str, Any] = {"records": store.model.customisation.records}
     try:
-        context["sheet"] = sheet = _sheet(upload, *(_given(request, each) for each in _READING))
+        context["sheet"] = sheet = _sheet(upload, **_how_to_read(request, upload))
         chosen, part = (_chosen(request, sheet), _given(request, "part") or "") if is_same else ({}, "")
         columns = columns_of(desk, sheet, chosen, element, part)
         targets = [str(each or "") for each in columns.targets]
@@ -98,10 +100,33 @@ def _given(request: Request, name: str) -> str | None:
     return request.POST.get(name, "").strip() or None
 
 
+def _how_to_read(request: Request, upload: Job) -> dict[str, str | None]:
+    """An encoding that was typed counts before the one in the menu, which starts at the guess."""
+    fields = {name: _given(request, name) for name in _READING}
+    if not fields["encoding"] and (readings := _readings(upload)):
+        fields["encoding"] = _given(request, "code_page") or readings[0].encoding
+    return fields
+
+
 @lru_cache(maxsize=2)
-def _sheet(upload: Job, encoding: str | None, wanted: str | None, no_header: str | None) -> Sheet:
+def _sheet(upload: Job, encoding: str | None, sheet: str | None, no_header: str | None) -> Sheet:
+    return read_sheet(_file(upload), encoding or options_of(upload).encoding, sheet, has_header=not no_header)
+
+
+@lru_cache(maxsize=2)
+def _readings(upload: Job) -> Sequence[Reading]:
+    """Empty unless the encoding has to be guessed."""
+    if options_of(upload).encoding:
+        return ()
+    try:
+        return likely_readings(_file(upload))
+    except Refusal:  # Reading the sheet reports it, unless an encoding has been typed.
+        return ()
+
+
+def _file(upload: Job) -> InputFile:
     for file in filter(is_sheet, uploads_of(upload)):
-        return read_sheet(file, encoding or options_of(upload).encoding, wanted, has_header=not no_header)
+        return file
     raise Http404
 
 
@@ -137,7 +162,7 @@ def _rows(sheet: Sheet, targets: Sequence[str], options: Sequence[tuple[str, str
 
 
 def _go(request: Request, upload: Job, kind: str, columns: dict[str, Any], **more: str) -> HttpResponse:
-    given = {name: value for name in _READING if (value := _given(request, name))}
+    given = {name: value for name, value in _how_to_read(request, upload).items() if value}
     title = upload.title if kind == CREATE or upload.kind != CREATE else "Loading the spreadsheet"
     job = Job(kind=kind, title=title, station=upload.station, user=request.user)
     job.arguments = upload.arguments | given | {"columns": columns, **more}
@@ -146,4 +171,8 @@ def _go(request: Request, upload: Job, kind: str, columns: dict[str, Any], **mor
 
 def _page(request: Request, upload: Job, context: dict[str, Any]) -> HttpResponse:
     context |= {"upload": upload, "reading": {name: _given(request, name) for name in _READING}}
+    if not _given(request, "encoding"):
+        encoding = _how_to_read(request, upload)["encoding"]
+        context["code_pages"] = _readings(upload)
+        context["code_page"] = next((reading for reading in _readings(upload) if reading.encoding == encoding), None)
     return render(request, "sheets/columns.html", context)

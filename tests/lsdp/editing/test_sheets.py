@@ -88,7 +88,7 @@ def test_a_sheet_as_people_save_it_makes_the_same_dictionary(site, name, content
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("w.csv", "word,gloss\nслово,word\n".encode("cp1251"), "w.csv:2:1: The file is not UTF-8"),
+        ("w.csv", "word,gloss\nслово,word\n".encode() + b"a\xff,b\n", "w.csv:3:2: The file is UTF-8, but"),
         ("w.csv", 'word,gloss\na,"open\nb,c\n', "w.csv:2:1: A cell in this row begins with a quote"),
         ("w.csv", "word,gloss\na,b\nc,d\ne,one, two\n", "w.csv:4:1: This row has 3 cells"),
         ("w.csv", "word,gloss\n,b\n", "w.csv:2:1: This row has no headword"),
@@ -326,6 +326,19 @@ def test_a_removal_that_would_orphan_what_goes_with_it_is_refused(site):
 def test_the_headword_and_the_gloss_are_guessed_and_the_guess_is_told(site, text, headword, listed):
     assert f"“{headword}” was taken for the headword" in site.run("create", "s", site.write("w.csv", text)).err
     assert {it["headword"]: it["gloss"] for it in site.run("search", "s", "--json").json} == listed
+
+
+def test_a_station_takes_no_other_form_for_the_headword(site):
+    site.create(DTD.replace("hw", "form"), lexicon(entry("a")).replace("hw", "form"))
+    said = site.load("Plural form,Definition\nwatu,person\n", file="w.csv", status=2).err
+    assert "to put “Plural form”" in said
+    site.load("Plural form,Citation form\nwatu,mtu\n", "--map", "Plural form=", file="w.csv")
+    assert "<form>mtu</form>" in site.dump()
+
+
+def test_an_empty_column_needs_no_place(site):
+    site.create(DTD, lexicon(entry("a")))
+    assert "1 record added" in site.load("Headword,Column1\nb,\n", file="w.csv").out
 
 
 def test_a_sheet_may_have_no_header(site):
