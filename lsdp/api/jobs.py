@@ -73,7 +73,10 @@ def backup(request: Request, station: str) -> Any:
 @router.get("/jobs/{id}", response=State)
 def get_job(request: Request, id: UUID) -> Job:
     jobs.fail_silent_jobs()
-    return _own(request, id)
+    job = _own(request, id)
+    if jobs.lacks_worker(job):
+        job.stage = "No worker is taking jobs. Ask an admin to run `lsdp worker`."
+    return job
 
 
 @router.delete("/jobs/{id}", response=State)

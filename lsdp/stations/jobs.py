@@ -4,12 +4,13 @@ import logging
 import re
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from django.db import DatabaseError, connection
+from django.db import Error, connection
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django_tasks_db.models import DBTaskResult
 
 from customisation.errors import Refusal
 from lsdp.stations import job_files
@@ -24,6 +25,8 @@ logger = logging.getLogger(__name__)
 _BEAT_SECONDS = 0.4
 _TRIES = 5
 _SILENCE = timedelta(seconds=60)
+# A free worker takes a job within a second. One that has just been started needs a few more.
+_PICKUP = timedelta(seconds=15)
 _KEPT = timedelta(days=7)
 
 
@@ -49,9 +52,11 @@ class _JobProgress(Progress):
         try:
             while not self.over.wait(_BEAT_SECONDS):
                 percent = min(100, 100 * self._done // total) if (total := self._total) else None
-                with suppress(DatabaseError):  # The next beat will try again.
+                try:
                     self._job.update(stage=self._stage, percent=percent, alive_at=timezone.now())
                     self._is_cancelled = not self._job.filter(is_cancelling=False).exists()
+                except Error:
+                    connection.close()  # It may be broken. The next beat opens another.
         finally:
             connection.close()
 
@@ -107,11 +112,36 @@ def cancel(job: Job) -> None:
 
 def fail_silent_jobs() -> None:
     """A job whose worker was killed cannot say so itself."""
-    silent = Job.objects.filter(state=Job.State.RUNNING, alive_at__lt=timezone.now() - _SILENCE)
+    long_ago = timezone.now() - _SILENCE
+    silent = Job.objects.filter(state=Job.State.RUNNING, alive_at__lt=long_ago)
     if silent.exists():
         # It may have been killed just after its commit.
         result = _with_outcome({"error": "The server stopped during this work."}, Outcome.UNKNOWN)
         silent.update(state=Job.State.FAILED, result=result)
+    waiting = Job.objects.filter(state=Job.State.WAITING, alive_at__lt=long_ago)
+    if keys := set(waiting.values_list("pk", flat=True)):
+        queued = _queued_jobs()
+        if lost := [key for key in keys if key.hex not in queued]:
+            result = _with_outcome(
+                {"error": _("The server stopped before it began this. Try again.")}, Outcome.UNCHANGED
+            )
+            waiting.filter(pk__in=lost).update(state=Job.State.FAILED, result=result)
+
+
+def _queued_jobs() -> set[str]:
+    """The keys of the jobs that a worker has yet to take, or has only just taken."""
+    just_taken = DBTaskResult.objects.running().filter(started_at__gte=timezone.now() - _SILENCE)
+    tasks = DBTaskResult.objects.ready() | just_taken
+    return {key for call in tasks.values_list("args_kwargs", flat=True) for key in call["args"]}
+
+
+def lacks_worker(job: Job) -> bool:
+    """Whether the job is left waiting, though no other job is keeping a worker busy."""
+    lately = timezone.now() - _PICKUP
+    if job.state != Job.State.WAITING or job.created_at > lately:
+        return False
+    started = Job.objects.exclude(state__in=[Job.State.WAITING, Job.State.CANCELLED])
+    return not started.filter(alive_at__gte=lately).exists()
 
 
 def forget_old_jobs() -> None:

@@ -1,5 +1,6 @@
 """Watching a job, stopping it, and taking what it made."""
 
+from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
@@ -7,6 +8,7 @@ from django.contrib import messages
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
@@ -18,10 +20,16 @@ from lsdp.stations.models import Job
 from lsdp.store.conflicts import OnConflict
 from lsdp.web.access import Request
 
+# For so long the page of a job that no worker takes goes on asking.
+_PATIENCE = timedelta(minutes=10)
+
 
 def job(request: Request, key: UUID) -> HttpResponse:
     jobs.fail_silent_jobs()
-    found = _own(request, key)
+    try:
+        found = _own(request, key)
+    except Http404:
+        return render(request, "jobs/gone.html", status=404)
     if found.result.get("has_sheet"):
         address = ("sheet", found.station.name) if found.station else ("new-station-sheet",)
         return _go(request, reverse(address[0], args=[*address[1:], found.id]))
@@ -34,7 +42,10 @@ def job(request: Request, key: UUID) -> HttpResponse:
     if found.state == Job.State.DONE and found.station and found.kind in (work.EVOLVE, work.RESTORE):
         messages.success(request, found.result["message"])
         return _go(request, found.arguments.get("back") or reverse("records", args=[found.station.name]))
-    return render(request, "jobs/state.html" if request.htmx else "jobs/job.html", {"job": found})
+    lacks_worker = jobs.lacks_worker(found)
+    is_abandoned = lacks_worker and timezone.now() - found.created_at > _PATIENCE
+    context = {"job": found, "lacks_worker": lacks_worker, "is_abandoned": is_abandoned}
+    return render(request, "jobs/state.html" if request.htmx else "jobs/job.html", context)
 
 
 @require_POST
