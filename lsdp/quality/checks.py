@@ -8,20 +8,18 @@ from collections import Counter
 from collections.abc import Hashable
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from lsdp.editing.modules import modules
+from lsdp.quality import encodings
 from lsdp.query.guided.address import read_query
 from lsdp.query.guided.compiling import Compiler
 from lsdp.query.usage import references, rows_of
 from lsdp.store.assembly import read_record
 from lsdp.store.attribute_checks import quoted
 from lsdp.store.database import Store
-from lsdp.store.indexing import Forms, forms_of
-from lsdp.store.memory import remembered
 from lsdp.store.models import Link, Problem, Record, SavedQuery
 from lsdp.store.sql import FALSE, Sql, among, negated, sql
-
-_BOTH = int(Forms.COMPOSED | Forms.DECOMPOSED)
 
 
 class Check(ABC):
@@ -130,28 +128,46 @@ class StraySpaces(Check):
 
 
 class MixedForms(Check):
-    """The form that fewer records use is the one that is reported."""
+    """A letter that the station encodes in two ways. The records with the rarer way are reported."""
 
     code, title = "unicode-mixed", "Accents in two Unicode forms"
 
     def found(self, store: Store) -> Sql:
-        rarer = _rarer_form(store)
-        return _records_where(among(Sql("r.forms"), [int(rarer), _BOTH]) if rarer else FALSE)
+        return _records_where(among(Sql("r.key"), encodings.survey(store).departing))
+
+    def found_in(self, store: Store, record: Record) -> Sql:
+        habits = encodings.quick_habits(store)
+        is_found = habits and encodings.first_departure(read_record(store, record.key), habits)
+        return _records_where(among(Sql("r.key"), [record.key]) if is_found else FALSE)
 
     def describe(self, store: Store, problem: Problem) -> str:
         """Only the record is known so far, so this also finds the field."""
-        rarer, value = _rarer_form(store), ""
-        fields = (
-            (element, attribute, text)
-            for element in read_record(store, problem.row).walk()
-            for attribute, text in {"": element.own_text(), **element.attributes}.items()
-        )
-        if first := next((each for each in fields if forms_of(each[2]) & rarer), None):
-            problem.row, problem.element, problem.attribute, value = first[0].key, first[0].name, first[1], first[2]
-        ways = ["as one character with its letter", "as a character of its own"][
-            :: 1 if rarer == Forms.COMPOSED else -1
-        ]
-        return f"{quoted(value.strip())} has an accent {ways[0]}; most of the station has it {ways[1]}. Retype it."
+        record = read_record(store, problem.row)
+        departure = encodings.first_departure(record, encodings.quick_habits(store))
+        if departure is None:
+            departure = encodings.first_departure(record, encodings.survey(store).habits)
+        if departure is None:  # Someone has just mended it.
+            return self.title
+        problem.row = departure.element.key
+        problem.element = departure.element.name
+        problem.attribute = departure.attribute
+        if len(departure.letter) > len(departure.usual):
+            fault = _("%(text)s has the accent of %(letter)s as a character of its own (%(own)s).")
+        elif len(departure.letter) < len(departure.usual):
+            fault = _("%(text)s has the accent of %(letter)s as one character with its letter (%(own)s).")
+        else:
+            fault = _("%(text)s has %(letter)s as %(own)s.")
+        remedy = _("Most of the station has it as %(usual)s. Retype it.")
+        return f"{fault} {remedy}" % {
+            "text": quoted(departure.text.strip()),
+            "letter": quoted(departure.letter),
+            "own": _code_points(departure.letter),
+            "usual": _code_points(departure.usual),
+        }
+
+
+def _code_points(text: str) -> str:
+    return " ".join(f"U+{ord(character):04X}" for character in text)
 
 
 class Rule(Check):
@@ -197,12 +213,3 @@ def live_checks(store: Store) -> list[Check]:
     own: list[Check] = [Rule(each) if each.is_rule else Departures(each) for each in saved]
     own += (check for module in modules() for check in module.checks(store))
     return [*own, *(each for each in WARNINGS if each not in switched_off(store))]
-
-
-@remembered(32)
-def _rarer_form(store: Store) -> int:
-    """0 if the station keeps to one."""
-    records = store.objects(Record)
-    decomposed = records.filter(forms__in=[Forms.DECOMPOSED, _BOTH]).count()
-    composed = decomposed and records.filter(forms__in=[Forms.COMPOSED, _BOTH])[:decomposed].count()
-    return composed and (Forms.COMPOSED if composed < decomposed else Forms.DECOMPOSED)

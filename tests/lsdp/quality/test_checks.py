@@ -42,8 +42,8 @@ def test_warnings_are_found_and_go_when_they_are_mended(any_site, admin_client):
 
 
 def test_in_a_decomposed_dictionary_it_is_the_composed_letter_that_is_odd(site):
-    site.create(DTD, lexicon(entry("a", "e\u0301"), entry("b", "n\u0303"), entry("c", "ü")))
-    assert site.warnings() == [("unicode-mixed", "ü")]
+    site.create(DTD, lexicon(entry("a", "e\u0301"), entry("b", "ne\u0301"), entry("c", "dé")))
+    assert site.warnings() == [("unicode-mixed", "dé")]
 
 
 def test_a_problem_links_to_its_field(site, admin_client):

@@ -1,0 +1,129 @@
+"""Finds the letters that a station encodes in two ways, which Unicode holds to be the same.
+
+A *letter* here is a character with its accents, points or nukta. Text need not be normalised: pointed Hebrew and
+Vietnamese seldom are. Only a letter that departs from the station's own habit is a fault.
+"""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import regex
+
+from lsdp.formats.tree import Element
+from lsdp.store.assembly import read_trees
+from lsdp.store.batching import batched
+from lsdp.store.database import Store
+from lsdp.store.indexing import Forms
+from lsdp.store.memory import remembered
+from lsdp.store.models import Record
+
+# Normalisation never reaches across the end of such a run.
+_LETTER = regex.compile(r"[^\x00-\x7f][\P{ccc=0}\p{NFC_QC=M}]*|.[\P{ccc=0}\p{NFC_QC=M}]+")
+# The forms of a record that is neither composed nor decomposed throughout.
+_IRREGULAR = int(Forms.COMPOSED | Forms.DECOMPOSED)
+# How many records of each form are read to learn the habits: for a check of the station, and of one record.
+_SAMPLE = 5_000
+_QUICK_SAMPLE = 200
+
+# The usual encoding of each letter, by its decomposition.
+Habits = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Departure:
+    """A letter in a field, which the station mostly encodes in another way."""
+
+    element: Element
+    attribute: str
+    text: str
+    letter: str
+    usual: str
+
+
+@dataclass(frozen=True)
+class Survey:
+    habits: Habits
+    # The keys of the records that depart from them.
+    departing: list[int]
+
+
+def first_departure(record: Element, habits: Habits) -> Departure | None:
+    for element, attribute, text in _fields(record):
+        for letter in _LETTER.findall(text):
+            usual = habits.get(_decomposed(letter), letter)
+            if usual != letter:
+                return Departure(element, attribute, text, letter, usual)
+    return None
+
+
+@remembered(32)
+def survey(store: Store) -> Survey:
+    groups = _groups(store)
+    habits, sampled = _learn(store, groups, _SAMPLE)
+    unusual = {letter for letters in sampled.values() for letter in letters if habits[_decomposed(letter)] != letter}
+    found = [key for key, letters in sampled.items() if not unusual.isdisjoint(letters)]
+    for forms, keys in groups.items():
+        # Records of one normal form agree with each other, so a clean sample speaks for the rest of them.
+        if forms == _IRREGULAR or not set(found).isdisjoint(keys):
+            unread = [key for key in keys if key not in sampled]
+            found += [key for key, record in _trees(store, unread) if first_departure(record, habits)]
+    return Survey(habits, found)
+
+
+def _age(store: Store) -> object:
+    """The habits of a large station change slowly."""
+    return store.state.change // (200 if sum(store.usage.values()) > 50 * _QUICK_SAMPLE else 1)
+
+
+@remembered(32, _age)
+def quick_habits(store: Store) -> Habits:
+    """The habits as a small sample shows them, for the page of one record."""
+    return _learn(store, _groups(store), _QUICK_SAMPLE)[0]
+
+
+def _groups(store: Store) -> dict[int, list[int]]:
+    """The keys of the records, by their `Forms`. Empty if all are in one normal form, and so cannot disagree."""
+    records = store.objects(Record)
+    has_decomposed = records.filter(forms__in=[Forms.DECOMPOSED, _IRREGULAR]).exists()
+    if not (has_decomposed and records.filter(forms__in=[Forms.COMPOSED, _IRREGULAR]).exists()):
+        return {}
+    groups: dict[int, list[int]] = {}
+    for key, forms in records.order_by("key").values_list("key", "forms"):
+        groups.setdefault(forms, []).append(key)
+    return groups
+
+
+def _learn(store: Store, groups: Mapping[int, list[int]], most: int) -> tuple[Habits, dict[int, set[str]]]:
+    """The habits in an even sample of each group, and the letters of each record in that sample."""
+    counts: Counter[str] = Counter()
+    sampled: dict[int, set[str]] = {}
+    for keys in groups.values():
+        step = math.ceil(len(keys) / most)
+        for key, record in _trees(store, keys[::step]):
+            letters = {letter for _, _, text in _fields(record) for letter in _LETTER.findall(text)}
+            # A character that stands for just one other, as a compatibility ideograph does, has no accent.
+            sampled[key] = {letter for letter in letters if len(_decomposed(letter)) > 1}
+            counts.update(dict.fromkeys(sampled[key], step))
+    # The last encoding of a letter wins: the commonest, and of equals the composed one.
+    ranked = sorted(counts, key=lambda letter: (counts[letter], unicodedata.is_normalized("NFC", letter), letter))
+    return {_decomposed(letter): letter for letter in ranked}, sampled
+
+
+def _fields(record: Element) -> Iterator[tuple[Element, str, str]]:
+    """Each text and attribute value that is not ASCII, after its element and the name of its attribute."""
+    for element in record.walk():
+        for attribute, text in {"": element.own_text(), **element.attributes}.items():
+            if not text.isascii():
+                yield element, attribute, text
+
+
+def _trees(store: Store, keys: Sequence[int]) -> Iterator[tuple[int, Element]]:
+    for batch in batched(keys):
+        yield from read_trees(store, batch).items()
+
+
+def _decomposed(letter: str) -> str:
+    return unicodedata.normalize("NFD", letter)
