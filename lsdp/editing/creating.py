@@ -31,6 +31,7 @@ from lsdp.formats.inferring import infer_dtd
 from lsdp.stations.catalogue import building, check_new_name
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
+from lsdp.store.language_codes import check_languages
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.versions import install
 
@@ -139,13 +140,15 @@ def require_no_dtd(new: NewStation) -> None:
         raise Refusal("A template brings its own DTD. Leave out the template, or the DTD.", Place(own.name))
 
 
-def read_chosen(file: InputFile, dtd: Dtd) -> Customisation:
+def read_chosen(file: InputFile, dtd: Dtd, stored: Customisation | None = None) -> Customisation:
     decoded = decode(file)
     if decoded.notice:
         raise Refusal("A TOML file must be in UTF-8, and this one is not. Save it as UTF-8.", Place(file.name, 1))
     text = decoded.read(_LONGEST_CUSTOMISATION)
     try:
-        return fit_customisation(read_customisation(text, file.name), dtd)
+        chosen = fit_customisation(read_customisation(text, file.name), dtd)
+        check_languages(chosen, stored)
+        return chosen
     except BadSetting as fault:
         raise fault.located(text, file.name) from None
 

@@ -19,6 +19,7 @@ from lsdp.stations.models import Station
 from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.fields import field_values
+from lsdp.store.language_codes import check_languages
 from lsdp.store.models import Document, Record
 from lsdp.store.outline import read_document
 from lsdp.store.progress import SILENT, Progress
@@ -92,6 +93,7 @@ def completed(store: Store, patch: Patch) -> Customisation:
     """The patched customisation, with a guess for what it must have and lacks."""
     model, is_whole = store.model, any(not keys for keys, _ in patch)
     chosen = patched(model, patch)
+    check_languages(chosen, model.chosen)
     if is_whole:
         chosen = chosen.over(_listing_of(model, resolve(chosen).records))
         chosen = replace(chosen, modules={**model.chosen.modules, **chosen.modules})

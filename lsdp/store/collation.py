@@ -9,6 +9,7 @@ import regex
 
 from customisation.settings import StationSettings
 from generator.tables import IDENTIFIER_LENGTH
+from lsdp.store.language_codes import locale_of
 from lsdp.store.words import composed
 
 # What the lists and the search index were derived with. A station that has another is indexed again.
@@ -44,6 +45,12 @@ class Collation:
         return low, high
 
 
+def index_version(settings: StationSettings) -> str:
+    """Earlier releases did not resolve an alias such as `cze`, so just the stations that have one are indexed again."""
+    is_alias = locale_of(settings.language).getLanguage() != icu.Locale(settings.language or "").getLanguage()
+    return f"{INDEX_VERSION} alias" if is_alias else INDEX_VERSION
+
+
 @lru_cache(maxsize=32)
 def collation_of(settings: StationSettings) -> Collation:
     return Collation(settings)
@@ -53,16 +60,20 @@ def _collator(settings: StationSettings) -> icu.Collator:
     if settings.alphabet and settings.alphabet.strip():
         collator = icu.RuleBasedCollator(_rules(settings.alphabet))
     else:
-        collator = icu.Collator.createInstance(icu.Locale(settings.language or ""))
+        collator = icu.Collator.createInstance(locale_of(settings.language))
     collator.setAttribute(icu.UCollAttribute.NORMALIZATION_MODE, icu.UCollAttributeValue.ON)
     return collator
 
 
 def _index_letters(language: str | None) -> list[str]:
     """Those of several characters, such as the ch of Czech."""
-    if not language:
+    locale = locale_of(language).getBaseName()
+    if not locale:
         return []
-    pattern = str(icu.LocaleData(language).getExemplarSet(0, icu.ULocaleDataExemplarSetType.ES_INDEX))
+    try:
+        pattern = str(icu.LocaleData(locale).getExemplarSet(0, icu.ULocaleDataExemplarSetType.ES_INDEX))
+    except icu.ICUError:  # ICU lists none for this language.
+        return []
     return [each.lower() for each in re.findall(r"\{(\w+)\}", pattern)]
 
 

@@ -10,7 +10,7 @@ from lsdp.store.access import OPERATOR
 from lsdp.store.assembly import read_records, select_rows
 from lsdp.store.batching import batched
 from lsdp.store.buffer import RowBuffer
-from lsdp.store.collation import INDEX_VERSION
+from lsdp.store.collation import index_version
 from lsdp.store.database import Change, Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling, State
@@ -34,7 +34,7 @@ def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None
     buffer = RowBuffer(store)
     lister, records = Lister(store, buffer), store.objects(Record)
     records.exclude(key__in=store.objects(OutlineEntry).filter(table="").values("key")).delete()
-    store.objects(State).update(index_version=INDEX_VERSION)
+    store.objects(State).update(index_version=index_version(store.model.customisation.station))
     store.objects(Spelling).delete()
     store.objects(PlainValue).filter(record__isnull=False).delete()
     store.run(Sql(f"DELETE FROM {WORDS}"))
@@ -53,9 +53,10 @@ def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None
 
 def keep_indexes_current(store: Store) -> None:
     """Keys and words from another ICU or Unicode do not compare with new ones."""
-    if store.state.index_version != INDEX_VERSION:
+    current = index_version(store.model.customisation.station)
+    if store.state.index_version != current:
         with store.writing(OPERATOR) as change:
-            if store.state.index_version != INDEX_VERSION:
+            if store.state.index_version != current:
                 relist(store, change, lambda rows: None)
 
 

@@ -10,7 +10,7 @@ from generator.migration import create_tables, record_migration
 from generator.model import Model
 from generator.tables import schema_to_json
 from lsdp.store.access import Author
-from lsdp.store.collation import INDEX_VERSION
+from lsdp.store.collation import index_version
 from lsdp.store.database import Change, Store
 from lsdp.store.models import ModelVersion, State
 from lsdp.store.sql import Sql
@@ -38,7 +38,7 @@ def install(
         created_by=by.name,
         **declarations(model, sources),
     )
-    store.objects(State).create(token=secrets.token_hex(16), index_version=INDEX_VERSION)
+    store.objects(State).create(token=secrets.token_hex(16), index_version=index_version(model.customisation.station))
 
 
 def current_version(store: Store) -> ModelVersion:

@@ -5,16 +5,18 @@ from itertools import accumulate, pairwise
 
 import icu
 
+from lsdp.store.language_codes import locale_of
+
 
 def tokenise(text: str, language: str = "") -> list[tuple[int, int]]:
     """The range of each word and each mark of punctuation."""
-    bounds = _boundaries(icu.BreakIterator.createWordInstance(icu.Locale(language)), text)
+    bounds = _boundaries(icu.BreakIterator.createWordInstance(locale_of(language)), text)
     return [(start, end) for start, end in pairwise(bounds) if text[start:end].strip()]
 
 
 def sentence_starts(text: str, language: str = "") -> list[int]:
     """A line that goes on in lower case is taken to have been wrapped."""
-    bounds = _boundaries(icu.BreakIterator.createSentenceInstance(icu.Locale(language)), text)
+    bounds = _boundaries(icu.BreakIterator.createSentenceInstance(locale_of(language)), text)
     return [
         at
         for at in bounds[:-1]

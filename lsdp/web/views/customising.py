@@ -109,7 +109,8 @@ def file(request: StationRequest, store: Store) -> HttpResponse:
     patch: Patch | None = None
     if given := request.FILES.get("file"):
         try:
-            patch = [([], as_tables(read_chosen(from_bytes(str(given.name), given.read()), store.model.dtd)))]
+            chosen = read_chosen(from_bytes(str(given.name), given.read()), store.model.dtd, store.model.chosen)
+            patch = [([], as_tables(chosen))]
         except Refusal as refusal:
             context["refusal"] = refusal
     return _page(request, store, "customise/file.html", context, patch, f"Applied {given}.")

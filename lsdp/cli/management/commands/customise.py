@@ -25,7 +25,8 @@ class Command(StationCommand):
 
     def run(self, options: argparse.Namespace) -> None:
         with opened(find_station(options.station)) as store:
-            patch: Patch = [([], as_tables(read_chosen(from_path(options.file), store.model.dtd)))]
+            chosen = read_chosen(from_path(options.file), store.model.dtd, store.model.chosen)
+            patch: Patch = [([], as_tables(chosen))]
             for field in (each for each in preview(store, patch).fields if each.unfit):
                 examples = ", ".join(f"“{each.value[:40]}”" for each in field.misfits[:5])
                 self.notice(
