@@ -51,7 +51,13 @@ def file_names(schema: Schema) -> dict[str, str]:
     """The tabular file of each table, named so that Windows and macOS can hold them all."""
     devices = ["con", "prn", "aux", "nul", *(f"{port}{number}" for port in ("com", "lpt") for number in range(10))]
     names = Names(devices)
-    return {table.name: f"tables/{names.claim(table.name.replace(':', '_'))}.tsv" for table in schema.tables}
+    files = {}
+    for table in schema.tables:
+        stem = table.name.replace(":", "_")
+        if stem.partition(".")[0].lower() in devices:
+            stem = stem.replace(".", "_")
+        files[table.name] = f"tables/{names.claim(stem)}.tsv"
+    return files
 
 
 def _script(dialect: Dialect, purpose: str, statements: Iterable[str]) -> str:

@@ -3,11 +3,11 @@
 import os
 import re
 import secrets
-from contextlib import suppress
 from pathlib import Path
 from urllib.parse import SplitResult, urlsplit
 
 import platformdirs
+from filelock import FileLock
 
 from customisation.errors import Refusal
 
@@ -26,14 +26,14 @@ def secret_key(home: Path) -> str:
     try:
         if not file.exists():
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
-            draft = home / f"secret-key.{os.getpid()}"
-            draft.touch(mode=0o600)
-            draft.write_text(secrets.token_urlsafe(50))
-            # Of two processes that start at once, only one can make the link.
-            with suppress(FileExistsError):
-                os.link(draft, file)
-            draft.unlink()
-        return shared or file.read_text()
+            # Of two processes that start at once, only one may make the key.
+            with FileLock(home / "secret-key.lock"):
+                if not file.exists():
+                    draft = home / "secret-key.draft"
+                    draft.touch(mode=0o600)
+                    draft.write_text(secrets.token_urlsafe(50), encoding="utf-8")
+                    draft.replace(file)
+        return shared or file.read_text(encoding="utf-8")
     except OSError as error:
         raise Refusal(
             f"{home} cannot be used ({error.strerror}). Set LSDP_HOME to a folder you can write to."

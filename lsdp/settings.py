@@ -118,6 +118,11 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+FILE_UPLOAD_HANDLERS = [
+    "lsdp.web.uploads.NameKeepingHandler",
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "django.core.files.uploadhandler.TemporaryFileUploadHandler",
+]
 # A modular DTD, or a lexicon kept as a file for each entry, is many files at once.
 DATA_UPLOAD_MAX_NUMBER_FILES = 2_000
 # The form of a large record has thousands of fields.

@@ -1,9 +1,6 @@
 """Queues jobs."""
 
-import os
-import shutil
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -13,6 +10,7 @@ from django_tasks import task
 
 from customisation.errors import Refusal
 from lsdp.editing.work import work_of
+from lsdp.formats.file_names import local_path, shortened
 from lsdp.stations import job_files
 from lsdp.stations.jobs import forget_old_jobs, run_job
 from lsdp.stations.models import Job
@@ -28,7 +26,7 @@ def start_job(job: Job, uploads: Iterable["File[bytes]"] = (), *, at_once: bool 
         # A folder for each, so that two files of one name cannot overwrite each other.
         folder = job.folder / "in" / f"{number:05}"
         folder.mkdir(parents=True, exist_ok=True)
-        name = Path(upload.name or "upload").name.encode()[-_LONGEST_FILE_NAME:].decode(errors="ignore")
+        name = shortened(local_path(upload.name or "upload"), _LONGEST_FILE_NAME)
         with (folder / name).open("wb") as stream:
             stream.writelines(upload.chunks())
     with transaction.atomic():
@@ -48,7 +46,7 @@ def repeat_job(earlier: Job, user: User, **changes: Any) -> Job:
     job.arguments = earlier.arguments | changes
     if not job_files.local(earlier, "in").exists():
         raise Refusal("The uploaded files are no longer here. Upload them again.")
-    shutil.move(earlier.folder, job.folder)
+    job_files.copy_uploads(earlier, job)
     job_files.discard(earlier)
     return start_job(job)
 
@@ -56,7 +54,7 @@ def repeat_job(earlier: Job, user: User, **changes: Any) -> Job:
 def follow_up(earlier: Job, job: Job, *, at_once: bool = False) -> Job:
     """A further step on the same files, which the earlier job keeps too."""
     if job_files.local(earlier, "in").exists():
-        shutil.copytree(earlier.folder / "in", job.folder / "in", copy_function=os.link)
+        job_files.copy_uploads(earlier, job)
     return start_job(job, at_once=at_once)
 
 

@@ -14,6 +14,7 @@ from typing import IO, cast
 
 from customisation.errors import Place, Refusal
 from lsdp.formats import limits
+from lsdp.formats.file_names import printable
 
 _BLOCK = 1 << 18
 _PACKED_SHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers", ".csv")
@@ -62,7 +63,7 @@ def from_bytes(name: str, content: bytes) -> InputFile:
 
 
 def from_path(path: Path, name: str | None = None) -> InputFile:
-    return InputFile(_printable(name or path.name), lambda: path.open("rb"), folder=path.parent)
+    return InputFile(printable(name or path.name), lambda: path.open("rb"), folder=path.parent)
 
 
 def open_files(paths: Iterable[Path]) -> list[InputFile]:
@@ -109,7 +110,7 @@ def _zip_members(path: Path) -> list[InputFile]:
 
 def _member_name(member: zipfile.ZipInfo) -> str:
     steps = member.filename.replace("\\", "/").split("/")
-    return _printable("/".join(step for step in steps if step not in ("", ".", "..")))
+    return printable("/".join(step for step in steps if step not in ("", ".", "..")))
 
 
 def _gunzipped(file: InputFile, container: Path) -> InputFile:
@@ -131,10 +132,6 @@ def _allowance(archive: Path) -> int:
 
 def _is_litter(name: str) -> bool:
     return any(step == "__MACOSX" or (step.startswith(".") and step.strip(".")) for step in name.split("/"))
-
-
-def _printable(name: str) -> str:
-    return "".join(each if each.isprintable() else "_" for each in name)
 
 
 def _too_large(name: str, most: int) -> Refusal:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from django.db import DatabaseError
 from django.utils import timezone
 from django.utils.text import slugify
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
@@ -24,6 +25,10 @@ from lsdp.store.upgrading import upgrade
 logger = logging.getLogger(__name__)
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
+
+
+class StorageLeft(Refusal):
+    """A station has been deleted, all but its file."""
 
 
 def find_station(name: str) -> Station:
@@ -142,7 +147,11 @@ def delete_station(station: Station) -> None:
     with _sole_charge(engine, station.name):
         with committing():
             Station.objects.filter(pk=station.pk).update(is_ready=False)
-        _remove(engine, station)
+        try:
+            _remove(engine, station)
+        except PermissionError as error:
+            message = _("The station is deleted, but %(file)s is in use, and stays. Remove it later.")
+            raise StorageLeft(message % {"file": error.filename}) from None
 
 
 def _remove(engine: Engine, station: Station) -> None:

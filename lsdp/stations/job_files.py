@@ -1,5 +1,6 @@
 """A job's uploads and output. With a database server they go through the database, so every machine can reach them."""
 
+import os
 import secrets
 import shutil
 import time
@@ -36,6 +37,18 @@ def local(job: Job, name: str) -> Path:
             (draft / name).rename(job.folder / name)
         shutil.rmtree(draft)
     return job.folder / name
+
+
+def copy_uploads(earlier: Job, job: Job) -> None:
+    """Give a job the files of an earlier one. They are not moved, since Windows moves no file that is open."""
+    shutil.copytree(earlier.folder / "in", job.folder / "in", copy_function=_link_or_copy)
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # FAT, exFAT and some shared folders have no hard links.
+        shutil.copyfile(source, target)
 
 
 def discard(job: Job) -> None:

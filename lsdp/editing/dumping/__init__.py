@@ -19,6 +19,7 @@ from lsdp.editing.dumping.markup import as_markup
 from lsdp.editing.dumping.output import OutputFile, WrittenFile
 from lsdp.editing.dumping.tables import table_files
 from lsdp.editing.sheets.exporting import query_rows, sheet_rows
+from lsdp.formats.file_names import word_characters
 from lsdp.formats.sheets.writing import SHEETS, Cell
 from lsdp.formats.tree import Part
 from lsdp.query.guided.address import read_query
@@ -28,6 +29,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.outline import read_document
 from lsdp.store.progress import SILENT, Progress
+from lsdp.store.words import composed
 from lsdp.team.review import with_reviews
 
 TABLES = "tables"
@@ -93,9 +95,7 @@ def dump_files(store: Store, request: DumpRequest, name: str, progress: Progress
         extract = extract_one(store, documents, request.element, request.identifier)
     else:
         extract = extract_element(store, documents, request.element or "", progress)
-    stem = "".join(
-        each if each.isalnum() or each in "-_" else "_" for each in request.identifier or request.element or "extract"
-    )
+    stem = word_characters(request.identifier or request.element or "extract", replacement="_")
     file_name = f"{name}-{stem[:60]}.{extract.documents[0].syntax}"
     return [_file(store, file_name, extract.documents, noted(extract.parts), syntax)]
 
@@ -166,4 +166,8 @@ def find_document(store: Store, name: str) -> Document:
     exact = [each for each in documents if each.name in (wanted, wanted.removesuffix(".gz"))]
     if found := exact or [each for each in documents if PurePosixPath(each.name).stem == wanted]:
         return found[0]
+    # A name from macOS may be decomposed, while what people type is composed.
+    for document in documents:
+        if composed(wanted) in (composed(document.name), composed(PurePosixPath(document.name).stem)):
+            return document
     raise Refusal(f"The station has no document “{name}”. {suggestion(name, (each.name for each in documents))}")

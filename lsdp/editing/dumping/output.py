@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import unicodedata
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
+from customisation.errors import Refusal
+from lsdp.formats.file_names import local_path, portable_path
 from lsdp.formats.tree import collector_paused
 
 
@@ -40,15 +43,21 @@ def write_file(file: OutputFile, path: Path) -> None:
 
 
 def write_folder(files: Sequence[OutputFile], folder: Path) -> None:
+    written: dict[str, Path] = {}
     for file in files:
-        (folder / file.name).parent.mkdir(parents=True, exist_ok=True)
-        write_file(file, folder / file.name)
+        path = folder / local_path(file.name)
+        # The disks of Windows and macOS ignore case, and those of macOS the Unicode form too.
+        twin = written.setdefault(unicodedata.normalize("NFD", str(path)).casefold(), path)
+        if twin is not path and path.exists() and path.samefile(twin):
+            raise Refusal(f"On this disk {twin} and {path} would be one file. Dump to a .zip instead.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_file(file, path)
 
 
 def write_zip(files: Sequence[OutputFile], path: Path) -> None:
     with _replacing(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in files:
-            with archive.open(file.name, "w", force_zip64=True) as member:
+            with archive.open(portable_path(file.name), "w", force_zip64=True) as member:
                 file.write(member)
 
 
@@ -65,6 +74,9 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except PermissionError:
+            raise Refusal(f"{path} cannot be replaced. If another program has it open, close it there.") from None
     finally:
         draft.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from customisation.errors import Place, Refusal
+from lsdp.formats.file_names import portable_name
 from lsdp.formats.tree import Element
 from lsdp.modules.fixed import table
 from lsdp.modules.panlex.assertions import LICENCES, Meaning, Phrase, indexed
@@ -93,6 +94,10 @@ class Asserting:
             f"SELECT id_row, id FROM {table(store, 'approver')} WHERE label = %s", [label]
         ):
             return key, identifier
+        # A dump names each file by its label, as far as Windows allows: eng-fra:Smith is eng-fra%3ASmith.txt.
+        for key, identifier, known in store.select(f"SELECT id_row, id, label FROM {table(store, 'approver')}"):
+            if known and portable_name(f"{known}.txt") == f"{label}.txt":
+                return key, identifier
         stem = slugify(label.replace(":", " "))[:60]
         stem = stem if stem[:1].isalpha() and not UID.fullmatch(stem) else f"approver-{stem}".rstrip("-")
         tried = (f"{stem}-{number}" if number > 1 else stem for number in count(1))

@@ -92,7 +92,9 @@ def _exemplars(code: str, script: str) -> Iterator[Element]:
     primary, auxiliary = (icu.UnicodeSet(data.getExemplarSet(0, kind)) for kind in (0, 1))
     primary.addAll("".join(map(data.getDelimiter, _QUOTES)))
     for use, found in (("pri", primary), ("aux", auxiliary)):
-        for first, last in found.ranges():
+        # PyICU 2.14, which macOS 13 and 14 get, has no `ranges()`.
+        for number in range(found.getRangeCount()):
+            first, last = found.getRangeStart(number), found.getRangeEnd(number)
             yield Element(
                 "exemplar", {"first": f"{ord(first):05X}", "last": f"{ord(last):05X}", "locale": wanted, "use": use}
             )

@@ -6,6 +6,7 @@ from urllib.parse import unquote
 
 from customisation.errors import Place, Refusal
 from lsdp.formats.documents import plain_xml, root_of
+from lsdp.formats.file_names import portable_path
 from lsdp.formats.files import InputFile
 from lsdp.formats.tree import Element
 from lsdp.modules.salt import elements
@@ -86,7 +87,7 @@ def _identify(records: list[Element], parents: dict[int, int]) -> None:
 def _take_file(waiting: dict[str, InputFile], project: InputFile, document: Element) -> InputFile | None:
     """Where its id says; or, since uploads lose their folders, the only file of its name."""
     path = document.attributes["id"].removeprefix("salt:").strip("/") + SUFFIX
-    expected = [str(PurePosixPath(project.name).parent / each) for each in (path, unquote(path))]
+    expected = [str(PurePosixPath(project.name).parent / each) for each in (path, unquote(path), portable_path(path))]
     namesakes = [
         name for name, each in waiting.items() if name == PurePosixPath(unquote(path)).name and not each.is_member
     ]

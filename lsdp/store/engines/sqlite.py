@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, Column, ColumnType, Table
-from lsdp.store.engines import sqlite_guard
+from lsdp.store.engines import sqlite_files, sqlite_guard
 from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Packed, Row, insert_head, is_swapped
 from lsdp.store.sql import Sql, sql
 
@@ -37,7 +37,7 @@ class Sqlite(Engine):
 
     def station_settings(self, station: str) -> dict[str, Any]:
         # With mode=rw, a station whose file is gone is an error, not a new empty database.
-        name = f"{self._path(station).as_uri()}?mode=rw"
+        name = sqlite_files.file_uri(self._path(station), "rw")
         pragmas = "PRAGMA page_size=8192; PRAGMA cache_size=-32000; PRAGMA journal_size_limit=16000000"
         options = {"timeout": WAIT_SECONDS, "init_command": pragmas}
         return {"ENGINE": "django.db.backends.sqlite3", "NAME": name, "OPTIONS": options}
@@ -53,8 +53,7 @@ class Sqlite(Engine):
         self._path(station).touch(exist_ok=False)
 
     def drop(self, station: str) -> None:
-        for ending in ("-wal", "-shm", "-journal", ""):
-            Path(f"{self._path(station)}{ending}").unlink(missing_ok=True)
+        sqlite_files.delete(self._path(station))
 
     @contextmanager
     def lock(self, name: str, seconds: int) -> Iterator[bool]:
@@ -148,7 +147,7 @@ class Sqlite(Engine):
         return "locked" in str(error)
 
     def _path(self, station: str) -> Path:
-        return self._home / "stations" / f"{station}.sqlite3"
+        return sqlite_files.path_of(self._home / "stations", station)
 
 
 class SqliteDialect(Dialect):

@@ -12,6 +12,7 @@ import regex
 from django.db import DatabaseError
 
 from lsdp.store.engines.base import WAIT_SECONDS, Row, TooSlow
+from lsdp.store.engines.sqlite_files import file_uri
 from lsdp.store.patterns import compiled, is_linear
 
 _STEPS_BETWEEN_CHECKS = 2_000
@@ -61,7 +62,7 @@ def limited(connection: sqlite3.Connection, seconds: float) -> Iterator[None]:
 def console(file: Path, statement: str, seconds: float) -> Iterator[tuple[list[str], Iterator[Row]]]:
     """A connection of its own has none of Django's Python functions, which no budget could stop."""
     try:
-        with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", WAIT_SECONDS, uri=True)) as connection:
+        with closing(sqlite3.connect(file_uri(file, "ro"), WAIT_SECONDS, uri=True)) as connection:
             # The full-text table asks for more than reading when it is first used.
             connection.execute("SELECT 1 FROM lsdp_words WHERE lsdp_words MATCH 'a' LIMIT 1").fetchall()
             connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_VALUE)

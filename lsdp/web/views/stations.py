@@ -10,7 +10,8 @@ from django.views.decorators.http import require_POST
 from customisation.errors import Refusal
 from lsdp.editing.tasks import start_job
 from lsdp.editing.work import CREATE, RESTORE, SHEET
-from lsdp.stations.catalogue import delete_station, opened
+from lsdp.stations.catalogue import StorageLeft, delete_station, opened
+from lsdp.stations.jobs import fail_silent_jobs
 from lsdp.stations.members import stations_of
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Role
@@ -23,6 +24,7 @@ from lsdp.web.views.jobs import refused_upload, to_job
 
 def index(request: Request) -> HttpResponse:
     stations = [(station, _size(station)) for station in stations_of(request.user).order_by(Lower("title"))]
+    fail_silent_jobs()
     jobs = request.user.jobs.filter(state__in=[Job.State.WAITING, Job.State.RUNNING])
     return render(request, "stations/index.html", {"stations": stations, "jobs": jobs})
 
@@ -47,7 +49,11 @@ def delete(request: StationRequest, store: Store) -> HttpResponse:
     try:
         if request.POST.get("name", "").strip() != station.name:
             raise Refusal(f"Nothing was deleted. To delete the station, type its short name: {station.name}")
+        store.connection.close()  # Windows deletes no file that is open.
         delete_station(station)
+    except StorageLeft as notice:
+        messages.warning(request, str(notice))
+        return redirect("stations")
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("members", station.name)

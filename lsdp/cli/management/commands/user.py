@@ -2,6 +2,7 @@
 
 import argparse
 import getpass
+import io
 import sys
 
 from django.contrib.auth.models import User
@@ -38,7 +39,7 @@ class Command(base.Command):
         user = self._account(options.name, is_new=options.action == "add")
         user.is_superuser |= options.admin
         if options.password_stdin:
-            _set_password(user, sys.stdin.readline().rstrip("\r\n"))
+            _set_password(user, _piped_password())
         elif not user.pk and sys.stdin.isatty():
             _set_password(user, getpass.getpass())
         elif not user.pk:
@@ -70,6 +71,16 @@ def _grant(grant: str) -> tuple[Station, tuple[Role, str]]:
         raise Refusal(f"“{grant}” does not say where. Write --role STATION:ROLE.")
     with opened(station := find_station(name)) as store:
         return station, parse_role(store, role)
+
+
+def _piped_password() -> str:
+    """A pipe is read as UTF-8 whatever the system's code page, so that the password is the one typed in a browser."""
+    if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
+        sys.stdin.reconfigure(encoding="utf-8-sig")
+    try:
+        return sys.stdin.readline().rstrip("\r\n")
+    except UnicodeDecodeError:
+        raise Refusal("The password is not in UTF-8. Send it as UTF-8, or type it.") from None
 
 
 def _set_password(user: User, password: str) -> None:

@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import time
+from pathlib import Path
 
 from django.core.management.base import CommandParser
 from django.db import DatabaseError, connection
@@ -47,7 +48,7 @@ class Command(base.Command):
         signal.signal(signal.SIGINT, stop)
         signal.signal(signal.SIGTERM, stop)
         if options.attached:
-            threading.Thread(target=_stop_with_parent, daemon=True).start()
+            threading.Thread(target=_stop_with_parent, args=[_take_standard_input()], daemon=True).start()
         while worker.running:
             try:
                 worker.run()
@@ -57,6 +58,18 @@ class Command(base.Command):
                 time.sleep(1)
 
 
-def _stop_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os.kill(os.getpid(), signal.SIGTERM)
+def _take_standard_input() -> int:
+    """Move standard input to a descriptor that nothing else knows of.
+
+    On Windows a pending read blocks every other use of its pipe, and loading a library may inspect standard input.
+    """
+    pipe = os.dup(sys.stdin.fileno())
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
+
+
+def _stop_with_parent(pipe: int) -> None:
+    os.read(pipe, 1)
+    # On Windows `os.kill` would end the process at once, with its job still marked as running.
+    signal.raise_signal(signal.SIGTERM)
