@@ -26,13 +26,15 @@ from customisation.settings import (
 )
 
 Reader = Callable[[Any], Any]
+_KEPT_AT_EACH_END = 300
 
 
 class BadSetting(Refusal):
     """A fault in the setting that `keys` lead to."""
 
     def __init__(self, message: str, *keys: str) -> None:
-        super().__init__(f"{'.'.join(keys)}: {message}" if keys else message)
+        message = _shortened(message)
+        super().__init__(f"{_shortened('.'.join(keys))}: {message}" if keys else message)
         self.cause = message
         self.keys = keys
 
@@ -52,21 +54,40 @@ class BadSetting(Refusal):
         return Refusal(self.message, Place(file).after(text[:position]))
 
 
+def _shortened(message: str) -> str:
+    """Without the middle of a very long value that it quotes, so that the remedy stays in sight."""
+    if len(message) <= 2 * _KEPT_AT_EACH_END:
+        return message
+    return f"{message[:_KEPT_AT_EACH_END]} … {message[-_KEPT_AT_EACH_END:]}"
+
+
 def read_customisation(text: str, file: str = "customisation") -> Customisation:
     try:
         tables = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        cause, _, where = str(error).partition(" (at ")
+    except RecursionError:
+        place = _place_of_longest(r"[\[{][\[{\s]*", text, file)
+        raise Refusal("Brackets are nested too deep. Remove the surplus ones.", place) from None
+    except tomllib.TOMLDecodeError as error:
+        cause, _, where = _shortened(str(error)).rpartition(" (at ")
         numbers = [int(number) for number in re.findall(r"\d+", where)]
         place = Place(file, numbers[0], numbers[1]) if numbers else Place(file).after(text)
         found = text.split("\n")[place.line - 1][place.column - 1 : place.column]
         if found and not found.isascii():
             cause += f", at a {unicodedata.name(found, 'special character').lower()}"
         raise Refusal(f"This is not TOML: {cause}. Correct the line and try again.", place) from None
+    except ValueError:  # Python converts no more than a few thousand digits.
+        place = _place_of_longest(r"[0-9_]+", text, file)
+        raise Refusal("This number is far too long. Correct it.", place) from None
     try:
         return from_tables(tables)
     except BadSetting as fault:
         raise fault.located(text, file) from None
+
+
+def _place_of_longest(pattern: str, text: str, file: str) -> Place:
+    """Where the longest match begins. It locates the faults for which tomllib gives no line."""
+    longest = max(re.finditer(pattern, text), key=lambda found: len(found[0]))
+    return Place(file).after(text[: longest.start()])
 
 
 def from_tables(tables: dict[str, Any]) -> Customisation:

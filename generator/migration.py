@@ -87,6 +87,7 @@ def apply_later_migration(before: Schema, model: Model, connection: BaseDatabase
     """May be run again after a crash: a column that is already gone is not removed twice."""
     migration = later_migration(before, model)
     changes = changed_columns(before, model.schema)
+    quote = connection.ops.quote_name
     state = final_state(initial_migration(model)) if changes else ProjectState()
     for (table, column), removal, addition in zip(
         changes, migration.operations[::2], migration.operations[1::2], strict=True
@@ -96,8 +97,17 @@ def apply_later_migration(before: Schema, model: Model, connection: BaseDatabase
         # Both operations read all that they need from the final state.
         with connection.schema_editor() as editor:
             if column.name in present:
+                # The final state does not know of the old column's index, and SQLite drops no column that has one.
+                for index in _indexes_on(table, column, connection):
+                    editor.execute(editor.sql_delete_index % {"table": quote(table.name), "name": quote(index)})
                 removal.database_forwards(APP_LABEL, editor, state, state)
             addition.database_forwards(APP_LABEL, editor, state, state)
+
+
+def _indexes_on(table: Table, column: Column, connection: BaseDatabaseWrapper) -> list[str]:
+    with connection.cursor() as cursor:
+        constraints = connection.introspection.get_constraints(cursor, table.name)
+    return [name for name, found in constraints.items() if found["index"] and found["columns"] == [column.name]]
 
 
 def record_migration(version: int, connection: BaseDatabaseWrapper) -> None:

@@ -17,7 +17,7 @@ SPACE = " \t\n\r"
 # Character classes, without their brackets. XML cannot hold these even as references.
 NOT_IN_XML = r"\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff"
 # SGML's reference concrete syntax shuns these, so they must be references. The last is ÿ.
-SHUNNED_IN_SGML = r"\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xff"
+SHUNNED_IN_SGML = r"\x01-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xff"
 
 _TOKENS = re.compile(r"[^ \t\n\r]+")
 

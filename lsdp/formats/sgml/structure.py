@@ -62,10 +62,10 @@ class Structure:
 
     def start(self, element: Element, place: Place) -> None:
         declared = self._dtd.elements.get(element.name)
-        if declared and not self._contexts[-1].takes(element.name):
-            if not self._make_room(element.name, place, is_lenient=False):
-                self._make_room(element.name, place, is_lenient=True)
-        elif declared and self.open_type is None and self._must_end_undeclared(declared):
+        needs_room = declared and not self._contexts[-1].takes(element.name)
+        if needs_room and not self._make_room(element.name, place, is_lenient=False):
+            self._make_room(element.name, place, is_lenient=True)
+        if declared and self.open_type is None and self._must_end_undeclared(declared):
             self.end(element.name, place)
         self._open(element, place)
         if declared and declared.is_empty_with(element.attributes):

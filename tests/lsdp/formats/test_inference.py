@@ -1,6 +1,8 @@
 import random
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from lxml import html
 
 from generator.dtd.ambiguity import ambiguous_name
 from generator.dtd.amendments import matches
@@ -134,6 +136,15 @@ def test_a_module_that_survives_is_not_taken_for_the_missing_dtd(site):
 def test_inference_replaces_the_few_declarations_beside_a_missing_dtd(site):
     site.create(None, book("<!ELEMENT i (#PCDATA)>"), "--infer")
     assert site.problems() == []
+
+
+def test_the_browser_offers_to_do_without_a_missing_module(site, admin_client):
+    upload = SimpleUploadedFile("d.xml", book(LOST + "%declared-there;").encode())
+    refused = admin_client.post("/new/", {"name": "s", "uploads": upload}, follow=True)
+    assert "Or have a DTD made from the data." in refused.text
+    form = html.fromstring(refused.text).xpath("//form[button[@name='infers']]")[0]
+    admin_client.post(form.action, {"infers": ""})
+    assert site.info()["records"] == 2
 
 
 def test_inference_is_not_offered_for_sgml(site):

@@ -11,6 +11,7 @@ from lsdp.examples import FOLDER
 from tests.generator.dtd.test_parser import SGML
 from tests.lsdp.formats import test_sgml
 from tests.support import samples
+from tests.support.damage import damaged
 from tests.support.reading import document_of, dtd_of
 
 SCRAPS = [
@@ -21,12 +22,10 @@ DTDS = [SGML, test_sgml.DTD, samples.DTD, (FOLDER / "knots.dtd").read_text()]
 DOCUMENT = test_sgml.HEAD + "".join(text for text, _ in test_sgml.VALID)
 
 
-def mutated(text, chance):
-    for _ in range(chance.randint(1, 4)):
-        start = chance.randrange(len(text) + 1)
-        end = start + chance.choice([0, 0, 1, 3, 20])
-        text = text[:start] + chance.choice([*chance.sample(SCRAPS, 3), "", text[start:end] * 3]) + text[end:]
-    return text
+def mutated(text, rng):
+    """The start of a DOCTYPE and all before it stay, since they tell a document from a DTD."""
+    before, keyword, rest = text.rpartition("<!DOCTYPE ")
+    return before + keyword + damaged(rest, rng, SCRAPS)
 
 
 def read(dtd, text, syntax):
@@ -35,10 +34,10 @@ def read(dtd, text, syntax):
 
 
 ATTEMPTS = {
-    "dtd": lambda chance: dtd_of(mutated(chance.choice(DTDS), chance)),
-    "sgml": lambda chance: read(test_sgml.DTD, mutated(DOCUMENT, chance), Syntax.SGML),
-    "sgml under a damaged dtd": lambda chance: read(mutated(test_sgml.DTD, chance), DOCUMENT, Syntax.SGML),
-    "xml": lambda chance: read(samples.DTD, mutated(samples.LINKED, chance), Syntax.XML),
+    "dtd": lambda rng: dtd_of(mutated(rng.choice(DTDS), rng)),
+    "sgml": lambda rng: read(test_sgml.DTD, mutated(DOCUMENT, rng), Syntax.SGML),
+    "sgml under a damaged dtd": lambda rng: read(mutated(test_sgml.DTD, rng), DOCUMENT, Syntax.SGML),
+    "xml": lambda rng: read(samples.DTD, mutated(samples.LINKED, rng), Syntax.XML),
 }
 
 
