@@ -27,6 +27,9 @@ from lsdp.store.sql import TRUE, Sql, all_of, joined, sql
 from lsdp.store.words import plain
 
 _NULL = Sql("NULL")
+# MariaDB merges subqueries into one join and weighs every order of its tables, which with 15 conditions never ends.
+# So it chooses the order of only this many. A low optimizer_search_depth would give quick plans, but bad ones.
+_MOST_PLANNED_TABLES = 8
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,8 @@ class Walk:
     all_plain: Sql | None = None
     # If it only goes down: the key that it starts from, and the column of the first table that holds that key.
     descent: tuple[Sql, Sql] | None = None
+    # The words that its SELECT begins with.
+    opening: str = "SELECT"
 
     def testing(self, test: Callable[[Sql], Sql]) -> Sql:
         """True just where `test(text)` is, with fewer look-ups."""
@@ -71,7 +76,7 @@ class Walk:
         return sql("COALESCE((SELECT {} {} LIMIT 1), {})", test(Sql("p.text")), self.plain, test(self.stored))
 
     def select(self, what: Sql, *conditions: Sql) -> Sql:
-        return sql("SELECT {} FROM {}" if self.tables else "SELECT {}{}", what, self.source(*conditions))
+        return sql("{} {} FROM {}" if self.tables else "{} {}{}", Sql(self.opening), what, self.source(*conditions))
 
     def source(self, *conditions: Sql) -> Sql:
         # SQLite takes the tables of a CROSS JOIN in the order given, which is the one that the indexes suit.
@@ -81,7 +86,7 @@ class Walk:
         """The same as `reaches`, worked out once, from the far end. That is quicker for many starting points."""
         if self.descent is None or condition == TRUE:
             return self.reaches(condition)
-        backwards = Walk(self.end, self.tables[::-1], self.conditions[1:])
+        backwards = Walk(self.end, self.tables[::-1], self.conditions[1:], opening=self.opening)
         return sql("{} IN ({})", self.descent[0], backwards.select(self.descent[1], condition))
 
     def reaches(self, condition: Sql) -> Sql:
@@ -235,7 +240,10 @@ class Walker:
         return at
 
     def _join(self, walk: Walk, table: str) -> At:
-        at = At("", f"t{next(self._numbers)}")
+        number = next(self._numbers)
+        if number > _MOST_PLANNED_TABLES:
+            walk.opening = self.store.engine.select_in_order
+        at = At("", f"t{number}")
         walk.tables.append(Sql(f"{self.store.quote(table)} {at.alias}"))
         return at
 

@@ -37,6 +37,8 @@ class Engine(ABC):
     # The statement that makes WORDS, and the columns that `word_row` fills.
     word_table: str
     word_columns: tuple[str, ...]
+    # How a SELECT begins whose CROSS JOINs are taken in the order written, apart from those of any query round it.
+    select_in_order = "SELECT"
 
     @abstractmethod
     def site_settings(self) -> dict[str, Any]:

@@ -47,6 +47,7 @@ class MariaDb(Engine):
         "terms longtext NOT NULL, FULLTEXT (terms))"
     )
     word_columns = ("rowid", "folded", "exact", "terms")
+    select_in_order = "SELECT STRAIGHT_JOIN"
 
     def __init__(self, url: str) -> None:
         try:
