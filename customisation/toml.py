@@ -13,6 +13,8 @@ import tomli_w
 
 from customisation.errors import Place, Refusal
 from customisation.paths import parse_path
+from customisation.patterns.scanner import BadPattern
+from customisation.patterns.translating import translate
 from customisation.settings import (
     SETTINGS,
     AttributeSettings,
@@ -188,9 +190,14 @@ def _length(value: Any) -> int:
 
 def _pattern(value: Any) -> str:
     try:
-        return str(re.compile(_text(value)).pattern)
-    except (re.error, RecursionError, OverflowError) as error:
-        raise Refusal(f"This is not a regular expression: {error}. Correct it.") from None
+        translate(_text(value))
+    except BadPattern as refusal:
+        # Stations and their files may hold any pattern that Python's `re` takes, and must open.
+        try:
+            re.compile(value)
+        except (re.error, RecursionError, OverflowError, ValueError):
+            raise refusal from None
+    return str(value)
 
 
 def _vocabulary(value: Any) -> dict[str, str]:

@@ -1,10 +1,14 @@
 """Reads text as the value of a type, and says why a value does not fit."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
+from customisation.errors import Refusal
+from customisation.patterns.running import shared_pattern
+from customisation.patterns.scanner import BadPattern
 from customisation.settings import ValueSettings, ValueType
 
 # SQLite keeps a decimal as a double, which is exact to 15 digits.
@@ -14,6 +18,18 @@ _DECIMAL = re.compile(r"[+-]?(?=\.?[0-9])[0-9]{0,50}(\.[0-9]{0,50})?")
 _DATE = re.compile(r"[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SPACE = " \t\n\r"
+# An accent, or an escape that may stand for one.
+_NAMES_ACCENTS = re.compile(r"[\u0300-\u036f]|\\(?:u03[0-6]|U000003[0-6]|x\{0*3[0-6]|N\{COMBINING)")
+
+
+class NotChecked(Refusal):
+    """It is not known whether a value fits its pattern."""
+
+    def __init__(self, pattern: str) -> None:
+        super().__init__(
+            f"The pattern {pattern} takes too long. An admin can simplify it in the customisation: "
+            "avoid large counts, and one repeat inside another, as in (a+)+."
+        )
 
 
 def read_integer(text: str) -> int | None:
@@ -48,7 +64,7 @@ READERS: dict[ValueType | None, tuple[Callable[[str], object], str]] = {
 
 
 def misfit(value: str, settings: ValueSettings) -> str | None:
-    """What the value should be, in words; None if it fits."""
+    """What the value should be, in words; None if it fits. Raises NotChecked if its pattern gives no answer."""
     if settings.type in READERS and READERS[settings.type][0](value) is None:
         return READERS[settings.type][1]
     value = value.strip(_SPACE)
@@ -58,9 +74,22 @@ def misfit(value: str, settings: ValueSettings) -> str | None:
         return f"at least {settings.min_length} characters long"
     if settings.max_length and len(value) > settings.max_length:
         return f"at most {settings.max_length} characters long"
-    if settings.pattern and not re.fullmatch(settings.pattern, value):
+    if settings.pattern and not _fits_pattern(value, settings.pattern):
         return f"of the pattern {settings.pattern}"
     return None
+
+
+def _fits_pattern(value: str, pattern: str) -> bool:
+    composed = unicodedata.normalize("NFC", value)
+    try:
+        if shared_pattern(pattern).matches_whole(composed):
+            return True
+        # A pattern such as [a-z\u0301]+ was written for decomposed text, and goes on accepting it.
+        if composed != value and _NAMES_ACCENTS.search(pattern):
+            return shared_pattern(pattern, composes=False).matches_whole(value)
+    except (TimeoutError, BadPattern):
+        raise NotChecked(pattern) from None
+    return False
 
 
 def listed(words: list[str] | tuple[str, ...], most: int = 8) -> str:

@@ -9,7 +9,7 @@ from customisation.errors import Refusal
 from customisation.inheritance import resolve
 from customisation.settings import Customisation
 from customisation.toml import as_tables, from_tables
-from customisation.values import misfit
+from customisation.values import NotChecked, misfit
 from generator.fitting import fit_customisation
 from generator.model import Model
 from lsdp.editing import modules
@@ -49,6 +49,9 @@ class FieldPreview:
     unfit: int
     wanted: str
     misfits: list[Misfit]
+    # How many values the pattern gave no answer for, and what to do about it.
+    unchecked: int = 0
+    why_unchecked: str = ""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,10 @@ class Preview:
     @property
     def unfit(self) -> int:
         return sum(each.unfit for each in self.fields)
+
+    @property
+    def unchecked(self) -> int:
+        return sum(field.unchecked for field in self.fields)
 
 
 def patched(model: Model, patch: Patch) -> Customisation:
@@ -144,13 +151,23 @@ def _field_preview(store: Store, after: Model, element: str, attribute: str | No
     counts: Counter[str] = Counter()
     holders: dict[str, int | None] = {}
     total, wanted = 0, ""
+    unchecked = 0
+    why_unchecked = ""
     for found in field_values(store, element, attribute):
-        total += found.value is not None
-        if found.value is not None and (reason := misfit(found.value, settings)):
+        if found.value is None:
+            continue
+        total += 1
+        try:
+            reason = misfit(found.value, settings)
+        except NotChecked as refusal:
+            unchecked += 1
+            why_unchecked = refusal.message
+            continue
+        if reason:
             counts[found.value] += 1
             holders.setdefault(found.value, found.record)
             wanted = wanted or reason
     common = counts.most_common(_MISFITS_SHOWN)
     records = store.objects(Record).in_bulk([holders[value] or 0 for value, _ in common])
     misfits = [Misfit(value, count, records.get(holders[value])) for value, count in common]
-    return FieldPreview(element, attribute, total, counts.total(), wanted, misfits)
+    return FieldPreview(element, attribute, total, counts.total(), wanted, misfits, unchecked, why_unchecked)

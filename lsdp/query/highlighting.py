@@ -7,6 +7,7 @@ import regex
 
 from lsdp.query.terms import WILDCARD, Search, wildcard_pattern
 from lsdp.query.typesetting import Piece
+from lsdp.store.engines.base import TooSlow
 from lsdp.store.words import SPACED_LETTER, composed, plain
 
 # Stretches of a text, each with whether it matched.
@@ -39,10 +40,13 @@ class Highlighter:
         whole = search.is_exact or bool(WILDCARD.search(search.headword))
         start = f"{wildcard_pattern(search.form(search.headword), '.')}{'$' * whole}"
         text = "\0".join(search.form(plain(each)) for each in fields)
-        phrases = [regex.search(_pattern(each), text, timeout=1) for each in search.phrases()]
-        return bool(phrases and all(phrases)) or any(
-            regex.match(start, search.form(plain(it)), timeout=1) for it in headwords
-        )
+        try:
+            phrases = [regex.search(_pattern(each), text, timeout=1) for each in search.phrases()]
+            return bool(phrases and all(phrases)) or any(
+                regex.match(start, search.form(plain(it)), timeout=1) for it in headwords
+            )
+        except TimeoutError:
+            raise TooSlow(1) from None
 
     def snippet(self, fields: Iterable[str]) -> Marked:
         """The shortest field that matches, from just before the match."""

@@ -1,9 +1,12 @@
 """The languages that a station's texts are marked with, and searching the texts of just one."""
 
-import re
 from collections.abc import Iterator
 
+import regex
+from django.conf import settings
+
 from customisation.errors import Refusal
+from customisation.patterns.running import TimedPattern
 from generator.model import Model
 from lsdp.formats.tree import Element
 from lsdp.query.stretches import language_of, stretches
@@ -11,7 +14,7 @@ from lsdp.query.terms import Search, wildcard_pattern
 from lsdp.store.assembly import read_trees
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
-from lsdp.store.engines.base import WORDS
+from lsdp.store.engines.base import WORDS, TooSlow
 from lsdp.store.memory import remembered
 from lsdp.store.sql import sql
 from lsdp.store.words import plain, words
@@ -50,14 +53,18 @@ def records_with(store: Store, search: Search, language: str) -> list[int]:
     keys = [key for (key,) in store.run(sql(select, search.in_words(store.engine)))]
     if len(keys) > _MOST_READ:
         raise Refusal(f"Over {_MOST_READ:,} records have these words. Add a word, or search in any language.")
-    phrases = [re.compile(wildcard_pattern(f" {' '.join(each)} ", "[^ |]")) for each in search.phrases()]
+    patterns = [wildcard_pattern(f" {' '.join(phrase)} ", "[^ |]") for phrase in search.phrases()]
+    phrases = [TimedPattern(regex.compile(pattern), settings.LSDP_QUERY_SECONDS) for pattern in patterns]
 
     def has_all(tree: Element) -> bool:
         own = (text for code, text in texts(tree, store.model, "") if code.casefold() == language.casefold())
         listed = f" {' | '.join(' '.join(words(search.form(plain(each)))) for each in own)} "
-        return all(each.search(listed) for each in phrases)
+        return all(each.is_found_in(listed) for each in phrases)
 
-    return [key for batch in batched(keys) for key, tree in read_trees(store, batch).items() if has_all(tree)]
+    try:
+        return [key for batch in batched(keys) for key, tree in read_trees(store, batch).items() if has_all(tree)]
+    except TimeoutError:
+        raise TooSlow(settings.LSDP_QUERY_SECONDS) from None
 
 
 def texts(element: Element, model: Model, language: str) -> Iterator[tuple[str, str]]:

@@ -84,8 +84,13 @@ class Search:
 
 
 def wildcard_pattern(text: str, letter: str) -> str:
-    pieces = re.split(r"(\*+|\?)", text)
-    return "".join(letter if it == "?" else f"{letter}*" if it.startswith("*") else escaped(it) for it in pieces)
+    """A pattern for text with * and ?, where `letter` is the pattern of one character that they may stand for."""
+    first, *rest = (letter.join(map(escaped, stretch.split("?"))) for stretch in re.split(r"\*+", text))
+    if not rest:
+        return first
+    # The earliest place for a stretch between stars is as good as any, and to try no other keeps many stars quick.
+    middle = "".join(f"(?>{letter}*?{stretch})" for stretch in rest[:-1])
+    return f"{first}{middle}{letter}*{rest[-1]}"
 
 
 def _words(text: str) -> list[str]:

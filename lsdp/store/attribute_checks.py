@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from customisation.settings import Customisation, ValueSettings
-from customisation.values import listed, misfit
+from customisation.values import NotChecked, listed, misfit
 from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType, EntityKind, Presence
 from generator.dtd.names import NAME, TOKEN, TOKEN_PATTERN, split_tokens
 from lsdp.formats.tree import Element
 from lsdp.store.findings import Findings
 from lsdp.store.problems import Code
 
+NOT_CHECKED = "It could not be checked."
 _A_NAME = (NAME, "a name, which begins with a letter and has no spaces")
 _A_TOKEN = (TOKEN, "one word of letters, digits, dots or hyphens")
 _A_NUMBER = (re.compile("[0-9]+"), "a whole number")
@@ -41,10 +42,19 @@ def quoted(value: str) -> str:
     return f"“{value}”" if len(value) <= 80 else f"“{value[:80]}…”"
 
 
-def unfit(element: str, attribute: str | None, value: str, settings: ValueSettings) -> str | None:
-    """What is wrong with a value under its customisation, if anything."""
-    wanted = misfit(value, settings)
-    return wanted and f"{attribute or 'The text'} of <{element}> is {quoted(value)}. It must be {wanted}."
+def unfit(element: str, attribute: str | None, value: str, settings: ValueSettings) -> tuple[Code, str] | None:
+    """The code and the message of a value's problem under its customisation, if it has one."""
+    try:
+        wanted = misfit(value, settings)
+    except NotChecked as refusal:
+        code = Code.VALUE_UNCHECKED
+        verdict = f"{NOT_CHECKED} {refusal.message}"
+    else:
+        if wanted is None:
+            return None
+        code = Code.VALUE_UNFIT
+        verdict = f"It must be {wanted}."
+    return code, f"{attribute or 'The text'} of <{element}> is {quoted(value)}. {verdict}"
 
 
 def fragments(value: str) -> list[str]:
@@ -71,7 +81,7 @@ class AttributeChecks:
             self._value(element, attribute, element.attributes[attribute.name])
         for name, settings in plan.constrained:
             if fault := unfit(element.name, name, element.attributes[name], settings):
-                self._findings.problem(Code.VALUE_UNFIT, fault, element, attribute=name)
+                self._findings.problem(*fault, element, attribute=name)
         for name in plan.texts:
             if element.attributes[name].startswith("#"):
                 for token in fragments(element.attributes[name]):

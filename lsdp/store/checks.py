@@ -152,8 +152,8 @@ class Checker:
 
     def text(self, element: Element, text: str) -> None:
         rule = self._rules.get(element.name)
-        if rule and rule.text and (message := unfit(element.name, None, text, rule.text)):
-            self._findings.problem(Code.VALUE_UNFIT, message, element)
+        if rule and rule.text and (fault := unfit(element.name, None, text, rule.text)):
+            self._findings.problem(*fault, element)
 
     def open(self, element: Element, around: Exceptions, parent: str = "") -> ContentCheck:
         """Check an element's name and attributes, and return the check for its content."""

@@ -82,6 +82,8 @@ class Store:
         self.engine = engine
         self.connection = connection
         self.is_snapshot = False
+        # The keys of the types whose queries have failed in the current change.
+        self.stalled_types: set[int] = set()
         self._assumed = model
 
     def under(self, model: Model) -> "Store":
@@ -166,6 +168,7 @@ class Store:
     def writing(self, by: Author, needs: Role = Role.EDITOR) -> Iterator[Change]:
         """The one way to change a station. All of it is committed, or none."""
         by.require(needs)
+        self.stalled_types.clear()
         seen: Model | None = self.__dict__.get("model")
         receipt: Receipt | None = None
         is_outermost = not self.connection.in_atomic_block

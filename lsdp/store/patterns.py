@@ -4,36 +4,29 @@ import re
 import unicodedata
 from collections import defaultdict
 from functools import cache
-from math import prod
-
-import regex
 
 from customisation.errors import Refusal
+from customisation.patterns.running import compile_leniently
+from customisation.patterns.translating import translate
 from lsdp.store.words import IGNORED, composed, fold
 
 _LONGEST = 2_000
-# Counted repeats are written out when a pattern is compiled, so nested ones multiply.
-_MOST_REPEATS = 100_000
 # The scripts that have case or accents lie below the first, or in the second.
 _ALPHABETS = (range(0x41, 0x2D30), range(0xA640, 0xA800))
 _ACCENTS, _MARKS, _FIRST_POINTED = "[\u0300-\u036f]*", f"[{IGNORED}]*", 0x590
 _FROM_BLIND = re.compile(rf"\^?(?:(?:\[\w+\]|[\w ,;:-])(?:{re.escape(_ACCENTS)}|{re.escape(_MARKS)}))+\$?")
 
 
-def compiled(pattern: str) -> regex.Pattern[str]:
-    if prod(int(count) or 1 for count in re.findall(r"\{\s*([0-9]{1,9})", pattern)) > _MOST_REPEATS:
-        raise Refusal("This regular expression repeats too much. Use smaller numbers in { }.")
-    try:
-        return regex.compile(pattern)
-    except (regex.error, RecursionError, OverflowError, ValueError) as error:
-        raise Refusal(f"“{pattern[:80]}” is not a regular expression: {error}. Correct it.") from None
-
-
 def checked(pattern: str) -> str:
-    """A user's pattern, in the form for both engines."""
+    """A user's pattern, translated for either engine. One outside the dialect is refused."""
     if len(pattern) > _LONGEST:
         raise Refusal(f"A regular expression may have {_LONGEST:,} characters. Shorten it.")
-    compiled(pattern)
+    return translate(pattern)
+
+
+def untranslated(pattern: str) -> str:
+    """A saved query's pattern that is outside the dialect, for the engine to read in its own way."""
+    compile_leniently(pattern)
     # PCRE lacks \uXXXX.
     return composed(re.sub(r"\\u(?![dD][89a-fA-F])([0-9a-fA-F]{4})|\\.", _unescaped, pattern))
 

@@ -16,6 +16,7 @@ class Code(StrEnum):
     VALUE_NOT_FIXED = "value-not-fixed"
     VALUE_MALFORMED = "value-malformed"
     VALUE_UNFIT = "value-unfit"
+    VALUE_UNCHECKED = "value-unchecked"
     ID_DUPLICATE = "id-duplicate"
     REFERENCE_DANGLING = "reference-dangling"
     REFERENCE_TARGET = "reference-target"
@@ -35,6 +36,8 @@ class Code(StrEnum):
 UNDECLARED = (Code.ELEMENT_UNDECLARED, Code.ATTRIBUTE_UNDECLARED, Code.VALUE_NOT_LISTED)
 # Those that go away if it is loosened.
 TOO_STRICT = (Code.ELEMENT_MISPLACED, Code.ELEMENT_MISSING, Code.TEXT_MISPLACED, Code.NOT_EMPTY, Code.ATTRIBUTE_MISSING)
+# Those that a customisation finds in a value.
+OF_CUSTOMISED_VALUES = (Code.VALUE_UNFIT, Code.VALUE_UNCHECKED)
 _SUMMARIES = {
     Code.ELEMENT_UNDECLARED: "Elements that the DTD does not declare",
     Code.ELEMENT_MISPLACED: "Elements out of place",
@@ -48,6 +51,7 @@ _SUMMARIES = {
     Code.VALUE_NOT_FIXED: "Values other than the fixed one",
     Code.VALUE_MALFORMED: "Values of the wrong form",
     Code.VALUE_UNFIT: "Values that do not fit their customised type",
+    Code.VALUE_UNCHECKED: "Values on which their pattern takes too long",
     Code.ID_DUPLICATE: "IDs used more than once",
     Code.REFERENCE_DANGLING: "References to nothing",
     Code.REFERENCE_TARGET: "References to the wrong kind of element",

@@ -17,7 +17,7 @@ from lsdp.store.database import Busy, Change, Store
 from lsdp.store.extras import write_extra
 from lsdp.store.fields import FieldValue, field_pages
 from lsdp.store.models import OutlineEntry, Problem
-from lsdp.store.problems import Code
+from lsdp.store.problems import OF_CUSTOMISED_VALUES
 from lsdp.store.references import check_references
 from lsdp.store.regrouping import regroup, relist
 from lsdp.store.versions import record_version
@@ -146,19 +146,22 @@ def _move(store: Store, table: Table, column: Column, advance: Advance, *, into_
 
 def _recheck(store: Store, element: str, attribute: str | None, advance: Advance) -> None:
     problems, settings = store.objects(Problem), store.model.customisation.element(element).value(attribute)
-    problems.filter(code=Code.VALUE_UNFIT, element=element, attribute=attribute or "").delete()
+    problems.filter(code__in=OF_CUSTOMISED_VALUES, element=element, attribute=attribute or "").delete()
     for page in field_pages(store, element, attribute) if settings.constrains else ():
         given = (each for each in page if each.value is not None)
-        wrong = [
-            (each, message) for each in given if (message := unfit(element, attribute, each.value or "", settings))
-        ]
+        wrong = [(each, fault) for each in given if (fault := unfit(element, attribute, each.value or "", settings))]
         places = store.objects(OutlineEntry).filter(key__in={each.record or each.key for each, _ in wrong})
         documents = dict(places.values_list("key", "document_id"))
-        common = {"element": element, "attribute": attribute or "", "code": Code.VALUE_UNFIT, "line": 0, "column": 0}
+        common = {"element": element, "attribute": attribute or "", "line": 0, "column": 0}
         problems.bulk_create(
             Problem(
-                document_id=documents[it.record or it.key], record_id=it.record, row=it.key, message=message, **common
+                document_id=documents[it.record or it.key],
+                record_id=it.record,
+                row=it.key,
+                code=code,
+                message=message,
+                **common,
             )
-            for it, message in wrong
+            for it, (code, message) in wrong
         )
         advance(len(page))

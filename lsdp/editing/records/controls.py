@@ -8,7 +8,7 @@ from functools import cached_property
 
 from customisation.errors import Refusal
 from customisation.settings import Style, ValueSettings, ValueType
-from customisation.values import misfit
+from customisation.values import read_date
 from generator.dtd.declarations import Attribute, Declared, Dtd, EntityKind, Presence
 from generator.dtd.entities import PREDEFINED, EntityTexts
 from generator.dtd.names import split_tokens
@@ -116,14 +116,13 @@ class Controls:
         return Control("line", name, element.key, attribute, label, value, help, language, element=element.name)
 
     def _typed(self, control: Control, settings: ValueSettings, field: str) -> Control:
-        fits = not control.value or (misfit(control.value, settings) is None and control.value == control.value.strip())
         if settings.type in (ValueType.IMAGE, ValueType.AUDIO) and "\n" not in control.value:
             control.kind = settings.type
         elif settings.type is ValueType.BOOLEAN:
             return _menu(control, _BOOLEANS)
         elif settings.vocabulary and not settings.open:
             return _menu(control, settings.vocabulary)
-        elif settings.type is ValueType.DATE and fits:
+        elif settings.type is ValueType.DATE and _suits_date_picker(control.value):
             control.kind = "date"
         elif "\n" not in control.value and "\r" not in control.value and len(control.value) <= _LONG:
             usual = dict.fromkeys(self._desk.habits.usual_values(control.element, field), "")
@@ -201,3 +200,8 @@ def _menu(control: Control, labels: Mapping[str, str]) -> Control:
         options = {control.value: control.value} | options
     control.kind, control.options = "menu", list(options.items())
     return control
+
+
+def _suits_date_picker(value: str) -> bool:
+    """A browser's date field would drop any other value."""
+    return not value or (read_date(value) is not None and value == value.strip())

@@ -12,12 +12,13 @@ from generator.dtd.names import NAME_PATTERN
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
 from lsdp.formats.tree import Element
+from lsdp.store.attribute_checks import NOT_CHECKED
 from lsdp.store.batching import batched
 from lsdp.store.checks import Checker
 from lsdp.store.findings import Findings
 from lsdp.store.headwords import first_value, follow
 from lsdp.store.models import Identifier, Problem
-from lsdp.store.problems import Code
+from lsdp.store.problems import OF_CUSTOMISED_VALUES, Code
 from lsdp.store.references import astray_message, dangling_message, problem_of, repeated_message
 from lsdp.store.rules import rules_of
 
@@ -49,6 +50,11 @@ def new_issues(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) 
     old, new = ({each.key: each for tree in side for each in tree.walk()} for side in (stored, trees))
     issues = []
     for problem in after:
+        # A slow pattern may answer one time and not the next, which must not count against a value left alone.
+        if problem.code in OF_CUSTOMISED_VALUES:
+            if not _has_same_value(problem, old, new):
+                issues.append(_issue(desk, problem))
+            continue
         allowed[_signature(problem)] -= 1
         is_new = allowed[_signature(problem)] < 0
         if is_new or (
@@ -76,6 +82,16 @@ def _propagated(desk: Desk, trees: Sequence[Element], stored: Sequence[Element])
         if copy.key in originals:
             rules.propagate(originals[copy.key], copy)
     return copies
+
+
+def _has_same_value(problem: Problem, old: dict[int, Element], new: dict[int, Element]) -> bool:
+    before = old.get(problem.row)
+    after = new[problem.row]
+    if before is None or before.name != after.name:
+        return False
+    if problem.attribute:
+        return before.attributes.get(problem.attribute) == after.attributes.get(problem.attribute)
+    return before.own_text() == after.own_text()
 
 
 def _signature(problem: Problem) -> tuple[object, ...]:
@@ -123,6 +139,8 @@ def _issue(desk: Desk, problem: Problem) -> Issue:
     message = re.sub(r"<([^\s<>]+)>", lambda tag: f"“{model.label(tag[1])}”", problem.message)
     if problem.code == Code.ATTRIBUTE_MISSING:
         message = f"Fill in “{model.label(problem.element, attribute)}”: it is required."
+    elif problem.code == Code.VALUE_UNCHECKED:
+        message = problem.message[problem.message.rindex(NOT_CHECKED) :]
     elif problem.code.startswith("value-"):
         message = problem.message[problem.message.rindex("It must be") :]
     elif problem.code == Code.ID_DUPLICATE and (declared := model.dtd.elements[problem.element].id_attribute):

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-import regex
-
 from customisation.errors import Place, Refusal
+from customisation.patterns.running import compile_leniently
+from customisation.patterns.scanner import BadPattern
 
 ID = "id"
 RELATIONS = ("CONTAINS", "WITHIN", "OVERLAPS")
@@ -186,9 +186,10 @@ class _Parser:
 
     def _check_pattern(self, value: str) -> None:
         try:
-            regex.compile(value)
-        except (regex.error, RecursionError, OverflowError) as error:
-            raise self._fault(f"This is not a regular expression: {error}.", self._at - len(value)) from None
+            compile_leniently(value)
+        except BadPattern as refusal:
+            place = self._text.rfind(value.replace('"', '""'), 0, self._at) + refusal.position
+            raise self._fault(f"This is not a regular expression. {refusal.advice}", place) from None
 
     def _bound(self, name: str, kind: str) -> str:
         if self._kinds.setdefault(name, kind) != kind:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-import regex
-
+from customisation.patterns.running import SHARED_SECONDS, shared_pattern
 from lsdp.modules.agraph.language import ID, Step, Test
 from lsdp.modules.agraph.reachability import Arc, Tier, members
+from lsdp.store.engines.base import TooSlow
+from lsdp.store.words import composed
 
 # From some anchors to those that can be reached.
 Move = Callable[[Tier, int], int]
-_SECONDS_A_PATTERN = 1
 
 
 def value_of(arc: Arc, feature: str) -> str | None:
@@ -21,7 +21,12 @@ def passes(arc: Arc, test: Test) -> bool:
     value = value_of(arc, test.feature)
     if value is None or test.is_variable:
         return value is not None
-    return bool(regex.search(test.value, value, timeout=_SECONDS_A_PATTERN)) if test.is_pattern else value == test.value
+    if not test.is_pattern:
+        return value == test.value
+    try:
+        return shared_pattern(test.value).is_found_in(composed(value))
+    except TimeoutError:
+        raise TooSlow(SHARED_SECONDS) from None
 
 
 def arcs_for(step: Step, tier: Tier) -> Sequence[Arc]:

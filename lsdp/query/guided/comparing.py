@@ -29,8 +29,6 @@ def compared(engine: Engine, condition: Condition, walk: Walk, holds: Holds) -> 
             return _equal(walk, holds, condition.values)
         case Test.CONTAINS | Test.LACKS | Test.STARTS | Test.ENDS:
             return walk.testing(lambda value: holding(engine, condition, value))
-        case Test.REGEX:
-            return sql("{} REGEXP {}", walk.text, patterns.checked(condition.values[0]))
         case Test.AT_LEAST | Test.AT_MOST | Test.BETWEEN:
             return _in_range(condition, walk, holds)
     return sql("{} IS NOT NULL", walk.text)
@@ -79,10 +77,12 @@ def holding(engine: Engine, condition: Condition, value: Sql) -> Sql:
 def _in_range(condition: Condition, walk: Walk, holds: Holds) -> Sql:
     """Text that has no type is compared as a number, where it is one."""
     bounds = sorted(_bound(value, holds) for value in condition.values)
-    value = sql("CAST({} AS DECIMAL(30, 10))", walk.text) if holds is Holds.TEXT else walk.typed
+    # MariaDB warns of each text that it cannot cast, which would crowd out its warning that a pattern gave up.
+    number = sql("CASE WHEN {} REGEXP {} THEN CAST({} AS DECIMAL(30, 10)) END", walk.text, _A_NUMBER, walk.text)
+    value = number if holds is Holds.TEXT else walk.typed
     tests = [sql("{} >= {}", value, bounds[0])] * (condition.test is not Test.AT_MOST)
     tests += [sql("{} <= {}", value, bounds[-1])] * (condition.test is not Test.AT_LEAST)
-    return all_of([*tests, *[sql("{} REGEXP {}", walk.text, _A_NUMBER)] * (holds is Holds.TEXT)])
+    return all_of(tests)
 
 
 def _bound(value: str, holds: Holds) -> int | float | str:

@@ -1,13 +1,15 @@
 """Turns the conditions of a query into SQL."""
 
 from customisation.errors import Refusal
-from lsdp.query.guided.address import read_query
+from customisation.patterns.scanner import BadPattern
+from lsdp.query.guided.address import parameters_of, read_query
 from lsdp.query.guided.candidates import candidates
 from lsdp.query.guided.comparing import compared
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Condition, Group, Match, Query, Scope, Test
 from lsdp.query.guided.walks import At, Walk, Walker
 from lsdp.query.terms import Search
+from lsdp.store import patterns
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import SavedQuery
@@ -60,11 +62,23 @@ class Compiler(Walker):
     def _condition(self, at: At, condition: Condition) -> Sql:
         walk = self.walk(at, condition.path)
         test = self._about_element(walk.end, condition)
+        if condition.test is Test.REGEX:
+            test = sql("{} REGEXP {}", walk.text, self._pattern(condition.values[0]))
         if test is None:
             test = compared(self.store.engine, condition, walk, condition.path.holds(self.model, at.element))
         if condition.test is Test.EXACTLY:
             return self._exactly(walk, test, len(condition.values))
         return negated(self._reaches(walk, test)) if condition.test in _NEGATIVE else self._reaches(walk, test)
+
+    def _pattern(self, written: str) -> str:
+        """A pattern outside the dialect is refused, unless a saved query already holds it."""
+        try:
+            return patterns.checked(written)
+        except BadPattern:
+            addresses = self.store.objects(SavedQuery).values_list("address", flat=True)
+            if any(written in values for address in addresses for values in parameters_of(address).values()):
+                return patterns.untranslated(written)
+            raise
 
     def _about_element(self, at: At, condition: Condition) -> Sql | None:
         match condition.test:

@@ -1,7 +1,5 @@
 """Queries that have a name: plain ones, rules and types."""
 
-from contextlib import suppress
-
 from customisation.errors import Refusal
 from lsdp.formats.tree import Element
 from lsdp.query.guided.address import parameters_of, read_query
@@ -16,6 +14,8 @@ from lsdp.store.sql import among, sql
 
 Kind = SavedQuery.Kind
 _LONGEST_NAME = 200
+# Other writers wait while a type is tried on the records of a save.
+_SECONDS_IN_A_SAVE = 3
 
 
 def element_of(saved: SavedQuery) -> str:
@@ -37,9 +37,11 @@ def save_query(store: Store, saved: SavedQuery, by: Author) -> None:
         by.require(Role.ADMIN if saved.is_rule or (earlier and earlier.is_rule) else Role.EDITOR)
         _check(store, saved, earlier)
         saved.created_by = saved.created_by or by.name
-        saved.save(using=store.connection.alias)
         query = read_query(store.model, saved.address)
         query.require_complete()
+        # Compiled before it is saved, since a saved pattern is let through even outside the dialect.
+        Compiler(store).matches(query)
+        saved.save(using=store.connection.alias)
         with store.budget():
             count(store, members_of(saved) if saved.kind == Kind.TYPE else query)
         if saved.kind == Kind.TYPE and (
@@ -63,7 +65,7 @@ def enrol(store: Store, kind: SavedQuery, records: list[int] | None = None) -> N
     row = walk.end["id_row"]
     is_new = sql("NOT EXISTS (SELECT 1 FROM lsdp_member m WHERE m.type_id = {} AND m.row = {})", kind.pk, row)
     scope = [] if records is None else [among(walk.end["id_record"], records)]
-    with store.budget():
+    with store.budget(None if records is None else _SECONDS_IN_A_SAVE):
         rows = store.run(walk.select(row, is_new, *scope))
     store.engine.insert(
         store.connection, Member._meta.db_table, ("type_id", "row"), [(kind.pk, key) for (key,) in rows]
@@ -72,9 +74,13 @@ def enrol(store: Store, kind: SavedQuery, records: list[int] | None = None) -> N
 
 def enrol_records(store: Store, records: list[int]) -> None:
     for kind in types_of(store):
-        # A type that no longer runs is shown under Quality, and must not stand in the way of a save.
-        with suppress(Refusal):
+        if kind.pk in store.stalled_types:
+            continue
+        try:
             enrol(store, kind, records)
+        except Refusal:
+            # A type that no longer runs is shown under Quality, and must not hold up a save, nor each batch of one.
+            store.stalled_types.add(kind.pk)
 
 
 def enrol_first(store: Store, key: int, record: Element) -> None:

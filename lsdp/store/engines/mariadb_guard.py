@@ -4,6 +4,7 @@ The site has one database user for all stations, and may not be allowed to make 
 its words: another database can only be reached by name, and a file only through INTO or LOAD_FILE.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from itertools import pairwise
@@ -13,15 +14,17 @@ from typing import Any
 
 from django.db import DatabaseError
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.store.engines.base import Row, TooSlow
 from lsdp.store.engines.mariadb_errors import code_of
-from lsdp.store.engines.statements import Kind, Token, tokens
+from lsdp.store.engines.statements import Kind, Token, tokens, uses_patterns, with_patterns_translated
 
 # MariaDB's numbers come first, and then MySQL's. Its regular expressions also have limits of their own.
 _TIMED_OUT = {1969, 3024, 3698, 3699}
 _PATTERN_FAILED = {1139, *range(3685, 3698), 3700, 3887, 3900, 4007}
+_MOST_WARNINGS = 65_535
 _FORBIDDEN_WORDS = {"INTO", "PROCEDURE", "FOR", "LOCK"}
 _FORBIDDEN_FUNCTIONS = {
     "LOAD_FILE", "GET_LOCK", "DES_ENCRYPT", "DES_DECRYPT", "MASTER_POS_WAIT", "MASTER_GTID_WAIT",
@@ -66,11 +69,17 @@ def console(
         with connection.cursor() as setting:
             setting.execute("SET sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES'")
             setting.execute("SET SESSION TRANSACTION READ ONLY")
+            setting.execute("SET max_error_count = %s", [_MOST_WARNINGS])
         _limit_session(connection, seconds)
         # Rows are fetched as they are wanted, so that the row budget bounds memory too.
         cursor = connection.connection.cursor(SSCursor)
-        cursor.execute(statement)
+        cursor.execute(with_patterns_translated(statement))
         yield [column[0] for column in cursor.description or ()], rows()
+        if uses_patterns(statement):
+            # Only after the last row does the server tell whether a pattern gave up on any.
+            deque(rows(), maxlen=0)
+            if connection.connection.warning_count() >= _MOST_WARNINGS:
+                raise Refusal(_("Too many warnings hide whether the pattern worked. Do not use text as a number."))
 
 
 def _is_mariadb(connection: BaseDatabaseWrapper) -> bool:
@@ -102,7 +111,7 @@ def _explaining(seconds: float) -> Iterator[None]:
 def _heed_warnings(connection: BaseDatabaseWrapper, seconds: float) -> None:
     """When PCRE gives up on a value, MariaDB only warns, and takes it for no match."""
     if connection.connection.warning_count():
-        codes = {int(code) for _, code, _ in connection.connection.show_warnings()}
+        codes = {int(code) for _level, code, _message in connection.connection.show_warnings()}
         if codes & (_PATTERN_FAILED | _TIMED_OUT):
             raise TooSlow(seconds)
 

@@ -11,9 +11,11 @@ from time import monotonic
 import regex
 from django.db import DatabaseError
 
+from customisation.patterns.running import compile_leniently
+from customisation.patterns.scanner import BadPattern
 from lsdp.store.engines.base import WAIT_SECONDS, Row, TooSlow
 from lsdp.store.engines.sqlite_files import file_uri
-from lsdp.store.patterns import compiled, is_linear
+from lsdp.store.patterns import is_linear
 
 _STEPS_BETWEEN_CHECKS = 2_000
 _LONGEST_VALUE = 20_000_000
@@ -22,8 +24,10 @@ _UNSAFE_FUNCTIONS = {"load_extension", "fts3_tokenizer"}
 
 
 @contextmanager
-def limited(connection: sqlite3.Connection, seconds: float) -> Iterator[None]:
+def limited(connection: sqlite3.Connection, seconds: float, *, translates: bool = False) -> Iterator[None]:
+    """`translates` says that the patterns of REGEXP come as a user wrote them."""
     deadline, is_spent = monotonic() + seconds, False
+    bad_patterns: list[BadPattern] = []
 
     def is_late() -> bool:
         nonlocal is_spent
@@ -31,9 +35,10 @@ def limited(connection: sqlite3.Connection, seconds: float) -> Iterator[None]:
 
     @lru_cache(maxsize=100)
     def search_for(pattern: str) -> Callable[[str], object]:
-        if is_linear(pattern):  # Keeping the time would cost ten times the search.
+        if is_linear(pattern) and not translates:  # Keeping the time would cost ten times the search.
             return re.compile(pattern).search
-        search = compiled(pattern).search
+        compiled = compile_leniently(pattern, composes=False) if translates else regex.compile(pattern)
+        search = compiled.search
         return lambda text: search(text, timeout=max(deadline - monotonic(), 0.001))
 
     def regexp(pattern: str | None, text: object) -> bool | None:
@@ -41,7 +46,11 @@ def limited(connection: sqlite3.Connection, seconds: float) -> Iterator[None]:
         if pattern is None or text is None:
             return None
         try:
-            return bool(search_for(pattern)(str(text)))
+            return bool(search_for(str(pattern))(str(text)))
+        except BadPattern as refusal:
+            # SQLite passes on no more than that the function failed.
+            bad_patterns.append(refusal)
+            raise
         except (TimeoutError, MemoryError, regex.error):
             is_spent = True
             raise
@@ -51,6 +60,8 @@ def limited(connection: sqlite3.Connection, seconds: float) -> Iterator[None]:
     try:
         yield
     except (DatabaseError, sqlite3.Error):
+        if bad_patterns:
+            raise bad_patterns[0] from None
         if is_spent:
             raise TooSlow(seconds) from None
         raise
@@ -67,7 +78,7 @@ def console(file: Path, statement: str, seconds: float) -> Iterator[tuple[list[s
             connection.execute("SELECT 1 FROM lsdp_words WHERE lsdp_words MATCH 'a' LIMIT 1").fetchall()
             connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_VALUE)
             connection.set_authorizer(_authorise)
-            with limited(connection, seconds), closing(connection.execute(statement)) as cursor:
+            with limited(connection, seconds, translates=True), closing(connection.execute(statement)) as cursor:
                 yield [column[0] for column in cursor.description or ()], cursor
     except sqlite3.Error as error:
         raise DatabaseError(str(error)) from None

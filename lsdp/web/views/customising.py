@@ -158,7 +158,7 @@ def _apply(
         messages.info(request, "There was nothing to change.")
         return redirect(back)
     preview = customising.preview(store, patch)
-    if not is_seen and (preview.unfit or (shows_columns and preview.changes_columns)):
+    if not is_seen and (preview.unfit or preview.unchecked or (shows_columns and preview.changes_columns)):
         context = {"preview": preview, "patch": json.dumps(patch), "summary": summary, "back": back}
         return render(request, "customise/preview.html", context)
     if preview.rows > _QUICK_ROWS:

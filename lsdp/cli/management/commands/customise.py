@@ -27,7 +27,14 @@ class Command(StationCommand):
         with opened(find_station(options.station)) as store:
             chosen = read_chosen(from_path(options.file), store.model.dtd, store.model.chosen)
             patch: Patch = [([], as_tables(chosen))]
-            for field in (each for each in preview(store, patch).fields if each.unfit):
+            fields = preview(store, patch).fields
+            for field in fields:
+                if field.unchecked:
+                    self.notice(
+                        f"{field.attribute or 'The text'} of <{field.element}>: {field.unchecked:,} of {field.total:,} "
+                        f"values could not be checked. They are kept, and listed as problems. {field.why_unchecked}"
+                    )
+            for field in (each for each in fields if each.unfit):
                 examples = ", ".join(f"“{each.value[:40]}”" for each in field.misfits[:5])
                 self.notice(
                     f"{field.attribute or 'The text'} of <{field.element}>: {field.unfit:,} of {field.total:,} values "

@@ -1,0 +1,1 @@
+"""The one dialect of regular expressions, which docs/patterns.md describes."""
