@@ -35,10 +35,11 @@ _FORBIDDEN_FUNCTIONS = {
 @contextmanager
 def limited(connection: BaseDatabaseWrapper, seconds: float) -> Iterator[None]:
     deadline = monotonic() + seconds
+    is_mariadb = _is_mariadb(connection)
 
     def guarded(execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
         left = max(deadline - monotonic(), 0.001)
-        if _is_mariadb(connection):
+        if is_mariadb:
             result = execute(f"SET STATEMENT max_statement_time = {left:.3f} FOR {statement}", *arguments)
             _heed_warnings(connection, seconds)
             return result
@@ -83,8 +84,8 @@ def console(
 
 
 def _is_mariadb(connection: BaseDatabaseWrapper) -> bool:
-    """The server said so when the connection was made, so this costs no query."""
-    return "mariadb" in connection.connection.get_server_info().lower()
+    """Django asks the server once for each connection."""
+    return bool(connection.mysql_is_mariadb)  # type: ignore[attr-defined]
 
 
 def _limit_session(connection: BaseDatabaseWrapper, seconds: float) -> None:
