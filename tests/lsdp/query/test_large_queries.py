@@ -53,3 +53,17 @@ def test_the_deepest_groups_are_answered(lexicon, steps):
     groups = [f"{there_and_back(name, steps)}&{name}.match=all" for name in names]
     inner = conditions(MOST_PARTS - DEEPEST, f"{names[-1]}.")
     assert found(lexicon, "&".join(["element=entry", *groups, inner])) == ["bank", "flow"]
+
+
+def test_the_deepest_negated_groups_leave_room_for_a_range_of_numbers(any_site):
+    # A value with odd spaces makes the SQL for its text deeper still.
+    any_site.create(DTD, DOCUMENT.replace('rank="9"', 'rank=" 9"'))
+    names = ["c1" + ".1" * depth for depth in range(DEEPEST)]
+    parts = []
+    for name in names:
+        parts.append(f"{there_and_back(name, 2)}&{name}.match=none&{name}.in=every")
+        parts.append(f"{name}.2=hw&{name}.2.test=missing")
+    last = f"{names[-1]}.1"
+    parts.append(f"{there_and_back(last, 2)}&{last}=@rank&{last}.test=between&{last}.v=1&{last}.v=9")
+    # Only bank and flow point anywhere, so each level negates the one inside it for just those two.
+    assert found(any_site, "&".join(["element=entry", *parts])) == ["bank", "flow", "river", "run"]
