@@ -9,6 +9,7 @@ from generator.dtd.declarations import Declared
 from lsdp.editing.records import saving
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft, Unit
+from lsdp.editing.records.pasting import as_text
 from lsdp.editing.sheets.cells import Cells
 from lsdp.editing.sheets.exporting import route_of
 from lsdp.editing.sheets.paths import Paths
@@ -89,7 +90,7 @@ def write_cell(
         workflow.set_workflow(store, key, {path.field[1:]: text.strip()}, by)
     elif route := route_of((), path):
         cells = Cells(desk, desk.dtd_of(desk.draft.units[0]))
-        cells.write(line, route, [text.replace("\r\n", "\n")])
+        cells.write(line, route, [as_text(text.replace("\r\n", "\n"), shown, is_one_line=True)])
         cells.require_whole(len(line))
         try:
             saving.save(desk, by)

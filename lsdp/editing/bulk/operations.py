@@ -11,6 +11,7 @@ from generator.model import Model
 from lsdp.editing.bulk.replacing import Replacement
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.filling import is_container, set_text
+from lsdp.editing.records.pasting import as_text
 from lsdp.editing.records.structure import Structure, prune
 from lsdp.formats.tree import Element
 from lsdp.query.guided.address import Parameters
@@ -136,6 +137,7 @@ class Operation:
 
 def read_operation(model: Model, element: str, given: Parameters, *, lenient: bool = False) -> Operation:
     verb, value, find, is_regex = ((given.get(name) or [""])[0] for name in ("verb", "value", "find", "regex"))
+    value = as_text(value, is_one_line=True)
     path = read_path(model, element, given.get("path", ()), lenient=lenient)
     return Operation(Verb(verb) if verb in Verb.values else Verb.REPLACE, path, value, find, bool(is_regex))
 

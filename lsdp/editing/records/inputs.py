@@ -11,6 +11,7 @@ from generator.dtd.declarations import Presence
 from lsdp.editing.records.children import Family
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.identifiers import id_of, repoint
+from lsdp.editing.records.pasting import as_text
 from lsdp.editing.records.skeletons import skeleton
 from lsdp.formats.expansion import entity_reference
 from lsdp.formats.tree import Element, Node
@@ -45,21 +46,24 @@ def apply_inputs(desk: Desk, data: Mapping[str, str]) -> int | None:
             attributes.setdefault(key, []).append((attribute, _plain(value)))
     for unit in desk.draft.units:
         # Children come first, since a change to their parent's text may remove them.
-        for element in reversed(list(unit.tree.walk())):
+        for path in reversed(list(unit.tree.lines())):
+            element = path[-1]
             old_id = id_of(element, dtd)
             declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
-            for attribute, value in attributes.get(str(element.key), ()):
+            for attribute, typed in attributes.get(str(element.key), ()):
+                value = as_text(typed, element.attributes.get(attribute, ""), is_one_line=True)
                 is_known = attribute in declared or attribute in element.attributes
                 if is_known and value != _plain(element.attributes.get(attribute, "")):
                     is_required = attribute in declared and declared[attribute].presence is Presence.REQUIRED
                     may_be_empty = is_required and desk.habits.starting_value(element.name, attribute) == ""
                     element.set(attribute, value if value or may_be_empty else None)
             if (text := data.get(text_field(element))) is not None and _plain(text) != _plain(element.own_text()):
-                element.children = [_plain(text)] if text else []
+                text = as_text(_plain(text), element.own_text())
+                element.children = [text] if text else []
             if (entity := data.get(entity_field(element))) is not None and entity != _entity_of(element):
                 element.children = [entity_reference(entity, desk.dtd_of(unit))] if entity else []
             if marked_up := data.get(marked_up_field(element)):
-                fresh = _MarkedUp(desk, element).apply(marked_up) or fresh
+                fresh = _MarkedUp(desk, path).apply(marked_up) or fresh
             if old_id and id_of(element, dtd) not in ("", old_id):
                 renames[dtd.fold(old_id)] = id_of(element, dtd)
     # Where IDs change hands, only the save can tell which element each reference meant.
@@ -86,8 +90,11 @@ class _MarkedUp:
     reference.
     """
 
-    def __init__(self, desk: Desk, top: Element) -> None:
-        self._desk, self._path = desk, desk.draft.path_to(top.key)
+    def __init__(self, desk: Desk, path: list[Element]) -> None:
+        self._desk = desk
+        self._path = path
+        top = path[-1]
+        self._stored_text = top.text()
         self._elements = {each.key: each for each in top.walk() if each is not top}
         self._nodes = {f"{each.key}.{at}": node for each in top.walk() for at, node in enumerate(each.children)}
         self._used: set[int] = set()
@@ -107,8 +114,8 @@ class _MarkedUp:
         nodes: list[Node] = []
         for item in items:
             match item:
-                case str() if item:
-                    nodes += [str(nodes.pop()) + item if nodes and isinstance(nodes[-1], str) else item]
+                case str() if text := as_text(item, self._stored_text):
+                    nodes += [str(nodes.pop()) + text if nodes and isinstance(nodes[-1], str) else text]
                 case {"node": str(place)} if place in self._nodes:
                     node = self._nodes[place]
                     nodes.append(self._once(node) if isinstance(node, Element) else node)

@@ -65,11 +65,11 @@ def test_an_edit_leaves_comments_entities_and_undeclared_material_alone(site, ad
 
 def test_an_invalid_record_may_not_get_worse_and_the_input_is_kept(site, admin_client):
     site.create(DTD, lexicon(entry("a", attributes=' see="nowhere"'), entry("b")))
-    editor = Editor.on(site, admin_client, "a").type(["hw"], "kept\x0b").set(["entry"], "id", "b").press("save")
+    editor = Editor.on(site, admin_client, "a").type(["hw"], "kept\x1b").set(["entry"], "id", "b").press("save")
     assert editor.complaints == [
         "Not saved yet: 2 things need mending.",
         "The ID “b” of “entry” is already in use. Give it another.",
-        "Remove the invisible character U+000B, which a dictionary file cannot hold.",
+        "Remove the invisible character U+001B, which a dictionary file cannot hold.",
     ]
     assert editor.node("hw").find(".//textarea").text.strip().startswith("kept")
     assert "kept" not in site.dump()
