@@ -8,6 +8,9 @@ from generator.dtd.content import TEXT, Leaf, Particle
 
 _MOST_COMPANIONS = 4
 _MOST_STEPS = 20_000
+_STEPS_PER_CHILD = 20
+# Among invalid children, a change is judged by so many on either side. To judge it by all would take square time.
+_NEIGHBOURS = 30
 
 
 def least_content(particle: Particle, cost: Callable[[str], float]) -> list[str]:
@@ -22,15 +25,16 @@ def least_content(particle: Particle, cost: Callable[[str], float]) -> list[str]
     return [name for names in parts for name in names]
 
 
-def faults(start: State, names: Sequence[str]) -> int:
-    """The fewest children that would have to be added or removed to satisfy the model."""
+def faults(start: State, names: Sequence[str], *, is_open_ended: bool = False) -> int:
+    """The fewest children that would have to be added or removed to satisfy the model, or else to lead on in it."""
+    most_steps = _MOST_STEPS + _STEPS_PER_CHILD * len(names)
     queue, seen = deque([(0, start, 0)]), set[tuple[State, int]]()
-    while queue and len(seen) < _MOST_STEPS:
+    while queue and len(seen) < most_steps:
         cost, state, at = queue.popleft()
         if (state, at) in seen:
             continue
         seen.add((state, at))
-        if at == len(names) and state.is_complete:
+        if at == len(names) and (state.is_complete or is_open_ended):
             return cost
         if at < len(names):
             if following := state.after(names[at]):
@@ -46,6 +50,7 @@ class Children:
     def __init__(self, start: State, names: Sequence[str]) -> None:
         self._start, self._names = start, names
         self._endings: dict[tuple[State, int], bool] = {}
+        self._faults: dict[tuple[State, tuple[str, ...], bool], int] = {}
         # The state before each child. A child that does not fit is passed over.
         self._states = [start]
         for name in names:
@@ -54,11 +59,38 @@ class Children:
 
     def bears(self, names: Sequence[str]) -> bool:
         """Whether these children instead would be valid, or at least no worse."""
-        if names == self._names:
+        shorter = min(len(names), len(self._names))
+        same_first = 0
+        while same_first < shorter and names[same_first] == self._names[same_first]:
+            same_first += 1
+        same_last = 0
+        while same_first + same_last < shorter and names[-1 - same_last] == self._names[-1 - same_last]:
+            same_last += 1
+        return self.bears_change(same_first, len(self._names) - same_last, names[same_first : len(names) - same_last])
+
+    def bears_change(self, start: int, stop: int, names: Sequence[str]) -> bool:
+        """Whether it would be valid, or at least no worse, with these children in place of those from start to stop."""
+        if list(names) == list(self._names[start:stop]):
             return True
-        if self.is_valid:
-            return Children(self._start, names).is_valid
-        return faults(self._start, names) <= faults(self._start, self._names)
+        if not self.is_valid:
+            return self._faults_near(start, stop, names) <= self._faults_near(start, stop, self._names[start:stop])
+        state: State | None = self._states[start]
+        for name in names:
+            state = state and state.after(name)
+        return self._ends_well(state, stop)
+
+    def _faults_near(self, start: int, stop: int, names: Sequence[str]) -> int:
+        first, last = 0, len(self._names)
+        if last > 2 * _NEIGHBOURS:
+            first = max(first, start - _NEIGHBOURS)
+            last = min(last, stop + _NEIGHBOURS)
+        state = self._states[first]
+        stretch = (*self._names[first:start], *names, *self._names[stop:last])
+        is_open_ended = last < len(self._names)
+        key = (state, stretch, is_open_ended)
+        if key not in self._faults:
+            self._faults[key] = faults(state, stretch, is_open_ended=is_open_ended)
+        return self._faults[key]
 
     def additions(self, at: int) -> Iterator[str]:
         """The elements that may be put at this index."""
@@ -70,7 +102,7 @@ class Children:
         if state is None:
             return None
         if not self.is_valid:
-            return [name] if self.bears([*self._names[:at], name, *self._names[at:]]) else None
+            return [name] if self.bears_change(at, at, [name]) else None
         queue, seen = deque([(state, [name])]), {state}
         while queue and len(seen) < _MOST_STEPS // 100:
             state, added = queue.popleft()

@@ -1,8 +1,9 @@
 """Matches the elements of a tree that was parsed anew with those of the tree that it stands for."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from difflib import SequenceMatcher
+from itertools import islice
 
 from lsdp.formats.tree import Element
 
@@ -33,7 +34,8 @@ def _equal(ours: list[Element], theirs: list[Element]) -> Iterator[tuple[Element
 
 def _alike(ours: list[Element], theirs: list[Element]) -> Iterator[tuple[Element, Element]]:
     """The most alike first. Attributes that are all the same, an ID among them, outweigh the text."""
-    pairs = [(new, old) for new in ours for old in theirs if new.name == old.name][:_MOST_COMPARISONS]
+    namesakes = _by_name(theirs)
+    pairs = list(islice(((new, old) for new in ours for old in namesakes[new.name]), _MOST_COMPARISONS))
     scores = [
         bool(new.attributes and new.attributes == old.attributes)
         + SequenceMatcher(None, _words(new), _words(old)).ratio()
@@ -48,6 +50,13 @@ def _only_ones(ours: list[Element], theirs: list[Element]) -> Iterator[tuple[Ele
     for new, old in ((new, old) for new in ours if counts[new.name] == 2 for old in theirs):
         if (new.name, new.attributes) == (old.name, old.attributes):
             yield new, old
+
+
+def _by_name(elements: list[Element]) -> defaultdict[str, list[Element]]:
+    found = defaultdict(list)
+    for element in elements:
+        found[element.name].append(element)
+    return found
 
 
 def _words(element: Element) -> str:

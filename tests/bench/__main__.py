@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import concordances, lexicons, pages, paths, queries, sheets, translations
+from tests.bench import concordances, editing, lexicons, pages, paths, queries, sheets, translations
 from tests.bench.commands import BaseX, lsdp
 from tests.support import needs
 from tests.support.mariadb import Server
@@ -108,6 +108,14 @@ def modules(folder):
         part(site, folder)
 
 
+def editor(folder):
+    site = RealSite(folder / "editor")
+    site.run("user", "add", "admin", "--admin", "--password-stdin")
+    editing.create(site, folder)
+    for step, took in json.loads(site.output_of([sys.executable, "-m", "tests.bench.editing"])).items():
+        row(f"4,000 senses: {step}", took["longer"], took["long"], "1,000 senses", "ms", 5)
+
+
 def core(folder):
     site, basex, server = RealSite(folder / "home"), BaseX(folder / "basex"), Server(folder / "mariadb")
     server.install()
@@ -130,7 +138,7 @@ def core(folder):
 
 
 if __name__ == "__main__":
-    parts = [each for each in (core, modules, spreadsheets) if each.__name__ in sys.argv or not sys.argv[1:]]
+    parts = [each for each in (core, editor, modules, spreadsheets) if each.__name__ in sys.argv or not sys.argv[1:]]
     if core in parts and not (shutil.which("basex") and lexicons.KANJIDIC.exists()):
         sys.exit("This needs Debian's basex, kanjidic-xml, docbook-xml and mariadb-server.")
     print("| work | LSDP | against | ratio | target |\n| --- | --- | --- | --- | --- |")

@@ -6,6 +6,7 @@ from functools import cached_property
 from generator.dtd.completion import Children
 from generator.dtd.content import TEXT
 from generator.dtd.declarations import Content, Dtd
+from lsdp.editing.records.wording import sibling_numbers
 from lsdp.formats.tree import Element, Node, Reference
 from lsdp.store.checks import Exceptions
 
@@ -76,17 +77,44 @@ class Family:
         followers = (at for at, node in enumerate(nodes) if isinstance(node, Element) and node.name in later)
         limit = next(followers, len(nodes))
         places = [*twins[-1:], max((at for at in ends if at <= limit), default=0), *reversed(ends), 0]
-        return min(
-            (at for at in places if self.addition(name, at)),
-            key=lambda at: len(self.addition(name, at) or ()),
-            default=None,
-        )
+        best, fewest = None, 0
+        for at in places:
+            added = self.addition(name, at)
+            if added and (best is None or len(added) < fewest):
+                best, fewest = at, len(added)
+            if fewest == 1:
+                break
+        return best
 
     def bears(self, nodes: Sequence[Node]) -> bool:
         return self._model is None or self._model.bears(self.names(nodes))
 
+    def bears_replacing(self, child: Element, nodes: Sequence[Node]) -> bool:
+        """Whether these nodes, or none, may stand in place of the child."""
+        at = self.index(child)
+        return self._bears_change(at, at + 1, nodes)
+
+    def bears_swap(self, child: Element, step: int) -> bool:
+        """Whether the child may change places with the element before (-1) or after (1) it."""
+        at = self.index(child)
+        other = self._neighbour(at, step)
+        if other is None:
+            return False
+        first, last = sorted((at, other))
+        nodes = self.parent.children
+        return self._bears_change(first, last + 1, [nodes[last], *nodes[first + 1 : last], nodes[first]])
+
+    def _bears_change(self, start: int, stop: int, nodes: Sequence[Node]) -> bool:
+        if self._model is None:
+            return True
+        return self._model.bears_change(self._counts[start], self._counts[stop], self.names(nodes))
+
     def index(self, child: Element) -> int:
-        return next(at for at, node in enumerate(self.parent.children) if node is child)
+        return self._indexes[id(child)]
+
+    def number(self, child: Element) -> int | None:
+        """Which of its kind the child is, counting from 1; None if it is the only one."""
+        return self._numbers.get(id(child))
 
     def without(self, child: Element) -> list[Node]:
         nodes, at = list(self.parent.children), self.index(child)
@@ -105,12 +133,24 @@ class Family:
     def with_swapped(self, child: Element, step: int) -> list[Node] | None:
         """With the child changing places with the element before (-1) or after (1) it."""
         nodes, at = list(self.parent.children), self.index(child)
-        others = range(at + step, len(nodes) if step > 0 else -1, step)
-        other = next((index for index in others if isinstance(nodes[index], Element)), None)
+        other = self._neighbour(at, step)
         if other is None:
             return None
         nodes[at], nodes[other] = nodes[other], nodes[at]
         return nodes
+
+    def _neighbour(self, at: int, step: int) -> int | None:
+        nodes = self.parent.children
+        indexes = range(at + step, len(nodes) if step > 0 else -1, step)
+        return next((index for index in indexes if isinstance(nodes[index], Element)), None)
+
+    @cached_property
+    def _indexes(self) -> dict[int, int]:
+        return {id(node): at for at, node in enumerate(self.parent.children) if isinstance(node, Element)}
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        return sibling_numbers(self.parent)
 
     @cached_property
     def _counts(self) -> list[int]:

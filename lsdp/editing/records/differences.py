@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from itertools import groupby
 
 from generator.model import Model
-from lsdp.editing.records.wording import gist, own_words, whereabouts
+from lsdp.editing.records.wording import Breadcrumbs, gist, own_words
 from lsdp.formats.tree import Element
 
 _Paths = dict[int, tuple[Element, ...]]
@@ -24,22 +24,28 @@ class Difference:
 
 def differences(old: Element, new: Element, model: Model) -> list[Difference]:
     before, after = _paths(old), _paths(new)
+    places = Breadcrumbs(model)
+    # A change in running text is told as one of the text.
+    running_before = {key for key, path in before.items() if path[-1].has_text}
+    running_after = {key for key, path in after.items() if path[-1].has_text}
     found: list[Difference] = []
     for key, path in after.items():
         if key in before:
-            found += _changes(before[key], path, model)
-        elif len(path) > 1 and path[-2].key in before and not path[-2].has_text:
-            found.append(Difference("added", whereabouts(path, model), [("ins", gist(path[-1], model))]))
+            found += _changes(before[key], path, model, places)
+        elif len(path) > 1 and path[-2].key in before and path[-2].key not in running_after:
+            found.append(Difference("added", places.of(path), [("ins", gist(path[-1], model))]))
     for key, path in before.items():
-        if key not in after and len(path) > 1 and path[-2].key in after and not path[-2].has_text:
-            found.append(Difference("removed", whereabouts(path, model), [("del", gist(path[-1], model))]))
+        if key not in after and len(path) > 1 and path[-2].key in after and path[-2].key not in running_before:
+            found.append(Difference("removed", places.of(path), [("del", gist(path[-1], model))]))
     return found
 
 
-def _changes(was: tuple[Element, ...], now: tuple[Element, ...], model: Model) -> Iterator[Difference]:
-    old, new, where = was[-1], now[-1], whereabouts(now, model)
+def _changes(
+    was: tuple[Element, ...], now: tuple[Element, ...], model: Model, places: Breadcrumbs
+) -> Iterator[Difference]:
+    old, new, where = was[-1], now[-1], places.of(now)
     if len(was) > 1 and len(now) > 1 and was[-2].key != now[-2].key:
-        yield Difference("moved", where, [("", f"from {whereabouts(was, model)}")])
+        yield Difference("moved", where, [("", f"from {places.of(was)}")])
     elif old.name != new.name:
         yield Difference("changed", where, [("del", model.label(old.name)), ("ins", model.label(new.name))])
     for name in {**old.attributes, **new.attributes}:

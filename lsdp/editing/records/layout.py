@@ -87,6 +87,7 @@ class Layout:
             self._issues[issue.key, issue.attribute].append(issue.message)
         self._troubled = {key for key, _ in self._issues}
         self._shown: set[int] = set()
+        self._is_text_by_key: dict[int, bool] = {}
         self._owners = {
             self._model.dtd.fold(identifier): each.key
             for each in reversed(list(desk.draft.elements()))
@@ -114,13 +115,14 @@ class Layout:
         is_inline = family is not None and self._is_text(family.parent)
         settings, inner = model.customisation.element, [*own.candidates(), *(it.name for it in element.elements())]
         is_group = not is_text and not all(settings(each).bare for each in inner)
-        label = numbered_label(element, path[-2] if family else None, model)
+        label = numbered_label(element, family.number(element) if family else None, model)
         help = model.help(element.name, parent=family.parent.name if family else "")
         block = Block(element.key, label, help, is_group or family is None, note=note)
         block.is_bare = bool(settings(element.name).bare) and not is_inline
         block.errors = self._issues.pop((element.key, ""), [])
         if family and is_switch(element.name, model):
-            words = "".join(it for it in family.parent.children[family.index(element) + 1 :][:1] if isinstance(it, str))
+            after = family.index(element) + 1
+            words = "".join(node for node in family.parent.children[after : after + 1] if isinstance(node, str))
             block.label, block.help, block.is_switch = f"from “{' '.join(words.split()[:2])[:20]}”", "", True
         if element.name not in model.dtd.elements:
             block.note = "not in the model"
@@ -213,6 +215,12 @@ class Layout:
         return MarkedUp(name, element.key, label, language, list(runs(element, model)), *marks, entities)
 
     def _is_text(self, element: Element) -> bool:
+        # Each child asks this of its parent.
+        if element.key not in self._is_text_by_key:
+            self._is_text_by_key[element.key] = self._is_written_as_text(element)
+        return self._is_text_by_key[element.key]
+
+    def _is_written_as_text(self, element: Element) -> bool:
         """Whether it is written as text. TEI lets nearly every element hold text, so the station's habit decides."""
         declared, habits = self._model.dtd.elements.get(element.name), self._desk.habits
         if element.has_text or f"{element.key}/#text" in self._desk.draft.revealed:
@@ -232,11 +240,10 @@ class Layout:
         return not self._desk.draft.folds.get(element.key, element.key < 0 or not is_far)
 
     def _tools(self, element: Element, family: Family) -> set[str]:
-        changes = {"remove": family.without(element)}
-        swaps = {"up": family.with_swapped(element, -1), "down": family.with_swapped(element, 1)}
-        is_ordered = not (self._is_text(family.parent) or self._model.dtd.locals_of(family.parent.name))
-        changes |= {name: it for name, it in swaps.items() if it and is_ordered}
-        return {name for name, nodes in changes.items() if family.bears(nodes)}
+        tools = {"remove"} if family.bears_replacing(element, []) else set()
+        if not (self._is_text(family.parent) or self._model.dtd.locals_of(family.parent.name)):
+            tools.update(name for name, step in (("up", -1), ("down", 1)) if family.bears_swap(element, step))
+        return tools
 
     def _usual_additions(self, family: Family) -> list[tuple[str, str]]:
         parent, habits = family.parent.name, self._desk.habits
@@ -258,7 +265,8 @@ def _goes_without_saying(path: list[Element], attribute: str, model: Model) -> b
         return False
     parent, own = path[-2], path[-1].attributes.get(attribute)
     may_have_one = parent.name in model.dtd.elements and attribute in model.dtd.elements[parent.name].attributes
-    return may_have_one and len(parent.elements()) == 1 and own in (None, parent.attributes.get(attribute))
+    is_only_run = not any(isinstance(node, Element) and node is not path[-1] for node in parent.children)
+    return may_have_one and is_only_run and own in (None, parent.attributes.get(attribute))
 
 
 def attributes_shown(desk: Desk, element: Element, troubled: Container[tuple[int, str]] = ()) -> list[str]:

@@ -1,11 +1,11 @@
 """Merges two people's edits of one record. Elements are followed by their keys, which outlast a save."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
 from generator.model import Model
-from lsdp.editing.records.wording import gist, own_words, whereabouts
+from lsdp.editing.records.wording import Breadcrumbs, gist, own_words
 from lsdp.formats.tree import Element, Node
 
 MINE, THEIRS = "mine", "theirs"
@@ -27,11 +27,12 @@ class Merge:
     def __init__(self, model: Model, choices: Mapping[str, str]) -> None:
         self.clashes: list[Clash] = []
         self._model, self._choices = model, choices
+        self._places = Breadcrumbs(model)
 
     def record(self, base: Element, mine: Element, theirs: Element) -> Element:
         merged = self.element(base, mine, theirs)
-        keys = [each.key for each in merged.walk()]
-        if len(keys) == len(set(keys)):
+        keys = Counter(each.key for each in merged.walk())
+        if len(keys) == keys.total():
             return merged
         # One part ended up in two places. No finer choice could keep it whole and single.
         self.clashes = [each for each in self.clashes if int(each.name.partition(".")[0]) not in keys]
@@ -66,7 +67,7 @@ class Merge:
     def _keeps_mine(self, path: tuple[Element, ...], part: str, label: str, mine: str, theirs: str) -> bool:
         name = f"{path[-1].key}.{part}"
         if self._choices.get(name) not in (MINE, THEIRS):
-            where = " › ".join(filter(None, (whereabouts(path, self._model), label)))
+            where = " › ".join(filter(None, (self._places.of(path), label)))
             self.clashes.append(Clash(name, where, mine, theirs))
         return self._choices.get(name) != THEIRS
 
@@ -96,14 +97,9 @@ class Merge:
             words = (gist(each, self._model) for each in (mine, theirs))
             is_my_order = self._keeps_mine(path, "order", "order", *words)
         leading, following = (ours, others) if is_my_order else (others, ours)
-        order, at = [token for token in leading if token in kept], 0
-        for token in (token for token in following if token in kept):
-            if token not in order:
-                # It goes after what the other side added at the same place.
-                while at < len(order) and order[at] not in following:
-                    at += 1
-                order.insert(at, token)
-            at = order.index(token) + 1
+        order = _interleaved(
+            [token for token in leading if token in kept], [token for token in following if token in kept]
+        )
         gaps = [node for node in mine.children if isinstance(node, str)] if ours else []
         return [node for token in order for node in (*gaps[:1], kept[token])] + gaps[-1:]
 
@@ -128,6 +124,29 @@ class Merge:
             case (None, Element() as mine, Element() as theirs):  # Both moved it here.
                 return self.element(Element(mine.name), mine, theirs, path)
         return None
+
+
+def _interleaved(leading: list[Hashable], following: list[Hashable]) -> list[Hashable]:
+    """The leading order, with each child that only the other side has put after the one that it follows there.
+
+    Where both sides added at the same place, the leading side's come first.
+    """
+    shared = set(leading) & set(following)
+    additions: dict[Hashable, list[Hashable]] = defaultdict(list)
+    previous: Hashable = None
+    for token in following:
+        if token in shared:
+            previous = token
+        else:
+            additions[previous].append(token)
+    order: list[Hashable] = []
+    previous = None
+    for token in leading:
+        if token in shared:
+            order += additions[previous]
+            previous = token
+        order.append(token)
+    return order + additions[previous]
 
 
 def _by_token(parent: Element) -> dict[Hashable, Node]:

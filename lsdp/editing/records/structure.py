@@ -99,10 +99,9 @@ class Structure:
         family, element = self.family(path[:-1]), path[-1]
         if element.name in self._dtd.locals_of(family.parent.name):
             return []
-        at, nodes = family.index(element), family.parent.children
         names = (name for name in family.candidates() if name != element.name and self._desk.shows(path[-2].name, name))
         fitting = (name for name in names if is_blank(self._desk, element) or self._could_be(element, name, path[:-1]))
-        found = [name for name in fitting if family.bears([*nodes[:at], Element(name), *nodes[at + 1 :]])]
+        found = [name for name in fitting if family.bears_replacing(element, [Element(name)])]
         return sorted(found, key=lambda name: not self._desk.habits.seen[name])
 
     def replace(self, path: list[Element], name: str) -> Element:
@@ -118,7 +117,7 @@ class Structure:
     def destinations(self, path: list[Element]) -> list[Destination]:
         """The other parents in its record that would take it."""
         element, home = path[-1], self.family(path[:-1])
-        if not home.bears(home.without(element)):
+        if not home.bears_replacing(element, []):
             return []
         found = []
         for other in path[0].lines(avoiding=element):
@@ -184,9 +183,12 @@ def _holds_nothing(desk: Desk, element: Element) -> bool:
 
 def prune(desk: Desk, path: list[Element]) -> None:
     """Drop the blanks that the model does not demand."""
+    if not desk.draft.blanks:
+        return
     for child in reversed(path[-1].elements()):
-        family = Family(path, desk.model.dtd, desk.around)
-        if is_blank(desk, child) and family.bears(nodes := family.without(child)):
-            family.parent.children = nodes
-        else:
-            prune(desk, [*path, child])
+        if is_blank(desk, child):
+            family = Family(path, desk.model.dtd, desk.around)
+            if family.bears_replacing(child, []):
+                family.parent.children = family.without(child)
+                continue
+        prune(desk, [*path, child])
