@@ -34,6 +34,7 @@ class Load(Schema):
     on_conflict: Literal["fail", "skip", "replace", "keep"] = "fail"
     strict: bool = False
     dry_run: bool = False
+    force: bool = Field(False, description="Load even if that repeats the station’s IDs, or breaks its links.")
     encoding: str = ""
     format: str = ""
     settings: list[str] = Field([], description="Further options of `lsdp load`, each as name=value.")

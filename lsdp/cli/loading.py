@@ -53,6 +53,7 @@ def load_options(options: argparse.Namespace) -> LoadOptions:
         format=options.format if options.format in modules.readers() else None,
         settings={name: value for name in modules.options() if (value := getattr(options, name)) is not None},
         dry_run=getattr(options, "dry_run", False),
+        force=getattr(options, "force", False),
     )
 
 

@@ -1,6 +1,7 @@
 """Loads files into a station: all of them, or none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -24,6 +25,7 @@ from lsdp.formats.tree import collector_paused
 from lsdp.store.access import Author
 from lsdp.store.conflicts import OnConflict
 from lsdp.store.database import Change, Store
+from lsdp.store.load_damage import refusing_damage
 from lsdp.store.loading import Loaded, load_document
 from lsdp.store.models import Problem, in_file_order
 from lsdp.store.problems import UNDECLARED
@@ -42,6 +44,8 @@ class LoadOptions:
     on_conflict: OnConflict = OnConflict.FAIL
     syntax: Syntax | None = None
     dry_run: bool = False
+    # Whether it may repeat the station's IDs, and remove what other records point to.
+    force: bool = False
     # Whether the file is a sheet, whatever its name; and which of a workbook's sheets.
     is_sheet: bool = False
     sheet: str | None = None
@@ -79,8 +83,7 @@ def load_files(
 ) -> LoadReport:
     progress.begin("Reading the files")
     if module := modules.reader_of(store.model, files, options):
-        with store.writing(by) as change:
-            change.is_trial = options.dry_run
+        with _loading(store, options, by) as change:
             report = module.load(store, change, files, options, progress)
         modules.keep_views(store)
         return report
@@ -88,19 +91,29 @@ def load_files(
     if sheet and others:
         raise Refusal("A spreadsheet is loaded by itself. Load the other files apart from it.", Place(sheet.name))
     if sheet:
-        with store.writing(by) as change:
-            change.is_trial = options.dry_run
+        with _loading(store, options, by) as change:
             return load_rows(store, change, sheet, options, progress)
     for module in modules.modules():
         files = module.readable(store, files)
     bundle, documents = documents_among(store, files, options)
-    with store.writing(by) as change:
+    with _loading(store, options, by) as change:
         if current_version(store).is_provisional and not store.usage and not change.permit:
             root, customisation = guess(store.model.dtd, documents, Customisation())
             guessed = replace(next_model(store.model, customisation), root=root)
             adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
-        change.is_trial = options.dry_run
         return load_documents(store, change, documents, [bundle], options, progress)
+
+
+@contextmanager
+def _loading(store: Store, options: LoadOptions, by: Author) -> Iterator[Change]:
+    """The change in which a load is made."""
+    with store.writing(by) as change:
+        change.is_trial = options.dry_run
+        if options.force:
+            yield change
+        else:
+            with refusing_damage(store, change, allows_duplicates=options.on_conflict is OnConflict.KEEP):
+                yield change
 
 
 def documents_among(

@@ -193,6 +193,7 @@ def options_of(job: Job) -> LoadOptions:
         on_conflict=OnConflict(given.get("on_conflict", OnConflict.FAIL)),
         syntax=Syntax(given["syntax"]) if given.get("syntax") else None,
         dry_run=given.get("dry_run", False),
+        force=given.get("force", False),
         sheet=given.get("sheet") or None,
         has_header=not given.get("no_header"),
         columns=given.get("columns", {}),

@@ -21,6 +21,7 @@ from lsdp.store.problems import Code
 from lsdp.store.records import RecordWriter
 from lsdp.store.references import check_references
 from lsdp.store.removal import delete_records, delete_rows
+from lsdp.store.retired_ids import ids_in_records, retire
 from lsdp.store.shredding import OwnText, Slot
 
 Action = Revision.Action
@@ -50,7 +51,7 @@ class Changes:
         # Only a reader of files can find these, so they are kept for as long as their entity is.
         flaws = store.objects(Problem).filter(record__in=keys, code=Code.ENTITY_UNDECLARED).select_related("record")
         kept = [each for each in flaws if each.record and _still_uses(trees[each.record], each)]
-        known = self._identifiers(keys)
+        known = ids_in_records(store, keys)
         self._remove(keys)
         writers = {each: self._writer(buffer, each) for each in {spot.document for spot, _ in spots.values()}}
         around = around_records(store)
@@ -77,7 +78,7 @@ class Changes:
             writer.write(_placeless(tree), spot.slot._replace(position=position), depth, around)
         buffer.finish()
         self._recheck_content(spot)
-        self._finish(trees, action, note, set())
+        self._finish(trees, action, note, {})
 
     def add_document(self, name: str, doctype: str, root: Element, tree: Element, action: Action) -> None:
         """A new document, whose `root` is the record `tree` or holds it."""
@@ -89,7 +90,7 @@ class Changes:
         nodes: list[Node] = [Doctype(doctype), root] if doctype else [root]
         FrameWriter(store.model, self._change, buffer, writer, lambda record: True).write(nodes)
         buffer.finish()
-        self._finish([tree], action, "", set())
+        self._finish([tree], action, "", {})
 
     def delete(self, record: Record, note: str = "") -> None:
         self.delete_all([record], note)
@@ -106,13 +107,13 @@ class Changes:
             place = [spot.document, *spot.slot]
             revisions.append(history.revision(self._change, tree, Action.DELETED, record.title, note, place))
         history.save_revisions(store, revisions)
-        known = self._identifiers(keys)
+        known = ids_in_records(store, keys)
         self._remove(keys)
         store.objects(OutlineEntry).filter(key__in=keys).delete()
         for spot in {(spot.document, spot.slot.parent): spot for spot, _ in spots.values()}.values():
             self._recheck_content(spot)
             self._vacate(spot, is_vacant=True)
-        self._recheck_references(keys, known)
+        self._after_id_changes(keys, known)
 
     def change_frame_row(self, link: Link, edit: Callable[[Element], None]) -> None:
         """Change the attributes of the element outside the records that holds a link."""
@@ -158,19 +159,19 @@ class Changes:
         delete_records(self._store, buffer, keys)
         buffer.finish()
 
-    def _finish(self, trees: list[Element], action: Action, note: str, known: set[str]) -> None:
+    def _finish(self, trees: list[Element], action: Action, note: str, known: Mapping[str, int]) -> None:
         records = self._store.objects(Record).in_bulk([tree.key for tree in trees])
         history.save_revisions(
             self._store,
             (history.revision(self._change, tree, action, records[tree.key].title, note) for tree in trees),
         )
-        self._recheck_references(list(records), known)
+        self._after_id_changes(list(records), known)
 
-    def _identifiers(self, keys: list[int]) -> set[str]:
-        return set(self._store.objects(Identifier).filter(record__in=keys).values_list("value", flat=True))
-
-    def _recheck_references(self, keys: list[int], known: set[str]) -> None:
-        values = known | self._identifiers(keys)
+    def _after_id_changes(self, keys: list[int], known: Mapping[str, int]) -> None:
+        """Retire the `known` IDs that the records have lost, and check the references that they bear on."""
+        present = ids_in_records(self._store, keys)
+        retire(self._store, self._change.number, {value: row for value, row in known.items() if value not in present})
+        values = known.keys() | present.keys()
         if values or self._store.objects(Link).filter(record__in=keys).exists():
             check_references(self._store, Q(record__in=keys) | Q(value__in=values))
 

@@ -22,12 +22,14 @@ from lsdp.store.checks import Exceptions
 from lsdp.store.conflicts import Conflict, Conflicts, OnConflict, identifiers
 from lsdp.store.database import Change, Store
 from lsdp.store.entities import document_dtd
+from lsdp.store.findings import comparable
 from lsdp.store.frames import FrameWriter
 from lsdp.store.models import Document, Record, Revision
 from lsdp.store.placing import spot_of
 from lsdp.store.problems import Code
 from lsdp.store.records import RecordWriter
 from lsdp.store.removal import delete_records, empty_document
+from lsdp.store.retired_ids import retire
 
 # A document of so many characters is worth a second process.
 LONG = 1_000_000
@@ -194,10 +196,18 @@ class _Load:
         history.keep_originals(store, [stored])
         adopt_keys(record, earlier)
         self._change.allow(earlier, record)
+        self._retire_lost_ids(earlier, record)
         delete_records(store, self._buffer, [stored.key])
         writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))
         revision = history.revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
         revision.save(using=store.connection.alias)
+
+    def _retire_lost_ids(self, earlier: Element, record: Element) -> None:
+        dtd = self._store.model.dtd
+        lost = {comparable(written, dtd): element.key for element, written in identifiers(earlier, dtd)}
+        for _, written in identifiers(record, dtd):
+            lost.pop(comparable(written, dtd), None)
+        retire(self._store, self._change.number, lost)
 
     def _check_prolog(self, root: Element, writer: RecordWriter) -> None:
         prolog, dtd = self._source.prolog, self._source.dtd

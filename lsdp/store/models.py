@@ -179,6 +179,10 @@ class Finding(models.Model):
     class Meta:
         abstract = True
 
+    @property
+    def place(self) -> Place:
+        return Place((self.record and self.record.file) or self.document.name, self.line, self.column)
+
 
 class Identifier(Finding):
     value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="As compared.")
@@ -188,6 +192,18 @@ class Identifier(Finding):
 
     class Meta:
         db_table = "lsdp_identifier"
+
+
+class RetiredId(models.Model):
+    """An ID that an element once had. It may be in use again, if someone typed it or restored its record."""
+
+    value = models.CharField(max_length=IDENTIFIER_LENGTH, help_text="As compared.")
+    row = models.BigIntegerField(help_text="The key of the element that had it.")
+    change = models.BigIntegerField(help_text="The change in which it went out of use.")
+
+    class Meta:
+        db_table = "lsdp_retired_id"
+        indexes = [models.Index(fields=["value"], name="lsdp_retired_id_value")]
 
 
 class Link(Finding):
@@ -215,10 +231,6 @@ class Problem(Finding):
         record = f" (in “{self.record.title}”)" if self.record else ""
         code = self.code if self.severity == "error" else f"{self.severity}: {self.code}"
         return f"{self.place}: {code}: {self.message}{record}"
-
-    @property
-    def place(self) -> Place:
-        return Place((self.record and self.record.file) or self.document.name, self.line, self.column)
 
 
 def in_file_order(problems: models.QuerySet[Problem]) -> models.QuerySet[Problem]:

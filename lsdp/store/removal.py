@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from django.db.models import Exists, OuterRef, QuerySet
+
 from generator.tables import KEY, PARENT, RECORD, Column
 from lsdp.store.access import Author, Role
 from lsdp.store.buffer import RowBuffer
@@ -10,13 +12,23 @@ from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import Derived, Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling
 from lsdp.store.references import check_references
+from lsdp.store.retired_ids import retire_document
 from lsdp.store.sql import Sql, among, sql
 
 _BATCH = 500
 
 
+def links_into(store: Store, document: Document) -> QuerySet[Link]:
+    """The links of other documents that would lead nowhere without this one."""
+    own = store.objects(Identifier).filter(document=document).values("value")
+    elsewhere = store.objects(Identifier).filter(value=OuterRef("value")).exclude(document=document)
+    links = store.objects(Link).filter(~Exists(elsewhere), value__in=own).exclude(document=document)
+    return links.select_related("record", "document").order_by("id")
+
+
 def remove_document(store: Store, document: Document, by: Author) -> None:
-    with store.writing(by, Role.ADMIN):
+    with store.writing(by, Role.ADMIN) as change:
+        retire_document(store, change, document)
         buffer = RowBuffer(store)
         empty_document(store, buffer, document)
         document.delete()

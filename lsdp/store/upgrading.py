@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from django.db import migrations, models
+from django.db import migrations, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.operations.base import Operation
@@ -11,9 +11,12 @@ from django.db.migrations.state import ProjectState
 
 from customisation.errors import Refusal
 from lsdp.store.database import Busy, Store
+from lsdp.store.retired_ids import retire_from_history
 
 _APP = "store"
 _PATIENCE_SECONDS = 300
+# What must be worked out from a station's data after a migration. It needs the DTD, which no migration can read.
+_DATA_STEPS = {"0004_history_and_problems": retire_from_history}
 
 
 @cache
@@ -44,8 +47,18 @@ def upgrade(store: Store) -> None:
         with store.engine.lock(f"upgrade-{store.name}", _PATIENCE_SECONDS) as is_held:
             if not is_held:
                 raise Busy("The station is being upgraded. Try again when that has finished.")
-            for migration in _migrations()[format_of(store) :]:
-                _resume(migration, store.connection)
+            _apply(store, _migrations()[format_of(store) :])
+
+
+def _apply(store: Store, pending: list[migrations.Migration]) -> None:
+    """The tables come first, since the data is filled in by today's code. Until that is done, nothing is recorded."""
+    for migration in pending:
+        _resume(migration, store.connection)
+    with transaction.atomic(using=store.connection.alias):
+        for migration in pending:
+            if fill_in := _DATA_STEPS.get(migration.name):
+                fill_in(store)
+            MigrationRecorder(store.connection).record_applied(_APP, migration.name)
 
 
 @cache
@@ -73,7 +86,6 @@ def _resume(migration: migrations.Migration, connection: BaseDatabaseWrapper) ->
         if not _is_done(operation, state, connection):
             with connection.schema_editor() as editor:
                 operation.database_forwards(_APP, editor, before, state)
-    MigrationRecorder(connection).record_applied(_APP, migration.name)
 
 
 def _is_done(operation: Operation, state: ProjectState, connection: BaseDatabaseWrapper) -> bool:

@@ -28,6 +28,7 @@ register.filter("address", address_of)
 _OPTIONS = {
     r" Load with --on-conflict .*": "",
     r"(?:the )?--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
+    r" with --force": " anyway,",
     r" with --infer": "",
     r"Say which it is with --map .*": "Choose its column.",
     r"--no-header": "the option “The first row has words”",

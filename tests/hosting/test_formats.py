@@ -6,12 +6,13 @@ import zipfile
 import pytest
 
 from lsdp.store import history
+from lsdp.store.access import Role
 from lsdp.store.media import read_media
 from lsdp.store.models import Comment, CustomRole, Revision, SavedForm, SavedQuery
 from lsdp.store.upgrading import current_format
 from tests.support import needs
 from tests.support.processes import RealSite
-from tests.support.team import PICTURE
+from tests.support.team import PICTURE, RECORDS, member
 
 FIXTURES = needs.PROJECT / "tests/fixtures"
 FORMATS = range(1, current_format() + 1)
@@ -38,6 +39,8 @@ def test_a_backup_of_any_format_is_restored_on_either_engine(any_site, number):
         counts = [store.objects(each).count() for each in (Comment, CustomRole, Revision, SavedForm, SavedQuery)]
         assert (counts, read_media(store, "bank.png")) == ([2, 1, 7, 1, 3], PICTURE)
         assert {history.as_stored(revision).name for revision in store.objects(Revision)} == {"entry"}
+    created = member("program", Role.EDITOR).post(RECORDS, "<entry><hw>gone</hw></entry>", "application/xml")
+    assert 'id="gone-2"' in created.text, "The ID of a deleted record is not used again."
     any_site.run("evolve", "s", "--to-version", "1")
     assert ' pos="v"' in any_site.dump()
 

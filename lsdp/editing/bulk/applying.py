@@ -1,7 +1,7 @@
 """Previews a bulk edit, and carries it out."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from time import monotonic
 from zlib import crc32
@@ -15,7 +15,7 @@ from lsdp.editing.records.deleting import dependants_of
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.differences import Difference, differences
 from lsdp.editing.records.drafts import Draft, Unit
-from lsdp.editing.records.identifiers import give_ids
+from lsdp.editing.records.id_maker import IdMaker
 from lsdp.editing.records.renaming import IdChanges
 from lsdp.editing.records.validation import new_issues
 from lsdp.formats.tree import Element
@@ -57,6 +57,14 @@ class Report:
     # The key, title and obstacle of the first that were left alone.
     obstacles: list[tuple[int, str, str]] = field(default_factory=list)
     edit: int | None = None
+    # The key, title and remark of the first that were changed otherwise than one would expect.
+    notes: list[tuple[int, str, str]] = field(default_factory=list)
+    note_count: int = 0
+
+    def note(self, key: int, title: str, remark: str) -> None:
+        self.note_count += 1
+        if self.note_count <= MOST_NAMED:
+            self.notes.append((key, title, remark))
 
     def leave(self, key: int, title: str, obstacle: str) -> None:
         self.keys_left.append(key)
@@ -167,11 +175,13 @@ def _outcomes(
     if desk.permit and doomed:
         desk.permit.check(Element(store.objects(Record).get(key=min(doomed)).element), None)
     for some in batched(keys, BATCH):
-        records, trees, taken = store.objects(Record).in_bulk(some), read_trees(store, some), set[str]()
+        records = store.objects(Record).in_bulk(some)
+        trees = read_trees(store, some)
+        id_maker = IdMaker(desk)
         tried = [
             Outcome(records[key], trees[key], None, needed.get(key, ""))
             if key in doomed
-            else _tried(desk, operation, records[key], trees[key], matches[key], taken)
+            else _tried(desk, operation, records[key], trees[key], matches[key], id_maker, some)
             for key in some
         ]
         yield [each for each in tried if each.obstacle or each.after != each.before]
@@ -200,15 +210,21 @@ def _still_needed(store: Store, doomed: set[int]) -> dict[int, str]:
 
 
 def _tried(
-    desk: Desk, operation: Operation, record: Record, before: Element, rows: set[int], taken: set[str]
+    desk: Desk,
+    operation: Operation,
+    record: Record,
+    before: Element,
+    rows: set[int],
+    id_maker: IdMaker,
+    batch: Sequence[int],
 ) -> Outcome:
     tree = before.copy()
     desk.draft = Draft([unit := Unit(tree, before, record.document_id)])
     try:
         operation.apply(desk, desk.dtd_of(unit), [line for line in tree.lines() if line[-1].key in rows])
         if tree != before:
-            give_ids(desk, [tree], taken)
-            _check(desk, tree, before)
+            id_maker.fill_in([tree])
+            _check(desk, tree, before, batch)
     except (TooSlow, BadReplacement):
         raise
     except Refusal as refusal:
@@ -216,13 +232,14 @@ def _tried(
     return Outcome(record, before, tree)
 
 
-def _check(desk: Desk, tree: Element, before: Element) -> None:
+def _check(desk: Desk, tree: Element, before: Element, batch: Sequence[int]) -> None:
+    """Refuse a change that may not be made. `batch` holds the keys of the records that are written with this one."""
     if desk.permit:
         desk.permit.check(before, tree)
     for issue in new_issues(desk, [tree], [before])[:1]:
         name = next(each.name for each in tree.walk() if each.key == issue.key)
         raise Refusal(f"{desk.model.label(name, issue.attribute or None)}: {issue.message}")
-    for link in (ids := IdChanges(desk, [tree], [before])).orphans()[:1]:
+    for link in (ids := IdChanges(desk, [tree], [before])).orphans(also_changing=batch)[:1]:
         raise Refusal(f"“{link.record.title if link.record else link.document.name}” points to what would be removed.")
     for broken in ids.dependants()[:1]:
         raise Refusal(broken)

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft
+from lsdp.editing.records.renaming import IdChanges
 from lsdp.editing.records.validation import new_issues
 from lsdp.formats.tree import Element
 from lsdp.query.guided.saved import enrol_records
@@ -32,5 +35,10 @@ def amending(store: Store, key: int, by: Author) -> Iterator[Element]:
             each.key = desk.draft.new_key()
         if issues := new_issues(desk, [tree], [stored]):
             raise Refusal(issues[0].message)
-        Changes(store, change).rewrite(record, tree)
+        ids = IdChanges(desk, [tree], [stored])
+        if ids.orphans():
+            raise Refusal(_("Other records point to a part that would be removed. Change those links first."))
+        changes = Changes(store, change)
+        ids.follow_elsewhere(changes)
+        changes.rewrite(record, tree)
         enrol_records(store, [key])

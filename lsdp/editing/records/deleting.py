@@ -6,7 +6,7 @@ from customisation.errors import Refusal
 from lsdp.editing import modules
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft, Unit
-from lsdp.editing.records.saving import Answers, NeedsConsent, Stale, save
+from lsdp.editing.records.saving import Answers, NeedsConsent, Saved, Stale, save
 from lsdp.query.links import incoming
 from lsdp.store import history
 from lsdp.store.access import Author
@@ -39,8 +39,8 @@ def dependants_of(store: Store, record: Record) -> list[str]:
     )
 
 
-def restore(store: Store, revision: Revision, by: Author, *, consents: bool = False) -> int:
-    """Make a record what it was at a revision, as a new revision. Returns its key."""
+def restore(store: Store, revision: Revision, by: Author, *, consents: bool = False) -> Saved:
+    """Make a record what it was at a revision, as a new revision."""
     tree, record = history.tree_of(store, revision), store.objects(Record).filter(key=revision.record).first()
     if tree.name not in store.model.records:
         raise Refusal(f"<{tree.name}> is no longer a record element. Make it one again under Customise first.")
@@ -54,4 +54,4 @@ def restore(store: Store, revision: Revision, by: Author, *, consents: bool = Fa
         element.key = element.key if element.key in present else 0
     draft.give_keys(tree)
     note = f"As of {revision.created_at:%d %B %Y, %H:%M} UTC"
-    return save(Desk(store, draft, is_restoring=True), by, Answers(consents=consents), note).key
+    return save(Desk(store, draft, restores=revision), by, Answers(consents=consents), note)

@@ -15,7 +15,7 @@ from lsdp.store.checks import Exceptions
 from lsdp.store.database import Store
 from lsdp.store.entities import document_dtd
 from lsdp.store.lineage import bring_up_to_date, passages
-from lsdp.store.models import Document, SavedForm
+from lsdp.store.models import Document, Revision, SavedForm
 from lsdp.store.permits import Permit
 
 
@@ -23,14 +23,18 @@ from lsdp.store.permits import Permit
 class Desk:
     store: Store
     draft: Draft
-    # Whether the draft is an old revision, to be saved just as it is.
-    is_restoring: bool = False
+    # The old revision that the draft is, if it is to be saved just as it is.
+    restores: Revision | None = None
     # Whose desk it is. The store decides what they may write; the form only shows it.
     by: Author = OPERATOR
 
     @property
     def model(self) -> Model:
         return self.store.model
+
+    @property
+    def is_restoring(self) -> bool:
+        return self.restores is not None
 
     def as_drawn(self) -> "Desk":
         """The desk under the model that the draft's form was drawn from, whose names its fields have."""

@@ -5,7 +5,8 @@ from django.utils.text import slugify
 from generator.dtd.completion import Children
 from generator.dtd.declarations import Declared, Presence, Syntax
 from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.identifiers import give_ids, id_of
+from lsdp.editing.records.id_maker import IdMaker
+from lsdp.editing.records.identifiers import id_of
 from lsdp.editing.records.skeletons import skeleton
 from lsdp.editing.records.structure import Structure
 from lsdp.formats.expansion import keep_declared
@@ -68,7 +69,7 @@ def _framed(desk: Desk, record: Element) -> Element:
             if attribute.presence is Presence.REQUIRED and attribute.declared is not Declared.ID:
                 value = "" if attribute.declared is Declared.CDATA else next(iter(attribute.choices), None)
                 element.set(attribute.name, value)
-    give_ids(desk, [path[0]])
+    IdMaker(desk).fill_in([path[0]])
     return path[0]
 
 

@@ -7,7 +7,8 @@ from generator.dtd.declarations import Declared
 from generator.dtd.names import NAME, TOKEN, split_tokens
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Unit
-from lsdp.editing.records.identifiers import give_id, id_of
+from lsdp.editing.records.id_maker import IdMaker
+from lsdp.editing.records.identifiers import id_of
 from lsdp.editing.records.skeletons import new_record
 from lsdp.formats.tree import Element
 from lsdp.store.headwords import first_value
@@ -52,8 +53,9 @@ def create_target(desk: Desk, element: Element, attribute: str, name: str, headw
     target = new_record(desk, name, headword)
     stem = headword or first_value(desk.model.customisation.element(main.name).headword, main, dtd)
     stem = f"{name} {stem}" if stem and not headword else stem
-    taken = {dtd.fold(id_of(each, dtd)) for each in desk.draft.elements()}
-    link(desk, element, attribute, give_id(desk, target, stem, "", taken))
+    id_maker = IdMaker(desk)
+    id_maker.reserve(id_of(part, dtd) for part in desk.draft.elements())
+    link(desk, element, attribute, id_maker.give_to_record(target, stem))
     desk.draft.units.append(Unit(target))
     return target
 

@@ -9,11 +9,13 @@ from django.db.models import QuerySet
 from lsdp.editing import modules
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.identifiers import id_of, repoint
+from lsdp.editing.records.old_versions import held_elsewhere
 from lsdp.formats.tree import Element
 from lsdp.store.assembly import read_record
+from lsdp.store.batching import batched
 from lsdp.store.changes import Changes
 from lsdp.store.findings import comparable
-from lsdp.store.models import Identifier, Link, Record
+from lsdp.store.models import Link, Record
 
 _ORPHANS_SHOWN = 50
 
@@ -32,10 +34,8 @@ class IdChanges:
         counts = Counter(map(fold, had.values()))
         now = {key: id_of(self._new[key], self._dtd) if key in self._new else "" for key in had}
         changed = {fold(was): now[key] for key, was in had.items() if now[key] != was and counts[fold(was)] == 1}
-        others = self._store.objects(Identifier).exclude(record__in=self._keys)
-        return {
-            old: new for old, new in changed.items() if not others.filter(value=comparable(old, self._dtd)).exists()
-        }
+        shared = held_elsewhere(self._store, [comparable(old, self._dtd) for old in changed], self._keys)
+        return {old: new for old, new in changed.items() if comparable(old, self._dtd) not in shared}
 
     @cached_property
     def _renames(self) -> dict[str, str]:
@@ -60,11 +60,17 @@ class IdChanges:
             changes.change_frame_row(link, lambda element: repoint([element], self._renames, self._dtd))
         return len({link.record_id or link.row for link in links})
 
-    def orphans(self) -> list[Link]:
-        """Some of the links that would point to nothing."""
-        present = {self._dtd.fold(id_of(each, self._dtd)) for each in self._new.values()}
-        gone = [old for old, new in self._changed.items() if not new and old not in present]
-        return list(self._links_to(gone).select_related("record", "document")[:_ORPHANS_SHOWN])
+    def orphans(self, also_changing: Sequence[int] = ()) -> list[Link]:
+        """Some of the links that would point to nothing. A duplicate in a record `also_changing` may go too."""
+        present = {self._dtd.fold(id_of(element, self._dtd)) for element in self._new.values()}
+        had = {self._dtd.fold(id_of(element, self._dtd)) for element in self._old.values()}
+        lost = {comparable(old, self._dtd) for old in had - present - self._renames.keys() if old}
+        gone = lost - held_elsewhere(self._store, lost, {*self._keys, *also_changing})
+        links = self._store.objects(Link).exclude(record__in=self._keys).select_related("record", "document")
+        found: list[Link] = []
+        for batch in batched(gone):
+            found += links.filter(value__in=batch)[: _ORPHANS_SHOWN - len(found)]
+        return found
 
     def dependants(self) -> list[str]:
         """What would break in other stations, where a change of ID is not followed."""

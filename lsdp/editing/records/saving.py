@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from customisation.errors import Refusal
+from lsdp.editing.records import old_versions
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Unit
-from lsdp.editing.records.identifiers import give_ids
+from lsdp.editing.records.id_maker import IdMaker
 from lsdp.editing.records.merging import Clash, Merge
+from lsdp.editing.records.old_versions import NewId
 from lsdp.editing.records.placement import place
 from lsdp.editing.records.renaming import IdChanges
 from lsdp.editing.records.structure import prune
@@ -67,6 +69,8 @@ class Saved:
     repointed: int
     # The lasting key of each element that was new.
     keys: dict[int, int]
+    # The IDs that an old version had to give up.
+    new_ids: list[NewId]
 
 
 @dataclass
@@ -91,7 +95,7 @@ def finished(desk: Desk) -> list[Element]:
     for tree in trees:
         prune(desk, [tree])
     if not desk.is_restoring:
-        give_ids(desk, trees)
+        IdMaker(desk).fill_in(trees)
     return trees
 
 
@@ -108,6 +112,7 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
         if answers.is_exclusive and works[0].stored != works[0].unit.original:
             raise Stale
         is_merged = _merge(desk, works, answers)
+        new_ids = _fit_old_versions(desk, works)
         trees, stored = [work.tree for work in works], [work.stored for work in works if work.stored]
         deleted = [history.tree_of(desk.store, work.deletion) for work in works if work.deletion]
         ids = IdChanges(desk, trees, stored)
@@ -127,7 +132,8 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
         enrol_records(store, [work.tree.key for work in changed])
         if desk.draft.type:
             enrol_first(store, desk.draft.type, works[0].tree)
-        return Saved(works[0].tree.key, bool(changed), is_merged, repointed, {old: it.key for old, it in new.items()})
+        keys = {old: element.key for old, element in new.items()}
+        return Saved(works[0].tree.key, bool(changed), is_merged, repointed, keys, new_ids)
 
 
 def _works(desk: Desk) -> list[_Work]:
@@ -160,6 +166,23 @@ def _merge(desk: Desk, works: list[_Work], answers: Answers) -> bool:
     return bool(rivals)
 
 
+def _fit_old_versions(desk: Desk, works: list[_Work]) -> list[NewId]:
+    """Bring the IDs and references of what comes back from history up to date."""
+    store, dtd = desk.store, desk.model.dtd
+    id_maker = IdMaker(desk)
+    new_ids = []
+    for work in works:
+        if desk.restores is not None:
+            old_versions.follow_renamed_targets(store, work.tree, desk.restores.change)
+        elif work.deletion:
+            old_versions.follow_renamed_targets(store, work.tree, work.deletion.change)
+        else:
+            continue
+        taken = old_versions.held_elsewhere(store, old_versions.ids_in(work.tree, dtd), {work.tree.key})
+        new_ids += old_versions.free_taken_ids(id_maker, work.tree, work.stored, taken, dtd)
+    return new_ids
+
+
 def _ask_consent(desk: Desk, works: list[_Work], ids: IdChanges) -> None:
     warnings = []
     for work in works:
@@ -169,6 +192,10 @@ def _ask_consent(desk: Desk, works: list[_Work], ids: IdChanges) -> None:
             )
         if work.spot and not placing.still_exists(desk.store, work.spot):
             warnings.append("The part of the document that it stood in is gone, so it would be put somewhere else.")
+    if desk.is_restoring or any(work.deletion for work in works):
+        stored = [work.stored for work in works if work.stored]
+        if missing := old_versions.missing_targets(desk.store, [work.tree for work in works], stored):
+            warnings.append(old_versions.missing_targets_warning(missing))
     if links := ids.orphans():
         warnings.append("Other records point to a part that would be removed. They would point to nothing.")
     warnings += ids.dependants()

@@ -38,14 +38,21 @@ class Issue:
     is_gap: bool = False
 
 
-def new_issues(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) -> list[Issue]:
-    """`stored` are the same records as the station has them, less those that are new."""
+def new_issues(
+    desk: Desk, trees: Sequence[Element], stored: Sequence[Element], *, checks_ids: bool = True
+) -> list[Issue]:
+    """`stored` are the same records as the station has them, less those that are new.
+
+    Without `checks_ids`, duplicate IDs and missing targets are left to the caller.
+    """
     try:
         trees = _propagated(desk, trees, stored)
     except Refusal as refusal:
         return [Issue(trees[0].key, "", refusal.message)]
     own = [tree.key for tree in stored]
     before, after = _problems(desk, stored, own), _problems(desk, trees, own)
+    if not checks_ids:
+        after = [problem for problem in after if problem.code not in (Code.ID_DUPLICATE, Code.REFERENCE_DANGLING)]
     allowed = Counter(map(_signature, before))
     old, new = ({each.key: each for tree in side for each in tree.walk()} for side in (stored, trees))
     issues = []
@@ -151,7 +158,9 @@ def _issue(desk: Desk, problem: Problem) -> Issue:
 def _control_characters(element: Element, earlier: Element | None) -> Iterator[Issue]:
     had = {"": earlier.own_text(), **earlier.attributes} if earlier else {}
     for attribute, value in {"": element.own_text(), **element.attributes}.items():
-        if value != had.get(attribute) and (found := _CONTROL.search(value)):
+        # One that the value had, from SGML, is data.
+        found = [character for character in _CONTROL.findall(value) if character not in had.get(attribute, "")]
+        if found:
             message = f"Remove the invisible character U+{ord(found[0]):04X}, which a dictionary file cannot hold."
             yield Issue(element.key, attribute, message, element.line)
 

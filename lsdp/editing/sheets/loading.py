@@ -10,7 +10,8 @@ from generator.dtd.names import NAME
 from generator.tables import IDENTIFIER_LENGTH
 from lsdp.editing.records.desk import Desk
 from lsdp.editing.records.drafts import Draft, Unit
-from lsdp.editing.records.identifiers import give_ids, id_of
+from lsdp.editing.records.id_maker import IdMaker
+from lsdp.editing.records.identifiers import id_of
 from lsdp.editing.records.placement import place_all
 from lsdp.editing.sheets.cells import Cells
 from lsdp.editing.sheets.columns import KEY, OF_REVIEW, RECORD, TITLE, Columns, is_own_export
@@ -110,7 +111,9 @@ def outcomes(
     desk: Desk, columns: Columns, groups: list[Group], on_conflict: OnConflict, change: int | None = None
 ) -> Iterator[list[Outcome]]:
     """Records that `change` has written are not matched again."""
-    store, taken = desk.store, {desk.model.dtd.fold(each.identifier) for each in groups}
+    store = desk.store
+    id_maker = IdMaker(desk)
+    id_maker.reserve(group.identifier for group in groups)
     exported = {each.key.record for each in groups if each.key}
     for batch in batched(groups, _BATCH):
         matches = list(_matches(store, columns, batch, on_conflict, change, exported))
@@ -126,7 +129,7 @@ def outcomes(
             else:
                 tree = unit.tree
             if tree != unit.tree:
-                give_ids(desk, [tree], taken)
+                id_maker.fill_in([tree])
             done.append(Outcome(group, record, tree if tree != unit.tree else None))
             desk.draft.blanks.clear()
         yield done

@@ -13,9 +13,11 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Document, Record
 from lsdp.store.outline import read_document
-from lsdp.store.removal import remove_document
+from lsdp.store.removal import links_into, remove_document
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
+
+_REFERRERS_SHOWN = 20
 
 
 @station_view(Role.READER)
@@ -27,6 +29,7 @@ def document(request: StationRequest, store: Store, key: int) -> HttpResponse:
         "records": store.objects(Record).filter(document=found).count(),
         "source": source_pieces(store, found, select(parts, with_key(row)) if row else parts),
         "is_excerpt": bool(row),
+        "links": links_into(store, found)[:_REFERRERS_SHOWN],
     }
     return render(request, "documents/document.html", context)
 

@@ -21,6 +21,8 @@ from lsdp.editing.records.drafts import Draft, Unit
 from lsdp.editing.records.inputs import apply_inputs
 from lsdp.editing.records.layout import Layout
 from lsdp.editing.records.menus import menu
+from lsdp.editing.records.old_versions import new_ids_notice
+from lsdp.editing.records.pasting import as_text
 from lsdp.editing.records.references import creatable, gather_targets
 from lsdp.editing.records.skeletons import new_record
 from lsdp.editing.records.source import apply_source, source_of
@@ -151,8 +153,8 @@ def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
         screen.focus = apply_inputs(desk, data)
         return
     # Text that cannot be read stays on the screen as text, whichever view was asked for.
-    wants_source, screen.is_source, screen.source = screen.is_source, True, data["source"]
-    apply_source(desk, data["source"])
+    wants_source, screen.is_source, screen.source = screen.is_source, True, as_text(data["source"])
+    apply_source(desk, screen.source)
     screen.is_source = wants_source
 
 
@@ -178,7 +180,9 @@ def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, 
     status += f" The new ID was carried to {counted(saved.repointed, 'other record')}." if saved.repointed else ""
     record = store.objects(Record).get(key=saved.key)
     desk = Desk(store, Draft([Unit.read(store, record)], desk.draft.form, desk.draft.folds), by=request.author)
-    context = _context(request, desk, _Screen(screen.is_source, status=status, keys=json.dumps(saved.keys)))
+    notice = new_ids_notice(saved.new_ids)
+    screen = _Screen(screen.is_source, status=status, notice=notice, keys=json.dumps(saved.keys))
+    context = _context(request, desk, screen)
     response = render(
         request, "records/record.html", context | {"record": record, "tab": tab} | problems_of(store, record)
     )

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 from customisation.errors import Refusal
 from lsdp.editing.records import deleting
 from lsdp.editing.records.differences import differences
+from lsdp.editing.records.old_versions import new_ids_notice
 from lsdp.editing.records.saving import NeedsConsent
 from lsdp.query.links import incoming, typeset_with_links
 from lsdp.store import history
@@ -76,4 +77,6 @@ def restore(request: StationRequest, store: Store, key: int) -> HttpResponse:
         messages.error(request, str(refusal))
         return redirect("deleted-records", request.station.name)
     messages.success(request, f"Restored {revision.title}.")
-    return redirect("record", request.station.name, restored)
+    if restored.new_ids:
+        messages.warning(request, new_ids_notice(restored.new_ids))
+    return redirect("record", request.station.name, restored.key)

@@ -60,6 +60,8 @@ def again(request: Request, key: UUID) -> HttpResponse:
     changes: dict[str, Any] = {"dry_run": False}
     if "infers" in request.POST:
         changes = {"infers": True}
+    if "force" in request.POST:
+        changes = {"force": True}
     if (choice := request.POST.get("on_conflict")) in tuple(OnConflict):
         # A trial that met a conflict is still a trial.
         changes = {"on_conflict": choice}

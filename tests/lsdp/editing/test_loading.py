@@ -87,7 +87,7 @@ def test_replace_puts_the_new_record_in_the_place_of_the_old(any_site):
 
 def test_replace_spares_a_record_that_only_shares_an_inner_id(site):
     site.create(DTD, LINKED)
-    site.load(lexicon(entry("other", more='<sense id="bank1"/>')), "--on-conflict", "replace")
+    site.load(lexicon(entry("other", more='<sense id="bank1"/>')), "--on-conflict", "replace", "--force")
     assert (site.dump("--document", "d.xml"), site.codes()) == (LINKED, ["id-duplicate"])
 
 

@@ -7,9 +7,10 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import StationCommand
 from lsdp.editing.dumping import find_document
+from lsdp.query.census import counted
 from lsdp.stations.catalogue import delete_station, find_station, opened
 from lsdp.store.access import OPERATOR
-from lsdp.store.removal import remove_document
+from lsdp.store.removal import links_into, remove_document
 
 
 class Command(StationCommand):
@@ -22,12 +23,23 @@ class Command(StationCommand):
 
     def run(self, options: argparse.Namespace) -> None:
         station = find_station(options.station)
-        what = station.name if options.document is None else options.document
-        if not options.yes:
-            raise Refusal(f"This deletes {what} for good. Dump it first if in doubt, then add --yes.")
         if options.document is None:
+            _require_yes(options, station.name)
             delete_station(station)
-        else:
-            with opened(station) as store:
-                remove_document(store, find_document(store, options.document), OPERATOR)
-        self.stdout.write(f"Deleted {what}.")
+            self.stdout.write(f"Deleted {station.name}.")
+            return
+        with opened(station) as store:
+            document = find_document(store, options.document)
+            broken = links_into(store, document).count()
+            warning = f"It breaks {counted(broken, 'link')} from other documents." if broken else ""
+            _require_yes(options, options.document, warning)
+            remove_document(store, document, OPERATOR)
+        if warning:
+            self.notice(f"{warning} See them with: lsdp validate {station.name}")
+        self.stdout.write(f"Deleted {options.document}.")
+
+
+def _require_yes(options: argparse.Namespace, name: str, warning: str = "") -> None:
+    if not options.yes:
+        sentences = [f"This deletes {name} for good.", warning, "Dump it first if in doubt, then add --yes."]
+        raise Refusal(" ".join(filter(None, sentences)))

@@ -22,6 +22,9 @@ class Command(StationCommand):
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="A document, a zip or a folder.")
         add_load_options(parser)
         parser.add_argument("--dry-run", action="store_true", help="Report what would happen, and change nothing.")
+        parser.add_argument(
+            "--force", action="store_true", help="Load even if that repeats the station’s IDs, or breaks its links."
+        )
 
     def run(self, options: argparse.Namespace) -> None:
         with opened(find_station(options.station)) as store, ProgressBar() as progress:

@@ -28,9 +28,9 @@ def delete(site, client, identifier, **answers):
     return key, client.post(f"/s/s/entries/{key}/delete/{form.action}", answers)
 
 
-def restore(site, client, key, back=0):
+def restore(site, client, key, back=0, **answers):
     with site.store() as store:
-        return client.post(f"/s/s/revisions/{history.revisions(store, key)[back].pk}/restore/")
+        return client.post(f"/s/s/revisions/{history.revisions(store, key)[back].pk}/restore/", answers)
 
 
 def senses(site):
@@ -104,7 +104,7 @@ def test_deleted_records_come_back_whole_and_in_their_places(any_site, admin_cli
     assert any_site.dump() == lexicon("<title>Rivers</title>", entry("water"))
     assert "heap" in admin_client.get(f"/s/s/entries/{keys['bank']}/").text
     for name in order:
-        restore(any_site, admin_client, keys[name])
+        restore(any_site, admin_client, keys[name], anyway="")
     assert (any_site.dump(), any_site.codes(), key_of(any_site, "bank")) == (LINKED, [], keys["bank"])
 
 

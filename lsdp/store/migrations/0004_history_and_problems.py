@@ -20,4 +20,17 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.AddIndex("revisionpart", models.Index(fields=["digest", "number"], name="lsdp_revision_part_order")),
+        migrations.CreateModel(
+            name="RetiredId",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("value", models.CharField(help_text="As compared.", max_length=255)),
+                ("row", models.BigIntegerField(help_text="The key of the element that had it.")),
+                ("change", models.BigIntegerField(help_text="The change in which it went out of use.")),
+            ],
+            options={
+                "db_table": "lsdp_retired_id",
+            },
+        ),
+        migrations.AddIndex("retiredid", models.Index(fields=["value"], name="lsdp_retired_id_value")),
     ]
