@@ -162,7 +162,6 @@ class MariaDb(Engine):
     def _settings(self, database: str, **options: Any) -> dict[str, Any]:
         session = f"SET sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = {WAIT_SECONDS}, {_IDLE_LIMITS}"
         session += ", group_concat_max_len = @@max_allowed_packet"
-        session += ", collation_connection = @@collation_database" if database else ""
         options = {**self._server.get("OPTIONS", {}), "charset": "utf8mb4", "init_command": session, **options}
         return {**self._server, "ENGINE": _BACKEND, "NAME": database, "NODES": self._nodes, "OPTIONS": options}
 

@@ -9,6 +9,11 @@ def console(client, statement):
     return words(page(client, "queries/sql/", data={"sql": statement}).find(".//main"))
 
 
+def test_texts_in_a_statement_mind_case_accents_and_spaces_as_columns_do(any_site):
+    any_site.create(DTD, LINKED)
+    assert any_site.sql("SELECT 'a' = 'A' AS x, 'a' = 'á' AS y, 'a' = 'a ' AS z") == [(0, 0, 0)]
+
+
 def test_sql_reads_its_station_and_nothing_else(any_site):
     any_site.create(DTD, LINKED)
     any_site.create(DTD, LINKED, name="other")

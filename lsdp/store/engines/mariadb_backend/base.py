@@ -38,6 +38,13 @@ class DatabaseWrapper(base.DatabaseWrapper):
                     raise
                 time.sleep(0.3 * (node == nodes[-1]))
 
+    def init_connection_state(self) -> None:
+        super().init_connection_state()
+        # Texts in a statement compare as the columns do. The driver would undo this if `init_command` said it.
+        if self.settings_dict["NAME"]:
+            with self.connection.cursor() as cursor:
+                cursor.execute("SET collation_connection = @@collation_database")
+
     def create_cursor(self, name: str | None = None) -> Any:
         return _Cursor(self)
 
