@@ -90,10 +90,13 @@ def _guess(text: str) -> str | None:
         return str(icu.Locale(f"und_{first_word.upper()}").addLikelySubtags().getLanguage())
     if 2 <= len(first_word) <= 3 and _is_language(first_word):
         return first_word
+    begun = [code for name, code in common.items() if len(first_word) > 1 and name.startswith(first_word)]
+    if begun:
+        return begun[0]
     for candidates in (common, names):
         if nearest := difflib.get_close_matches(wanted, candidates, n=1, cutoff=0.8):
             return candidates[nearest[0]]
-    return next((code for name, code in common.items() if len(first_word) > 1 and name.startswith(first_word)), None)
+    return None
 
 
 @cache

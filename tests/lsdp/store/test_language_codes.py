@@ -25,6 +25,7 @@ def listed(site):
         ("Spansh", "es"),
         ("Deutsch", "de"),
         ("Warlpiri", "wbp"),
+        ("sp", "es"),
         ("jp", "ja"),
         ("cz", "cs"),
         ("zh-Hnat", "zh"),
