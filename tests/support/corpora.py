@@ -7,6 +7,28 @@ from lxml import etree
 from lsdp.store.models import Record
 
 XSI = "{http://www.w3.org/2001/XMLSchema-instance}type"
+TREEBANK = """# text = Dogs chase cats.
+1 Dogs dog NOUN _ Number=Plur 2 nsubj 2:nsubj _
+2 chase chase VERB _ _ 0 root 0:root _
+3 cats cat NOUN _ _ 2 obj 2:obj SpaceAfter=No
+4 . . PUNCT _ _ 2 punct _ _
+
+# text = Dámelo al sol
+1-2 Dámelo _ _ _ _ _ _ _ _
+1 Dáme dar VERB _ _ 0 root _ _
+2 lo él PRON _ _ 1 obj _ _
+2.1 va _ _ _ _ _ _ 1:conj _
+3-4 al _ _ _ _ _ _ _ _
+3 a a ADP _ _ 5 case _ _
+4 el el DET _ _ 5 det _ _
+5 sol sol NOUN _ _ 1 obl _ _
+
+"""
+
+
+def tabbed(text):
+    """CoNLL-U from the same with spaces between its columns."""
+    return "".join(line if line.startswith("#") else line.replace(" ", "\t") for line in text.splitlines(True))
 
 
 def record_key(site, headword, station="s", element=None):

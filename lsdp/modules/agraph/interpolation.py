@@ -43,9 +43,7 @@ def _first_step(floor: float, ceiling: float, count: int) -> float:
         return 0.0 if floor == -inf else floor + 1
     if floor == -inf:
         return max(0.0, ceiling - count) if ceiling > 0 else ceiling - count
-    share = 1 / (count + 1)
-    # Not `ceiling - floor`, which can overflow.
-    return floor + (ceiling * share - floor * share)
+    return floor + (ceiling - floor) / (count + 1)
 
 
 def _ceilings(

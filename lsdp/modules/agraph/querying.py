@@ -100,14 +100,17 @@ class _Search:
                 found += {each.values: each for each in matches}.values()
         return found
 
+    def _check_time(self) -> None:
+        if monotonic() > self._deadline:
+            raise TimeoutError
+
     def _match(self, graph: Indexed, bound: Bindings) -> Match:
         values = [bound[name] for name in self._query.selected]
         texts = (graph.anchors[it] if isinstance(it, int) else it if isinstance(it, str) else it[0].id for it in values)
         return Match(graph, tuple(texts), next((each[0] for each in values if isinstance(each, tuple)), None))
 
     def _solutions(self, graph: Indexed, paths: Sequence[Path], bound: Bindings) -> Iterator[Bindings]:
-        if monotonic() > self._deadline:
-            raise TimeoutError
+        self._check_time()
         ready = (each for each in self._query.relations if each.first in bound and each.second in bound)
         if not all(_holds(graph, each, bound) for each in ready):
             return
@@ -124,6 +127,7 @@ class _Search:
         self, tier: Tier, parts: Sequence[str | Step], anchors: int, allowed: int, bound: Bindings
     ) -> Iterator[Bindings]:
         """`anchors` are those at which the path may have arrived. It branches only where it binds a variable."""
+        self._check_time()
         for at, part in enumerate(parts, 1):
             if isinstance(part, str) and part not in bound:
                 for anchor in members(anchors):

@@ -13,7 +13,7 @@ from lsdp.editing.records.amending import amending
 from lsdp.editing.table import Outdated
 from lsdp.formats.tree import Element
 from lsdp.modules.agraph.graphs import PARENT, Anchor, Annotation, Graph
-from lsdp.modules.agraph.times import Stretch, number, per_second, seconds, stretches, times_of
+from lsdp.modules.agraph.times import MOST_SECONDS, Stretch, number, per_second, seconds, stretches, times_of
 from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.permits import Permit, labelled
@@ -139,7 +139,7 @@ def _shown(time: float | None) -> str:
 
 
 def _offset(text: str, unit: str | None) -> str:
-    if (time := number(text.replace(",", "."))) is None or abs(time) > 1e12:
+    if (time := number(text.replace(",", "."))) is None or abs(time) > MOST_SECONDS:
         raise Refusal(f"“{text}” is not a time. Give it in seconds, such as 1.25.")
     return repr(time) if per_second(unit) == 1 else str(round(time * per_second(unit)))
 

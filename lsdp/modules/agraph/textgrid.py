@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import PurePosixPath
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
 from lsdp.formats import limits
 from lsdp.formats.decoding import Text
 from lsdp.formats.lines import CONTROL
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
 from lsdp.modules.agraph.labels import LABEL
-from lsdp.modules.agraph.times import lanes, number, stretches, times_of
+from lsdp.modules.agraph.times import MOST_SECONDS, lanes, number, stretches, times_of
 
 INTERVALS, POINTS = "IntervalTier", "TextTier"
 _EXTENT, _TIER = "TextGrid", "TextGrid tier "
@@ -33,13 +35,13 @@ def read_textgrid(text: Text) -> AGSet:
         written = values.number()
         return times.setdefault(float(written), Anchor(f"{name}:Anchor{len(times) + 1}", written, "sec")).id
 
-    for _ in range(values.count() if values.next("flag", "<exists>") == "<exists>" else 0):
+    for _tier in range(values.count() if values.next("flag", "<exists>") == "<exists>" else 0):
         if (kind := values.text()) not in (INTERVALS, POINTS):
             raise values.fault(f"A tier is an {INTERVALS} or a {POINTS}. Check the number of items in the one before.")
         title = values.text()
         own = token(title, (each.removeprefix(_TIER) for each in graph.metadata))
         graph.metadata[_TIER + own] = f"{kind} {values.number()} {values.number()} {title}"
-        for _ in range(values.count()):
+        for _item in range(values.count()):
             start = anchor()
             identifier = f"{name}:Annotation{len(graph.annotations) + 1}"
             graph.annotations.append(
@@ -142,6 +144,10 @@ class _Values:
     def number(self) -> str:
         if number(written := self.next("number", "a number")) is None:
             raise self.fault(f"“{written[:30]}” is not a number. Write it with a decimal point.")
+        if abs(float(written)) > MOST_SECONDS:
+            raise self.fault(
+                _("“%(number)s” is too large for a time or a size. Correct it.") % {"number": written[:30]}
+            )
         return written
 
     def count(self) -> int:

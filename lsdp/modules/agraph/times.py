@@ -10,6 +10,8 @@ from lsdp.modules.agraph.interpolation import interpolate
 from lsdp.modules.agraph.slot_order import slot_order
 
 _RATE = re.compile(r"(?i)\s*(\d+\.?\d*)\s*(k?)hz\s*")
+# Beyond this, a float cannot tell milliseconds apart.
+MOST_SECONDS = 1e12
 _MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
 
 
@@ -35,7 +37,12 @@ def number(text: str | None) -> float | None:
 
 
 def seconds(anchor: Anchor) -> float | None:
-    return None if (offset := number(anchor.offset)) is None else offset / per_second(anchor.unit)
+    """None if its offset is missing, or is no possible time."""
+    offset = number(anchor.offset)
+    if offset is None:
+        return None
+    time = offset / per_second(anchor.unit)
+    return time if abs(time) <= MOST_SECONDS else None
 
 
 def times_of(graph: Graph) -> dict[str, float]:

@@ -5,37 +5,20 @@ from lxml import html
 
 from lsdp.modules.salt.rules import SaltRules
 from lsdp.store.access import Role
-from tests.support.corpora import record_key
+from tests.support.corpora import TREEBANK, record_key, tabbed
 from tests.support.team import member, put
 
-SOURCE = """# text = Dogs chase cats.
-1 Dogs dog NOUN _ Number=Plur 2 nsubj 2:nsubj _
-2 chase chase VERB _ _ 0 root 0:root _
-3 cats cat NOUN _ _ 2 obj 2:obj SpaceAfter=No
-4 . . PUNCT _ _ 2 punct _ _
-
-# text = Dámelo al sol
-1-2 Dámelo _ _ _ _ _ _ _ _
-1 Dáme dar VERB _ _ 0 root _ _
-2 lo él PRON _ _ 1 obj _ _
-2.1 va _ _ _ _ _ _ 1:conj _
-3-4 al _ _ _ _ _ _ _ _
-3 a a ADP _ _ 5 case _ _
-4 el el DET _ _ 5 det _ _
-5 sol sol NOUN _ _ 1 obl _ _
-
-"""
 IOBJ = {"2 obj 2:obj": "2 iobj 2:iobj"}
 MICE = {"chase cats.": "chase field-mice.", "3 cats": "3 field-mice"}
 SPACED = {"chase cats.": "chase cats .", "SpaceAfter=No": "_"}
 DEL = {"Dámelo al sol": "Dámelo del sol", "3-4 al": "3-4 del"}
 
 
-def conllu(changes=None, text=SOURCE):
+def conllu(changes=None, text=TREEBANK):
     for old, new in (changes or {}).items():
         assert text.count(old) == 1
         text = text.replace(old, new)
-    return "".join(line if line.startswith("#") else line.replace(" ", "\t") for line in text.splitlines(True))
+    return tabbed(text)
 
 
 class Document:
