@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from customisation.errors import Refusal
 from customisation.inheritance import resolve
 from customisation.paths import Route, Step, ValuePath
 from customisation.settings import AttributeSettings, Customisation, ElementSettings, ValueSettings
@@ -120,3 +121,10 @@ def _attribute(dtd: Dtd, element: ElementType, name: str, *keys: str) -> Attribu
         if dtd.fold(attribute.name) == dtd.fold(name):
             return attribute
     raise BadSetting(f"<{element.name}> has no attribute {name}. {suggestion(name, element.attributes)}", *keys)
+
+
+def find_element(dtd: Dtd, name: str) -> str:
+    """The element's name as the DTD spells it."""
+    if element := dtd.find(name):
+        return element.name
+    raise Refusal(f"The DTD has no element <{name}>. {suggestion(name, dtd.elements)}")

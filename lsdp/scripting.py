@@ -16,15 +16,15 @@ django.setup()
 from django.db.models import QuerySet
 
 from customisation.errors import Refusal
+from generator.fitting import find_element
 from generator.migration import APP_LABEL, final_state, initial_migration, model_names
-from lsdp.editing.creating import find_element
-from lsdp.editing.records.exchange import as_xml
-from lsdp.query.listing import described, record_called
-from lsdp.query.search import find
-from lsdp.query.terms import Search
+from lsdp.drafts.standalone_xml import as_xml
+from lsdp.query.search.finding import find
+from lsdp.query.search.listing import described, record_called
+from lsdp.query.search.terms import Search
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.stations.site import prepare_site
-from lsdp.store.assembly import read_record
+from lsdp.store.rows.to_trees import read_record
 
 __all__ = ["OpenStation", "Refusal", "open_station"]
 

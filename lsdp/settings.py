@@ -5,7 +5,7 @@ import sys
 from datetime import timedelta
 from pathlib import Path
 
-from lsdp.formats import limits
+from lsdp.files import limits
 from lsdp.home import log_level, public_url, query_seconds, secret_key, site_home
 from lsdp.store.engines import engine_for
 
@@ -81,7 +81,7 @@ LSDP_MODULES = [
     "lsdp.modules.salt.module.SaltModule",
     "lsdp.modules.corpora.module.CorporaModule",
 ]
-LSDP_RULES = "lsdp.editing.modules.rules_for"
+LSDP_RULES = "lsdp.registry.modules.rules_for"
 ROOT_URLCONF = "lsdp.web.urls"
 TEMPLATES = [
     {

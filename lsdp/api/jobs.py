@@ -11,12 +11,14 @@ from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from lsdp.api.access import Request, admitted
-from lsdp.editing import modules, work
-from lsdp.editing.dumping import FORMATS, DumpRequest
-from lsdp.editing.tasks import start_job
-from lsdp.stations import jobs
+from lsdp.jobs import handlers as work
+from lsdp.jobs import runner as jobs
+from lsdp.jobs.tasks import start_job
+from lsdp.registry import modules
+from lsdp.registry.types import DumpRequest
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
+from lsdp.transfer.dumping import FORMATS
 
 router = Router(tags=["jobs"])
 

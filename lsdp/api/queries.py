@@ -9,9 +9,9 @@ from lsdp.api.access import Request, reading
 from lsdp.api.paging import Page, Paging
 from lsdp.api.records import Listed
 from lsdp.query.guided import grouping, results, tables
-from lsdp.query.guided.address import read_query
 from lsdp.query.guided.queries import View
-from lsdp.query.listing import described
+from lsdp.query.guided.querystring import read_query
+from lsdp.query.search.listing import described
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery
 

@@ -12,16 +12,17 @@ from ninja.errors import HttpError
 
 from lsdp.api.access import Request, changing, reading
 from lsdp.api.paging import Page, Paging
-from lsdp.editing.records import deleting, exchange, saving
-from lsdp.formats.xml.writer import xml_declaration
-from lsdp.query import listing
-from lsdp.query.search import find
-from lsdp.store import history
+from lsdp.drafts import standalone_xml as exchange
+from lsdp.markup.xml.writer import xml_declaration
+from lsdp.query.search import listing
+from lsdp.query.search.finding import find
+from lsdp.records import deleting, saving
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
+from lsdp.store.history import revisions as history
 from lsdp.store.models import Record
 from lsdp.store.retrying import patiently
+from lsdp.store.rows.to_trees import read_record
 from lsdp.store.sql import TRUE, sql
 from lsdp.team import comments, workflow
 from lsdp.team.review import Review, reviews

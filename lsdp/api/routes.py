@@ -6,8 +6,8 @@ from ninja import NinjaAPI, Swagger
 from customisation.errors import Refusal
 from lsdp.api import jobs, queries, records, stations
 from lsdp.api.access import TokenAuth
-from lsdp.editing.modules import modules
-from lsdp.editing.records.saving import Invalid, NeedsConsent, Stale
+from lsdp.records.saving import Invalid, NeedsConsent, Stale
+from lsdp.registry.modules import modules
 from lsdp.store.access import NotAllowed
 from lsdp.store.database import Busy
 

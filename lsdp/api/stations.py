@@ -9,8 +9,8 @@ from ninja import Query, Router, Schema
 from generator.dtd.declarations import ElementType
 from lsdp.api.access import Request, reading
 from lsdp.api.paging import Page, Paging
-from lsdp.query.listing import described
-from lsdp.query.schemas import schema_text
+from lsdp.query.model_browser.downloads import schema_text
+from lsdp.query.search.listing import described
 from lsdp.stations.members import author_in, stations_of
 from lsdp.store.database import Store
 from lsdp.store.models import ModelVersion, Problem, in_file_order

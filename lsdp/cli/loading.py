@@ -4,11 +4,11 @@ import argparse
 
 from generator.dtd.declarations import Syntax
 from lsdp.cli.base import Command, pairs
-from lsdp.editing import modules
-from lsdp.editing.loading import LoadOptions, LoadReport
 from lsdp.formats.sheets.writing import SHEETS
-from lsdp.query.census import counted
-from lsdp.store.conflicts import OnConflict
+from lsdp.registry import modules
+from lsdp.registry.types import LoadOptions, LoadReport
+from lsdp.store.writing.conflicts import OnConflict
+from lsdp.text.plurals import counted
 
 
 def add_load_options(parser: argparse.ArgumentParser) -> None:

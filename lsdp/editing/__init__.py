@@ -1,1 +1,1 @@
-"""What people do to a station, free of HTTP: create, load, dump and customise."""
+"""Keeps alive one path that is stored in the task queue. Nothing else belongs here."""

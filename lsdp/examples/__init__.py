@@ -5,10 +5,10 @@ from pathlib import Path
 
 from customisation.settings import StationSettings
 from customisation.toml import read_customisation
-from lsdp.editing.creating import NewStation, create_station, from_template
-from lsdp.editing.loading import LoadReport
-from lsdp.editing.modules import Module, Template
-from lsdp.formats.files import from_path, from_text, open_files
+from lsdp.files.inputs import from_path, from_text, open_files
+from lsdp.modelling.creating import create_station, from_template
+from lsdp.registry.modules import Module, Template
+from lsdp.registry.types import LoadReport, NewStation
 from lsdp.stations.models import Station
 from lsdp.store.access import OPERATOR, Author
 from lsdp.store.progress import Progress

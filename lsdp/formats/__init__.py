@@ -1,1 +1,1 @@
-"""Between the bytes of files and trees of elements."""
+"""Readers and writers of file formats other than XML and SGML. They use no database."""

@@ -10,12 +10,12 @@ from customisation.toml import BadSetting, read_customisation
 from generator.dtd.declarations import Dtd
 from generator.mapping import map_schema
 from generator.model import Model
-from lsdp.editing.creating import NewStation, create_station, require_no_dtd
-from lsdp.editing.loading import LoadReport
-from lsdp.editing.modules import Module, Template
-from lsdp.formats.bundle import Bundle
-from lsdp.formats.dtds import read_dtd
-from lsdp.formats.files import InputFile, from_path
+from lsdp.files.inputs import InputFile, from_path
+from lsdp.markup.dtds import read_dtd
+from lsdp.markup.upload import Bundle
+from lsdp.modelling.creating import create_station, require_no_dtd
+from lsdp.registry.modules import Module, Template
+from lsdp.registry.types import LoadReport, NewStation
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
 from lsdp.store.database import Store

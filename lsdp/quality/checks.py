@@ -3,47 +3,22 @@
 Many depend on other records than the one that they are about, so nothing of them is stored that could go stale.
 """
 
-from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Hashable
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from lsdp.editing.modules import modules
 from lsdp.quality import encodings
-from lsdp.query.guided.address import read_query
 from lsdp.query.guided.compiling import Compiler
-from lsdp.query.usage import references, rows_of
-from lsdp.store.assembly import read_record
-from lsdp.store.attribute_checks import quoted
+from lsdp.query.guided.querystring import read_query
+from lsdp.query.guided.usage import references, rows_of
+from lsdp.registry.modules import modules
+from lsdp.registry.types import Check
 from lsdp.store.database import Store
 from lsdp.store.models import Link, Problem, Record, SavedQuery
+from lsdp.store.rows.to_trees import read_record
 from lsdp.store.sql import FALSE, Sql, among, negated, sql
-
-
-class Check(ABC):
-    code: str
-    title: str
-    severity = "warning"
-    # Whether it is shown above the record too.
-    is_shown_in_place = True
-    saved: SavedQuery | None = None
-
-    @abstractmethod
-    def found(self, store: Store) -> Sql:
-        """A SELECT of `row_key`, `record_key`, `element` and `attribute`."""
-
-    def found_in(self, store: Store, record: Record) -> Sql:
-        """At least those in one record."""
-        return self.found(store)
-
-    def basis(self, store: Store) -> Hashable:
-        """What it depends on beside the station. It changes whenever that does."""
-        return None
-
-    @abstractmethod
-    def describe(self, store: Store, problem: Problem) -> str: ...
+from lsdp.store.validation.attributes import quoted
 
 
 def _columns(row: object, record: object, element: object, attribute: object = "") -> Sql:

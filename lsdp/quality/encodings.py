@@ -12,13 +12,13 @@ from dataclasses import dataclass
 
 import regex
 
-from lsdp.formats.tree import Element
-from lsdp.store.assembly import read_trees
+from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.indexing import Forms
-from lsdp.store.memory import remembered
+from lsdp.store.indexes.words import Forms
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_trees
 
 # Normalisation never reaches across the end of such a run.
 _LETTER = regex.compile(r"[^\x00-\x7f][\P{ccc=0}\p{NFC_QC=M}]*|.[\P{ccc=0}\p{NFC_QC=M}]+")

@@ -7,9 +7,10 @@ from customisation.values import listed
 from generator.dtd.ambiguity import ambiguous_name
 from generator.dtd.declarations import Content
 from generator.model import Model
-from lsdp.query.census import counted, element_counts
-from lsdp.query.usage import references, rows_of
+from lsdp.query.counts import element_counts
+from lsdp.query.guided.usage import references, rows_of
 from lsdp.store.database import Store
+from lsdp.text.plurals import counted
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from django.db.models import Count
 
 from customisation.errors import Refusal
-from lsdp.quality.checks import Check, live_checks
+from lsdp.quality.checks import live_checks
+from lsdp.registry.types import Check
 from lsdp.store.batching import batched
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 from lsdp.store.models import Document, OutlineEntry, Problem, Record, SavedQuery, in_file_order
-from lsdp.store.problems import Code
 from lsdp.store.sql import TRUE, Sql, joined, sql
+from lsdp.store.validation.codes import Code
 
 
 @dataclass(frozen=True)

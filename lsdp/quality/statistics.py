@@ -8,16 +8,15 @@ from datetime import date
 
 from customisation.settings import Style
 from generator.dtd.declarations import Presence
-from lsdp.editing.records.habits import habits_of
-from lsdp.query import usage
-from lsdp.query.guided import results
+from lsdp.query.guided import results, usage
 from lsdp.query.guided.compiling import Compiler, pairs
 from lsdp.query.guided.grouping import Tally, tally
 from lsdp.query.guided.paths import COUNT, EDITED, EDITOR, HERE, Move, Path, Step
 from lsdp.query.guided.queries import Condition, Query, Test, View
 from lsdp.query.guided.wording import path_words
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
+from lsdp.store.reading.sampled_usage import habits_of
 from lsdp.store.sql import sql
 
 _BARS = 12

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from lsdp.quality.problems import problems_of_code_in, records_under, title_of
 from lsdp.query.guided import results
-from lsdp.query.guided.address import read_query
 from lsdp.query.guided.queries import Query
+from lsdp.query.guided.querystring import read_query
 from lsdp.query.guided.wording import sentence
 from lsdp.store.database import Store
 from lsdp.store.models import Record

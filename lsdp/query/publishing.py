@@ -8,23 +8,23 @@ from itertools import groupby
 from customisation.settings import Style
 from customisation.withholding import Withheld
 from generator.model import Model
-from lsdp.formats.tree import Element, Reference
-from lsdp.query.highlighting import Highlighter
-from lsdp.query.letters import initial_of, letters
-from lsdp.query.listing import ListRequest, first_at, homograph_numbers, list_page
-from lsdp.query.search import find
-from lsdp.query.stretches import language_of
-from lsdp.query.terms import Search
-from lsdp.query.typesetting import Piece, style_in, typeset
-from lsdp.store.assembly import read_trees
+from lsdp.entries.language_spans import language_of
+from lsdp.entries.paths import first_value, values
+from lsdp.markup.tree import Element, Reference
+from lsdp.query.display.typesetting import Piece, style_in, typeset
+from lsdp.query.search.finding import find
+from lsdp.query.search.highlighting import Highlighter
+from lsdp.query.search.letters import initial_of, letters
+from lsdp.query.search.listing import ListRequest, first_at, homograph_numbers, list_page
+from lsdp.query.search.terms import Search
 from lsdp.store.batching import batched
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.headwords import first_value, values
-from lsdp.store.indexing import Fields
-from lsdp.store.memory import remembered
+from lsdp.store.indexes.words import Fields
 from lsdp.store.models import Identifier, Record
-from lsdp.store.references import pointers, resolve
-from lsdp.store.words import plain
+from lsdp.store.rows.to_trees import read_trees
+from lsdp.store.validation.references import pointers, resolve
+from lsdp.text.folding import plain
 
 _BATCH = 200
 _MOST_CANDIDATES = 3_000

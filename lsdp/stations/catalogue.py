@@ -19,8 +19,8 @@ from lsdp.store.database import Store, open_store
 from lsdp.store.engines import current_engine
 from lsdp.store.engines.base import Engine
 from lsdp.store.engines.held_locks import are_locks_held, require_locks
-from lsdp.store.regrouping import keep_indexes_current
-from lsdp.store.upgrading import upgrade
+from lsdp.store.schema.regrouping import keep_indexes_current
+from lsdp.store.schema.upgrading import upgrade
 
 logger = logging.getLogger(__name__)
 

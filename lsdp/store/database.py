@@ -15,22 +15,23 @@ from django.conf import settings
 from django.db import DatabaseError, connections, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import F
+from django.utils.module_loading import import_string
 
 from customisation.errors import Refusal
 from customisation.toml import read_customisation
 from generator.dtd.storage import dtd_from_json
 from generator.model import Model
 from generator.tables import schema_from_json
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.store.access import Author, Role
 from lsdp.store.commits import begin_commit, end_commit
 from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row
 from lsdp.store.engines.held_locks import require_locks
+from lsdp.store.field_permissions import Permit
 from lsdp.store.models import CustomRole, ModelVersion, Receipt, State, Usage
-from lsdp.store.permits import Permit
 from lsdp.store.retrying import patiently
 from lsdp.store.routers import STATION_ALIAS_PREFIX
-from lsdp.store.rules import Rules, rules_of
+from lsdp.store.rules import Rules
 from lsdp.store.sql import Sql, among, sql
 
 M = TypeVar("M", bound=models.Model)
@@ -270,3 +271,8 @@ def open_store(engine: Engine, station: str, storage: str = "") -> Iterator[Stor
     finally:
         connection.close()
         del connections[alias]
+
+
+def rules_of(store: Store, by: Author) -> Rules | None:
+    rules: Rules | None = import_string(settings.LSDP_RULES)(store, by)
+    return rules

@@ -6,7 +6,7 @@ from itertools import count
 
 from customisation.errors import Refusal
 from customisation.settings import ValueType
-from lsdp.formats.file_names import word_characters
+from lsdp.files.file_names import word_characters
 from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.models import MediaPart

@@ -1,16 +1,9 @@
 """What a kind of station demands beyond its DTD. The store asks this on every way in."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
-from lsdp.formats.tree import Element
-from lsdp.store.access import Author
-
-if TYPE_CHECKING:
-    from lsdp.store.database import Store
+from lsdp.markup.tree import Element
 
 
 class Fault(NamedTuple):
@@ -20,10 +13,7 @@ class Fault(NamedTuple):
 
 
 class Rules:
-    """One serves one change."""
-
-    def __init__(self, store: "Store", by: Author) -> None:
-        self.store, self.by = store, by
+    """A module's own checks on the records that are written. Each change gets a new instance."""
 
     def admit(self, old: Element | None, new: Element | None) -> None:
         """Refuse a change to a record. `old` is None for one that is added, and `new` for one that is deleted."""
@@ -44,8 +34,3 @@ class Rules:
 
     def finish(self) -> None:
         """Refuse the whole change, if it leaves the station as it must not be."""
-
-
-def rules_of(store: "Store", by: Author) -> Rules | None:
-    rules: Rules | None = import_string(settings.LSDP_RULES)(store, by)
-    return rules

@@ -8,11 +8,11 @@ from django.contrib.auth.models import User
 from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 
-from lsdp.query.census import counted
 from lsdp.stations.models import Presence, Station
 from lsdp.store.database import Store
 from lsdp.store.models import BulkEdit, Comment, Document, ModelVersion, Record, Revision, Workflow, WorkflowStep
 from lsdp.team.comments import open_threads
+from lsdp.text.plurals import counted
 
 # The editor's page reports every 20 seconds.
 _STILL_THERE = timedelta(seconds=50)

@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.editing.records.wording import gist, whereabouts
-from lsdp.formats.tree import Element
+from lsdp.entries.summaries import gist, whereabouts
+from lsdp.markup.tree import Element
 from lsdp.store.access import Author, NotAllowed, Role
-from lsdp.store.assembly import read_trees
 from lsdp.store.database import Store
 from lsdp.store.models import Comment
+from lsdp.store.rows.to_trees import read_trees
 
 _LONGEST = 10_000
 _MOST_FIELDS = 300

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Max
 
-from lsdp.formats.tree import Element, Instruction, Node, Part
+from lsdp.markup.tree import Element, Instruction, Node, Part
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Comment, Record, Revision, Workflow

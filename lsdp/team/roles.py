@@ -5,8 +5,8 @@ from generator.evolution.decisions import path_of
 from lsdp.stations.models import Invitation, Membership
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Store
+from lsdp.store.field_permissions import labelled
 from lsdp.store.models import CustomRole
-from lsdp.store.permits import labelled
 
 _MOST_LABELS = 200
 

@@ -12,7 +12,7 @@ from django.urls import Resolver404, ResolverMatch, resolve
 from django.utils.translation import gettext as _
 
 from lsdp.api.access import TokenAuth
-from lsdp.formats.limits import FILE_SIZE
+from lsdp.files.limits import FILE_SIZE
 from lsdp.stations.members import member_in
 from lsdp.stations.models import Station
 from lsdp.store.access import Role

@@ -11,13 +11,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.timesince import timesince
 
-from lsdp.editing.modules import modules
-from lsdp.query.census import counted
-from lsdp.query.guided.address import address_of
 from lsdp.query.guided.queries import Query
+from lsdp.query.guided.querystring import address_of
 from lsdp.query.guided.results import Hit
+from lsdp.registry.modules import modules
 from lsdp.stations.models import Station
 from lsdp.store.models import Finding, Problem
+from lsdp.text.plurals import counted
 from lsdp.web.access import StationRequest
 
 register = template.Library()

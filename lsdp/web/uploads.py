@@ -7,7 +7,7 @@ from typing import Any
 from django.core.files.uploadhandler import FileUploadHandler
 from django.http.multipartparser import MultiPartParser
 
-from lsdp.formats.file_names import printable
+from lsdp.files.file_names import printable
 
 
 class _Parser(MultiPartParser):

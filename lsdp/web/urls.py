@@ -7,7 +7,7 @@ from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
 from lsdp.api.routes import api
-from lsdp.editing.modules import modules
+from lsdp.registry.modules import modules
 from lsdp.web.views import (
     accounts,
     bulk,

@@ -61,7 +61,7 @@ def main(station):
 
     django.setup()
     from lsdp.query.guided import grouping, results
-    from lsdp.query.guided.address import read_query
+    from lsdp.query.guided.querystring import read_query
     from lsdp.stations.catalogue import find_station, opened
 
     def answer(address):

@@ -9,11 +9,11 @@ import django
 
 django.setup()
 
-from lsdp.editing import work  # noqa: E402
-from lsdp.editing.bulk import applying  # noqa: E402
-from lsdp.editing.bulk.operations import read_operation  # noqa: E402
-from lsdp.query.guided.address import read_query  # noqa: E402
-from lsdp.stations import jobs  # noqa: E402
+from lsdp.jobs import handlers as work  # noqa: E402
+from lsdp.jobs import runner as jobs  # noqa: E402
+from lsdp.query.guided.querystring import read_query  # noqa: E402
+from lsdp.records.bulk import applying  # noqa: E402
+from lsdp.records.bulk.operations import read_operation  # noqa: E402
 from lsdp.stations.catalogue import find_station, opened  # noqa: E402
 from lsdp.stations.models import Job, Token  # noqa: E402
 from lsdp.store.engines import current_engine  # noqa: E402

@@ -5,11 +5,11 @@ import zipfile
 
 import pytest
 
-from lsdp.store import history
 from lsdp.store.access import Role
+from lsdp.store.history import revisions as history
 from lsdp.store.media import read_media
 from lsdp.store.models import Comment, CustomRole, Revision, SavedForm, SavedQuery
-from lsdp.store.upgrading import current_format
+from lsdp.store.schema.upgrading import current_format
 from tests.support import needs
 from tests.support.processes import RealSite
 from tests.support.team import PICTURE, RECORDS, member

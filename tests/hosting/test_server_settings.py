@@ -10,7 +10,6 @@ import pytest
 
 from customisation.errors import Refusal
 from customisation.settings import ValueType
-from lsdp.editing.backups import restore
 from lsdp.store.access import OPERATOR
 from lsdp.store.engines import current_engine
 from lsdp.store.engines.held_locks import are_locks_held
@@ -18,6 +17,7 @@ from lsdp.store.engines.mariadb_leases import lease
 from lsdp.store.media import add_media, read_media
 from lsdp.store.progress import Progress
 from lsdp.store.sql import Sql, sql
+from lsdp.transfer.backups import restore
 from tests.support import needs
 from tests.support.mariadb import Server
 from tests.support.samples import DTD, LINKED, entry, lexicon

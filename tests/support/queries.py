@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 from lxml import html
 
 from lsdp.query.guided import results
-from lsdp.query.guided.address import read_query
+from lsdp.query.guided.querystring import read_query
 
 DTD = """<!ELEMENT lexicon (entry*)>
 <!ELEMENT entry (hw+, sense+)>

@@ -1,11 +1,11 @@
 """Reads DTDs and documents from text, with no station."""
 
 from generator.dtd.declarations import Syntax
-from lsdp.formats.bundle import Bundle
-from lsdp.formats.documents import InputDocument
-from lsdp.formats.dtds import read_dtd
-from lsdp.formats.files import from_text
-from lsdp.formats.tree import Element, gather
+from lsdp.files.inputs import from_text
+from lsdp.markup.documents import InputDocument
+from lsdp.markup.dtds import read_dtd
+from lsdp.markup.tree import Element, gather
+from lsdp.markup.upload import Bundle
 
 
 def dtd_of(text, **included):

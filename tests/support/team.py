@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 
 from customisation.settings import ValueType
-from lsdp.editing.forms import save_form
+from lsdp.editor.saved_forms import save_form
 from lsdp.query.guided.saved import save_query
 from lsdp.stations import credentials, members
 from lsdp.stations.catalogue import find_station

@@ -11,9 +11,9 @@ from itertools import compress, islice
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from lsdp.formats import limits
-from lsdp.formats.decoding import decode
-from lsdp.formats.files import InputFile
+from lsdp.files import limits
+from lsdp.files.decoding import decode
+from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.rows import Line as Line
 from lsdp.formats.sheets.rows import RawRow
 from lsdp.formats.sheets.writing import is_export, unguarded

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.code_pages import Reading
-from lsdp.formats.decoding import decode, glimpse
-from lsdp.formats.files import InputFile
+from lsdp.files.code_pages import Reading
+from lsdp.files.decoding import decode, glimpse
+from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.delimited import delimited_rows
 from lsdp.formats.sheets.rows import RawRow, column_letters
 from lsdp.formats.sheets.totals import without_totals

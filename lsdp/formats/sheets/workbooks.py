@@ -12,8 +12,8 @@ from xml.etree.ElementTree import Element, ParseError
 
 from customisation.errors import Place, Refusal
 from customisation.toml import suggestion
-from lsdp.formats import limits
-from lsdp.formats.files import InputFile
+from lsdp.files import limits
+from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.rows import Line, RawRow, column_letters
 from lsdp.formats.sheets.xlsx_parts import Workbook, Worksheet, string_of, unescape
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from lsdp.formats.tree import collector_paused
+from lsdp.markup.tree import collector_paused
 from lsdp.modules.agraph.reachability import ANCHORS, TIER, Arc, Tier, read_tier
 from lsdp.modules.fixed import table
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.derived import beginning, read_derived
-from lsdp.store.memory import remembered
+from lsdp.store.indexes.derived import beginning, read_derived
 
 # Where an arc may lie in the domain of another.
 FIRST, LAST, ANYWHERE = "first", "last", "anywhere"

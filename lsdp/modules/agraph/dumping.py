@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.naming import Names
-from lsdp.editing.dumping import DumpRequest, dump_files, find_document
-from lsdp.editing.dumping.output import OutputFile
+from lsdp.formats.output import OutputFile
 from lsdp.modules.agraph import elan, textgrid
 from lsdp.modules.agraph.graphs import Graph, Timeline, token
-from lsdp.store.assembly import read_record
+from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_record
+from lsdp.transfer.dumping import dump_files, find_document
 
 
 def as_aif(store: Store, request: DumpRequest) -> list[OutputFile]:

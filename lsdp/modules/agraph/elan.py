@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from generator.dtd.names import NAME
-from lsdp.formats.documents import InputDocument, plain_xml, root_of
-from lsdp.formats.files import from_text
-from lsdp.formats.tree import Element
-from lsdp.formats.xml.writer import indented, xml_declaration
+from lsdp.files.inputs import from_text
+from lsdp.markup.documents import InputDocument, plain_xml, root_of
+from lsdp.markup.tree import Element
+from lsdp.markup.xml.writer import indented, xml_declaration
 from lsdp.modules.agraph.graphs import PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
 from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.slot_order import PARENT_TIER

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.agraph.labels import LABEL, label_feature, rank_features
 
 NAMESPACES = {"xmlns": "http://www.ldc.upenn.edu/atlas/ag/", "xmlns:xlink": "http://www.w3.org/1999/xlink"}

@@ -6,17 +6,18 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from customisation.errors import Place, Refusal
-from lsdp.editing.loading import LoadOptions, LoadReport, documents_among, report_on
-from lsdp.formats.decoding import Text, decode, glimpse
-from lsdp.formats.documents import BuiltDocument, Source, plain_xml, root_name
-from lsdp.formats.files import InputFile, folder_name, passed_over
-from lsdp.formats.tree import Element, Open, collector_paused, gather
+from lsdp.files.decoding import Text, decode, glimpse
+from lsdp.files.inputs import InputFile, folder_name, passed_over
+from lsdp.markup.documents import BuiltDocument, Source, plain_xml, root_name
+from lsdp.markup.tree import Element, Open, collector_paused, gather
 from lsdp.modules.agraph import elan, sets, textgrid, timit
 from lsdp.modules.agraph.graphs import AGSet
-from lsdp.store.conflicts import Conflict, OnConflict
+from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
-from lsdp.store.loading import Loaded, load_document
 from lsdp.store.progress import Progress
+from lsdp.store.writing.conflicts import Conflict, OnConflict
+from lsdp.store.writing.loading import Loaded, load_document
+from lsdp.transfer.loading import documents_among, report_on
 
 AIF, TIMIT, TEXTGRID, ELAN = "aif", "timit", "textgrid", "eaf"
 

@@ -6,7 +6,7 @@ from customisation.patterns.running import SHARED_SECONDS, shared_pattern
 from lsdp.modules.agraph.language import ID, Step, Test
 from lsdp.modules.agraph.reachability import Arc, Tier, members
 from lsdp.store.engines.base import TooSlow
-from lsdp.store.words import composed
+from lsdp.text.folding import composed
 
 # From some anchors to those that can be reached.
 Move = Callable[[Tier, int], int]

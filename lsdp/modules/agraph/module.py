@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from generator.dtd.declarations import Syntax
-from lsdp.editing.loading import LoadOptions, LoadReport
-from lsdp.editing.modules import Format
-from lsdp.formats.files import InputFile
+from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.reading import is_sheet
 from lsdp.modules.agraph import dumping, loading
 from lsdp.modules.agraph.rules import GraphRules
 from lsdp.modules.agraph.sql_views import paper_views
 from lsdp.modules.agraph.views import panel
 from lsdp.modules.fixed import FixedModule
+from lsdp.registry.modules import Format
+from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
 from lsdp.store.database import Change, Store
@@ -69,7 +69,7 @@ class AgraphModule(FixedModule):
         return paper_views(store)
 
     def rules(self, store: Store, by: Author) -> Rules:
-        return GraphRules(store, by)
+        return GraphRules()
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:
         return [panel(request, store, record)] if self.concerns(store.model) and record.element == "AG" else []

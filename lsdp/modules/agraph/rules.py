@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.agraph import reachability
 from lsdp.modules.agraph.graphs import Graph
 from lsdp.modules.agraph.words import streams_of
 from lsdp.modules.corpora.index import index_of
-from lsdp.store.attribute_checks import quoted
 from lsdp.store.rules import Fault, Rules
+from lsdp.store.validation.attributes import quoted
 
 
 class GraphRules(Rules):

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from lsdp.formats.alignment import adopt_keys
-from lsdp.formats.tree import Element, gather
+from lsdp.markup.alignment import adopt_keys
+from lsdp.markup.tree import Element, gather
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, metadata_of
 from lsdp.modules.fixed import table
-from lsdp.store import placing
 from lsdp.store.batching import batched
-from lsdp.store.changes import Action, Changes
 from lsdp.store.database import Change, Store
-from lsdp.store.loading import Loaded
 from lsdp.store.models import Document, OutlineEntry, Record
-from lsdp.store.outline import read_document
-from lsdp.store.placing import Spot
-from lsdp.store.shredding import Slot
+from lsdp.store.reading.outline import read_document
+from lsdp.store.rows.from_trees import Slot
+from lsdp.store.writing import placing
+from lsdp.store.writing.changes import Action, Changes
+from lsdp.store.writing.loading import Loaded
+from lsdp.store.writing.placing import Spot
 
 _ORDER = ("Metadata", "Timeline", "AG")
 _MEANINGS = {

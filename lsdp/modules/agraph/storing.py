@@ -3,16 +3,16 @@
 from collections import Counter
 
 from customisation.errors import Refusal
-from lsdp.editing import modules
-from lsdp.formats.lines import CONTROL
+from lsdp.files.lines import CONTROL
 from lsdp.modules.agraph.graphs import AGSet
 from lsdp.modules.agraph.loading import built, load_set
 from lsdp.modules.agraph.sets import held_sets
+from lsdp.registry import modules
 from lsdp.store.access import Author
-from lsdp.store.conflicts import OnConflict
 from lsdp.store.database import Store
 from lsdp.store.models import Problem
 from lsdp.store.progress import SILENT
+from lsdp.store.writing.conflicts import OnConflict
 
 
 def store_set(store: Store, agset: AGSet, by: Author) -> None:

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 from customisation.errors import Refusal
 from generator.dtd.names import TOKEN
-from lsdp.editing.records.amending import amending
-from lsdp.editing.table import Outdated
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.agraph.graphs import PARENT, Anchor, Annotation, Graph
 from lsdp.modules.agraph.times import MOST_SECONDS, Stretch, number, per_second, seconds, stretches, times_of
+from lsdp.records.amending import amending
+from lsdp.spreadsheets.results_table import Outdated
 from lsdp.store.access import Author
 from lsdp.store.database import Store
-from lsdp.store.permits import Permit, labelled
+from lsdp.store.field_permissions import Permit, labelled
 
 # These are no names that a feature can have.
 START, END = "#start", "#end"

@@ -8,9 +8,9 @@ from pathlib import PurePosixPath
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from lsdp.formats import limits
-from lsdp.formats.decoding import Text
-from lsdp.formats.lines import CONTROL
+from lsdp.files import limits
+from lsdp.files.decoding import Text
+from lsdp.files.lines import CONTROL
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
 from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.times import MOST_SECONDS, lanes, number, stretches, times_of

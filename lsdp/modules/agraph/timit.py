@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.decoding import Text
-from lsdp.formats.files import InputFile
-from lsdp.formats.lines import numbered_lines
+from lsdp.files.decoding import Text
+from lsdp.files.inputs import InputFile
+from lsdp.files.lines import numbered_lines
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
 from lsdp.modules.agraph.labels import LABEL
 

@@ -26,9 +26,9 @@ from lsdp.modules.agraph.querying import run_query
 from lsdp.modules.agraph.times import number
 from lsdp.store import media
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest
 from lsdp.web.paging import PER_PAGE
 

@@ -8,7 +8,7 @@ from lsdp.modules.agraph.graphs import PARENT, Graph
 from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.times import Stretch, stretches, times_of
 from lsdp.modules.corpora.index import Stream, Word
-from lsdp.modules.corpora.tokenising import tokenise
+from lsdp.text.tokenising import tokenise
 
 # The item of a graph's metadata that names its tiers of words.
 CHOSEN = "words"

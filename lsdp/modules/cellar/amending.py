@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from customisation.errors import Refusal
-from lsdp.formats.files import from_text
-from lsdp.formats.tree import Element
+from lsdp.files.inputs import from_text
+from lsdp.markup.tree import Element
 from lsdp.modules.cellar.classes import Cardinality, ConceptualModel, Dialect, Kind
 from lsdp.modules.cellar.reading import SOURCE, nodes_of, properties_in, read_model, written
 

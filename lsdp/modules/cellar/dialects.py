@@ -3,7 +3,7 @@
 import re
 from uuid import NAMESPACE_URL, uuid5
 
-from lsdp.formats.tree import Element, Node, Reference
+from lsdp.markup.tree import Element, Node, Reference
 
 _GUID = re.compile(r"I?([0-9A-Fa-f]{8}(-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12})")
 _IN_FIELDWORKS = {"enc": "ws", "charStyle": "namedStyle"}

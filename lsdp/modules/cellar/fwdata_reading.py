@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from customisation.errors import Place, Refusal
 from generator.dtd.names import NAME
 from generator.model import Model
-from lsdp.formats import limits
-from lsdp.formats.decoding import glimpse
-from lsdp.formats.documents import Advance, BuiltDocument, plain_xml, root_name
-from lsdp.formats.files import InputFile
-from lsdp.formats.tree import Close, Element, Open, Part
+from lsdp.files import limits
+from lsdp.files.decoding import glimpse
+from lsdp.files.inputs import InputFile
+from lsdp.markup.documents import Advance, BuiltDocument, plain_xml, root_name
+from lsdp.markup.tree import Close, Element, Open, Part
 from lsdp.modules.cellar.classes import SCALARS, ConceptualModel
 
 ROOT = "languageproject"

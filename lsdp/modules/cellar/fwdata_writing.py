@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 
 from generator.dtd.declarations import Dtd, Syntax
-from lsdp.editing.dumping import DumpRequest
-from lsdp.editing.dumping.output import OutputFile
-from lsdp.formats.tree import Close, Element, Node, Open
-from lsdp.formats.xml.writer import XmlWriter, xml_declaration
+from lsdp.formats.output import OutputFile
+from lsdp.markup.tree import Close, Element, Node, Open
+from lsdp.markup.xml.writer import XmlWriter, xml_declaration
 from lsdp.modules.cellar import dialects
 from lsdp.modules.cellar.classes import SCALARS
 from lsdp.modules.cellar.fwdata_reading import ROOT, TEXTUAL
 from lsdp.modules.cellar.reading import model_of
+from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.models import Document
-from lsdp.store.outline import read_document
+from lsdp.store.reading.outline import read_document
 
 
 def dump(store: Store, request: DumpRequest) -> list[OutputFile]:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from generator.dtd.content import Group, Leaf, leaves
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType, Local, Syntax
-from lsdp.formats.bundle import Bundle
-from lsdp.formats.dtds import read_dtd
-from lsdp.formats.files import from_path
+from lsdp.files.inputs import from_path
+from lsdp.markup.dtds import read_dtd
+from lsdp.markup.upload import Bundle
 from lsdp.modules.cellar.classes import TOP, Class, ConceptualModel, Dialect, Kind, Property
 
 MODELS = Path(__file__).parent / "models"

@@ -6,13 +6,9 @@ from dataclasses import replace
 from customisation.errors import Place, Refusal
 from customisation.toml import BadSetting
 from generator.model import Model
-from lsdp.editing.creating import NewStation
-from lsdp.editing.evolving.proposals import Proposal
-from lsdp.editing.loading import LoadOptions, LoadReport, documents_among, load_documents
-from lsdp.editing.modules import Format, Module
-from lsdp.formats.documents import Source
-from lsdp.formats.files import InputFile
+from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.reading import is_sheet
+from lsdp.markup.documents import Source
 from lsdp.modules.cellar import amending, fwdata_writing
 from lsdp.modules.cellar.classes import ConceptualModel
 from lsdp.modules.cellar.defaults import defaults_of
@@ -21,10 +17,13 @@ from lsdp.modules.cellar.generating import dtd_of
 from lsdp.modules.cellar.nested import Nested
 from lsdp.modules.cellar.reading import SOURCE, is_model, model_of, read_model, unknown_signatures
 from lsdp.modules.cellar.sql_views import class_views
+from lsdp.registry.modules import Format, Module
+from lsdp.registry.types import LoadOptions, LoadReport, NewStation, Proposal
 from lsdp.stations.models import Station
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
 from lsdp.store.sql import Sql
+from lsdp.transfer.loading import documents_among, load_documents
 
 _FWDATA = "A FieldWorks project (.fwdata)"
 _NOT_DATA = (".dtd", ".xsd", ".txt", ".md")

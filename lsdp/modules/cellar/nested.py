@@ -2,8 +2,8 @@
 
 from collections.abc import Container, Iterable, Iterator
 
-from lsdp.formats.documents import Advance, Source
-from lsdp.formats.tree import Close, Element, Open, Part
+from lsdp.markup.documents import Advance, Source
+from lsdp.markup.tree import Close, Element, Open, Part
 from lsdp.modules.cellar import dialects
 from lsdp.modules.cellar.classes import ConceptualModel, Dialect
 

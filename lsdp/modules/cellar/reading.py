@@ -7,10 +7,10 @@ from customisation.errors import Place, Refusal
 from customisation.toml import suggestion
 from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.names import NAME
-from lsdp.formats.documents import plain_xml, root_name
-from lsdp.formats.files import InputFile, from_text
-from lsdp.formats.tree import Element, Node, Reference, gather
-from lsdp.formats.xml.writer import XmlWriter, xml_declaration
+from lsdp.files.inputs import InputFile, from_text
+from lsdp.markup.documents import plain_xml, root_name
+from lsdp.markup.tree import Element, Node, Reference, gather
+from lsdp.markup.xml.writer import XmlWriter, xml_declaration
 from lsdp.modules.cellar.classes import (
     BASIC_TYPES,
     BUILT_IN,
@@ -23,9 +23,9 @@ from lsdp.modules.cellar.classes import (
     Paragraph,
     Property,
 )
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
-from lsdp.store.versions import dtd_sources
+from lsdp.store.schema.versions import dtd_sources
 
 # Its name among the sources of a station's model.
 SOURCE = "classes.xml"

@@ -18,7 +18,7 @@ from lsdp.modules.cellar.forms import ClassForm
 from lsdp.modules.cellar.reading import SOURCE, model_of
 from lsdp.modules.cellar.sql_views import view_names
 from lsdp.query.guided.queries import Query
-from lsdp.query.usage import rows_of
+from lsdp.query.guided.usage import rows_of
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest

@@ -1,13 +1,13 @@
 """Adds a line of a concordance to the draft of an entry, as an example."""
 
 from customisation.errors import Refusal
-from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.structure import Structure, is_blank
-from lsdp.editing.sheets.cells import Cells, Line, lines_to
-from lsdp.formats.tree import Element
+from lsdp.drafts.context import Desk
+from lsdp.drafts.structure import Structure, is_blank
+from lsdp.markup.tree import Element
 from lsdp.modules.corpora.concordance import sentence
 from lsdp.modules.corpora.link import Placing, corpora_of, placing_for
 from lsdp.modules.corpora.searching import Hit
+from lsdp.spreadsheets.cells import Cells, Line, lines_to
 from lsdp.stations.catalogue import opened
 from lsdp.store.models import Record
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from lsdp.modules.corpora.index import FORM, LEMMA, Passages, Word, normal, spelled, vocabulary_of
 from lsdp.modules.corpora.searching import Hit, Pattern, count, hits
 from lsdp.store.batching import batched
-from lsdp.store.collation import collation_of
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.text.collation import collation_of
 
 # Sorting, frequencies and collocates take so many hits, from the start of the corpus.
 SAMPLE = 20_000

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from generator.tables import IDENTIFIER_LENGTH
 from lsdp.store.batching import batched
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.derived import NAME, beginning, read_derived, sizes
-from lsdp.store.memory import remembered
+from lsdp.store.indexes.derived import NAME, beginning, read_derived, sizes
 from lsdp.store.sql import among
-from lsdp.store.words import composed
+from lsdp.text.folding import composed
 
 FORM, LEMMA = "form", "lemma"
 _TERM, _FIELD, _VOCABULARY = "term:", "field:", "vocabulary"

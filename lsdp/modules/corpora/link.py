@@ -15,9 +15,9 @@ from generator.evolution.following import followed_path
 from generator.evolution.transition import Transition
 from generator.fitting import fit_path
 from generator.model import Model
-from lsdp.editing.modules import stations_of_kind
-from lsdp.editing.records.desk import Desk
-from lsdp.editing.sheets.paths import Paths
+from lsdp.drafts.context import Desk
+from lsdp.registry.modules import stations_of_kind
+from lsdp.spreadsheets.paths import Paths
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
 

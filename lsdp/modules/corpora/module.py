@@ -10,10 +10,10 @@ from customisation.settings import Customisation
 from customisation.toml import BadSetting
 from generator.evolution.transition import Transition
 from generator.model import Model
-from lsdp.editing.modules import Module
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.corpora import link
 from lsdp.modules.corpora.citing import cite
+from lsdp.registry.modules import Module
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
 

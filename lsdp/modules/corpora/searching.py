@@ -9,10 +9,10 @@ from typing import NamedTuple
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from lsdp.modules.corpora.index import FORM, LEMMA, field_name, fields_of, term
-from lsdp.modules.corpora.tokenising import tokenise
 from lsdp.store.database import Store
-from lsdp.store.derived import NAME, RECORD, beginning, read_derived, records_having, sizes
+from lsdp.store.indexes.derived import NAME, RECORD, beginning, read_derived, records_having, sizes
 from lsdp.store.sql import Sql, all_of, among, any_of, sql
+from lsdp.text.tokenising import tokenise
 
 _TEST = re.compile(r"""(?:([^\s="&]+)=)?(?:"((?:[^"]|"")*)"|([^\s"&]+))(\s*&\s*|\s+|\Z)""")
 _MOST_TESTS = 12

@@ -8,14 +8,14 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from customisation.errors import Refusal
-from lsdp.editing import customising
-from lsdp.editing.modules import stations_of_kind
-from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.drafts import Draft
+from lsdp.drafts.context import Desk
+from lsdp.drafts.draft import Draft
+from lsdp.modelling import customising
 from lsdp.modules.access import module_view
 from lsdp.modules.corpora import concordance, link, searching
 from lsdp.modules.corpora.index import FORM, fields_of
 from lsdp.modules.corpora.wanted import wanted_words
+from lsdp.registry.modules import stations_of_kind
 from lsdp.stations.catalogue import opened
 from lsdp.stations.models import Station
 from lsdp.store.access import Role

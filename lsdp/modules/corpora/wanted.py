@@ -11,7 +11,7 @@ from lsdp.stations.models import Station
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Spelling
-from lsdp.store.words import fold
+from lsdp.text.folding import fold
 
 
 class Wanted(NamedTuple):

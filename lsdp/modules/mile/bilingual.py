@@ -5,22 +5,22 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.drafts import Draft, Unit
-from lsdp.editing.records.saving import Invalid, save
-from lsdp.formats.tree import Element
+from lsdp.drafts.context import Desk
+from lsdp.drafts.draft import Draft, Unit
+from lsdp.markup.tree import Element
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.conditions import Method
 from lsdp.modules.mile.correspondence import Contradiction, Mile
 from lsdp.modules.mile.descriptions import Description, SemanticUnit, Side, Word
 from lsdp.modules.mile.halves import Half
 from lsdp.modules.mile.lexicon import Lexicon
+from lsdp.records.saving import Invalid, save
 from lsdp.stations.catalogue import opened
 from lsdp.stations.members import find_readable
 from lsdp.store.access import Author
-from lsdp.store.assembly import read_record, read_trees
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_record, read_trees
 from lsdp.store.sql import Sql, among, sql
 
 

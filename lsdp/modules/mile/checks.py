@@ -4,14 +4,14 @@ from collections.abc import Hashable
 
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import bilingual_of, ties_of
-from lsdp.quality.checks import Check
+from lsdp.registry.types import Check
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
-from lsdp.store.assembly import read_trees
 from lsdp.store.batching import batched
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 from lsdp.store.models import Problem, Record
+from lsdp.store.rows.to_trees import read_trees
 from lsdp.store.sql import Sql, sql
 
 

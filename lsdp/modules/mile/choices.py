@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from customisation.errors import Refusal
 from customisation.values import read_integer
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import Bilingual
 from lsdp.modules.mile.conditions import Condition
@@ -16,9 +16,9 @@ from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Description, SemanticUnit, Side, Word
 from lsdp.modules.mile.halves import Half
 from lsdp.modules.mile.lexicon import Lexicon
-from lsdp.store.assembly import read_record
 from lsdp.store.models import Record
-from lsdp.store.words import plain
+from lsdp.store.rows.to_trees import read_record
+from lsdp.text.folding import plain
 
 
 @dataclass

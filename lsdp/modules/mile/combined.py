@@ -9,23 +9,23 @@ from generator.dtd.content import Group, Leaf
 from generator.dtd.conversion import convert
 from generator.dtd.declarations import Content, Declared, Dtd, ElementType, Syntax
 from generator.dtd.names import split_tokens
-from lsdp.editing.dumping.markup import with_own_doctype
-from lsdp.editing.dumping.output import OutputFile
-from lsdp.formats.bundle import Bundle
-from lsdp.formats.decoding import glimpse
-from lsdp.formats.documents import InputDocument
-from lsdp.formats.dtds import read_dtd
-from lsdp.formats.files import InputFile, from_text
-from lsdp.formats.tree import Close, Doctype, Element, Open, Part, Verbatim, gather
-from lsdp.formats.writers import WRITERS
-from lsdp.formats.xml.writer import xml_declaration
+from lsdp.files.decoding import glimpse
+from lsdp.files.inputs import InputFile, from_text
+from lsdp.formats.output import OutputFile
+from lsdp.markup.documents import InputDocument
+from lsdp.markup.dtds import read_dtd
+from lsdp.markup.tree import Close, Doctype, Element, Open, Part, Verbatim, gather
+from lsdp.markup.upload import Bundle
+from lsdp.markup.writers import WRITERS
+from lsdp.markup.xml.writer import xml_declaration
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import Bilingual, bilingual_of
 from lsdp.modules.mile.descriptions import Side
 from lsdp.store.access import OPERATOR
 from lsdp.store.database import Store
 from lsdp.store.models import Document, Identifier
-from lsdp.store.outline import read_document
+from lsdp.store.reading.outline import read_document
+from lsdp.transfer.dumping.markup import with_own_doctype
 
 ROOT, LEXICON = "ParoleMultilingue", "Parole"
 _HOLDERS = {Side.SOURCE: "SourceLexicon", Side.TARGET: "TargetLexicon"}

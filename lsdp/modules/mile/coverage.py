@@ -3,16 +3,16 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from lsdp.editing import modules
-from lsdp.editing.modules import Translation
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import Bilingual
 from lsdp.modules.mile.descriptions import Side, Word
 from lsdp.modules.mile.lexicon import Lexicon
 from lsdp.modules.mile.navigation import Node
+from lsdp.registry import modules
+from lsdp.registry.modules import Translation
 from lsdp.store.access import Author
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 from lsdp.store.models import Record
 
 # WN-LMF writes this where a concept is only proposed for the index.

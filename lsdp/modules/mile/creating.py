@@ -10,14 +10,14 @@ from customisation.toml import read_customisation
 from generator.dtd.conversion import convert
 from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.writer import write_dtd
-from lsdp.editing.creating import NewStation, create_station, from_template
-from lsdp.editing.loading import LoadReport
-from lsdp.formats.bundle import Bundle
-from lsdp.formats.dtds import read_dtd
-from lsdp.formats.files import from_path, from_text
+from lsdp.files.inputs import from_path, from_text
+from lsdp.markup.dtds import read_dtd
+from lsdp.markup.upload import Bundle
+from lsdp.modelling.creating import create_station, from_template
 from lsdp.modules.mile import combined, entries
 from lsdp.modules.mile.descriptions import Side
 from lsdp.modules.mile.roles import MODELS, shipped
+from lsdp.registry.types import LoadReport, NewStation
 from lsdp.stations.catalogue import delete_station
 from lsdp.stations.models import Station
 from lsdp.store.access import Author

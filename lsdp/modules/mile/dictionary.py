@@ -9,8 +9,8 @@ from lsdp.modules.mile.bilingual import Bilingual
 from lsdp.modules.mile.conditions import Method, Object, Takes
 from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Position, SemanticUnit, Side, Word
-from lsdp.store.collation import collation_of
-from lsdp.store.words import fold
+from lsdp.text.collation import collation_of
+from lsdp.text.folding import fold
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from customisation.values import read_integer
-from lsdp.formats.tree import Element, Node
+from lsdp.markup.tree import Element, Node
 from lsdp.modules.mile.conditions import Condition, Method, Object, Takes
 from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Feature, Side

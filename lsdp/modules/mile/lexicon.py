@@ -19,12 +19,12 @@ from lsdp.modules.mile.descriptions import (
 )
 from lsdp.modules.mile.navigation import Navigator, Node
 from lsdp.modules.mile.roles import Roles, roles_of
-from lsdp.query.listing import ListRequest, list_page
+from lsdp.query.search.listing import ListRequest, list_page
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 from lsdp.store.models import Record, Spelling
-from lsdp.store.references import resolve
-from lsdp.store.words import composed, fold
+from lsdp.store.validation.references import resolve
+from lsdp.text.folding import composed, fold
 
 _SAMPLED = 5_000
 _MOST_FEATURES = 1_000

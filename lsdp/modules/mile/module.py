@@ -11,22 +11,21 @@ from customisation.toml import BadSetting
 from generator.dtd.declarations import Syntax
 from generator.evolution.transition import Transition
 from generator.model import Model
-from lsdp.editing.dumping import DumpRequest
-from lsdp.editing.dumping.output import OutputFile
-from lsdp.editing.modules import Format, Module, Template
-from lsdp.formats.files import InputFile
+from lsdp.files.inputs import InputFile
+from lsdp.formats.output import OutputFile
 from lsdp.modules.mile import combined, creating, entries
 from lsdp.modules.mile.bilingual import entries_naming, entries_using, ties_of
 from lsdp.modules.mile.checks import BrokenLinks
 from lsdp.modules.mile.descriptions import Side
 from lsdp.modules.mile.roles import check_roles, read_roles, roles_of
 from lsdp.modules.mile.views.panels import panels
-from lsdp.quality.checks import Check
-from lsdp.query.census import counted
+from lsdp.registry.modules import Format, Module, Template
+from lsdp.registry.types import Check, DumpRequest
 from lsdp.stations.catalogue import opened, tied_to
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.text.plurals import counted
 
 
 def _whole(syntax: Syntax, store: Store, request: DumpRequest) -> list[OutputFile]:

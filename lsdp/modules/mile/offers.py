@@ -9,7 +9,7 @@ from lsdp.modules.mile.conditions import Condition, Method, Object, Takes
 from lsdp.modules.mile.contradictions import place_of
 from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Feature, Side
-from lsdp.store.words import plain
+from lsdp.text.folding import plain
 
 Options = tuple[tuple[str, str], ...]
 

@@ -7,7 +7,7 @@ from lsdp.modules.mile.conditions import Condition, Method, Object
 from lsdp.modules.mile.contradictions import place_of
 from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Argument, Feature, Position, Side, Syntagma
-from lsdp.store.words import fold
+from lsdp.text.folding import fold
 
 _LONGEST_FILLER = 8
 

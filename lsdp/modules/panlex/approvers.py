@@ -11,22 +11,22 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.file_names import portable_name
-from lsdp.formats.tree import Element
+from lsdp.files.file_names import portable_name
+from lsdp.markup.tree import Element
 from lsdp.modules.fixed import table
 from lsdp.modules.panlex.assertions import LICENCES, Meaning, Phrase, indexed
 from lsdp.modules.panlex.languages import UID, new_variety
 from lsdp.modules.panlex.rules import Breach
-from lsdp.store.appending import Appender
-from lsdp.store.assembly import read_record, read_trees
 from lsdp.store.batching import batched
-from lsdp.store.changes import Changes
 from lsdp.store.database import Change, Store
-from lsdp.store.loading import Loaded
 from lsdp.store.models import Identifier, Record
 from lsdp.store.progress import Progress
+from lsdp.store.rows.to_trees import read_record, read_trees
 from lsdp.store.sql import Sql, among, sql
-from lsdp.store.words import plain
+from lsdp.store.writing.appending import Appender
+from lsdp.store.writing.changes import Changes
+from lsdp.store.writing.loading import Loaded
+from lsdp.text.folding import plain
 
 _USUAL_QUALITY = "5"
 _MEANINGS_PER_BATCH = 2_000

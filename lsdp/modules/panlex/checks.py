@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 
 from lsdp.modules.fixed import table
-from lsdp.quality.checks import Check
+from lsdp.registry.types import Check
 from lsdp.store.database import Store
 from lsdp.store.models import Problem
-from lsdp.store.patterns import escaped
 from lsdp.store.sql import Sql, any_of, sql
+from lsdp.text.patterns import escaped
 
 _CODE_POINT = re.compile(r"(?!0D[89A-F]|00000)[0-9A-F]{5}")
 

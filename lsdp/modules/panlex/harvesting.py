@@ -11,23 +11,23 @@ from customisation.settings import Customisation, Style
 from customisation.toml import BadSetting
 from generator.fitting import fit_customisation
 from generator.model import Model
-from lsdp.editing.loading import LoadOptions, LoadReport
-from lsdp.formats.tree import Element, Reference
+from lsdp.entries.paths import follow
+from lsdp.markup.tree import Element, Reference
 from lsdp.modules.fixed import require_kind
 from lsdp.modules.panlex.assertions import Denotation, Meaning, Phrase
 from lsdp.modules.panlex.languages import read_uid
 from lsdp.modules.panlex.loading import Reading, assert_all
-from lsdp.query.typesetting import style_in
+from lsdp.query.display.typesetting import style_in
+from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.stations.catalogue import opened
 from lsdp.stations.members import find_readable
 from lsdp.store.access import Author
-from lsdp.store.assembly import read_trees
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
-from lsdp.store.headwords import follow
 from lsdp.store.models import Record
 from lsdp.store.progress import Progress
-from lsdp.store.words import plain
+from lsdp.store.rows.to_trees import read_trees
+from lsdp.text.folding import plain
 
 _DETAILS = ("approver", "quality", "licence", "group")
 

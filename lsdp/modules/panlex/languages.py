@@ -8,7 +8,7 @@ from functools import cache
 import icu
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 
 UID = re.compile(r"[a-z]{3}-[0-9]{3}")
 _FOR_LOCAL_USE = re.compile(r"q[a-t][a-z]")

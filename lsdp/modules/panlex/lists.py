@@ -6,15 +6,15 @@ from itertools import chain, zip_longest
 from pathlib import PurePosixPath
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.decoding import Text, decode, glimpse
-from lsdp.formats.files import InputFile
-from lsdp.formats.lines import CONTROL, numbered_lines
+from lsdp.files.decoding import Text, decode, glimpse
+from lsdp.files.inputs import InputFile
+from lsdp.files.lines import CONTROL, numbered_lines
 from lsdp.formats.sheets.delimited import Line, read_delimited
 from lsdp.formats.sheets.workbooks import read_workbook
 from lsdp.modules.panlex.assertions import Denotation, Meaning, Phrase
 from lsdp.modules.panlex.languages import UID, language, read_uid
-from lsdp.query.census import counted
-from lsdp.store.words import plain
+from lsdp.text.folding import plain
+from lsdp.text.plurals import counted
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 

@@ -7,19 +7,20 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from customisation.errors import Place, Refusal
-from lsdp.editing.loading import LoadOptions, LoadReport, report_on
-from lsdp.formats.decoding import decode, glimpse
-from lsdp.formats.documents import root_name
-from lsdp.formats.files import InputFile, folder_name, passed_over
-from lsdp.formats.tree import collector_paused
+from lsdp.files.decoding import decode, glimpse
+from lsdp.files.inputs import InputFile, folder_name, passed_over
+from lsdp.markup.documents import root_name
+from lsdp.markup.tree import collector_paused
 from lsdp.modules.panlex import lists
 from lsdp.modules.panlex.approvers import Asserting, details_of
 from lsdp.modules.panlex.assertions import Meaning
 from lsdp.modules.panlex.languages import UID
 from lsdp.modules.panlex.source_files import SourceFile, is_source_file
+from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
-from lsdp.store.references import check_references
+from lsdp.store.validation.references import check_references
+from lsdp.transfer.loading import report_on
 
 SOURCE_FILE, PAIRS, WORD_LISTS = "panlex", "pairs", "wordlists"
 _SHEETS = (".csv", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers")

@@ -7,9 +7,7 @@ from typing import Any
 
 import icu
 
-from lsdp.editing.loading import LoadOptions, LoadReport
-from lsdp.editing.modules import Format, Option, Translation, stations_of_kind
-from lsdp.formats.files import InputFile
+from lsdp.files.inputs import InputFile
 from lsdp.modules.fixed import FixedModule
 from lsdp.modules.panlex import loading, translating
 from lsdp.modules.panlex import views as pages
@@ -20,7 +18,8 @@ from lsdp.modules.panlex.rules import PanlexRules
 from lsdp.modules.panlex.source_files import FULL, SIMPLE
 from lsdp.modules.panlex.sql_views import design_views
 from lsdp.modules.panlex.writing import source_files
-from lsdp.quality.checks import Check
+from lsdp.registry.modules import Format, Option, Translation, stations_of_kind
+from lsdp.registry.types import Check, LoadOptions, LoadReport
 from lsdp.stations.catalogue import opened
 from lsdp.stations.models import Station
 from lsdp.store.access import Author

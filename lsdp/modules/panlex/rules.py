@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 
 from customisation.errors import Refusal
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.fixed import table
 from lsdp.modules.panlex import languages
 from lsdp.modules.panlex.assertions import degraded
@@ -12,7 +12,7 @@ from lsdp.store.access import Author, NotAllowed
 from lsdp.store.database import Store
 from lsdp.store.rules import Fault, Rules
 from lsdp.store.sql import TRUE, Sql, among, sql
-from lsdp.store.words import composed, plain
+from lsdp.text.folding import composed, plain
 
 _FEW = 500
 # Of each child, the attributes that with its text tell it from its siblings.
@@ -37,7 +37,8 @@ class Breach(Refusal):
 
 class PanlexRules(Rules):
     def __init__(self, store: Store, by: Author) -> None:
-        super().__init__(store, by)
+        self.store = store
+        self.by = by
         # The keys of the first records that were written, by element.
         self._written: dict[str, list[int]] = defaultdict(list)
         self._editors: dict[tuple[str, str], list[str]] = {}

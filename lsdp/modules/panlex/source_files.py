@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from customisation.errors import Place, Refusal
 from customisation.toml import suggestion
-from lsdp.formats.decoding import Text, glimpse
-from lsdp.formats.files import InputFile
-from lsdp.formats.lines import numbered_lines
+from lsdp.files.decoding import Text, glimpse
+from lsdp.files.inputs import InputFile
+from lsdp.files.lines import numbered_lines
 from lsdp.modules.panlex.assertions import WORD_CLASSES, Denotation, Meaning, Phrase
 from lsdp.modules.panlex.languages import fault_of
-from lsdp.store.words import plain
+from lsdp.text.folding import plain
 
 SIMPLE, FULL = ".", ":"
 _OF_MEANINGS = ("mn", "mi", "df", "dm", "ex", "dn", "mcs1", "mcs2", "mpp")

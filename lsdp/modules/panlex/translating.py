@@ -12,10 +12,10 @@ from lsdp.modules.fixed import require_kind, table
 from lsdp.modules.panlex.assertions import degraded, indexed
 from lsdp.modules.panlex.languages import language
 from lsdp.store.batching import batched
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 from lsdp.store.sql import TRUE, Sql, among, sql
-from lsdp.store.words import plain
+from lsdp.text.folding import plain
 
 
 class Expression(NamedTuple):

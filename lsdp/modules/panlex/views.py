@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from customisation.errors import Refusal
-from lsdp.editing.tasks import start_job
+from lsdp.jobs.tasks import start_job
 from lsdp.modules.access import module_view
 from lsdp.modules.fixed import table
 from lsdp.modules.panlex import harvesting, translating
@@ -21,9 +21,9 @@ from lsdp.stations.catalogue import opened
 from lsdp.stations.members import stations_of
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest
 from lsdp.web.views.jobs import to_job
 

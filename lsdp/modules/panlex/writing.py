@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from lsdp.editing.dumping import DumpRequest
-from lsdp.editing.dumping.output import OutputFile
-from lsdp.formats.tree import Element
+from lsdp.formats.output import OutputFile
+from lsdp.markup.tree import Element
 from lsdp.modules.fixed import table
 from lsdp.modules.panlex.assertions import Phrase
 from lsdp.modules.panlex.source_files import FULL
 from lsdp.modules.panlex.translating import expressions_with
-from lsdp.store.assembly import read_trees
+from lsdp.registry.types import DumpRequest
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
-from lsdp.store.words import plain
+from lsdp.store.rows.to_trees import read_trees
+from lsdp.text.folding import plain
 
 
 def source_files(kind: str, store: Store, request: DumpRequest) -> list[OutputFile]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import columns, elements
 from lsdp.modules.salt.elements import ANNOTATION, Keys, label, relation
 from lsdp.modules.salt.graphs import Graph, ends_of, key_of

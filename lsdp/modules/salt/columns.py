@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.conllu_reading import DEPENDENCY, NOTHING, OWN, list_labels
 from lsdp.modules.salt.elements import ANNOTATION, FEATURE, label

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.decoding import Text
-from lsdp.formats.lines import numbered_lines
-from lsdp.formats.tree import Element
+from lsdp.files.decoding import Text
+from lsdp.files.lines import numbered_lines
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import ANNOTATION, FEATURE, META, Keys, label, member, relation
 from lsdp.modules.salt.graphs import SENTENCE

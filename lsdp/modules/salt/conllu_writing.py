@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt.conllu_reading import NOTHING, OWN, RAW
 from lsdp.modules.salt.elements import ANNOTATION, FEATURE, META, values
 from lsdp.modules.salt.graphs import Graph, Token, ends_of

@@ -6,12 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 from math import inf
 from typing import TypeVar
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import LABELS, LAYER, whole_number
 from lsdp.modules.salt.graphs import Graph, ends_of, key_of
-from lsdp.store.attribute_checks import quoted
 from lsdp.store.rules import Fault
+from lsdp.store.validation.attributes import quoted
 
 _Node = TypeVar("_Node", bound=Hashable)
 

@@ -1,14 +1,14 @@
 """Reads a stored document for showing or for CoNLL-U."""
 
 from customisation.errors import Refusal
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt.graphs import Graph
 from lsdp.modules.salt.propagating import propagate_columns
 from lsdp.modules.salt.treebank import Treebank
-from lsdp.store import history
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
+from lsdp.store.history import revisions as history
 from lsdp.store.models import Revision
+from lsdp.store.rows.to_trees import read_record
 
 
 def read_document(store: Store, key: int) -> Element:

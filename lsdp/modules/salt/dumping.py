@@ -7,18 +7,19 @@ from collections.abc import Iterator
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.naming import Names
-from lsdp.editing.dumping import DumpRequest, find_document
-from lsdp.editing.dumping.output import OutputFile
-from lsdp.formats.tree import Element
+from lsdp.formats.output import OutputFile
+from lsdp.markup.tree import Element
 from lsdp.modules.fixed import table
 from lsdp.modules.salt.conllu_writing import write_conllu
 from lsdp.modules.salt.documents import read_document
 from lsdp.modules.salt.elements import CORPUS, DOCUMENT, GRAPH, parent_of
 from lsdp.modules.salt.saltxml import PROJECT_FILE, SUFFIX
 from lsdp.modules.salt.saltxml_writing import write_document, write_project
-from lsdp.store.assembly import read_record
+from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_record
+from lsdp.transfer.dumping import find_document
 
 
 def as_salt(store: Store, request: DumpRequest) -> list[OutputFile]:

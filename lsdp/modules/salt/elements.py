@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import count
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 
 SCHEME = "salt:/"
 CORPUS, DOCUMENT, GRAPH, LAYER = "SCorpus", "SDocument", "SDocumentGraph", "SLayer"

@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from lsdp.formats.tree import Element
-from lsdp.modules.corpora.tokenising import sentence_starts
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import child, values, whole_number
+from lsdp.text.tokenising import sentence_starts
 
 SENTENCE = ("unit", "sentence")
 

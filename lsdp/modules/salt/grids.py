@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 from unicodedata import bidirectional
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import drawings, elements
 from lsdp.modules.salt.columns import token_column
 from lsdp.modules.salt.drawings import Drawing, Sketcher

@@ -6,25 +6,26 @@ from itertools import count, groupby
 from pathlib import PurePath
 
 from customisation.errors import Place, Refusal
-from lsdp.editing.loading import LoadOptions, LoadReport, report_on
-from lsdp.formats.decoding import decode, glimpse
-from lsdp.formats.documents import root_name
-from lsdp.formats.files import InputFile, passed_over
-from lsdp.formats.tree import Element, collector_paused
+from lsdp.files.decoding import decode, glimpse
+from lsdp.files.inputs import InputFile, passed_over
+from lsdp.markup.documents import root_name
+from lsdp.markup.tree import Element, collector_paused
 from lsdp.modules.fixed import table
 from lsdp.modules.salt.conllu_reading import read_conllu
 from lsdp.modules.salt.elements import CORPUS, DOCUMENT, parent_of
 from lsdp.modules.salt.plain_text import read_plain_text
 from lsdp.modules.salt.rules import with_forms
 from lsdp.modules.salt.saltxml_reading import read_saltxml
-from lsdp.store.appending import Appender
-from lsdp.store.assembly import read_record
-from lsdp.store.changes import Action, Changes
-from lsdp.store.conflicts import Conflict, OnConflict
+from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
-from lsdp.store.loading import Loaded
 from lsdp.store.models import Record
 from lsdp.store.progress import Progress
+from lsdp.store.rows.to_trees import read_record
+from lsdp.store.writing.appending import Appender
+from lsdp.store.writing.changes import Action, Changes
+from lsdp.store.writing.conflicts import Conflict, OnConflict
+from lsdp.store.writing.loading import Loaded
+from lsdp.transfer.loading import report_on
 
 SALT, CONLLU, TEXT = "salt", "conllu", "text"
 _BY_SUFFIX = {".salt": SALT, ".conllu": CONLLU, ".conll": CONLLU, ".txt": TEXT, ".text": TEXT}

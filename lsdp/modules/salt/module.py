@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lsdp.editing.loading import LoadOptions, LoadReport
-from lsdp.editing.modules import Format
-from lsdp.formats.files import InputFile
+from lsdp.files.inputs import InputFile
 from lsdp.modules.fixed import FixedModule
 from lsdp.modules.salt import dumping, loading
 from lsdp.modules.salt.elements import DOCUMENT
 from lsdp.modules.salt.rules import SaltRules
 from lsdp.modules.salt.views import panel
+from lsdp.registry.modules import Format
+from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.access import Author
 from lsdp.store.database import Change, Store
 from lsdp.store.models import Record
@@ -52,7 +52,7 @@ class SaltModule(FixedModule):
         return loading.load(store, change, files, options, progress)
 
     def rules(self, store: Store, by: Author) -> Rules:
-        return SaltRules(store, by)
+        return SaltRules(store)
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:
         return [panel(request, store, record)] if self.concerns(store.model) and record.element == DOCUMENT else []

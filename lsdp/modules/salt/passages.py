@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import zip_longest
 from typing import NamedTuple
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import whole_number
 from lsdp.modules.salt.graphs import Graph, Sentence, Token

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.decoding import Text
-from lsdp.formats.lines import CONTROL
-from lsdp.formats.tree import Element
-from lsdp.modules.corpora.tokenising import tokenise
+from lsdp.files.decoding import Text
+from lsdp.files.lines import CONTROL
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import CORPUS, DOCUMENT, SCHEME, member
+from lsdp.text.tokenising import tokenise
 
 # A document is saved as a whole at each edit, so a long text is cut into parts of about so many characters.
 _PART = 12_000

@@ -11,7 +11,7 @@ from itertools import pairwise
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import columns
 from lsdp.modules.salt.conllu_reading import OWN, list_labels
 from lsdp.modules.salt.elements import FEATURE, values

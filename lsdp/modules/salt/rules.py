@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from customisation.errors import Refusal
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.corpora.index import index_of
 from lsdp.modules.fixed import table
 from lsdp.modules.salt import elements
@@ -12,11 +12,15 @@ from lsdp.modules.salt.constraints import graph_faults, label_faults
 from lsdp.modules.salt.graphs import Graph, key_of
 from lsdp.modules.salt.propagating import propagate
 from lsdp.modules.salt.words import streams_of
-from lsdp.store.attribute_checks import quoted
+from lsdp.store.database import Store
 from lsdp.store.rules import Fault, Rules
+from lsdp.store.validation.attributes import quoted
 
 
 class SaltRules(Rules):
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
     def admit(self, old: Element | None, new: Element | None) -> None:
         """A letter more in a text would put every later token out, and nothing would show it."""
         before, after = (Graph(each) for each in (old, new)) if old and new else (Graph(Element("")),) * 2

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from lsdp.formats.tree import Element
-from lsdp.modules.corpora.tokenising import utf16_offsets
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import Keys, whole_number
 from lsdp.modules.salt.graphs import key_of
 from lsdp.modules.salt.saltxml import TYPE
 from lsdp.modules.salt.saltxml_labels import labelled, local_type
+from lsdp.text.tokenising import utf16_offsets
 
 # The guide's names for them, and those of Salt 2.
 _ALIASES = {

@@ -3,7 +3,7 @@
 import re
 from base64 import b64encode
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.saltxml import BUILT_IN, TAGS, TYPE
 

@@ -5,10 +5,10 @@ from pathlib import PurePosixPath
 from urllib.parse import unquote
 
 from customisation.errors import Place, Refusal
-from lsdp.formats.documents import plain_xml, root_of
-from lsdp.formats.file_names import portable_path
-from lsdp.formats.files import InputFile
-from lsdp.formats.tree import Element
+from lsdp.files.file_names import portable_path
+from lsdp.files.inputs import InputFile
+from lsdp.markup.documents import plain_xml, root_of
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import CORPUS, DOCUMENT, SCHEME, member, parent_of
 from lsdp.modules.salt.saltxml import PROJECT_FILE, SUFFIX

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from lsdp.formats.tree import Element
-from lsdp.formats.xml.writer import indented, xml_declaration
-from lsdp.modules.corpora.tokenising import utf16_offsets
+from lsdp.markup.tree import Element
+from lsdp.markup.xml.writer import indented, xml_declaration
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import CORPUS, LAYER, SCHEME, Keys, child, parent_of, whole_number
 from lsdp.modules.salt.graphs import Graph, ends_of, key_of
 from lsdp.modules.salt.saltxml import BUILT_IN, TAGS, TYPE
+from lsdp.text.tokenising import utf16_offsets
 
 _NAMESPACES = {
     "xmlns:xmi": "http://www.omg.org/XMI",

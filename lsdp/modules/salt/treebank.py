@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.conllu_reading import DEPENDENCY, OWN, RAW
 from lsdp.modules.salt.elements import ANNOTATION, FEATURE, META, values

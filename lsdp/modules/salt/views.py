@@ -11,7 +11,6 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.records.amending import amending
 from lsdp.modules.access import module_view
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.annotating import ACTIONS
@@ -19,6 +18,7 @@ from lsdp.modules.salt.documents import read_document
 from lsdp.modules.salt.graphs import Graph
 from lsdp.modules.salt.grids import HEADINGS, grids_of
 from lsdp.modules.salt.passages import passages_of
+from lsdp.records.amending import amending
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record

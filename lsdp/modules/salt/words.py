@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.modules.corpora.index import FORM, Stream, Word, normal
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.conllu_reading import OWN

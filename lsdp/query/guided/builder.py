@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from generator.dtd.declarations import Presence
-from lsdp.query import usage
-from lsdp.query.guided.address import DEEPEST, Parameters, numbers_in, part_name
+from lsdp.query.guided import usage
 from lsdp.query.guided.grouping import suggestions
 from lsdp.query.guided.paths import (
     COUNT,
@@ -21,10 +20,11 @@ from lsdp.query.guided.paths import (
     parents,
 )
 from lsdp.query.guided.queries import BLIND, LISTING, Condition, Group, Query, Test, tests_for
+from lsdp.query.guided.querystring import DEEPEST, Parameters, numbers_in, part_name
 from lsdp.query.guided.saved import types_of
 from lsdp.query.guided.wording import field_words, step_words
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 
 Options = tuple[tuple[str, str], ...]
 _MOST_NAMES = 60

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from generator.dtd.declarations import Dtd
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.query.guided.paths import Holds
 from lsdp.query.guided.queries import Condition, Group, Match, Query, Scope, Test
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
-from lsdp.store.indexing import CUT_SHORT, Fields
+from lsdp.store.indexes.words import CUT_SHORT, Fields
 from lsdp.store.sql import Sql, sql
-from lsdp.store.words import fold, plain, words
+from lsdp.text.folding import fold, plain, words
 
 # With more, it is quicker to scan the tables.
 _MOST = 3_000

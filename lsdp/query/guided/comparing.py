@@ -10,10 +10,10 @@ from customisation.values import READERS
 from lsdp.query.guided.paths import Holds
 from lsdp.query.guided.queries import Condition, Test
 from lsdp.query.guided.walks import Walk
-from lsdp.store import patterns
 from lsdp.store.engines.base import Engine
 from lsdp.store.sql import Sql, all_of, among, any_of, sql
-from lsdp.store.words import composed, fold, plain
+from lsdp.text import patterns
+from lsdp.text.folding import composed, fold, plain
 
 _LONGEST_SOUGHT = 200
 _A_NUMBER = r"^-?([0-9]{1,18}(\.[0-9]*)?|\.[0-9]+)$"

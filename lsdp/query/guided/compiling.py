@@ -2,18 +2,18 @@
 
 from customisation.errors import Refusal
 from customisation.patterns.scanner import BadPattern
-from lsdp.query.guided.address import parameters_of, read_query
 from lsdp.query.guided.candidates import candidates
 from lsdp.query.guided.comparing import compared
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Condition, Group, Match, Query, Scope, Test
+from lsdp.query.guided.querystring import parameters_of, read_query
 from lsdp.query.guided.walks import At, Walk, Walker
-from lsdp.query.terms import Search
-from lsdp.store import patterns
+from lsdp.query.search.terms import Search
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import SavedQuery
 from lsdp.store.sql import FALSE, TRUE, Sql, all_of, among, any_of, joined, negated, sql
+from lsdp.text import patterns
 
 _NEGATIVE = (Test.MISSING, Test.IS_NOT, Test.LACKS)
 

@@ -8,10 +8,10 @@ from lsdp.query.guided.compiling import Compiler, from_subject, is_shallow, pair
 from lsdp.query.guided.paths import COUNT, Holds, Path
 from lsdp.query.guided.queries import Condition, Query, Test, having
 from lsdp.query.guided.results import statement, value_order
+from lsdp.query.guided.usage import rows_of
 from lsdp.query.guided.walks import At
-from lsdp.query.usage import rows_of
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 from lsdp.store.sql import Sql, all_of, joined, sql
 
 _SUGGESTED, _SAMPLED = 25, 20_000

@@ -12,12 +12,12 @@ from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.walks import Walk
 from lsdp.store.batching import batched
-from lsdp.store.collation import collation_of
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
 from lsdp.store.engines.base import unpacked
-from lsdp.store.memory import remembered
 from lsdp.store.models import OutlineEntry, Record
 from lsdp.store.sql import FALSE, TRUE, Sql, among, any_of, sql
+from lsdp.text.collation import collation_of
 
 _FEW = 1_000
 

@@ -1,11 +1,11 @@
 """Queries that have a name: plain ones, rules and types."""
 
 from customisation.errors import Refusal
-from lsdp.formats.tree import Element
-from lsdp.query.guided.address import parameters_of, read_query
+from lsdp.markup.tree import Element
 from lsdp.query.guided.compiling import Compiler
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Condition, Query, Test
+from lsdp.query.guided.querystring import parameters_of, read_query
 from lsdp.query.guided.results import count
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Store

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from lsdp.editing.records.wording import gist
+from lsdp.entries.summaries import gist
 from lsdp.formats.sheets.writing import Cell
-from lsdp.formats.tree import Element
+from lsdp.markup.tree import Element
 from lsdp.query.guided import grouping, results
 from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_mark
 from lsdp.query.guided.paths import Holds
 from lsdp.query.guided.queries import Query, View
 from lsdp.query.guided.results import Hit
 from lsdp.query.guided.wording import path_words
-from lsdp.store.assembly import read_rows, read_trees
 from lsdp.store.database import Store
+from lsdp.store.rows.to_trees import read_rows, read_trees
 
 JOINT = " | "
 _LONGEST_GIST = 1_000

@@ -19,12 +19,12 @@ from lsdp.query.guided.paths import (
     Path,
     Step,
 )
-from lsdp.store.codecs import codec_of
+from lsdp.store.cache import remembered
 from lsdp.store.database import Store
-from lsdp.store.memory import remembered
 from lsdp.store.models import Revision
+from lsdp.store.rows.codecs import codec_of
 from lsdp.store.sql import TRUE, Sql, all_of, joined, sql
-from lsdp.store.words import plain
+from lsdp.text.folding import plain
 
 _NULL = Sql("NULL")
 # MariaDB merges subqueries into one join and weighs every order of its tables, which with 15 conditions never ends.

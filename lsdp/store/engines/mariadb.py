@@ -23,7 +23,7 @@ from lsdp.store.engines.mariadb_errors import LOCK_WAIT_TIMEOUT, TRANSIENT, code
 from lsdp.store.engines.mariadb_leases import lease
 from lsdp.store.engines.mariadb_locks import named_lock
 from lsdp.store.sql import Sql, sql
-from lsdp.store.words import BREAK, FOLDED_FROM_HERE
+from lsdp.text.folding import BREAK, FOLDED_FROM_HERE
 
 # The default collation would take a for A and á, and ignore trailing spaces.
 _COLLATION = "utf8mb4_nopad_bin"

@@ -4,7 +4,7 @@ import sys
 import time
 from pathlib import Path, PurePath
 
-from lsdp.formats.file_names import is_device
+from lsdp.files.file_names import is_device
 
 _DELETE_TRIES = 25
 _PAUSE_SECONDS = 0.2

@@ -15,7 +15,7 @@ from customisation.patterns.running import compile_leniently
 from customisation.patterns.scanner import BadPattern
 from lsdp.store.engines.base import WAIT_SECONDS, Row, TooSlow
 from lsdp.store.engines.sqlite_files import file_uri
-from lsdp.store.patterns import is_linear
+from lsdp.text.patterns import is_linear
 
 _STEPS_BETWEEN_CHECKS = 2_000
 _LONGEST_VALUE = 20_000_000

@@ -10,7 +10,7 @@ from customisation.settings import Numbering, Style, ValueType
 from customisation.toml import as_tables
 from generator.dtd.declarations import Attribute, Declared, ElementType
 from generator.model import Model
-from lsdp.editing.customising import Patch, records_patch
+from lsdp.modelling.customising import Patch, records_patch
 from lsdp.store.database import Store
 
 

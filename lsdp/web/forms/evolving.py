@@ -9,8 +9,8 @@ from django import forms
 from customisation.values import listed
 from generator.dtd.declarations import Declared, ElementType
 from generator.evolution.decisions import Decisions
-from lsdp.editing.evolving.proposals import Action, Amendment
-from lsdp.editing.evolving.questions import Question, Topic
+from lsdp.modelling.evolving.proposals import Action, Amendment
+from lsdp.modelling.evolving.questions import Question, Topic
 from lsdp.web.forms.transfer import ManyFilesField
 
 _NAME_HELP = "One word, with hyphens in place of spaces."

@@ -7,18 +7,17 @@ from django.core.files.uploadedfile import UploadedFile
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.editing import modules
-from lsdp.editing.backups import is_backup
-from lsdp.editing.dumping import DumpRequest
-from lsdp.editing.loading import LoadOptions
-from lsdp.editing.modules import templates
-from lsdp.formats.files import from_bytes
+from lsdp.files.inputs import from_bytes
 from lsdp.formats.sheets.reading import is_sheet
+from lsdp.registry import modules
+from lsdp.registry.modules import templates
+from lsdp.registry.types import DumpRequest, LoadOptions
 from lsdp.stations.catalogue import check_new_name, free_name
 from lsdp.stations.models import Station
-from lsdp.store.conflicts import OnConflict
 from lsdp.store.database import Store
 from lsdp.store.models import Document
+from lsdp.store.writing.conflicts import OnConflict
+from lsdp.transfer.backups import is_backup
 
 _SHEETS = [("xlsx", "A spreadsheet (xlsx)"), ("csv", "A spreadsheet (CSV)")]
 

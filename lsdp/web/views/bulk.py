@@ -8,13 +8,13 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.bulk.applying import preview
-from lsdp.editing.bulk.operations import Verb, read_operation
-from lsdp.editing.tasks import start_job
-from lsdp.editing.work import BULK_EDIT, UNDO
-from lsdp.query.guided.address import address_of, parameters_of, read_query
+from lsdp.jobs.handlers import BULK_EDIT, UNDO
+from lsdp.jobs.tasks import start_job
 from lsdp.query.guided.builder import menus
+from lsdp.query.guided.querystring import address_of, parameters_of, read_query
 from lsdp.query.guided.wording import sentence
+from lsdp.records.bulk.applying import preview
+from lsdp.records.bulk.operations import Verb, read_operation
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
 from lsdp.store.database import Store

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from customisation.errors import Refusal
-from lsdp.query.sql import run_select
+from lsdp.query.console import run_select
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest, station_view

@@ -16,23 +16,23 @@ from customisation.errors import Refusal
 from customisation.toml import as_tables
 from generator.domains import domain
 from generator.tables import TableKind
-from lsdp.editing import customising
-from lsdp.editing.creating import read_chosen
-from lsdp.editing.customising import Patch
-from lsdp.editing.suggestions import examples_of, suggestions
-from lsdp.editing.tasks import start_job
-from lsdp.editing.work import CREATE, CUSTOMISE
-from lsdp.formats.files import from_bytes
+from lsdp.entries.paths import first_value
+from lsdp.files.inputs import from_bytes
+from lsdp.jobs.handlers import CREATE, CUSTOMISE
+from lsdp.jobs.tasks import start_job
+from lsdp.modelling import customising
+from lsdp.modelling.creating import read_chosen
+from lsdp.modelling.customising import Patch
+from lsdp.modelling.suggestions import examples_of, suggestions
 from lsdp.quality.problems import stored_groups
-from lsdp.query import listing
-from lsdp.query.census import element_counts
-from lsdp.query.links import typeset_with_links
-from lsdp.query.tree import flat_domain, record_with
+from lsdp.query.counts import element_counts
+from lsdp.query.display.links import typeset_with_links
+from lsdp.query.model_browser.tree import flat_domain, record_with
+from lsdp.query.search import listing
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
-from lsdp.store.headwords import first_value
+from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.customising import ElementForms, RecordForms, station_forms
 from lsdp.web.views.jobs import to_job

@@ -6,14 +6,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.dumping.selection import select, with_key
-from lsdp.formats.tree import Doctype, Verbatim
-from lsdp.query.source import source_pieces
+from lsdp.markup.tree import Doctype, Verbatim
+from lsdp.query.display.source import source_pieces
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Document, Record
-from lsdp.store.outline import read_document
-from lsdp.store.removal import links_into, remove_document
+from lsdp.store.reading.outline import read_document
+from lsdp.store.writing.removal import links_into, remove_document
+from lsdp.transfer.dumping.selection import select, with_key
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 

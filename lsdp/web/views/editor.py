@@ -12,31 +12,31 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.forms import forms_for
-from lsdp.editing.modules import modules_of
-from lsdp.editing.records import saving
-from lsdp.editing.records.commands import perform
-from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.drafts import Draft, Unit
-from lsdp.editing.records.inputs import apply_inputs
-from lsdp.editing.records.layout import Layout
-from lsdp.editing.records.menus import menu
-from lsdp.editing.records.old_versions import new_ids_notice
-from lsdp.editing.records.pasting import as_text
-from lsdp.editing.records.references import creatable, gather_targets
-from lsdp.editing.records.skeletons import new_record
-from lsdp.editing.records.source import apply_source, source_of
-from lsdp.editing.records.templates import start_from_type
-from lsdp.editing.records.validation import Issue
+from lsdp.drafts.context import Desk
+from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.pasting import as_text
+from lsdp.drafts.references import creatable, gather_targets
+from lsdp.drafts.skeletons import new_record
+from lsdp.drafts.source import apply_source, source_of
+from lsdp.drafts.validation import Issue
+from lsdp.editor.commands import perform
+from lsdp.editor.inputs import apply_inputs
+from lsdp.editor.layout import Layout
+from lsdp.editor.menus import menu
+from lsdp.editor.saved_forms import forms_for
+from lsdp.entries.paths import first_value
 from lsdp.quality.problems import problems_in
-from lsdp.query.census import counted
-from lsdp.query.links import typeset_with_links
-from lsdp.query.targets import find_targets
+from lsdp.query.display.links import typeset_with_links
+from lsdp.query.display.targets import find_targets
+from lsdp.records import saving
+from lsdp.records.from_type import start_from_type
+from lsdp.records.old_versions import new_ids_notice
+from lsdp.registry.modules import modules_of
 from lsdp.store.access import Role
 from lsdp.store.database import Store
-from lsdp.store.headwords import first_value
 from lsdp.store.models import Record, SavedForm, SavedQuery
 from lsdp.team.review import review_summary
+from lsdp.text.plurals import counted
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 

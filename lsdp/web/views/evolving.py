@@ -15,17 +15,17 @@ from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
 from generator.evolution.decisions import Decisions
-from lsdp.editing import modules
-from lsdp.editing.evolving import proposals
-from lsdp.editing.evolving.questions import Question
-from lsdp.editing.tasks import follow_up, start_job
-from lsdp.editing.work import EVOLVE, PLAN
-from lsdp.query.census import element_counts
+from lsdp.jobs.handlers import EVOLVE, PLAN
+from lsdp.jobs.tasks import follow_up, start_job
+from lsdp.modelling.evolving import proposals
+from lsdp.modelling.evolving.questions import Question
+from lsdp.query.counts import element_counts
+from lsdp.registry import modules
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Problem
-from lsdp.store.problems import TOO_STRICT, UNDECLARED
+from lsdp.store.validation.codes import TOO_STRICT, UNDECLARED
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.evolving import UploadForm, amendment_forms, decisions_in
 from lsdp.web.views.jobs import refused_upload, to_job

@@ -8,13 +8,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing import forms
-from lsdp.editing.dumping import DumpRequest
-from lsdp.editing.records.habits import habits_of
-from lsdp.query.matching import matching_records, questionnaire
+from lsdp.editor import saved_forms as forms
+from lsdp.query.by_form import matching_records, questionnaire
+from lsdp.registry.types import DumpRequest
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record, SavedForm
+from lsdp.store.reading.sampled_usage import habits_of
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.views.transfer import start_dump
 

@@ -10,14 +10,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.records import deleting
-from lsdp.editing.records.differences import differences
-from lsdp.editing.records.old_versions import new_ids_notice
-from lsdp.editing.records.saving import NeedsConsent
-from lsdp.query.links import incoming, typeset_with_links
-from lsdp.store import history
+from lsdp.drafts.differences import differences
+from lsdp.query.display.links import incoming, typeset_with_links
+from lsdp.records import deleting
+from lsdp.records.old_versions import new_ids_notice
+from lsdp.records.saving import NeedsConsent
 from lsdp.store.access import Role
 from lsdp.store.database import Store
+from lsdp.store.history import revisions as history
 from lsdp.store.models import Record, Revision
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in

@@ -13,11 +13,12 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from customisation.errors import Refusal
-from lsdp.editing import tasks, work
-from lsdp.stations import jobs
+from lsdp.jobs import handlers as work
+from lsdp.jobs import runner as jobs
+from lsdp.jobs import tasks
 from lsdp.stations.members import member_in
 from lsdp.stations.models import Job
-from lsdp.store.conflicts import OnConflict
+from lsdp.store.writing.conflicts import OnConflict
 from lsdp.web.access import Request
 
 # For so long the page of a job that no worker takes goes on asking.

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.query.census import element_counts
+from lsdp.query.counts import element_counts
 from lsdp.stations import credentials
 from lsdp.stations.members import parse_role, role_names, set_role
 from lsdp.store.access import Role

@@ -8,12 +8,12 @@ from django.shortcuts import render
 
 from generator.domains import domain
 from generator.dtd.writer import write_element
-from lsdp.query import browsing
-from lsdp.query.diagram import diagram
 from lsdp.query.guided.queries import Query
-from lsdp.query.schemas import SUFFIXES, schema_text
-from lsdp.query.tree import branches, flat_domain
-from lsdp.query.usage import rows_of
+from lsdp.query.guided.usage import rows_of
+from lsdp.query.model_browser import elements as browsing
+from lsdp.query.model_browser.diagram import diagram
+from lsdp.query.model_browser.downloads import SUFFIXES, schema_text
+from lsdp.query.model_browser.tree import branches, flat_domain
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS

@@ -10,10 +10,10 @@ from django.urls import reverse
 
 from customisation.withholding import withheld_by
 from lsdp.quality.worklists import worklist_of
-from lsdp.query import listing
-from lsdp.query.highlighting import Highlighter
+from lsdp.query.display.typesetting import unlinked
 from lsdp.query.publishing import Article, articles, by_letter, disclosed_letters, in_words, search_disclosed
-from lsdp.query.typesetting import unlinked
+from lsdp.query.search import listing
+from lsdp.query.search.highlighting import Highlighter
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record

@@ -8,14 +8,14 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.customising import customise
+from lsdp.modelling.customising import customise
 from lsdp.quality import statistics as figures
 from lsdp.quality.checks import WARNINGS, switched_off
 from lsdp.quality.model import model_checks
 from lsdp.quality.problems import problem_groups, problems_under
 from lsdp.query.guided.paths import read_path
 from lsdp.query.guided.queries import Query
-from lsdp.query.usage import rows_of
+from lsdp.query.guided.usage import rows_of
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.engines.base import TooSlow

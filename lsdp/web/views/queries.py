@@ -9,16 +9,17 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import push_url, replace_url
 
 from customisation.errors import Refusal
-from lsdp.editing.dumping import FORMATS, TABLES, DumpRequest
 from lsdp.quality.statistics import bars_of, crossing, value_words
 from lsdp.query.guided import builder, grouping, results, tables
-from lsdp.query.guided.address import Parameters, Reader, address_of, parameters_of
 from lsdp.query.guided.paths import read_path
 from lsdp.query.guided.queries import Match, Query, Scope, View
+from lsdp.query.guided.querystring import Parameters, Reader, address_of, parameters_of
 from lsdp.query.guided.wording import sentence
+from lsdp.registry.types import DumpRequest
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery
+from lsdp.transfer.dumping import FORMATS, TABLES
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE, page_of, start_in
 from lsdp.web.parameters import number_in

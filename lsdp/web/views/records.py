@@ -9,18 +9,19 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from customisation.errors import Refusal
-from lsdp.editing.modules import modules, writing_page
 from lsdp.quality.worklists import Worklist, worklist_of
-from lsdp.query import links, listing
+from lsdp.query.display import links
+from lsdp.query.display.source import source_pieces
 from lsdp.query.guided.saved import members_of, types_of
-from lsdp.query.highlighting import Highlighter
-from lsdp.query.languages import languages
-from lsdp.query.letters import letters
-from lsdp.query.source import source_pieces
+from lsdp.query.search import listing
+from lsdp.query.search.highlighting import Highlighter
+from lsdp.query.search.languages import languages
+from lsdp.query.search.letters import letters
+from lsdp.registry.modules import modules, writing_page
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_record
 from lsdp.store.sql import sql
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import field_in, number_in

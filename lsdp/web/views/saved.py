@@ -9,11 +9,11 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.records.templates import line_to
 from lsdp.query.guided import saved as actions
-from lsdp.query.guided.address import address_of, read_query
+from lsdp.query.guided.querystring import address_of, read_query
 from lsdp.query.guided.results import count
 from lsdp.query.guided.wording import sentence
+from lsdp.records.from_type import line_to
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery

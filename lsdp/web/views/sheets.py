@@ -12,18 +12,18 @@ from customisation.errors import Refusal
 from customisation.paths import Route
 from generator.mapping import map_schema
 from generator.model import Model
-from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.drafts import Draft
-from lsdp.editing.sheets.columns import KEY, RECORD, TITLE, Columns, columns_of
-from lsdp.editing.sheets.modelling import ROOT, Part, model_of
-from lsdp.editing.sheets.paths import Paths
-from lsdp.editing.sheets.previewing import preview
-from lsdp.editing.tasks import follow_up
-from lsdp.editing.work import CREATE, LOAD, options_of, uploads_of
-from lsdp.formats.code_pages import Reading
-from lsdp.formats.files import InputFile
+from lsdp.drafts.context import Desk
+from lsdp.drafts.draft import Draft
+from lsdp.files.code_pages import Reading
+from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.reading import Sheet, is_sheet, likely_readings, read_sheet
-from lsdp.query.typesetting import typeset, unlinked
+from lsdp.jobs.handlers import CREATE, LOAD, options_of, uploads_of
+from lsdp.jobs.tasks import follow_up
+from lsdp.query.display.typesetting import typeset, unlinked
+from lsdp.spreadsheets.columns import KEY, RECORD, TITLE, Columns, columns_of
+from lsdp.spreadsheets.modelling import ROOT, Part, model_of
+from lsdp.spreadsheets.paths import Paths
+from lsdp.spreadsheets.previewing import preview
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Role
 from lsdp.store.database import Store

@@ -8,10 +8,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.editing.tasks import start_job
-from lsdp.editing.work import CREATE, RESTORE, SHEET
+from lsdp.jobs.handlers import CREATE, RESTORE, SHEET
+from lsdp.jobs.runner import fail_silent_jobs
+from lsdp.jobs.tasks import start_job
 from lsdp.stations.catalogue import StorageLeft, delete_station, opened
-from lsdp.stations.jobs import fail_silent_jobs
 from lsdp.stations.members import stations_of
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Role

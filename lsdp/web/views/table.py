@@ -6,11 +6,11 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST, require_safe
 
 from customisation.errors import Refusal
-from lsdp.editing import table
 from lsdp.query.guided import results
-from lsdp.query.guided.address import address_of, read_query
+from lsdp.query.guided.querystring import address_of, read_query
 from lsdp.query.guided.tables import JOINT
 from lsdp.query.guided.wording import sentence
+from lsdp.spreadsheets import results_table as table
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest, station_view

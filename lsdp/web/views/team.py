@@ -12,9 +12,9 @@ from customisation.errors import Refusal
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Query, having
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.models import Record, Workflow, WorkflowStep
+from lsdp.store.rows.to_trees import read_record
 from lsdp.team import activity, comments, workflow
 from lsdp.team.review import reviews
 from lsdp.web.access import StationRequest, station_view

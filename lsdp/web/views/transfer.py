@@ -7,14 +7,15 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
-from lsdp.editing.dumping import TABLES, DumpRequest
-from lsdp.editing.tasks import start_job
-from lsdp.editing.work import BACKUP, DUMP, LOAD, RESTORE, SHEET
-from lsdp.query.tree import branches
+from lsdp.jobs.handlers import BACKUP, DUMP, LOAD, RESTORE, SHEET
+from lsdp.jobs.tasks import start_job
+from lsdp.query.model_browser.tree import branches
+from lsdp.registry.types import DumpRequest
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Document
+from lsdp.transfer.dumping import TABLES
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.transfer import DumpForm, LoadForm
 from lsdp.web.views.jobs import refused_upload, to_job

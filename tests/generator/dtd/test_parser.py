@@ -7,9 +7,9 @@ from customisation.errors import Refusal
 from generator.dtd.declarations import Content, Declared, EntityKind, ExternalId, Presence, Syntax
 from generator.dtd.storage import dtd_from_json, dtd_to_json
 from generator.dtd.writer import write_dtd
-from lsdp.formats.bundle import Bundle
-from lsdp.formats.dtds import read_dtd
-from lsdp.formats.files import open_files
+from lsdp.files.inputs import open_files
+from lsdp.markup.dtds import read_dtd
+from lsdp.markup.upload import Bundle
 from tests.support import needs
 from tests.support.reading import dtd_of
 

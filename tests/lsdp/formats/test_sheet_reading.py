@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from lsdp.formats.files import from_bytes
+from lsdp.files.inputs import from_bytes
 from lsdp.formats.sheets.reading import read_sheet
 from lsdp.formats.sheets.writing import write_csv, write_xlsx
 

@@ -6,9 +6,8 @@ import random
 import pytest
 
 from customisation.errors import Refusal
-from lsdp.editing.loading import LoadOptions, load_files
-from lsdp.formats.decoding import decode
-from lsdp.formats.files import from_text
+from lsdp.files.decoding import decode
+from lsdp.files.inputs import from_text
 from lsdp.modules.agraph import reachability, tiers, words
 from lsdp.modules.agraph.elan import write_elan
 from lsdp.modules.agraph.language import BadQuery
@@ -23,9 +22,11 @@ from lsdp.modules.salt.grids import grids_of
 from lsdp.modules.salt.passages import passages_of
 from lsdp.modules.salt.propagating import propagate
 from lsdp.modules.salt.words import streams_of
+from lsdp.registry.types import LoadOptions
 from lsdp.store.access import OPERATOR
 from lsdp.store.engines.base import TooSlow
 from lsdp.store.progress import SILENT
+from lsdp.transfer.loading import load_files
 from tests.support.damage import damaged
 
 EFFORT = int(os.environ.get("LSDP_TEST_DAMAGE", "1"))

@@ -6,9 +6,9 @@ from unittest import mock
 
 import pytest
 
-from lsdp.editing.records import deleting
-from lsdp.store import history
+from lsdp.records import deleting
 from lsdp.store.access import OPERATOR
+from lsdp.store.history import revisions as history
 from lsdp.store.models import Record
 from tests.support.editor import key_of
 from tests.support.queries import bulk_edit
@@ -56,7 +56,7 @@ def test_a_backup_with_a_long_revision_in_one_cell_is_restored(any_site, setting
     any_site.create(DTD, document)
     key = key_of(any_site, "long")
     # As SQLite had it in format 3.
-    with mock.patch("lsdp.store.revision_parts.is_long", return_value=False):
+    with mock.patch("lsdp.store.history.revision_parts.is_long", return_value=False):
         delete(any_site, key)
     any_site.run("backup", "s", "-o", tmp_path / "s.lsdp")
     settings.LSDP_DATABASE_URL = url

@@ -109,7 +109,7 @@ def test_the_page_of_a_job_that_stops_at_its_end_says_whether_it_saved(site, adm
     form = {"uploads": SimpleUploadedFile("more.xml", MORE.encode()), "on_conflict": "fail"}
     if is_trial:
         form["dry_run"] = "on"
-    with mock.patch("lsdp.editing.work.asdict", side_effect=error):
+    with mock.patch("lsdp.jobs.handlers.asdict", side_effect=error):
         page = admin_client.post("/s/s/load/", form, follow=True).text
     assert has_pebble(site) is not is_trial
     assert (UNCHANGED in page, SAVED in page) == (is_trial, not is_trial)

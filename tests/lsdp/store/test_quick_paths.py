@@ -7,10 +7,13 @@ from unittest import mock
 
 import pytest
 
-from lsdp.store import copying, loading, outline, relay
-from lsdp.store.express import Express
-from lsdp.store.frames import FrameWriter
-from lsdp.store.rendering import Renderer
+from lsdp.store.reading import outline
+from lsdp.store.reading.fast_xml import Renderer
+from lsdp.store.rows import forking as relay
+from lsdp.store.schema import copying
+from lsdp.store.writing import loading
+from lsdp.store.writing.fast_path import Express
+from lsdp.store.writing.frames import FrameWriter
 from tests.support import corpus
 from tests.support.editor import Editor
 from tests.support.samples import DTD, entry, lexicon
@@ -81,13 +84,13 @@ def test_so_are_those_of_real_lexicons(site, relaying, name):
 def test_ordinary_records_are_dumped_without_trees_even_after_edits(any_site, admin_client, relaying, indent):
     any_site.create(PLAIN, text := document([*GROUPS[:3], GROUPS[5]], indent))
     Editor.on(any_site, admin_client, "e3").type(["hw"], "new").save()
-    with mock.patch("lsdp.store.outline.read_records", side_effect=AssertionError):
+    with mock.patch("lsdp.store.reading.outline.read_records", side_effect=AssertionError):
         assert any_site.dump() == text.replace(">e3<", ">new<")
 
 
 def test_a_fault_in_the_other_process_is_reported_with_its_place(site, relaying):
     site.create(DTD)
-    with mock.patch("lsdp.editing.loading.current_version", return_value=mock.Mock(is_provisional=False)):
+    with mock.patch("lsdp.transfer.loading.current_version", return_value=mock.Mock(is_provisional=False)):
         assert "more.xml:5:" in site.load(lexicon(entry("a"), "<entry></hw>"), status=2).err
     assert site.info()["records"] == 0
 

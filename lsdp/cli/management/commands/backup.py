@@ -7,9 +7,9 @@ from django.core.management.base import CommandParser
 
 from lsdp.cli.base import StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.backups import backup_file
-from lsdp.editing.dumping.output import write_file
+from lsdp.formats.output import write_file
 from lsdp.stations.catalogue import find_station
+from lsdp.transfer.backups import backup_file
 
 
 class Command(StationCommand):

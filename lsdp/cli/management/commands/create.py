@@ -10,11 +10,12 @@ from customisation.errors import Refusal
 from lsdp.cli.base import OpenEndedCommand
 from lsdp.cli.loading import add_load_options, load_options, print_report
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.creating import NewStation, create_station
-from lsdp.editing.modules import template_named, templates
-from lsdp.formats.files import from_path, open_files
-from lsdp.query.census import counted
+from lsdp.files.inputs import from_path, open_files
+from lsdp.modelling.creating import create_station
+from lsdp.registry.modules import template_named, templates
+from lsdp.registry.types import NewStation
 from lsdp.store.access import OPERATOR
+from lsdp.text.plurals import counted
 
 
 class Command(OpenEndedCommand):

@@ -8,9 +8,9 @@ from django.core.management.base import CommandParser
 from customisation.toml import as_tables
 from lsdp.cli.base import StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.creating import read_chosen
-from lsdp.editing.customising import Patch, customise, preview
-from lsdp.formats.files import from_path
+from lsdp.files.inputs import from_path
+from lsdp.modelling.creating import read_chosen
+from lsdp.modelling.customising import Patch, customise, preview
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
 

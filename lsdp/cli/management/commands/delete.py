@@ -6,11 +6,11 @@ from django.core.management.base import CommandParser
 
 from customisation.errors import Refusal
 from lsdp.cli.base import StationCommand
-from lsdp.editing.dumping import find_document
-from lsdp.query.census import counted
 from lsdp.stations.catalogue import delete_station, find_station, opened
 from lsdp.store.access import OPERATOR
-from lsdp.store.removal import links_into, remove_document
+from lsdp.store.writing.removal import links_into, remove_document
+from lsdp.text.plurals import counted
+from lsdp.transfer.dumping import find_document
 
 
 class Command(StationCommand):

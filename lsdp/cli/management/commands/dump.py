@@ -10,11 +10,12 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.dumping import FORMATS, DumpRequest, dump_files, dump_notices, is_folder
-from lsdp.editing.dumping.extracts import NothingMatched
-from lsdp.editing.dumping.output import OutputFile, write_file, write_folder, write_zip
-from lsdp.editing.modules import formats
+from lsdp.formats.output import OutputFile, write_file, write_folder, write_zip
+from lsdp.registry.modules import formats
+from lsdp.registry.types import DumpRequest
 from lsdp.store.progress import SILENT
+from lsdp.transfer.dumping import FORMATS, dump_files, dump_notices, is_folder
+from lsdp.transfer.dumping.extracts import NothingMatched
 
 
 class Command(StationCommand):

@@ -10,14 +10,15 @@ from customisation.errors import Refusal
 from generator.evolution.decisions import Decisions
 from lsdp.cli.base import OpenEndedCommand, pairs
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.evolving import proposals
-from lsdp.editing.evolving.planning import Plan, evolve, plan
-from lsdp.editing.evolving.questions import Question, Topic
-from lsdp.formats.files import open_files
-from lsdp.query.census import counted
+from lsdp.files.inputs import open_files
+from lsdp.modelling.evolving import proposals
+from lsdp.modelling.evolving.planning import Plan, evolve, plan
+from lsdp.modelling.evolving.questions import Question, Topic
+from lsdp.registry.types import Proposal
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
 from lsdp.store.database import Store
+from lsdp.text.plurals import counted
 
 _LINES_SHOWN = 40
 
@@ -81,7 +82,7 @@ class Command(OpenEndedCommand):
             self.stdout.write("\n  ".join([heading, *lines[:_LINES_SHOWN], *more]) + "\n\n")
 
 
-def _proposal(store: Store, options: argparse.Namespace) -> proposals.Proposal:
+def _proposal(store: Store, options: argparse.Namespace) -> Proposal:
     if bool(options.files) + options.fit + (options.to_version is not None) != 1:
         raise Refusal("Give a new DTD, or --fit, or --to-version; and just one of them.")
     if options.to_version is not None:

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from django.core.management.base import CommandParser
 
 from lsdp.cli.base import StationCommand
-from lsdp.query.census import counted, element_counts
+from lsdp.query.counts import element_counts
 from lsdp.store.models import Document, Problem, Record
+from lsdp.text.plurals import counted
 
 
 class Command(StationCommand):

@@ -8,10 +8,10 @@ from django.core.management.base import CommandParser
 from lsdp.cli.base import StationCommand
 from lsdp.cli.loading import add_load_options, load_options, print_report
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.loading import load_files
-from lsdp.formats.files import open_files
+from lsdp.files.inputs import open_files
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
+from lsdp.transfer.loading import load_files
 
 
 class Command(StationCommand):

@@ -8,8 +8,8 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.editing.backups import members_in, restore
 from lsdp.stations.models import Station
+from lsdp.transfer.backups import members_in, restore
 
 
 class Command(StationCommand):

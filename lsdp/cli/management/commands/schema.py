@@ -5,7 +5,7 @@ import argparse
 from django.core.management.base import CommandParser
 
 from lsdp.cli.base import StationCommand
-from lsdp.query.schemas import SUFFIXES, schema_text
+from lsdp.query.model_browser.downloads import SUFFIXES, schema_text
 from lsdp.store.engines import DIALECTS
 
 

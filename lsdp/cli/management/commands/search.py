@@ -7,9 +7,9 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, OpenEndedCommand
 from lsdp.formats.tabular import tabular_line
-from lsdp.query.listing import described
-from lsdp.query.search import find
-from lsdp.query.terms import Search
+from lsdp.query.search.finding import find
+from lsdp.query.search.listing import described
+from lsdp.query.search.terms import Search
 from lsdp.store.models import Record
 
 

@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 
 from lsdp.cli.base import StationCommand
 from lsdp.formats.tabular import tabular_line
-from lsdp.query.sql import run_select
+from lsdp.query.console import run_select
 from lsdp.stations.catalogue import find_station, opened
 
 

@@ -10,9 +10,9 @@ from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
 from lsdp.quality.checks import live_checks
 from lsdp.quality.problems import every_live_problem
-from lsdp.query.census import counted
 from lsdp.store.database import Store
 from lsdp.store.models import Problem, in_file_order
+from lsdp.text.plurals import counted
 
 
 class Command(StationCommand):

@@ -23,11 +23,11 @@ from lsdp.modules.mile.diagram import diagram
 from lsdp.modules.mile.dictionary import equivalent
 from lsdp.modules.mile.offers import Offer, feature_options, fill_in, in_words, link_in_order, offers
 from lsdp.modules.mile.views.access import bilingual_view, side_in
-from lsdp.query.links import typeset_with_links
+from lsdp.query.display.links import typeset_with_links
 from lsdp.stations.catalogue import find_station
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.models import Record
+from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest
 
 _WORDS_SHOWN = 12

@@ -16,9 +16,9 @@ from lsdp.modules.mile.roles import roles_of
 from lsdp.stations.catalogue import opened, tied_to
 from lsdp.stations.members import author_in
 from lsdp.stations.models import Station
-from lsdp.store.assembly import read_record
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Record
+from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest
 
 

@@ -8,7 +8,6 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from lsdp.editing.dumping import DumpRequest
 from lsdp.modules.mile import combined
 from lsdp.modules.mile import coverage as lists
 from lsdp.modules.mile.bilingual import Bilingual
@@ -16,12 +15,13 @@ from lsdp.modules.mile.descriptions import Side
 from lsdp.modules.mile.dictionary import articles, headwords
 from lsdp.modules.mile.views.access import bilingual_view, side_in
 from lsdp.modules.mile.views.encoding import sense_url
-from lsdp.query.source import source_pieces
+from lsdp.query.display.source import source_pieces
+from lsdp.registry.types import DumpRequest
 from lsdp.stations.catalogue import find_station
 from lsdp.store.access import Role
-from lsdp.store.assembly import read_record
 from lsdp.store.models import Record
-from lsdp.store.references import pointers, resolve
+from lsdp.store.rows.to_trees import read_record
+from lsdp.store.validation.references import pointers, resolve
 from lsdp.web.access import StationRequest
 from lsdp.web.paging import PER_PAGE
 from lsdp.web.parameters import number_in

@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.editing import customising
+from lsdp.modelling import customising
 from lsdp.modules.mile.bilingual import ties_of
 from lsdp.modules.mile.descriptions import Side
 from lsdp.modules.mile.lexicon import Lexicon

@@ -6,8 +6,8 @@ from itertools import count, pairwise
 import pytest
 from praatio import textgrid
 
-from lsdp.formats.documents import plain_xml
-from lsdp.formats.files import from_text
+from lsdp.files.inputs import from_text
+from lsdp.markup.documents import plain_xml
 from lsdp.modules.agraph.elan import read_elan, write_elan
 from lsdp.modules.agraph.graphs import Anchor, Annotation, Graph
 from lsdp.modules.agraph.times import lanes, stretches, times_of

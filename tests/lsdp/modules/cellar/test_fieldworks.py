@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 from lxml import etree
 
-from lsdp.formats.files import from_path
+from lsdp.files.inputs import from_path
 from lsdp.modules.cellar.classes import Kind
 from lsdp.modules.cellar.reading import read_model
 from tests.support import needs

@@ -2,9 +2,9 @@ import pytest
 from django.contrib.auth.models import User
 from lxml import etree, html
 
-from lsdp.editing.records.desk import Desk
-from lsdp.editing.records.drafts import Draft
-from lsdp.editing.records.skeletons import new_record
+from lsdp.drafts.context import Desk
+from lsdp.drafts.draft import Draft
+from lsdp.drafts.skeletons import new_record
 from lsdp.stations import members
 from lsdp.stations.catalogue import find_station
 from lsdp.store.access import Role

@@ -5,7 +5,7 @@ import pytest
 
 from lsdp.modules.panlex.assertions import degraded
 from lsdp.modules.panlex.languages import fault_of
-from lsdp.store.history import deletions
+from lsdp.store.history.revisions import deletions
 from tests.support import needs
 from tests.support.panlex import assert_pairs, create, translated
 

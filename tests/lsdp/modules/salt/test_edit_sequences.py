@@ -6,8 +6,8 @@ import conllu as reference
 import pytest
 
 from customisation.errors import Refusal
-from lsdp.formats.decoding import decode
-from lsdp.formats.files import from_text
+from lsdp.files.decoding import decode
+from lsdp.files.inputs import from_text
 from lsdp.modules.salt.annotating import annotate
 from lsdp.modules.salt.conllu_reading import read_conllu
 from lsdp.modules.salt.conllu_writing import write_conllu

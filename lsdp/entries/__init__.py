@@ -1,0 +1,1 @@
+"""What a tree means as a dictionary entry. It uses no database."""

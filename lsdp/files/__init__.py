@@ -1,0 +1,1 @@
+"""The files that users hand in: folders, zips, encodings and size limits."""

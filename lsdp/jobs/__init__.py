@@ -1,0 +1,1 @@
+"""Queueing and running long work."""

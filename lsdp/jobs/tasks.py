@@ -1,0 +1,64 @@
+"""Queues jobs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.files import File
+from django.db import transaction
+from django_tasks import task
+
+from customisation.errors import Refusal
+from lsdp.files.file_names import local_path, shortened
+from lsdp.jobs.handlers import work_of
+from lsdp.jobs.runner import forget_old_jobs, run_job
+from lsdp.stations import job_files
+from lsdp.stations.models import Job
+from lsdp.store.commits import note_commit
+
+_LONGEST_FILE_NAME = 200
+
+
+def start_job(job: Job, uploads: Iterable["File[bytes]"] = (), *, at_once: bool = False) -> Job:
+    """Queue a job that has not been saved yet. One that is known to be short can be run here and now."""
+    forget_old_jobs()
+    for number, upload in enumerate(uploads):
+        # A folder for each, so that two files of one name cannot overwrite each other.
+        folder = job.folder / "in" / f"{number:05}"
+        folder.mkdir(parents=True, exist_ok=True)
+        name = shortened(local_path(upload.name or "upload"), _LONGEST_FILE_NAME)
+        with (folder / name).open("wb") as stream:
+            stream.writelines(upload.chunks())
+    with transaction.atomic():
+        job.save()
+        job_files.share(job, "in")
+        if not at_once:
+            _work.enqueue(job.id.hex)
+    note_commit()
+    if at_once:
+        run_job(job, work_of(job))
+    return job
+
+
+def repeat_job(earlier: Job, user: User, **changes: Any) -> Job:
+    """The same again with other options, without another upload."""
+    job = Job(kind=earlier.kind, title=earlier.title, station=earlier.station, user=user)
+    job.arguments = earlier.arguments | changes
+    if not job_files.local(earlier, "in").exists():
+        raise Refusal("The uploaded files are no longer here. Upload them again.")
+    job_files.copy_uploads(earlier, job)
+    job_files.discard(earlier)
+    return start_job(job)
+
+
+def follow_up(earlier: Job, job: Job, *, at_once: bool = False) -> Job:
+    """A further step on the same files, which the earlier job keeps too."""
+    if job_files.local(earlier, "in").exists():
+        job_files.copy_uploads(earlier, job)
+    return start_job(job, at_once=at_once)
+
+
+@task()
+def _work(key: str) -> None:
+    if job := Job.objects.filter(pk=key).first():
+        run_job(job, work_of(job))

@@ -1,0 +1,1 @@
+"""Element trees, and reading and writing them as XML and SGML."""

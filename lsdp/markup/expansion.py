@@ -1,0 +1,100 @@
+"""The entities of one document, expanded within a budget."""
+
+from customisation.errors import Place, Refusal
+from generator.dtd import limits as dtd_limits
+from generator.dtd.declarations import Dtd, Entity, EntityKind
+from generator.dtd.entities import DEFAULT_ENTITY, EntityTexts
+from generator.dtd.scanner import Source
+from lsdp.files import limits
+from lsdp.markup.includes import Library
+from lsdp.markup.tree import Element, EntityEnd, EntityStart, Flaw, Node, Reference
+
+# Stepping into an entity costs time even when it is short.
+_STEP_COST = 200
+_FILE_COST = 2_000
+
+
+class Expansion:
+    def __init__(self, dtd: Dtd, library: Library, length: int) -> None:
+        self._entities = dtd.entities
+        self._texts = EntityTexts(dtd.entities)
+        self._library = library
+        self._references: dict[str, Reference | None] = {}
+        self._files: set[str] = set()
+        self._budget = limits.ENTITY_ALLOWANCE + limits.ENTITY_RATIO * length
+
+    def entity(self, name: str) -> Entity | None:
+        return self._entities.get(name) or self._entities.get(DEFAULT_ENTITY)
+
+    def reference(self, name: str) -> Reference | None:
+        """The node for an entity that is plain text; None for one that holds markup or lies in a file."""
+        if name not in self._references:
+            text = self._texts.text(name)
+            self._references[name] = None if text is None else Reference(name, text)
+        if reference := self._references[name]:
+            self._spend(len(reference.text))
+        return reference
+
+    def markup(self, name: str, place: Place, within: tuple[str, ...]) -> Source | None:
+        """The text to parse for an entity that is not plain text; None if its file was not handed in."""
+        if name in within or len(within) >= dtd_limits.NESTING:
+            raise Refusal(f"The entity &{name}; contains itself, or is nested too deep. Simplify its declaration.")
+        entity = self.entity(name)
+        source = None
+        if entity and entity.kind is EntityKind.TEXT:
+            source = Source(entity.value, place)
+        elif entity and entity.kind is EntityKind.EXTERNAL and entity.external:
+            source = self._included(entity, place)
+        self._spend(_STEP_COST * len(within) + len(source.text) if source else 0)
+        return source
+
+    def _included(self, entity: Entity, place: Place) -> Source | None:
+        file = self._library.find(entity.external, place.file) if entity.external else None
+        if file is None:
+            return None
+        source = self._library.source(file, keep=False)
+        if file.name not in self._files:
+            self._files.add(file.name)
+            self._budget += limits.ENTITY_RATIO * len(source.text)
+        self._spend(_FILE_COST)
+        return source.without_declaration()
+
+    def _spend(self, length: int) -> None:
+        self._budget -= length
+        if self._budget < 0:
+            raise Refusal(
+                f"Entities expand this file past the limit of {limits.ENTITY_RATIO} times its size. "
+                "Write their text into the document instead."
+            )
+
+
+def undeclared_entity(name: str, place: Place) -> Flaw:
+    message = f"The entity &{name}; is not declared. Declare it in the DTD, or write its text."
+    return Flaw("entity-undeclared", message, place.line, place.column)
+
+
+def unread_entity(name: str, place: Place) -> Flaw:
+    message = f"&{name}; stands for a file that was not loaded with the document. Load the two together."
+    return Flaw("entity-unread", message, place.line, place.column)
+
+
+def entity_reference(name: str, dtd: Dtd) -> Reference:
+    """A reference to one of the DTD's text entities."""
+    text = EntityTexts(dtd.entities).text(name) if name in dtd.entities else None
+    if not text:
+        raise Refusal(f"&{name}; is not a text entity of this document. Choose another.")
+    return Reference(name, text)
+
+
+def keep_declared(tree: Element, dtd: Dtd) -> None:
+    """For a tree that moves to another document: entities that do not mean the same there become their text."""
+    texts = EntityTexts(dtd.entities)
+
+    def is_foreign(node: Node) -> bool:
+        return isinstance(node, Reference) and (node.name not in dtd.entities or texts.text(node.name) != node.text)
+
+    for element in tree.walk():
+        spellings = (element.spellings or {}).items()
+        element.spellings = {name: it for name, it in spellings if not any(map(is_foreign, it))} or None
+        kept = (child for child in element.children if not isinstance(child, EntityStart | EntityEnd))
+        element.children = [it.text if isinstance(it, Reference) and is_foreign(it) else it for it in kept]

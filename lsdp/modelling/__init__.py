@@ -1,0 +1,1 @@
+"""Creating a station, customising it, and changing its DTD."""

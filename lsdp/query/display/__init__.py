@@ -1,0 +1,1 @@
+"""Shows one record: typeset as an entry, as source, and with its links."""

@@ -1,0 +1,1 @@
+"""Shows a station's model: its elements, tables and diagrams."""

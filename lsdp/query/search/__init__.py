@@ -1,0 +1,1 @@
+"""The alphabetical list, and searching it."""

@@ -1,0 +1,1 @@
+"""Saving, deleting and restoring records, singly or in bulk."""

@@ -1,0 +1,211 @@
+"""Takes a bulk edit back, and keeps what people have changed since. What had to be left can be tried again."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from django.db.models import Max
+
+from customisation.errors import Refusal
+from lsdp.drafts.context import Desk
+from lsdp.drafts.draft import Draft
+from lsdp.drafts.id_maker import IdMaker
+from lsdp.drafts.identifiers import repoint
+from lsdp.drafts.merging import Merge
+from lsdp.drafts.validation import new_issues
+from lsdp.markup.tree import Element
+from lsdp.records import old_versions
+from lsdp.records.bulk.applying import BATCH, Report
+from lsdp.records.bulk.link_check import Footprint, LinkCheck
+from lsdp.records.placement import place
+from lsdp.store.access import Author
+from lsdp.store.batching import batched
+from lsdp.store.database import Change, Store
+from lsdp.store.history import revisions as history
+from lsdp.store.models import BulkEdit, Record, Revision
+from lsdp.store.progress import SILENT, Progress
+from lsdp.store.rows.from_trees import Slot
+from lsdp.store.rows.to_trees import read_trees
+from lsdp.store.validation.findings import comparable
+from lsdp.store.writing.changes import Action, Changes
+from lsdp.store.writing.placing import Spot
+from lsdp.team import workflow
+
+_GONE = "It has been deleted since, or is no longer a record."
+
+
+@dataclass(frozen=True)
+class _Reversal:
+    """What undoing does to one record."""
+
+    revision: Revision
+    # Both are None for a record that the edit deleted.
+    record: Record | None
+    current: Element | None
+    # None for a record that the edit created.
+    wanted: Element | None
+
+
+def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Report:
+    """Undo the bulk edit with this key, as one change."""
+    with store.writing(by) as change:
+        edit = store.objects(BulkEdit).get(pk=key)
+        if edit.undone_by and not edit.left:
+            raise Refusal(f"{edit.undone_by} has already undone this.")
+        report = _Undo(store, change, edit).run(progress)
+        report.changed += workflow.take_back(store, change, key)
+        store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name, left=report.keys_left)
+    return report
+
+
+class _Undo:
+    """One undoing. A reversal that bears on IDs or links waits until all such are known, since they may need one
+    another. Its trees are then made again, so that memory does not grow with the size of the edit.
+    """
+
+    def __init__(self, store: Store, change: Change, edit: BulkEdit) -> None:
+        self._store = store
+        self._edit = edit
+        self._desk = Desk(store, Draft())
+        self._changes = Changes(store, change)
+        self._report = Report(edit=edit.pk)
+        left = set(edit.left)
+        made = store.objects(Revision).filter(change=edit.pk).order_by("-id")
+        # By record, the revision to take back; the latest first.
+        self._revisions = {
+            record: number for record, number in made.values_list("record", "id") if not left or record in left
+        }
+        # Their IDs are about to be the old ones again, so no reference follows a change to those.
+        self._edited = self._revisions.keys() & made.exclude(action=Action.DELETED).values_list("record", flat=True)
+        self._with_new_ids: dict[int, Element] = {}
+        self._renames: dict[str, str] = {}
+
+    def run(self, progress: Progress) -> Report:
+        progress.begin("Undoing", len(self._revisions))
+        check = LinkCheck(self._store, self._write_simple_ones(progress), self._edit.pk)
+        for footprint, obstacle in check.set_aside_breaking():
+            self._report.leave(footprint.key, footprint.title, obstacle)
+        self._free_taken_ids(check)
+        for keys in batched(check.footprints, BATCH):
+            self._write([self._with_todays_ids(reversal) for reversal in self._reversals(keys, is_checked=True)])
+            progress.advance(len(keys))
+        return self._report
+
+    def _write_simple_ones(self, progress: Progress) -> list[Footprint]:
+        """Revert the records whose IDs and links stay the same. Returns the footprints of the others."""
+        dtd = self._store.model.dtd
+        waiting = []
+        for keys in batched(self._revisions, BATCH):
+            simple = []
+            for reversal in self._reversals(keys):
+                footprint = Footprint.of(reversal.revision, reversal.current, reversal.wanted, dtd)
+                if reversal.current and reversal.wanted and footprint.is_neutral:
+                    simple.append(reversal)
+                else:
+                    waiting.append(footprint)
+            self._write(simple)
+            progress.advance(len(simple))
+        return waiting
+
+    def _free_taken_ids(self, check: LinkCheck) -> None:
+        dtd = self._store.model.dtd
+        maker = IdMaker(self._desk)
+        maker.reserve(value for footprint in check.footprints.values() for value in footprint.ids_after)
+        taken = check.taken_ids()
+        for keys in batched(taken, BATCH):
+            for reversal in self._reversals(keys, is_checked=True):
+                key = reversal.revision.record
+                assert reversal.wanted
+                new_ids = old_versions.free_taken_ids(maker, reversal.wanted, reversal.current, taken[key], dtd)
+                self._with_new_ids[key] = reversal.wanted
+                if new_ids:
+                    self._report.note(key, reversal.revision.title, old_versions.new_ids_notice(new_ids))
+                for old, new in new_ids:
+                    if check.is_lost_to_outsider(comparable(old, dtd)):
+                        self._renames.setdefault(dtd.fold(old), new)
+
+    def _with_todays_ids(self, reversal: _Reversal) -> _Reversal:
+        """The links that come back follow the parts that come back under new IDs."""
+        dtd = self._store.model.dtd
+        wanted = self._with_new_ids.get(reversal.revision.record, reversal.wanted)
+        if wanted and self._renames:
+            present = old_versions.targets_of(reversal.current, dtd)
+            returning = {old: new for old, new in self._renames.items() if comparable(old, dtd) not in present}
+            repoint(wanted.walk(), returning, dtd)
+        return _Reversal(reversal.revision, reversal.record, reversal.current, wanted)
+
+    def _reversals(self, keys: Sequence[int], *, is_checked: bool = False) -> Iterator[_Reversal]:
+        """Those of the records that can be reverted by themselves. The others go into the report."""
+        store = self._store
+        revisions = store.objects(Revision).filter(id__in=[self._revisions[key] for key in keys]).order_by("-id")
+        records = store.objects(Record).in_bulk(keys)
+        current_trees = read_trees(store, list(records))
+        earlier_trees = self._trees_before_edit(records)
+        for revision in revisions:
+            key = revision.record
+            record, current = records.get(key), current_trees.get(key)
+            try:
+                if revision.action == Action.CREATED:
+                    yield from self._removal(revision, record, current)
+                elif revision.action == Action.DELETED:
+                    yield from self._return(revision)
+                elif record and current:
+                    wanted = self._reverted(revision, record, current, earlier_trees[key], is_checked=is_checked)
+                    yield _Reversal(revision, record, current, wanted)
+                else:
+                    raise Refusal(_GONE)
+            except Refusal as obstacle:
+                self._report.leave(key, revision.title, obstacle.message)
+
+    def _trees_before_edit(self, keys: Iterable[int]) -> dict[int, Element]:
+        revisions = self._store.objects(Revision)
+        earlier = revisions.filter(record__in=list(keys), change__lt=self._edit.pk)
+        latest = list(earlier.values("record").annotate(last=Max("id")).values_list("last", flat=True))
+        return {revision.record: history.tree_of(self._store, revision) for revision in revisions.filter(id__in=latest)}
+
+    def _removal(self, creation: Revision, record: Record | None, current: Element | None) -> Iterator[_Reversal]:
+        if record is None:
+            return
+        if record.change != creation.change:
+            raise Refusal("Someone has worked on it since.")
+        yield _Reversal(creation, record, current, None)
+
+    def _return(self, deletion: Revision) -> Iterator[_Reversal]:
+        if history.revisions(self._store, deletion.record).filter(id__gt=deletion.id).exists():
+            return  # Someone has restored it by hand.
+        tree = history.tree_of(self._store, deletion)
+        if tree.name not in self._store.model.records or not deletion.place:
+            raise Refusal(_GONE)
+        self._follow_renamed_targets(tree)
+        yield _Reversal(deletion, None, None, tree)
+
+    def _reverted(
+        self, revision: Revision, record: Record, current: Element, earlier: Element, *, is_checked: bool
+    ) -> Element:
+        """The record without what the edit did to it."""
+        if record.change == revision.change:
+            self._follow_renamed_targets(earlier)
+            return earlier
+        merge = Merge(self._store.model, {})
+        tree = merge.record(history.tree_of(self._store, revision), earlier, current).copy()
+        if merge.clashes:
+            raise Refusal(f"Someone has since changed the same part: {merge.clashes[0].where}.")
+        self._follow_renamed_targets(tree, except_those_of=current)
+        if not is_checked and (issues := new_issues(self._desk, [tree], [current], checks_ids=False)):
+            raise Refusal(f"It has been changed since. {issues[0].message}")
+        return tree
+
+    def _follow_renamed_targets(self, tree: Element, except_those_of: Element | None = None) -> None:
+        current = old_versions.targets_of(except_those_of, self._store.model.dtd)
+        old_versions.follow_renamed_targets(self._store, tree, self._edit.pk, self._edited, current)
+
+    def _write(self, reversals: Sequence[_Reversal]) -> None:
+        note = f"Undid the bulk edit: {self._edit.summary}"
+        rewritten = {reversal.record: reversal.wanted for reversal in reversals if reversal.record and reversal.wanted}
+        self._changes.rewrite_all(rewritten, Action.RESTORED, note)
+        for reversal in reversals:
+            if reversal.record and not reversal.wanted:
+                self._changes.delete(reversal.record, note)
+            elif reversal.wanted and not reversal.record and (old_place := reversal.revision.place):
+                spot = Spot(old_place[0], Slot(*old_place[1:]))
+                place(self._desk, self._changes, reversal.wanted, Action.RESTORED, spot)
+        self._report.changed += len(reversals)

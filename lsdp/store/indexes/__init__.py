@@ -1,0 +1,1 @@
+"""What is derived from the data for quick answers, and can be rebuilt."""

@@ -1,0 +1,1 @@
+"""Reads whole documents, and samples of records, out of a station."""

@@ -1,0 +1,1 @@
+"""Turns element trees into table rows, and back."""

@@ -1,0 +1,82 @@
+"""Creates a station's tables, and records the versions of its model."""
+
+import json
+import secrets
+from collections.abc import Callable, Mapping
+
+from customisation.toml import write_customisation
+from generator.dtd.storage import dtd_to_json
+from generator.migration import create_tables, record_migration
+from generator.model import Model
+from generator.tables import schema_to_json
+from lsdp.store.access import Author
+from lsdp.store.database import Change, Store
+from lsdp.store.models import ModelVersion, State
+from lsdp.store.schema.upgrading import migrate
+from lsdp.store.sql import Sql
+from lsdp.text.collation import index_version
+
+# One row must fit in the 16 MB that a MariaDB server takes by default.
+_MOST_SOURCE_BYTES = 4_000_000
+
+
+def install(
+    store: Store, model: Model, sources: Mapping[str, str], by: Author, step: Callable[[], None], *, provisional: bool
+) -> None:
+    """Turn an empty database into a station. `step` is called for each table made."""
+    migrate(store)
+    store.run(Sql(store.engine.word_table))
+    create_tables(model, list(model.schema.by_name), store.connection, step)
+    record_migration(model.version, store.connection)
+    store.objects(ModelVersion).create(
+        number=model.version,
+        root=model.root,
+        schema=_json(schema_to_json(model.schema)),
+        customisation=write_customisation(model.chosen),
+        is_provisional=provisional,
+        summary="The station was made.",
+        created_by=by.name,
+        **declarations(model, sources),
+    )
+    store.objects(State).create(token=secrets.token_hex(16), index_version=index_version(model.customisation.station))
+
+
+def current_version(store: Store) -> ModelVersion:
+    return store.objects(ModelVersion).get(number=store.state.model_version)
+
+
+def dtd_sources(store: Store, version: int | None = None) -> dict[str, str]:
+    """The main file comes first."""
+    declaring = store.objects(ModelVersion).filter(number__lte=version or store.state.model_version).exclude(dtd="")
+    sources: dict[str, str] = json.loads(declaring.latest("number").sources)
+    return sources
+
+
+def declarations(model: Model, sources: Mapping[str, str]) -> dict[str, str]:
+    """The fields of a version that brings a DTD."""
+    files = _json(sources)
+    return {
+        "dtd": _json(dtd_to_json(model.dtd)),
+        "sources": files if len(files.encode()) <= _MOST_SOURCE_BYTES else "{}",
+    }
+
+
+def record_version(store: Store, change: Change, model: Model, summary: str, **more: str) -> None:
+    """Make a model the current one. Without its `declarations` among `more`, it keeps the DTD."""
+    fields = {
+        "root": model.root,
+        "schema": _json(schema_to_json(model.schema)),
+        "customisation": write_customisation(model.chosen),
+        "is_provisional": False,
+        "summary": summary,
+        "created_by": change.by.name,
+    }
+    store.objects(ModelVersion).update_or_create(number=model.version, defaults=fields | more)
+    record_migration(model.version, store.connection)
+    store.objects(State).update(model_version=model.version, token=secrets.token_hex(16))
+    store.refresh()
+    change.model_version = model.version
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))

@@ -1,0 +1,1 @@
+"""Adds, replaces and removes records and documents, with all that is derived from them."""

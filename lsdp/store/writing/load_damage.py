@@ -1,0 +1,69 @@
+"""Keeps a load from breaking what the station already has. The faults of the file itself are only reported."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db.models import Count, Q
+from django.utils.translation import gettext as _
+
+from customisation.errors import Refusal
+from lsdp.store.batching import batched
+from lsdp.store.database import Change, Store
+from lsdp.store.models import Identifier, Problem
+from lsdp.store.validation.codes import Code
+
+
+class WouldBreak(Refusal):
+    """A load would repeat an ID of the station, or remove something that the station points to."""
+
+
+@contextmanager
+def refusing_damage(store: Store, change: Change, *, allows_duplicates: bool) -> Iterator[None]:
+    """Round a load that leaves the references checked. It judges the outcome, since IDs may move between records."""
+    duplicates = _counts(store, Code.ID_DUPLICATE)
+    dangling = _counts(store, Code.REFERENCE_DANGLING)
+    had_data = bool(store.usage)
+    yield
+    if not had_data:
+        return
+    loaded = Q(document__change=change.number) | Q(record__change=change.number)
+    if not allows_duplicates:
+        _refuse_duplicates(store, list(_counts(store, Code.ID_DUPLICATE) - duplicates), loaded)
+    now_dangling = _counts(store, Code.REFERENCE_DANGLING)
+    _refuse_dangling(store, [value for value in now_dangling if value not in dangling], loaded)
+
+
+def _counts(store: Store, code: Code) -> Counter[str]:
+    """How many problems of one kind there are about each ID."""
+    problems = store.objects(Problem).filter(code=code)
+    return Counter(dict(problems.values_list("value").annotate(count=Count("id"))))
+
+
+def _refuse_duplicates(store: Store, values: list[str], loaded: Q) -> None:
+    for batch in batched(values):
+        holders = store.objects(Identifier).filter(value__in=batch)
+        for holder in holders.exclude(loaded):
+            rivals = holders.filter(loaded, value=holder.value)
+            # The files of one lexicon repeat the IDs of their frames, and that is no fault.
+            rival = rivals.first() if holder.record else rivals.filter(record__isnull=False).first()
+            if rival is None:
+                continue
+            message = _(
+                "The station already has the ID “%(id)s”, in “%(holder)s”, so it would have it twice. "
+                "Change one of them first, or load with --force and mend it afterwards."
+            )
+            name = holder.record.title if holder.record else holder.document.name
+            raise WouldBreak(message % {"id": holder.spelling or holder.value, "holder": name}, rival.place)
+
+
+def _refuse_dangling(store: Store, values: list[str], loaded: Q) -> None:
+    for batch in batched(values):
+        problems = store.objects(Problem).filter(code=Code.REFERENCE_DANGLING, value__in=batch)
+        if problem := problems.exclude(loaded).first():
+            message = _(
+                "This load would remove “%(id)s”, and “%(referrer)s” points to it. "
+                "Change that link first, or load with --force and mend it afterwards."
+            )
+            name = problem.record.title if problem.record else problem.document.name
+            raise WouldBreak(message % {"id": problem.value, "referrer": name})

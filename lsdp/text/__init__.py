@@ -1,0 +1,1 @@
+"""Text in any script: folding, collation, word breaks and patterns."""

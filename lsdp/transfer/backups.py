@@ -1,0 +1,111 @@
+"""A whole station as one file, for either engine: a zip of a manifest, and of JSON lines for each table."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+from django.db import DataError, IntegrityError
+from django.utils import timezone
+
+from customisation.errors import Place, Refusal
+from generator.model import Model
+from lsdp.formats.output import OutputFile, WrittenFile
+from lsdp.registry import modules
+from lsdp.stations.catalogue import building, find_station, opened, rebuilding
+from lsdp.stations.models import Station
+from lsdp.store.batching import batched
+from lsdp.store.database import Store
+from lsdp.store.progress import SILENT, Progress
+from lsdp.store.schema import copying
+from lsdp.store.schema.upgrading import current_format
+
+_MANIFEST = "lsdp-backup.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, DataError, IntegrityError)
+
+
+def backup_file(station: Station, progress: Progress = SILENT) -> OutputFile:
+    """It shows the station as of one moment, whoever writes meanwhile."""
+    return WrittenFile(f"{station.name}.lsdp", (), partial(_write, station, progress))
+
+
+def is_backup(file: IO[bytes]) -> bool:
+    try:
+        return _MANIFEST in zipfile.ZipFile(file).namelist()
+    except _DAMAGE:
+        return False
+
+
+def restore(name: str, path: Path, progress: Progress = SILENT, *, title: str = "", replaces: bool = False) -> Station:
+    """A station that is replaced keeps its members, its title, and whether it is public."""
+    with _read(path) as (archive, manifest):
+        if manifest["format"] > current_format():
+            raise Refusal("A later release of LSDP made this backup. Upgrade LSDP to restore it.", Place(path.name))
+        progress.begin("Restoring", sum(each.file_size for each in archive.infolist()))
+        if replaces:
+            with rebuilding(station := find_station(name)) as store:
+                model = _fill(store, archive, manifest, progress)
+            modules.catalogue(station, model)
+        else:
+            with building(name, title or manifest["title"]) as (station, store):
+                station.about = str(manifest["about"])
+                model = _fill(store, archive, manifest, progress)
+                modules.catalogue(station, model)
+    return station
+
+
+def members_in(path: Path) -> dict[str, str]:
+    """Each one's role. Accounts belong to a site, so a restore names these people and does not let them in."""
+    with _read(path) as (_, manifest):
+        return dict(manifest["members"])
+
+
+def _write(station: Station, progress: Progress, stream: IO[bytes]) -> None:
+    archive = zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3)
+    with archive, opened(station) as store, store.reading():
+        names, columns = copying.table_names(store), {}
+        progress.begin("Backing up", len(names))
+        for number, name in enumerate(names):
+            columns[name], rows = copying.read_table(store, name)
+            with archive.open(f"tables/{number}.jsonl", "w", force_zip64=True) as member:
+                for batch in batched(rows, 50):
+                    member.write(b"".join(map(copying.as_line, batch)))
+                    progress.advance(0)
+            progress.advance()
+        members = {each.user.username: each.role_name for each in station.memberships.select_related("user")}
+        manifest = {
+            "format": current_format(),
+            "made": timezone.now().isoformat(),
+            "tables": columns,
+            "members": members,
+        }
+        manifest |= {"name": station.name, "title": station.title, "about": station.about}
+        archive.writestr(_MANIFEST, json.dumps(manifest, ensure_ascii=False, indent=1))
+
+
+def _fill(store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any], progress: Progress) -> Model:
+    names = list(manifest["tables"])
+
+    def rows(name: str) -> Iterator[list[Any]]:
+        with archive.open(f"tables/{names.index(name)}.jsonl") as member:
+            while lines := member.readlines(1 << 20):
+                yield from map(copying.from_line, lines)
+                progress.advance(sum(map(len, lines)))
+
+    copying.fill(store, manifest["format"], names, lambda name: (manifest["tables"][name], rows(name)))
+    modules.keep_views(store)
+    return store.model
+
+
+@contextmanager
+def _read(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive, json.loads(archive.read(_MANIFEST))
+    except _DAMAGE as error:
+        message = f"This is not a whole backup of LSDP ({error}). Copy it again, or use an earlier one."
+        raise Refusal(message, Place(path.name)) from None
