@@ -6,7 +6,7 @@ from typing import NamedTuple
 from customisation.settings import Customisation, Style
 
 
-class Withheld(NamedTuple):
+class PrivateField(NamedTuple):
     """An element; or one of its attributes; or the element where that attribute has a value."""
 
     element: str
@@ -22,11 +22,11 @@ class Withheld(NamedTuple):
         return chosen.with_element(self.element, private=True)
 
 
-def withheld_by(customisation: Customisation) -> Iterator[Withheld]:
+def withheld_by(customisation: Customisation) -> Iterator[PrivateField]:
     for name, settings in customisation.elements.items():
         if settings.private or settings.style is Style.HIDDEN:
-            yield Withheld(name)
+            yield PrivateField(name)
         for attribute, each in settings.attributes.items():
             if each.private or each.style is Style.HIDDEN:
-                yield Withheld(name, attribute)
-            yield from (Withheld(name, attribute, value) for value, it in each.styles.items() if it is Style.HIDDEN)
+                yield PrivateField(name, attribute)
+            yield from (PrivateField(name, attribute, value) for value, it in each.styles.items() if it is Style.HIDDEN)

@@ -30,7 +30,7 @@ class Model:
 
     def label(self, element: str, attribute: str | None = None) -> str:
         settings = self.customisation.element(element)
-        return (settings.attribute(attribute) if attribute else settings).label or spoken(attribute or element)
+        return (settings.attribute(attribute) if attribute else settings).label or humanise(attribute or element)
 
     def states_language(self, element: str, attribute: str) -> bool:
         style = self.customisation.element(element).attribute(attribute).style
@@ -49,7 +49,7 @@ class Model:
         return settings.attribute(attribute).help or (own.help if own else "")
 
 
-def spoken(name: str) -> str:
+def humanise(name: str) -> str:
     """A name such as partOfSpeech or stroke_count, as words. One such as SemU or B is left as it is."""
     words = re.split(r"(?<=[a-z])(?=[A-Z][a-z])|[_ ]+", name.rpartition(":")[2])
     return " ".join(word.lower() if len(words) > 1 and word.istitle() else word for word in words).strip() or name

@@ -55,7 +55,7 @@ class OpenStation:
 
     def search(self, text: str, limit: int = 50) -> list[dict[str, str]]:
         """As `lsdp search --json` gives it."""
-        with self._store.reading(), self._store.budget():
+        with self._store.reading(), self._store.time_limit():
             return list(map(described, find(self._store, Search(text), 0, limit).records))
 
     def xml(self, record: str | int) -> str:

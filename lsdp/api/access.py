@@ -37,7 +37,7 @@ def admitted(request: Request, name: str, role: Role) -> tuple[Station, Author]:
 
 @contextmanager
 def reading(request: Request, name: str) -> Iterator[Store]:
-    with opened(admitted(request, name, Role.READER)[0]) as store, store.reading(), store.budget():
+    with opened(admitted(request, name, Role.READER)[0]) as store, store.reading(), store.time_limit():
         yield store
 
 

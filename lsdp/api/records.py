@@ -21,7 +21,7 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.history import revisions as history
 from lsdp.store.models import Record
-from lsdp.store.retrying import patiently
+from lsdp.store.retrying import with_retries
 from lsdp.store.rows.to_trees import read_record
 from lsdp.store.sql import TRUE, sql
 from lsdp.team import comments, workflow
@@ -189,7 +189,7 @@ def _as_stored(store: Store, key: int, status: int) -> HttpResponse:
                 _xml(store, key, status) if store.objects(Record).filter(key=key).exists() else HttpResponse(status=204)
             )
 
-    return patiently(store.engine, read)
+    return with_retries(store.engine, read)
 
 
 def _xml(store: Store, key: int, status: int = 200) -> HttpResponse:

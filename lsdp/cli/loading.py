@@ -8,7 +8,7 @@ from lsdp.formats.sheets.writing import SHEETS
 from lsdp.registry import modules
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.writing.conflicts import OnConflict
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 
 def add_load_options(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +61,7 @@ def print_report(command: Command, report: LoadReport, station: str) -> None:
     for notice in (*report.notices, *report.first_problems):
         command.notice(notice)
     for file in report.files:
-        outcome = [f"{counted(file.added, 'record')} added"]
+        outcome = [f"{pluralise(file.added, 'record')} added"]
         words = ("updated", "unchanged") if file.is_sheet or file.is_merged else ("replaced", "skipped")
         outcome += [
             f"{count:,} {what}" for count, what in zip((file.replaced, file.skipped), words, strict=True) if count
@@ -74,7 +74,7 @@ def print_report(command: Command, report: LoadReport, station: str) -> None:
         command.stdout.write(f"{file.file}: {', '.join(outcome)}.")
     if report.problems:
         command.notice(
-            f"{counted(report.problems, 'problem')}; the data is kept. See them with: lsdp validate {station}"
+            f"{pluralise(report.problems, 'problem')}; the data is kept. See them with: lsdp validate {station}"
         )
     if report.undeclared:
         command.notice(f"To declare what the DTD lacks, see the plan of: lsdp evolve {station} --fit --dry-run")

@@ -8,21 +8,21 @@ from generator.dtd.content import TEXT
 from generator.dtd.declarations import Content, Dtd
 from lsdp.entries.summaries import sibling_numbers
 from lsdp.markup.tree import Element, Node, Reference
-from lsdp.store.validation.content import Exceptions
+from lsdp.store.validation.content import SgmlExceptions
 
 
-def exceptions_in(path: Sequence[Element], dtd: Dtd, around: Exceptions) -> Exceptions:
+def exceptions_in(path: Sequence[Element], dtd: Dtd, around: SgmlExceptions) -> SgmlExceptions:
     declared = [dtd.elements[each.name] for each in path if each.name in dtd.elements]
-    return Exceptions(
+    return SgmlExceptions(
         around.inclusions.union(*(each.inclusions for each in declared)),
         around.exclusions.union(*(each.exclusions for each in declared)),
     )
 
 
-class Family:
-    """An element with its children. An index counts all its child nodes. After a change, make a new Family."""
+class ChildList:
+    """An element with its children. An index counts all its child nodes. After a change, make a new one."""
 
-    def __init__(self, path: Sequence[Element], dtd: Dtd, around: Exceptions) -> None:
+    def __init__(self, path: Sequence[Element], dtd: Dtd, around: SgmlExceptions) -> None:
         self.parent = path[-1]
         self.exceptions = exceptions_in(path, dtd, around)
         self._dtd = dtd

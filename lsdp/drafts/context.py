@@ -6,21 +6,21 @@ from functools import cached_property
 
 from generator.dtd.declarations import Dtd
 from generator.model import Model
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.markup.tree import Element
 from lsdp.store.access import OPERATOR, Author
 from lsdp.store.database import Store
-from lsdp.store.field_permissions import Permit
+from lsdp.store.field_permissions import FieldPermissions
 from lsdp.store.history.dtd_changes import bring_up_to_date, passages
 from lsdp.store.models import Document, Revision, SavedForm
 from lsdp.store.reading.entities import document_dtd
-from lsdp.store.reading.sampled_usage import Habits, habits_of
-from lsdp.store.validation.content import Exceptions
+from lsdp.store.reading.sampled_usage import SampledUsage, sampled_usage_of
+from lsdp.store.validation.content import SgmlExceptions
 from lsdp.store.writing.changes import around_records
 
 
 @dataclass
-class Desk:
+class EditContext:
     store: Store
     draft: Draft
     # The old revision that the draft is, if it is to be saved just as it is.
@@ -36,10 +36,14 @@ class Desk:
     def is_restoring(self) -> bool:
         return self.restores is not None
 
-    def as_drawn(self) -> "Desk":
+    def as_drawn(self) -> "EditContext":
         """The desk under the model that the draft's form was drawn from, whose names its fields have."""
         version = self.draft.version
-        return Desk(self.store.under(self.store.model_at(version)), self.draft) if self.is_behind and version else self
+        return (
+            EditContext(self.store.under(self.store.model_at(version)), self.draft)
+            if self.is_behind and version
+            else self
+        )
 
     @property
     def is_behind(self) -> bool:
@@ -48,30 +52,32 @@ class Desk:
         return bool(version and version < self.store.state.model_version and passages(self.store, version))
 
     def catch_up(self) -> None:
-        for unit in self.draft.units:
+        for unit in self.draft.records:
             for tree in filter(None, (unit.tree, unit.original)):
                 bring_up_to_date(self.store, tree, self.draft.version or self.model.version)
         self.draft.version = self.model.version
-        for name in ("habits", "permit", "around", "form", "_dtds"):
+        for name in ("sampled_usage", "permissions", "around", "form", "_dtds"):
             self.__dict__.pop(name, None)
 
     @cached_property
-    def habits(self) -> Habits:
-        return habits_of(self.store)
+    def sampled_usage(self) -> SampledUsage:
+        return sampled_usage_of(self.store)
 
     @cached_property
-    def permit(self) -> Permit | None:
-        return self.store.permit_of(self.by)
+    def permissions(self) -> FieldPermissions | None:
+        return self.store.permissions_of(self.by)
 
     def may_write(self, path: Sequence[Element], attribute: str | None = None) -> bool:
-        permit = self.permit
-        return permit is None or permit.covers([it for each in path for it in permit.names_of(each)], attribute)
+        permissions = self.permissions
+        return permissions is None or permissions.covers(
+            [it for each in path for it in permissions.names_of(each)], attribute
+        )
 
     def may_add(self, path: Sequence[Element], name: str) -> bool:
-        return self.permit is None or self.permit.admits([*(each.name for each in path), name])
+        return self.permissions is None or self.permissions.admits([*(each.name for each in path), name])
 
     @cached_property
-    def around(self) -> Exceptions:
+    def around(self) -> SgmlExceptions:
         return around_records(self.store)
 
     @cached_property
@@ -89,7 +95,7 @@ class Desk:
     def opens_inline(self, element: str, attribute: str) -> bool:
         return bool(self.form and f"{element}/@{attribute}" in self.form.inline)
 
-    def dtd_of(self, unit: Unit) -> Dtd:
+    def dtd_of(self, unit: DraftRecord) -> Dtd:
         """The station's DTD, with just the entities that the record's document may use."""
         if unit.document not in self._dtds:
             latest = None if unit.document else self.store.objects(Document).last()

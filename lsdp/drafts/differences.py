@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from itertools import groupby
 
 from generator.model import Model
-from lsdp.entries.summaries import Breadcrumbs, gist, own_words
+from lsdp.entries.summaries import Breadcrumbs, own_words, short_text
 from lsdp.markup.tree import Element
 
 _Paths = dict[int, tuple[Element, ...]]
@@ -33,10 +33,10 @@ def differences(old: Element, new: Element, model: Model) -> list[Difference]:
         if key in before:
             found += _changes(before[key], path, model, places)
         elif len(path) > 1 and path[-2].key in before and path[-2].key not in running_after:
-            found.append(Difference("added", places.of(path), [("ins", gist(path[-1], model))]))
+            found.append(Difference("added", places.of(path), [("ins", short_text(path[-1], model))]))
     for key, path in before.items():
         if key not in after and len(path) > 1 and path[-2].key in after and path[-2].key not in running_before:
-            found.append(Difference("removed", places.of(path), [("del", gist(path[-1], model))]))
+            found.append(Difference("removed", places.of(path), [("del", short_text(path[-1], model))]))
     return found
 
 

@@ -15,7 +15,7 @@ _MOST_UNFOLDED = 30
 
 
 @dataclass
-class Unit:
+class DraftRecord:
     """One record of a draft. Elements that are not stored yet have negative keys."""
 
     tree: Element
@@ -37,7 +37,7 @@ class Unit:
 class Draft:
     """The first unit is the one being edited; the others are targets that open inside its form."""
 
-    units: list[Unit] = field(default_factory=list)
+    records: list[DraftRecord] = field(default_factory=list)
     form: int | None = None
     # The elements that were unfolded (True) or folded (False) by hand.
     folds: dict[int, bool] = field(default_factory=dict)
@@ -56,11 +56,11 @@ class Draft:
         return self.last_key
 
     def elements(self) -> Iterator[Element]:
-        return (element for unit in self.units for element in unit.tree.walk())
+        return (element for unit in self.records for element in unit.tree.walk())
 
     def path_to(self, key: int) -> list[Element]:
         """The element with this key, after its ancestors."""
-        paths = [[unit.tree] for unit in self.units]
+        paths = [[unit.tree] for unit in self.records]
         while paths:
             path = paths.pop()
             if path[-1].key == key:
@@ -75,9 +75,9 @@ class Draft:
             self.folds |= {each.key: True for each in self.path_to(key)}
             self.revealed.add(f"{key}/{attribute}")
 
-    def unit_of(self, key: int) -> Unit:
+    def record_of(self, key: int) -> DraftRecord:
         top = self.path_to(key)[0]
-        return next(unit for unit in self.units if unit.tree is top)
+        return next(unit for unit in self.records if unit.tree is top)
 
     def give_keys(self, tree: Element) -> None:
         """Give a new key to each element that has none, or has that of an earlier one."""
@@ -88,14 +88,17 @@ class Draft:
             seen.add(element.key)
 
     def to_json(self, version: int) -> list[Any]:
-        units = [[to_json(unit.tree), unit.original and to_json(unit.original), unit.document] for unit in self.units]
+        records = [
+            [to_json(unit.tree), unit.original and to_json(unit.original), unit.document] for unit in self.records
+        ]
         marks = [list(self.folds.items()), sorted(self.revealed), sorted(self.blanks)]
-        return [units, self.form, *marks, self.last_key, self.type, self.version or version]
+        return [records, self.form, *marks, self.last_key, self.type, self.version or version]
 
     @classmethod
     def from_json(cls, value: list[Any]) -> Self:
-        units, form, folds, revealed, blanks, last_key, kind, *version = value
+        records, form, folds, revealed, blanks, last_key, kind, *version = value
         read = [
-            Unit(element_from_json(tree), old and element_from_json(old), document) for tree, old, document in units
+            DraftRecord(element_from_json(tree), old and element_from_json(old), document)
+            for tree, old, document in records
         ]
         return cls(read, form, dict(folds), set(revealed), set(blanks), last_key, kind, version[0] if version else 1)

@@ -6,17 +6,17 @@ from difflib import SequenceMatcher
 from itertools import accumulate
 
 from generator.dtd.declarations import Dtd
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.markup.tree import Element, Node, Reference
 
 
-def set_text(desk: Desk, dtd: Dtd, element: Element, text: str) -> None:
+def set_text(desk: EditContext, dtd: Dtd, element: Element, text: str) -> None:
     """Comments stay. Where the station writes this element's values as entities, as JMdict does, so is this one."""
     kept = [each for each in element.children if not isinstance(each, str | Reference | Element)]
     element.children = [*spelled(desk, dtd, element.name, text), *kept]
 
 
-def retext(desk: Desk, dtd: Dtd, element: Element, text: str) -> None:
+def retext(desk: EditContext, dtd: Dtd, element: Element, text: str) -> None:
     """Give it another text as a whole. Markup inside stays round the words that stay, or that took their place."""
     runs = list(text_runs(element))
     if len(runs) < 2 and not element.elements():
@@ -56,14 +56,16 @@ def text_runs(element: Element) -> Iterator[tuple[Element, int, str]]:
             yield element, at, text
 
 
-def spelled(desk: Desk, dtd: Dtd, element: str, text: str) -> list[Node]:
-    usual = desk.habits.entities.get(element, ())
+def spelled(desk: EditContext, dtd: Dtd, element: str, text: str) -> list[Node]:
+    usual = desk.sampled_usage.entities.get(element, ())
     names = (name for name in (*usual, *dtd.entities) if name in dtd.entities and dtd.entities[name].value == text)
     name = next(names, None) if usual and text else None
     return [Reference(name, text)] if name else [text] if text else []
 
 
-def is_container(desk: Desk, element: str) -> bool:
+def is_container(desk: EditContext, element: str) -> bool:
     """TEI lets nearly every element hold text, so the station's habit decides."""
     children = desk.model.dtd.elements[element].children
-    return not desk.habits.share(element, "#text") and any(desk.habits.share(element, each) for each in children)
+    return not desk.sampled_usage.share(element, "#text") and any(
+        desk.sampled_usage.share(element, each) for each in children
+    )

@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from generator.dtd.declarations import Dtd, Presence, Syntax
 from generator.dtd.names import NAME, TOKEN
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import id_of
 from lsdp.entries.paths import first_value
 from lsdp.markup.tree import Element
@@ -22,7 +22,7 @@ _LONGEST_SLUG = 60
 class IdMaker:
     """Hands out IDs that the station has never had. Use one for all the records that are written together."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: EditContext) -> None:
         self._desk = desk
         self._dtd = desk.model.dtd
         # IDs that are spoken for but may not be stored yet, folded.
@@ -71,9 +71,9 @@ class IdMaker:
         attribute = declared.id_attribute if declared else None
         if attribute is None or id_of(element, self._dtd):
             return False
-        model, habits = self._desk.model, self._desk.habits
-        is_usual = habits.share(element.name, f"@{attribute.name}") >= _USUAL_SHARE
-        is_first_record = element.name in model.records and not habits.seen[element.name]
+        model, sampled_usage = self._desk.model, self._desk.sampled_usage
+        is_usual = sampled_usage.share(element.name, f"@{attribute.name}") >= _USUAL_SHARE
+        is_first_record = element.name in model.records and not sampled_usage.seen[element.name]
         has_pattern = bool(model.customisation.element(element.name).id_pattern)
         is_required = attribute.presence is Presence.REQUIRED
         return is_required or is_usual or is_first_record or has_pattern or attribute.is_guid

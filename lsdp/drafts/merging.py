@@ -5,14 +5,14 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
 from generator.model import Model
-from lsdp.entries.summaries import Breadcrumbs, gist, own_words
+from lsdp.entries.summaries import Breadcrumbs, own_words, short_text
 from lsdp.markup.tree import Element, Node
 
 MINE, THEIRS = "mine", "theirs"
 
 
 @dataclass(frozen=True)
-class Clash:
+class MergeConflict:
     """A part that both changed, each in their own way. A version is empty where that side removed it."""
 
     name: str
@@ -25,7 +25,7 @@ class Merge:
     """`choices` says, by the name of a clash, whose version counts. Clashes without one are listed."""
 
     def __init__(self, model: Model, choices: Mapping[str, str]) -> None:
-        self.clashes: list[Clash] = []
+        self.conflicts: list[MergeConflict] = []
         self._model, self._choices = model, choices
         self._places = Breadcrumbs(model)
 
@@ -35,8 +35,8 @@ class Merge:
         if len(keys) == keys.total():
             return merged
         # One part ended up in two places. No finer choice could keep it whole and single.
-        self.clashes = [each for each in self.clashes if int(each.name.partition(".")[0]) not in keys]
-        words = (gist(each, self._model, 600) for each in (mine, theirs))
+        self.conflicts = [each for each in self.conflicts if int(each.name.partition(".")[0]) not in keys]
+        words = (short_text(each, self._model, 600) for each in (mine, theirs))
         return mine if self._keeps_mine((mine,), "whole", "the whole record", *words) else theirs
 
     def element(self, base: Element, mine: Element, theirs: Element, above: tuple[Element, ...] = ()) -> Element:
@@ -68,7 +68,7 @@ class Merge:
         name = f"{path[-1].key}.{part}"
         if self._choices.get(name) not in (MINE, THEIRS):
             where = " › ".join(filter(None, (self._places.of(path), label)))
-            self.clashes.append(Clash(name, where, mine, theirs))
+            self.conflicts.append(MergeConflict(name, where, mine, theirs))
         return self._choices.get(name) != THEIRS
 
     def _text(self, base: Element, mine: Element, theirs: Element, path: tuple[Element, ...]) -> list[Node]:
@@ -94,7 +94,7 @@ class Merge:
         )
         is_my_order = my != was
         if was not in (my, their) and my != their:
-            words = (gist(each, self._model) for each in (mine, theirs))
+            words = (short_text(each, self._model) for each in (mine, theirs))
             is_my_order = self._keeps_mine(path, "order", "order", *words)
         leading, following = (ours, others) if is_my_order else (others, ours)
         order = _interleaved(
@@ -106,7 +106,7 @@ class Merge:
     def _survives(self, node: Node, is_mine: bool, path: tuple[Element, ...]) -> bool:
         """One side changed an element, and the other removed it."""
         assert isinstance(node, Element)
-        words = gist(node, self._model) or self._model.label(node.name)
+        words = short_text(node, self._model) or self._model.label(node.name)
         label, versions = self._model.label(node.name), (words, "") if is_mine else ("", words)
         return self._keeps_mine(path, f"child{node.key}", label, *versions) == is_mine
 

@@ -3,8 +3,8 @@
 import re
 
 from customisation.errors import Place, Refusal
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.filling import spelled
 from lsdp.drafts.source import FILE, parse_source
 from lsdp.files import limits
@@ -26,11 +26,11 @@ def as_xml(store: Store, tree: Element) -> str:
     return _written(store, shown)
 
 
-def desk_with(store: Store, content: bytes, record: Record | None) -> Desk:
+def desk_with(store: Store, content: bytes, record: Record | None) -> EditContext:
     """With the record as the XML has it. What that leaves as it was keeps its entities and its layout."""
     text = decode(from_bytes(FILE, content))
-    prolog, unit = read_prolog(text).text, Unit.read(store, record) if record else Unit(Element(""))
-    desk = Desk(store, Draft([unit]))
+    prolog, unit = read_prolog(text).text, DraftRecord.read(store, record) if record else DraftRecord(Element(""))
+    desk = EditContext(store, Draft([unit]))
     tree = parse_source(desk, re.sub(r"[^\n]", " ", prolog) + text.read(limits.RECORD_LENGTH)[len(prolog) :])
     if tree.name not in ([record.element] if record else store.model.records):
         wanted = record.element if record else "> or <".join(store.model.customisation.records)
@@ -49,14 +49,14 @@ def _written(store: Store, tree: Element) -> str:
     return "".join(XmlWriter(store.model.dtd, "  ", expands=True, reindents=True).write([tree]))
 
 
-def _settled(desk: Desk, element: Element, earlier: dict[int, Element]) -> Element:
+def _settled(desk: EditContext, element: Element, earlier: dict[int, Element]) -> Element:
     if element.key in earlier and _written(desk.store, element) == _written(desk.store, earlier[element.key]):
         return earlier[element.key]
     declared = desk.model.dtd.elements.get(element.name)
     is_laid_out = declared and declared.holds_only_elements and not element.has_text
     kept: list[Node] = [each for each in element.children if not (is_laid_out and isinstance(each, str))]
     if len(kept) == 1 and isinstance(kept[0], str):
-        kept = spelled(desk, desk.dtd_of(desk.draft.units[0]), element.name, kept[0])
+        kept = spelled(desk, desk.dtd_of(desk.draft.records[0]), element.name, kept[0])
     kept = [_settled(desk, each, earlier) if isinstance(each, Element) else each for each in kept]
     was = earlier[element.key].children if is_laid_out and element.key in earlier else []
     is_alike = not earlier.get(element.key, element).has_text and sum(not isinstance(it, str) for it in was) == len(
@@ -68,7 +68,11 @@ def _settled(desk: Desk, element: Element, earlier: dict[int, Element]) -> Eleme
 
 def _namespaces(store: Store, record: Element) -> dict[str, str]:
     """Those that are declared round it, or round the place where it would be put."""
-    spot = placing.spot_of(store, record.key, record.name)[0] if record.key else placing.spot_for(store, record.name)
+    spot = (
+        placing.position_of(store, record.key, record.name)[0]
+        if record.key
+        else placing.position_for_new(store, record.name)
+    )
     found, parent = dict[str, str](), spot.slot.parent if spot else None
     while parent:
         parent, *_, element = read_rows(store, {store.objects(OutlineEntry).get(key=parent).table: [parent]})[parent]

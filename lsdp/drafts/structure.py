@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from customisation.errors import Refusal
 from generator.dtd.completion import Children
 from generator.dtd.declarations import Content, Declared, Presence
-from lsdp.drafts.children import Family
-from lsdp.drafts.context import Desk
+from lsdp.drafts.children import ChildList
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import SERIAL_NAMES
 from lsdp.drafts.skeletons import skeleton
 from lsdp.files import limits
@@ -24,24 +24,24 @@ class Destination:
 
 
 class Structure:
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: EditContext) -> None:
         self._desk = desk
         self._dtd = desk.model.dtd
 
-    def family(self, path: list[Element]) -> Family:
-        return Family(path, self._dtd, self._desk.around)
+    def family(self, path: list[Element]) -> ChildList:
+        return ChildList(path, self._dtd, self._desk.around)
 
-    def additions(self, family: Family, at: int | None = None) -> list[str]:
+    def additions(self, family: ChildList, at: int | None = None) -> list[str]:
         """What may be added at an index, or anywhere; what this station uses comes first."""
-        parent, habits = family.parent.name, self._desk.habits
+        parent, sampled_usage = family.parent.name, self._desk.sampled_usage
         names = (name for name in family.candidates() if self._desk.shows(parent, name))
         allowed = [it for it in names if (family.best_index(it) is not None if at is None else family.addition(it, at))]
-        return sorted(allowed, key=lambda name: (not habits.share(parent, name), not habits.seen[name]))
+        return sorted(allowed, key=lambda name: (not sampled_usage.share(parent, name), not sampled_usage.seen[name]))
 
     def add(self, path: list[Element], name: str, at: int | None = None) -> Element:
         family = self.family(path)
         if name in family.candidates() and at is None:
-            at = family.best_index(name, self._desk.habits.usually_after(family.parent.name, name))
+            at = family.best_index(name, self._desk.sampled_usage.usually_after(family.parent.name, name))
         names = family.addition(name, at) if name in family.candidates() and at is not None else None
         if names is None or at is None or len(path) > limits.DEPTH // 2:
             raise Refusal(f"There is no room for {self._desk.model.label(name)} here.")
@@ -57,7 +57,7 @@ class Structure:
         family = self.family(path[:-1])
         self._become(family, family.with_swapped(path[-1], step), "The model fixes the order here.")
 
-    def may_duplicate(self, family: Family, child: Element) -> bool:
+    def may_duplicate(self, family: ChildList, child: Element) -> bool:
         return child.name in family.candidates() and family.addition(child.name, family.index(child) + 1) == [
             child.name
         ]
@@ -102,7 +102,7 @@ class Structure:
         names = (name for name in family.candidates() if name != element.name and self._desk.shows(path[-2].name, name))
         fitting = (name for name in names if is_blank(self._desk, element) or self._could_be(element, name, path[:-1]))
         found = [name for name in fitting if family.bears_replacing(element, [Element(name)])]
-        return sorted(found, key=lambda name: not self._desk.habits.seen[name])
+        return sorted(found, key=lambda name: not self._desk.sampled_usage.seen[name])
 
     def replace(self, path: list[Element], name: str) -> Element:
         if name not in self.replacements(path):
@@ -140,7 +140,7 @@ class Structure:
         element.name = name
         family.parent.children = family.with_added([element], goal.index)
 
-    def _become(self, family: Family, nodes: list[Node] | None, otherwise: str) -> None:
+    def _become(self, family: ChildList, nodes: list[Node] | None, otherwise: str) -> None:
         if nodes is None or not family.bears(nodes):
             raise Refusal(otherwise[0].upper() + otherwise[1:])
         family.parent.children = nodes
@@ -164,30 +164,30 @@ class Structure:
         return Children(then.start, family.names(element.children)).is_valid
 
 
-def is_blank(desk: Desk, element: Element) -> bool:
+def is_blank(desk: EditContext, element: Element) -> bool:
     """Whether it is new, and nobody has put anything into it."""
     return element.key in desk.draft.blanks and all(_holds_nothing(desk, each) for each in element.walk())
 
 
-def _holds_nothing(desk: Desk, element: Element) -> bool:
+def _holds_nothing(desk: EditContext, element: Element) -> bool:
     label = desk.model.customisation.element(element.name).label_from
     is_bare = all(isinstance(it, Element) or (isinstance(it, str) and not it.strip()) for it in element.children)
     typed = {
         name
         for name, value in element.attributes.items()
-        if value not in desk.habits.starting_values(element.name, name)
+        if value not in desk.sampled_usage.starting_values(element.name, name)
     }
     # An EMPTY element that was added by hand means something just by being there.
     return is_bare and element.key in desk.draft.blanks and typed <= {label}
 
 
-def prune(desk: Desk, path: list[Element]) -> None:
+def prune(desk: EditContext, path: list[Element]) -> None:
     """Drop the blanks that the model does not demand."""
     if not desk.draft.blanks:
         return
     for child in reversed(path[-1].elements()):
         if is_blank(desk, child):
-            family = Family(path, desk.model.dtd, desk.around)
+            family = ChildList(path, desk.model.dtd, desk.around)
             if family.bears_replacing(child, []):
                 family.parent.children = family.without(child)
                 continue

@@ -9,8 +9,8 @@ from customisation.errors import Refusal
 from generator.dtd.completion import faults
 from generator.dtd.declarations import Content
 from generator.dtd.names import NAME_PATTERN
-from lsdp.drafts.children import Family
-from lsdp.drafts.context import Desk
+from lsdp.drafts.children import ChildList
+from lsdp.drafts.context import EditContext
 from lsdp.entries.paths import first_value, follow
 from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
@@ -28,7 +28,7 @@ _END_TAG = re.compile(rf"</(>|{NAME_PATTERN})")
 
 
 @dataclass(frozen=True)
-class Issue:
+class EditProblem:
     key: int
     # Empty if it is about the element's text or its children.
     attribute: str
@@ -38,9 +38,9 @@ class Issue:
     is_gap: bool = False
 
 
-def new_issues(
-    desk: Desk, trees: Sequence[Element], stored: Sequence[Element], *, checks_ids: bool = True
-) -> list[Issue]:
+def new_problems(
+    desk: EditContext, trees: Sequence[Element], stored: Sequence[Element], *, checks_ids: bool = True
+) -> list[EditProblem]:
     """`stored` are the same records as the station has them, less those that are new.
 
     Without `checks_ids`, duplicate IDs and missing targets are left to the caller.
@@ -48,7 +48,7 @@ def new_issues(
     try:
         trees = _propagated(desk, trees, stored)
     except Refusal as refusal:
-        return [Issue(trees[0].key, "", refusal.message)]
+        return [EditProblem(trees[0].key, "", refusal.message)]
     own = [tree.key for tree in stored]
     before, after = _problems(desk, stored, own), _problems(desk, trees, own)
     if not checks_ids:
@@ -73,12 +73,14 @@ def new_issues(
         declared = desk.model.dtd.elements.get(element.name)
         if declared and declared.content is Content.CDATA and _END_TAG.search(element.own_text()):
             issues.append(
-                Issue(element.key, "", "SGML cannot hold </ before a letter here. Put a space in it.", element.line)
+                EditProblem(
+                    element.key, "", "SGML cannot hold </ before a letter here. Put a space in it.", element.line
+                )
             )
     return issues + [issue for tree in trees if tree.key < 0 for issue in _lacking_headword(desk, tree)]
 
 
-def _propagated(desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) -> Sequence[Element]:
+def _propagated(desk: EditContext, trees: Sequence[Element], stored: Sequence[Element]) -> Sequence[Element]:
     """The records as the station's rules will complete them when they are saved."""
     rules = rules_of(desk.store, desk.by)
     if rules is None:
@@ -107,12 +109,12 @@ def _signature(problem: Problem) -> tuple[object, ...]:
     return ("content", problem.row) if problem.code in _OF_CONTENT else (problem.row, problem.message)
 
 
-def _faults(desk: Desk, element: Element) -> int:
-    start, names = desk.model.dtd.elements[element.name].start, Family([element], desk.model.dtd, desk.around).names
+def _faults(desk: EditContext, element: Element) -> int:
+    start, names = desk.model.dtd.elements[element.name].start, ChildList([element], desk.model.dtd, desk.around).names
     return faults(start, names(element.children)) if start else len(element.elements())
 
 
-def _problems(desk: Desk, trees: Sequence[Element], own: list[int]) -> list[Problem]:
+def _problems(desk: EditContext, trees: Sequence[Element], own: list[int]) -> list[Problem]:
     model, findings = desk.model, Findings(None, desk.model.dtd, 0)
     checker = Checker(model.dtd, model.customisation, findings)
     rules = rules_of(desk.store, desk.by)
@@ -140,7 +142,7 @@ def _problems(desk: Desk, trees: Sequence[Element], own: list[int]) -> list[Prob
     return problems
 
 
-def _issue(desk: Desk, problem: Problem) -> Issue:
+def _issue(desk: EditContext, problem: Problem) -> EditProblem:
     """The problem in the words of the form, which shows no markup."""
     model, attribute = desk.model, problem.attribute
     message = re.sub(r"<([^\s<>]+)>", lambda tag: f"“{model.label(tag[1])}”", problem.message)
@@ -152,22 +154,22 @@ def _issue(desk: Desk, problem: Problem) -> Issue:
         message = problem.message[problem.message.rindex("It must be") :]
     elif problem.code == Code.ID_DUPLICATE and (declared := model.dtd.elements[problem.element].id_attribute):
         attribute = declared.name
-    return Issue(problem.row, attribute, message, problem.line, problem.code == Code.ATTRIBUTE_MISSING)
+    return EditProblem(problem.row, attribute, message, problem.line, problem.code == Code.ATTRIBUTE_MISSING)
 
 
-def _control_characters(element: Element, earlier: Element | None) -> Iterator[Issue]:
+def _control_characters(element: Element, earlier: Element | None) -> Iterator[EditProblem]:
     had = {"": earlier.own_text(), **earlier.attributes} if earlier else {}
     for attribute, value in {"": element.own_text(), **element.attributes}.items():
         # One that the value had, from SGML, is data.
         found = [character for character in _CONTROL.findall(value) if character not in had.get(attribute, "")]
         if found:
             message = f"Remove the invisible character U+{ord(found[0]):04X}, which a dictionary file cannot hold."
-            yield Issue(element.key, attribute, message, element.line)
+            yield EditProblem(element.key, attribute, message, element.line)
 
 
-def _lacking_headword(desk: Desk, record: Element) -> Iterator[Issue]:
+def _lacking_headword(desk: EditContext, record: Element) -> Iterator[EditProblem]:
     path = desk.model.customisation.element(record.name).headword
     if path and not first_value(path, record, desk.model.dtd):
         holder = next(iter(follow(path.routes[0], record)), None)
         key, attribute = (holder.key, path.routes[0].attribute or "") if holder else (record.key, "")
-        yield Issue(key, attribute, "A new record needs its headword.", record.line, is_gap=True)
+        yield EditProblem(key, attribute, "A new record needs its headword.", record.line, is_gap=True)

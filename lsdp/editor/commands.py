@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from customisation.errors import Refusal
 from lsdp.drafts import references
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.structure import Structure
 from lsdp.markup.tree import Element
 from lsdp.registry.modules import modules_of
@@ -14,7 +14,7 @@ def search_field(element: Element, attribute: str) -> str:
     return f"q.{element.key}.{attribute}"
 
 
-def perform(desk: Desk, command: str, data: Mapping[str, str]) -> int | None:
+def perform(desk: EditContext, command: str, data: Mapping[str, str]) -> int | None:
     """Returns the key of the element that should be in view afterwards."""
     verb, _, rest = command.partition(" ")
     if not rest:
@@ -33,7 +33,7 @@ def perform(desk: Desk, command: str, data: Mapping[str, str]) -> int | None:
     return focus.key
 
 
-def _restructure(desk: Desk, verb: str, path: list[Element], words: list[str]) -> Element | None:
+def _restructure(desk: EditContext, verb: str, path: list[Element], words: list[str]) -> Element | None:
     structure, element = Structure(desk), path[-1]
     match verb, words:
         case "add", [name]:
@@ -64,7 +64,7 @@ def _restructure(desk: Desk, verb: str, path: list[Element], words: list[str]) -
     return element
 
 
-def _refill(desk: Desk, verb: str, element: Element, words: list[str], data: Mapping[str, str]) -> Element:
+def _refill(desk: EditContext, verb: str, element: Element, words: list[str], data: Mapping[str, str]) -> Element:
     match verb, words:
         case "fold" | "unfold", []:
             desk.draft.folds[element.key] = verb == "unfold"

@@ -12,8 +12,8 @@ from customisation.values import read_date
 from generator.dtd.declarations import Attribute, Declared, Dtd, EntityKind, Presence
 from generator.dtd.entities import PREDEFINED, EntityTexts
 from generator.dtd.names import split_tokens
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.identifiers import id_of
 from lsdp.drafts.references import creatable
 from lsdp.editor import inputs
@@ -62,18 +62,18 @@ class Control:
 
 
 class Controls:
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: EditContext) -> None:
         self._desk, self._model = desk, desk.model
         self._entity_options: dict[int | None, dict[str, str]] = {}
         self._menus: dict[tuple[str, ...], list[Choice] | None] = {}
 
-    def text(self, element: Element, unit: Unit) -> Control | None:
+    def text(self, element: Element, unit: DraftRecord) -> Control | None:
         """None if the content is more than one text or one entity, and so needs the control for markup."""
-        children, habits = element.children, self._desk.habits
+        children, sampled_usage = element.children, self._desk.sampled_usage
         control = self._control(element, "", inputs.text_field(element), element.own_text())
         is_entity = len(children) == 1 and isinstance(children[0], Reference)
-        usual = habits.entities.get(element.name)
-        if is_entity or (not children and usual and 2 * usual.total() > habits.seen[element.name]):
+        usual = sampled_usage.entities.get(element.name)
+        if is_entity or (not children and usual and 2 * usual.total() > sampled_usage.seen[element.name]):
             return self._entities(control, element, unit)
         if not all(isinstance(child, str) for child in children):
             return None
@@ -88,7 +88,7 @@ class Controls:
         control = self._control(element, name, inputs.attribute_field(element, name), value)
         control.is_required = attribute.presence is Presence.REQUIRED and attribute.declared is not Declared.ID
         control.placeholder = attribute.default or ""
-        is_pointer = fragments(value) or (not value and (element.name, name) in self._desk.habits.pointers)
+        is_pointer = fragments(value) or (not value and (element.name, name) in self._desk.sampled_usage.pointers)
         if attribute.declared.is_reference or is_pointer:
             return self._reference(control, path, attribute)
         if attribute.declared is Declared.ID:
@@ -104,7 +104,7 @@ class Controls:
         control.kind = "text" if len(value) > _LONG or "\n" in value or "\r" in value else "line"
         return self._typed(control, settings, f"@{name}")
 
-    def entities(self, unit: Unit) -> dict[str, str]:
+    def entities(self, unit: DraftRecord) -> dict[str, str]:
         if unit.document not in self._entity_options:
             self._entity_options[unit.document] = _entity_options(self._desk.dtd_of(unit))
         return self._entity_options[unit.document]
@@ -125,16 +125,16 @@ class Controls:
         elif settings.type is ValueType.DATE and _suits_date_picker(control.value):
             control.kind = "date"
         elif "\n" not in control.value and "\r" not in control.value and len(control.value) <= _LONG:
-            usual = dict.fromkeys(self._desk.habits.usual_values(control.element, field), "")
+            usual = dict.fromkeys(self._desk.sampled_usage.usual_values(control.element, field), "")
             control.options = list((settings.vocabulary or usual).items())
             control.kind = "line" if control.options or settings.type else control.kind
         return control
 
-    def _entities(self, control: Control, element: Element, unit: Unit) -> Control:
+    def _entities(self, control: Control, element: Element, unit: DraftRecord) -> Control:
         current = next(iter(element.children), None)
         control.kind, control.name = "entity", inputs.entity_field(element)
         control.value = current.name if isinstance(current, Reference) else ""
-        usual = [name for name, _ in self._desk.habits.entities.get(element.name, Counter()).most_common()]
+        usual = [name for name, _ in self._desk.sampled_usage.entities.get(element.name, Counter()).most_common()]
         options = self.entities(unit)
         if isinstance(current, Reference):
             options = {current.name: current.text} | options
@@ -174,9 +174,9 @@ class Controls:
         """All that the draft points to, in one query; and the draft's own IDs."""
         desk, dtd = self._desk, self._model.dtd
         written = (each for element in desk.draft.elements() for _, each in pointers(element, dtd))
-        found = resolve(desk.store, written, desk.draft.units[0].document or 0)
+        found = resolve(desk.store, written, desk.draft.records[0].document or 0)
         known = dict(zip(map(dtd.fold, found), choices_of(desk.store, found.values()), strict=True))
-        for unit in desk.draft.units:
+        for unit in desk.draft.records:
             title = first_value(self._model.customisation.element(unit.tree.name).headword, unit.tree, dtd)
             for identifier in filter(None, (id_of(each, dtd) for each in unit.tree.walk())):
                 known.setdefault(dtd.fold(identifier), Choice(identifier, title or identifier, "not saved yet"))

@@ -8,8 +8,8 @@ from typing import Any
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Presence
-from lsdp.drafts.children import Family
-from lsdp.drafts.context import Desk
+from lsdp.drafts.children import ChildList
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import id_of, repoint
 from lsdp.drafts.pasting import as_text
 from lsdp.drafts.skeletons import skeleton
@@ -36,7 +36,7 @@ def attribute_field(element: Element, attribute: str) -> str:
     return f"a.{element.key}.{attribute}"
 
 
-def apply_inputs(desk: Desk, data: Mapping[str, str]) -> int | None:
+def apply_inputs(desk: EditContext, data: Mapping[str, str]) -> int | None:
     """Returns the key of the markup that was just put round some words, if any: it may need attributes."""
     dtd, renames, fresh = desk.model.dtd, {}, None
     attributes: dict[str, list[tuple[str, str]]] = {}
@@ -44,7 +44,7 @@ def apply_inputs(desk: Desk, data: Mapping[str, str]) -> int | None:
         if name.startswith("a.") and name.count(".") > 1:
             _, key, attribute = name.split(".", 2)
             attributes.setdefault(key, []).append((attribute, _plain(value)))
-    for unit in desk.draft.units:
+    for unit in desk.draft.records:
         # Children come first, since a change to their parent's text may remove them.
         for path in reversed(list(unit.tree.lines())):
             element = path[-1]
@@ -55,7 +55,7 @@ def apply_inputs(desk: Desk, data: Mapping[str, str]) -> int | None:
                 is_known = attribute in declared or attribute in element.attributes
                 if is_known and value != _plain(element.attributes.get(attribute, "")):
                     is_required = attribute in declared and declared[attribute].presence is Presence.REQUIRED
-                    may_be_empty = is_required and desk.habits.starting_value(element.name, attribute) == ""
+                    may_be_empty = is_required and desk.sampled_usage.starting_value(element.name, attribute) == ""
                     element.set(attribute, value if value or may_be_empty else None)
             if (text := data.get(text_field(element))) is not None and _plain(text) != _plain(element.own_text()):
                 text = as_text(_plain(text), element.own_text())
@@ -90,7 +90,7 @@ class _MarkedUp:
     reference.
     """
 
-    def __init__(self, desk: Desk, path: list[Element]) -> None:
+    def __init__(self, desk: EditContext, path: list[Element]) -> None:
         self._desk = desk
         self._path = path
         top = path[-1]
@@ -120,7 +120,7 @@ class _MarkedUp:
                     node = self._nodes[place]
                     nodes.append(self._once(node) if isinstance(node, Element) else node)
                 case {"entity": str(name)}:
-                    nodes.append(entity_reference(name, self._desk.dtd_of(self._desk.draft.unit_of(path[0].key))))
+                    nodes.append(entity_reference(name, self._desk.dtd_of(self._desk.draft.record_of(path[0].key))))
                 case {"key": int(key), "in": list(inside)} if key in self._elements:
                     element = self._once(self._elements[key])
                     element.children = self._read(inside, [*path, element])
@@ -136,7 +136,7 @@ class _MarkedUp:
     ) -> list[Node]:
         """Markup that is not allowed here leaves its words as they were."""
         desk = self._desk
-        if name not in Family(path, desk.model.dtd, desk.around).candidates():
+        if name not in ChildList(path, desk.model.dtd, desk.around).candidates():
             return self._read(inside, path)
         element = skeleton(desk, name, path, offers=False)
         declared = desk.model.dtd.elements[name]
@@ -150,7 +150,7 @@ class _MarkedUp:
             return [*self._read(inside, path), element]
         # What was already markup, and may not stand inside the new, is kept by not applying it.
         element.children = self._read(inside, [*path, element])
-        allowed = Family([*path, element], desk.model.dtd, desk.around).candidates()
+        allowed = ChildList([*path, element], desk.model.dtd, desk.around).candidates()
         return [element] if all(child.name in allowed for child in element.elements()) else element.children
 
     def _switched(self, switch: Element, words: list[Node]) -> list[Node]:

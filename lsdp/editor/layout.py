@@ -9,17 +9,17 @@ from django.db.models import Count
 from customisation.settings import Style, ValueSettings
 from generator.dtd.declarations import Content, Declared, Presence
 from generator.model import Model
-from lsdp.drafts.children import Family
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Unit
+from lsdp.drafts.children import ChildList
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.identifiers import id_of
 from lsdp.drafts.structure import Structure
-from lsdp.drafts.validation import Issue
+from lsdp.drafts.validation import EditProblem
 from lsdp.editor import inputs
 from lsdp.editor.controls import Control, Controls
 from lsdp.editor.mixed_content import Run, is_running, runs
 from lsdp.entries.language_spans import is_switch
-from lsdp.entries.summaries import gist, numbered_label
+from lsdp.entries.summaries import numbered_label, short_text
 from lsdp.markup.tree import Comment, Element
 from lsdp.store.models import Link
 from lsdp.store.validation.findings import comparable
@@ -78,7 +78,7 @@ Item = Block | End | Control | MarkedUp | Remark
 
 
 class Layout:
-    def __init__(self, desk: Desk, issues: Iterable[Issue] = ()) -> None:
+    def __init__(self, desk: EditContext, issues: Iterable[EditProblem] = ()) -> None:
         self.items: list[Item] = []
         self._desk, self._model = desk, desk.model
         self._controls, self._structure = Controls(desk), Structure(desk)
@@ -94,22 +94,22 @@ class Layout:
             if (identifier := id_of(each, self._model.dtd))
         }
         for path in self._tops():
-            self._element(path, desk.draft.units[0], None)
+            self._element(path, desk.draft.records[0], None)
         # What a form hides may still stand in the way of a save, so it must be said somewhere.
         self.stray_errors = [message for messages in self._issues.values() for message in messages]
 
     def _tops(self) -> list[list[Element]]:
         top, found = self._desk.form.top if self._desk.form else None, []
-        waiting = [[self._desk.draft.units[0].tree]]
+        waiting = [[self._desk.draft.records[0].tree]]
         while waiting:
             path = waiting.pop()
             if top in (None, path[-1].name):
                 found.append(path)
             else:
                 waiting += ([*path, child] for child in reversed(path[-1].elements()))
-        return found or [[self._desk.draft.units[0].tree]]
+        return found or [[self._desk.draft.records[0].tree]]
 
-    def _element(self, path: list[Element], unit: Unit, family: Family | None, note: str = "") -> None:
+    def _element(self, path: list[Element], unit: DraftRecord, family: ChildList | None, note: str = "") -> None:
         element, model = path[-1], self._model
         own, is_text = self._structure.family(path), self._is_text(element)
         is_inline = family is not None and self._is_text(family.parent)
@@ -129,13 +129,13 @@ class Layout:
         self._shown.add(element.key)
         self.items.append(block)
         if family and is_inline and is_running(element, model) and element.children:
-            block.tools, block.is_group, block.note = {"unwrap"}, False, f"“{gist(element, model, 30)}”"
+            block.tools, block.is_group, block.note = {"unwrap"}, False, f"“{short_text(element, model, 30)}”"
             self._fields(path, unit, own, ["@" + name for name in attributes_shown(self._desk, element, self._issues)])
             self._children(path, unit, own, element.elements())
         else:
             block.tools = self._tools(element, family) if family else set()
             block.is_folded = is_group and family is not None and self._is_folded(path)
-            block.gist = gist(element, model, 80) if block.is_folded else ""
+            block.gist = short_text(element, model, 80) if block.is_folded else ""
             if not block.is_folded:
                 self._fields(path, unit, own, self._order(element, is_text))
                 block.additions = [] if is_text else self._usual_additions(own)
@@ -144,7 +144,7 @@ class Layout:
         block.tools = block.tools if is_own else set()
         self.items.append(End(block))
 
-    def _fields(self, path: list[Element], unit: Unit, family: Family, fields: Sequence[str]) -> None:
+    def _fields(self, path: list[Element], unit: DraftRecord, family: ChildList, fields: Sequence[str]) -> None:
         element = path[-1]
         for name in fields:
             if name.startswith("@"):
@@ -160,7 +160,7 @@ class Layout:
             else:
                 self._children(path, unit, family, [each for each in element.elements() if each.name == name])
 
-    def _children(self, path: list[Element], unit: Unit, family: Family, nodes: Sequence[object]) -> None:
+    def _children(self, path: list[Element], unit: DraftRecord, family: ChildList, nodes: Sequence[object]) -> None:
         for node in nodes:
             if isinstance(node, Element) and node.key not in self._shown:
                 self._element([*path, node], unit, family)
@@ -184,29 +184,29 @@ class Layout:
         for link in control.links:
             key = self._owners.get(self._model.dtd.fold(link.identifier))
             if key is not None and key not in self._shown and (control.opens_inline or self._is_new_unit(key)):
-                path, unit = self._desk.draft.path_to(key), self._desk.draft.unit_of(key)
-                if unit is not self._desk.draft.units[0]:
+                path, unit = self._desk.draft.path_to(key), self._desk.draft.record_of(key)
+                if unit is not self._desk.draft.records[0]:
                     self._element(path, unit, None, self._sharing(unit, link.identifier))
 
     def _is_new_unit(self, key: int) -> bool:
-        return any(unit.tree.key == key and unit.is_new for unit in self._desk.draft.units)
+        return any(unit.tree.key == key and unit.is_new for unit in self._desk.draft.records)
 
-    def _sharing(self, unit: Unit, identifier: str) -> str:
+    def _sharing(self, unit: DraftRecord, identifier: str) -> str:
         if unit.is_new:
             return "new, and saved with this record"
         links = self._desk.store.objects(Link).filter(value=comparable(identifier, self._model.dtd))
-        others = links.exclude(record__in=[each.tree.key for each in self._desk.draft.units])
+        others = links.exclude(record__in=[each.tree.key for each in self._desk.draft.records])
         count = others.aggregate(records=Count("record", distinct=True))["records"]
         return f"shared with {count:,} other record{'s' * (count > 1)}" if count else "no other record points to it"
 
-    def _text(self, element: Element, unit: Unit, family: Family) -> Control | MarkedUp:
+    def _text(self, element: Element, unit: DraftRecord, family: ChildList) -> Control | MarkedUp:
         model, names = self._model, [name for name in family.candidates() if self._desk.shows(element.name, name)]
         is_typed = model.customisation.element(element.name).text != ValueSettings()
         control = self._controls.text(element, unit)
         if control and (not names or is_typed or control.kind == "entity"):
             return control
         names = [it for it in names if not model.customisation.element(it).inherits or not is_switch(it, model)]
-        usual = [it for it in names if self._desk.habits.share(element.name, it) or len(names) <= _NARROW]
+        usual = [it for it in names if self._desk.sampled_usage.share(element.name, it) or len(names) <= _NARROW]
         others = [(it, model.label(it)) for it in names if it not in usual]
         marks = ([(it, model.label(it)) for it in usual], others)
         language = element.attributes.get("xml:lang") or model.customisation.element(element.name).language or ""
@@ -222,15 +222,15 @@ class Layout:
 
     def _is_written_as_text(self, element: Element) -> bool:
         """Whether it is written as text. TEI lets nearly every element hold text, so the station's habit decides."""
-        declared, habits = self._model.dtd.elements.get(element.name), self._desk.habits
+        declared, sampled_usage = self._model.dtd.elements.get(element.name), self._desk.sampled_usage
         if element.has_text or f"{element.key}/#text" in self._desk.draft.revealed:
             return True
         if declared is None or not declared.holds_text:
             return declared is None and not element.elements()
         if not (declared.children or declared.content is Content.ANY):
             return True
-        is_usual = habits.share(element.name, "#text") >= 0.5
-        return is_usual or not (element.elements() or habits.seen[element.name])
+        is_usual = sampled_usage.share(element.name, "#text") >= 0.5
+        return is_usual or not (element.elements() or sampled_usage.seen[element.name])
 
     def _is_folded(self, path: list[Element]) -> bool:
         element = path[-1]
@@ -239,17 +239,21 @@ class Layout:
         is_far = len(self._shown) > _OPEN_ELEMENTS or len(path) > _OPEN_DEPTH
         return not self._desk.draft.folds.get(element.key, element.key < 0 or not is_far)
 
-    def _tools(self, element: Element, family: Family) -> set[str]:
+    def _tools(self, element: Element, family: ChildList) -> set[str]:
         tools = {"remove"} if family.bears_replacing(element, []) else set()
         if not (self._is_text(family.parent) or self._model.dtd.locals_of(family.parent.name)):
             tools.update(name for name, step in (("up", -1), ("down", 1)) if family.bears_swap(element, step))
         return tools
 
-    def _usual_additions(self, family: Family) -> list[tuple[str, str]]:
-        parent, habits = family.parent.name, self._desk.habits
-        names = habits.in_usual_order(parent, family.candidates())
+    def _usual_additions(self, family: ChildList) -> list[tuple[str, str]]:
+        parent, sampled_usage = family.parent.name, self._desk.sampled_usage
+        names = sampled_usage.in_usual_order(parent, family.candidates())
         is_wide = len(names) > _NARROW and self._desk.fields_shown(parent) is None
-        usual = (it for it in names if not is_wide or habits.share(parent, it) or (parent, it) in habits.novelties)
+        usual = (
+            it
+            for it in names
+            if not is_wide or sampled_usage.share(parent, it) or (parent, it) in sampled_usage.novelties
+        )
         # A text that has runs gets more by being split.
         runs = {
             it.name for it in family.parent.elements() if self._model.customisation.element(it.name).style is Style.RUN
@@ -269,12 +273,12 @@ def _goes_without_saying(path: list[Element], attribute: str, model: Model) -> b
     return may_have_one and is_only_run and own in (None, parent.attributes.get(attribute))
 
 
-def attributes_shown(desk: Desk, element: Element, troubled: Container[tuple[int, str]] = ()) -> list[str]:
+def attributes_shown(desk: EditContext, element: Element, troubled: Container[tuple[int, str]] = ()) -> list[str]:
     """Those that are given, required or usual here. The others stay folded away until they are asked for."""
-    declared, habits = desk.model.dtd.elements.get(element.name), desk.habits
+    declared, sampled_usage = desk.model.dtd.elements.get(element.name), desk.sampled_usage
     attributes = declared.attributes if declared else {}
     chosen = desk.fields_shown(element.name)
-    is_narrow = len(attributes) <= _NARROW // 2 and not habits.seen[element.name]
+    is_narrow = len(attributes) <= _NARROW // 2 and not sampled_usage.seen[element.name]
 
     def is_shown(name: str) -> bool:
         if (element.key, name) in troubled:
@@ -288,8 +292,8 @@ def attributes_shown(desk: Desk, element: Element, troubled: Container[tuple[int
             return not (
                 attribute and attribute.presence is Presence.FIXED and attribute.default == element.attributes[name]
             )
-        is_new = (element.name, f"@{name}") in habits.novelties
-        is_usual = is_narrow or is_new or habits.share(element.name, f"@{name}") >= _USUAL
+        is_new = (element.name, f"@{name}") in sampled_usage.novelties
+        is_usual = is_narrow or is_new or sampled_usage.share(element.name, f"@{name}") >= _USUAL
         is_asked_for = attribute.presence is Presence.REQUIRED or f"{element.key}/{name}" in desk.draft.revealed
         return is_asked_for or (
             is_usual and attribute.presence is not Presence.FIXED and attribute.declared is not Declared.ID

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from generator.dtd.declarations import Presence
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.structure import Structure
 from lsdp.editor.layout import attributes_shown
-from lsdp.entries.summaries import whereabouts
+from lsdp.entries.summaries import breadcrumb
 
 
 @dataclass(frozen=True)
@@ -17,15 +17,15 @@ class Entry:
     is_unused: bool = False
 
 
-def menu(desk: Desk, key: int) -> dict[str, list[Entry]]:
+def menu(desk: EditContext, key: int) -> dict[str, list[Entry]]:
     """Entries under their headings."""
     path, model, structure = desk.draft.path_to(key), desk.model, Structure(desk)
     element, declared = path[-1], model.dtd.elements.get(path[-1].name)
 
     def entries(verb: str, names: list[str]) -> list[Entry]:
-        is_known = bool(desk.habits.seen)
+        is_known = bool(desk.sampled_usage.seen)
         return [
-            Entry(f"{verb} {key} {it}", model.label(it), model.help(it), is_known and not desk.habits.seen[it])
+            Entry(f"{verb} {key} {it}", model.label(it), model.help(it), is_known and not desk.sampled_usage.seen[it])
             for it in names
             if desk.may_add(path if verb == "add" else path[:-1], it)
         ]
@@ -47,7 +47,7 @@ def menu(desk: Desk, key: int) -> dict[str, list[Entry]]:
         sections["Move into"] = [
             Entry(
                 f"move {key} {goal.path[-1].key} {goal.name}",
-                whereabouts(goal.path, model) + (f", as {model.label(goal.name)}" if goal.name != element.name else ""),
+                breadcrumb(goal.path, model) + (f", as {model.label(goal.name)}" if goal.name != element.name else ""),
             )
             for goal in structure.destinations(path)
         ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from generator.model import Model
-from lsdp.entries.summaries import gist
+from lsdp.entries.summaries import short_text
 from lsdp.markup.tree import Comment, Element, EntityEnd, EntityStart, Node, Reference
 
 
@@ -56,4 +56,4 @@ def _markup(node: Node, place: str, model: Model) -> Iterator[Run]:
         yield Run("close")
     else:
         label, name = model.label(node.name), "" if node.children else node.name
-        yield Run("chip", gist(node, model, 20) or label, label, place, "", name, json.dumps(node.attributes))
+        yield Run("chip", short_text(node, model, 20) or label, label, place, "", name, json.dumps(node.attributes))

@@ -11,7 +11,7 @@ from generator.model import Model
 from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.models import SavedForm
-from lsdp.store.reading.sampled_usage import Habits
+from lsdp.store.reading.sampled_usage import SampledUsage
 
 TEXT_FIELD = "#text"
 _WIDE = 12
@@ -44,13 +44,13 @@ def fields_of(model: Model, element: str) -> list[str]:
 
 
 def design(
-    model: Model, habits: Habits, top: str, chosen: Mapping[str, Sequence[str]], inline: Collection[str]
+    model: Model, sampled_usage: SampledUsage, top: str, chosen: Mapping[str, Sequence[str]], inline: Collection[str]
 ) -> list[Section]:
     """A section for each element that the form reaches. One that `chosen` lacks starts with its usual fields."""
     sections, reached = [], [top]
     for element in reached:
-        possible = habits.in_usual_order(element, fields_of(model, element))
-        shown = [it for it in chosen.get(element, _usual(model, habits, element, possible)) if it in possible]
+        possible = sampled_usage.in_usual_order(element, fields_of(model, element))
+        shown = [it for it in chosen.get(element, _usual(model, sampled_usage, element, possible)) if it in possible]
         fields = []
         for name in dict.fromkeys((*shown, *possible)):
             attribute = name[1:] if name.startswith("@") else None
@@ -114,9 +114,9 @@ def forms_for(store: Store, record_element: str) -> list[SavedForm]:
     ]
 
 
-def _usual(model: Model, habits: Habits, element: str, possible: list[str]) -> list[str]:
+def _usual(model: Model, sampled_usage: SampledUsage, element: str, possible: list[str]) -> list[str]:
     if len(possible) <= _WIDE:
         return possible
     declared = model.dtd.elements[element]
     required = [f"@{name}" for name, each in declared.attributes.items() if each.presence is Presence.REQUIRED]
-    return [name for name in possible if habits.share(element, name) or name in (TEXT_FIELD, *required)]
+    return [name for name in possible if sampled_usage.share(element, name) or name in (TEXT_FIELD, *required)]

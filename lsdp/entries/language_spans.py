@@ -8,7 +8,7 @@ from lsdp.markup.tree import Element, Node, Reference
 
 
 @dataclass
-class Stretch:
+class LanguageSpan:
     # The run or switch that says what it is, if any.
     mark: Element | None
     language: str
@@ -28,17 +28,20 @@ def language_of(element: Element, model: Model) -> str:
     return next((it for name, it in element.attributes.items() if model.states_language(element.name, name)), "")
 
 
-def stretches(element: Element, model: Model, language: str) -> list[Stretch]:
+def stretches(element: Element, model: Model, language: str) -> list[LanguageSpan]:
     """None unless it has a run or a switch among its children. `language` is the one in force round them."""
     styles = [model.customisation.element(each.name).style for each in element.elements()]
     if Style.RUN not in styles and Style.SWITCH not in styles:
         return []
-    found, has_text = [Stretch(None, language)], element.has_text
+    found, has_text = [LanguageSpan(None, language)], element.has_text
     for child in element.children:
         if isinstance(child, Element) and is_switch(child.name, model):
-            found.append(Stretch(child, language_of(child, model) or found[-1].language))
+            found.append(LanguageSpan(child, language_of(child, model) or found[-1].language))
         elif isinstance(child, Element) and model.customisation.element(child.name).style is Style.RUN:
-            found += [Stretch(child, language_of(child, model) or language, child.children), Stretch(None, language)]
+            found += [
+                LanguageSpan(child, language_of(child, model) or language, child.children),
+                LanguageSpan(None, language),
+            ]
         elif isinstance(child, Element) or (has_text and isinstance(child, str | Reference)):
             found[-1].nodes.append(child)
     return [each for each in found if each.nodes]

@@ -8,7 +8,7 @@ from generator.model import Model
 from lsdp.markup.tree import Comment, Element, Reference
 
 
-def gist(element: Element, model: Model, longest: int = 200) -> str:
+def short_text(element: Element, model: Model, longest: int = 200) -> str:
     """Its text, and the values of those elements in it that have no text."""
     pieces = []
     waiting = [element]
@@ -74,6 +74,6 @@ class Breadcrumbs:
         return " › ".join(steps) or self._model.label(path[0].name)
 
 
-def whereabouts(path: Sequence[Element], model: Model) -> str:
+def breadcrumb(path: Sequence[Element], model: Model) -> str:
     """One place in words, such as: sense 2 › example."""
     return Breadcrumbs(model).of(path)

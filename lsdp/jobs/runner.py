@@ -18,7 +18,7 @@ from lsdp.stations.models import Job
 from lsdp.store.commits import CommitWatch, Outcome
 from lsdp.store.engines import current_engine
 from lsdp.store.progress import Cancelled, Progress
-from lsdp.store.retrying import patiently
+from lsdp.store.retrying import with_retries
 
 logger = logging.getLogger(__name__)
 
@@ -71,7 +71,7 @@ def run_job(job: Job, work: Callable[[Job, Progress], dict[str, Any]]) -> None:
     watch = CommitWatch()
     state, result = Job.State.FAILED, {"error": "The server was stopped during this work."}
     try:
-        state, result = Job.State.DONE, patiently(current_engine(), lambda: work(job, progress), _TRIES)
+        state, result = Job.State.DONE, with_retries(current_engine(), lambda: work(job, progress), _TRIES)
     except Cancelled:
         state, result = Job.State.CANCELLED, {}
     except Refusal as refusal:

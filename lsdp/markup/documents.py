@@ -14,11 +14,11 @@ from lsdp.files.decoding import Text, decode, glimpse
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.markup.dtds import with_own_entities
 from lsdp.markup.expansion import Expansion
-from lsdp.markup.includes import Library
+from lsdp.markup.includes import IncludeResolver
 from lsdp.markup.prolog import MISCELLANY, Prolog, read_prolog
 from lsdp.markup.sgml.reader import read_sgml
 from lsdp.markup.tree import Element, Part, gather
-from lsdp.markup.upload import Bundle, Candidate
+from lsdp.markup.upload import Candidate, Upload
 from lsdp.markup.xml.reader import read_xml
 from lsdp.markup.xml.survey import Survey, survey
 
@@ -46,14 +46,16 @@ class Source(ABC):
 
 
 class InputDocument(Source):
-    def __init__(self, file: Candidate, dtd: Dtd, library: Library, syntax: Syntax | None = None) -> None:
+    def __init__(
+        self, file: Candidate, dtd: Dtd, include_resolver: IncludeResolver, syntax: Syntax | None = None
+    ) -> None:
         self.name, self.length, self.checksum = file.name, file.text.length, file.text.checksum
         self.text = file.text
         self.prolog = file.prolog
         self.syntax = syntax or file.evident_syntax or dtd.syntax
-        self.dtd = with_own_entities(dtd, file, library)
+        self.dtd = with_own_entities(dtd, file, include_resolver)
         self._file = file
-        self._library = library
+        self._library = include_resolver
 
     def parts(self, root: str, whole: Container[str] = (), advance: Advance = lambda length: None) -> Iterator[Part]:
         expansion = Expansion(self.dtd, self._library, self.text.length)
@@ -97,8 +99,8 @@ def joint_checksum(texts: list[Text]) -> str:
 
 def plain_xml(file: InputFile, encoding: str | None = None) -> InputDocument:
     """A file of a format that is XML, to be read with no DTD."""
-    text, library = decode(file, encoding), Bundle([]).library
-    return InputDocument(Candidate(text, read_prolog(text)), Dtd(Syntax.XML, {}), library, Syntax.XML)
+    text, include_resolver = decode(file, encoding), Upload([]).include_resolver
+    return InputDocument(Candidate(text, read_prolog(text)), Dtd(Syntax.XML, {}), include_resolver, Syntax.XML)
 
 
 def root_of(document: InputDocument, most: int = limits.WHOLE_FILE) -> Element:

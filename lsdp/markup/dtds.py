@@ -12,9 +12,9 @@ from generator.dtd.scanner import Source
 from generator.dtd.statements import AttlistStatement, ElementStatement, Statements
 from lsdp.files.decoding import decode
 from lsdp.files.inputs import InputFile
-from lsdp.markup.includes import Library
+from lsdp.markup.includes import IncludeResolver
 from lsdp.markup.prolog import read_prolog
-from lsdp.markup.upload import Bundle, Candidate
+from lsdp.markup.upload import Candidate, Upload
 
 _STANDARD_OWNERS = ("ISO 8879", "ISO 9573", "-//W3C//")
 _INFER = "Or have a DTD made from the data with --infer."
@@ -28,7 +28,7 @@ class MissingDtd(NoDtd):
     """Their DOCTYPE or their DTD names a file that would, and it is missing."""
 
 
-def read_dtd(bundle: Bundle, like: Dtd | None = None, *, needs_all: bool = False) -> Dtd:
+def read_dtd(bundle: Upload, like: Dtd | None = None, *, needs_all: bool = False) -> Dtd:
     """The internal subset of the first document that has a DOCTYPE, then the main DTD.
 
     With `like`, it is to take the place of that DTD, and so has its syntax. Without `needs_all`, an internal
@@ -38,7 +38,7 @@ def read_dtd(bundle: Bundle, like: Dtd | None = None, *, needs_all: bool = False
     doctype = first.prolog.doctype if first else None
     main = bundle.main_dtd(first)
     sources = _sources(bundle, first, main)
-    includes = _Includes(bundle.library, strict=True)
+    includes = _Includes(bundle.include_resolver, strict=True)
     try:
         found = includes.parse(sources)
     except Refusal as refusal:
@@ -50,7 +50,9 @@ def read_dtd(bundle: Bundle, like: Dtd | None = None, *, needs_all: bool = False
     if doctype and doctype.external and not main:
         if needs_all and first and first.evident_syntax is not Syntax.SGML and not found.uses_sgml:
             raise _no_elements(main, first)
-        bundle.library.notices.append(f"{doctype.place}: {doctype.external} was not given, so it was left out.")
+        bundle.include_resolver.notices.append(
+            f"{doctype.place}: {doctype.external} was not given, so it was left out."
+        )
     evident = first.evident_syntax if first else None
     syntax = Syntax.SGML if found.uses_sgml or evident is Syntax.SGML else Syntax.XML
     minds_case = evident is Syntax.XML or bool(first and first.prolog.minds_case)
@@ -64,11 +66,11 @@ def read_dtd(bundle: Bundle, like: Dtd | None = None, *, needs_all: bool = False
         raise Refusal(refusal.message, refusal.place or replace(sources[-1].start, line=1)) from None
 
 
-def surviving_entities(bundle: Bundle) -> dict[str, Entity]:
+def surviving_entities(bundle: Upload) -> dict[str, Entity]:
     """The general entities that can still be read from a DTD of which some files are missing."""
     first = _leading_document(bundle)
     sources = _sources(bundle, first, bundle.main_dtd(first))
-    return _Includes(bundle.library, strict=False).parse(sources).entities
+    return _Includes(bundle.include_resolver, strict=False).parse(sources).entities
 
 
 def standard_entity(name: str) -> Entity | None:
@@ -77,27 +79,27 @@ def standard_entity(name: str) -> Entity | None:
     return Entity(name, EntityKind.TEXT, "".join(f"&#{ord(character)};" for character in text)) if text else None
 
 
-def _leading_document(bundle: Bundle) -> Candidate | None:
+def _leading_document(bundle: Upload) -> Candidate | None:
     documents = bundle.documents
     return next((document for document in documents if document.prolog.doctype), documents[0] if documents else None)
 
 
-def _sources(bundle: Bundle, first: Candidate | None, main: InputFile | None) -> list[Source]:
+def _sources(bundle: Upload, first: Candidate | None, main: InputFile | None) -> list[Source]:
     doctype = first.prolog.doctype if first else None
     sources = [doctype.subset] if doctype and doctype.subset else []
     if main:
-        sources.append(_declarations(main, bundle.library))
+        sources.append(_declarations(main, bundle.include_resolver))
     return sources
 
 
-def with_own_entities(dtd: Dtd, document: Candidate, library: Library) -> Dtd:
+def with_own_entities(dtd: Dtd, document: Candidate, include_resolver: IncludeResolver) -> Dtd:
     """The station's DTD, with the entities that the document declares put before its own."""
     doctype = document.prolog.doctype
     if not (doctype and doctype.subset):
         return dtd
-    found = _Includes(library, strict=False).parse([doctype.subset])
+    found = _Includes(include_resolver, strict=False).parse([doctype.subset])
     if dtd.elements and _declares_more(found, dtd):
-        library.notices.append(
+        include_resolver.notices.append(
             f"{doctype.place}: The DOCTYPE declares elements or attributes that the station's DTD does not. "
             "Those that are used are kept, and listed as problems."
         )
@@ -107,8 +109,8 @@ def with_own_entities(dtd: Dtd, document: Candidate, library: Library) -> Dtd:
 class _Includes:
     """Supplies included files. The standard character entity sets need not be given: their meaning is known."""
 
-    def __init__(self, library: Library, *, strict: bool) -> None:
-        self._library = library
+    def __init__(self, include_resolver: IncludeResolver, *, strict: bool) -> None:
+        self._library = include_resolver
         self._strict = strict
         self._lacks_standard_set = False
         self.lacks_file = False
@@ -139,9 +141,9 @@ class _Includes:
         return None
 
 
-def _declarations(file: InputFile, library: Library) -> Source:
+def _declarations(file: InputFile, include_resolver: IncludeResolver) -> Source:
     """An SGML DTD is often wrapped in a DOCTYPE of its own."""
-    source = library.source(file)
+    source = include_resolver.source(file)
     doctype = read_prolog(decode(file)).doctype
     return doctype.subset if doctype and doctype.subset else source
 

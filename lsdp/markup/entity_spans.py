@@ -7,7 +7,7 @@ no change, however it was made, can hide behind the reference.
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 
-from lsdp.markup.tree import Close, Element, EntityEnd, EntityStart, Flaw, Node, Open, Part, Reference, gather
+from lsdp.markup.tree import Close, Element, EntityEnd, EntityStart, Node, Open, Part, ReaderProblem, Reference, gather
 
 
 def digest(nodes: Sequence[Node]) -> str:
@@ -56,6 +56,6 @@ def _essence(nodes: Sequence[Node]) -> list[object]:
         elif isinstance(node, Element):
             inside = node.children if node.has_text else [it for it in node.children if not isinstance(it, str)]
             essence += [(node.name, sorted(node.attributes.items()), _essence(inside)), ""]
-        elif not isinstance(node, Flaw | EntityStart | EntityEnd):
+        elif not isinstance(node, ReaderProblem | EntityStart | EntityEnd):
             essence += [repr(node), ""]
     return essence

@@ -6,8 +6,8 @@ from generator.dtd.declarations import Dtd, Entity, EntityKind
 from generator.dtd.entities import DEFAULT_ENTITY, EntityTexts
 from generator.dtd.scanner import Source
 from lsdp.files import limits
-from lsdp.markup.includes import Library
-from lsdp.markup.tree import Element, EntityEnd, EntityStart, Flaw, Node, Reference
+from lsdp.markup.includes import IncludeResolver
+from lsdp.markup.tree import Element, EntityEnd, EntityStart, Node, ReaderProblem, Reference
 
 # Stepping into an entity costs time even when it is short.
 _STEP_COST = 200
@@ -15,10 +15,10 @@ _FILE_COST = 2_000
 
 
 class Expansion:
-    def __init__(self, dtd: Dtd, library: Library, length: int) -> None:
+    def __init__(self, dtd: Dtd, include_resolver: IncludeResolver, length: int) -> None:
         self._entities = dtd.entities
         self._texts = EntityTexts(dtd.entities)
-        self._library = library
+        self._library = include_resolver
         self._references: dict[str, Reference | None] = {}
         self._files: set[str] = set()
         self._budget = limits.ENTITY_ALLOWANCE + limits.ENTITY_RATIO * length
@@ -68,14 +68,14 @@ class Expansion:
             )
 
 
-def undeclared_entity(name: str, place: Place) -> Flaw:
+def undeclared_entity(name: str, place: Place) -> ReaderProblem:
     message = f"The entity &{name}; is not declared. Declare it in the DTD, or write its text."
-    return Flaw("entity-undeclared", message, place.line, place.column)
+    return ReaderProblem("entity-undeclared", message, place.line, place.column)
 
 
-def unread_entity(name: str, place: Place) -> Flaw:
+def unread_entity(name: str, place: Place) -> ReaderProblem:
     message = f"&{name}; stands for a file that was not loaded with the document. Load the two together."
-    return Flaw("entity-unread", message, place.line, place.column)
+    return ReaderProblem("entity-unread", message, place.line, place.column)
 
 
 def entity_reference(name: str, dtd: Dtd) -> Reference:

@@ -27,7 +27,7 @@ def is_catalog(name: str) -> bool:
     return name.lower() in _CATALOG_NAMES or name.lower().endswith(_CATALOG_SUFFIXES)
 
 
-class Library:
+class IncludeResolver:
     def __init__(self, files: Sequence[InputFile]) -> None:
         self.notices: list[str] = []
         # The text of each file of the DTD, by name.

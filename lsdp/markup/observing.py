@@ -10,7 +10,7 @@ from generator.dtd.content import TEXT
 from generator.dtd.declarations import Attribute, Content, Declared, ElementType, Presence
 from generator.dtd.inference import infer_model
 from generator.dtd.names import NAME, SPACE, split_tokens
-from lsdp.markup.tree import Close, Element, Flaw, Open, Part, Reference
+from lsdp.markup.tree import Close, Element, Open, Part, ReaderProblem, Reference
 
 _LIKE_AN_ID = re.compile(r"(?i:(.*[-_.:])?(id|guid|uuid|key|ident|identifier))|.*[a-z](Id|ID)")
 _LIKE_A_REFERENCE = re.compile(r"(?i).*(id|ref|target|see|link|parent)s?|to|from")
@@ -97,7 +97,7 @@ class Observer:
                 self._enter(part.element)
             elif isinstance(part, Close):
                 self._leave()
-            elif self._open and not isinstance(part, Flaw):
+            elif self._open and not isinstance(part, ReaderProblem):
                 seen = self._open[-1][0]
                 seen.has_content = True
                 if not seen.has_text and isinstance(part, str | Reference):

@@ -172,7 +172,7 @@ class Written:
 
 
 @dataclass(frozen=True, slots=True)
-class Flaw:
+class ReaderProblem:
     """A breach of validity that only the reader can see, left where it was met for the checks to report."""
 
     code: str
@@ -182,7 +182,7 @@ class Flaw:
 
 
 Aside = Comment | Instruction | Doctype | Verbatim | EntityStart | EntityEnd | Written
-Node = str | Element | Reference | Aside | Flaw
+Node = str | Element | Reference | Aside | ReaderProblem
 
 
 @dataclass(frozen=True, slots=True)

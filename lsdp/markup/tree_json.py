@@ -3,7 +3,17 @@
 from typing import Any
 
 from lsdp.files import limits
-from lsdp.markup.tree import Comment, Element, EntityEnd, EntityStart, Flaw, Instruction, Node, Reference, Verbatim
+from lsdp.markup.tree import (
+    Comment,
+    Element,
+    EntityEnd,
+    EntityStart,
+    Instruction,
+    Node,
+    ReaderProblem,
+    Reference,
+    Verbatim,
+)
 
 _KINDS: dict[str, Any] = {
     "&": Reference,
@@ -26,7 +36,7 @@ def to_json(node: Node) -> Any:
         return [_MARKS[type(node)], getattr(node, "text", "")]
     spellings = {name: list(map(to_json, pieces)) for name, pieces in (node.spellings or {}).items()}
     # Not `map`, which would recurse through C: see `Element`.
-    children = [to_json(child) for child in node.children if not isinstance(child, Flaw)]
+    children = [to_json(child) for child in node.children if not isinstance(child, ReaderProblem)]
     return [node.key, node.name, node.attributes, spellings, children]
 
 

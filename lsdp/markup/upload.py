@@ -10,7 +10,7 @@ from customisation.errors import Refusal
 from generator.dtd.declarations import Syntax
 from lsdp.files.decoding import Text, decode, glimpse
 from lsdp.files.inputs import InputFile
-from lsdp.markup.includes import DTD_SUFFIXES, Library, is_catalog
+from lsdp.markup.includes import DTD_SUFFIXES, IncludeResolver, is_catalog
 from lsdp.markup.prolog import MISCELLANY, Prolog, read_prolog
 
 _DTD_START = re.compile(r"<!(ELEMENT|ATTLIST|ENTITY|NOTATION|\[)|%[\w.-]+;", re.IGNORECASE)
@@ -43,7 +43,7 @@ class Candidate:
         return Syntax.XML if suffix == ".xml" else None
 
 
-class Bundle:
+class Upload:
     def __init__(
         self, files: Sequence[InputFile], *, encoding: str | None = None, also: Sequence[InputFile] = ()
     ) -> None:
@@ -55,7 +55,7 @@ class Bundle:
         for file in files:
             if not is_catalog(file.base_name):
                 self._kind_of(file).append(file)
-        self.library = Library([*self.dtds, *files, *also])
+        self.include_resolver = IncludeResolver([*self.dtds, *files, *also])
 
     def _kind_of(self, file: InputFile) -> list[InputFile]:
         start = glimpse(file)
@@ -75,8 +75,8 @@ class Bundle:
 
     @property
     def notices(self) -> list[str]:
-        notices = [each.text.notice for each in self.documents if each.text.notice] + self.library.notices
-        if passed := [file.name for file in self._others if file.name not in self.library.texts]:
+        notices = [each.text.notice for each in self.documents if each.text.notice] + self.include_resolver.notices
+        if passed := [file.name for file in self._others if file.name not in self.include_resolver.texts]:
             more = f" and {len(passed) - 5} more" if len(passed) > 5 else ""
             notices.append(f"Passed over, as neither a DTD nor a document: {', '.join(passed[:5])}{more}.")
         return notices
@@ -91,7 +91,12 @@ class Bundle:
         given = [file for file in whole if not file.is_member]
         if len(given) == 1:
             return given[0]
-        if first and doctype and doctype.external and (named := self.library.find(doctype.external, first.name)):
+        if (
+            first
+            and doctype
+            and doctype.external
+            and (named := self.include_resolver.find(doctype.external, first.name))
+        ):
             return named
         if doctype and doctype.subset and not doctype.external:
             return None

@@ -8,7 +8,19 @@ from customisation.errors import Refusal
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import SPACE
 from lsdp.markup.entity_spans import closed, closed_parts
-from lsdp.markup.tree import Aside, Close, Element, EntityEnd, EntityStart, Flaw, Node, Open, Part, Reference, Written
+from lsdp.markup.tree import (
+    Aside,
+    Close,
+    Element,
+    EntityEnd,
+    EntityStart,
+    Node,
+    Open,
+    Part,
+    ReaderProblem,
+    Reference,
+    Written,
+)
 
 _PIECES_PER_CHUNK = 2_000
 _QUOTED_LENGTH = 20
@@ -101,7 +113,7 @@ class Writer(ABC):
             self._out.append(self.escape_text(node, parent))
         elif isinstance(node, Reference):
             self._out.append(self.escape_text(node.text, parent) if self._expands else f"&{node.name};")
-        elif not isinstance(node, Element | Flaw | EntityStart | EntityEnd):
+        elif not isinstance(node, Element | ReaderProblem | EntityStart | EntityEnd):
             self._out.append(self.aside(node))
 
     def _element(self, element: Element, margin: str) -> None:

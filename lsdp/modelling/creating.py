@@ -15,7 +15,7 @@ from lsdp.files.decoding import decode
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.markup.dtds import MissingDtd, NoDtd, read_dtd
 from lsdp.markup.inferring import infer_dtd
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.registry import modules
 from lsdp.registry.types import LoadReport, NewStation
 from lsdp.spreadsheets.modelling import ROOT, Part, model_of
@@ -43,7 +43,7 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
         files, options = [from_text(f"{new.name}.dtd", write_dtd(made.dtd))], replace(new.options, columns=made.paths)
         notices = [made.notice] * (Part.HEADWORD not in new.options.columns.values())
         new = replace(new, root=ROOT, defaults=made.customisation, options=options, notices=notices)
-    bundle = Bundle(files, encoding=new.options.encoding)
+    bundle = Upload(files, encoding=new.options.encoding)
     dtd = _dtd_for(new, bundle, progress)
     documents = open_documents(bundle, dtd, new.options)
     chosen = read_chosen(new.customisation, dtd) if new.customisation else Customisation()
@@ -57,7 +57,7 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
         modules.catalogue(station, model)
         progress.begin("Creating the tables", len(model.schema.tables))
         is_provisional = not (documents or new.customisation or new.defaults.elements or sheet)
-        install(store, model, bundle.library.texts, by, progress.advance, provisional=is_provisional)
+        install(store, model, bundle.include_resolver.texts, by, progress.advance, provisional=is_provisional)
         with store.writing(by) as change:
             report = load_documents(store, change, documents, [bundle], new.options, progress)
         if sheet:
@@ -82,7 +82,7 @@ def _create_with(dtd: Dtd, new: NewStation, by: Author, progress: Progress) -> t
     return station, replace(report, notices=(*new.notices, *report.notices))
 
 
-def _dtd_for(new: NewStation, bundle: Bundle, progress: Progress) -> Dtd:
+def _dtd_for(new: NewStation, bundle: Upload, progress: Progress) -> Dtd:
     try:
         return read_dtd(bundle, needs_all=new.infers)
     except NoDtd as lack:
@@ -92,9 +92,11 @@ def _dtd_for(new: NewStation, bundle: Bundle, progress: Progress) -> Dtd:
     dtd = infer_dtd(bundle, progress.advance)
     # The first of the texts is the main DTD. The others stay, since later documents may include them.
     main = f"{new.name}.dtd"
-    others = {name: text for name, text in bundle.library.texts.items() if name != main}
-    bundle.library.texts = {main: write_dtd(dtd), **others}
-    bundle.library.notices.append("There was no DTD, so one was made from the data. It can be changed at any time.")
+    others = {name: text for name, text in bundle.include_resolver.texts.items() if name != main}
+    bundle.include_resolver.texts = {main: write_dtd(dtd), **others}
+    bundle.include_resolver.notices.append(
+        "There was no DTD, so one was made from the data. It can be changed at any time."
+    )
     return dtd
 
 

@@ -12,7 +12,7 @@ from generator.mapping import map_schema
 from generator.model import Model
 from lsdp.files.inputs import InputFile, from_path
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.modelling.creating import create_station, require_no_dtd
 from lsdp.registry.modules import Module, Template
 from lsdp.registry.types import LoadReport, NewStation
@@ -34,7 +34,7 @@ class FixedModule(Module):
 
     @cached_property
     def dtd(self) -> Dtd:
-        return read_dtd(Bundle([from_path(self.folder / f"{self.name}.dtd")]))
+        return read_dtd(Upload([from_path(self.folder / f"{self.name}.dtd")]))
 
     @cached_property
     def defaults(self) -> Customisation:

@@ -111,8 +111,8 @@ class MixedForms(Check):
         return _records_where(among(Sql("r.key"), encodings.survey(store).departing))
 
     def found_in(self, store: Store, record: Record) -> Sql:
-        habits = encodings.quick_habits(store)
-        is_found = habits and encodings.first_departure(read_record(store, record.key), habits)
+        sampled_usage = encodings.quick_habits(store)
+        is_found = sampled_usage and encodings.first_departure(read_record(store, record.key), sampled_usage)
         return _records_where(among(Sql("r.key"), [record.key]) if is_found else FALSE)
 
     def describe(self, store: Store, problem: Problem) -> str:
@@ -120,7 +120,7 @@ class MixedForms(Check):
         record = read_record(store, problem.row)
         departure = encodings.first_departure(record, encodings.quick_habits(store))
         if departure is None:
-            departure = encodings.first_departure(record, encodings.survey(store).habits)
+            departure = encodings.first_departure(record, encodings.survey(store).sampled_usage)
         if departure is None:  # Someone has just mended it.
             return self.title
         problem.row = departure.element.key
@@ -158,7 +158,7 @@ class Rule(Check):
         return f"{self.title.rstrip('.')}. {self._note}".strip()
 
 
-class Departures(Check):
+class TypeMismatches(Check):
     """The members of a type that no longer fit it."""
 
     def __init__(self, saved: SavedQuery) -> None:
@@ -185,6 +185,6 @@ def switched_off(store: Store) -> list[Check]:
 
 def live_checks(store: Store) -> list[Check]:
     saved: QuerySet[SavedQuery] = store.objects(SavedQuery).exclude(kind=SavedQuery.Kind.QUERY).order_by("kind", "name")
-    own: list[Check] = [Rule(each) if each.is_rule else Departures(each) for each in saved]
+    own: list[Check] = [Rule(each) if each.is_rule else TypeMismatches(each) for each in saved]
     own += (check for module in modules() for check in module.checks(store))
     return [*own, *(each for each in WARNINGS if each not in switched_off(store))]

@@ -14,7 +14,7 @@ import regex
 
 from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.indexes.words import Forms
 from lsdp.store.models import Record
@@ -45,32 +45,34 @@ class Departure:
 
 @dataclass(frozen=True)
 class Survey:
-    habits: Habits
+    sampled_usage: Habits
     # The keys of the records that depart from them.
     departing: list[int]
 
 
-def first_departure(record: Element, habits: Habits) -> Departure | None:
+def first_departure(record: Element, sampled_usage: Habits) -> Departure | None:
     for element, attribute, text in _fields(record):
         for letter in _LETTER.findall(text):
-            usual = habits.get(_decomposed(letter), letter)
+            usual = sampled_usage.get(_decomposed(letter), letter)
             if usual != letter:
                 return Departure(element, attribute, text, letter, usual)
     return None
 
 
-@remembered(32)
+@cached_until_change(32)
 def survey(store: Store) -> Survey:
     groups = _groups(store)
-    habits, sampled = _learn(store, groups, _SAMPLE)
-    unusual = {letter for letters in sampled.values() for letter in letters if habits[_decomposed(letter)] != letter}
+    sampled_usage, sampled = _learn(store, groups, _SAMPLE)
+    unusual = {
+        letter for letters in sampled.values() for letter in letters if sampled_usage[_decomposed(letter)] != letter
+    }
     found = [key for key, letters in sampled.items() if not unusual.isdisjoint(letters)]
     for forms, keys in groups.items():
         # Records of one normal form agree with each other, so a clean sample speaks for the rest of them.
         if forms == _IRREGULAR or not set(found).isdisjoint(keys):
             unread = [key for key in keys if key not in sampled]
-            found += [key for key, record in _trees(store, unread) if first_departure(record, habits)]
-    return Survey(habits, found)
+            found += [key for key, record in _trees(store, unread) if first_departure(record, sampled_usage)]
+    return Survey(sampled_usage, found)
 
 
 def _age(store: Store) -> object:
@@ -78,7 +80,7 @@ def _age(store: Store) -> object:
     return store.state.change // (200 if sum(store.usage.values()) > 50 * _QUICK_SAMPLE else 1)
 
 
-@remembered(32, _age)
+@cached_until_change(32, _age)
 def quick_habits(store: Store) -> Habits:
     """The habits as a small sample shows them, for the page of one record."""
     return _learn(store, _groups(store), _QUICK_SAMPLE)[0]

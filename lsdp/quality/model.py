@@ -10,7 +10,7 @@ from generator.model import Model
 from lsdp.query.counts import element_counts
 from lsdp.query.guided.usage import references, rows_of
 from lsdp.store.database import Store
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _undeclared(store: Store) -> list[Remark]:
     remarks = [Remark(name, f"may stand in {listed(found, 4)}", False) for name, found in namers.items()]
     counts = element_counts(store).items()
     return remarks + [
-        Remark(name, f"occurs {counted(it.count, 'time')} in the data", False) for name, it in counts if not it.table
+        Remark(name, f"occurs {pluralise(it.count, 'time')} in the data", False) for name, it in counts if not it.table
     ]
 
 
@@ -100,7 +100,7 @@ def _untyped(store: Store) -> list[Remark]:
         untyped = [it for it in names if names[it].declared.is_reference and not settings.attribute(it).targets]
         used = [it for it in references(store) if it.element == element.name and it.attribute in untyped]
         uses = "".join(
-            f"; {each.attribute} points to <{each.target}> in {counted(each.count, 'place')}" for each in used
+            f"; {each.attribute} points to <{each.target}> in {pluralise(each.count, 'place')}" for each in used
         )
         remarks += [(not used, Remark(element.name, ", ".join(untyped) + uses))] if untyped else []
     return [remark for _, remark in sorted(remarks, key=lambda each: each[0])]

@@ -10,7 +10,7 @@ from customisation.errors import Refusal
 from lsdp.quality.checks import live_checks
 from lsdp.registry.types import Check
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry, Problem, Record, SavedQuery, in_file_order
 from lsdp.store.sql import TRUE, Sql, joined, sql
@@ -39,7 +39,7 @@ def problem_groups(store: Store) -> list[ProblemGroup]:
     return _groups(store, tuple(check.basis(store) for check in live_checks(store)))
 
 
-@remembered(16)
+@cached_until_change(16)
 def _groups(store: Store, basis: Hashable) -> list[ProblemGroup]:
     live = [_group(store, check) for check in live_checks(store)]
     return sorted((it for it in stored_groups(store) + live if it.count or it.failure), key=lambda it: it.severity)
@@ -48,12 +48,12 @@ def _groups(store: Store, basis: Hashable) -> list[ProblemGroup]:
 def problems_under(store: Store, code: str, start: int, most: int) -> list[Problem]:
     if (check := _check(store, code)) is None:
         return list(in_file_order(store.objects(Problem).filter(code=code))[start : start + most])
-    with store.budget():
+    with store.time_limit():
         return _problems(store, check, _rows(store, check, None, sql("LIMIT {} OFFSET {}", most, start)))
 
 
 def every_live_problem(store: Store, check: Check) -> Iterator[Problem]:
-    with store.budget():
+    with store.time_limit():
         rows = _rows(store, check, None)
     for batch in batched(rows):
         yield from _problems(store, check, batch)
@@ -65,7 +65,7 @@ def problems_in(store: Store, record: Record, most: int) -> tuple[list[Problem],
     problems, count = list(in_file_order(stored)[:most]), stored.count()
     for check in (each for each in live_checks(store) if each.is_shown_in_place):
         # A rule that no longer runs is shown under Quality, and must not keep a record from opening.
-        with suppress(Refusal), store.budget(1):
+        with suppress(Refusal), store.time_limit(1):
             rows = _rows(store, check, record)
             problems += _problems(store, check, rows[:most])
             count += len(rows)
@@ -99,7 +99,7 @@ def _check(store: Store, code: str) -> Check | None:
 
 def _group(store: Store, check: Check) -> ProblemGroup:
     try:
-        with store.budget():
+        with store.time_limit():
             count, failure = store.run(sql("SELECT COUNT(*) FROM ({}) f", check.found(store)))[0][0], ""
     except Refusal as refusal:
         count, failure = 0, str(refusal)

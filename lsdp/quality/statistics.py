@@ -14,9 +14,9 @@ from lsdp.query.guided.grouping import Tally, tally
 from lsdp.query.guided.paths import COUNT, EDITED, EDITOR, HERE, Move, Path, Step
 from lsdp.query.guided.queries import Condition, Query, Test, View
 from lsdp.query.guided.wording import path_words
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.reading.sampled_usage import habits_of
+from lsdp.store.reading.sampled_usage import sampled_usage_of
 from lsdp.store.sql import sql
 
 _BARS = 12
@@ -182,7 +182,7 @@ def crossing(query: Query, tallies: list[Tally]) -> Crossing:
     return Crossing([value_words(each) for each in across], rows, len(kept) < len(tallies))
 
 
-@remembered(500)
+@cached_until_change(500)
 def _commonest(store: Store, query: Query) -> list[Tally]:
     return tally(store, query)[:_BARS]
 
@@ -196,10 +196,12 @@ def _fields(store: Store, element: str) -> list[Path]:
 def _is_written(store: Store, element: str) -> bool:
     """Whether it is text in this station, and not only allowed to be."""
     holds_text = store.model.dtd.elements[element].holds_text
-    return holds_text and bool(habits_of(store).share(element, "#text") or not usage.children_in_use(store, element))
+    return holds_text and bool(
+        sampled_usage_of(store).share(element, "#text") or not usage.children_in_use(store, element)
+    )
 
 
-@remembered(500)
+@cached_until_change(500)
 def _takes_few(store: Store, query: Query) -> bool:
     """Judged from the first rows, since to count every value of running text is slow and tells nothing."""
     compiler = Compiler(store)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from customisation.settings import Style
-from customisation.withholding import Withheld
+from customisation.withholding import PrivateField
 from generator.model import Model
 from lsdp.entries.language_spans import language_of
 from lsdp.entries.paths import first_value, values
@@ -18,7 +18,7 @@ from lsdp.query.search.letters import initial_of, letters
 from lsdp.query.search.listing import ListRequest, first_at, homograph_numbers, list_page
 from lsdp.query.search.terms import Search
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.indexes.words import Fields
 from lsdp.store.models import Identifier, Record
@@ -38,7 +38,7 @@ class Article:
     pieces: list[Piece]
 
 
-def in_words(model: Model, withheld: Withheld) -> str:
+def in_words(model: Model, withheld: PrivateField) -> str:
     name, attribute, value = withheld
     if value is not None:
         return f"each {model.label(name)} whose {attribute} is “{value}”"
@@ -50,7 +50,7 @@ def is_withheld(model: Model, element: Element) -> bool:
     return bool(is_private) or element.name not in model.dtd.elements or style_in(model, element) is Style.HIDDEN
 
 
-def disclosed(model: Model, element: Element) -> Element:
+def public_copy(model: Model, element: Element) -> Element:
     settings, declared = model.customisation.element(element.name), model.dtd.elements[element.name].attributes
     attributes = {
         name: value
@@ -60,7 +60,7 @@ def disclosed(model: Model, element: Element) -> Element:
         and settings.attribute(name).style is not Style.HIDDEN
     }
     children = [
-        disclosed(model, child) if isinstance(child, Element) else child
+        public_copy(model, child) if isinstance(child, Element) else child
         for child in element.children
         if isinstance(child, str | Reference) or (isinstance(child, Element) and not is_withheld(model, child))
     ]
@@ -86,7 +86,7 @@ def by_letter(store: Store, found: Iterator[Article], *, by_rhyme: bool = False)
         yield letter, list(group)
 
 
-@remembered(64)
+@cached_until_change(64)
 def disclosed_letters(store: Store, kind: str) -> list[str]:
     """The letter bar, less the letters that only withheld records are filed under."""
     pages = {it: ListRequest(kind=kind, letter=it) for it in letters(store, kind, by_rhyme=False)}
@@ -129,7 +129,7 @@ def _shown(store: Store, records: Sequence[Record]) -> dict[int, tuple[Record, E
     model, trees, shown = store.model, read_trees(store, [each.key for each in records]), {}
     for record in (each for each in records if not is_withheld(model, trees[each.key])):
         tree, settings, seen = (
-            disclosed(model, trees[record.key]),
+            public_copy(model, trees[record.key]),
             model.customisation.element(record.element),
             copy(record),
         )

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
-from lsdp.drafts.validation import new_issues
+from lsdp.drafts.validation import new_problems
 from lsdp.markup.tree import Element
-from lsdp.query.guided.saved import enrol_records
+from lsdp.query.guided.saved import add_records_to_types
 from lsdp.records.renaming import IdChanges
 from lsdp.store.access import Author
 from lsdp.store.database import Store
@@ -30,10 +30,10 @@ def amending(store: Store, key: int, by: Author) -> Iterator[Element]:
         if tree == stored:
             change.is_trial = True
             return
-        desk = Desk(store, Draft(), by=by)
+        desk = EditContext(store, Draft(), by=by)
         for each in (it for it in tree.walk() if not it.key):
             each.key = desk.draft.new_key()
-        if issues := new_issues(desk, [tree], [stored]):
+        if issues := new_problems(desk, [tree], [stored]):
             raise Refusal(issues[0].message)
         ids = IdChanges(desk, [tree], [stored])
         if ids.orphans():
@@ -41,4 +41,4 @@ def amending(store: Store, key: int, by: Author) -> Iterator[Element]:
         changes = Changes(store, change)
         ids.follow_elsewhere(changes)
         changes.rewrite(record, tree)
-        enrol_records(store, [key])
+        add_records_to_types(store, [key])

@@ -3,8 +3,8 @@
 from django.db.models import Exists, OuterRef
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.query.display.links import incoming
 from lsdp.records.saving import Answers, NeedsConsent, Saved, Stale, save
 from lsdp.registry import modules
@@ -47,11 +47,11 @@ def restore(store: Store, revision: Revision, by: Author, *, consents: bool = Fa
     current = (
         read_record(store, record.key) if record else history.tree_of(store, history.revisions(store, tree.key)[0])
     )
-    draft = Draft([Unit(tree, current, record.document_id if record else None)])
+    draft = Draft([DraftRecord(tree, current, record.document_id if record else None)])
     # Parts that have gone since come back under new keys.
     present = {each.key for each in current.walk()}
     for element in tree.walk():
         element.key = element.key if element.key in present else 0
     draft.give_keys(tree)
     note = f"As of {revision.created_at:%d %B %Y, %H:%M} UTC"
-    return save(Desk(store, draft, restores=revision), by, Answers(consents=consents), note)
+    return save(EditContext(store, draft, restores=revision), by, Answers(consents=consents), note)

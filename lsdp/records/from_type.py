@@ -6,8 +6,8 @@ from customisation.errors import Refusal
 from customisation.values import read_integer
 from generator.dtd.declarations import Declared
 from generator.model import Model
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.filling import is_container, set_text
 from lsdp.drafts.references import create_target
 from lsdp.drafts.skeletons import new_record
@@ -37,11 +37,11 @@ def line_to(model: Model, element: str) -> list[str]:
     return lines.get(element, [])
 
 
-def start_from_type(desk: Desk, kind: SavedQuery, headword: str = "") -> None:
+def start_from_type(desk: EditContext, kind: SavedQuery, headword: str = "") -> None:
     names = line_to(desk.model, element_of(kind))
     if not names:
         raise Refusal(f"The members of “{kind.name}” stand outside the records, so none can be written here.")
-    desk.draft.units.append(Unit(record := new_record(desk, names[0], headword)))
+    desk.draft.records.append(DraftRecord(record := new_record(desk, names[0], headword)))
     template = _Template(desk)
     line = template.reach([record], tuple(Step(Move.CHILD, name) for name in names[1:]))
     template.inherit(line, kind.pk)
@@ -49,7 +49,7 @@ def start_from_type(desk: Desk, kind: SavedQuery, headword: str = "") -> None:
 
 
 class _Template:
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: EditContext) -> None:
         self._desk, self._structure = desk, Structure(desk)
         self._types = {each.pk: each for each in types_of(desk.store)}
         self._targets: dict[tuple[int, Step], list[Element]] = {}
@@ -94,7 +94,7 @@ class _Template:
             self._fill(line, condition)
 
     def _fill(self, line: Line, condition: Condition) -> None:
-        path, dtd = condition.path, self._desk.dtd_of(self._desk.draft.units[0])
+        path, dtd = condition.path, self._desk.dtd_of(self._desk.draft.records[0])
         values = condition.values[: _MOST_ADDED if condition.test is Test.EXACTLY else 1]
         declared = dtd.elements[path.end(line[-1].name)].attributes.get(path.attribute or "")
         if declared and declared.declared is Declared.ID:
@@ -113,7 +113,7 @@ class _Template:
     def _parts_saying(self, element: str, text: str) -> list[Node]:
         """The text of a container is that of its parts, so these are copied from one that has it."""
         store = self._desk.store
-        with store.budget():
+        with store.time_limit():
             hits, _ = results.page(store, Query.of(element, having(HERE, text)), 0, 1)
         found = (
             it for hit in hits if hit.record for it in read_record(store, hit.record.key).walk() if it.key == hit.row

@@ -4,7 +4,7 @@ from django.utils.text import slugify
 
 from generator.dtd.completion import Children
 from generator.dtd.declarations import Declared, Presence, Syntax
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.id_maker import IdMaker
 from lsdp.drafts.identifiers import id_of
 from lsdp.drafts.skeletons import skeleton
@@ -15,12 +15,14 @@ from lsdp.store.models import Document
 from lsdp.store.reading.entities import doctype_of, document_dtd, with_doctype
 from lsdp.store.writing import placing
 from lsdp.store.writing.changes import Action, Changes
-from lsdp.store.writing.placing import Spot
+from lsdp.store.writing.placing import RecordPosition
 
 
-def place(desk: Desk, changes: Changes, tree: Element, action: Action, earlier: Spot | None = None) -> None:
+def place(
+    desk: EditContext, changes: Changes, tree: Element, action: Action, earlier: RecordPosition | None = None
+) -> None:
     store = desk.store
-    spot = earlier if earlier and placing.still_exists(store, earlier) else placing.spot_for(store, tree.name)
+    spot = earlier if earlier and placing.still_exists(store, earlier) else placing.position_for_new(store, tree.name)
     if spot:
         if spot != earlier:
             keep_declared(tree, document_dtd(store, spot.document))
@@ -37,19 +39,19 @@ def place(desk: Desk, changes: Changes, tree: Element, action: Action, earlier: 
     )
 
 
-def place_all(desk: Desk, changes: Changes, trees: list[Element], note: str) -> None:
+def place_all(desk: EditContext, changes: Changes, trees: list[Element], note: str) -> None:
     """New records of one element, with about as many queries as one takes."""
     store, waiting = desk.store, list(trees)
-    while waiting and not (spot := placing.spot_for(store, waiting[0].name)):
+    while waiting and not (spot := placing.position_for_new(store, waiting[0].name)):
         place(desk, changes, waiting.pop(0), Action.CREATED)
     if waiting and spot:
         dtd = document_dtd(store, spot.document)
-        for tree in waiting if desk.habits.entities else ():
+        for tree in waiting if desk.sampled_usage.entities else ():
             keep_declared(tree, dtd)
         changes.add_all(waiting, spot, note=note)
 
 
-def _framed(desk: Desk, record: Element) -> Element:
+def _framed(desk: EditContext, record: Element) -> Element:
     """The least document that can hold the record."""
     line = _line(desk, record.name)
     if len(line) < 2:
@@ -73,7 +75,7 @@ def _framed(desk: Desk, record: Element) -> Element:
     return path[0]
 
 
-def _inserted(desk: Desk, structure: Structure, path: list[Element], name: str) -> Element:
+def _inserted(desk: EditContext, structure: Structure, path: list[Element], name: str) -> Element:
     """A child added where the model allows, or in place of all that the model chose instead of it."""
     parent, child = path[-1], skeleton(desk, name, path, offers=False)
     at, start = structure.family(path).best_index(name), desk.model.dtd.elements[parent.name].start
@@ -83,7 +85,7 @@ def _inserted(desk: Desk, structure: Structure, path: list[Element], name: str) 
     return child
 
 
-def _line(desk: Desk, name: str) -> list[str]:
+def _line(desk: EditContext, name: str) -> list[str]:
     """The shortest line of elements from the root to this one, through no record."""
     model = desk.model
     lines = {model.root: [model.root]}

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from django.db.models import QuerySet
 
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import id_of, repoint
 from lsdp.markup.tree import Element
 from lsdp.records.old_versions import held_elsewhere
@@ -21,7 +21,7 @@ _ORPHANS_SHOWN = 50
 
 
 class IdChanges:
-    def __init__(self, desk: Desk, trees: Sequence[Element], stored: Sequence[Element]) -> None:
+    def __init__(self, desk: EditContext, trees: Sequence[Element], stored: Sequence[Element]) -> None:
         self._store, self._dtd = desk.store, desk.model.dtd
         self._keys = [tree.key for tree in (*trees, *stored)]
         self._old, self._new = ({each.key: each for tree in side for each in tree.walk()} for side in (stored, trees))

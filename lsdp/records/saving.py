@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.id_maker import IdMaker
-from lsdp.drafts.merging import Clash, Merge
+from lsdp.drafts.merging import Merge, MergeConflict
 from lsdp.drafts.structure import prune
-from lsdp.drafts.validation import Issue, new_issues
+from lsdp.drafts.validation import EditProblem, new_problems
 from lsdp.markup.tree import Element
-from lsdp.query.guided.saved import enrol_first, enrol_records
+from lsdp.query.guided.saved import add_first_to_type, add_records_to_types
 from lsdp.records import old_versions
 from lsdp.records.old_versions import NewId
 from lsdp.records.placement import place
@@ -19,24 +19,24 @@ from lsdp.records.renaming import IdChanges
 from lsdp.store.access import Author
 from lsdp.store.history import revisions as history
 from lsdp.store.models import Link, Record, Revision
-from lsdp.store.rows.from_trees import Slot
+from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_record
 from lsdp.store.writing import placing
 from lsdp.store.writing.changes import Action, Changes
-from lsdp.store.writing.placing import Spot
+from lsdp.store.writing.placing import RecordPosition
 
 
 class Invalid(Refusal):
-    def __init__(self, issues: list[Issue]) -> None:
+    def __init__(self, issues: list[EditProblem]) -> None:
         count = "one thing needs" if len(issues) == 1 else f"{len(issues)} things need"
         super().__init__(f"Not saved yet: {count} mending.")
         self.issues = issues
 
 
 class Clashing(Refusal):
-    def __init__(self, clashes: list[Clash], rival: str, seen: str) -> None:
+    def __init__(self, conflicts: list[MergeConflict], rival: str, seen: str) -> None:
         super().__init__(f"{rival} changed the same part while you were working. Choose which to keep.")
-        self.clashes, self.rival, self.seen = clashes, rival, seen
+        self.conflicts, self.rival, self.seen = conflicts, rival, seen
 
 
 class Stale(Refusal):
@@ -76,7 +76,7 @@ class Saved:
 
 @dataclass
 class _Work:
-    unit: Unit
+    unit: DraftRecord
     tree: Element
     # As the station has it now, if it does.
     record: Record | None
@@ -85,14 +85,14 @@ class _Work:
     deletion: Revision | None
 
     @property
-    def spot(self) -> Spot | None:
+    def spot(self) -> RecordPosition | None:
         place = self.deletion.place if self.deletion else None
-        return Spot(place[0], Slot(*place[1:])) if place else None
+        return RecordPosition(place[0], RowPosition(*place[1:])) if place else None
 
 
-def finished(desk: Desk) -> list[Element]:
+def finished(desk: EditContext) -> list[Element]:
     """Copies of the draft's records as they would be saved: without blanks, and with their IDs."""
-    trees = [unit.tree.copy() for unit in desk.draft.units]
+    trees = [unit.tree.copy() for unit in desk.draft.records]
     for tree in trees:
         prune(desk, [tree])
     if not desk.is_restoring:
@@ -100,13 +100,13 @@ def finished(desk: Desk) -> list[Element]:
     return trees
 
 
-def current_issues(desk: Desk, trees: list[Element]) -> list[Issue]:
-    originals = [unit.original for unit in desk.draft.units if unit.original]
+def current_problems(desk: EditContext, trees: list[Element]) -> list[EditProblem]:
+    originals = [unit.original for unit in desk.draft.records if unit.original]
     IdChanges(desk, trees, originals).follow_within()
-    return new_issues(desk, trees, originals)
+    return new_problems(desk, trees, originals)
 
 
-def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "") -> Saved:
+def save(desk: EditContext, by: Author, answers: Answers | None = None, note: str = "") -> Saved:
     store, answers = desk.store, answers or Answers()
     with store.writing(by) as change:
         works = _works(desk)
@@ -119,7 +119,7 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
         ids = IdChanges(desk, trees, stored)
         ids.follow_within()
         # A revision is restored even if it is invalid, since the station once held it.
-        if not desk.is_restoring and (issues := new_issues(desk, trees, stored + deleted)):
+        if not desk.is_restoring and (issues := new_problems(desk, trees, stored + deleted)):
             raise Invalid(issues)
         if not answers.consents:
             _ask_consent(desk, works, ids)
@@ -130,16 +130,16 @@ def save(desk: Desk, by: Author, answers: Answers | None = None, note: str = "")
         repointed = ids.follow_elsewhere(changes)
         for work in changed:
             _write(desk, changes, work, note)
-        enrol_records(store, [work.tree.key for work in changed])
+        add_records_to_types(store, [work.tree.key for work in changed])
         if desk.draft.type:
-            enrol_first(store, desk.draft.type, works[0].tree)
+            add_first_to_type(store, desk.draft.type, works[0].tree)
         keys = {old: element.key for old, element in new.items()}
         return Saved(works[0].tree.key, bool(changed), is_merged, repointed, keys, new_ids)
 
 
-def _works(desk: Desk) -> list[_Work]:
+def _works(desk: EditContext) -> list[_Work]:
     store, works = desk.store, list[_Work]()
-    for unit, tree in zip(desk.draft.units, finished(desk), strict=True):
+    for unit, tree in zip(desk.draft.records, finished(desk), strict=True):
         record = store.objects(Record).filter(key=tree.key).first()
         deletion = None if record or unit.is_new else history.deletions(store).filter(record=tree.key).first()
         if works and not record and tree == unit.original:
@@ -153,7 +153,7 @@ def _works(desk: Desk) -> list[_Work]:
     return works
 
 
-def _merge(desk: Desk, works: list[_Work], answers: Answers) -> bool:
+def _merge(desk: EditContext, works: list[_Work], answers: Answers) -> bool:
     seen = " ".join(str(it.change) for work in works if (it := work.record or work.deletion))
     merge, rivals = Merge(desk.model, answers.choices if answers.seen == seen else {}), list[str]()
     for work in works:
@@ -162,12 +162,12 @@ def _merge(desk: Desk, works: list[_Work], answers: Answers) -> bool:
             last = history.revisions(desk.store, work.tree.key).exclude(action=Action.DELETED).first()
             rivals += [last.created_by if last else "Someone"] * (work.tree != work.unit.original)
             work.tree = merge.record(work.unit.original, work.tree, theirs).copy()
-    if merge.clashes:
-        raise Clashing(merge.clashes, rivals[0], seen)
+    if merge.conflicts:
+        raise Clashing(merge.conflicts, rivals[0], seen)
     return bool(rivals)
 
 
-def _fit_old_versions(desk: Desk, works: list[_Work]) -> list[NewId]:
+def _fit_old_versions(desk: EditContext, works: list[_Work]) -> list[NewId]:
     """Bring the IDs and references of what comes back from history up to date."""
     store, dtd = desk.store, desk.model.dtd
     id_maker = IdMaker(desk)
@@ -184,7 +184,7 @@ def _fit_old_versions(desk: Desk, works: list[_Work]) -> list[NewId]:
     return new_ids
 
 
-def _ask_consent(desk: Desk, works: list[_Work], ids: IdChanges) -> None:
+def _ask_consent(desk: EditContext, works: list[_Work], ids: IdChanges) -> None:
     warnings = []
     for work in works:
         if work.deletion and not desk.is_restoring:
@@ -204,7 +204,7 @@ def _ask_consent(desk: Desk, works: list[_Work], ids: IdChanges) -> None:
         raise NeedsConsent(" ".join(warnings), links)
 
 
-def _write(desk: Desk, changes: Changes, work: _Work, note: str) -> None:
+def _write(desk: EditContext, changes: Changes, work: _Work, note: str) -> None:
     if work.record:
         changes.rewrite(work.record, work.tree, Action.RESTORED if desk.is_restoring else Action.EDITED, note)
         return

@@ -15,7 +15,7 @@ from customisation.settings import Customisation
 from customisation.toml import suggestion
 from generator.evolution.transition import Transition
 from generator.model import Model
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.files.inputs import InputFile
 from lsdp.formats.output import OutputFile
 from lsdp.markup.tree import Element
@@ -84,7 +84,7 @@ class Module:
     # Further kinds of job. Each is given its arguments, and reports as a load does.
     jobs: Mapping[str, Callable[[Store, Mapping[str, Any], Author, Progress], LoadReport]] = {}
     # Further verbs of the editor. Each is given the path to an element and its words, and returns what to show.
-    commands: Mapping[str, Callable[[Desk, list[Element], list[str]], Element]] = {}
+    commands: Mapping[str, Callable[[EditContext, list[Element], list[str]], Element]] = {}
     # The module whose `urlpatterns` go under each station.
     urls: str | None = None
     # The module whose `router` is part of the API.

@@ -9,8 +9,8 @@ from customisation.errors import Refusal
 from customisation.paths import Route, Step
 from customisation.values import READERS
 from generator.dtd.declarations import Dtd, Presence
-from lsdp.drafts.children import Family
-from lsdp.drafts.context import Desk
+from lsdp.drafts.children import ChildList
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.filling import retext
 from lsdp.drafts.identifiers import SERIAL_NAMES
 from lsdp.drafts.skeletons import skeleton
@@ -45,7 +45,7 @@ def put_in_order(parent: Element, children: Sequence[Element]) -> None:
 
 
 class Cells:
-    def __init__(self, desk: Desk, dtd: Dtd) -> None:
+    def __init__(self, desk: EditContext, dtd: Dtd) -> None:
         """`dtd` has the entities of the record's document."""
         self._desk, self._dtd = desk, dtd
         self._filled: set[int] = set()
@@ -124,17 +124,17 @@ class Cells:
 
     def add(self, line: Line, step: Step) -> Line:
         """A new child, where the model allows; failing that, last."""
-        desk, family = self._desk, Family(line, self._dtd, self._desk.around)
+        desk, family = self._desk, ChildList(line, self._dtd, self._desk.around)
         child = skeleton(desk, step.element, line, offers=False)
         if step.where:
             child.set(*step.where)
-        at = family.best_index(step.element, desk.habits.usually_after(line[-1].name, step.element))
+        at = family.best_index(step.element, desk.sampled_usage.usually_after(line[-1].name, step.element))
         line[-1].children = family.with_added([child], len(line[-1].children) if at is None else at)
         return [*line, child]
 
     def remove_if_empty(self, line: Line) -> None:
         """Its ID and its label are no content."""
-        desk, family = self._desk, Family(line[:-1], self._dtd, self._desk.around)
+        desk, family = self._desk, ChildList(line[:-1], self._dtd, self._desk.around)
         marks = (*SERIAL_NAMES, "xml:id", "xml:lang", "lang")
         has_values = any(
             name not in (*marks, desk.model.customisation.element(each.name).label_from)
@@ -185,7 +185,9 @@ class Cells:
         steps = [(at, (owners[at], step.element)) for at, step in enumerate(route.steps)]
         possible = [(at, pair) for at, pair in steps if self._dtd.elements[pair[0]].may_repeat(pair[1])]
         usual = [
-            (at, pair) for at, pair in possible if pair in self._desk.habits.repeated and not route.steps[at].where
+            (at, pair)
+            for at, pair in possible
+            if pair in self._desk.sampled_usage.repeated and not route.steps[at].where
         ]
         return (usual or possible)[-1][0] if possible else None
 
@@ -207,7 +209,7 @@ class Cells:
             element.children = []
         is_void = not attribute or bool(declared and declared.presence is Presence.REQUIRED)
         while len(line) > depth and not line[-1].children and (is_void or not line[-1].attributes):
-            family = Family(line[:-1], self._dtd, self._desk.around)
+            family = ChildList(line[:-1], self._dtd, self._desk.around)
             is_alone = len(line) > depth + 1 and len(family.parent.elements()) == 1
             if not (is_alone or family.bears(family.without(line[-1]))):
                 return

@@ -10,7 +10,7 @@ from customisation.errors import Place, Refusal
 from customisation.paths import Route, Step, parse_path
 from customisation.settings import Style
 from customisation.toml import suggestion
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.formats.sheets.reading import Sheet
 from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_mark
 from lsdp.records.from_type import line_to
@@ -55,7 +55,7 @@ class Columns:
 
 
 def columns_of(
-    desk: Desk, sheet: Sheet, chosen: Mapping[str, str], element: str | None = None, part: str = ""
+    desk: EditContext, sheet: Sheet, chosen: Mapping[str, str], element: str | None = None, part: str = ""
 ) -> Columns:
     """`chosen` has a path, a mark or nothing for some of the headings. The others are guessed."""
     for heading in (each for each in chosen if each not in sheet.header):
@@ -79,7 +79,7 @@ def columns_of(
     return Columns(paths.element, start if line else _steps(paths, part) if part else paths.usual_part, targets)
 
 
-def is_own_export(desk: Desk, sheet: Sheet, targets: Sequence[Route | str | None]) -> bool:
+def is_own_export(desk: EditContext, sheet: Sheet, targets: Sequence[Route | str | None]) -> bool:
     """Whether the headings are those of today's model, so that one that is not a path was worked out by a query."""
     if KEY not in targets:
         return RECORD in targets
@@ -100,7 +100,7 @@ def _spelled(paths: Paths, heading: str, start: tuple[Step, ...], sheet: Sheet) 
 
 
 def _guess(
-    desk: Desk, paths: Paths, sheet: Sheet, chosen: Mapping[str, str], targets: list[Route | str | None]
+    desk: EditContext, paths: Paths, sheet: Sheet, chosen: Mapping[str, str], targets: list[Route | str | None]
 ) -> None:
     headword = desk.model.customisation.element(paths.element).headword
     unknown = [at for at, heading in enumerate(sheet.header) if targets[at] is None and heading not in chosen]
@@ -118,7 +118,7 @@ def _guess(
         targets[at] = next((it for it in candidates if is_numbered or it not in targets), None)
 
 
-def _likeliest(desk: Desk, sheet: Sheet) -> str:
+def _likeliest(desk: EditContext, sheet: Sheet) -> str:
     """The record element that has most of the columns."""
     records = desk.model.customisation.records
     return max(records, key=lambda name: sum(map(bool, map(Paths(desk, name).named, sheet.header))))

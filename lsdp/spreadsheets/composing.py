@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from customisation.errors import Refusal
 from customisation.paths import Route
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import SERIAL_NAMES
 from lsdp.drafts.skeletons import skeleton
 from lsdp.drafts.structure import prune
@@ -20,7 +20,9 @@ from lsdp.text.folding import plain
 
 
 class Composer:
-    def __init__(self, desk: Desk, cells: Cells, columns: Columns, group: Group, on_conflict: OnConflict) -> None:
+    def __init__(
+        self, desk: EditContext, cells: Cells, columns: Columns, group: Group, on_conflict: OnConflict
+    ) -> None:
         self._desk, self._cells, self._columns, self._group = desk, cells, columns, group
         self._on_conflict = on_conflict
 

@@ -6,7 +6,7 @@ from itertools import chain
 
 from customisation.paths import Route, Step
 from generator.dtd.declarations import Presence
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.formats.sheets.writing import Cell
 from lsdp.markup.tree import Element
@@ -30,7 +30,7 @@ _MOST_COLUMNS = 150
 
 def sheet_rows(store: Store, element: str, progress: Progress, *, with_reviews: bool) -> Iterator[Sequence[str]]:
     """The header first. What has no column is not lost by loading the sheet again, since that only updates."""
-    paths, mark = Paths(Desk(store, Draft()), element), station_mark(store)
+    paths, mark = Paths(EditContext(store, Draft()), element), station_mark(store)
     keys = list(store.objects(Record).filter(element=element).order_by("sort_key", "key").values_list("key", flat=True))
     progress.begin("Exporting", 2 * len(keys))
     used = Counter(
@@ -70,7 +70,7 @@ def query_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
     rows, line = table_rows(store, query), line_to(store.model, query.element)
     header = list(next(rows))
     if line and query.view is View.LIST:
-        paths, start = Paths(Desk(store, Draft()), line[0]), tuple(map(Step, line[1:]))
+        paths, start = Paths(EditContext(store, Draft()), line[0]), tuple(map(Step, line[1:]))
         for at, path in enumerate(query.columns, 2):
             route, heading = route_of(start, path), str(header[at])
             if paths.named(heading, start) != route or header.index(heading) != at:

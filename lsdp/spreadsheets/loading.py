@@ -8,14 +8,14 @@ from customisation.paths import Route
 from customisation.values import listed
 from generator.dtd.names import NAME
 from generator.tables import IDENTIFIER_LENGTH
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.id_maker import IdMaker
 from lsdp.drafts.identifiers import id_of
 from lsdp.formats.sheets.reading import Sheet
 from lsdp.markup.tree import Element
 from lsdp.query.guided.keys import station_mark
-from lsdp.query.guided.saved import enrol_records
+from lsdp.query.guided.saved import add_records_to_types
 from lsdp.records.placement import place_all
 from lsdp.spreadsheets.cells import Cells
 from lsdp.spreadsheets.columns import KEY, OF_REVIEW, RECORD, TITLE, Columns, is_own_export
@@ -47,7 +47,7 @@ class Outcome:
     tree: Element | None
 
 
-def require_all_placed(desk: Desk, sheet: Sheet, columns: Columns, chosen: Sequence[str]) -> list[str]:
+def require_all_placed(desk: EditContext, sheet: Sheet, columns: Columns, chosen: Sequence[str]) -> list[str]:
     """No column is left out unasked, but for those that an export works out. Returns a notice of such."""
     # A column with no values loses nothing by being left out.
     unplaced = [
@@ -67,7 +67,7 @@ def load_sheet(
     store: Store, change: Change, sheet: Sheet, columns: Columns, on_conflict: OnConflict, progress: Progress
 ) -> Loaded:
     """It counts as a bulk edit, so it can be undone."""
-    desk, changes, note = Desk(store, Draft()), Changes(store, change), f"From {sheet.name}"
+    desk, changes, note = EditContext(store, Draft()), Changes(store, change), f"From {sheet.name}"
     groups, added, updated = groups_of(desk, sheet, columns), 0, 0
     progress.begin(f"Loading {sheet.name}", len(groups))
     for batch in outcomes(desk, columns, groups, on_conflict, change.number):
@@ -75,7 +75,7 @@ def load_sheet(
         new = [each.tree for each in batch if each.tree and not each.record]
         changes.rewrite_all(old, note=note)
         place_all(desk, changes, new, note)
-        enrol_records(store, [tree.key for tree in (*old.values(), *new)])
+        add_records_to_types(store, [tree.key for tree in (*old.values(), *new)])
         added, updated = added + len(new), updated + len(old)
         progress.advance(len(batch))
     if added or updated:
@@ -86,7 +86,7 @@ def load_sheet(
     return Loaded(sheet.name, sheet.name, added, updated, len(groups) - added - updated, is_sheet=True)
 
 
-def groups_of(desk: Desk, sheet: Sheet, columns: Columns) -> list[Group]:
+def groups_of(desk: EditContext, sheet: Sheet, columns: Columns) -> list[Group]:
     path, declared = (
         desk.model.customisation.element(columns.element).headword,
         desk.model.dtd.elements[columns.element],
@@ -108,7 +108,7 @@ def groups_of(desk: Desk, sheet: Sheet, columns: Columns) -> list[Group]:
 
 
 def outcomes(
-    desk: Desk, columns: Columns, groups: list[Group], on_conflict: OnConflict, change: int | None = None
+    desk: EditContext, columns: Columns, groups: list[Group], on_conflict: OnConflict, change: int | None = None
 ) -> Iterator[list[Outcome]]:
     """Records that `change` has written are not matched again."""
     store = desk.store
@@ -119,7 +119,7 @@ def outcomes(
         matches = list(_matches(store, columns, batch, on_conflict, change, exported))
         trees, done = read_trees(store, {record.key for _, record in matches if record}), list[Outcome]()
         for group, record in matches:
-            unit = Unit(trees[record.key], document=record.document_id) if record else Unit(Element(""))
+            unit = DraftRecord(trees[record.key], document=record.document_id) if record else DraftRecord(Element(""))
             composer = Composer(desk, Cells(desk, desk.dtd_of(unit)), columns, group, on_conflict)
             is_exported = group.key or columns.index(RECORD) is not None
             if record is None and not group.key:
@@ -183,7 +183,7 @@ def _as_exported(store: Store, group: Group, record: Record, current: Element) -
     return as_it_read(store, current.copy(), version, key.version)
 
 
-def _identified(desk: Desk, tree: Element, group: Group) -> Element:
+def _identified(desk: EditContext, tree: Element, group: Group) -> Element:
     attribute = desk.model.dtd.elements[tree.name].id_attribute
     if attribute and not id_of(tree, desk.model.dtd) and NAME.fullmatch(group.identifier):
         tree.set(attribute.name, group.identifier)

@@ -10,8 +10,8 @@ from customisation.settings import Customisation, Style
 from customisation.toml import BadSetting
 from generator.dtd.declarations import Presence
 from generator.fitting import fit_customisation
-from generator.model import spoken
-from lsdp.drafts.context import Desk
+from generator.model import humanise
+from lsdp.drafts.context import EditContext
 from lsdp.entries.guessing.vocabulary import style_of
 from lsdp.query.guided.keys import KEY_HEADING
 from lsdp.text.folding import fold
@@ -24,8 +24,8 @@ _MEANINGS = (Style.DEFINITION, Style.TRANSLATION, Style.SENSE)
 class Paths:
     """The paths of one record element, and their names in the header of a sheet."""
 
-    def __init__(self, desk: Desk, element: str) -> None:
-        self.element, self._model, self._habits = element, desk.model, desk.habits
+    def __init__(self, desk: EditContext, element: str) -> None:
+        self.element, self._model, self._habits = element, desk.model, desk.sampled_usage
 
     @cached_property
     def routes(self) -> list[Route]:
@@ -147,7 +147,7 @@ class Paths:
         return named if named and self._habits.share(child, f"@{attribute}") == 1 else [Step(child), *named]
 
     def _words(self, step: Step) -> str:
-        return " ".join([self._model.label(step.element), *([spoken(step.where[1])] if step.where else [])])
+        return " ".join([self._model.label(step.element), *([humanise(step.where[1])] if step.where else [])])
 
     def _names(self, route: Route) -> list[str]:
         last = route.steps[-1] if route.steps else Step(self.element)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from time import monotonic
 
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.differences import Difference, differences
 from lsdp.formats.sheets.reading import Sheet
 from lsdp.query.display.links import typeset_with_links
@@ -27,7 +27,7 @@ class Preview:
     specimens: list[tuple[str, list[Difference], list[Piece]]] = field(default_factory=list)
 
 
-def preview(desk: Desk, sheet: Sheet, columns: Columns, on_conflict: OnConflict, most: int) -> Preview:
+def preview(desk: EditContext, sheet: Sheet, columns: Columns, on_conflict: OnConflict, most: int) -> Preview:
     """Conflicts that would be asked about are shown as if the sheet won."""
     groups, result, deadline = groups_of(desk, sheet, columns), Preview(), monotonic() + _SECONDS
     for batch in outcomes(desk, columns, groups, OnConflict.REPLACE if on_conflict is OnConflict.FAIL else on_conflict):

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from customisation.errors import Refusal
 from customisation.paths import Route
 from generator.dtd.declarations import Declared
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.pasting import as_text
 from lsdp.query.guided import results
 from lsdp.query.guided.paths import WORKFLOW, Holds, Move, Path, Step
@@ -39,7 +39,7 @@ def as_table(store: Store, query: Query) -> Query:
     """One that has no columns gets the fields that are most in use, and a record its status too."""
     if query.columns:
         return replace(query, view=View.LIST)
-    paths = (_path(route) for route in Paths(Desk(store, Draft()), query.element).routes)
+    paths = (_path(route) for route in Paths(EditContext(store, Draft()), query.element).routes)
     usual = [each for each in paths if not _lock(store, query.element, each)][:_USUAL_COLUMNS]
     managed = [Path(field=each) for each in WORKFLOW if query.element in store.model.records]
     return replace(query, columns=(*usual, *managed), view=View.LIST)
@@ -47,15 +47,15 @@ def as_table(store: Store, query: Query) -> Query:
 
 def columns(store: Store, query: Query, by: Author, hits: Sequence[results.Hit]) -> list[Column]:
     """A column is open to a custom role if one of these rows stands where the role may write it."""
-    permit = store.permit_of(by)
-    trees = read_trees(store, {each.record.key for each in hits if each.record}) if permit else {}
-    draft = Draft([Unit(tree) for tree in trees.values()])
-    places = {tuple(it.name for it in draft.path_to(each.row)) for each in hits if each.record and permit}
+    permissions = store.permissions_of(by)
+    trees = read_trees(store, {each.record.key for each in hits if each.record}) if permissions else {}
+    draft = Draft([DraftRecord(tree) for tree in trees.values()])
+    places = {tuple(it.name for it in draft.path_to(each.row)) for each in hits if each.record and permissions}
 
     def column(path: Path) -> Column:
         lock = _lock(store, query.element, path) if by.may_edit else "Your role may only read."
         below = [step.element for step in path.steps]
-        is_covered = not permit or any(permit.covers([*above, *below], path.attribute) for above in places)
+        is_covered = not permissions or any(permissions.covers([*above, *below], path.attribute) for above in places)
         lock = lock or ("" if is_covered or path.field in WORKFLOW else "Your role may not change this.")
         return Column(
             path_words(store.model, query.element, path), lock, [] if lock else _choices(store, query.element, path)
@@ -73,7 +73,7 @@ def write_cell(
         raise NotAllowed(lock)
     with store.reading():
         record = store.objects(Record).filter(key=key).first()
-        desk = Desk(store, Draft([Unit.read(store, record)] if record else []), by=by)
+        desk = EditContext(store, Draft([DraftRecord.read(store, record)] if record else []), by=by)
         line = next(
             (
                 desk.draft.path_to(row)
@@ -89,7 +89,7 @@ def write_cell(
     if path.field in WORKFLOW:
         workflow.set_workflow(store, key, {path.field[1:]: text.strip()}, by)
     elif route := route_of((), path):
-        cells = Cells(desk, desk.dtd_of(desk.draft.units[0]))
+        cells = Cells(desk, desk.dtd_of(desk.draft.records[0]))
         cells.write(line, route, [as_text(text.replace("\r\n", "\n"), shown, is_one_line=True)])
         cells.require_whole(len(line))
         try:

@@ -45,7 +45,7 @@ def opened(station: Station) -> Iterator[Store]:
     with open_store(current_engine(), station.name, station.storage) as store:
         upgrade(store)
         if store.state.swap:
-            store.settle()
+            store.finish_table_swap()
         with uncounted():
             keep_indexes_current(store)
         yield store

@@ -13,7 +13,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-def remembered(
+def cached_until_change(
     most: int, age: Callable[[Store], object] = attrgetter("state.change")
 ) -> Callable[[Callable[Concatenate[Store, P], T]], Callable[Concatenate[Store, P], T]]:
     """The function's other arguments must be hashable, and callers must not change what it returns.

@@ -27,9 +27,9 @@ from lsdp.store.access import Author, Role
 from lsdp.store.commits import begin_commit, end_commit
 from lsdp.store.engines.base import WAIT_SECONDS, Engine, Row
 from lsdp.store.engines.held_locks import require_locks
-from lsdp.store.field_permissions import Permit
+from lsdp.store.field_permissions import FieldPermissions
 from lsdp.store.models import CustomRole, ModelVersion, Receipt, State, Usage
-from lsdp.store.retrying import patiently
+from lsdp.store.retrying import with_retries
 from lsdp.store.routers import STATION_ALIAS_PREFIX
 from lsdp.store.rules import Rules
 from lsdp.store.sql import Sql, among, sql
@@ -57,19 +57,19 @@ class Change:
     next_key: int
     model_version: int
     # What may be written, if not everything.
-    permit: Permit | None = None
+    permissions: FieldPermissions | None = None
     # A trial is undone even when it succeeds.
     is_trial: bool = False
     rules: Rules | None = None
 
     @property
     def is_watched(self) -> bool:
-        return bool(self.permit or self.rules)
+        return bool(self.permissions or self.rules)
 
     def allow(self, old: Element | None, new: Element | None, *, is_edit: bool = False) -> None:
         """`old` is None for a record that is added, and `new` for one that is deleted."""
-        if self.permit:
-            self.permit.check(old, new)
+        if self.permissions:
+            self.permissions.check(old, new)
         # After the permit, since what follows from an edit needs no right of its own.
         if self.rules and is_edit and old and new:
             self.rules.propagate(old, new)
@@ -136,12 +136,12 @@ class Store:
                 _models.popitem(last=False)
         return model
 
-    def permit_of(self, by: Author) -> Permit | None:
+    def permissions_of(self, by: Author) -> FieldPermissions | None:
         """None for someone who has no custom role. A role that is gone permits nothing."""
         if not by.custom_role:
             return None
         role = self.objects(CustomRole).filter(name=by.custom_role).first() or CustomRole(fields=[])
-        return Permit(by.custom_role, self.model, frozenset(role.fields), role.may_create)
+        return FieldPermissions(by.custom_role, self.model, frozenset(role.fields), role.may_create)
 
     def model_at(self, number: int) -> Model:
         stored = self.objects(ModelVersion).get(number=number)
@@ -160,7 +160,7 @@ class Store:
                 self.is_snapshot = False
 
     @contextmanager
-    def budget(self, seconds: float | None = None) -> Iterator[None]:
+    def time_limit(self, seconds: float | None = None) -> Iterator[None]:
         """For queries that users make: they are stopped, with `TooSlow`, when the time is spent."""
         with self.engine.limited(self.connection, seconds or settings.LSDP_QUERY_SECONDS):
             yield
@@ -179,7 +179,7 @@ class Store:
                 if seen and seen.version != self.state.model_version and seen.dtd != self.model.dtd:
                     raise Busy("The model has just been changed, so this was not saved. Try again.")
                 change = Change(
-                    self.state.change, by, self.state.next_key, self.state.model_version, self.permit_of(by)
+                    self.state.change, by, self.state.next_key, self.state.model_version, self.permissions_of(by)
                 )
                 change.rules = rules_of(self, by)
                 yield change
@@ -207,7 +207,7 @@ class Store:
         for name in ("state", "usage", "model"):
             self.__dict__.pop(name, None)
 
-    def settle(self) -> None:
+    def finish_table_swap(self) -> None:
         """Finish a change of DTD that is committed, but whose tables are not in place yet.
 
         Whoever comes first does it: the process that made the change, or any other if that one has died.
@@ -229,7 +229,7 @@ class Store:
                     yield
                     return
                 transaction.set_rollback(True, using=self.connection.alias)
-            self.settle()
+            self.finish_table_swap()
 
     def _receipt(self, change: Change) -> Receipt:
         if not change.number % _RECEIPTS_KEPT:
@@ -240,7 +240,7 @@ class Store:
         """Whether a commit that ended in this error was made all the same. Raises if the server cannot say."""
         if receipt is None or not self.engine.is_transient(error):
             return False
-        return patiently(self.engine, partial(self._holds, receipt))
+        return with_retries(self.engine, partial(self._holds, receipt))
 
     def _holds(self, receipt: Receipt) -> bool:
         """The lock waits for a commit that the server is still at."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from generator.dtd.declarations import Declared
 from generator.model import Model
-from lsdp.markup.tree import Element, EntityEnd, EntityStart, Flaw, Reference
+from lsdp.markup.tree import Element, EntityEnd, EntityStart, ReaderProblem, Reference
 from lsdp.store.access import NotAllowed
 
 
@@ -27,7 +27,7 @@ class _Locked(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Permit:
+class FieldPermissions:
     role: str
     model: Model
     fields: frozenset[str]
@@ -80,7 +80,7 @@ class Permit:
                 content += [inner, ""] * bool(
                     inner.attributes or inner.content or not self._is_free(child, element, known)
                 )
-            elif not isinstance(child, Element | Flaw | EntityStart | EntityEnd):
+            elif not isinstance(child, Element | ReaderProblem | EntityStart | EntityEnd):
                 content += [_Locked("", {}, [repr(child)]), ""]
         attributes = {
             name: value

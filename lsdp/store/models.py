@@ -14,7 +14,9 @@ class State(models.Model):
     change = models.BigIntegerField(default=0)
     next_key = models.BigIntegerField(default=1)
     index_version = models.CharField(max_length=32)
-    swap = models.JSONField(null=True, help_text="Tables that must be swapped before any is read: see `Store.settle`.")
+    swap = models.JSONField(
+        null=True, help_text="Tables that must be swapped before any is read: see `Store.finish_table_swap`."
+    )
 
     class Meta:
         db_table = "lsdp_state"

@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 PATIENCE_SECONDS = 60
 
 
-def patiently(engine: Engine, work: Callable[[], T], most: int = 1_000) -> T:
+def with_retries(engine: Engine, work: Callable[[], T], most: int = 1_000) -> T:
     """Gives up after `most` tries; and after the third, once the patience is spent."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     watch = CommitWatch()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from lsdp.markup.tree import Element
 
 
-class Fault(NamedTuple):
+class RuleProblem(NamedTuple):
     element: Element
     message: str
     attribute: str = ""
@@ -24,7 +24,7 @@ class Rules:
     def complete(self, record: Element) -> None:
         """Set its derived attributes."""
 
-    def faults(self, record: Element) -> Iterable[Fault]:
+    def faults(self, record: Element) -> Iterable[RuleProblem]:
         """As with the DTD, a load keeps these and lists them, and an edit may add none."""
         return ()
 

@@ -12,7 +12,7 @@ from lsdp.stations.models import Presence, Station
 from lsdp.store.database import Store
 from lsdp.store.models import BulkEdit, Comment, Document, ModelVersion, Record, Revision, Workflow, WorkflowStep
 from lsdp.team.comments import open_threads
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 # The editor's page reports every 20 seconds.
 _STILL_THERE = timedelta(seconds=50)
@@ -62,7 +62,7 @@ def feed(store: Store, most: int, before: datetime | None = None, by: str = "") 
             Event(
                 it.created_at,
                 it.created_by,
-                f"changed {counted(it.records, 'record')}",
+                f"changed {pluralise(it.records, 'record')}",
                 detail=it.summary + f" (undone by {it.undone_by})" * bool(it.undone_by),
             )
             for it in recent(store.objects(BulkEdit))

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.entries.summaries import gist, whereabouts
+from lsdp.entries.summaries import breadcrumb, short_text
 from lsdp.markup.tree import Element
 from lsdp.store.access import Author, NotAllowed, Role
 from lsdp.store.database import Store
@@ -78,9 +78,9 @@ def _first(store: Store, record: int, thread: int) -> Comment:
 
 
 def _fields(path: tuple[Element, ...], model: Model) -> Iterator[tuple[str, str]]:
-    element, where = path[-1], whereabouts(path, model)
+    element, where = path[-1], breadcrumb(path, model)
     if len(path) > 1:
-        yield f"{element.key}/", f"{where}: {gist(element, model, 40)}".rstrip(": ")
+        yield f"{element.key}/", f"{where}: {short_text(element, model, 40)}".rstrip(": ")
     for name, value in element.attributes.items():
         yield f"{element.key}/{name}", f"{where} › {model.label(element.name, name)}: {value[:40]}"
     for child in element.elements():

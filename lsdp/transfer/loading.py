@@ -11,14 +11,14 @@ from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
 from customisation.toml import suggestion
 from generator.dtd.declarations import Dtd
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.entries.guessing import guess
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.formats.sheets.reading import Sheet, is_sheet, read_sheet
 from lsdp.markup.documents import InputDocument, Source
 from lsdp.markup.tree import collector_paused
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.registry import modules
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.spreadsheets.columns import columns_of
@@ -64,7 +64,7 @@ def load_files(
         files = module.readable(store, files)
     bundle, documents = documents_among(store, files, options)
     with _loading(store, options, by) as change:
-        if current_version(store).is_provisional and not store.usage and not change.permit:
+        if current_version(store).is_provisional and not store.usage and not change.permissions:
             root, customisation = guess(store.model.dtd, documents, Customisation())
             guessed = replace(next_model(store.model, customisation), root=root)
             adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
@@ -85,9 +85,9 @@ def _loading(store: Store, options: LoadOptions, by: Author) -> Iterator[Change]
 
 def documents_among(
     store: Store, files: Sequence[InputFile], options: LoadOptions
-) -> tuple[Bundle, list[InputDocument]]:
+) -> tuple[Upload, list[InputDocument]]:
     own = [from_text(name, text) for name, text in dtd_sources(store).items()]
-    bundle = Bundle(files, encoding=options.encoding, also=own)
+    bundle = Upload(files, encoding=options.encoding, also=own)
     if not (documents := open_documents(bundle, store.model.dtd, options)):
         raise Refusal("There is no document among the files. Give the XML or SGML files to load.")
     return bundle, documents
@@ -108,14 +108,14 @@ def load_rows(store: Store, change: Change, sheet: Sheet, options: LoadOptions, 
     records = store.model.customisation.records
     if options.element and options.element not in records:
         raise Refusal(f"<{options.element}> is not a record element. {suggestion(options.element, records)}")
-    columns = columns_of(desk := Desk(store, Draft()), sheet, options.columns, options.element, options.part)
+    columns = columns_of(desk := EditContext(store, Draft()), sheet, options.columns, options.element, options.part)
     notices = [*sheet.notices, *require_all_placed(desk, sheet, columns, list(options.columns))]
     loaded = load_sheet(store, change, sheet, columns, options.on_conflict, progress)
     return report_on(store, change, [loaded], notices, options, progress)
 
 
-def open_documents(bundle: Bundle, dtd: Dtd, options: LoadOptions) -> list[InputDocument]:
-    return [InputDocument(file, dtd, bundle.library, options.syntax) for file in bundle.documents]
+def open_documents(bundle: Upload, dtd: Dtd, options: LoadOptions) -> list[InputDocument]:
+    return [InputDocument(file, dtd, bundle.include_resolver, options.syntax) for file in bundle.documents]
 
 
 def load_documents(

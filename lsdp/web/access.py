@@ -78,7 +78,7 @@ def public_view(view: View[P]) -> Callable[..., HttpResponseBase]:
         ):
             raise Http404
         try:
-            with opened(request.station) as store, store.reading(), store.budget():
+            with opened(request.station) as store, store.reading(), store.time_limit():
                 return view(request, store, *args, **kwargs)
         except Refusal as refusal:
             return render(request, "public/refused.html", {"refusal": refusal}, status=422)

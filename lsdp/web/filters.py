@@ -12,17 +12,17 @@ from django.utils import timezone
 from django.utils.timesince import timesince
 
 from lsdp.query.guided.queries import Query
-from lsdp.query.guided.querystring import address_of
+from lsdp.query.guided.querystring import querystring_of
 from lsdp.query.guided.results import Hit
 from lsdp.registry.modules import modules
 from lsdp.stations.models import Station
 from lsdp.store.models import Finding, Problem
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 from lsdp.web.access import StationRequest
 
 register = template.Library()
-register.filter(counted)
-register.filter("address", address_of)
+register.filter("counted", pluralise)
+register.filter("address", querystring_of)
 
 # Messages are written once, for the command line. In the browser each option has a label instead.
 _OPTIONS = {
@@ -92,7 +92,7 @@ def field_url(problem: Problem, request: StationRequest) -> str:
 
 @register.filter
 def results_in(query: Query, station: Station) -> str:
-    return f"{reverse('query', args=[station.name])}?{address_of(query)}"
+    return f"{reverse('query', args=[station.name])}?{querystring_of(query)}"
 
 
 @register.filter

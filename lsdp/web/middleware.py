@@ -15,7 +15,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from lsdp.stations.models import Station
 from lsdp.store.engines import current_engine
-from lsdp.store.retrying import patiently
+from lsdp.store.retrying import with_retries
 from lsdp.web.body_limits import SMALL_BODY, body_limit, refusal
 
 Respond = Callable[[HttpRequest], HttpResponseBase]
@@ -88,7 +88,7 @@ class RetryMiddleware(MiddlewareMixin):
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], args: Any, kwargs: Any) -> Any:
         engine = current_engine()
-        return patiently(engine, lambda: view(request, *args, **kwargs)) if engine.is_server else None
+        return with_retries(engine, lambda: view(request, *args, **kwargs)) if engine.is_server else None
 
 
 class SignInMiddleware(LoginRequiredMiddleware):

@@ -77,7 +77,7 @@ def main(station):
         return 1000 * (time.perf_counter() - start)
 
     # Outside `store.reading` no answer is remembered.
-    with opened(find_station(station)) as store, store.budget(3_600):
+    with opened(find_station(station)) as store, store.time_limit(3_600):
         found = [(answer(it), statistics.fmean(timed(it) for _ in range(RUNS))) for it, _ in QUERIES.values()]
     print(json.dumps(found))
 

@@ -37,7 +37,7 @@ DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 
 def found(site, address):
     """The headword of each match."""
-    with site.store() as store, store.budget():
+    with site.store() as store, store.time_limit():
         hits, _ = results.page(store, read_query(store.model, address), 0, 100)
     return [hit.record.title for hit in hits]
 

@@ -5,17 +5,17 @@ from lsdp.files.inputs import from_text
 from lsdp.markup.documents import InputDocument
 from lsdp.markup.dtds import read_dtd
 from lsdp.markup.tree import Element, gather
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 
 
 def dtd_of(text, **included):
     files = [from_text("m.dtd", text), *(from_text(f"{name}.ent", each) for name, each in included.items())]
-    return read_dtd(Bundle(files))
+    return read_dtd(Upload(files))
 
 
 def document_of(dtd, text, syntax=Syntax.SGML):
-    bundle = Bundle([from_text("m.dtd", dtd), from_text(f"d.{syntax}", text)])
-    return InputDocument(bundle.documents[0], read_dtd(bundle), bundle.library)
+    bundle = Upload([from_text("m.dtd", dtd), from_text(f"d.{syntax}", text)])
+    return InputDocument(bundle.documents[0], read_dtd(bundle), bundle.include_resolver)
 
 
 def root_of(dtd, text, syntax=Syntax.SGML):

@@ -10,7 +10,7 @@ from generator.dtd.declarations import Content, Dtd, ElementType, Presence
 from generator.dtd.names import SPACE
 from lsdp.files import limits
 from lsdp.markup.builder import too_deep
-from lsdp.markup.tree import Element, Flaw, Node, Reference
+from lsdp.markup.tree import Element, Node, ReaderProblem, Reference
 
 _MOST_IMPLIED = 30
 
@@ -79,12 +79,12 @@ class Structure:
             message = f"</{name}> ends nothing: no such element is open here. Remove it, or add its start tag."
             if not (declared and declared.omit_end):
                 raise Refusal(message, place)
-            self.aside(Flaw("tag-stray", message, place.line, place.column))
+            self.aside(ReaderProblem("tag-stray", message, place.line, place.column))
             return
         while (context := self._contexts[-1]).name != name:
             if context.type and not context.type.omit_end:
                 message = f"The end tag of <{context.name}> may not be left out. A dump supplies it."
-                self.aside(Flaw("tag-missing", message, place.line, place.column))
+                self.aside(ReaderProblem("tag-missing", message, place.line, place.column))
             self._close()
         self._close()
 

@@ -10,7 +10,7 @@ from generator.dtd.declarations import ElementType, Presence
 from generator.evolution.decisions import path_of
 from generator.evolution.transition import Transition
 from lsdp.query.guided.queries import LISTING, Condition, Group, Test
-from lsdp.query.guided.querystring import address_of, read_query
+from lsdp.query.guided.querystring import querystring_of, read_query
 from lsdp.store.database import Store
 from lsdp.store.models import CustomRole, SavedForm, SavedQuery
 from lsdp.store.schema.evolving.evolution import Evolution
@@ -54,7 +54,7 @@ def _followed_queries(store: Store, evolution: Evolution) -> Iterator[SavedQuery
             columns = tuple(path.renamed(query.element, forward) for path in query.columns)
             where = _group(query.element, query.where, forward)
             if (moved := replace(query, element=forward.element(query.element), where=where, columns=columns)) != query:
-                saved.address = address_of(moved)
+                saved.address = querystring_of(moved)
                 yield saved
 
 

@@ -23,9 +23,9 @@ from lsdp.store.history.dtd_changes import standing
 from lsdp.store.models import BulkEdit, Record
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.schema.evolving.applying import apply_evolution, require_version
-from lsdp.store.schema.evolving.dry_run import Forecast, forecast
+from lsdp.store.schema.evolving.dry_run import DryRunReport, forecast
 from lsdp.store.schema.evolving.evolution import Evolution
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 _PROBLEMS_SHOWN = 12
 _RECORDS_NAMED = 6
@@ -153,19 +153,19 @@ def _exposed(store: Store, evolution: Evolution) -> Iterator[str]:
             yield "So the public pages will be closed. Check what is private, and open them again under Publish."
 
 
-def _remaining(found: Forecast) -> Iterator[str]:
+def _remaining(found: DryRunReport) -> Iterator[str]:
     if found.still_invalid:
         remedy = " If the DTD is too strict for the data, extend the model to fit afterwards."
-        yield f"{counted(found.still_invalid, 'record')} would still have problems.{remedy * found.is_too_strict}"
+        yield f"{pluralise(found.still_invalid, 'record')} would still have problems.{remedy * found.is_too_strict}"
 
 
-def _losses(found: Forecast) -> Iterator[str]:
+def _losses(found: DryRunReport) -> Iterator[str]:
     if found.dropped:
-        yield f"{counted(found.dropped, 'record')} will be deleted. Going back restores what is deleted."
+        yield f"{pluralise(found.dropped, 'record')} will be deleted. Going back restores what is deleted."
     if found.diminished:
-        yield f"{counted(found.diminished, 'record')} will lose data or distinctions. Going back restores them."
+        yield f"{pluralise(found.diminished, 'record')} will lose data or distinctions. Going back restores them."
     if found.lost_outside:
-        subject = counted(found.lost_outside, "element")
+        subject = pluralise(found.lost_outside, "element")
         yield f"Outside the records, where there is no history, {subject} will lose data for good. Make a dump first."
 
 
@@ -174,7 +174,7 @@ def _returning(store: Store, evolution: Evolution) -> list[str]:
         return []
     restored = sum(each.records for each in _edits_taken_back(store, evolution))
     notes = [f"The customisation goes back to that of version {evolution.returns_to}. What people wrote since stays."]
-    return notes + [f"What was dropped or merged in {counted(restored, 'record')} comes back."] * bool(restored)
+    return notes + [f"What was dropped or merged in {pluralise(restored, 'record')} comes back."] * bool(restored)
 
 
 def _following(store: Store, evolution: Evolution) -> list[str]:
@@ -186,7 +186,7 @@ def _following(store: Store, evolution: Evolution) -> list[str]:
     return notes
 
 
-def _breaches(store: Store, found: Forecast) -> list[Breach]:
+def _breaches(store: Store, found: DryRunReport) -> list[Breach]:
     commonest = sorted(found.problems.items(), key=lambda each: -len(each[1]))[:_PROBLEMS_SHOWN]
     named = {message: list(dict.fromkeys(filter(None, keys)))[:_RECORDS_NAMED] for message, keys in commonest}
     records = store.objects(Record).in_bulk([key for keys in named.values() for key in keys])

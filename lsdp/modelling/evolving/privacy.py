@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from customisation.inheritance import resolve
 from customisation.settings import Customisation
 from customisation.toml import read_customisation
-from customisation.withholding import Withheld, withheld_by
+from customisation.withholding import PrivateField, withheld_by
 from generator.dtd.declarations import Dtd
 from generator.evolution.decisions import path_of
 from generator.evolution.transition import Transition
@@ -33,15 +33,15 @@ def exposures(evolution: Evolution) -> Iterator[str]:
     kept = set(withheld_by(after.customisation))
     for each in withheld_by(evolution.before.customisation):
         moved = _moved(each, evolution.forward)
-        is_shown = _is_declared(moved if each.value is None else Withheld(moved.element), after.dtd)
-        if is_shown and moved not in kept and Withheld(moved.element) not in kept:
+        is_shown = _is_declared(moved if each.value is None else PrivateField(moved.element), after.dtd)
+        if is_shown and moved not in kept and PrivateField(moved.element) not in kept:
             yield in_words(evolution.before, each)
 
 
-def _moved(each: Withheld, forward: Transition) -> Withheld:
+def _moved(each: PrivateField, forward: Transition) -> PrivateField:
     value = each.value and forward.value(each.element, each.attribute, each.value)
-    return Withheld(*forward.field(each.element, each.attribute), value)
+    return PrivateField(*forward.field(each.element, each.attribute), value)
 
 
-def _is_declared(each: Withheld, dtd: Dtd) -> bool:
+def _is_declared(each: PrivateField, dtd: Dtd) -> bool:
     return each.element in dtd.elements and each.attribute in ("", *dtd.elements[each.element].attributes)

@@ -14,7 +14,7 @@ from generator.evolution.decisions import path_of
 from generator.fitting import find_element
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.modelling.evolving.extending import extended_to_fit
 from lsdp.registry import modules
 from lsdp.registry.types import Proposal
@@ -49,20 +49,20 @@ def from_files(store: Store, files: Sequence[InputFile]) -> Proposal:
     for module in modules.modules_of(store.model):
         if proposal := module.proposal(store, files):
             return proposal
-    bundle = Bundle(files, also=_own_files(store))
+    bundle = Upload(files, also=_own_files(store))
     dtd = read_dtd(bundle, like=store.model.dtd)
     carrier = next((each for each in bundle.documents if each.prolog.doctype), None)
     doctype = carrier.prolog.doctype if carrier else None
-    name = PurePosixPath(next(iter(bundle.library.texts), files[0].name)).name
-    return Proposal(dtd, bundle.library.texts, f"Moved to {name}.", name, doctype.text if doctype else None)
+    name = PurePosixPath(next(iter(bundle.include_resolver.texts), files[0].name)).name
+    return Proposal(dtd, bundle.include_resolver.texts, f"Moved to {name}.", name, doctype.text if doctype else None)
 
 
 def from_edited(store: Store, text: str) -> Proposal:
-    bundle = Bundle([from_text(own_name(store), text)], also=_own_files(store))
+    bundle = Upload([from_text(own_name(store), text)], also=_own_files(store))
     if bundle.documents:
         raise Refusal("This is a document, and not a DTD. Begin with a declaration such as <!ELEMENT …>.")
     dtd = read_dtd(bundle, like=store.model.dtd)
-    return Proposal(dtd, _with_main(store, bundle.library.texts[own_name(store)]), "Edited the DTD.")
+    return Proposal(dtd, _with_main(store, bundle.include_resolver.texts[own_name(store)]), "Edited the DTD.")
 
 
 def from_amendment(store: Store, wanted: Amendment) -> Proposal:

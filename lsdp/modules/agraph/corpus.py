@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lsdp.markup.tree import collector_paused
 from lsdp.modules.agraph.reachability import ANCHORS, TIER, Arc, Tier, read_tier
 from lsdp.modules.fixed import table
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.indexes.derived import beginning, read_derived
 
@@ -72,7 +72,7 @@ class Corpus:
         return domains, dict(found)
 
 
-@remembered(2)
+@cached_until_change(2)
 def corpus_of(store: Store) -> Corpus:
     tables = f"{table(store, 'AG')} g LEFT JOIN {table(store, 'AGSet')} s ON s.id_row = g.id_parent"
     agsets: dict[int, str] = dict(store.select(f"SELECT g.id_row, COALESCE(s.id, '') FROM {tables}"))

@@ -14,11 +14,11 @@ from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
 from lsdp.store.models import Document, OutlineEntry, Record
 from lsdp.store.reading.outline import read_document
-from lsdp.store.rows.from_trees import Slot
+from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.writing import placing
 from lsdp.store.writing.changes import Action, Changes
 from lsdp.store.writing.loading import Loaded
-from lsdp.store.writing.placing import Spot
+from lsdp.store.writing.placing import RecordPosition
 
 _ORDER = ("Metadata", "Timeline", "AG")
 _MEANINGS = {
@@ -82,8 +82,12 @@ def replace_set(store: Store, change: Change, held: Held, new: Element, file: st
     for kind in _ORDER:
         for trees in batched((each for each in added if each.name == kind), 200):
             earlier = [it for it in placing.children_of(store, held.key) if it.name in _ORDER[: _ORDER.index(kind) + 1]]
-            slot = Slot(held.key, earlier[-1].position + 1, earlier[-1].offset) if earlier else Slot(held.key, 0, None)
-            changes.add_all(trees, Spot(held.document.pk, slot), Action.LOADED, file)
+            slot = (
+                RowPosition(held.key, earlier[-1].position + 1, earlier[-1].offset)
+                if earlier
+                else RowPosition(held.key, 0, None)
+            )
+            changes.add_all(trees, RecordPosition(held.document.pk, slot), Action.LOADED, file)
     unchanged = len(given) - len(added) - len(changed)
     return Loaded(file, held.document.name, len(added), len(changed), unchanged, is_merged=True, removed=len(gone))
 

@@ -16,7 +16,7 @@ from lsdp.records.amending import amending
 from lsdp.spreadsheets.results_table import Outdated
 from lsdp.store.access import Author
 from lsdp.store.database import Store
-from lsdp.store.field_permissions import Permit, labelled
+from lsdp.store.field_permissions import FieldPermissions, labelled
 
 # These are no names that a feature can have.
 START, END = "#start", "#end"
@@ -37,12 +37,12 @@ def columns_of(graph: Graph, kind: str) -> list[str]:
     ]
 
 
-def may_write(permit: Permit | None, column: str) -> bool:
-    if permit is None:
+def may_write(permissions: FieldPermissions | None, column: str) -> bool:
+    if permissions is None:
         return True
     if column in (START, END):
-        return permit.covers(["AG", "Anchor"], "offset")
-    return permit.covers(["AG", "Annotation", "Feature", labelled("Feature", column)])
+        return permissions.covers(["AG", "Anchor"], "offset")
+    return permissions.covers(["AG", "Annotation", "Feature", labelled("Feature", column)])
 
 
 def rows_of(tree: Element, kind: str, columns: list[str]) -> list[Row]:

@@ -47,12 +47,12 @@ def panel(request: StationRequest, store: Store, record: Record) -> str:
 
 @module_view("agraph", Role.READER)
 def show_table(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    record, permit = _graph(store, key), store.permit_of(request.author)
+    record, permissions = _graph(store, key), store.permissions_of(request.author)
     graph, kind = Graph.of(tree := read_record(store, key)), request.GET.get("type", "")
     wanted = [each for each in map(str.strip, request.GET.getlist("column")) if TOKEN.fullmatch(each)]
     names = list(dict.fromkeys([*table.columns_of(graph, kind), *wanted]))
     names += [LABEL] * (len(names) == 2)
-    locks = [not (request.author.may_edit and table.may_write(permit, each)) for each in names]
+    locks = [not (request.author.may_edit and table.may_write(permissions, each)) for each in names]
     page = Paginator(table.rows_of(tree, kind, names), _ROWS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "record": record,
@@ -63,7 +63,7 @@ def show_table(request: StationRequest, store: Store, key: int) -> HttpResponse:
         "columns": [(each.removeprefix("#"), lock) for each, lock in zip(names, locks, strict=True)],
         "rows": [(row, list(zip(row.cells, locks, strict=True))) for row in page],
         "page": page,
-        "may_add": request.author.may_edit and (not permit or permit.covers(["AG", "Annotation"])),
+        "may_add": request.author.may_edit and (not permissions or permissions.covers(["AG", "Annotation"])),
         "signal": _signal(store, record, graph),
     }
     return render(request, "agraph/table.html", context)

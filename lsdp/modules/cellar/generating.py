@@ -10,7 +10,7 @@ from generator.dtd.content import Group, Leaf, leaves
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType, Local, Syntax
 from lsdp.files.inputs import from_path
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.modules.cellar.classes import TOP, Class, ConceptualModel, Dialect, Kind, Property
 
 MODELS = Path(__file__).parent / "models"
@@ -73,7 +73,7 @@ def _choice(names: Iterable[str], occurs: str) -> Group:
 
 @cache
 def _built_in(dialect: Dialect) -> dict[str, ElementType]:
-    dtds = (read_dtd(Bundle([from_path(MODELS / f"{name}.dtd")])) for name in (dialect, "values"))
+    dtds = (read_dtd(Upload([from_path(MODELS / f"{name}.dtd")])) for name in (dialect, "values"))
     elements = {name: each for dtd in dtds for name, each in dtd.elements.items()}
     if guid := elements["Link"].attributes.get("guid"):
         elements["Link"] = replace(elements["Link"], attributes={"guid": replace(guid, is_guid=True)})

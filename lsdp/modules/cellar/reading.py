@@ -23,7 +23,7 @@ from lsdp.modules.cellar.classes import (
     Paragraph,
     Property,
 )
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.schema.versions import dtd_sources
 
@@ -51,7 +51,7 @@ def read_model(file: InputFile) -> ConceptualModel:
     return _Reader(file.name).model(nodes_of(file))
 
 
-@remembered(16, lambda store: None)
+@cached_until_change(16, lambda store: None)
 def model_of(store: Store) -> ConceptualModel:
     return _from_text(dtd_sources(store)[SOURCE])
 

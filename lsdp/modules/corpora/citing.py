@@ -1,7 +1,7 @@
 """Adds a line of a concordance to the draft of an entry, as an example."""
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.structure import Structure, is_blank
 from lsdp.markup.tree import Element
 from lsdp.modules.corpora.concordance import sentence
@@ -12,14 +12,14 @@ from lsdp.stations.catalogue import opened
 from lsdp.store.models import Record
 
 
-def cite(desk: Desk, near: Line, words: list[str]) -> Element:
+def cite(desk: EditContext, near: Line, words: list[str]) -> Element:
     """The words are a corpus, the change of a record that the line was drawn from, and a hit in that."""
     name, change, record, start, end = words
-    near = near if near[0] is desk.draft.units[0].tree else [desk.draft.units[0].tree]
+    near = near if near[0] is desk.draft.records[0].tree else [desk.draft.records[0].tree]
     if (placing := placing_for(desk, near[0].name)) is None:
         raise Refusal("This kind of record has no place for examples. An admin can name one under Customise.")
     text, source = _quotation(desk, name, int(change), Hit(int(record), int(start), min(int(end), int(start) + 500)))
-    cells = Cells(desk, desk.dtd_of(desk.draft.units[0]))
+    cells = Cells(desk, desk.dtd_of(desk.draft.records[0]))
     example = _vacancy(desk, _parent(cells, placing, near), placing)
     values = (
         [(placing.text, text), (placing.source, source)] if placing.source else [(placing.text, f"{text} ({source})")]
@@ -29,7 +29,7 @@ def cite(desk: Desk, near: Line, words: list[str]) -> Element:
     return example[-1]
 
 
-def _quotation(desk: Desk, name: str, change: int, hit: Hit) -> tuple[str, str]:
+def _quotation(desk: EditContext, name: str, change: int, hit: Hit) -> tuple[str, str]:
     for station in (each for each in corpora_of(desk.model, desk.by) if each.name == name):
         with opened(station) as corpus, corpus.reading():
             record = corpus.objects(Record).filter(key=hit.record, change=change).first()
@@ -48,7 +48,7 @@ def _parent(cells: Cells, placing: Placing, near: Line) -> Line:
     return cells.reach(near[:1], steps)
 
 
-def _vacancy(desk: Desk, parent: Line, placing: Placing) -> Line:
+def _vacancy(desk: EditContext, parent: Line, placing: Placing) -> Line:
     step = placing.example[-1]
     if not desk.may_add(parent, step.element):
         raise Refusal("Your role may not add examples. Ask an editor to.")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from generator.tables import IDENTIFIER_LENGTH
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.indexes.derived import NAME, beginning, read_derived, sizes
 from lsdp.store.sql import among
@@ -81,12 +81,12 @@ def index_of(record: int, streams: Iterable[Stream]) -> dict[str, list[Any]]:
     return lists | {_page(record, at): words[at : at + _PAGE] for at in range(0, len(words), _PAGE)}
 
 
-@remembered(8)
+@cached_until_change(8)
 def fields_of(store: Store) -> list[str]:
     return sorted(each.removeprefix(_FIELD) for each in sizes(store, beginning(_FIELD)))
 
 
-@remembered(4)
+@cached_until_change(4)
 def vocabulary_of(store: Store) -> Counter[str]:
     """How often each lemma occurs."""
     found = Counter[str]()

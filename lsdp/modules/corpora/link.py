@@ -15,7 +15,7 @@ from generator.evolution.following import followed_path
 from generator.evolution.transition import Transition
 from generator.fitting import fit_path
 from generator.model import Model
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.registry.modules import stations_of_kind
 from lsdp.spreadsheets.paths import Paths
 from lsdp.stations.models import Station
@@ -92,7 +92,7 @@ def named_placing(model: Model) -> Placing | None:
     return None
 
 
-def placing_for(desk: Desk, record: str) -> Placing | None:
+def placing_for(desk: EditContext, record: str) -> Placing | None:
     """If none is named, the commonest path to something that is styled as an example."""
     if named := named_placing(desk.model):
         return named if named.record == record else None

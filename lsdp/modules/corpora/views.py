@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.modelling import customising
 from lsdp.modules.access import module_view
@@ -62,7 +62,7 @@ def evidence(request: StationRequest, store: Store) -> HttpResponse:
             )
         rows = [(each, changes[each.hit.record]) for each in lines]
         found.append({"station": station, "route": _route_of(station), "rows": rows, "q": searching.written(pattern)})
-    may_cite = record in store.model.records and link.placing_for(Desk(store, Draft()), record)
+    may_cite = record in store.model.records and link.placing_for(EditContext(store, Draft()), record)
     return render(request, "corpora/evidence.html", {"corpora": found, "word": word, "may_cite": may_cite})
 
 
@@ -89,7 +89,7 @@ def customise(request: StationRequest, store: Store) -> HttpResponse:
             return redirect("customise-corpora", request.station.name)
         except Refusal as refusal:
             context["refusal"] = refusal
-    elif placing := link.placing_for(Desk(store, Draft()), store.model.customisation.records[0]):
+    elif placing := link.placing_for(EditContext(store, Draft()), store.model.customisation.records[0]):
         settings |= placing.as_table()
     return render(request, "corpora/settings.html", context | {"settings": settings})
 

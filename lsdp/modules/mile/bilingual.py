@@ -5,8 +5,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.markup.tree import Element
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.conditions import Method
@@ -153,10 +153,12 @@ class Bilingual:
             raise Stale(f"Someone has {'changed' if record else 'deleted'} this correspondence since you opened it.")
         self._refuse_twin(mile)
         stored = read_record(self.store, record.key) if record else None
-        draft = Draft([Unit(entry := entries.entry_of(mile, stored), stored, record.document_id if record else None)])
+        draft = Draft(
+            [DraftRecord(entry := entries.entry_of(mile, stored), stored, record.document_id if record else None)]
+        )
         draft.give_keys(entry)
         try:
-            record = self.store.objects(Record).get(key=save(Desk(self.store, draft), self._by).key)
+            record = self.store.objects(Record).get(key=save(EditContext(self.store, draft), self._by).key)
         except Invalid as invalid:
             raise Refusal(invalid.issues[0].message) from None
         mile.key, mile.id, mile.seen = record.key, record.identifier, record.change

@@ -8,7 +8,7 @@ from lsdp.registry.types import Check
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Problem, Record
 from lsdp.store.rows.to_trees import read_trees
@@ -45,7 +45,7 @@ class BrokenLinks(Check):
         return sql(f"SELECT {columns} FROM lsdp_record r WHERE r.key IN ({{}})", keys)
 
 
-@remembered(16)
+@cached_until_change(16)
 def _faults(store: Store, key: int | None, basis: Hashable) -> dict[int, str]:
     """Of one entry, or of all."""
     listed = store.objects(Record).filter(element=entries.ENTRY)

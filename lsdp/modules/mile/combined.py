@@ -15,7 +15,7 @@ from lsdp.formats.output import OutputFile
 from lsdp.markup.documents import InputDocument
 from lsdp.markup.dtds import read_dtd
 from lsdp.markup.tree import Close, Doctype, Element, Open, Part, Verbatim, gather
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.markup.writers import WRITERS
 from lsdp.markup.xml.writer import xml_declaration
 from lsdp.modules.mile import entries
@@ -62,7 +62,7 @@ def among(files: Sequence[InputFile]) -> Iterator[tuple[int, "Combined"]]:
     """Those of the files that are such documents, each with its place."""
     for at, file in enumerate(list(files)):
         if (
-            (found := Bundle([file]).documents if ROOT in glimpse(file) else None)
+            (found := Upload([file]).documents if ROOT in glimpse(file) else None)
             and found[0].prolog.doctype
             and found[0].prolog.doctype.name == ROOT
         ):
@@ -73,7 +73,7 @@ class Combined:
     """It is read whole, into memory."""
 
     def __init__(self, file: InputFile) -> None:
-        self._bundle, self._stem = Bundle([file]), file.base_name.partition(".")[0]
+        self._bundle, self._stem = Upload([file]), file.base_name.partition(".")[0]
         self._dtd = read_dtd(self._bundle)
 
     @cached_property
@@ -101,7 +101,7 @@ class Combined:
 
     @cached_property
     def _root(self) -> Element:
-        parts = InputDocument(self._bundle.documents[0], self._dtd, self._bundle.library).parts(ROOT)
+        parts = InputDocument(self._bundle.documents[0], self._dtd, self._bundle.include_resolver).parts(ROOT)
         return next(each for each in gather(parts) if isinstance(each, Element))
 
     def _file(self, name: str, parts: Iterable[Part]) -> InputFile:

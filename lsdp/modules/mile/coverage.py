@@ -11,7 +11,7 @@ from lsdp.modules.mile.navigation import Node
 from lsdp.registry import modules
 from lsdp.registry.modules import Translation
 from lsdp.store.access import Author
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 
@@ -36,7 +36,7 @@ class Candidate:
     key: str
 
 
-@remembered(4)
+@cached_until_change(4)
 def senses(store: Store) -> list[Sense]:
     """All that have an ID, in the order of their words."""
     lexicon = Lexicon(store, Side.SOURCE)
@@ -76,7 +76,7 @@ def candidates(bilingual: Bilingual) -> list[Candidate]:
     ]
 
 
-@remembered(4)
+@cached_until_change(4)
 def _keys(store: Store) -> list[tuple[Sense, str]]:
     keys = Lexicon(store, Side.SOURCE).navigator.first((each.node for each in senses(store)), "key")
     return [(each, keys[each.node]) for each in senses(store) if keys[each.node] not in ("", _NO_KEY)]

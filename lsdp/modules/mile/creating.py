@@ -12,7 +12,7 @@ from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.writer import write_dtd
 from lsdp.files.inputs import from_path, from_text
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.modelling.creating import create_station, from_template
 from lsdp.modules.mile import combined, entries
 from lsdp.modules.mile.descriptions import Side
@@ -27,7 +27,7 @@ from lsdp.store.progress import Progress
 
 def create_parole(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
     """In SGML if that is asked for, or if its first document does not show itself to be XML."""
-    documents = Bundle(new.files, encoding=new.options.encoding).documents
+    documents = Upload(new.files, encoding=new.options.encoding).documents
     syntax = new.options.syntax or ((documents[0].evident_syntax or Syntax.SGML) if documents else Syntax.XML)
     dtd = from_text("parole.dtd", write_dtd(convert(parole_dtd(), syntax)))
     defaults = replace(_customisation("parole"), modules={"mile": {"roles": shipped()["PAROLE"]}})
@@ -68,12 +68,12 @@ def _delete_again(lexicons: list[Station], watch: CommitWatch) -> None:
 
 @cache
 def parole_dtd() -> Dtd:
-    return read_dtd(Bundle([from_path(MODELS / "parole.dtd")]))
+    return read_dtd(Upload([from_path(MODELS / "parole.dtd")]))
 
 
 @cache
 def mile_dtd() -> Dtd:
-    return read_dtd(Bundle([from_path(MODELS / "mile.dtd")]))
+    return read_dtd(Upload([from_path(MODELS / "mile.dtd")]))
 
 
 def _customisation(name: str) -> Customisation:

@@ -20,7 +20,7 @@ from lsdp.modules.mile.descriptions import (
 from lsdp.modules.mile.navigation import Navigator, Node
 from lsdp.modules.mile.roles import Roles, roles_of
 from lsdp.query.search.listing import ListRequest, list_page
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Record, Spelling
 from lsdp.store.validation.references import resolve
@@ -50,7 +50,7 @@ class Lexicon:
         return all(step.goes_down for _, path in self.roles.paths["unit"] for step in path.steps)
 
     def search(self, text: str) -> list[Record]:
-        with self.store.budget():
+        with self.store.time_limit():
             return list_page(self.store, ListRequest(text, self.roles.word)).records
 
     def words(self, spelling: str) -> list[Word]:
@@ -232,7 +232,7 @@ def _without(features: tuple[Feature, ...], *said: str) -> tuple[Feature, ...]:
     return tuple(each for each in features if not each.value or each.value not in said)
 
 
-@remembered(32)
+@cached_until_change(32)
 def _inventory(store: Store, roles: tuple[str, ...]) -> list[Feature]:
     lexicon, found = Lexicon(store, Side.SOURCE), set[Feature]()
     for role in (each for each in roles if each in lexicon.roles.paths):
@@ -243,7 +243,7 @@ def _inventory(store: Store, roles: tuple[str, ...]) -> list[Feature]:
     return sorted(found)[:_MOST_FEATURES]
 
 
-@remembered(16)
+@cached_until_change(16)
 def _every_syntagma(store: Store) -> list[Syntagma]:
     lexicon = Lexicon(store, Side.SOURCE)
     return sorted(set(lexicon.described(lexicon.navigator.every("syntagma", _SAMPLED)).values()), key=str)[

@@ -25,7 +25,7 @@ from lsdp.stations.catalogue import opened, tied_to
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
 from lsdp.store.models import Record
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 
 def _whole(syntax: Syntax, store: Store, request: DumpRequest) -> list[OutputFile]:
@@ -108,7 +108,7 @@ class MileModule(Module):
                     for find in finders
                     for key in find(layer, side, identifiers, folds_case=folds_case)
                 }
-            said += [f"This would break {counted(len(keys), 'correspondence')} in “{station.title}”."] if keys else []
+            said += [f"This would break {pluralise(len(keys), 'correspondence')} in “{station.title}”."] if keys else []
         return said
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:

@@ -14,7 +14,7 @@ from lsdp.formats.sheets.workbooks import read_workbook
 from lsdp.modules.panlex.assertions import Denotation, Meaning, Phrase
 from lsdp.modules.panlex.languages import UID, language, read_uid
 from lsdp.text.folding import plain
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
@@ -71,8 +71,8 @@ def pairs(file: InputFile, encoding: str | None, settings: Mapping[str, str], no
         if source and target and (source, target) not in seen:
             seen.add((source, target))
             yield Meaning(number, [Denotation(Phrase(*each)) for each in zip(varieties, (source, target), strict=True)])
-    notices += [f"{file.name}: {counted(repeats, 'row')} that repeated an earlier one, passed over."] * bool(repeats)
-    notices += [f"{file.name}: {counted(halves, 'row')} with only one word, passed over."] * bool(halves)
+    notices += [f"{file.name}: {pluralise(repeats, 'row')} that repeated an earlier one, passed over."] * bool(repeats)
+    notices += [f"{file.name}: {pluralise(halves, 'row')} with only one word, passed over."] * bool(halves)
 
 
 def _variety_in(heading: str) -> str:

@@ -92,7 +92,7 @@ class PanlexModule(FixedModule):
     def translations(self, word: str, source: str, target: str, by: Author) -> list[Translation]:
         found: list[tuple[translating.Translation, str]] = []
         for station in stations_of_kind([self.name], by):
-            with opened(station) as store, store.reading(), store.budget():
+            with opened(station) as store, store.reading(), store.time_limit():
                 for ends in ((one, other) for one in _uids(store, source) for other in _uids(store, target)):
                     found += ((it, station.title) for it in translating.translate(store, word, *ends, 2).translations)
         found.sort(key=lambda each: (each[0].distance, -each[0].score))

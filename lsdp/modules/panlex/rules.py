@@ -10,7 +10,7 @@ from lsdp.modules.panlex import languages
 from lsdp.modules.panlex.assertions import degraded
 from lsdp.store.access import Author, NotAllowed
 from lsdp.store.database import Store
-from lsdp.store.rules import Fault, Rules
+from lsdp.store.rules import RuleProblem, Rules
 from lsdp.store.sql import TRUE, Sql, among, sql
 from lsdp.text.folding import composed, plain
 
@@ -63,17 +63,17 @@ class PanlexRules(Rules):
             code, _, kind = languages.language(uid[:3]) or ("", "", "")
             record.attributes |= {"code": code, "codeType": kind, "number": str(int(uid[4:]))}
 
-    def faults(self, record: Element) -> Iterator[Fault]:
+    def faults(self, record: Element) -> Iterator[RuleProblem]:
         if record.name == "variety" and (fault := languages.fault_of(record.attributes.get("id", ""))):
-            yield Fault(record, fault, "id")
+            yield RuleProblem(record, fault, "id")
         if record.name == "expression" and composed(record.text()) != (plain(record.text()) or None):
-            yield Fault(record, "An expression needs a text, with no stray spaces. Mend it.")
+            yield RuleProblem(record, "An expression needs a text, with no stray spaces. Mend it.")
         for parent in (each for each in record.walk() if len(each.children) > 1):
             for twin in _repeated(parent.elements()):
-                yield Fault(twin, f"<{parent.name}> already has this <{twin.name}>. Remove one of the two.")
+                yield RuleProblem(twin, f"<{parent.name}> already has this <{twin.name}>. Remove one of the two.")
         for each in record.elements() if record.name == "variety" else ():
             if each.attributes.get("first", "") > each.attributes.get("last", ""):
-                yield Fault(each, "The range ends before it begins. Swap its ends.", "last")
+                yield RuleProblem(each, "The range ends before it begins. Swap its ends.", "last")
 
     def finish(self) -> None:
         written, self._written = self._written, defaultdict(list)

@@ -12,7 +12,7 @@ from lsdp.modules.fixed import require_kind, table
 from lsdp.modules.panlex.assertions import degraded, indexed
 from lsdp.modules.panlex.languages import language
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.sql import TRUE, Sql, among, sql
 from lsdp.text.folding import plain
@@ -148,7 +148,7 @@ def expressions_with(store: Store, column: str, values: Iterable[str]) -> list[E
     return [_expression(row) for batch in batched(values) for row in store.run(sql(select, among(Sql(column), batch)))]
 
 
-@remembered(16)
+@cached_until_change(16)
 def approvers(store: Store) -> dict[str, Approver]:
     rows = store.select(f"SELECT id, id_row, label, quality, cluster FROM {table(store, 'approver')}")
     return {
@@ -159,7 +159,7 @@ def approvers(store: Store) -> dict[str, Approver]:
     }
 
 
-@remembered(16)
+@cached_until_change(16)
 def varieties(store: Store) -> dict[str, Variety]:
     rows = store.select(f"SELECT id_row, id, name FROM {table(store, 'variety')} WHERE id IS NOT NULL ORDER BY id")
     return {uid: Variety(key, uid, name or uid) for key, uid, name in rows}

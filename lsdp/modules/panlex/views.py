@@ -53,7 +53,7 @@ def translate(request: StationRequest, store: Store) -> HttpResponse:
     context: dict[str, Any] = {"text": given.get("text", ""), "source": source, "target": target}
     context["varieties"] = [(each.uid, f"{each.name} ({each.uid})") for each in known.values()]
     if context["text"].strip():
-        with store.budget():
+        with store.time_limit():
             answer = translating.translate(store, context["text"], source, target, 2)
         direct, inferred = ([it for it in answer.translations if it.distance == each] for each in (1, 2))
         context |= {"answer": answer, "direct": direct, "inferred": inferred[:_SHOWN], "picture": picture(answer)}

@@ -10,57 +10,59 @@ from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import LABELS, LAYER, whole_number
 from lsdp.modules.salt.graphs import Graph, ends_of, key_of
-from lsdp.store.rules import Fault
+from lsdp.store.rules import RuleProblem
 from lsdp.store.validation.attributes import quoted
 
 _Node = TypeVar("_Node", bound=Hashable)
 
 
-def graph_faults(graph: Graph) -> Iterator[Fault]:
+def graph_faults(graph: Graph) -> Iterator[RuleProblem]:
     yield from _of_keys(graph)
     for kind in elements.ENDS:
         for each in graph.parts[kind]:
             yield from _of_relation(graph, each)
     for each in graph.parts[elements.TIMELINE][1:]:
-        yield Fault(each, "A document has only one timeline. Move the relations of this one to the first.")
+        yield RuleProblem(each, "A document has only one timeline. Move the relations of this one to the first.")
     for kind in (elements.ORDER, elements.DOMINANCE):
         paths = defaultdict[tuple[str, str], dict[tuple[str, str], Element]](dict)
         for source, target, each in graph.relations(kind):
             paths[each.attributes.get("type", ""), target][each.attributes.get("type", ""), source] = each
         if closing := _in_cycle(paths):
-            yield Fault(closing, f"This <{kind}> is part of a cycle with others of its type. Turn or remove one.")
+            yield RuleProblem(closing, f"This <{kind}> is part of a cycle with others of its type. Turn or remove one.")
     layers = {key_of(it): dict.fromkeys(it.attributes.get("layers", "").split(), it) for it in graph.parts[LAYER]}
     if closing := _in_cycle(layers):
-        yield Fault(closing, "This layer lies inside itself, in a cycle. Take it out of one of its layers.", "layers")
+        yield RuleProblem(
+            closing, "This layer lies inside itself, in a cycle. Take it out of one of its layers.", "layers"
+        )
 
 
-def label_faults(record: Element) -> Iterator[Fault]:
+def label_faults(record: Element) -> Iterator[RuleProblem]:
     for owner in (each for each in record.walk() if each.children):
         seen = set[tuple[str, str]]()
         for each in (it for it in owner.elements() if it.name in LABELS):
             if (name := (each.attributes.get("namespace", ""), each.attributes.get("name", ""))) in seen:
-                yield Fault(each, f"Here are two labels {quoted(name[1])} in one namespace. Rename one.", "name")
+                yield RuleProblem(each, f"Here are two labels {quoted(name[1])} in one namespace. Rename one.", "name")
             seen.add(name)
 
 
-def _of_keys(graph: Graph) -> Iterator[Fault]:
+def _of_keys(graph: Graph) -> Iterator[RuleProblem]:
     layers = {key_of(each): each for each in reversed(graph.parts[LAYER])}
     for each in graph.element.elements():
         first = (layers if each.name == LAYER else graph.nodes).get(key := key_of(each), each)
         if "key" in each.attributes and (first is not each or key.split() != [key]):
-            yield Fault(each, f"The key {quoted(key)} is in use, or is not one word. Give it another.", "key")
+            yield RuleProblem(each, f"The key {quoted(key)} is in use, or is not one word. Give it another.", "key")
         for name in (it for it in each.attributes.get("layers", "").split() if it not in layers):
-            yield Fault(each, f"The document has no layer {quoted(name)}. Name one that it has.", "layers")
+            yield RuleProblem(each, f"The document has no layer {quoted(name)}. Name one that it has.", "layers")
 
 
-def _of_relation(graph: Graph, relation: Element) -> Iterator[Fault]:
+def _of_relation(graph: Graph, relation: Element) -> Iterator[RuleProblem]:
     for side, key, kinds in zip(("source", "target"), ends_of(relation), elements.ENDS[relation.name], strict=True):
         if key not in graph.nodes:
             message = f"The {side} {quoted(key)} is not in this document, and a relation cannot lead to another."
-            yield Fault(relation, f"{message} Name a node that it has.", side)
+            yield RuleProblem(relation, f"{message} Name a node that it has.", side)
         elif graph.nodes[key].name not in kinds:
             wanted = " or ".join(f"<{each}>" for each in kinds)
-            yield Fault(relation, f"The {side} of <{relation.name}> must be {wanted}. Name one that is.", side)
+            yield RuleProblem(relation, f"The {side} of <{relation.name}> must be {wanted}. Name one that is.", side)
     target = graph.nodes.get(ends_of(relation)[1], Element(""))
     if "start" in relation.attributes and "end" in relation.attributes:
         points = whole_number(target, "points")
@@ -68,7 +70,7 @@ def _of_relation(graph: Graph, relation: Element) -> Iterator[Fault]:
         if not 0 <= _number(relation, "start") <= _number(relation, "end") <= last:
             span = f"{relation.attributes['start']} to {relation.attributes['end']}"
             bounds = "from 0 on" if last == inf else f"between 0 and {last}"
-            yield Fault(relation, f"The range {quoted(span)} must run forwards, {bounds}. Correct it.", "end")
+            yield RuleProblem(relation, f"The range {quoted(span)} must run forwards, {bounds}. Correct it.", "end")
 
 
 def _number(element: Element, attribute: str) -> float:

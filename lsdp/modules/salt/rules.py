@@ -13,7 +13,7 @@ from lsdp.modules.salt.graphs import Graph, key_of
 from lsdp.modules.salt.propagating import propagate
 from lsdp.modules.salt.words import streams_of
 from lsdp.store.database import Store
-from lsdp.store.rules import Fault, Rules
+from lsdp.store.rules import RuleProblem, Rules
 from lsdp.store.validation.attributes import quoted
 
 
@@ -38,15 +38,15 @@ class SaltRules(Rules):
     def complete(self, record: Element) -> None:
         with_forms(record)
 
-    def faults(self, record: Element) -> Iterator[Fault]:
+    def faults(self, record: Element) -> Iterator[RuleProblem]:
         identifier = record.attributes.get("id", "")
         twins = f"SELECT 1 FROM {table(self.store, record.name)} WHERE id = %s AND id_row <> %s"
         if not identifier.startswith(elements.SCHEME):
-            yield Fault(
+            yield RuleProblem(
                 record, f"The id is a path that begins with {elements.SCHEME}. Write it as salt:/corpus/name.", "id"
             )
         elif self.store.select(twins, [identifier, record.key]):
-            yield Fault(record, f"The id {quoted(identifier)} is already in use. Give it another.", "id")
+            yield RuleProblem(record, f"The id {quoted(identifier)} is already in use. Give it another.", "id")
         yield from label_faults(record)
         yield from graph_faults(Graph(record))
 

@@ -8,7 +8,7 @@ from django.db.models import Case, F, Q, QuerySet, When
 from generator.model import Model
 from lsdp.entries.paths import first_value
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier
 from lsdp.store.rows.to_trees import read_trees
@@ -77,7 +77,7 @@ def _choice(owner: Identifier, model: Model) -> Choice:
     return Choice(identifier, record.title, gloss, owner)
 
 
-@remembered(16)
+@cached_until_change(16)
 def _titles_of_parts(store: Store, elements: tuple[str, ...]) -> list[tuple[int, str]]:
     named = [each for each in elements if store.model.customisation.element(each).headword]
     if not 0 < _count(store, named) <= _MOST_TITLED:

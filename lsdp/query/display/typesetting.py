@@ -8,8 +8,8 @@ from string import ascii_lowercase
 from customisation.settings import Numbering, Style, ValueSettings, ValueType
 from generator.dtd.declarations import Declared, Presence
 from generator.dtd.names import SPACE
-from generator.model import Model, spoken
-from lsdp.entries.language_spans import Stretch, is_switch, language_of, stretches
+from generator.model import Model, humanise
+from lsdp.entries.language_spans import LanguageSpan, is_switch, language_of, stretches
 from lsdp.entries.paths import values
 from lsdp.markup.tree import Element, Node, Reference
 from lsdp.store.models import Identifier
@@ -127,7 +127,7 @@ class _Typesetter:
                 previous = child if own else previous
         return pieces
 
-    def _stretch(self, stretch: Stretch, usual: str) -> list[Piece]:
+    def _stretch(self, stretch: LanguageSpan, usual: str) -> list[Piece]:
         """Only a language other than the one that the text begins in is named."""
         mark, is_foreign = stretch.mark or Element(""), stretch.language != usual
         css = f"{self._style(mark) or Style.PLAIN}{' t-foreign' * is_foreign}"
@@ -190,7 +190,7 @@ class _Typesetter:
                 content = [_value(element.attributes[name], chosen)]
             is_evident = len(shown) == 1 and is_alone and self._is_bare(element)
             is_named = not (chosen.style or is_evident or (written and self._style(element) is Style.REFERENCE))
-            label = [Piece("label", chosen.label or spoken(name))] if is_named else []
+            label = [Piece("label", chosen.label or humanise(name))] if is_named else []
             css = chosen.style or ("attribute" if is_named else "plain")
             pieces += (_SPACE, Piece("open", name, css), *label, *content, _CLOSE)
         return pieces[1:]
@@ -240,7 +240,7 @@ class _Typesetter:
 
     def _label(self, element: Element) -> str:
         label = self._model.customisation.element(element.name).label
-        return spoken(self._own_label(element)) or label or spoken(element.name)
+        return humanise(self._own_label(element)) or label or humanise(element.name)
 
     def _is_group(self, element: Element) -> bool:
         """Whether it holds several things and no text, so that it needs a line of its own."""

@@ -23,7 +23,7 @@ from lsdp.query.guided.queries import BLIND, LISTING, Condition, Group, Query, T
 from lsdp.query.guided.querystring import DEEPEST, Parameters, numbers_in, part_name
 from lsdp.query.guided.saved import types_of
 from lsdp.query.guided.wording import field_words, step_words
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 
 Options = tuple[tuple[str, str], ...]
@@ -169,7 +169,7 @@ def _sections(
     return ((heading, tuple(options)) for heading, options in sections.items() if options)
 
 
-@remembered(500)
+@cached_until_change(500)
 def _steps(store: Store, element: str) -> dict[str, list[Step]]:
     model, links = store.model, usage.references(store)
     inside, above = usage.children_in_use(store, element), usage.parents_in_use(store, element)

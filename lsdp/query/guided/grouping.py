@@ -10,7 +10,7 @@ from lsdp.query.guided.queries import Condition, Query, Test, having
 from lsdp.query.guided.results import statement, value_order
 from lsdp.query.guided.usage import rows_of
 from lsdp.query.guided.walks import At
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.sql import Sql, all_of, joined, sql
 
@@ -67,7 +67,7 @@ def tally_statement(store: Store, query: Query) -> Sql:
     return sql("{} GROUP BY {}", subject.select(joined(", ", [*values, number])), places)
 
 
-@remembered(8)
+@cached_until_change(8)
 def tally(store: Store, query: Query) -> list[Tally]:
     """The commonest first, unless the query sorts by a column."""
     kinds, counts = (
@@ -84,7 +84,7 @@ def tally(store: Store, query: Query) -> list[Tally]:
     return [Tally(values, counts[values]) for values in ordered]
 
 
-@remembered(4)
+@cached_until_change(4)
 def classes(store: Store, query: Query) -> list[Class]:
     """The largest first."""
     columns: list[dict[int, set[str]]] = []
@@ -100,14 +100,14 @@ def classes(store: Store, query: Query) -> list[Class]:
     return sorted(found, key=lambda each: -each.size)
 
 
-@remembered(200)
+@cached_until_change(200)
 def values_in_use(store: Store, element: str, path: Path, most: int) -> list[tuple[str, int]]:
     """The commonest, each with how many of the element have it."""
     compiler = Compiler(store)
     return _commonest(store, pairs(compiler, compiler.start(element), path), path.holds(store.model, element), most)
 
 
-@remembered(200)
+@cached_until_change(200)
 def suggestions(
     store: Store, element: str, path: Path, typed: str = "", most: int = _SUGGESTED
 ) -> tuple[list[tuple[str, int]], bool]:

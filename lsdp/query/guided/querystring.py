@@ -35,7 +35,7 @@ def read_query(model: Model, address: str) -> Query:
     return Reader(model, parameters_of(address)).query()
 
 
-def address_of(query: Query) -> str:
+def querystring_of(query: Query) -> str:
     pairs = [("element", query.element), *_written(query.where, "")]
     pairs += [(f"col{at}", word) for at, path in enumerate(query.columns, 1) for word in path.words or [""]]
     pairs += [("view", query.view.value)] * (query.view is not View.LIST) + [("sort", str(query.sort))] * (

@@ -12,7 +12,7 @@ from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.walks import Walk
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.engines.base import unpacked
 from lsdp.store.models import OutlineEntry, Record
@@ -36,7 +36,7 @@ class Hit:
         return self.record.key if self.record else None
 
 
-@remembered(500)
+@cached_until_change(500)
 def count(store: Store, query: Query) -> int:
     return int(store.run(all_matches(store, query).select(Sql("COUNT(*)")))[0][0])
 
@@ -74,7 +74,7 @@ def page(store: Store, query: Query, start: int, most: int) -> tuple[list[Hit], 
     return hits(store, query, found), sizes.total()
 
 
-@remembered(8)
+@cached_until_change(8)
 def _by_record(store: Store, query: Query) -> tuple[Counter[int | None], bool]:
     """How many matches each record has, and whether the matches are those records. One pass so serves every page."""
     walk, names = all_matches(store, query), ["id_record", *["id_row"] * (query.element in store.model.records)]
@@ -138,7 +138,7 @@ def value_order(store: Store, value: str | None) -> tuple[int, Decimal, str, str
     return (1, Decimal(), collation_of(store.model.customisation.station).key(value), value)
 
 
-@remembered(4)
+@cached_until_change(4)
 def _sorted(store: Store, query: Query) -> list[tuple[int, int | None]]:
     """The engines cannot collate as ICU does, so the database finds the values, and they are sorted here."""
     values = _column(store, query, query.columns[query.sort - 1], None)

@@ -42,13 +42,13 @@ def save_query(store: Store, saved: SavedQuery, by: Author) -> None:
         # Compiled before it is saved, since a saved pattern is let through even outside the dialect.
         Compiler(store).matches(query)
         saved.save(using=store.connection.alias)
-        with store.budget():
+        with store.time_limit():
             count(store, members_of(saved) if saved.kind == Kind.TYPE else query)
         if saved.kind == Kind.TYPE and (
             not earlier or (earlier.address, earlier.parent_id) != (saved.address, saved.parent_id)
         ):
             store.objects(Member).filter(type=saved).delete()
-            enrol(store, saved)
+            add_type_members(store, saved)
 
 
 def delete_query(store: Store, saved: SavedQuery, by: Author) -> None:
@@ -58,32 +58,32 @@ def delete_query(store: Store, saved: SavedQuery, by: Author) -> None:
         saved.delete()
 
 
-def enrol(store: Store, kind: SavedQuery, records: list[int] | None = None) -> None:
+def add_type_members(store: Store, kind: SavedQuery, records: list[int] | None = None) -> None:
     """Note what is of a type now, in these records or in all. Call inside `Store.writing`."""
     read_query(store.model, kind.address)  # Refuses a type whose element has left the DTD.
     walk = Compiler(store).matches(members_of(kind))
     row = walk.end["id_row"]
     is_new = sql("NOT EXISTS (SELECT 1 FROM lsdp_member m WHERE m.type_id = {} AND m.row = {})", kind.pk, row)
     scope = [] if records is None else [among(walk.end["id_record"], records)]
-    with store.budget(None if records is None else _SECONDS_IN_A_SAVE):
+    with store.time_limit(None if records is None else _SECONDS_IN_A_SAVE):
         rows = store.run(walk.select(row, is_new, *scope))
     store.engine.insert(
         store.connection, Member._meta.db_table, ("type_id", "row"), [(kind.pk, key) for (key,) in rows]
     )
 
 
-def enrol_records(store: Store, records: list[int]) -> None:
+def add_records_to_types(store: Store, records: list[int]) -> None:
     for kind in types_of(store):
         if kind.pk in store.stalled_types:
             continue
         try:
-            enrol(store, kind, records)
+            add_type_members(store, kind, records)
         except Refusal:
             # A type that no longer runs is shown under Quality, and must not hold up a save, nor each batch of one.
             store.stalled_types.add(kind.pk)
 
 
-def enrol_first(store: Store, key: int, record: Element) -> None:
+def add_first_to_type(store: Store, key: int, record: Element) -> None:
     """A record that was started from a type is a member, even if it does not fit yet."""
     for kind in (each for each in types_of(store) if each.pk == key):
         if first := next((each for each in record.walk() if each.name == element_of(kind)), None):

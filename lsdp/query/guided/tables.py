@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from lsdp.entries.summaries import gist
+from lsdp.entries.summaries import short_text
 from lsdp.formats.sheets.writing import Cell
 from lsdp.markup.tree import Element
 from lsdp.query.guided import grouping, results
@@ -64,7 +64,7 @@ def _listed(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]
 def _gist(store: Store, element: Element) -> str:
     declared = store.model.dtd.elements[element.name].attributes
     element.attributes = {name: element.attributes[name] for name in declared if name in element.attributes}
-    return gist(element, store.model, _LONGEST_GIST)
+    return short_text(element, store.model, _LONGEST_GIST)
 
 
 def _cell(values: list[str], holds: Holds) -> Cell:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lsdp.query.guided.paths import children, parents
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.sql import Sql, sql
 
@@ -36,7 +36,7 @@ def parents_in_use(store: Store, element: str) -> list[str]:
     return [name for name in parents(store.model, element) if _stands_in(store, element, name)]
 
 
-@remembered(16)
+@cached_until_change(16)
 def references(store: Store) -> list[Reference]:
     """Those that the data makes, and those that the customisation foresees."""
     found = store.select(
@@ -52,7 +52,7 @@ def references(store: Store) -> list[Reference]:
     return [Reference(element, attribute, target, count) for (element, attribute, target), count in counts.items()]
 
 
-@remembered(2_000)
+@cached_until_change(2_000)
 def attributes_in_use(store: Store, element: str) -> list[str]:
     """Those that have a value somewhere. A default counts, unless it is one of the many that TEI gives to all."""
     schema, declared = store.model.schema, store.model.dtd.elements[element].attributes
@@ -72,13 +72,13 @@ def holders(store: Store, child: str, parent: str) -> tuple[int, int]:
     return _holders(store, child, parent) if _stands_in(store, child, parent) else (0, 0)
 
 
-@remembered(5_000)
+@cached_until_change(5_000)
 def _holders(store: Store, child: str, parent: str) -> tuple[int, int]:
     found = store.run(sql("SELECT COUNT(*), COUNT(DISTINCT c.id_parent) {}", _joined(store, child, parent)))
     return found[0][0], found[0][1]
 
 
-@remembered(20_000)
+@cached_until_change(20_000)
 def _stands_in(store: Store, child: str, parent: str) -> bool:
     is_possible = rows_of(store, child) and rows_of(store, parent)
     return bool(is_possible and store.run(sql("SELECT 1 {} LIMIT 1", _joined(store, child, parent))))

@@ -19,7 +19,7 @@ from lsdp.query.guided.paths import (
     Path,
     Step,
 )
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Revision
 from lsdp.store.rows.codecs import codec_of
@@ -252,7 +252,7 @@ def _first_of(value: Sql, *others: object) -> Sql:
     return sql("COALESCE({})", joined(", ", [value, *others])) if others else value
 
 
-@remembered(500)
+@cached_until_change(500)
 def _is_ever_untidy(store: Store, element: str, attribute: str) -> bool:
     return bool(
         store.run(

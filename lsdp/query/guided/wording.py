@@ -1,6 +1,6 @@
 """A query as a sentence."""
 
-from generator.model import Model, spoken
+from generator.model import Model, humanise
 from lsdp.query.guided.paths import COUNT, KIND, OF_RECORDS, Move, Path, Step
 from lsdp.query.guided.queries import LISTING, Condition, Group, Match, Query, Scope, Test
 from lsdp.store.database import Store
@@ -19,7 +19,7 @@ def step_words(model: Model, start: str, step: Step) -> str:
     label = model.label(step.element)
     match step.move:
         case Move.NAMED_CHILD:
-            return f"{label} {spoken(step.value)}"
+            return f"{label} {humanise(step.value)}"
         case Move.PARENT:
             return f"its parent {label}"
         case Move.BESIDE:

@@ -137,7 +137,7 @@ def table_rows(store: Store, table: Table, start: int, most: int) -> list[list[s
 
 def _values(store: Store, element: str, path: Path) -> list[tuple[str, int]]:
     """None, if there are too many to count while someone waits."""
-    with suppress(TooSlow), store.budget(settings.LSDP_QUERY_SECONDS / 3):
+    with suppress(TooSlow), store.time_limit(settings.LSDP_QUERY_SECONDS / 3):
         return values_in_use(store, element, path, _VALUES)
     return []
 

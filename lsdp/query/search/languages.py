@@ -12,7 +12,7 @@ from lsdp.entries.language_spans import language_of, stretches
 from lsdp.markup.tree import Element
 from lsdp.query.search.terms import Search, wildcard_pattern
 from lsdp.store.batching import batched
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS, TooSlow
 from lsdp.store.rows.to_trees import read_trees
@@ -29,7 +29,7 @@ def _age(store: Store) -> object:
     return store.state.change // (200 if sum(store.usage.values()) > 20 * _SAMPLE else 1)
 
 
-@remembered(64, _age)
+@cached_until_change(64, _age)
 def languages(store: Store) -> list[str]:
     """As far as the first and last rows of each table show."""
     model, found = store.model, set[str]()
@@ -46,7 +46,7 @@ def languages(store: Store) -> list[str]:
     return sorted(filter(None, found))[:_MOST_LANGUAGES]
 
 
-@remembered(32)
+@cached_until_change(32)
 def records_with(store: Store, search: Search, language: str) -> list[int]:
     """The keys of the records that have these words in that language."""
     select = f"SELECT rowid FROM {WORDS} WHERE {{}} LIMIT {_MOST_READ + 1}"

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 import regex
 from django.db.models import QuerySet
 
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.text.collation import AFTER_ALL, Collation, collation_of
@@ -34,7 +34,7 @@ def _age(store: Store) -> object:
     )
 
 
-@remembered(64, _age)
+@cached_until_change(64, _age)
 def letters(store: Store, kind: str, *, by_rhyme: bool) -> list[str]:
     collation = collation_of(store.model.customisation.station)
     records = store.objects(Record).filter(element=kind) if kind else store.objects(Record)

@@ -12,7 +12,7 @@ from lsdp.query.search.highlighting import Highlighter, Marked, has_match
 from lsdp.query.search.languages import records_with
 from lsdp.query.search.letters import OTHER
 from lsdp.query.search.terms import Search
-from lsdp.store.cache import remembered
+from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.indexes.words import Fields
 from lsdp.store.models import Identifier, Record, Spelling
@@ -127,7 +127,7 @@ def homograph_numbers(store: Store, records: list[Record]) -> dict[int, int]:
     return {key: number for keys in shared for number, key in enumerate(keys, 1)}
 
 
-@remembered(64)
+@cached_until_change(64)
 def kinds(store: Store) -> dict[str, int]:
     """How many records there are of each record element that has any."""
     names, records = store.model.customisation.records, store.objects(Record)

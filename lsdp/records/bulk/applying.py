@@ -9,15 +9,15 @@ from zlib import crc32
 from django.conf import settings
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.differences import Difference, differences
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.id_maker import IdMaker
-from lsdp.drafts.validation import new_issues
+from lsdp.drafts.validation import new_problems
 from lsdp.markup.tree import Element
 from lsdp.query.guided import results
 from lsdp.query.guided.queries import Query
-from lsdp.query.guided.saved import enrol_records
+from lsdp.query.guided.saved import add_records_to_types
 from lsdp.records.bulk.operations import Operation, Verb
 from lsdp.records.bulk.replacing import BadReplacement
 from lsdp.records.deleting import dependants_of
@@ -98,7 +98,7 @@ def preview(store: Store, query: Query, operation: Operation, by: Author = OPERA
     report, samples, tried = Report(), list[tuple[Record, list[Difference]]](), 0
     changes = 0
     deadline = monotonic() + settings.LSDP_QUERY_SECONDS / 3
-    for batch in _outcomes(Desk(store, Draft(), by=by), operation, matches, SILENT):
+    for batch in _outcomes(EditContext(store, Draft(), by=by), operation, matches, SILENT):
         for outcome in batch:
             if outcome.obstacle:
                 report.leave(outcome.record.key, outcome.record.title, outcome.obstacle)
@@ -126,7 +126,7 @@ def bulk_edit(
             report.changed = workflow.write(
                 store, change, field, dict.fromkeys(matches, _workflow_value(store, operation, field))
             )
-        for batch in () if field else _outcomes(Desk(store, Draft(), by=by), operation, matches, progress):
+        for batch in () if field else _outcomes(EditContext(store, Draft(), by=by), operation, matches, progress):
             for outcome in (each for each in batch if each.obstacle):
                 report.leave(outcome.record.key, outcome.record.title, outcome.obstacle)
             done = [each for each in batch if not each.obstacle]
@@ -134,7 +134,7 @@ def bulk_edit(
                 changes.delete(outcome.record, f"Bulk edit: {summary}")
             trees = {each.record: each.after for each in done if each.after}
             changes.rewrite_all(trees, note=f"Bulk edit: {summary}")
-            enrol_records(store, [each.key for each in trees])
+            add_records_to_types(store, [each.key for each in trees])
             report.changed += len(done)
         change.is_trial = not report.changed
         if report.changed:
@@ -157,7 +157,7 @@ def _matches(store: Store, query: Query, operation: Operation) -> tuple[dict[int
     """The matches by record, how many lie outside the records, and the fingerprint of all."""
     query.require_complete()
     operation.check(store.model, query.element)
-    with store.budget():
+    with store.time_limit():
         found = store.run(results.statement(store, operation.narrowed(store.model, query)))
     rows: dict[int, set[int]] = defaultdict(set)
     for row, record in found:
@@ -166,14 +166,14 @@ def _matches(store: Store, query: Query, operation: Operation) -> tuple[dict[int
 
 
 def _outcomes(
-    desk: Desk, operation: Operation, matches: dict[int, set[int]], progress: Progress
+    desk: EditContext, operation: Operation, matches: dict[int, set[int]], progress: Progress
 ) -> Iterator[list[Outcome]]:
     """In batches, without the records that would stay the same."""
     store, keys = desk.store, list(matches)
     doomed = {key for key, rows in matches.items() if key in rows} if operation.deletes_matches else set()
     needed = _still_needed(store, doomed)
-    if desk.permit and doomed:
-        desk.permit.check(Element(store.objects(Record).get(key=min(doomed)).element), None)
+    if desk.permissions and doomed:
+        desk.permissions.check(Element(store.objects(Record).get(key=min(doomed)).element), None)
     for some in batched(keys, BATCH):
         records = store.objects(Record).in_bulk(some)
         trees = read_trees(store, some)
@@ -210,7 +210,7 @@ def _still_needed(store: Store, doomed: set[int]) -> dict[int, str]:
 
 
 def _tried(
-    desk: Desk,
+    desk: EditContext,
     operation: Operation,
     record: Record,
     before: Element,
@@ -219,7 +219,7 @@ def _tried(
     batch: Sequence[int],
 ) -> Outcome:
     tree = before.copy()
-    desk.draft = Draft([unit := Unit(tree, before, record.document_id)])
+    desk.draft = Draft([unit := DraftRecord(tree, before, record.document_id)])
     try:
         operation.apply(desk, desk.dtd_of(unit), [line for line in tree.lines() if line[-1].key in rows])
         if tree != before:
@@ -232,11 +232,11 @@ def _tried(
     return Outcome(record, before, tree)
 
 
-def _check(desk: Desk, tree: Element, before: Element, batch: Sequence[int]) -> None:
+def _check(desk: EditContext, tree: Element, before: Element, batch: Sequence[int]) -> None:
     """Refuse a change that may not be made. `batch` holds the keys of the records that are written with this one."""
-    if desk.permit:
-        desk.permit.check(before, tree)
-    for issue in new_issues(desk, [tree], [before])[:1]:
+    if desk.permissions:
+        desk.permissions.check(before, tree)
+    for issue in new_problems(desk, [tree], [before])[:1]:
         name = next(each.name for each in tree.walk() if each.key == issue.key)
         raise Refusal(f"{desk.model.label(name, issue.attribute or None)}: {issue.message}")
     for link in (ids := IdChanges(desk, [tree], [before])).orphans(also_changing=batch)[:1]:

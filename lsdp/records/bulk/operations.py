@@ -8,7 +8,7 @@ from django.db.models import TextChoices
 from customisation.errors import Refusal
 from generator.dtd.declarations import Declared, Dtd
 from generator.model import Model
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.filling import is_container, set_text
 from lsdp.drafts.pasting import as_text
 from lsdp.drafts.structure import Structure, prune
@@ -87,7 +87,7 @@ class Operation:
     def deletes_matches(self) -> bool:
         return self.verb is Verb.DELETE and not self.path.words
 
-    def apply(self, desk: Desk, dtd: Dtd, lines: list[Line]) -> None:
+    def apply(self, desk: EditContext, dtd: Dtd, lines: list[Line]) -> None:
         """To all the matches in one record. Where they lie in one another, nothing is done twice."""
         steps, attribute = self.path.steps, self.path.attribute
         if self.verb is Verb.ADD:
@@ -119,7 +119,7 @@ class Operation:
         if value != had:
             element.set(name, value)
 
-    def _text(self, desk: Desk, dtd: Dtd, element: Element) -> None:
+    def _text(self, desk: EditContext, dtd: Dtd, element: Element) -> None:
         value = "" if self.verb is Verb.CLEAR else self.value
         if element.key > 0 and element.elements():
             raise Refusal(f"{desk.model.label(element.name)} has parts inside it, which would be lost.")
@@ -142,7 +142,7 @@ def read_operation(model: Model, element: str, given: Parameters, *, lenient: bo
     return Operation(Verb(verb) if verb in Verb.values else Verb.REPLACE, path, value, find, bool(is_regex))
 
 
-def _reached(desk: Desk, line: Line, steps: tuple[Step, ...], *, creates: bool) -> list[Line]:
+def _reached(desk: EditContext, line: Line, steps: tuple[Step, ...], *, creates: bool) -> list[Line]:
     lines = [line]
     for step in steps:
         found = [[*above, child] for above in lines for child in above[-1].elements() if _suits(desk, child, step)]
@@ -151,14 +151,14 @@ def _reached(desk: Desk, line: Line, steps: tuple[Step, ...], *, creates: bool) 
     return lines
 
 
-def _suits(desk: Desk, child: Element, step: Step) -> bool:
+def _suits(desk: EditContext, child: Element, step: Step) -> bool:
     if child.name != step.element or step.move is Move.CHILD:
         return child.name == step.element
     default = desk.model.dtd.elements[child.name].attributes[step.attribute].default
     return plain(child.attributes.get(step.attribute, default or "")) == step.value
 
 
-def _added(desk: Desk, line: Line, step: Step) -> Line:
+def _added(desk: EditContext, line: Line, step: Step) -> Line:
     child = Structure(desk).add(line, step.element)
     desk.draft.blanks.discard(child.key)
     if step.attribute:

@@ -10,7 +10,7 @@ import regex
 from customisation.errors import Refusal
 from customisation.patterns.running import TimedPattern, compile_leniently
 from generator.dtd.declarations import Dtd
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.filling import spelled, text_runs
 from lsdp.markup.tree import Element, Node, Reference
 from lsdp.store.engines.base import TooSlow
@@ -43,7 +43,7 @@ class Replacement:
     def in_text(self, text: str) -> str:
         return _applied(text, self._changes(text))
 
-    def in_element(self, desk: Desk, dtd: Dtd, element: Element) -> None:
+    def in_element(self, desk: EditContext, dtd: Dtd, element: Element) -> None:
         """Each running text is searched as a whole, so that ^ is its beginning, whatever markup it has."""
         if not element.has_text:
             for child in element.elements():
@@ -61,7 +61,7 @@ class Replacement:
             if (new := _applied(text, own)) != text:
                 self._put(desk, dtd, holder, at, new)
 
-    def _put(self, desk: Desk, dtd: Dtd, holder: Element, at: int, text: str) -> None:
+    def _put(self, desk: EditContext, dtd: Dtd, holder: Element, at: int, text: str) -> None:
         old = holder.children[at]
         new: Sequence[Node] = (
             spelled(desk, dtd, holder.name, text) if isinstance(old, Reference) else [text] * bool(text)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from django.db.models import Max
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.drafts.id_maker import IdMaker
 from lsdp.drafts.identifiers import repoint
 from lsdp.drafts.merging import Merge
-from lsdp.drafts.validation import new_issues
+from lsdp.drafts.validation import new_problems
 from lsdp.markup.tree import Element
 from lsdp.records import old_versions
 from lsdp.records.bulk.applying import BATCH, Report
@@ -23,11 +23,11 @@ from lsdp.store.database import Change, Store
 from lsdp.store.history import revisions as history
 from lsdp.store.models import BulkEdit, Record, Revision
 from lsdp.store.progress import SILENT, Progress
-from lsdp.store.rows.from_trees import Slot
+from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_trees
 from lsdp.store.validation.findings import comparable
 from lsdp.store.writing.changes import Action, Changes
-from lsdp.store.writing.placing import Spot
+from lsdp.store.writing.placing import RecordPosition
 from lsdp.team import workflow
 
 _GONE = "It has been deleted since, or is no longer a record."
@@ -65,7 +65,7 @@ class _Undo:
     def __init__(self, store: Store, change: Change, edit: BulkEdit) -> None:
         self._store = store
         self._edit = edit
-        self._desk = Desk(store, Draft())
+        self._desk = EditContext(store, Draft())
         self._changes = Changes(store, change)
         self._report = Report(edit=edit.pk)
         left = set(edit.left)
@@ -187,10 +187,10 @@ class _Undo:
             return earlier
         merge = Merge(self._store.model, {})
         tree = merge.record(history.tree_of(self._store, revision), earlier, current).copy()
-        if merge.clashes:
-            raise Refusal(f"Someone has since changed the same part: {merge.clashes[0].where}.")
+        if merge.conflicts:
+            raise Refusal(f"Someone has since changed the same part: {merge.conflicts[0].where}.")
         self._follow_renamed_targets(tree, except_those_of=current)
-        if not is_checked and (issues := new_issues(self._desk, [tree], [current], checks_ids=False)):
+        if not is_checked and (issues := new_problems(self._desk, [tree], [current], checks_ids=False)):
             raise Refusal(f"It has been changed since. {issues[0].message}")
         return tree
 
@@ -206,6 +206,6 @@ class _Undo:
             if reversal.record and not reversal.wanted:
                 self._changes.delete(reversal.record, note)
             elif reversal.wanted and not reversal.record and (old_place := reversal.revision.place):
-                spot = Spot(old_place[0], Slot(*old_place[1:]))
+                spot = RecordPosition(old_place[0], RowPosition(*old_place[1:]))
                 place(self._desk, self._changes, reversal.wanted, Action.RESTORED, spot)
         self._report.changed += len(reversals)

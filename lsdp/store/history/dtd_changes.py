@@ -15,7 +15,7 @@ from lsdp.store.models import ModelVersion
 
 
 @dataclass(frozen=True)
-class Passage:
+class DtdChange:
     """How the data came to one version. Stations in use depend on its JSON."""
 
     forward: Transition
@@ -40,15 +40,15 @@ class Passage:
         return cls(**data | {way: Transition.from_json(data[way]) for way in ("forward", "back")})
 
 
-def passages(store: Store, since: int = 0) -> dict[int, Passage]:
+def passages(store: Store, since: int = 0) -> dict[int, DtdChange]:
     """By version, the earliest first."""
     versions = store.objects(ModelVersion).filter(number__gt=since).exclude(passage="").order_by("number")
-    return {number: Passage.from_text(text) for number, text in versions.values_list("number", "passage")}
+    return {number: DtdChange.from_text(text) for number, text in versions.values_list("number", "passage")}
 
 
-def standing(store: Store, since: int, until: float = inf) -> list[Passage]:
+def standing(store: Store, since: int, until: float = inf) -> list[DtdChange]:
     """Those after a version, less the ones that were taken back, and less their taking back."""
-    lines: dict[int, list[Passage]] = {since: []}
+    lines: dict[int, list[DtdChange]] = {since: []}
     for number, passage in (each for each in passages(store, since).items() if each[0] <= until):
         earlier = [each for each in lines if each <= (passage.returns_to or 0)]
         lines[number] = lines[earlier[-1]] if earlier else [*lines[max(lines)], passage]

@@ -76,7 +76,7 @@ class Migration(migrations.Migration):
             model_name="state",
             name="swap",
             field=models.JSONField(
-                help_text="Tables that must be swapped before any is read: see `Store.settle`.", null=True
+                help_text="Tables that must be swapped before any is read: see `Store.finish_table_swap`.", null=True
             ),
         ),
         migrations.CreateModel(

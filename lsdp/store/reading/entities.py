@@ -9,7 +9,7 @@ from generator.tables import ASIDES, KEY
 from lsdp.files.inputs import from_text
 from lsdp.markup.dtds import with_own_entities
 from lsdp.markup.tree import Doctype
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.store.database import Store
 from lsdp.store.models import OutlineEntry
 from lsdp.store.rows.extras import ASIDE_KINDS
@@ -32,7 +32,7 @@ def document_dtd(store: Store, document: int | None) -> Dtd:
 
 @lru_cache(maxsize=32)
 def with_doctype(model: Model, doctype: str) -> Dtd:
-    bundle = Bundle([from_text("doctype.xml", f"{doctype}<x/>")])
+    bundle = Upload([from_text("doctype.xml", f"{doctype}<x/>")])
     declared = bundle.documents[0].prolog.doctype
     outside = model.dtd.entities if declared and declared.external else {}
-    return with_own_entities(replace(model.dtd, entities=outside), bundle.documents[0], bundle.library)
+    return with_own_entities(replace(model.dtd, entities=outside), bundle.documents[0], bundle.include_resolver)

@@ -82,7 +82,7 @@ def _is_branch(model: Model, table: Table) -> bool:
     return table != ASIDES and model.dtd.elements[table.element].holds_only_elements
 
 
-class Renderer:
+class FastXmlWriter:
     def __init__(self, model: Model, indent: str | None) -> None:
         self._model, self._indent = model, indent
         self._writer = XmlWriter(model.dtd, indent)

@@ -9,7 +9,7 @@ from django.db.models import Sum
 from lsdp.markup.tree import Close, Element, Open, Part, Written, gather
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
-from lsdp.store.reading.fast_xml import Batch, Renderer, fetch
+from lsdp.store.reading.fast_xml import Batch, FastXmlWriter, fetch
 from lsdp.store.rows import forking as relay
 from lsdp.store.rows.to_trees import OwnPieces, Placed, read_records, read_rows
 
@@ -87,7 +87,7 @@ def _placed(
 
 def _rendered(store: Store, document: int, advance: Callable[[int], None]) -> Iterator[tuple[Entry, Placed]]:
     """After each batch that the renderer declines, it is asked less often."""
-    renderer = Renderer(store.model, store.objects(Document).get(pk=document).indent)
+    renderer = FastXmlWriter(store.model, store.objects(Document).get(pk=document).indent)
     under_way, pause, waiting = deque[tuple[list[Entry], Batch | None]](), 0, 0
 
     def fetched() -> Iterator[Batch | None]:
@@ -99,7 +99,7 @@ def _rendered(store: Store, document: int, advance: Callable[[int], None]) -> It
             yield batch
 
     size = store.objects(OutlineEntry).filter(document=document, depth=0).aggregate(rows=Sum("size"))["rows"] or 0
-    for texts in (relay.mapped if relay.IS_POSSIBLE and size >= MANY_ROWS else map)(renderer.records, fetched()):
+    for texts in (relay.map_in_child if relay.IS_POSSIBLE and size >= MANY_ROWS else map)(renderer.records, fetched()):
         entries, batch = under_way.popleft()
         if batch and texts is not None:
             records: dict[int, Placed] = {

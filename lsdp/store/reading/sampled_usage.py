@@ -20,11 +20,11 @@ _CHANGES_OF_DTD_REMEMBERED = 10
 _KEPT = 16
 _MOST_VALUES = 40
 _SETTLED = 0.95
-_cache: OrderedDict[tuple[str, int, object], "Habits"] = OrderedDict()
+_cache: OrderedDict[tuple[str, int, object], "SampledUsage"] = OrderedDict()
 _lock = Lock()
 
 
-class Habits:
+class SampledUsage:
     """A field is a child's name, `@attribute` or `#text`."""
 
     def __init__(self, model: Model, records: Iterable[Element], novelties: Container[tuple[str, str]] = ()) -> None:
@@ -113,17 +113,17 @@ class Habits:
                 self._labels[name, child.name][label] += 1
 
 
-def habits_of(store: Store) -> Habits:
+def sampled_usage_of(store: Store) -> SampledUsage:
     # A small station learns from each change.
     rows = sum(store.usage.values())
     age = store.state.change if rows < _SMALL else (store.state.change // _CHANGES_BETWEEN_SAMPLES, rows.bit_length())
     stamp = (store.state.token, store.model.version, age)
     with _lock:
-        habits = _cache.pop(stamp, None) or Habits(store.model, _sample(store), _novelties(store))
-        _cache[stamp] = habits
+        sampled_usage = _cache.pop(stamp, None) or SampledUsage(store.model, _sample(store), _novelties(store))
+        _cache[stamp] = sampled_usage
         if len(_cache) > _KEPT:
             _cache.popitem(last=False)
-    return habits
+    return sampled_usage
 
 
 def _novelties(store: Store) -> set[tuple[str, str]]:

@@ -26,7 +26,7 @@ IS_POSSIBLE = sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
 _WITHOUT_REFERENCES = 2
 
 
-def relayed(buffer: RowBuffer, work: Callable[[Advance], T], advance: Advance) -> T:
+def write_from_child(buffer: RowBuffer, work: Callable[[Advance], T], advance: Advance) -> T:
     """The other process does the work, and this one writes its rows. Only those and its result come back."""
     buffer.flush()
     with _forked(partial(_produce, buffer, work)) as line:
@@ -42,7 +42,7 @@ def relayed(buffer: RowBuffer, work: Callable[[Advance], T], advance: Advance) -
     return outcome
 
 
-def mapped(function: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
+def map_in_child(function: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
     """As `map`, with the other process at one item while this one gets the next."""
 
     def serve(line: Connection) -> None:

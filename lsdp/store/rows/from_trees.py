@@ -11,7 +11,7 @@ from customisation.errors import Place, Refusal
 from generator.model import Model
 from generator.tables import ASIDES
 from lsdp.files import limits
-from lsdp.markup.tree import Aside, Element, EntityStart, Flaw, Node, Reference
+from lsdp.markup.tree import Aside, Element, EntityStart, Node, ReaderProblem, Reference
 from lsdp.store.database import Change
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.cells import RowPlan, list_values, plan_row
@@ -19,10 +19,10 @@ from lsdp.store.rows.extras import ASIDE_KINDS, Extra, write_extra
 
 # No text of fewer characters can pass the limit in bytes.
 SURELY_SMALL = limits.TEXT_SIZE // 4
-_NOT_LAID_OUT = frozenset({str, Reference, EntityStart, Flaw})
+_NOT_LAID_OUT = frozenset({str, Reference, EntityStart, ReaderProblem})
 
 
-class Slot(NamedTuple):
+class RowPosition(NamedTuple):
     """Where a row stands in its document."""
 
     parent: int | None
@@ -84,7 +84,7 @@ class OwnText:
         return run
 
 
-class Shredder:
+class RowWriter:
     def __init__(self, model: Model, buffer: RowBuffer, change: Change, file: str, indent: str | None) -> None:
         self.indent = indent
         self._model = model
@@ -123,9 +123,9 @@ class Shredder:
                     change.next_key += 1
                 self.tree(child, (key, position, offset), record, depth + 1)
             elif not isinstance(child, Element):
-                self.aside(child, self.new_key(), Slot(key, position, offset), record)
+                self.aside(child, self.new_key(), RowPosition(key, position, offset), record)
 
-    def close(self, element: Element, slot: Slot, own: OwnText) -> str:
+    def close(self, element: Element, slot: RowPosition, own: OwnText) -> str:
         """Store an element of the frame, whose children are already stored. Returns its text."""
         extra: Extra = {}
         text = own.finish(self.plan(element), extra)
@@ -154,7 +154,7 @@ class Shredder:
             values = enumerate(list_values(element.attributes[name]))
             rows += [(self.new_key(), element.key, record, position, value) for position, value in values]
 
-    def aside(self, node: Aside, key: int, slot: Slot, record: int | None) -> None:
+    def aside(self, node: Aside, key: int, slot: RowPosition, record: int | None) -> None:
         self.check_size([node.text], None)
         row = (key, slot.parent, record, slot.position, slot.offset, None, node.text, ASIDE_KINDS[type(node)], None)
         self._asides.append(row)
@@ -198,7 +198,7 @@ class Shredder:
         for child in element.children:
             if isinstance(child, str | Reference):
                 own.add(child)
-            elif not isinstance(child, Flaw):
+            elif not isinstance(child, ReaderProblem):
                 placed.append((child, own.child(child)))
         text = own.finish(plan, extra)
         return text, placed if text else [(child, None) for child, _ in placed]

@@ -27,7 +27,7 @@ Advance = Callable[[int], None]
 
 
 @dataclass(frozen=True)
-class Consequences:
+class RebuildPlan:
     """The work that a new model brings."""
 
     regroups: bool
@@ -48,14 +48,14 @@ def next_model(model: Model, chosen: Customisation) -> Model:
     return Model(model.dtd, model.root, chosen, retyped(model.schema, model.dtd, chosen), model.version + 1)
 
 
-def consequences(before: Model, after: Model) -> Consequences:
+def consequences(before: Model, after: Model) -> RebuildPlan:
     old, new = before.customisation, after.customisation
     pairs = {name: (old.element(name), new.element(name)) for name in {**old.elements, **new.elements}}
     values = [(name, key, a, b) for name, (a, b) in pairs.items() for key in (None, *{**a.attributes, **b.attributes})]
     regroups = before.records != after.records
     reorders = (old.station.language, old.station.alphabet) != (new.station.language, new.station.alphabet)
     relabels = any((a.headword, a.gloss) != (b.headword, b.gloss) and b.record for a, b in pairs.values())
-    return Consequences(
+    return RebuildPlan(
         regroups,
         relists=regroups or reorders or relabels,
         retargets=any(key and a.attribute(key).targets != b.attribute(key).targets for _, key, a, b in values),

@@ -16,7 +16,7 @@ from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.to_trees import read_records, select_rows
 from lsdp.store.sql import Sql
 from lsdp.store.validation.references import check_references
-from lsdp.store.writing.records import Lister
+from lsdp.store.writing.records import HeadwordIndexer
 from lsdp.text.collation import index_version
 
 
@@ -32,7 +32,7 @@ class _Row:
 def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None:
     """Work out every record's headword, gloss, sort keys and words again."""
     buffer = RowBuffer(store)
-    lister, records = Lister(store, buffer), store.objects(Record)
+    headword_indexer, records = HeadwordIndexer(store, buffer), store.objects(Record)
     records.exclude(key__in=store.objects(OutlineEntry).filter(table="").values("key")).delete()
     store.objects(State).update(index_version=index_version(store.model.customisation.station))
     store.objects(Spelling).delete()
@@ -46,7 +46,7 @@ def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None
             listed.delete()
             for key, (*_, record) in read_records(store, keys).items():
                 assert isinstance(record, Element)
-                lister.add(record, document.pk, *origins.get(key, ("", change.number)))
+                headword_indexer.add(record, document.pk, *origins.get(key, ("", change.number)))
             buffer.flush()
             advance(sum(1 if entry.table else entry.size for entry in batch))
 

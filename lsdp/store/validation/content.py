@@ -8,7 +8,7 @@ from generator.dtd.automaton import State
 from generator.dtd.content import TEXT
 from generator.dtd.declarations import Content, Dtd, ElementType, Presence
 from generator.dtd.names import SPACE
-from lsdp.markup.tree import Element, Flaw, Node, Reference
+from lsdp.markup.tree import Element, Node, ReaderProblem, Reference
 from lsdp.store.validation.attributes import AttributeChecks, quoted, unfit
 from lsdp.store.validation.codes import Code
 from lsdp.store.validation.findings import Findings
@@ -25,7 +25,7 @@ class _Rule:
 
 
 @dataclass(frozen=True, slots=True)
-class Exceptions:
+class SgmlExceptions:
     """The SGML inclusions and exclusions that are in force."""
 
     inclusions: frozenset[str] = frozenset()
@@ -37,7 +37,9 @@ class ContentCheck:
 
     __slots__ = ("_dtd", "_element", "_findings", "_must_be_empty", "_seen", "_state", "_targets", "exceptions")
 
-    def __init__(self, element: Element, rule: _Rule | None, around: Exceptions, dtd: Dtd, findings: Findings) -> None:
+    def __init__(
+        self, element: Element, rule: _Rule | None, around: SgmlExceptions, dtd: Dtd, findings: Findings
+    ) -> None:
         self._element, self._dtd, self._findings = element, dtd, findings
         self._must_be_empty = bool(rule and rule.may_be_emptied and rule.declared.is_empty_with(element.attributes))
         self._state = rule.start if rule and not self._must_be_empty else None
@@ -46,12 +48,12 @@ class ContentCheck:
         self.exceptions = around
         if rule and (rule.declared.inclusions or rule.declared.exclusions):
             own = rule.declared
-            self.exceptions = Exceptions(
+            self.exceptions = SgmlExceptions(
                 around.inclusions.union(own.inclusions), around.exclusions.union(own.exclusions)
             )
 
     def add(self, child: Node) -> None:
-        if type(child) is Flaw:
+        if type(child) is ReaderProblem:
             self._findings.flaw(child, self._element)
         elif self._must_be_empty:
             self._must_be_empty = False
@@ -115,7 +117,7 @@ class Checker:
         self._rules: dict[str, _Rule] = {}
         self._local_rules: dict[tuple[str, str], _Rule] = {}
 
-    def tree(self, element: Element, around: Exceptions, parent: str = "") -> None:
+    def tree(self, element: Element, around: SgmlExceptions, parent: str = "") -> None:
         rule, children = self._rules.get(element.name) or self._rule(element.name), element.children
         if rule and rule.takes_bare_text and len(children) == 1 and type(children[0]) in (str, Reference):
             if element.attributes or rule.needs_attributes:
@@ -155,7 +157,7 @@ class Checker:
         if rule and rule.text and (fault := unfit(element.name, None, text, rule.text)):
             self._findings.problem(*fault, element)
 
-    def open(self, element: Element, around: Exceptions, parent: str = "") -> ContentCheck:
+    def open(self, element: Element, around: SgmlExceptions, parent: str = "") -> ContentCheck:
         """Check an element's name and attributes, and return the check for its content."""
         rule = self._rules.get(element.name) or self._rule(element.name)
         if rule is None:
@@ -169,7 +171,7 @@ class Checker:
             rule = self._local_rules[parent, element.name]
         return ContentCheck(element, rule, around, self._dtd, self._findings)
 
-    def content(self, element: Element, children: list[str], around: Exceptions) -> None:
+    def content(self, element: Element, children: list[str], around: SgmlExceptions) -> None:
         """Check only the sequence of an element's children, given their names."""
         check = ContentCheck(element, self._rule(element.name), around, self._dtd, self._findings)
         for name in children:

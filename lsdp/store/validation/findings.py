@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from generator.dtd.declarations import Dtd
 from generator.tables import IDENTIFIER_LENGTH
-from lsdp.markup.tree import Element, Flaw
+from lsdp.markup.tree import Element, ReaderProblem
 from lsdp.store.engines.base import Row
 from lsdp.store.models import Identifier, Link, Problem
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.rules import Fault
+from lsdp.store.rules import RuleProblem
 from lsdp.store.validation.codes import Code
 
 _PLACE = ("document_id", "record_id", "row", "element", "line", "column")
@@ -64,10 +64,10 @@ class Findings:
         place = (self.document, self.record, element.key, element.name, *(at or (element.line, element.column)))
         self._problems.append((*place, "", code.value, message, attribute))
 
-    def flaw(self, flaw: Flaw, element: Element) -> None:
+    def flaw(self, flaw: ReaderProblem, element: Element) -> None:
         self.problem(Code(flaw.code), flaw.message, element, (flaw.line, flaw.column))
 
-    def faults(self, faults: Iterable[Fault]) -> None:
+    def faults(self, faults: Iterable[RuleProblem]) -> None:
         for element, message, attribute in faults:
             self.problem(Code.RULE_BROKEN, message, element, attribute=attribute)
 

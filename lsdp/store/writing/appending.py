@@ -8,8 +8,8 @@ from lsdp.markup.tree import Element
 from lsdp.store.database import Change, Store
 from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.rows.from_trees import Slot
-from lsdp.store.validation.content import Exceptions
+from lsdp.store.rows.from_trees import RowPosition
+from lsdp.store.validation.content import SgmlExceptions
 from lsdp.store.writing import placing
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.loading import new_document
@@ -42,8 +42,8 @@ class Appender:
             change.allow(None, record)
             record.key = change.next_key
             change.next_key += 1
-            self._writer.write(record, self._slot, 1, Exceptions())
-            self._slot = Slot(self._slot.parent, self._slot.position + 1, self._slot.offset)
+            self._writer.write(record, self._slot, 1, SgmlExceptions())
+            self._slot = RowPosition(self._slot.parent, self._slot.position + 1, self._slot.offset)
             self._sequence += _SPACING
             self._outline.append((record.key, self.document.pk, self._sequence, "", 1, change.next_key - record.key))
         self._buffer.finish()

@@ -12,15 +12,15 @@ from lsdp.store.history import revisions as history
 from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Revision
 from lsdp.store.reading.entities import document_dtd
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.rows.from_trees import OwnText, Slot
+from lsdp.store.rows.from_trees import OwnText, RowPosition
 from lsdp.store.rows.to_trees import read_rows, read_trees
 from lsdp.store.validation.codes import Code
-from lsdp.store.validation.content import Exceptions
+from lsdp.store.validation.content import SgmlExceptions
 from lsdp.store.validation.references import check_references
 from lsdp.store.writing import placing
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.loading import new_document
-from lsdp.store.writing.placing import Spot
+from lsdp.store.writing.placing import RecordPosition
 from lsdp.store.writing.records import RecordWriter
 from lsdp.store.writing.removal import delete_records, delete_rows
 from lsdp.store.writing.retired_ids import ids_in_records, retire
@@ -48,7 +48,7 @@ class Changes:
             rewritten = next(tree for record, tree in trees.items() if record.key == key)
             self._change.allow(stored, rewritten, is_edit=action == Action.EDITED)
         history.keep_originals(store, list(trees))
-        spots = placing.spots_of(store, {record.key: record.element for record in trees})
+        spots = placing.positions_of(store, {record.key: record.element for record in trees})
         # Only a reader of files can find these, so they are kept for as long as their entity is.
         flaws = store.objects(Problem).filter(record__in=keys, code=Code.ENTITY_UNDECLARED).select_related("record")
         kept = [each for each in flaws if each.record and _still_uses(trees[each.record], each)]
@@ -63,10 +63,12 @@ class Changes:
         store.objects(Problem).bulk_create(kept)
         self._finish(list(trees.values()), action, note, known)
 
-    def add(self, tree: Element, spot: Spot, action: Action = Action.CREATED) -> None:
+    def add(self, tree: Element, spot: RecordPosition, action: Action = Action.CREATED) -> None:
         self.add_all([tree], spot, action)
 
-    def add_all(self, trees: list[Element], spot: Spot, action: Action = Action.CREATED, note: str = "") -> None:
+    def add_all(
+        self, trees: list[Element], spot: RecordPosition, action: Action = Action.CREATED, note: str = ""
+    ) -> None:
         """One after another, from the spot on."""
         store, buffer = self._store, RowBuffer(self._store)
         for tree in trees:
@@ -100,7 +102,7 @@ class Changes:
         """Up to a few hundred."""
         store, keys = self._store, [record.key for record in records]
         history.keep_originals(store, records)
-        spots, trees = placing.spots_of(store, {it.key: it.element for it in records}), read_trees(store, keys)
+        spots, trees = placing.positions_of(store, {it.key: it.element for it in records}), read_trees(store, keys)
         revisions = []
         for record in records:
             (spot, _), tree = spots[record.key], trees[record.key]
@@ -137,13 +139,13 @@ class Changes:
         for piece in element.children:
             if isinstance(piece, str | Reference):
                 own.add(piece)
-        writer.shredder.close(element, Slot(parent or None, position, offset), own)
-        writer.checker.open(element, Exceptions())
-        writer.lister.indexer.note_attributes(element, link.document_id, None)
+        writer.row_writer.close(element, RowPosition(parent or None, position, offset), own)
+        writer.checker.open(element, SgmlExceptions())
+        writer.headword_indexer.indexer.note_attributes(element, link.document_id, None)
         buffer.finish()
         check_references(store, Q(record=None, row=link.row))
 
-    def _vacate(self, spot: Spot, *, is_vacant: bool) -> None:
+    def _vacate(self, spot: RecordPosition, *, is_vacant: bool) -> None:
         if spot.slot.parent is None:
             Document.all.using(self._store.connection.alias).filter(pk=spot.document).update(is_vacant=is_vacant)
 
@@ -176,7 +178,7 @@ class Changes:
         if values or self._store.objects(Link).filter(record__in=keys).exists():
             check_references(self._store, Q(record__in=keys) | Q(value__in=values))
 
-    def _recheck_content(self, spot: Spot) -> None:
+    def _recheck_content(self, spot: RecordPosition) -> None:
         store, parent = self._store, spot.slot.parent
         children = placing.children_of(store, parent, f"LIMIT {_MOST_CHILDREN_RECHECKED}") if parent else []
         if parent is None or len(children) >= _MOST_CHILDREN_RECHECKED:
@@ -204,12 +206,12 @@ def _still_uses(tree: Element, flaw: Problem) -> bool:
     return any(f"&{each.name};" in flaw.message for each in references)
 
 
-def around_records(store: Store) -> Exceptions:
+def around_records(store: Store) -> SgmlExceptions:
     """The inclusions that a record may count on: those of the elements that can stand round one."""
     dtd, records = store.model.dtd, store.model.records
     if dtd.syntax is Syntax.XML:
-        return Exceptions()
+        return SgmlExceptions()
     outer = (
         each for each in dtd.elements.values() if each.inclusions and not records.isdisjoint(dtd.descendants(each.name))
     )
-    return Exceptions(frozenset(name for each in outer if each.name not in records for name in each.inclusions))
+    return SgmlExceptions(frozenset(name for each in outer if each.name not in records for name in each.inclusions))

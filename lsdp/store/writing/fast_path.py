@@ -15,13 +15,13 @@ from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.cells import RowPlan
 from lsdp.store.rows.codecs import VERBATIM
 from lsdp.store.rows.extras import Extra, write_extra
-from lsdp.store.rows.from_trees import SURELY_SMALL, Shredder, Slot
-from lsdp.store.validation.content import Checker, Exceptions
+from lsdp.store.rows.from_trees import SURELY_SMALL, RowPosition, RowWriter
+from lsdp.store.validation.content import Checker, SgmlExceptions
 from lsdp.store.validation.findings import Findings
 
 _MOST_REMEMBERED = 20_000
 _LONGEST_REMEMBERED = 300
-_NO_EXCEPTIONS = Exceptions()
+_NO_EXCEPTIONS = SgmlExceptions()
 
 
 @dataclass(slots=True)
@@ -34,18 +34,18 @@ class _Tag:
     words: list[str]
 
 
-class Express:
+class FastPathWriter:
     def __init__(
-        self, dtd: Dtd, change: Change, buffer: RowBuffer, shredder: Shredder, checker: Checker, findings: Findings
+        self, dtd: Dtd, change: Change, buffer: RowBuffer, row_writer: RowWriter, checker: Checker, findings: Findings
     ) -> None:
         self.fields = Fields(dtd)
         self._dtd, self._change, self._buffer = dtd, change, buffer
-        self._shredder, self._checker, self._findings = shredder, checker, findings
+        self._shredder, self._checker, self._findings = row_writer, checker, findings
         self._tags: dict[object, _Tag] = {}
         self._sequences: dict[str, set[tuple[str, ...]]] = {}
         self._record, self._found = 0, list[str]()
 
-    def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> list[str]:
+    def write(self, record: Element, slot: RowPosition, depth: int, around: SgmlExceptions) -> list[str]:
         """Returns what `Fields.of` would."""
         self._record, self._found, self.fields.met_markup = record.key, [], False
         children = self._ordinary_children(record, depth) if around == _NO_EXCEPTIONS else None
@@ -69,7 +69,7 @@ class Express:
     def _branch(self, element: Element, parent: int, position: int, depth: int) -> None:
         children = None if element.spellings else self._ordinary_children(element, depth)
         if children is None or not (tag := self._tags.get(_signature(element, None)) or self._tag(element, None)):
-            self._generally(element, Slot(parent, position, None), depth, _NO_EXCEPTIONS)
+            self._generally(element, RowPosition(parent, position, None), depth, _NO_EXCEPTIONS)
             return
         tag.rows.append((element.key, parent, self._record, position, *tag.cells))
         self._found += tag.words
@@ -88,7 +88,7 @@ class Express:
                 continue
             tag = tags.get(child.name if type(text) is str and not child.attributes else _signature(child, text))
             if child.spellings or not (tag := tag or self._leaf_tag(child, text)):
-                self._generally(child, Slot(parent, position, None), depth, _NO_EXCEPTIONS)
+                self._generally(child, RowPosition(parent, position, None), depth, _NO_EXCEPTIONS)
                 continue
             written: str = text if type(text) is str else text.text  # type: ignore[union-attr,assignment]
             if len(written) >= SURELY_SMALL:
@@ -98,7 +98,7 @@ class Express:
                 found += tag.words
             found.append(written)
 
-    def _generally(self, element: Element, slot: Slot, depth: int, around: Exceptions) -> None:
+    def _generally(self, element: Element, slot: RowPosition, depth: int, around: SgmlExceptions) -> None:
         self._shredder.tree(element, slot, self._record, depth)
         self._checker.tree(element, around)
         self.fields.gather(element, self._found)

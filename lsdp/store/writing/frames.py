@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from generator.model import Model
 from generator.tables import ASIDES
 from lsdp.files import limits
-from lsdp.markup.tree import Aside, Close, Element, EntityEnd, EntityStart, Flaw, Open, Part, Reference
+from lsdp.markup.tree import Aside, Close, Element, EntityEnd, EntityStart, Open, Part, ReaderProblem, Reference
 from lsdp.store.database import Change
 from lsdp.store.indexes.words import LONGEST
 from lsdp.store.models import OutlineEntry
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.rows.from_trees import OwnText, Slot
-from lsdp.store.validation.content import ContentCheck, Exceptions
+from lsdp.store.rows.from_trees import OwnText, RowPosition
+from lsdp.store.validation.content import ContentCheck, SgmlExceptions
 from lsdp.store.writing.records import RecordWriter
 
 _ROWS_PER_FLUSH = 20_000
@@ -24,7 +24,7 @@ class _Frame:
     """An open element of the frame, or the document itself."""
 
     element: Element
-    slot: Slot
+    slot: RowPosition
     own: OwnText
     content: ContentCheck | None
     # The next key to be given out when it was opened.
@@ -34,7 +34,7 @@ class _Frame:
     pieces: list[str] | None = field(default_factory=list)
     length: int = 0
     # Each entity that is open among its children: the row to write, and how many records came before it.
-    entities: list[tuple[EntityStart, int, Slot, int]] = field(default_factory=list)
+    entities: list[tuple[EntityStart, int, RowPosition, int]] = field(default_factory=list)
 
     def add_text(self, text: str | None) -> None:
         self.length += len(text or "")
@@ -52,9 +52,9 @@ class FrameWriter:
         self.records = 0
         self.root: Element | None = None
         self._model, self._change, self._buffer = model, change, buffer
-        self._writer, self._shredder, self._admit = writer, writer.shredder, admit
+        self._writer, self._shredder, self._admit = writer, writer.row_writer, admit
         self._outline = buffer.rows_of(OutlineEntry, "key", "document_id", "sequence", "table", "depth", "size")
-        self._stack = [_Frame(Element(""), Slot(None, 0, None), OwnText(None, 0), None)]
+        self._stack = [_Frame(Element(""), RowPosition(None, 0, None), OwnText(None, 0), None)]
         self._flushed_at = change.next_key
 
     def write(self, parts: Iterable[Part]) -> None:
@@ -74,7 +74,7 @@ class FrameWriter:
             for child in part.children:
                 self._part(child)
             self._close()
-        elif isinstance(part, Flaw) and frame.content is None:
+        elif isinstance(part, ReaderProblem) and frame.content is None:
             self._writer.findings.flaw(part, frame.element)
         else:
             if frame.content:
@@ -84,24 +84,24 @@ class FrameWriter:
                 frame.add_text(part if isinstance(part, str) else part.text)
                 if frame.own.length > _LONGEST_LAYOUT:
                     raise self._shredder.too_large(frame.element)
-            elif not isinstance(part, Flaw):
+            elif not isinstance(part, ReaderProblem):
                 self._aside(part)
         if self._change.next_key - self._flushed_at > _ROWS_PER_FLUSH:
             self._buffer.flush()
             self._flushed_at = self._change.next_key
 
-    def _take_slot(self, node: Element | Aside) -> Slot:
+    def _take_slot(self, node: Element | Aside) -> RowPosition:
         frame = self._stack[-1]
         frame.children += 1
-        return Slot(frame.element.key or None, frame.children - 1, frame.own.child(node) or None)
+        return RowPosition(frame.element.key or None, frame.children - 1, frame.own.child(node) or None)
 
-    def _enter(self, element: Element) -> tuple[Slot, Exceptions]:
+    def _enter(self, element: Element) -> tuple[RowPosition, SgmlExceptions]:
         content = self._stack[-1].content
         element.key = element.key if element.key > 0 else self._shredder.new_key()
         self.root = self.root or element.shell()
         if content:
             content.add(element)
-        return self._take_slot(element), content.exceptions if content else Exceptions()
+        return self._take_slot(element), content.exceptions if content else SgmlExceptions()
 
     def _mark(self, element: Element, size: int) -> int:
         """Order and size are read off the keys given out. So an element that keeps old ones uses up as many."""
@@ -122,7 +122,7 @@ class FrameWriter:
             frame.content.end()
         own = self._shredder.close(frame.element, frame.slot, frame.own)
         self._writer.checker.text(frame.element, own)
-        indexer, document = self._writer.lister.indexer, self._writer.findings.document
+        indexer, document = self._writer.headword_indexer.indexer, self._writer.findings.document
         whole = None if frame.pieces is None else indexer.joined(frame.element, frame.pieces)
         indexer.note_attributes(frame.element, document, None)
         indexer.note_text(frame.element, document, None, own, own if whole is None else whole, is_inline=True)
@@ -155,7 +155,7 @@ class FrameWriter:
             self._store_aside(start, start_key, start_slot)
         self._store_aside(node, key, slot)
 
-    def _store_aside(self, node: Aside, key: int, slot: Slot) -> None:
+    def _store_aside(self, node: Aside, key: int, slot: RowPosition) -> None:
         self._shredder.aside(node, key, slot, None)
         self._list(key, ASIDES.name, 1, key)
 

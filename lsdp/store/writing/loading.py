@@ -23,11 +23,11 @@ from lsdp.store.rows import forking as relay
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.to_trees import read_record
 from lsdp.store.validation.codes import Code
-from lsdp.store.validation.content import Exceptions
+from lsdp.store.validation.content import SgmlExceptions
 from lsdp.store.validation.findings import comparable
 from lsdp.store.writing.conflicts import Conflict, Conflicts, OnConflict, identifiers
 from lsdp.store.writing.frames import FrameWriter
-from lsdp.store.writing.placing import spot_of
+from lsdp.store.writing.placing import position_of
 from lsdp.store.writing.records import RecordWriter
 from lsdp.store.writing.removal import delete_records, empty_document
 from lsdp.store.writing.retired_ids import retire
@@ -107,7 +107,7 @@ class _Load:
         includes = any(each.kind is EntityKind.EXTERNAL for each in source.dtd.entities.values())
         read = partial(self._read, self._store.model, writer)
         if relay.IS_POSSIBLE and source.length >= LONG and not (needs_station or includes):
-            root, records, self._change.next_key = relay.relayed(self._buffer, read, advance)
+            root, records, self._change.next_key = relay.write_from_child(self._buffer, read, advance)
         else:
             root, records, _ = read(advance)
         if self._twin and self._on_conflict is OnConflict.FAIL:
@@ -122,8 +122,8 @@ class _Load:
             self._document.delete()
             self._buffer.finish()
             name = None
-        if name and (permit := self._change.permit):
-            message = f"The role “{permit.role}” may update records from a file, but not add a document."
+        if name and (permissions := self._change.permissions):
+            message = f"The role “{permissions.role}” may update records from a file, but not add a document."
             raise NotAllowed(
                 f"{message} Replace records by their IDs; or, if they have none, load a spreadsheet.",
                 Place(source.name),
@@ -186,20 +186,20 @@ class _Load:
     def _replace(self, stored: Record, record: Element) -> None:
         """The new record takes the key and the place of the old. If they are the same, the old is left alone."""
         store = self._store
-        spot, depth = spot_of(store, stored.key, stored.element)
+        spot, depth = position_of(store, stored.key, stored.element)
         document, writer = self._writer(stored.document_id)
         if document.prolog_checksum != self._document.prolog_checksum:
             keep_declared(record, document_dtd(store, document.pk))
         self._replaced.add(stored.key)
         earlier = read_record(store, stored.key)
-        if _is_written_alike(record, earlier, store.model.dtd, writer.shredder.indent, depth):
+        if _is_written_alike(record, earlier, store.model.dtd, writer.row_writer.indent, depth):
             return
         history.keep_originals(store, [stored])
         adopt_keys(record, earlier)
         self._change.allow(earlier, record)
         self._retire_lost_ids(earlier, record)
         delete_records(store, self._buffer, [stored.key])
-        writer.write(record, spot.slot, depth, Exceptions(store.model.dtd.included))
+        writer.write(record, spot.slot, depth, SgmlExceptions(store.model.dtd.included))
         revision = history.revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
         revision.save(using=store.connection.alias)
 

@@ -10,7 +10,7 @@ from generator.dtd.completion import Children
 from generator.tables import ASIDES, KEY, OFFSET, PARENT, POSITION, Table, TableKind
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
-from lsdp.store.rows.from_trees import Slot
+from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_rows
 
 _PARENTS_TRIED = 50
@@ -18,9 +18,9 @@ _FAR = 1 << 60
 
 
 @dataclass(frozen=True)
-class Spot:
+class RecordPosition:
     document: int
-    slot: Slot
+    slot: RowPosition
 
 
 @dataclass(frozen=True, order=True)
@@ -32,23 +32,26 @@ class Child:
     name: str
 
 
-def spot_of(store: Store, key: int, element: str) -> tuple[Spot, int]:
+def position_of(store: Store, key: int, element: str) -> tuple[RecordPosition, int]:
     """Where a record stands, and at what depth."""
-    return spots_of(store, {key: element})[key]
+    return positions_of(store, {key: element})[key]
 
 
-def spots_of(store: Store, elements: Mapping[int, str]) -> dict[int, tuple[Spot, int]]:
+def positions_of(store: Store, elements: Mapping[int, str]) -> dict[int, tuple[RecordPosition, int]]:
     by_table: dict[str, list[int]] = defaultdict(list)
     for key, element in elements.items():
         by_table[store.model.schema.elements[element].name].append(key)
     entries = store.objects(OutlineEntry).in_bulk(list(elements))
     return {
-        key: (Spot(entries[key].document_id, Slot(parent or None, position, offset)), entries[key].depth)
+        key: (
+            RecordPosition(entries[key].document_id, RowPosition(parent or None, position, offset)),
+            entries[key].depth,
+        )
         for key, (parent, position, offset, _) in read_rows(store, by_table).items()
     }
 
 
-def spot_for(store: Store, element: str) -> Spot | None:
+def position_for_new(store: Store, element: str) -> RecordPosition | None:
     """After the last of its kind, in the parent that has most; else wherever a content model takes it."""
     table, frames = store.model.schema.elements[element], store.objects(OutlineEntry).exclude(table="")
     grouped = (
@@ -56,7 +59,7 @@ def spot_for(store: Store, element: str) -> Spot | None:
         f"WHERE id_record = {KEY.name} GROUP BY {PARENT.name} ORDER BY COUNT(*) DESC, {PARENT.name} DESC LIMIT 1"
     )
     for parent, position, offset in store.select(grouped):
-        return parent and Spot(frames.get(key=parent).document_id, Slot(parent, position + 1, offset))
+        return parent and RecordPosition(frames.get(key=parent).document_id, RowPosition(parent, position + 1, offset))
     owners = {store.model.schema.elements[name].name: name for name in store.model.dtd.parents[element]}
     for entry in frames.filter(table__in=owners).order_by("-document_id", "sequence")[:_PARENTS_TRIED]:
         start = store.model.dtd.elements[owners[entry.table]].start
@@ -65,17 +68,17 @@ def spot_for(store: Store, element: str) -> Spot | None:
         for at in reversed(range(len(children) + 1)):
             if model and model.addition(element, at):
                 before = children[at - 1] if at else Child(-1, 0, None, "")
-                return Spot(entry.document_id, Slot(entry.key, before.position + 1, before.offset))
+                return RecordPosition(entry.document_id, RowPosition(entry.key, before.position + 1, before.offset))
     return None
 
 
-def still_exists(store: Store, spot: Spot) -> bool:
+def still_exists(store: Store, spot: RecordPosition) -> bool:
     if spot.slot.parent is None:
         return Document.all.using(store.connection.alias).filter(pk=spot.document, is_vacant=True).exists()
     return store.objects(OutlineEntry).exclude(table="").filter(key=spot.slot.parent).exists()
 
 
-def make_room(store: Store, spot: Spot, sizes: Mapping[int, int]) -> int:
+def make_room(store: Store, spot: RecordPosition, sizes: Mapping[int, int]) -> int:
     """Put new records, given by key, into the outline. Later siblings move along if need be. Returns their depth."""
     entries, (parent, position, _) = store.objects(OutlineEntry).filter(document=spot.document), spot.slot
     if parent is None:
@@ -91,13 +94,13 @@ def make_room(store: Store, spot: Spot, sizes: Mapping[int, int]) -> int:
     return depth
 
 
-def end_of(store: Store, parent: OutlineEntry) -> tuple[Slot, int]:
+def end_of(store: Store, parent: OutlineEntry) -> tuple[RowPosition, int]:
     """The slot after a frame element's last child, and the sequence of what comes just before."""
     last = _last_child(store, parent.key, _FAR) or Child(-1, 0, None, "")
     entries = store.objects(OutlineEntry).filter(document=parent.document_id)
-    return Slot(parent.key, last.position + 1, last.offset), _opening(store, entries, parent.key, last.position + 1, 1)[
-        1
-    ]
+    return RowPosition(parent.key, last.position + 1, last.offset), _opening(
+        store, entries, parent.key, last.position + 1, 1
+    )[1]
 
 
 def _opening(store: Store, entries: QuerySet[OutlineEntry], parent: int, position: int, count: int) -> tuple[int, int]:

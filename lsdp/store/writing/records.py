@@ -14,11 +14,11 @@ from lsdp.store.indexes.derived import write_derived
 from lsdp.store.indexes.words import Fields, Indexer
 from lsdp.store.models import Document, Record, Spelling
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.rows.from_trees import Shredder, Slot
-from lsdp.store.validation.content import Checker, Exceptions
+from lsdp.store.rows.from_trees import RowPosition, RowWriter
+from lsdp.store.validation.content import Checker, SgmlExceptions
 from lsdp.store.validation.findings import Findings
 from lsdp.store.writing.conflicts import identifiers
-from lsdp.store.writing.fast_path import Express
+from lsdp.store.writing.fast_path import FastPathWriter
 from lsdp.text.collation import collation_of
 from lsdp.text.folding import composed, fold
 
@@ -29,7 +29,7 @@ _COLUMNS = (
 _MOST_SPELLINGS = 30
 
 
-class Lister:
+class HeadwordIndexer:
     """Puts records in the alphabetical list, and in the indexes for searching."""
 
     def __init__(self, store: Store, buffer: RowBuffer) -> None:
@@ -92,17 +92,17 @@ class RecordWriter:
         # In SGML the white space between elements is not data, and never reaches the store.
         indent = document.indent if file and is_laid_out and document.syntax == Syntax.XML else None
         file = file or document.name
-        self.shredder = Shredder(model, buffer, change, file, indent)
+        self.row_writer = RowWriter(model, buffer, change, file, indent)
         self.findings = Findings(buffer, dtd, document.pk)
         self.checker = Checker(dtd, model.customisation, self.findings)
-        self.lister = Lister(store, buffer)
-        self._express = Express(model.dtd, change, buffer, self.shredder, self.checker, self.findings)
+        self.headword_indexer = HeadwordIndexer(store, buffer)
+        self._express = FastPathWriter(model.dtd, change, buffer, self.row_writer, self.checker, self.findings)
         # For a record that is only stored anew, and not changed: the file that it came from, and its last change.
         self.origins: Mapping[int, tuple[str, int]] = {}
         self._rules, self._buffer = change.rules, buffer
         self._origin = (document.pk, "" if file == document.name else file, change.number)
 
-    def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
+    def write(self, record: Element, slot: RowPosition, depth: int, around: SgmlExceptions) -> None:
         """The record's key must be set."""
         self.findings.record = record.key
         if self._rules:
@@ -113,4 +113,6 @@ class RecordWriter:
             write_derived(self._buffer, record.key, self._rules.derived(record))
         self.findings.record = None
         has_markup, document = self._express.fields.met_markup, self._origin[0]
-        self.lister.add_known(record, found, has_markup, document, *self.origins.get(record.key, self._origin[1:]))
+        self.headword_indexer.add_known(
+            record, found, has_markup, document, *self.origins.get(record.key, self._origin[1:])
+        )

@@ -115,7 +115,7 @@ def _sheet(store: Store, query: Query, name: str, suffix: str, progress: Progres
             yield row
 
     def write(stream: IO[bytes]) -> None:
-        with store.budget(settings.LSDP_QUERY_SECONDS * _EXPORT_BUDGETS):
+        with store.time_limit(settings.LSDP_QUERY_SECONDS * _EXPORT_BUDGETS):
             progress.begin("Exporting", count(store, query))
             SHEETS[suffix](rows(), stream)
 

@@ -87,7 +87,7 @@ def extract_records(store: Store, keys: Sequence[int], progress: Progress, *, wi
 
 def extract_matches(store: Store, query: Query, progress: Progress) -> Extract:
     """Each match, inside the bare tags of its ancestors."""
-    with store.budget():
+    with store.time_limit():
         found = store.run(matching(store, query, "id_row", "id_record"))
     if not found:
         raise NothingMatched("The query finds nothing, so there is nothing to export.")

@@ -11,7 +11,7 @@ from customisation.errors import Refusal
 from lsdp.jobs.handlers import BULK_EDIT, UNDO
 from lsdp.jobs.tasks import start_job
 from lsdp.query.guided.builder import menus
-from lsdp.query.guided.querystring import address_of, parameters_of, read_query
+from lsdp.query.guided.querystring import parameters_of, querystring_of, read_query
 from lsdp.query.guided.wording import sentence
 from lsdp.records.bulk.applying import preview
 from lsdp.records.bulk.operations import Verb, read_operation
@@ -36,7 +36,7 @@ def edit(request: StationRequest, store: Store) -> HttpResponse:
     operation = read_operation(store.model, query.element, given, lenient=True)
     context: dict[str, Any] = {
         "query": query,
-        "address": address_of(query),
+        "address": querystring_of(query),
         "sentence": sentence(store, query),
         "operation": operation,
         "verbs": Verb.choices,

@@ -12,13 +12,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.pasting import as_text
 from lsdp.drafts.references import creatable, gather_targets
 from lsdp.drafts.skeletons import new_record
 from lsdp.drafts.source import apply_source, source_of
-from lsdp.drafts.validation import Issue
+from lsdp.drafts.validation import EditProblem
 from lsdp.editor.commands import perform
 from lsdp.editor.inputs import apply_inputs
 from lsdp.editor.layout import Layout
@@ -36,7 +36,7 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record, SavedForm, SavedQuery
 from lsdp.team.review import review_summary
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 
@@ -59,7 +59,7 @@ class _Screen:
     notice: str = ""
     keys: str = ""
     refusal: Refusal | None = None
-    issues: list[Issue] = field(default_factory=list)
+    issues: list[EditProblem] = field(default_factory=list)
 
 
 def opening(
@@ -72,9 +72,9 @@ def opening(
 ) -> dict[str, Any]:
     """The context of the editor on a stored record, or on a new one. The `sought` fields are not folded away."""
     form, headword = number_in(request, "form"), request.GET.get("headword", "").strip()
-    desk = Desk(store, Draft(form=form), by=request.author)
+    desk = EditContext(store, Draft(form=form), by=request.author)
     if record:
-        desk.draft.units.append(Unit.read(store, record))
+        desk.draft.records.append(DraftRecord.read(store, record))
         desk.draft.bring_into_view(sought)
     elif key := number_in(request, "type"):
         start_from_type(desk, get_object_or_404(store.objects(SavedQuery), pk=key, kind=SavedQuery.Kind.TYPE), headword)
@@ -83,7 +83,7 @@ def opening(
         kind = kind or store.model.customisation.records[0]
         if kind not in store.model.records:
             raise Http404
-        desk.draft.units.append(Unit(new_record(desk, kind, headword)))
+        desk.draft.records.append(DraftRecord(new_record(desk, kind, headword)))
     return _context(request, desk, _Screen(is_source)) | {"is_fresh": True}
 
 
@@ -92,7 +92,7 @@ def opening(
 def act(request: StationRequest, store: Store) -> HttpResponse:
     data = request.POST.dict()
     try:
-        desk = Desk(
+        desk = EditContext(
             store, Draft.from_json(signing.loads(data.get("draft", ""), salt=_salt(request))), by=request.author
         )
     except signing.BadSignature:
@@ -128,7 +128,7 @@ def targets(request: StationRequest, store: Store) -> HttpResponse:
         raise Http404
     text = next((value for name, value in request.GET.dict().items() if name.startswith("q.")), "")
     line = request.GET.getlist("element")
-    wanted, names = store.model.targets(line, attribute), creatable(Desk(store, Draft()), line, attribute)
+    wanted, names = store.model.targets(line, attribute), creatable(EditContext(store, Draft()), line, attribute)
     context = {"choices": find_targets(store, wanted, text), "key": key, "attribute": attribute, "text": text.strip()}
     return render(request, "editor/targets.html", context | {"creates": [(it, store.model.label(it)) for it in names]})
 
@@ -144,11 +144,11 @@ def _key_in(command: str) -> int:
         raise Http404 from None
 
 
-def _menu_context(desk: Desk, key: int) -> dict[str, Any]:
-    return {"sections": menu(desk, key), "key": key, "record": desk.draft.unit_of(key).tree.key}
+def _menu_context(desk: EditContext, key: int) -> dict[str, Any]:
+    return {"sections": menu(desk, key), "key": key, "record": desk.draft.record_of(key).tree.key}
 
 
-def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
+def _take_input(desk: EditContext, data: dict[str, str], screen: _Screen) -> None:
     if "source" not in data:
         screen.focus = apply_inputs(desk, data)
         return
@@ -158,7 +158,7 @@ def _take_input(desk: Desk, data: dict[str, str], screen: _Screen) -> None:
     screen.is_source = wants_source
 
 
-def _catch_up(desk: Desk, screen: _Screen) -> None:
+def _catch_up(desk: EditContext, screen: _Screen) -> None:
     if desk.is_behind:
         desk.catch_up()
         screen.notice = "The model was changed while you were working. What you wrote has been carried over."
@@ -166,7 +166,7 @@ def _catch_up(desk: Desk, screen: _Screen) -> None:
         screen.source = screen.source if screen.refusal and screen.refusal.place else None
 
 
-def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, str]) -> HttpResponse:
+def _save(request: StationRequest, desk: EditContext, screen: _Screen, data: dict[str, str]) -> HttpResponse:
     choices = {name.removeprefix("clash."): side for name, side in data.items() if name.startswith("clash.")}
     answers = saving.Answers(choices, data.get("seen", ""), consents=data["do"] == "save-anyway")
     saved, store = saving.save(desk, request.author, answers), desk.store
@@ -177,9 +177,11 @@ def _save(request: StationRequest, desk: Desk, screen: _Screen, data: dict[str, 
         return redirect(url)
     status = "Saved, together with someone else’s changes." if saved.is_merged else "Saved."
     status = status if saved.is_changed else "Nothing to save."
-    status += f" The new ID was carried to {counted(saved.repointed, 'other record')}." if saved.repointed else ""
+    status += f" The new ID was carried to {pluralise(saved.repointed, 'other record')}." if saved.repointed else ""
     record = store.objects(Record).get(key=saved.key)
-    desk = Desk(store, Draft([Unit.read(store, record)], desk.draft.form, desk.draft.folds), by=request.author)
+    desk = EditContext(
+        store, Draft([DraftRecord.read(store, record)], desk.draft.form, desk.draft.folds), by=request.author
+    )
     notice = new_ids_notice(saved.new_ids)
     screen = _Screen(screen.is_source, status=status, notice=notice, keys=json.dumps(saved.keys))
     context = _context(request, desk, screen)
@@ -200,9 +202,9 @@ def problems_of(store: Store, record: Record) -> dict[str, Any]:
     }
 
 
-def _preview(desk: Desk, screen: _Screen) -> dict[str, Any]:
-    trees, unit = saving.finished(desk), desk.draft.units[0]
-    issues = screen.issues or (saving.current_issues(desk, trees) if screen.is_dirty or screen.was_tried else [])
+def _preview(desk: EditContext, screen: _Screen) -> dict[str, Any]:
+    trees, unit = saving.finished(desk), desk.draft.records[0]
+    issues = screen.issues or (saving.current_problems(desk, trees) if screen.is_dirty or screen.was_tried else [])
     title = first_value(desk.model.customisation.element(unit.tree.name).headword, trees[0], desk.model.dtd)
     return {
         "headword": title,
@@ -211,12 +213,12 @@ def _preview(desk: Desk, screen: _Screen) -> dict[str, Any]:
     }
 
 
-def _context(request: StationRequest, desk: Desk, screen: _Screen) -> dict[str, Any]:
+def _context(request: StationRequest, desk: EditContext, screen: _Screen) -> dict[str, Any]:
     gather_targets(desk)
-    context, unit = _preview(desk, screen), desk.draft.units[0]
+    context, unit = _preview(desk, screen), desk.draft.records[0]
     started = desk.store.objects(SavedQuery).filter(pk=desk.draft.type) if desk.draft.type else ()
     palette = desk.model.customisation.station.palette
-    usual = sorted(letter for letter, _ in desk.habits.letters.most_common(_PALETTE_SIZE))
+    usual = sorted(letter for letter, _ in desk.sampled_usage.letters.most_common(_PALETTE_SIZE))
     context |= {
         "screen": screen,
         "unit": unit,

@@ -14,7 +14,7 @@ from lsdp.registry.types import DumpRequest
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record, SavedForm
-from lsdp.store.reading.sampled_usage import habits_of
+from lsdp.store.reading.sampled_usage import sampled_usage_of
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.views.transfer import start_dump
 
@@ -43,7 +43,7 @@ def design(request: StationRequest, store: Store, key: int | None = None) -> Htt
     if posted:
         form.name, inline = posted.get("name", "").strip(), posted.getlist("inline")
         chosen = {element: posted.getlist(f"fields.{element}") for element in posted.getlist("element")}
-    sections = forms.design(store.model, habits_of(store), form.top, chosen, inline)
+    sections = forms.design(store.model, sampled_usage_of(store), form.top, chosen, inline)
     context: dict[str, Any] = {"form": forms.as_form(sections, form), "sections": sections}
     if posted and not request.htmx:
         try:

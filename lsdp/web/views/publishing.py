@@ -62,7 +62,7 @@ def on_paper(request: StationRequest, store: Store) -> HttpResponse:
         records.list_request(request, worklist, "" if worklist else _main_kind(store)),
         number_in(request, "volume") or 1,
     )
-    with store.budget():
+    with store.time_limit():
         found, total = listing.in_order(store, wanted, (min(volume, 10**6) - 1) * _VOLUME, _VOLUME)
     printed = (replace(each, pieces=unlinked(each.pieces)) for each in articles(store, found))
     context = {

@@ -69,7 +69,7 @@ def statistics(request: StationRequest, store: Store) -> HttpResponse:
     context["charts"] = charts = list[figures.Chart]()
     # What is counted in time is remembered, so that a reload goes on from there.
     try:
-        with store.budget():
+        with store.time_limit():
             charts += figures.sizes(store, element)
             charts += figures.work(store, element) if element in store.model.records else []
             charts += figures.vocabularies(store, element, fields)

@@ -13,7 +13,7 @@ from lsdp.quality.statistics import bars_of, crossing, value_words
 from lsdp.query.guided import builder, grouping, results, tables
 from lsdp.query.guided.paths import read_path
 from lsdp.query.guided.queries import Match, Query, Scope, View
-from lsdp.query.guided.querystring import Parameters, Reader, address_of, parameters_of
+from lsdp.query.guided.querystring import Parameters, Reader, parameters_of, querystring_of
 from lsdp.query.guided.wording import sentence
 from lsdp.registry.types import DumpRequest
 from lsdp.store.access import Role
@@ -40,14 +40,14 @@ def query(request: StationRequest, store: Store) -> HttpResponse:
     except Refusal as refusal:
         # What no longer fits the model is mended for the builder, but never run without a word.
         found, context["refusal"] = Reader(store.model, given, lenient=True).query(), refusal
-    address = address_of(found) + (f"&saved={context['saved'].pk}" if context["saved"] else "")
+    address = querystring_of(found) + (f"&saved={context['saved'].pk}" if context["saved"] else "")
     context |= {"query": found, "address": address, "sentence": sentence(store, found)}
     part = request.htmx.target if request.htmx else None
     if part != "results":
         context |= _builder_context(store, found) | {"added": added}
     if part != "builder" and "refusal" not in context:
         try:
-            with store.budget():
+            with store.time_limit():
                 context |= _results_context(request, store, found)
         except Refusal as refusal:
             context["refusal"] = refusal
@@ -67,7 +67,7 @@ def values(request: StationRequest, store: Store) -> HttpResponse:
         raise Http404
     path = read_path(store.model, start, request.GET.getlist("path"))
     try:
-        with store.budget():
+        with store.time_limit():
             found, is_partial = grouping.suggestions(store, start, path, typed.replace("\0", "").strip())
     except Refusal:
         found, is_partial = [], False

@@ -49,11 +49,13 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
         "worklist": worklist,
         "writing_page": writing_page(store.model) or "new-record",
     }
-    permit = store.permit_of(request.author)
+    permissions = store.permissions_of(request.author)
     context["may_create"] = request.author.may_edit and (
-        not permit or permit.may_create or bool(permit.fields & store.model.records)
+        not permissions or permissions.may_create or bool(permissions.fields & store.model.records)
     )
-    context["may_delete"] = request.author.may_edit and (not permit or bool(record and record.element in permit.fields))
+    context["may_delete"] = request.author.may_edit and (
+        not permissions or bool(record and record.element in permissions.fields)
+    )
     context["tab_view"] = {"entry": "record", "new": "record-edit"}.get(tab, f"record-{tab}")
     part = request.htmx.target if request.htmx else None
     context["languages"] = [] if part else languages(store)
@@ -67,7 +69,7 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
     if tab == "new" and part != "list":
         context |= editor.opening(request, store, None)
     elif record and part != "list":
-        with store.budget():
+        with store.time_limit():
             sought = field_in(request) or (worklist.fields_in(store, record) if worklist else [])
         context |= _record_context(request, store, record, tab, wanted, sought) | {"sought": sought}
     templates = {"list": "records/list.html", "record": "records/record.html"}
@@ -116,7 +118,7 @@ def _list_context(store: Store, wanted: listing.ListRequest, record: Record | No
         "listed": counts.get(wanted.kind, sum(counts.values())),
     }
     try:
-        with store.budget():
+        with store.time_limit():
             if wanted.within:
                 pending = listing.listed(store, wanted)
                 context["listed"] = pending.count()

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
 from lsdp.query.guided import saved as actions
-from lsdp.query.guided.querystring import address_of, read_query
+from lsdp.query.guided.querystring import querystring_of, read_query
 from lsdp.query.guided.results import count
 from lsdp.query.guided.wording import sentence
 from lsdp.records.from_type import line_to
@@ -59,7 +59,7 @@ def save(request: StationRequest, store: Store) -> HttpResponse:
         context |= {"sentence": sentence(store, query), "query": query}
         context["parents"] = [each for each in actions.types_of(store, query.element) if each != earlier]
         if request.method == "POST":
-            context["saved"] = saved = _posted(request, saved, address_of(query))
+            context["saved"] = saved = _posted(request, saved, querystring_of(query))
             actions.save_query(store, saved, request.author)
             messages.success(request, f"Saved {saved.name} for the team.")
             return redirect("query-types" if saved.kind == Kind.TYPE else "saved-queries", request.station.name)
@@ -106,7 +106,7 @@ def _described(store: Store, saved: SavedQuery) -> dict[str, Any]:
     try:
         query = read_query(store.model, saved.address)
         members = actions.members_of(saved) if saved.kind == Kind.TYPE else query
-        with store.budget(3):
+        with store.time_limit(3):
             return {
                 "saved": saved,
                 "sentence": sentence(store, query),

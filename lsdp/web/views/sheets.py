@@ -12,7 +12,7 @@ from customisation.errors import Refusal
 from customisation.paths import Route
 from generator.mapping import map_schema
 from generator.model import Model
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.files.code_pages import Reading
 from lsdp.files.inputs import InputFile
@@ -71,7 +71,7 @@ def new_station(request: Request, key: UUID) -> HttpResponse:
 
 @station_view(Role.EDITOR)
 def into_station(request: StationRequest, store: Store, key: UUID) -> HttpResponse:
-    upload, desk = _upload(request, key, request.station), Desk(store, Draft())
+    upload, desk = _upload(request, key, request.station), EditContext(store, Draft())
     element = name if (name := _given(request, "element")) in store.model.records else None
     # Paths that were chosen for another record element mean nothing for this one.
     is_same = _given(request, "was") in (element, None)

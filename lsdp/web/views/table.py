@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from customisation.errors import Refusal
 from lsdp.query.guided import results
-from lsdp.query.guided.querystring import address_of, read_query
+from lsdp.query.guided.querystring import querystring_of, read_query
 from lsdp.query.guided.tables import JOINT
 from lsdp.query.guided.wording import sentence
 from lsdp.spreadsheets import results_table as table
@@ -21,12 +21,12 @@ from lsdp.web.paging import PER_PAGE, page_of, start_in
 @station_view(Role.READER)
 def show(request: StationRequest, store: Store) -> HttpResponse:
     query = table.as_table(store, read_query(store.model, request.GET.urlencode()))
-    with store.budget():
+    with store.time_limit():
         hits, total = results.page(store, query, start_in(request), PER_PAGE)
     columns = table.columns(store, query, request.author, hits)
     context = {
         "query": query,
-        "address": address_of(query),
+        "address": querystring_of(query),
         "sentence": sentence(store, query),
         "columns": columns,
         "rows": [(hit, list(zip(columns, map(JOINT.join, hit.cells), strict=True))) for hit in hits],

@@ -9,7 +9,7 @@ from generator.dtd.storage import dtd_from_json, dtd_to_json
 from generator.dtd.writer import write_dtd
 from lsdp.files.inputs import open_files
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from tests.support import needs
 from tests.support.reading import dtd_of
 
@@ -138,5 +138,5 @@ def test_real_dtds_have_the_elements_and_attributes_that_libxml2_finds(path):
         return f"{declaration.prefix}:{declaration.name}" if declaration.prefix else declaration.name
 
     theirs = {name(each): set(map(name, each.attributes())) for each in etree.DTD(str(path)).elements()}
-    ours = read_dtd(Bundle(open_files([path])))
+    ours = read_dtd(Upload(open_files([path])))
     assert {each.name: set(each.attributes) for each in ours.elements.values()} == theirs

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from generator.dtd.declarations import Declared, Presence
-from lsdp.drafts.context import Desk
-from lsdp.drafts.draft import Draft, Unit
+from lsdp.drafts.context import EditContext
+from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.identifiers import id_of
 from lsdp.editor.commands import perform
 from lsdp.editor.layout import Block, Layout
@@ -29,7 +29,7 @@ def offered(desk, chance):
 
 def fill_in(desk, chance):
     """What a person would: the required values, and some text so that new elements are not dropped as blank."""
-    target = desk.store.objects(Identifier).exclude(record=desk.draft.units[0].tree.key).first()
+    target = desk.store.objects(Identifier).exclude(record=desk.draft.records[0].tree.key).first()
     for element in desk.draft.elements():
         declared = desk.model.dtd.elements[element.name]
         if element.key < 0 and declared.holds_text and not element.children and chance.random() < 0.8:
@@ -45,7 +45,9 @@ def edit_at_random(site, name, chance, rounds):
     changed = 0
     with site.store(name) as store:
         for _ in range(rounds):
-            desk = Desk(store, Draft([Unit.read(store, chance.choice(list(store.objects(Record).order_by("key"))))]))
+            desk = EditContext(
+                store, Draft([DraftRecord.read(store, chance.choice(list(store.objects(Record).order_by("key"))))])
+            )
             had = {id_of(each, store.model.dtd) for each in desk.draft.elements()}
             for _ in range(4):
                 if commands := offered(desk, chance):

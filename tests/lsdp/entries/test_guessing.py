@@ -6,7 +6,7 @@ from customisation.settings import Customisation
 from lsdp.entries.guessing import guess
 from lsdp.files.inputs import from_text, open_files
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.upload import Bundle
+from lsdp.markup.upload import Upload
 from lsdp.modelling.customising import customise, records_patch
 from lsdp.registry.types import LoadOptions
 from lsdp.store.access import OPERATOR
@@ -37,7 +37,7 @@ CASES = [
 
 
 def guessed(files):
-    bundle = Bundle(files)
+    bundle = Upload(files)
     dtd = read_dtd(bundle)
     _, found = guess(dtd, open_documents(bundle, dtd, LoadOptions()), Customisation())
     return {name: str(found.element(name).headword.routes[0]) for name in found.records}

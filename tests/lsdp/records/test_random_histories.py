@@ -10,7 +10,7 @@ from lxml import etree
 
 from customisation.errors import Refusal
 from lsdp.drafts import standalone_xml as exchange
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.query.guided.querystring import read_query
 from lsdp.records import deleting, saving
 from lsdp.records.bulk.applying import bulk_edit, preview
@@ -98,12 +98,12 @@ class Team:
         """It is merged with all that has happened since it was opened."""
         if not self.drafts:
             return False
-        desk = Desk(store, self.drafts.pop(0))
+        desk = EditContext(store, self.drafts.pop(0))
         answers = saving.Answers()
         try:
             saving.save(desk, OPERATOR, answers)
         except saving.Clashing as clashing:
-            choices = {clash.name: self.chance.choice(["mine", "theirs"]) for clash in clashing.clashes}
+            choices = {clash.name: self.chance.choice(["mine", "theirs"]) for clash in clashing.conflicts}
             saving.save(desk, OPERATOR, saving.Answers(choices, clashing.seen))
         except saving.NeedsConsent as question:
             saving.save(desk, OPERATOR, saving.Answers(consents=True))

@@ -8,11 +8,11 @@ from unittest import mock
 import pytest
 
 from lsdp.store.reading import outline
-from lsdp.store.reading.fast_xml import Renderer
+from lsdp.store.reading.fast_xml import FastXmlWriter
 from lsdp.store.rows import forking as relay
 from lsdp.store.schema import copying
 from lsdp.store.writing import loading
-from lsdp.store.writing.fast_path import Express
+from lsdp.store.writing.fast_path import FastPathWriter
 from lsdp.store.writing.frames import FrameWriter
 from tests.support import corpus
 from tests.support.editor import Editor
@@ -56,12 +56,12 @@ def relaying(monkeypatch):
 def assert_alike(site, files):
     site.run("create", "s", *files)
     with (
-        mock.patch.object(Express, "_ordinary_children", return_value=None),
+        mock.patch.object(FastPathWriter, "_ordinary_children", return_value=None),
         mock.patch.object(loading, "LONG", 10**12),
     ):
         site.run("create", "general", *files)
     assert tables(site, "s") == tables(site, "general")
-    with mock.patch.object(Renderer, "records", return_value=None):
+    with mock.patch.object(FastXmlWriter, "records", return_value=None):
         general = site.dump()
     assert site.dump() == general
     return general

@@ -15,7 +15,7 @@ from lsdp.modelling.creating import create_station
 from lsdp.registry.modules import template_named, templates
 from lsdp.registry.types import NewStation
 from lsdp.store.access import OPERATOR
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 
 class Command(OpenEndedCommand):
@@ -57,7 +57,7 @@ class Command(OpenEndedCommand):
             model = store.model
             first, others = model.customisation.records[:8], model.customisation.records[8:]
             records = ", ".join(f"<{name}>" for name in first) + f" and {len(others)} more" * bool(others)
-            self.stdout.write(f"Created {new.name}: {counted(len(model.schema.tables), 'table')}, listing {records}.")
+            self.stdout.write(f"Created {new.name}: {pluralise(len(model.schema.tables), 'table')}, listing {records}.")
 
 
 def _ties() -> dict[str, str]:

@@ -9,7 +9,7 @@ from lsdp.cli.base import StationCommand
 from lsdp.stations.catalogue import delete_station, find_station, opened
 from lsdp.store.access import OPERATOR
 from lsdp.store.writing.removal import links_into, remove_document
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 from lsdp.transfer.dumping import find_document
 
 
@@ -31,7 +31,7 @@ class Command(StationCommand):
         with opened(station) as store:
             document = find_document(store, options.document)
             broken = links_into(store, document).count()
-            warning = f"It breaks {counted(broken, 'link')} from other documents." if broken else ""
+            warning = f"It breaks {pluralise(broken, 'link')} from other documents." if broken else ""
             _require_yes(options, options.document, warning)
             remove_document(store, document, OPERATOR)
         if warning:

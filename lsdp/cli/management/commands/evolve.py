@@ -18,7 +18,7 @@ from lsdp.registry.types import Proposal
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
 from lsdp.store.database import Store
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 _LINES_SHOWN = 40
 
@@ -67,7 +67,9 @@ class Command(OpenEndedCommand):
         open_questions = [each for each in planned.questions if not each.answer]
         self._section("Not decided", [f"{each.text} {_option(each)}" for each in open_questions])
         self._section("Also", planned.notes)
-        outcome = [f"{counted(planned.rewritten, 'record')} stored anew; {planned.turned_invalid:,} would turn invalid"]
+        outcome = [
+            f"{pluralise(planned.rewritten, 'record')} stored anew; {planned.turned_invalid:,} would turn invalid"
+        ]
         outcome[0] += f", and {planned.mended:,} valid." if planned.mended else "."
         for each in planned.breaches:
             titles = ", ".join(f"“{title}”" for _, title in each.records)

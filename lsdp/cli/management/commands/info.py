@@ -8,7 +8,7 @@ from django.core.management.base import CommandParser
 from lsdp.cli.base import StationCommand
 from lsdp.query.counts import element_counts
 from lsdp.store.models import Document, Problem, Record
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 
 class Command(StationCommand):
@@ -41,7 +41,7 @@ class Command(StationCommand):
             )
             return
         write = self.stdout.write
-        write(f"{options.station}: {counted(records, 'record')}, {counted(problems, 'problem')}")
+        write(f"{options.station}: {pluralise(records, 'record')}, {pluralise(problems, 'problem')}")
         write(f"Documents: {', '.join(documents) or 'none'}")
         for name, headword in headwords.items():
             write(f"Record element: <{name}>, with the headword {headword or 'not known'}")
@@ -49,4 +49,4 @@ class Command(StationCommand):
         width = max(map(len, used), default=0)
         for name, each in used.items():
             write(f"{each.count:>12,}  {name:<{width}}  {each.table or '(not declared)'}")
-        write(f"{counted(len(counts) - len(used), 'declared element')} not in use")
+        write(f"{pluralise(len(counts) - len(used), 'declared element')} not in use")

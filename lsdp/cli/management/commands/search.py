@@ -34,7 +34,7 @@ class Command(OpenEndedCommand):
         with self.reading(options) as store:
             records = store.objects(Record).order_by("rhyme_key" if options.reverse else "sort_key", "key")
             most = min(options.limit or store.state.next_key, store.state.next_key)
-            with store.budget():
+            with store.time_limit():
                 found = find(store, search, 0, most).records if search.text else list(records[:most])
         if options.json:
             self.print_json([described(record) for record in found])

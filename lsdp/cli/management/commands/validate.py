@@ -12,7 +12,7 @@ from lsdp.quality.checks import live_checks
 from lsdp.quality.problems import every_live_problem
 from lsdp.store.database import Store
 from lsdp.store.models import Problem, in_file_order
-from lsdp.text.plurals import counted
+from lsdp.text.plurals import pluralise
 
 
 class Command(StationCommand):
@@ -34,7 +34,9 @@ class Command(StationCommand):
                     self.stdout.write(str(problem))
         if options.json:
             self.print_json(described)
-        self.notice(f"{', '.join(counted(number, severity) for severity, number in counts.items()) or 'No problems'}.")
+        self.notice(
+            f"{', '.join(pluralise(number, severity) for severity, number in counts.items()) or 'No problems'}."
+        )
         return PROBLEMS_FOUND if counts["error"] else 0
 
     def _problems(self, store: Store, *, only_errors: bool) -> Iterator[Problem]:

@@ -22,7 +22,7 @@ _DEMANDED = (Presence.REQUIRED, Presence.CURRENT)
 
 
 @dataclass(frozen=True)
-class Reach:
+class AffectedRecords:
     # Those whose frames change, and that are therefore stored anew as a whole.
     documents: list[Document]
     # The keys of the records to store anew, for each of the other documents.
@@ -31,7 +31,7 @@ class Reach:
     size: int
 
 
-def reach_of(store: Store, evolution: Evolution) -> Reach:
+def reach_of(store: Store, evolution: Evolution) -> AffectedRecords:
     documents, outline = store.objects(Document).in_bulk(), store.objects(OutlineEntry)
     whole, records = set(documents) if _regroups(store, evolution) else set[int](), defaultdict[int, list[int]](list)
     for batch in batched(sorted(set(_places(store, evolution)))):
@@ -42,7 +42,7 @@ def reach_of(store: Store, evolution: Evolution) -> Reach:
                 records[document].append(key)
     apart = {documents[key]: keys for key, keys in records.items() if key not in whole}
     size = outline.filter(document__in=whole).count() + sum(map(len, apart.values()))
-    return Reach([documents[key] for key in sorted(whole)], apart, size)
+    return AffectedRecords([documents[key] for key in sorted(whole)], apart, size)
 
 
 def relists(evolution: Evolution) -> bool:

@@ -24,7 +24,7 @@ from lsdp.store.access import Author, Role
 from lsdp.store.database import Busy, Change, Store
 from lsdp.store.engines import DIALECTS
 from lsdp.store.engines.held_locks import are_locks_held
-from lsdp.store.history.dtd_changes import Passage
+from lsdp.store.history.dtd_changes import DtdChange
 from lsdp.store.indexes.sql_views import drop_views
 from lsdp.store.models import BulkEdit, Document, OutlineEntry, State, Usage
 from lsdp.store.progress import Progress
@@ -95,7 +95,7 @@ def _move(store: Store, evolution: Evolution, change: Change, progress: Progress
     check_references(interim)
     for passing, table in reshaping.made.items():
         _relabel(store, passing, table.name)
-    passage = Passage(evolution.forward, evolution.back, doctypes, _novelties(evolution), evolution.returns_to)
+    passage = DtdChange(evolution.forward, evolution.back, doctypes, _novelties(evolution), evolution.returns_to)
     if rewriting.revised:
         summary = f"What version {evolution.after.version} of the model dropped or merged"
         store.objects(BulkEdit).create(
@@ -154,7 +154,7 @@ def _swap(store: Store) -> None:
     """The change is committed, so this must not give up."""
     while store.state.swap:
         with suppress(Busy):
-            store.settle()
+            store.finish_table_swap()
 
 
 def _drop_leftovers(store: Store) -> None:

@@ -11,7 +11,7 @@ from lsdp.store.reading.outline import read_document
 from lsdp.store.schema.evolving.evolution import Evolution
 
 
-class Carrier:
+class DocumentConverter:
     """Carries the parts of one document, and notes what the way back would not restore."""
 
     def __init__(self, evolution: Evolution, document: Document) -> None:

@@ -11,13 +11,13 @@ from lsdp.store.database import Change, Store
 from lsdp.store.models import Document, Identifier, Link, Problem
 from lsdp.store.progress import Progress
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.rows.from_trees import Slot
-from lsdp.store.schema.evolving.affected import Reach, reach_of
-from lsdp.store.schema.evolving.documents import Carrier
+from lsdp.store.rows.from_trees import RowPosition
+from lsdp.store.schema.evolving.affected import AffectedRecords, reach_of
+from lsdp.store.schema.evolving.documents import DocumentConverter
 from lsdp.store.schema.evolving.evolution import Evolution
 from lsdp.store.schema.evolving.rewriting import OF_FILES, carried_records
 from lsdp.store.validation.codes import TOO_STRICT, Code
-from lsdp.store.validation.content import Checker, Exceptions
+from lsdp.store.validation.content import Checker, SgmlExceptions
 from lsdp.store.validation.findings import Findings
 from lsdp.store.validation.references import astray_message, dangling_message, problem_of, repeated_message
 from lsdp.store.writing.changes import around_records
@@ -29,7 +29,7 @@ _Owner = tuple[str, int | None, int]
 
 
 @dataclass
-class Forecast:
+class DryRunReport:
     """Records are given by key."""
 
     rewritten: int = 0
@@ -45,10 +45,10 @@ class Forecast:
     problems: dict[str, list[int | None]] = field(default_factory=dict)
 
 
-def forecast(store: Store, evolution: Evolution, progress: Progress) -> Forecast:
+def forecast(store: Store, evolution: Evolution, progress: Progress) -> DryRunReport:
     reach = reach_of(store, evolution)
     progress.begin("Trying the records against the new model", reach.size)
-    trial, result = _Trial(store, evolution, reach), Forecast()
+    trial, result = _Trial(store, evolution, reach), DryRunReport()
     for document in (*reach.documents, *reach.records):
         carrier = trial.check(document, progress)
         result.diminished += len(carrier.diminished)
@@ -90,7 +90,7 @@ class _Checking(RecordWriter):
         self.checker = Checker(dtd, store.model.customisation, self.findings)
         self._seen = seen
 
-    def write(self, record: Element, slot: Slot, depth: int, around: Exceptions) -> None:
+    def write(self, record: Element, slot: RowPosition, depth: int, around: SgmlExceptions) -> None:
         self._seen.add(record.key)
         self.findings.record = record.key
         self.checker.tree(record, around)
@@ -98,13 +98,13 @@ class _Checking(RecordWriter):
 
 
 class _Trial:
-    def __init__(self, store: Store, evolution: Evolution, reach: Reach) -> None:
+    def __init__(self, store: Store, evolution: Evolution, reach: AffectedRecords) -> None:
         self.records: set[int] = set()
         self._store, self._evolution, self._reach = store, evolution, reach
         self._findings: list[Findings] = []
 
-    def check(self, document: Document, progress: Progress) -> Carrier:
-        store, carrier = self._store.under(self._evolution.after), Carrier(self._evolution, document)
+    def check(self, document: Document, progress: Progress) -> DocumentConverter:
+        store, carrier = self._store.under(self._evolution.after), DocumentConverter(self._evolution, document)
         writer = _Checking(store, self._evolution, document, self.records)
         self._findings.append(writer.findings)
         if document in self._reach.records:

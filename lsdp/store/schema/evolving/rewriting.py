@@ -13,21 +13,21 @@ from lsdp.store.database import Change, Store
 from lsdp.store.history import revisions as history
 from lsdp.store.models import Document, OutlineEntry, Problem, Record, Revision
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.rows.from_trees import Slot
+from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.store.schema.evolving.affected import Reach
-from lsdp.store.schema.evolving.documents import Carrier
+from lsdp.store.schema.evolving.affected import AffectedRecords
+from lsdp.store.schema.evolving.documents import DocumentConverter
 from lsdp.store.schema.evolving.evolution import Evolution
 from lsdp.store.validation.codes import Code
 from lsdp.store.writing.changes import around_records
 from lsdp.store.writing.frames import FrameWriter
-from lsdp.store.writing.placing import spots_of
+from lsdp.store.writing.placing import positions_of
 from lsdp.store.writing.records import RecordWriter
 from lsdp.store.writing.removal import delete_records, empty_document
 
 Advance = Callable[[int], None]
 # A record with its slot and its depth.
-Carried = tuple[Element, Slot, int]
+Carried = tuple[Element, RowPosition, int]
 # Only a reader of files can find these, so they are carried over as they are.
 OF_FILES = (
     Code.ENTITY_UNDECLARED, Code.ENTITY_UNREAD, Code.TAG_MISSING, Code.TAG_STRAY,
@@ -36,10 +36,12 @@ OF_FILES = (
 _RECORDS_PER_BATCH = 200
 
 
-def carried_records(store: Store, carrier: Carrier, keys: list[int], advance: Advance) -> Iterator[list[Carried]]:
+def carried_records(
+    store: Store, carrier: DocumentConverter, keys: list[int], advance: Advance
+) -> Iterator[list[Carried]]:
     for batch in batched(keys, _RECORDS_PER_BATCH):
         trees = read_trees(store, batch)
-        spots = spots_of(store, {key: tree.name for key, tree in trees.items()})
+        spots = positions_of(store, {key: tree.name for key, tree in trees.items()})
         yield [(carrier.tree(trees[key], depth), spot.slot, depth) for key, (spot, depth) in sorted(spots.items())]
         advance(len(batch))
 
@@ -47,7 +49,7 @@ def carried_records(store: Store, carrier: Carrier, keys: list[int], advance: Ad
 class Rewriting:
     """Between `take_out` and `put_back` the data waits in a scratch file, so memory stays level."""
 
-    def __init__(self, evolution: Evolution, reach: Reach, change: Change, scratch: IO[bytes]) -> None:
+    def __init__(self, evolution: Evolution, reach: AffectedRecords, change: Change, scratch: IO[bytes]) -> None:
         # The records that lost something, and so got a revision.
         self.revised = 0
         self._evolution, self._reach, self._change, self._scratch = evolution, reach, change, scratch
@@ -60,12 +62,12 @@ class Rewriting:
         buffer, documents = RowBuffer(store), (*self._reach.documents, *self._reach.records)
         self._dtds = {each: self._evolution.dtd_in(store, each.pk) for each in documents}
         for document in self._reach.documents:
-            carrier = Carrier(self._evolution, document)
+            carrier = DocumentConverter(self._evolution, document)
             self._spool(batched(carrier.parts(store, advance)))
             self._remember(store, carrier, Q(document=document), Q(document=document))
             empty_document(store, buffer, document)
         for document, keys in self._reach.records.items():
-            carrier = Carrier(self._evolution, document)
+            carrier = DocumentConverter(self._evolution, document)
             self._spool(carried_records(store, carrier, keys, advance))
             for batch in batched(keys):
                 self._remember(store, carrier, Q(key__in=batch), Q(record__in=batch))
@@ -93,7 +95,7 @@ class Rewriting:
         self._restore_flaws(store)
         self._revise(store)
 
-    def _remember(self, store: Store, carrier: Carrier, records: Q, problems: Q) -> None:
+    def _remember(self, store: Store, carrier: DocumentConverter, records: Q, problems: Q) -> None:
         """What is known of these records and cannot be derived again."""
         listed = store.objects(Record).filter(records)
         origins = {key: (file, number) for key, file, number in listed.values_list("key", "file", "change")}
@@ -105,10 +107,10 @@ class Rewriting:
             history.keep_originals(store, list(listed.filter(key__in=batch)))
         for batch in batched(carrier.dropped, _RECORDS_PER_BATCH):
             trees, gone = read_trees(store, batch), list(listed.filter(key__in=batch).order_by("key"))
-            spots = spots_of(store, {each.key: each.element for each in gone})
+            spots = positions_of(store, {each.key: each.element for each in gone})
             self._save_revisions(store, (self._deletion(it, trees[it.key], spots[it.key][0].slot) for it in gone))
 
-    def _deletion(self, record: Record, tree: Element, slot: Slot) -> Revision:
+    def _deletion(self, record: Record, tree: Element, slot: RowPosition) -> Revision:
         place = [record.document_id, *slot]
         return history.revision(self._change, tree, Revision.Action.DELETED, record.title, self._note, place)
 

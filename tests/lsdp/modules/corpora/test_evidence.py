@@ -2,7 +2,7 @@ import pytest
 from django.contrib.auth.models import User
 from lxml import etree, html
 
-from lsdp.drafts.context import Desk
+from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.drafts.skeletons import new_record
 from lsdp.stations import members
@@ -148,7 +148,7 @@ def test_a_wanted_word_and_its_example_go_where_lift_has_them(site):
     (example,) = etree.fromstring(site.dump().encode()).xpath("//example[@source='Logs, may, n1']")
     assert example.findtext("form[@lang='seh']/text") == "Ships sailed <far>."
     with site.store() as store:
-        entry = new_record(Desk(store, Draft()), "entry", "ubodzi")
+        entry = new_record(EditContext(store, Draft()), "entry", "ubodzi")
     forms = {it.name: it.elements()[0].attributes for it in entry.elements() if it.name in ("lexical-unit", "citation")}
     assert (forms, entry.text()) == ({"lexical-unit": {"lang": "seh"}, "citation": {"lang": "seh"}}, "ubodzi")
 
@@ -157,5 +157,5 @@ def test_a_wanted_word_goes_to_the_usual_headword_and_not_to_a_rare_one(site):
     dtd = DTD.replace("(hw, sense+)", "(cited?, hw, sense+)") + "<!ELEMENT cited (#PCDATA)>"
     site.create(dtd, ENTRIES, "--customisation", site.write("s.toml", LINK.replace('"hw"', '"cited | hw"')))
     with site.store() as store:
-        first = new_record(Desk(store, Draft()), "entry", "ship").elements()[0]
+        first = new_record(EditContext(store, Draft()), "entry", "ship").elements()[0]
     assert (first.name, first.text()) == ("hw", "ship")

@@ -7,7 +7,7 @@ import pytest
 
 from lsdp.query.guided import candidates, results
 from lsdp.query.guided.queries import Query
-from lsdp.query.guided.querystring import address_of, read_query
+from lsdp.query.guided.querystring import querystring_of, read_query
 from lsdp.query.guided.wording import sentence
 from tests.support.corpus import CASES, Case
 from tests.support.xpath import Generator, Source
@@ -16,7 +16,7 @@ QUERIES = int(os.environ.get("LSDP_TEST_QUERIES", 20))
 
 
 def keys(store, query):
-    with store.budget(120):
+    with store.time_limit(120):
         rows = [row for row, _ in store.run(results.statement(store, query))]
         hits, total = results.page(store, query, 0, 30)
     assert ([hit.row for hit in hits], total) == (rows[:30], len(rows))
@@ -35,7 +35,7 @@ def test_generated_queries_find_what_xpath_finds(any_site, tmp_path, name, monke
         source = Source([case.parse_sgml(it, model.dtd) if case.is_sgml else case.parse(it) for it in files], model)
         for seed in range(QUERIES):
             query = Generator(source, random.Random(seed)).query()
-            assert read_query(model, address_of(query)) == query
+            assert read_query(model, querystring_of(query)) == query
             every, expected = keys(store, Query(query.element)), source.answer(query)
             assert len(every) == len(source.elements[query.element])
             assert keys(store, query) == [every[at] for at in expected], (seed, sentence(store, query))

@@ -6,7 +6,7 @@ import pytest
 from lxml import etree
 
 from lsdp.query.guided import grouping
-from lsdp.query.guided.querystring import address_of, read_query
+from lsdp.query.guided.querystring import querystring_of, read_query
 from lsdp.query.guided.wording import sentence
 from tests.support.queries import DOCUMENT, DTD, export, found, page, save, words
 from tests.support.samples import lexicon
@@ -97,7 +97,7 @@ def test_typed_values_are_compared_as_their_type_and_misfits_as_written(any_site
         query = read_query(store.model, "element=entry&col1=@rank&view=counts")
         tallies = grouping.tally(store, query)
     assert [(each.values[0], each.count) for each in tallies] == counted
-    assert [found(any_site, address_of(each.members(query))) for each in tallies] == [["0", "1"], ["2"], ["3"]]
+    assert [found(any_site, querystring_of(each.members(query))) for each in tallies] == [["0", "1"], ["2"], ["3"]]
 
 
 def test_long_values_that_begin_alike_are_counted_apart(any_site):
@@ -118,7 +118,7 @@ def test_each_class_is_found_again_by_its_own_query(any_site):
     any_site.create(DTD, DOCUMENT)
     with any_site.store() as store:
         query = read_query(store.model, "element=entry&col1=sense&col1=usage&view=classes")
-        classes = {each.values: address_of(each.members(store, query)) for each in grouping.classes(store, query)}
+        classes = {each.values: querystring_of(each.members(store, query)) for each in grouping.classes(store, query)}
     assert {values: found(any_site, address) for values, address in classes.items()} == {
         (("figurative",),): ["bank", "flow"],
         ((),): ["river"],

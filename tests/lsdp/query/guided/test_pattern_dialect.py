@@ -98,7 +98,7 @@ TABLE = [
 
 def found_by_database(store, pattern, texts):
     tests = [sql("{} REGEXP {}", composed(text), translate(pattern)) for text in texts]
-    with store.budget():
+    with store.time_limit():
         return [bool(answer) for answer in store.run(sql("SELECT {}", joined(", ", tests)))[0]]
 
 

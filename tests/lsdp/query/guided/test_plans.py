@@ -30,7 +30,7 @@ def watching():
 
 def scanned(site, seen):
     """The large tables that these statements read from end to end."""
-    with site.store() as store, store.budget():
+    with site.store() as store, store.time_limit():
         reading = (each for each in seen if each[0].startswith(("SELECT", "DELETE", "UPDATE")))
         steps = [
             row[3].split() for text, values in reading for row in store.select(f"EXPLAIN QUERY PLAN {text}", values)
