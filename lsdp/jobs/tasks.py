@@ -8,6 +8,7 @@ from django.core.files import File
 from django.db import transaction
 from django_tasks import task
 
+from customisation.audience import audience, is_for_browser
 from customisation.errors import Refusal
 from lsdp.files.file_names import local_path, shortened
 from lsdp.jobs.handlers import work_of
@@ -33,7 +34,7 @@ def start_job(job: Job, uploads: Iterable["File[bytes]"] = (), *, at_once: bool 
         job.save()
         job_files.share(job, "in")
         if not at_once:
-            _work.enqueue(job.id.hex)
+            _work.enqueue(job.id.hex, is_for_browser())
     note_commit()
     if at_once:
         run_job(job, work_of(job))
@@ -59,6 +60,8 @@ def follow_up(earlier: Job, job: Job, *, at_once: bool = False) -> Job:
 
 
 @task()
-def _work(key: str) -> None:
+def _work(key: str, is_browser: bool = False) -> None:
+    """Run a queued job. Its messages are worded for whoever started it."""
     if job := Job.objects.filter(pk=key).first():
-        run_job(job, work_of(job))
+        with audience(is_browser=is_browser):
+            run_job(job, work_of(job))

@@ -28,7 +28,6 @@ register.filter("address", querystring_of)
 _OPTIONS = {
     r" Load with --on-conflict .*": "",
     r"(?:the )?--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
-    r" with --force": " anyway,",
     r" with --infer": "",
     r"Say which it is with --map .*": "Choose its column.",
     r"--no-header": "the option “The first row has words”",

@@ -13,6 +13,7 @@ from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 
+from customisation.audience import audience
 from lsdp.stations.models import Station
 from lsdp.store.engines import current_engine
 from lsdp.store.retrying import with_retries
@@ -62,6 +63,16 @@ def content_security(respond: Respond) -> Respond:
         response = respond(request)
         response.headers.setdefault("Content-Security-Policy", _POLICY)
         return response
+
+    return answer
+
+
+def browser_audience(respond: Respond) -> Respond:
+    """Has messages name the fields of forms, and not the options of commands. The API shares the options' names."""
+
+    def answer(request: HttpRequest) -> HttpResponseBase:
+        with audience(is_browser=not request.path_info.startswith("/api/")):
+            return respond(request)
 
     return answer
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from enum import StrEnum
 
+from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import split_tokens
@@ -23,7 +24,8 @@ class OnConflict(StrEnum):
 class Conflict(Refusal):
     def __init__(self, cause: str, place: Place) -> None:
         remedy = "Load with --on-conflict skip to keep the station's, replace to take the file's, or keep to have both."
-        super().__init__(f"{cause} {remedy}", place)
+        # The page has a button for each choice.
+        super().__init__(for_audience(command=f"{cause} {remedy}", browser=cause), place)
         self.cause = cause
 
 

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from django.db.models import Count, Q
 from django.utils.translation import gettext as _
 
-from customisation.errors import Refusal
+from customisation.audience import for_audience
+from customisation.errors import Place, Refusal
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
 from lsdp.store.models import Identifier, Problem
@@ -16,6 +17,13 @@ from lsdp.store.validation.codes import Code
 
 class WouldBreak(Refusal):
     """A load would repeat an ID of the station, or remove something that the station points to."""
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        way_on = for_audience(
+            command="Or load with --force, and mend it afterwards.",
+            browser=_("Or load anyway, and mend it afterwards."),
+        )
+        super().__init__(f"{message} {way_on}", place)
 
 
 @contextmanager
@@ -51,7 +59,7 @@ def _refuse_duplicates(store: Store, values: list[str], loaded: Q) -> None:
                 continue
             message = _(
                 "The station already has the ID “%(id)s”, in “%(holder)s”, so it would have it twice. "
-                "Change one of them first, or load with --force and mend it afterwards."
+                "Change one of them first."
             )
             name = holder.record.title if holder.record else holder.document.name
             raise WouldBreak(message % {"id": holder.spelling or holder.value, "holder": name}, rival.place)
@@ -61,9 +69,6 @@ def _refuse_dangling(store: Store, values: list[str], loaded: Q) -> None:
     for batch in batched(values):
         problems = store.objects(Problem).filter(code=Code.REFERENCE_DANGLING, value__in=batch)
         if problem := problems.exclude(loaded).first():
-            message = _(
-                "This load would remove “%(id)s”, and “%(referrer)s” points to it. "
-                "Change that link first, or load with --force and mend it afterwards."
-            )
+            message = _("This load would remove “%(id)s”, and “%(referrer)s” points to it. Change that link first.")
             name = problem.record.title if problem.record else problem.document.name
             raise WouldBreak(message % {"id": problem.value, "referrer": name})
