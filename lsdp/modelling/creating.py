@@ -10,7 +10,7 @@ from generator.dtd.writer import write_dtd
 from generator.fitting import find_element, fit_customisation
 from generator.mapping import map_schema
 from generator.model import Model
-from lsdp.entries.guessing import guess
+from lsdp.entries.guessing.first_guess import guess
 from lsdp.files.decoding import decode
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.markup.dtds import MissingDtd, NoDtd, read_dtd

@@ -12,7 +12,7 @@ from customisation.toml import as_tables, from_tables
 from customisation.values import NotChecked, misfit
 from generator.fitting import fit_customisation
 from generator.model import Model
-from lsdp.entries.guessing import complete, with_headwords
+from lsdp.entries.guessing.first_guess import complete, with_headwords
 from lsdp.entries.guessing.sample import Sample, sample_of
 from lsdp.registry import modules
 from lsdp.stations.models import Station

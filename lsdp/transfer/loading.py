@@ -13,7 +13,7 @@ from customisation.toml import suggestion
 from generator.dtd.declarations import Dtd
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
-from lsdp.entries.guessing import guess
+from lsdp.entries.guessing.first_guess import guess
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.formats.sheets.reading import Sheet, is_sheet, read_sheet
 from lsdp.markup.documents import InputDocument, Source

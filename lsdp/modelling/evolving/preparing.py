@@ -12,7 +12,7 @@ from generator.evolution.following import fitted, renamed
 from generator.evolution.transition import Transition, in_turn
 from generator.mapping import map_schema
 from generator.model import Model
-from lsdp.entries.guessing import with_headwords
+from lsdp.entries.guessing.first_guess import with_headwords
 from lsdp.entries.guessing.records import guess_records
 from lsdp.entries.guessing.styles import guess_styles
 from lsdp.modelling.customising import sample_in

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from customisation.settings import Customisation
-from lsdp.entries.guessing import guess
+from lsdp.entries.guessing.first_guess import guess
 from lsdp.files.inputs import from_text, open_files
 from lsdp.markup.dtds import read_dtd
 from lsdp.markup.upload import Upload
