@@ -120,6 +120,8 @@ class SignInMiddleware(LoginRequiredMiddleware):
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
         """One URL gives a page or a part of it, and Back must never show the part."""
+        if "public" in response.get("Cache-Control", ""):
+            return response  # The view says that it is the same for everyone.
         patch_vary_headers(response, ["HX-Request", "HX-Target"])
         patch_cache_control(response, private=True, no_cache=True)
         return response

@@ -16,7 +16,7 @@ from tests.support.team import member
 STRANGER, SIGNED_IN, SITE_ADMIN = 0, 1, 99
 # Who may use each route, at the least. Those of the API are named by module and function.
 RULES = {
-    STRANGER: "sign-in first-admin guest join reset-password",
+    STRANGER: "sign-in first-admin guest join reset-password javascript-catalog",
     SIGNED_IN: """stations sign-out password tokens job cancel-job repeat-job download stations_list_stations
         jobs_get_job jobs_cancel_job jobs_get_output""",
     Role.READER: """records record record-source record-links record-history record-review deleted-records look-up
@@ -106,6 +106,13 @@ def test_a_sign_in_is_no_token_and_a_token_no_sign_in(site, admin_client, admin_
     headers = {"Authorization": f"Bearer {credentials.issue_token(admin_user, '')}"}
     assert admin_client.get("/api/v1/stations").status_code == 401
     assert Client().get("/", headers=headers).status_code == 302
+
+
+def test_the_scripts_messages_may_be_cached_and_pages_may_not(site, client):
+    catalog = client.get("/messages.js")
+    assert "django.ngettext" in catalog.text
+    assert catalog["Cache-Control"] == "public, max-age=3600"
+    assert client.get("/sign-in/")["Cache-Control"].count("no-cache") == 1
 
 
 def test_the_first_admins_link_works_once(site, client):
