@@ -13,7 +13,7 @@ from tests.support.site import Site
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield
-    if report.skipped and os.environ.get("LSDP_TEST_NO_SKIPS"):
+    if report.skipped and os.environ.get("LSDP_TEST_NO_SKIPS") and needs.NO_SHARED not in str(report.longrepr):
         report.outcome, report.longrepr = "failed", f"No test may skip here: {report.longrepr}"
     return report
 

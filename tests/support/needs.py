@@ -8,7 +8,10 @@ from pathlib import Path
 import pytest
 
 PROJECT = Path(__file__).resolve().parents[2]
-CORPUS = PROJECT.parent / "shared" / "corpus"
+# Real lexicons, which are other people's and so lie beside the project.
+SHARED = PROJECT.parent / "shared"
+CORPUS = SHARED / "corpus"
+NO_SHARED = "There is no ../shared with real lexicons"
 
 
 def program(name):
@@ -16,6 +19,8 @@ def program(name):
 
 
 def file(path):
+    if Path(path).is_relative_to(SHARED) and not SHARED.exists():
+        pytest.skip(NO_SHARED)
     return Path(path) if Path(path).exists() else pytest.skip(f"{path} is absent")
 
 
@@ -24,7 +29,7 @@ def corpus(name):
 
 
 def formats(name):
-    return file(CORPUS.parent / "formats" / name)
+    return file(SHARED / "formats" / name)
 
 
 def mariadb():
