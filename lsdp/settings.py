@@ -83,6 +83,15 @@ LSDP_MODULES = [
     "lsdp.modules.salt.module.SaltModule",
     "lsdp.modules.corpora.module.CorporaModule",
 ]
+# Lists of `Format`. Where two formats recognise a file, the later one reads it.
+LSDP_FORMATS = [
+    "lsdp.transfer.formats.FORMATS",
+    "lsdp.modules.mile.formats.FORMATS",
+    "lsdp.modules.cellar.formats.FORMATS",
+    "lsdp.modules.panlex.formats.FORMATS",
+    "lsdp.modules.agraph.formats.FORMATS",
+    "lsdp.modules.salt.formats.FORMATS",
+]
 LSDP_RULES = "lsdp.registry.modules.rules_for"
 ROOT_URLCONF = "lsdp.web.urls"
 TEMPLATES = [

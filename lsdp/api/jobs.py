@@ -8,17 +8,14 @@ from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 
-from customisation.errors import Refusal
-from customisation.toml import suggestion
 from lsdp.api.access import Request, admitted
 from lsdp.jobs import handlers as work
 from lsdp.jobs import runner as jobs
 from lsdp.jobs.tasks import start_job
-from lsdp.registry import modules
+from lsdp.registry.formats import find_writer
 from lsdp.registry.types import DumpRequest
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
-from lsdp.transfer.dumping import FORMATS
 
 router = Router(tags=["jobs"])
 
@@ -61,9 +58,8 @@ def load(request: Request, station: str, files: File[list[UploadedFile]], option
 @router.post("/stations/{station}/dump", response={202: State})
 def dump(request: Request, station: str, wanted: Dump | None = None) -> Any:
     """The options are those of `lsdp dump`. Fetch the file from the job's `output`."""
-    given, known = (wanted or Dump()).model_dump(), [*FORMATS, *modules.formats()]
-    if given["format"] not in (None, *known):
-        raise Refusal(f"There is no format “{given['format']}”. {suggestion(given['format'], known)}")
+    given = (wanted or Dump()).model_dump()
+    find_writer(given["format"])  # An unknown format is refused at once, and not by the job.
     arguments = asdict(DumpRequest(identifier=given.pop("id"), **given))
     return _start(request, station, Role.READER, Job(kind=work.DUMP, arguments=arguments), [])
 

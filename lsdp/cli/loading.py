@@ -2,10 +2,9 @@
 
 import argparse
 
-from generator.dtd.declarations import Syntax
 from lsdp.cli.base import Command, pairs
-from lsdp.formats.sheets.writing import SHEETS
 from lsdp.registry import modules
+from lsdp.registry.formats import readable_formats, with_format
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.writing.conflicts import OnConflict
 from lsdp.text.plurals import pluralise
@@ -20,9 +19,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         default=OnConflict.FAIL,
         help="What to do with a record whose ID the station already has. Default: fail.",
     )
-    parser.add_argument(
-        "--format", choices=[*map(str, Syntax), *SHEETS, *modules.readers()], help="Default: as the file shows."
-    )
+    parser.add_argument("--format", choices=list(readable_formats()), help="Default: as the file shows.")
     parser.add_argument(
         "--map",
         action="append",
@@ -39,22 +36,20 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
 
 
 def load_options(options: argparse.Namespace) -> LoadOptions:
-    return LoadOptions(
+    wanted = LoadOptions(
         strict=options.strict,
         encoding=options.encoding,
         on_conflict=OnConflict(options.on_conflict),
-        syntax=Syntax(options.format) if options.format in tuple(Syntax) else None,
-        is_sheet=options.format in SHEETS,
         sheet=options.sheet,
         has_header=not options.no_header,
         columns=dict(pairs(options.map, "--map Meaning=sense/def")),
         element=options.element,
         part=options.rows,
-        format=options.format if options.format in modules.readers() else None,
         settings={name: value for name in modules.options() if (value := getattr(options, name)) is not None},
         dry_run=getattr(options, "dry_run", False),
         force=getattr(options, "force", False),
     )
+    return with_format(wanted, options.format)
 
 
 def print_report(command: Command, report: LoadReport, station: str) -> None:

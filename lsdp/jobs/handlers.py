@@ -20,6 +20,7 @@ from lsdp.records.bulk.applying import bulk_edit
 from lsdp.records.bulk.operations import read_operation
 from lsdp.records.bulk.undoing import undo
 from lsdp.registry import modules
+from lsdp.registry.formats import find_writer, readable_formats, with_format
 from lsdp.registry.types import DumpRequest, LoadOptions, NewStation, Proposal
 from lsdp.stations import job_files
 from lsdp.stations.catalogue import opened
@@ -31,7 +32,7 @@ from lsdp.store.progress import Progress
 from lsdp.store.schema.evolving.applying import require_version
 from lsdp.store.writing.conflicts import OnConflict
 from lsdp.transfer.backups import backup_file, restore
-from lsdp.transfer.dumping import dump_files, dump_notices, is_folder
+from lsdp.transfer.dumping.dump import dump_files, dump_notices
 from lsdp.transfer.loading import load_files
 
 CREATE, LOAD, DUMP, CUSTOMISE, BULK_EDIT, UNDO = "create", "load", "dump", "customise", "bulk", "undo"
@@ -81,7 +82,7 @@ def _dump(job: Job, progress: Progress) -> dict[str, Any]:
     request = DumpRequest(**job.arguments)
     with opened(station) as store, store.reading():
         files = dump_files(store, request, station.name, progress)
-        is_one = len(files) == 1 and not is_folder(job.arguments.get("format"))
+        is_one = len(files) == 1 and not find_writer(request.format).is_folder
         if is_one:
             write_file(files[0], output_of(job))
         else:
@@ -171,7 +172,8 @@ def _workplace(job: Job) -> tuple[Station, Author]:
 
 
 def _is_for_module(job: Job) -> bool:
-    return any(job.arguments.get("template") in each.templates and each.readers for each in modules.modules())
+    owners = {module.name for module in modules.modules() if job.arguments.get("template") in module.templates}
+    return any(format.module in owners for format in readable_formats().values())
 
 
 def _loadable(job: Job) -> list[InputFile]:
@@ -188,7 +190,7 @@ def uploads_of(job: Job) -> list[InputFile]:
 
 def options_of(job: Job) -> LoadOptions:
     given = job.arguments
-    return LoadOptions(
+    options = LoadOptions(
         strict=given.get("strict", False),
         encoding=given.get("encoding") or None,
         on_conflict=OnConflict(given.get("on_conflict", OnConflict.FAIL)),
@@ -200,9 +202,9 @@ def options_of(job: Job) -> LoadOptions:
         columns=given.get("columns", {}),
         element=given.get("element") or None,
         part=given.get("part", ""),
-        format=given.get("format") or None,
         settings={name: str(value) for name, value in (given.get("settings") or {}).items() if value},
     )
+    return with_format(options, given.get("format"))
 
 
 def _of_module(job: Job, progress: Progress) -> dict[str, Any]:

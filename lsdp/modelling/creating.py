@@ -16,7 +16,7 @@ from lsdp.files.inputs import InputFile, from_text
 from lsdp.markup.dtds import MissingDtd, NoDtd, read_dtd
 from lsdp.markup.inferring import infer_dtd
 from lsdp.markup.upload import Upload
-from lsdp.registry import modules
+from lsdp.registry import formats, modules
 from lsdp.registry.types import LoadReport, NewStation
 from lsdp.spreadsheets.modelling import ROOT, Part, model_of
 from lsdp.stations.catalogue import building, check_new_name
@@ -35,7 +35,7 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
     if new.template:
         return modules.template_named(new.template).create(replace(new, template=None), by, progress)
     progress.begin("Reading the files")
-    if (new := modules.prepared(new)).dtd:
+    if (new := modules.prepared(formats.with_model(new))).dtd:
         return _create_with(new.dtd, new, by, progress)
     sheet, files = sheet_among(new.files, new.options)
     if sheet and not files:

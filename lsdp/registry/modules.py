@@ -17,13 +17,12 @@ from generator.evolution.transition import Transition
 from generator.model import Model
 from lsdp.drafts.context import EditContext
 from lsdp.files.inputs import InputFile
-from lsdp.formats.output import OutputFile
 from lsdp.markup.tree import Element
-from lsdp.registry.types import Check, DumpRequest, LoadOptions, LoadReport, NewStation, Proposal
+from lsdp.registry.types import Check, LoadOptions, LoadReport, NewStation, Proposal
 from lsdp.stations.members import find_readable, stations_of
 from lsdp.stations.models import Station
 from lsdp.store.access import OPERATOR, Author
-from lsdp.store.database import Change, Store, open_store
+from lsdp.store.database import Store, open_store
 from lsdp.store.indexes import sql_views as views
 from lsdp.store.models import Record
 from lsdp.store.progress import Progress
@@ -49,20 +48,6 @@ class Template:
 
 
 @dataclass(frozen=True)
-class Format:
-    """A further format of `dump`."""
-
-    label: str
-    write: Callable[[Store, DumpRequest], list[OutputFile]]
-    # Whether `--id` and `--document` choose among what it writes.
-    selects: bool = False
-    # Whether its files belong together, under their own names, however few they are.
-    is_folder: bool = False
-    # What it has no place for, as a sentence to those who dump in it.
-    omits: str = ""
-
-
-@dataclass(frozen=True)
 class Option:
     """A further option of `load`."""
 
@@ -77,9 +62,6 @@ class Module:
     # Its table in the customisation.
     name = ""
     templates: Mapping[str, Template] = {}
-    formats: Mapping[str, Format] = {}
-    # Further formats of `load`, with their labels.
-    readers: Mapping[str, str] = {}
     options: Mapping[str, Option] = {}
     # Further kinds of job. Each is given its arguments, and reports as a load does.
     jobs: Mapping[str, Callable[[Store, Mapping[str, Any], Author, Progress], LoadReport]] = {}
@@ -101,15 +83,6 @@ class Module:
     def proposal(self, store: Store, files: Sequence[InputFile]) -> Proposal | None:
         """The same, for a change of model."""
         return None
-
-    def reads(self, files: Sequence[InputFile], options: LoadOptions) -> bool:
-        """Whether `load` is to have these files, though no format was named."""
-        return False
-
-    def load(
-        self, store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
-    ) -> LoadReport:
-        raise NotImplementedError
 
     def views(self, store: Store) -> Mapping[str, Sql]:
         """The SELECT of each SQL view, by name. One may use those before it."""
@@ -153,10 +126,6 @@ class Module:
         """The new model, less what the module's part can no longer say. Refuse one that the module cannot work with."""
         return after
 
-    def readable(self, store: Store, files: Sequence[InputFile]) -> Sequence[InputFile]:
-        """The files of a load, with those in the module's own formats turned into documents."""
-        return files
-
     def checks(self, store: Store) -> list[Check]:
         return []
 
@@ -193,27 +162,15 @@ def modules_of(model: Model | None) -> list[Module]:
     return [module for module in modules() if model is None or module.concerns(model)]
 
 
-def formats(model: Model | None = None) -> dict[str, Format]:
-    return {name: each for module in modules_of(model) for name, each in module.formats.items()}
-
-
-def readers(model: Model | None = None) -> dict[str, str]:
-    return {name: each for module in modules_of(model) for name, each in module.readers.items()}
-
-
 def options(model: Model | None = None) -> dict[str, Option]:
     return {name: each for module in modules_of(model) for name, each in module.options.items()}
 
 
-def reader_of(model: Model, files: Sequence[InputFile], wanted: LoadOptions) -> Module | None:
-    if wanted.format and wanted.format not in readers(model):
-        own = ", ".join(["xml", "sgml", *readers(model)])
-        raise Refusal(
-            f"This kind of station does not read the format “{wanted.format}”. It reads {own} and spreadsheets."
-        )
-    if stray := next((name for name in wanted.settings if name not in options(model)), None):
-        raise Refusal(f"--{stray} does not suit this kind of station. Leave it out.")
-    return next((it for it in modules_of(model) if wanted.format in it.readers or it.reads(files, wanted)), None)
+def check_options(model: Model, wanted: LoadOptions) -> None:
+    """Refuse an option of `load` that belongs to another kind of station."""
+    for name in wanted.settings:
+        if name not in options(model):
+            raise Refusal(f"--{name} does not suit this kind of station. Leave it out.")
 
 
 def prepared(new: NewStation) -> NewStation:

@@ -62,6 +62,11 @@ class DumpRequest:
     # Whether the status, assignee, comments and so on of each record go along.
     management: bool = False
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether it asks for less than whole documents."""
+        return any(part is not None for part in (self.element, self.identifier, self.records, self.query))
+
 
 @dataclass(frozen=True)
 class NewStation:

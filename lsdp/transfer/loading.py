@@ -20,6 +20,7 @@ from lsdp.markup.documents import InputDocument, Source
 from lsdp.markup.tree import collector_paused
 from lsdp.markup.upload import Upload
 from lsdp.registry import modules
+from lsdp.registry.formats import all_formats, format_to_load
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.spreadsheets.columns import columns_of
 from lsdp.spreadsheets.loading import load_sheet, require_all_placed
@@ -48,27 +49,57 @@ class Noticing(Protocol):
 def load_files(
     store: Store, files: Sequence[InputFile], options: LoadOptions, by: Author, progress: Progress = SILENT
 ) -> LoadReport:
+    """Load files in whichever registered format they are in."""
     progress.begin("Reading the files")
-    if module := modules.reader_of(store.model, files, options):
-        with _loading(store, options, by) as change:
-            report = module.load(store, change, files, options, progress)
-        modules.keep_views(store)
-        return report
-    sheet, others = sheet_among(files, options)
-    if sheet and others:
-        raise Refusal("A spreadsheet is loaded by itself. Load the other files apart from it.", Place(sheet.name))
-    if sheet:
-        with _loading(store, options, by) as change:
-            return load_rows(store, change, sheet, options, progress)
-    for module in modules.modules():
-        files = module.readable(store, files)
-    bundle, documents = documents_among(store, files, options)
+    format = format_to_load(store.model, files, options)
+    reader = format.reader
+    assert reader
+    prepared = reader.prepare(store, files, options) if reader.prepare else files
     with _loading(store, options, by) as change:
-        if current_version(store).is_provisional and not store.usage and not change.permissions:
-            root, customisation = guess(store.model.dtd, documents, Customisation())
-            guessed = replace(next_model(store.model, customisation), root=root)
-            adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
-        return load_documents(store, change, documents, [bundle], options, progress)
+        report = reader.load(store, change, prepared, options, progress)
+    if format.module:
+        modules.keep_views(store)
+    return report
+
+
+def prepare_markup(
+    store: Store, files: Sequence[InputFile], options: LoadOptions
+) -> tuple[Upload, list[InputDocument]]:
+    """Find the XML and SGML documents among the files, also inside those that wrap one."""
+    # Several formats may share one function.
+    for unwrap in dict.fromkeys(format.unwrap for format in all_formats(store.model) if format.unwrap):
+        files = unwrap(files)
+    return documents_among(store, files, options)
+
+
+def load_markup(
+    store: Store, change: Change, prepared: tuple[Upload, list[InputDocument]], options: LoadOptions, progress: Progress
+) -> LoadReport:
+    """Load XML and SGML documents. A station that was made from a bare DTD is customised from its first data."""
+    upload, documents = prepared
+    if current_version(store).is_provisional and not store.usage and not change.permissions:
+        root, customisation = guess(store.model.dtd, documents, Customisation())
+        guessed = replace(next_model(store.model, customisation), root=root)
+        adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
+    return load_documents(store, change, documents, [upload], options, progress)
+
+
+def has_sheet(files: Sequence[InputFile], options: LoadOptions) -> bool:
+    """Whether any of the files is to be read as a spreadsheet."""
+    return any(_counts_as_sheet(file, options) for file in files)
+
+
+def prepare_sheet(store: Store, files: Sequence[InputFile], options: LoadOptions) -> Sheet:
+    """Read the spreadsheet, which must be the only file."""
+    sheet, others = sheet_among(files, options)
+    assert sheet
+    if others:
+        raise Refusal("A spreadsheet is loaded by itself. Load the other files apart from it.", Place(sheet.name))
+    return sheet
+
+
+def _counts_as_sheet(file: InputFile, options: LoadOptions) -> bool:
+    return is_sheet(file) or (options.is_sheet and file.suffix != ".dtd")
 
 
 @contextmanager
@@ -95,7 +126,7 @@ def documents_among(
 
 def sheet_among(files: Sequence[InputFile], options: LoadOptions) -> tuple[Sheet | None, list[InputFile]]:
     """The spreadsheet, if there is one, and the other files."""
-    sheets = [each for each in files if is_sheet(each) or (options.is_sheet and each.suffix != ".dtd")]
+    sheets = [each for each in files if _counts_as_sheet(each, options)]
     if len(sheets) > 1:
         raise Refusal(
             "Spreadsheets are loaded one at a time, since each has columns of its own.", Place(sheets[1].name)

@@ -12,7 +12,8 @@ from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
-from lsdp.transfer.dumping import dump_files, find_document
+from lsdp.transfer.dumping.documents import find_document
+from lsdp.transfer.dumping.dump import dump_files
 
 
 def as_aif(store: Store, request: DumpRequest) -> list[OutputFile]:

@@ -7,32 +7,23 @@ from customisation.errors import Place, Refusal
 from customisation.toml import BadSetting
 from generator.model import Model
 from lsdp.files.inputs import InputFile
-from lsdp.formats.sheets.reading import is_sheet
-from lsdp.markup.documents import Source
-from lsdp.modules.cellar import amending, fwdata_writing
+from lsdp.modules.cellar import amending
 from lsdp.modules.cellar.classes import ConceptualModel
 from lsdp.modules.cellar.defaults import defaults_of
-from lsdp.modules.cellar.fwdata_reading import Project, is_fwdata
 from lsdp.modules.cellar.generating import dtd_of
-from lsdp.modules.cellar.nested import Nested
 from lsdp.modules.cellar.reading import SOURCE, is_model, model_of, read_model, unknown_signatures
 from lsdp.modules.cellar.sql_views import class_views
-from lsdp.registry.modules import Format, Module
-from lsdp.registry.types import LoadOptions, LoadReport, NewStation, Proposal
+from lsdp.registry.modules import Module
+from lsdp.registry.types import NewStation, Proposal
 from lsdp.stations.models import Station
-from lsdp.store.database import Change, Store
-from lsdp.store.progress import Progress
+from lsdp.store.database import Store
 from lsdp.store.sql import Sql
-from lsdp.transfer.loading import documents_among, load_documents
 
-_FWDATA = "A FieldWorks project (.fwdata)"
 _NOT_DATA = (".dtd", ".xsd", ".txt", ".md")
 
 
 class CellarModule(Module):
     name = "cellar"
-    readers = {"fwdata": _FWDATA}
-    formats = {"fwdata": Format(_FWDATA, fwdata_writing.dump)}
     urls = "lsdp.modules.cellar.urls"
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
@@ -60,21 +51,6 @@ class CellarModule(Module):
             raise Refusal(f"The station’s model is in the {old.dialect} syntax, and this is not. Write it in that.")
         proposal = Proposal(dtd_of(new), {SOURCE: new.text}, "Moved to another conceptual model.")
         return replace(proposal, renames=amending.renames(old, new), defaults=defaults_of(new))
-
-    def reads(self, files: Sequence[InputFile], options: LoadOptions) -> bool:
-        return not (options.is_sheet or any(map(is_sheet, files)))
-
-    def load(
-        self, store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
-    ) -> LoadReport:
-        classes = model_of(store)
-        flat = [each for each in files if is_fwdata(each) or (options.format and not each.is_member)]
-        projects = [Project(each, options.encoding, classes, store.model) for each in flat]
-        # A project's folder or backup holds other XML too.
-        rest = [each for each in files if each not in flat and not (flat and each.is_member)]
-        bundle, documents = documents_among(store, rest, options) if rest else (None, [])
-        sources: list[Source] = [Nested(it, classes) for it in (*(each.document for each in projects), *documents)]
-        return load_documents(store, change, sources, [*projects, *filter(None, [bundle])], options, progress)
 
     def views(self, store: Store) -> Mapping[str, Sql]:
         return class_views(store)

@@ -1,35 +1,27 @@
 """What the core asks of MILE."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from customisation.errors import Refusal
 from customisation.settings import Customisation
 from customisation.toml import BadSetting
-from generator.dtd.declarations import Syntax
 from generator.evolution.transition import Transition
 from generator.model import Model
-from lsdp.files.inputs import InputFile
-from lsdp.formats.output import OutputFile
-from lsdp.modules.mile import combined, creating, entries
+from lsdp.modules.mile import creating, entries
 from lsdp.modules.mile.bilingual import entries_naming, entries_using, ties_of
 from lsdp.modules.mile.checks import BrokenLinks
 from lsdp.modules.mile.descriptions import Side
 from lsdp.modules.mile.roles import check_roles, read_roles, roles_of
 from lsdp.modules.mile.views.panels import panels
-from lsdp.registry.modules import Format, Module, Template
-from lsdp.registry.types import Check, DumpRequest
+from lsdp.registry.modules import Module, Template
+from lsdp.registry.types import Check
 from lsdp.stations.catalogue import opened, tied_to
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.text.plurals import pluralise
-
-
-def _whole(syntax: Syntax, store: Store, request: DumpRequest) -> list[OutputFile]:
-    return [combined.dump(store, syntax=syntax)]
 
 
 class MileModule(Module):
@@ -41,9 +33,6 @@ class MileModule(Module):
             creating.create_bilingual,
             {Side.SOURCE.value: "Source lexicon", Side.TARGET.value: "Target lexicon"},
         ),
-    }
-    formats = {
-        f"mile-{syntax}": Format(f"With both lexicons ({syntax.upper()})", partial(_whole, syntax)) for syntax in Syntax
     }
     urls = "lsdp.modules.mile.urls"
 
@@ -87,11 +76,6 @@ class MileModule(Module):
         roles = read_roles(after, written)
         table = roles.as_table() if roles and "unit" in roles.paths else None
         return replace(after, chosen=_with_roles(after.chosen, table))
-
-    def readable(self, store: Store, files: Sequence[InputFile]) -> Sequence[InputFile]:
-        """Of a document that holds the lexicons too, only the layer is loaded."""
-        wholes = dict(combined.among(files)) if ties_of(store.model) else {}
-        return [wholes[at].layer() if at in wholes else file for at, file in enumerate(files)]
 
     def checks(self, store: Store) -> list[Check]:
         return [BrokenLinks()] if ties_of(store.model) else []

@@ -1,31 +1,26 @@
 """What the core asks of PanLex."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import icu
 
-from lsdp.files.inputs import InputFile
 from lsdp.modules.fixed import FixedModule
-from lsdp.modules.panlex import loading, translating
+from lsdp.modules.panlex import translating
 from lsdp.modules.panlex import views as pages
 from lsdp.modules.panlex.assertions import LICENCES
 from lsdp.modules.panlex.checks import UnapprovedCharacters
 from lsdp.modules.panlex.harvesting import harvest
 from lsdp.modules.panlex.rules import PanlexRules
-from lsdp.modules.panlex.source_files import FULL, SIMPLE
 from lsdp.modules.panlex.sql_views import design_views
-from lsdp.modules.panlex.writing import source_files
-from lsdp.registry.modules import Format, Option, Translation, stations_of_kind
-from lsdp.registry.types import Check, LoadOptions, LoadReport
+from lsdp.registry.modules import Option, Translation, stations_of_kind
+from lsdp.registry.types import Check
 from lsdp.stations.catalogue import opened
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
-from lsdp.store.database import Change, Store
+from lsdp.store.database import Store
 from lsdp.store.models import Record
-from lsdp.store.progress import Progress
 from lsdp.store.rules import Rules
 from lsdp.store.sql import Sql
 
@@ -35,25 +30,6 @@ _MOST_VARIETIES = 3
 class PanlexModule(FixedModule):
     name, title, folder = "panlex", "PanLex", Path(__file__).parent
     label = "Translations between many languages (PanLex)"
-    readers = {
-        loading.SOURCE_FILE: "PanLex source files",
-        loading.PAIRS: "Two columns of words",
-        loading.WORD_LISTS: "Aligned lists, named as eng-000.txt is",
-    }
-    formats = {
-        "panlex": Format(
-            "PanLex source files, full",
-            partial(source_files, FULL),
-            selects=True,
-            omits="A source file has no place for the details of its approver or its varieties. XML holds them.",
-        ),
-        "panlex-simple": Format(
-            "PanLex source files, simple",
-            partial(source_files, SIMPLE),
-            selects=True,
-            omits="A simple source file has only the translations: no definitions, domains, word classes or metadata.",
-        ),
-    }
     options = {
         "approver": Option(
             "Approver", "The source’s label; by default, the file’s name. What it asserted before is replaced."
@@ -68,14 +44,6 @@ class PanlexModule(FixedModule):
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
         return [("panlex-translate", "Translate")] if self.name in station.modules else []
-
-    def reads(self, files: Sequence[InputFile], options: LoadOptions) -> bool:
-        return loading.are_lists(files, options)
-
-    def load(
-        self, store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
-    ) -> LoadReport:
-        return loading.load(store, change, files, options, progress)
 
     def views(self, store: Store) -> Mapping[str, Sql]:
         return design_views(store)

@@ -19,7 +19,7 @@ from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
-from lsdp.transfer.dumping import find_document
+from lsdp.transfer.dumping.documents import find_document
 
 
 def as_salt(store: Store, request: DumpRequest) -> list[OutputFile]:

@@ -9,7 +9,7 @@ from customisation.errors import Refusal
 from generator.model import Model
 from lsdp.files.inputs import from_bytes
 from lsdp.formats.sheets.reading import is_sheet
-from lsdp.registry import modules
+from lsdp.registry import formats, modules
 from lsdp.registry.modules import templates
 from lsdp.registry.types import DumpRequest, LoadOptions
 from lsdp.stations.catalogue import check_new_name, free_name
@@ -18,8 +18,6 @@ from lsdp.store.database import Store
 from lsdp.store.models import Document
 from lsdp.store.writing.conflicts import OnConflict
 from lsdp.transfer.backups import is_backup
-
-_SHEETS = [("xlsx", "A spreadsheet (xlsx)"), ("csv", "A spreadsheet (CSV)")]
 
 
 class _ManyFilesInput(forms.FileInput):
@@ -125,7 +123,7 @@ class LoadForm(_FilesForm):
     def __init__(self, model: Model, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._model, self._options = model, modules.options(model)
-        if readers := modules.readers(model):
+        if readers := formats.load_menu(model):
             choices = [("", "As the files show"), *readers.items()]
             self.fields["format"] = forms.ChoiceField(choices=choices, required=False)
         for name, each in self._options.items():
@@ -137,7 +135,7 @@ class LoadForm(_FilesForm):
 
     @property
     def hint(self) -> str:
-        own = modules.readers(self._model).values()
+        own = formats.load_menu(self._model).values()
         return "; ".join([*own, "XML or SGML, plain, .gz or .zip", "or one spreadsheet, as xlsx, CSV or TSV."])
 
     @property
@@ -148,7 +146,7 @@ class LoadForm(_FilesForm):
     def is_just_a_sheet(self) -> bool:
         files = [from_bytes(each.name, next(each.chunks(1024))) for each in self.cleaned_data["uploads"]]
         wanted = LoadOptions(format=self.cleaned_data.get("format") or None)
-        return super().is_just_a_sheet and not modules.reader_of(self._model, files, wanted)
+        return super().is_just_a_sheet and formats.format_to_load(self._model, files, wanted).is_sheet
 
     def arguments(self) -> dict[str, Any]:
         given = super().arguments()
@@ -169,16 +167,11 @@ class DumpForm(forms.Form):
         self.documents = list(store.objects(Document).values_list("name", flat=True))
         choices = [("", "All documents"), *((name, name) for name in self.documents)]
         self.fields["document"] = forms.ChoiceField(required=False, choices=choices)
-        own = modules.formats(store.model)
-        self.omissions = [each.omits for each in own.values() if each.omits]
-        formats = [
-            ("", "As it is stored" if own else "As it came in"),
-            *((name, each.label) for name, each in own.items()),
-            ("xml", "XML"),
-            ("sgml", "SGML"),
-            *_SHEETS,
-        ]
-        self.fields["format"] = forms.ChoiceField(required=False, choices=formats)
+        offered = formats.dump_menu(store.model)
+        self.omissions = [format.writer.omits for format in offered if format.writer and format.writer.omits]
+        default = "As it is stored" if any(format.module for format in offered) else "As it came in"
+        menu = [("", default), *((format.name, format.label) for format in offered)]
+        self.fields["format"] = forms.ChoiceField(required=False, choices=menu)
 
     def clean(self) -> None:
         scope = self.cleaned_data.get("scope")

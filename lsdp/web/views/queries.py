@@ -15,17 +15,17 @@ from lsdp.query.guided.paths import read_path
 from lsdp.query.guided.queries import Match, Query, Scope, View
 from lsdp.query.guided.querystring import Parameters, Reader, parameters_of, querystring_of
 from lsdp.query.guided.wording import sentence
+from lsdp.registry.formats import query_formats
 from lsdp.registry.types import DumpRequest
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery
-from lsdp.transfer.dumping import FORMATS, TABLES
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE, page_of, start_in
 from lsdp.web.parameters import number_in
 from lsdp.web.views.transfer import start_dump
 
-EXPORTS = {"xlsx": "Excel", "csv": "CSV", **{each: each.upper() for each in FORMATS if each != TABLES}}
+_SHEET_EXPORTS = {"xlsx": "Excel", "csv": "CSV"}
 
 
 @station_view(Role.READER)
@@ -77,9 +77,15 @@ def values(request: StationRequest, store: Store) -> HttpResponse:
 @require_POST
 @station_view(Role.READER)
 def export(request: StationRequest, store: Store) -> HttpResponse:
-    if (chosen := request.POST.get("format")) not in EXPORTS:
+    if (chosen := request.POST.get("format")) not in _exports():
         raise Http404
     return start_dump(request, DumpRequest(query=request.POST.get("query", ""), format=chosen), "the results")
+
+
+def _exports() -> dict[str, str]:
+    """The label of each format's button, with the two usual spreadsheets first."""
+    others = {format.name: format.name.upper() for format in query_formats() if format.name not in _SHEET_EXPORTS}
+    return _SHEET_EXPORTS | others
 
 
 def _given(request: StationRequest, store: Store) -> tuple[Parameters, str]:
@@ -108,12 +114,15 @@ def _builder_context(store: Store, found: Query) -> dict[str, Any]:
 def _results_context(request: StationRequest, store: Store, found: Query) -> dict[str, Any]:
     shown = slice(start := start_in(request), start + PER_PAGE)
     context: dict[str, Any] = {"headings": tables.headings(store, found), "label": store.model.label(found.element)}
-    context |= {"exports": EXPORTS, "sql": str(results.statement(store, found))}
+    context |= {"exports": _exports(), "sql": str(results.statement(store, found))}
     if found.view is View.LIST:
         hits, total = results.page(store, found, start, PER_PAGE)
         rows = zip(hits, [""] * len(hits) if found.columns else tables.gists(store, found, hits), strict=True)
         return context | {"total": total, "rows": list(rows), "page": page_of(request, total)}
-    context |= {"total": results.count(store, found), "exports": {each: EXPORTS[each] for each in ("csv", "xlsx")}}
+    context |= {
+        "total": results.count(store, found),
+        "exports": {each: _SHEET_EXPORTS[each] for each in ("csv", "xlsx")},
+    }
     if found.view is View.CLASSES:
         classes = grouping.classes(store, found)
         return context | {

@@ -15,7 +15,7 @@ from lsdp.stations.models import Job
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Document
-from lsdp.transfer.dumping import TABLES
+from lsdp.transfer.formats import TABLES
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.transfer import DumpForm, LoadForm
 from lsdp.web.views.jobs import refused_upload, to_job

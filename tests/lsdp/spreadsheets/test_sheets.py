@@ -8,7 +8,7 @@ from openpyxl import Workbook, load_workbook
 
 from lsdp.formats.output import write_file
 from lsdp.registry.types import DumpRequest
-from lsdp.transfer.dumping import dump_files
+from lsdp.transfer.dumping.dump import dump_files
 from tests.support import corpus, needs
 from tests.support.editor import Editor
 from tests.support.samples import DTD, LINKED, entry, lexicon

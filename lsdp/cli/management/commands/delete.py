@@ -10,7 +10,7 @@ from lsdp.stations.catalogue import delete_station, find_station, opened
 from lsdp.store.access import OPERATOR
 from lsdp.store.writing.removal import links_into, remove_document
 from lsdp.text.plurals import pluralise
-from lsdp.transfer.dumping import find_document
+from lsdp.transfer.dumping.documents import find_document
 
 
 class Command(StationCommand):

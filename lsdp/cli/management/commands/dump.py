@@ -11,10 +11,10 @@ from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
 from lsdp.cli.progress import ProgressBar
 from lsdp.formats.output import OutputFile, write_file, write_folder, write_zip
-from lsdp.registry.modules import formats
+from lsdp.registry.formats import find_writer, writable_formats
 from lsdp.registry.types import DumpRequest
 from lsdp.store.progress import SILENT
-from lsdp.transfer.dumping import FORMATS, dump_files, dump_notices, is_folder
+from lsdp.transfer.dumping.dump import dump_files, dump_notices
 from lsdp.transfer.dumping.extracts import NothingMatched
 
 
@@ -27,7 +27,7 @@ class Command(StationCommand):
         parser.add_argument("--id", help="Only the element with this ID.")
         parser.add_argument("--domain", action="store_true", help="Add all that its references reach.")
         parser.add_argument("--document", metavar="D", help="Only this document.")
-        parser.add_argument("--format", choices=[*FORMATS, *formats()], help="Default: the syntax that it came in.")
+        parser.add_argument("--format", choices=list(writable_formats()), help="Default: the syntax that it came in.")
         parser.add_argument("--management", action="store_true", help="Add status, assignee, comments and so on.")
         parser.add_argument("-o", "--output", metavar="FILE", help="For many files, a folder or a .zip.")
 
@@ -43,7 +43,7 @@ class Command(StationCommand):
             except NothingMatched as refusal:
                 self.notice(str(refusal))
                 return PROBLEMS_FOUND
-            is_many = is_folder(options.format) or (options.output or "").endswith(("/", os.sep))
+            is_many = find_writer(options.format).is_folder or (options.output or "").endswith(("/", os.sep))
             self._write(files, Path(options.output) if options.output else None, is_folder=is_many)
         for notice in dump_notices(request, files):
             self.notice(notice)
