@@ -6,7 +6,9 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
+from customisation import problem_messages
 from customisation.errors import Refusal
+from customisation.messages import Message, some_of
 from customisation.patterns.running import shared_pattern
 from customisation.patterns.scanner import BadPattern
 from customisation.settings import ValueSettings, ValueType
@@ -26,10 +28,8 @@ class NotChecked(Refusal):
     """It is not known whether a value fits its pattern."""
 
     def __init__(self, pattern: str) -> None:
-        super().__init__(
-            f"The pattern {pattern} takes too long. An admin can simplify it in the customisation: "
-            "avoid large counts, and one repeat inside another, as in (a+)+."
-        )
+        self.reason = problem_messages.PATTERN_TOO_SLOW(pattern=pattern)
+        super().__init__(str(self.reason))
 
 
 def read_integer(text: str) -> int | None:
@@ -55,27 +55,33 @@ def read_date(text: str) -> date | None:
         return None
 
 
-READERS: dict[ValueType | None, tuple[Callable[[str], object], str]] = {
-    ValueType.INTEGER: (read_integer, "a whole number"),
-    ValueType.DECIMAL: (read_decimal, f"a number such as 2.5, of at most {DECIMAL_DIGITS} digits"),
-    ValueType.BOOLEAN: (read_boolean, "true or false"),
-    ValueType.DATE: (read_date, "a date such as 2002-05-29"),
+READERS: dict[ValueType | None, tuple[Callable[[str], object], Message]] = {
+    ValueType.INTEGER: (read_integer, problem_messages.WHOLE_NUMBER()),
+    ValueType.DECIMAL: (read_decimal, problem_messages.DECIMAL(count=DECIMAL_DIGITS)),
+    ValueType.BOOLEAN: (read_boolean, problem_messages.BOOLEAN()),
+    ValueType.DATE: (read_date, problem_messages.DATE()),
 }
 
 
 def misfit(value: str, settings: ValueSettings) -> str | None:
     """What the value should be, in words; None if it fits. Raises NotChecked if its pattern gives no answer."""
+    wanted = unmet_requirement(value, settings)
+    return None if wanted is None else str(wanted)
+
+
+def unmet_requirement(value: str, settings: ValueSettings) -> Message | None:
+    """Like `misfit`, but gives a message that can be stored."""
     if settings.type in READERS and READERS[settings.type][0](value) is None:
         return READERS[settings.type][1]
     value = value.strip(_SPACE)
     if settings.vocabulary and not settings.open and value not in settings.vocabulary:
-        return listed(list(settings.vocabulary))
+        return problem_messages.ONE_OF(choices=some_of(list(settings.vocabulary)))
     if settings.min_length and len(value) < settings.min_length:
-        return f"at least {settings.min_length} characters long"
+        return problem_messages.LONG_ENOUGH(count=settings.min_length)
     if settings.max_length and len(value) > settings.max_length:
-        return f"at most {settings.max_length} characters long"
+        return problem_messages.SHORT_ENOUGH(count=settings.max_length)
     if settings.pattern and not _fits_pattern(value, settings.pattern):
-        return f"of the pattern {settings.pattern}"
+        return problem_messages.OF_PATTERN(pattern=settings.pattern)
     return None
 
 

@@ -59,6 +59,8 @@ class Model(Schema):
 class Error(Schema):
     code: str
     message: str
+    message_code: str
+    parameters: dict[str, Any]
     element: str
     record: str | None
 
@@ -102,8 +104,19 @@ def list_problems(request: Request, station: str, paging: Query[Paging]) -> Any:
     with reading(request, station) as store:
         found = in_file_order(store.objects(Problem))
         shown = found[paging.offset : paging.offset + paging.limit]
-        items = [vars(each) | {"record": each.record and described(each.record)["id"]} for each in shown]
+        items = [_error(problem) for problem in shown]
         return paging.page(request, items, found.count())
+
+
+def _error(problem: Problem) -> dict[str, Any]:
+    return {
+        "code": problem.code,
+        "message": problem.message,
+        "message_code": problem.message_code,
+        "parameters": problem.parameters,
+        "element": problem.element,
+        "record": described(problem.record)["id"] if problem.record else None,
+    }
 
 
 def _element(store: Store, element: ElementType) -> dict[str, Any]:

@@ -2,18 +2,22 @@
 
 from dataclasses import replace
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Syntax
 from lsdp.drafts.context import EditContext
 from lsdp.files.inputs import from_text
 from lsdp.markup.alignment import adopt_keys
 from lsdp.markup.documents import InputDocument
-from lsdp.markup.tree import Doctype, Element, ReaderProblem, gather
+from lsdp.markup.tree import Doctype, Element, Node, ReaderProblem, Reference, gather
 from lsdp.markup.upload import Upload
+from lsdp.markup.xml.faults import reading_typed_text
 from lsdp.markup.xml.writer import XmlSourceWriter
 
 FILE = "source"
 # An outside DTD is what lets XML use an entity that it does not declare itself.
+# It shares the first line with the text, so that line numbers need no correction.
 _HEAD = '<!DOCTYPE x SYSTEM "x">'
 
 
@@ -34,33 +38,47 @@ def apply_source(desk: EditContext, text: str) -> None:
     desk.draft.give_keys(unit.tree)
 
 
-def parse_source(desk: EditContext, text: str) -> Element:
+def parse_source(context: EditContext, text: str) -> Element:
+    """Parse the XML of one record. Lines and columns, in the tree and in refusals, are those of `text`."""
+    draft_record = context.draft.records[0]
     try:
-        bundle = Upload([from_text(FILE, f"{_HEAD}\n{text}")])
-        document = InputDocument(
-            bundle.documents[0], desk.dtd_of(desk.draft.records[0]), bundle.include_resolver, Syntax.XML
-        )
-        nodes = [node for node in gather(document.parts("")) if not isinstance(node, Doctype)]
+        with reading_typed_text():
+            upload = Upload([from_text(FILE, _HEAD + text)])
+            dtd = context.dtd_of(draft_record)
+            document = InputDocument(upload.documents[0], dtd, upload.include_resolver, Syntax.XML)
+            nodes = [node for node in gather(document.parts("")) if not isinstance(node, Doctype)]
     except Refusal as refusal:
-        place = refusal.place or Place(FILE, 2)
-        message = refusal.message.replace("The file ends", "The text ends").replace(" It may have been cut short.", "")
-        raise Refusal(_renumbered(message), replace(place, line=max(1, place.line - 1))) from None
-    if len(nodes) != 1 or not isinstance(tree := nodes[0], Element):
-        raise Refusal("A comment outside the record would be lost. Move it inside.", Place(FILE, 1))
-    known = {f"&{getattr(it, 'name', '')};" for each in desk.draft.records[0].tree.walk() for it in each.children}
+        raise Refusal(refusal.message, _without_head(refusal.place or Place(FILE, 1))) from None
+    if len(nodes) != 1 or not isinstance(nodes[0], Element):
+        raise Refusal(_("A comment outside the record would be lost. Move it inside."), Place(FILE, 1))
+    tree = nodes[0]
+    known_entities = _entities_in(draft_record.tree)
     for element in tree.walk():
-        element.line -= 1
-        for flaw in (child for child in element.children if isinstance(child, ReaderProblem)):
-            if flaw.code == "entity-undeclared" and not any(name in flaw.message for name in known):
-                raise Refusal(flaw.message, Place(FILE, flaw.line - 1, flaw.column))
-        element.children = [child for child in element.children if not isinstance(child, ReaderProblem)]
+        if element.line == 1:
+            element.column = max(1, element.column - len(_HEAD))
+        _drop_reader_problems(element, known_entities)
     return tree
 
 
-def _renumbered(message: str) -> str:
-    before, found, after = message.partition(" from line ")
-    number, space, rest = after.partition(" ")
-    return f"{before}{found}{int(number) - 1}{space}{rest}" if number.isdigit() else message
+def _without_head(place: Place) -> Place:
+    if place.line > 1:
+        return place
+    return replace(place, line=1, column=max(1, place.column - len(_HEAD)))
+
+
+def _entities_in(tree: Element) -> set[str]:
+    return {child.name for element in tree.walk() for child in element.children if isinstance(child, Reference)}
+
+
+def _drop_reader_problems(element: Element, known_entities: set[str]) -> None:
+    """Take the reader's notes out of an element. An undeclared entity is refused, unless the record had it before."""
+    kept: list[Node] = []
+    for child in element.children:
+        if not isinstance(child, ReaderProblem):
+            kept.append(child)
+        elif child.code == "entity-undeclared" and child.message.parameters["entity"] not in known_entities:
+            raise Refusal(str(child.message), _without_head(Place(FILE, child.line, child.column)))
+    element.children = kept
 
 
 def _settled(desk: EditContext, element: Element, earlier: dict[int, Element]) -> Element:

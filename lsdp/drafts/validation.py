@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from generator.dtd.completion import faults
 from generator.dtd.declarations import Content
@@ -16,7 +18,6 @@ from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
 from lsdp.store.database import rules_of
 from lsdp.store.models import Identifier, Problem
-from lsdp.store.validation.attributes import NOT_CHECKED
 from lsdp.store.validation.codes import OF_CUSTOMISED_VALUES, Code
 from lsdp.store.validation.content import Checker
 from lsdp.store.validation.findings import Findings
@@ -106,7 +107,7 @@ def _has_same_value(problem: Problem, old: dict[int, Element], new: dict[int, El
 def _signature(problem: Problem) -> tuple[object, ...]:
     if problem.code == Code.ID_DUPLICATE:
         return (problem.code, problem.value)
-    return ("content", problem.row) if problem.code in _OF_CONTENT else (problem.row, problem.message)
+    return ("content", problem.row) if problem.code in _OF_CONTENT else (problem.row, problem.coded_message)
 
 
 def _faults(desk: EditContext, element: Element) -> int:
@@ -145,13 +146,14 @@ def _problems(desk: EditContext, trees: Sequence[Element], own: list[int]) -> li
 def _issue(desk: EditContext, problem: Problem) -> EditProblem:
     """The problem in the words of the form, which shows no markup."""
     model, attribute = desk.model, problem.attribute
-    message = re.sub(r"<([^\s<>]+)>", lambda tag: f"“{model.label(tag[1])}”", problem.message)
+    coded = problem.coded_message
+    message = coded.worded(lambda name: f"“{model.label(name)}”")
     if problem.code == Code.ATTRIBUTE_MISSING:
         message = f"Fill in “{model.label(problem.element, attribute)}”: it is required."
     elif problem.code == Code.VALUE_UNCHECKED:
-        message = problem.message[problem.message.rindex(NOT_CHECKED) :]
+        message = _("It could not be checked. %(reason)s") % coded.parameters
     elif problem.code.startswith("value-"):
-        message = problem.message[problem.message.rindex("It must be") :]
+        message = _("It must be %(wanted)s.") % coded.parameters
     elif problem.code == Code.ID_DUPLICATE and (declared := model.dtd.elements[problem.element].id_attribute):
         attribute = declared.name
     return EditProblem(problem.row, attribute, message, problem.line, problem.code == Code.ATTRIBUTE_MISSING)

@@ -1,5 +1,6 @@
 """The entities of one document, expanded within a budget."""
 
+from customisation import problem_messages
 from customisation.errors import Place, Refusal
 from generator.dtd import limits as dtd_limits
 from generator.dtd.declarations import Dtd, Entity, EntityKind
@@ -69,12 +70,12 @@ class Expansion:
 
 
 def undeclared_entity(name: str, place: Place) -> ReaderProblem:
-    message = f"The entity &{name}; is not declared. Declare it in the DTD, or write its text."
+    message = problem_messages.ENTITY_UNDECLARED(entity=name)
     return ReaderProblem("entity-undeclared", message, place.line, place.column)
 
 
 def unread_entity(name: str, place: Place) -> ReaderProblem:
-    message = f"&{name}; stands for a file that was not loaded with the document. Load the two together."
+    message = problem_messages.ENTITY_UNREAD(entity=name)
     return ReaderProblem("entity-unread", message, place.line, place.column)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from customisation.messages import Message
+
 
 @dataclass(slots=True, eq=False)
 class Element:
@@ -176,7 +178,7 @@ class ReaderProblem:
     """A breach of validity that only the reader can see, left where it was met for the checks to report."""
 
     code: str
-    message: str
+    message: Message
     line: int
     column: int
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from django.db.models import Count
 
 from customisation.errors import Refusal
+from customisation.messages import LITERAL
 from lsdp.quality.checks import live_checks
 from lsdp.registry.types import Check
 from lsdp.store.batching import batched
@@ -124,6 +125,8 @@ def _problems(store: Store, check: Check, rows: list[tuple[int, int | None, str,
     for row, record, element, attribute in rows:
         problem = Problem(row=row, element=element, attribute=attribute, code=check.code, line=0, column=0)
         problem.document, problem.record = documents[places[record or row].document_id], records.get(record)
-        problem.severity, problem.message = check.severity, check.describe(store, problem)
+        problem.severity = check.severity
+        # It is not stored, so it can be worded at once.
+        problem.coded_message = LITERAL(text=check.describe(store, problem))
         problems.append(problem)
     return problems

@@ -1,8 +1,16 @@
 """The tables that every station has beside its generated ones. They live in the station's own database."""
 
-from django.db import models
+import json
+from functools import cache
+from typing import Any
 
+from django.conf import settings
+from django.db import models
+from django.utils.module_loading import import_string
+
+from customisation import problem_messages  # noqa: F401 (It fills the catalogue.)
 from customisation.errors import Place
+from customisation.messages import CATALOGUE, Message, message_from_json, parameters_to_json
 from generator.tables import IDENTIFIER_LENGTH
 
 
@@ -218,9 +226,20 @@ class Link(Finding):
         db_table = "lsdp_link"
 
 
+@cache
+def load_module_messages() -> None:
+    """Import the installed modules, which add the wordings of their rules to the catalogue of messages."""
+    for path in settings.LSDP_MODULES:
+        import_string(path)
+
+
 class Problem(Finding):
+    """A breach of the model. What it says is stored as a code with parameters, and worded when it is shown."""
+
     code = models.CharField(max_length=40, db_index=True)
-    message = models.TextField()
+    message_code = models.CharField(max_length=60, default="", help_text="Names a wording in the catalogue.")
+    # Not a JSONField, since the engines would then parse each row as a load inserts it.
+    parameters_json = models.TextField()
     attribute = models.TextField()
     value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="The ID that it is about, if any.")
     # Only errors are stored. Warnings are worked out when they are asked for.
@@ -233,6 +252,28 @@ class Problem(Finding):
         record = f" (in “{self.record.title}”)" if self.record else ""
         code = self.code if self.severity == "error" else f"{self.severity}: {self.code}"
         return f"{self.place}: {code}: {self.message}{record}"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The parameters of its message, as JSON values."""
+        return dict(json.loads(self.parameters_json))
+
+    @property
+    def coded_message(self) -> Message:
+        """What it says, in no language yet."""
+        if self.message_code not in CATALOGUE:
+            load_module_messages()
+        return message_from_json(self.message_code, self.parameters)
+
+    @coded_message.setter
+    def coded_message(self, message: Message) -> None:
+        self.message_code = message.code
+        self.parameters_json = parameters_to_json(message)
+
+    @property
+    def message(self) -> str:
+        """What it says, in the active language."""
+        return str(self.coded_message)
 
 
 def in_file_order(problems: models.QuerySet[Problem]) -> models.QuerySet[Problem]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from customisation.messages import Message
 from lsdp.markup.tree import Element
 
 
 class RuleProblem(NamedTuple):
     element: Element
-    message: str
+    message: Message
     attribute: str = ""
 
 

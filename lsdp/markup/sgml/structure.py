@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from customisation import problem_messages
 from customisation.errors import Place, Refusal
 from generator.dtd.automaton import State, start_state
 from generator.dtd.content import TEXT, Group, Leaf
@@ -76,14 +77,14 @@ class Structure:
         name = name or self._contexts[-1].name
         if not name or name not in self.open_names:
             declared = self._dtd.elements.get(name)
-            message = f"</{name}> ends nothing: no such element is open here. Remove it, or add its start tag."
+            message = problem_messages.TAG_STRAY(name=name)
             if not (declared and declared.omit_end):
-                raise Refusal(message, place)
+                raise Refusal(str(message), place)
             self.aside(ReaderProblem("tag-stray", message, place.line, place.column))
             return
         while (context := self._contexts[-1]).name != name:
             if context.type and not context.type.omit_end:
-                message = f"The end tag of <{context.name}> may not be left out. A dump supplies it."
+                message = problem_messages.TAG_MISSING(element=context.name)
                 self.aside(ReaderProblem("tag-missing", message, place.line, place.column))
             self._close()
         self._close()

@@ -1,8 +1,12 @@
 """Expat's errors, in words that a lexicographer can act on."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from xml.parsers.expat import errors
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from lsdp.markup.tree import Element
@@ -17,6 +21,18 @@ _MESSAGES = {
     errors.XML_ERROR_UNCLOSED_TOKEN: _CUT_SHORT,
     errors.XML_ERROR_UNCLOSED_CDATA_SECTION: _CUT_SHORT,
 }
+_UNCLOSED = (errors.XML_ERROR_UNCLOSED_TOKEN, errors.XML_ERROR_UNCLOSED_CDATA_SECTION)
+_is_typed_text = ContextVar("is_typed_text", default=False)
+
+
+@contextmanager
+def reading_typed_text() -> Iterator[None]:
+    """Word the errors that are met inside for a text that someone typed, and not for a file."""
+    token = _is_typed_text.set(True)
+    try:
+        yield
+    finally:
+        _is_typed_text.reset(token)
 
 
 def explain(code: int, place: Place, around: tuple[str, str], inside: Element | None) -> Refusal:
@@ -26,6 +42,11 @@ def explain(code: int, place: Place, around: tuple[str, str], inside: Element | 
     if inside and error == errors.XML_ERROR_TAG_MISMATCH:
         found = re.split(r"[\s>]", after)[0]
         message = f"</{found}> comes while <{inside.name}> from line {inside.line} is open. Add </{inside.name}> first."
+    elif inside and error == errors.XML_ERROR_NO_ELEMENTS and _is_typed_text.get():
+        message = _("The text ends while <%(name)s> from line %(line)s is open.")
+        message %= {"name": inside.name, "line": inside.line}
+    elif error in _UNCLOSED and _is_typed_text.get():
+        message = _("The text ends inside a tag, a comment or a CDATA section. Close it, or get the whole file.")
     elif inside and error == errors.XML_ERROR_NO_ELEMENTS:
         message = f"The file ends while <{inside.name}> from line {inside.line} is open. It may have been cut short."
     elif error in _MESSAGES:

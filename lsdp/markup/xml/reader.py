@@ -148,7 +148,7 @@ class _Parser:
         if self._expansion.entity(name) is None:
             flaw = undeclared_entity(name, self._place())
             if not self._is_lenient:
-                raise Refusal(flaw.message, self._place())
+                raise Refusal(str(flaw.message), self._place())
             self._stack[-1].children.append(flaw)
         return self._expansion.reference(name)
 

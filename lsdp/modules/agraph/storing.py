@@ -28,9 +28,9 @@ def store_set(store: Store, agset: AGSet, by: Author) -> None:
     with store.writing(by) as change:
         if agset.version not in (None, version()):
             raise Refusal(f"Someone has changed the set {agset.id} since it was loaded. Load it again.")
-        before = Counter(store.objects(Problem).values_list("message", flat=True))
+        before = Counter(problem.message for problem in store.objects(Problem))
         load_set(store, change, built(store, agset, []), OnConflict.REPLACE, SILENT)
-        if added := Counter(store.objects(Problem).values_list("message", flat=True)) - before:
+        if added := Counter(problem.message for problem in store.objects(Problem)) - before:
             raise Refusal(next(iter(added)))
         now = version()
     agset.version = now

@@ -8,7 +8,9 @@ from functools import cache
 import icu
 
 from customisation.errors import Place, Refusal
+from customisation.messages import Message
 from lsdp.markup.tree import Element
+from lsdp.modules.panlex import messages
 
 UID = re.compile(r"[a-z]{3}-[0-9]{3}")
 _FOR_LOCAL_USE = re.compile(r"q[a-t][a-z]")
@@ -34,12 +36,15 @@ def language(name: str) -> tuple[str, str, str] | None:
     return found.pt3 or found.pt5 or found.pt2b, found.name, kind
 
 
-def fault_of(uid: str) -> str | None:
+def fault_of(uid: str) -> Message | None:
+    """What is wrong with the UID of a variety, if anything."""
     if not UID.fullmatch(uid):
-        return f"“{uid[:40]}” is not the UID of a variety. Write a code of ISO 639 and a number, as in eng-000."
-    if (found := language(uid[:3])) is None or found[0] != uid[:3]:
-        remedy = f"Write {found[0]}{uid[3:]}." if found else "Correct it; qaa to qtz are free for local use."
-        return f"{uid[:3]} is not a code of ISO 639-3 or 639-5. {remedy}"
+        return messages.NOT_A_UID(value=uid[:40])
+    found = language(uid[:3])
+    if found is None:
+        return messages.UNKNOWN_LANGUAGE_CODE(language=uid[:3])
+    if found[0] != uid[:3]:
+        return messages.OTHER_LANGUAGE_CODE(language=uid[:3], uid=found[0] + uid[3:])
     return None
 
 
@@ -47,7 +52,7 @@ def read_uid(text: str, place: Place | None = None) -> str:
     """A bare code stands for its first variety."""
     found = None if UID.fullmatch(text := text.strip()) else language(text)
     if fault := fault_of(uid := f"{found[0]}-000" if found else text):
-        raise Refusal(fault, place)
+        raise Refusal(str(fault), place)
     return uid
 
 

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from customisation.errors import Refusal
 from lsdp.markup.tree import Element
 from lsdp.modules.fixed import table
-from lsdp.modules.panlex import languages
+from lsdp.modules.panlex import languages, messages
 from lsdp.modules.panlex.assertions import degraded
 from lsdp.store.access import Author, NotAllowed
 from lsdp.store.database import Store
@@ -67,13 +67,13 @@ class PanlexRules(Rules):
         if record.name == "variety" and (fault := languages.fault_of(record.attributes.get("id", ""))):
             yield RuleProblem(record, fault, "id")
         if record.name == "expression" and composed(record.text()) != (plain(record.text()) or None):
-            yield RuleProblem(record, "An expression needs a text, with no stray spaces. Mend it.")
+            yield RuleProblem(record, messages.BAD_EXPRESSION())
         for parent in (each for each in record.walk() if len(each.children) > 1):
             for twin in _repeated(parent.elements()):
-                yield RuleProblem(twin, f"<{parent.name}> already has this <{twin.name}>. Remove one of the two.")
+                yield RuleProblem(twin, messages.CHILD_REPEATED(element=parent.name, child=twin.name))
         for each in record.elements() if record.name == "variety" else ():
             if each.attributes.get("first", "") > each.attributes.get("last", ""):
-                yield RuleProblem(each, "The range ends before it begins. Swap its ends.", "last")
+                yield RuleProblem(each, messages.RANGE_BACKWARDS(), "last")
 
     def finish(self) -> None:
         written, self._written = self._written, defaultdict(list)

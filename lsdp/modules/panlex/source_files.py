@@ -126,7 +126,7 @@ class SourceFile:
 
     def _uid(self, text: str) -> str:
         if fault := fault_of(text):
-            raise self._fault(fault)
+            raise self._fault(str(fault))
         return text
 
     def _argument(self, what: str) -> str:

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from customisation.errors import Refusal
+from customisation.messages import shorten
 from lsdp.markup.tree import Element
 from lsdp.modules.corpora.index import index_of
 from lsdp.modules.fixed import table
-from lsdp.modules.salt import elements
+from lsdp.modules.salt import elements, messages
 from lsdp.modules.salt.constraints import graph_faults, label_faults
 from lsdp.modules.salt.graphs import Graph, key_of
 from lsdp.modules.salt.propagating import propagate
 from lsdp.modules.salt.words import streams_of
 from lsdp.store.database import Store
 from lsdp.store.rules import RuleProblem, Rules
-from lsdp.store.validation.attributes import quoted
 
 
 class SaltRules(Rules):
@@ -42,11 +42,9 @@ class SaltRules(Rules):
         identifier = record.attributes.get("id", "")
         twins = f"SELECT 1 FROM {table(self.store, record.name)} WHERE id = %s AND id_row <> %s"
         if not identifier.startswith(elements.SCHEME):
-            yield RuleProblem(
-                record, f"The id is a path that begins with {elements.SCHEME}. Write it as salt:/corpus/name.", "id"
-            )
+            yield RuleProblem(record, messages.ID_NOT_A_PATH(scheme=elements.SCHEME), "id")
         elif self.store.select(twins, [identifier, record.key]):
-            yield RuleProblem(record, f"The id {quoted(identifier)} is already in use. Give it another.", "id")
+            yield RuleProblem(record, messages.ID_IN_USE(value=shorten(identifier)), "id")
         yield from label_faults(record)
         yield from graph_faults(Graph(record))
 

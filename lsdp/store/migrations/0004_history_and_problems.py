@@ -33,4 +33,11 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.AddIndex("retiredid", models.Index(fields=["value"], name="lsdp_retired_id_value")),
+        # The renamed column still holds English until the data step has given the row a message code.
+        migrations.RenameField("problem", "message", "parameters_json"),
+        migrations.AddField(
+            "problem",
+            "message_code",
+            models.CharField(default="", help_text="Names a wording in the catalogue.", max_length=60),
+        ),
     ]

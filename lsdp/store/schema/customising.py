@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from customisation.messages import parameters_to_json
 from customisation.settings import Customisation
 from generator.mapping import retyped
 from generator.migration import apply_later_migration, changed_columns
@@ -159,7 +160,8 @@ def _recheck(store: Store, element: str, attribute: str | None, advance: Advance
                 record_id=it.record,
                 row=it.key,
                 code=code,
-                message=message,
+                message_code=message.code,
+                parameters_json=parameters_to_json(message),
                 **common,
             )
             for it, (code, message) in wrong

@@ -11,12 +11,13 @@ from django.db.migrations.state import ProjectState
 
 from customisation.errors import Refusal
 from lsdp.store.database import Busy, Store
+from lsdp.store.schema.english_problems import encode_english_problems
 from lsdp.store.writing.retired_ids import retire_from_history
 
 _APP = "store"
 _PATIENCE_SECONDS = 300
 # What must be worked out from a station's data after a migration. It needs the DTD, which no migration can read.
-_DATA_STEPS = {"0004_history_and_problems": retire_from_history}
+_DATA_STEPS = {"0004_history_and_problems": (retire_from_history, encode_english_problems)}
 
 
 @cache
@@ -56,7 +57,7 @@ def _apply(store: Store, pending: list[migrations.Migration]) -> None:
         _resume(migration, store.connection)
     with transaction.atomic(using=store.connection.alias):
         for migration in pending:
-            if fill_in := _DATA_STEPS.get(migration.name):
+            for fill_in in _DATA_STEPS.get(migration.name, ()):
                 fill_in(store)
             MigrationRecorder(store.connection).record_applied(_APP, migration.name)
 
@@ -95,9 +96,13 @@ def _is_done(operation: Operation, state: ProjectState, connection: BaseDatabase
         table = state.apps.get_model(_APP, operation.model_name)._meta.db_table
         with connection.cursor() as cursor:
             return operation.index.name in connection.introspection.get_constraints(cursor, table)
-    if not isinstance(operation, migrations.AddField):
+    if isinstance(operation, migrations.RenameField):
+        field_name = operation.new_name
+    elif isinstance(operation, migrations.AddField):
+        field_name = operation.name
+    else:
         return False
     options = state.apps.get_model(_APP, operation.model_name)._meta
     with connection.cursor() as cursor:
         present = [each.name for each in connection.introspection.get_table_description(cursor, options.db_table)]
-    return options.get_field(operation.name).column in present
+    return options.get_field(field_name).column in present

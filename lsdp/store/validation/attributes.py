@@ -3,27 +3,37 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from customisation import problem_messages
+from customisation.messages import Message, shorten, some_of
 from customisation.settings import Customisation, ValueSettings
-from customisation.values import NotChecked, listed, misfit
+from customisation.values import NotChecked, unmet_requirement
 from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType, EntityKind, Presence
 from generator.dtd.names import NAME, TOKEN, TOKEN_PATTERN, split_tokens
 from lsdp.markup.tree import Element
 from lsdp.store.validation.codes import Code
 from lsdp.store.validation.findings import Findings
 
-NOT_CHECKED = "It could not be checked."
-_A_NAME = (NAME, "a name, which begins with a letter and has no spaces")
-_A_TOKEN = (TOKEN, "one word of letters, digits, dots or hyphens")
-_A_NUMBER = (re.compile("[0-9]+"), "a whole number")
-_A_NUMBER_TOKEN = (re.compile(f"(?=[0-9]){TOKEN_PATTERN}"), "one word that begins with a digit")
+
+class _TokenForm(NamedTuple):
+    """What each token of an attribute must look like, and how a message describes that."""
+
+    pattern: re.Pattern[str]
+    description: Message
+
+
+_NAME_FORM = _TokenForm(NAME, problem_messages.NAME())
+_TOKEN_FORM = _TokenForm(TOKEN, problem_messages.TOKEN())
+_NUMBER_FORM = _TokenForm(re.compile("[0-9]+"), problem_messages.WHOLE_NUMBER())
+_NUMBER_TOKEN_FORM = _TokenForm(re.compile(f"(?=[0-9]){TOKEN_PATTERN}"), problem_messages.NUMBER_TOKEN())
 _FORMS = {
-    Declared.NMTOKEN: _A_TOKEN,
-    Declared.NMTOKENS: _A_TOKEN,
-    Declared.NUMBER: _A_NUMBER,
-    Declared.NUMBERS: _A_NUMBER,
-    Declared.NUTOKEN: _A_NUMBER_TOKEN,
-    Declared.NUTOKENS: _A_NUMBER_TOKEN,
+    Declared.NMTOKEN: _TOKEN_FORM,
+    Declared.NMTOKENS: _TOKEN_FORM,
+    Declared.NUMBER: _NUMBER_FORM,
+    Declared.NUMBERS: _NUMBER_FORM,
+    Declared.NUTOKEN: _NUMBER_TOKEN_FORM,
+    Declared.NUTOKENS: _NUMBER_TOKEN_FORM,
 }
 
 
@@ -31,41 +41,59 @@ _FORMS = {
 class _Plan:
     """What to check in one element with one sequence of attribute names."""
 
-    problems: tuple[tuple[Code, str, str], ...]
+    # The problems that the names alone show, each with its attribute.
+    problems: tuple[tuple[Code, Message, str], ...]
+    # The attributes whose values the DTD restricts.
     declared: tuple[Attribute, ...]
+    # Those whose values the customisation restricts.
     constrained: tuple[tuple[str, ValueSettings], ...]
     # Those that may hold `#id`.
     texts: tuple[str, ...]
 
 
 def quoted(value: str) -> str:
-    return f"“{value}”" if len(value) <= 80 else f"“{value[:80]}…”"
+    """A value in quotation marks, cut short if it is long."""
+    return f"“{shorten(value)}”"
 
 
-def unfit(element: str, attribute: str | None, value: str, settings: ValueSettings) -> tuple[Code, str] | None:
+def unfit(element: str, attribute: str | None, value: str, settings: ValueSettings) -> tuple[Code, Message] | None:
     """The code and the message of a value's problem under its customisation, if it has one."""
     try:
-        wanted = misfit(value, settings)
+        wanted = unmet_requirement(value, settings)
     except NotChecked as refusal:
-        code = Code.VALUE_UNCHECKED
-        verdict = f"{NOT_CHECKED} {refusal.message}"
-    else:
-        if wanted is None:
-            return None
-        code = Code.VALUE_UNFIT
-        verdict = f"It must be {wanted}."
-    return code, f"{attribute or 'The text'} of <{element}> is {quoted(value)}. {verdict}"
+        return Code.VALUE_UNCHECKED, _unchecked_message(element, attribute, value, refusal.reason)
+    if wanted is None:
+        return None
+    return Code.VALUE_UNFIT, _wrong_value_message(element, attribute, value, wanted)
+
+
+def _unchecked_message(element: str, attribute: str | None, value: str, reason: Message) -> Message:
+    value = shorten(value)
+    if attribute:
+        return problem_messages.ATTRIBUTE_UNCHECKED(attribute=attribute, element=element, value=value, reason=reason)
+    return problem_messages.TEXT_UNCHECKED(element=element, value=value, reason=reason)
+
+
+def _wrong_value_message(element: str, attribute: str | None, value: str, wanted: Message) -> Message:
+    value = shorten(value)
+    if attribute:
+        return problem_messages.ATTRIBUTE_WRONG(attribute=attribute, element=element, value=value, wanted=wanted)
+    return problem_messages.TEXT_WRONG(element=element, value=value, wanted=wanted)
 
 
 def fragments(value: str) -> list[str]:
     """The IDs in a value that points as TEI does, with `#id`."""
-    tokens = split_tokens(value) if value.startswith("#") else []
-    return (
-        [token[1:] for token in tokens] if all(token[0] == "#" and NAME.fullmatch(token, 1) for token in tokens) else []
-    )
+    if not value.startswith("#"):
+        return []
+    tokens = split_tokens(value)
+    if not all(token[0] == "#" and NAME.fullmatch(token, 1) for token in tokens):
+        return []
+    return [token[1:] for token in tokens]
 
 
 class AttributeChecks:
+    """Checks attributes, with a cached plan for each combination of element and attribute names."""
+
     def __init__(self, dtd: Dtd, customisation: Customisation, findings: Findings) -> None:
         self._dtd = dtd
         self._customisation = customisation
@@ -73,41 +101,48 @@ class AttributeChecks:
         self._plans: dict[tuple[str, ...], _Plan] = {}
 
     def check(self, element: Element, declared: ElementType) -> None:
+        """Add the problems, IDs and links of an element's attributes to the findings."""
         shape = (element.name, *element.attributes)
-        plan = self._plans.get(shape) or self._plans.setdefault(shape, self._plan(element, declared))
+        plan = self._plans.get(shape)
+        if plan is None:
+            plan = self._plans[shape] = self._make_plan(element, declared)
         for code, message, name in plan.problems:
             self._findings.problem(code, message, element, attribute=name)
         for attribute in plan.declared:
-            self._value(element, attribute, element.attributes[attribute.name])
+            self._check_value(element, attribute, element.attributes[attribute.name])
         for name, settings in plan.constrained:
-            if fault := unfit(element.name, name, element.attributes[name], settings):
-                self._findings.problem(*fault, element, attribute=name)
+            if problem := unfit(element.name, name, element.attributes[name], settings):
+                self._findings.problem(*problem, element, attribute=name)
         for name in plan.texts:
             if element.attributes[name].startswith("#"):
                 for token in fragments(element.attributes[name]):
                     self._findings.link(element, name, token, is_loose=True)
 
-    def _plan(self, element: Element, declared: ElementType) -> _Plan:
-        given, tag = element.attributes, f"<{element.name}>"
-        problems = [
-            (Code.ATTRIBUTE_UNDECLARED, f"{tag} has no attribute {name} in the DTD. Remove it, or declare it.", name)
-            for name in given
-            if name not in declared.attributes
-        ] + [
-            (Code.ATTRIBUTE_MISSING, f"{tag} needs the attribute {name}. Add it.", name)
-            for name, each in declared.attributes.items()
-            if each.presence in (Presence.REQUIRED, Presence.CURRENT) and name not in given
-        ]
-        present = [declared.attributes[name] for name in given if name in declared.attributes]
+    def _make_plan(self, element: Element, declared: ElementType) -> _Plan:
         settings = self._customisation.element(element.name)
-        return _Plan(
-            tuple(problems),
-            tuple(each for each in present if each.declared is not Declared.CDATA or each.presence is Presence.FIXED),
-            tuple((name, settings.attribute(name)) for name in given if settings.attribute(name).constrains),
-            tuple(each.name for each in present if each.declared is Declared.CDATA),
-        )
+        problems = []
+        restricted = []
+        constrained = []
+        texts = []
+        for name in element.attributes:
+            if settings.attribute(name).constrains:
+                constrained.append((name, settings.attribute(name)))
+            attribute = declared.attributes.get(name)
+            if attribute is None:
+                message = problem_messages.ATTRIBUTE_UNDECLARED(element=element.name, attribute=name)
+                problems.append((Code.ATTRIBUTE_UNDECLARED, message, name))
+                continue
+            if attribute.declared is not Declared.CDATA or attribute.presence is Presence.FIXED:
+                restricted.append(attribute)
+            if attribute.declared is Declared.CDATA:
+                texts.append(attribute.name)
+        for name, attribute in declared.attributes.items():
+            if attribute.presence in (Presence.REQUIRED, Presence.CURRENT) and name not in element.attributes:
+                message = problem_messages.ATTRIBUTE_MISSING(element=element.name, attribute=name)
+                problems.append((Code.ATTRIBUTE_MISSING, message, name))
+        return _Plan(tuple(problems), tuple(restricted), tuple(constrained), tuple(texts))
 
-    def _value(self, element: Element, attribute: Attribute, value: str) -> None:
+    def _check_value(self, element: Element, attribute: Attribute, value: str) -> None:
         fold: Callable[[str], str] = self._dtd.fold
         if attribute.declared is Declared.CDATA:
             fold = str
@@ -115,18 +150,21 @@ class AttributeChecks:
             tokens = split_tokens(value)
             value = " ".join(tokens)
             if not attribute.choices:
-                self._tokens(element, attribute, tokens if attribute.declared.is_list and tokens else [value])
+                self._check_tokens(element, attribute, tokens if attribute.declared.is_list and tokens else [value])
             elif value not in attribute.choices and fold(value) not in map(fold, attribute.choices):
-                self._wrong(Code.VALUE_NOT_LISTED, element, attribute.name, listed(attribute.choices))
+                wanted = problem_messages.ONE_OF(choices=some_of(attribute.choices))
+                self._report(Code.VALUE_NOT_LISTED, element, attribute.name, wanted)
         if attribute.presence is Presence.FIXED and fold(value) != fold(attribute.default or ""):
-            self._wrong(Code.VALUE_NOT_FIXED, element, attribute.name, quoted(attribute.default or ""))
+            wanted = problem_messages.EXACTLY(value=shorten(attribute.default or ""))
+            self._report(Code.VALUE_NOT_FIXED, element, attribute.name, wanted)
 
-    def _tokens(self, element: Element, attribute: Attribute, tokens: list[str]) -> None:
+    def _check_tokens(self, element: Element, attribute: Attribute, tokens: list[str]) -> None:
         declared = attribute.declared
-        pattern, form = _A_TOKEN if attribute.is_guid else _FORMS.get(declared, _A_NAME)
+        pattern, wanted = _TOKEN_FORM if attribute.is_guid else _FORMS.get(declared, _NAME_FORM)
         if not all(map(pattern.fullmatch, tokens)):
-            form = f"a list of one or more, each {form}" if declared.is_list else form
-            self._wrong(Code.VALUE_MALFORMED, element, attribute.name, form)
+            if declared.is_list:
+                wanted = problem_messages.LIST_OF(wanted=wanted)
+            self._report(Code.VALUE_MALFORMED, element, attribute.name, wanted)
         for token in filter(None, tokens):
             if declared is Declared.ID:
                 self._findings.identifier(element, token)
@@ -135,8 +173,8 @@ class AttributeChecks:
             elif declared in (Declared.ENTITY, Declared.ENTITIES):
                 entity = self._dtd.entities.get(token)
                 if entity is None or entity.kind is not EntityKind.UNPARSED:
-                    self._wrong(Code.VALUE_NOT_LISTED, element, attribute.name, "an entity declared with NDATA")
+                    self._report(Code.VALUE_NOT_LISTED, element, attribute.name, problem_messages.UNPARSED_ENTITY())
 
-    def _wrong(self, code: Code, element: Element, attribute: str, wanted: str) -> None:
-        message = f"{attribute} of <{element.name}> is {quoted(element.attributes[attribute])}. It must be {wanted}."
+    def _report(self, code: Code, element: Element, attribute: str, wanted: Message) -> None:
+        message = _wrong_value_message(element.name, attribute, element.attributes[attribute], wanted)
         self._findings.problem(code, message, element, attribute=attribute)

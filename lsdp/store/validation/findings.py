@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from customisation.messages import Message, parameters_to_json
 from generator.dtd.declarations import Dtd
 from generator.tables import IDENTIFIER_LENGTH
 from lsdp.markup.tree import Element, ReaderProblem
@@ -13,12 +14,12 @@ from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rules import RuleProblem
 from lsdp.store.validation.codes import Code
 
-_PLACE = ("document_id", "record_id", "row", "element", "line", "column")
-_COLUMNS: dict[type[Identifier | Link | Problem], tuple[str, ...]] = {
-    Identifier: (*_PLACE, "value", "spelling"),
-    Link: (*_PLACE, "value", "spelling", "attribute", "is_loose"),
-    Problem: (*_PLACE, "value", "code", "message", "attribute"),
-}
+PLACE_COLUMNS = ("document_id", "record_id", "row", "element", "line", "column")
+_IDENTIFIER_COLUMNS = (*PLACE_COLUMNS, "value", "spelling")
+_LINK_COLUMNS = (*PLACE_COLUMNS, "value", "spelling", "attribute", "is_loose")
+PROBLEM_COLUMNS = (*PLACE_COLUMNS, "value", "code", "message_code", "parameters_json", "attribute")
+# How much of an overlong ID stands before its digest.
+_KEPT_PREFIX_LENGTH = 100
 
 
 def comparable(identifier: str, dtd: Dtd) -> str:
@@ -26,58 +27,75 @@ def comparable(identifier: str, dtd: Dtd) -> str:
     value = dtd.fold(identifier)
     if len(value) <= IDENTIFIER_LENGTH:
         return value
-    return f"{value[:100]} {hashlib.sha256(value.encode()).hexdigest()}"
+    digest = hashlib.sha256(value.encode()).hexdigest()
+    return f"{value[:_KEPT_PREFIX_LENGTH]} {digest}"
 
 
 class Found(NamedTuple):
+    """Findings as model instances, which are not saved."""
+
     identifiers: list[Identifier]
     links: list[Link]
     problems: list[Problem]
 
 
 class Findings:
+    """Collects rows of IDs, links and problems. Without a buffer nothing is stored, and `found` returns them."""
+
     def __init__(self, buffer: RowBuffer | None, dtd: Dtd, document: int) -> None:
-        """Without a buffer, nothing is stored, and `found` tells what there was."""
         self.document = document
         self.record: int | None = None
         # By key, what an element's place lets it point to. Only kept where nothing is stored.
         self.targets: dict[int, tuple[str, ...]] | None = None if buffer else {}
         self._dtd = dtd
-        self._identifiers, self._links, self._problems = (
-            buffer.rows_of(kind, *columns) if buffer else [] for kind, columns in _COLUMNS.items()
-        )
+        self._identifiers = buffer.rows_of(Identifier, *_IDENTIFIER_COLUMNS) if buffer else []
+        self._links = buffer.rows_of(Link, *_LINK_COLUMNS) if buffer else []
+        self._problems = buffer.rows_of(Problem, *PROBLEM_COLUMNS) if buffer else []
 
     @property
     def count(self) -> int:
-        """Of those that are not stored yet."""
+        """The number of findings that are not stored yet."""
         return len(self._identifiers) + len(self._links) + len(self._problems)
 
     def identifier(self, element: Element, written: str) -> None:
-        self._identifiers.append(self._named(element, written))
+        """Note that an element has this ID."""
+        self._identifiers.append(self._id_row(element, written))
 
     def link(self, element: Element, attribute: str, written: str, *, is_loose: bool = False) -> None:
-        self._links.append((*self._named(element, written), attribute, is_loose))
+        """Note that an attribute points to this ID."""
+        self._links.append((*self._id_row(element, written), attribute, is_loose))
 
     def problem(
-        self, code: Code, message: str, element: Element, at: tuple[int, int] | None = None, attribute: str = ""
+        self,
+        code: Code,
+        message: Message,
+        element: Element,
+        line_and_column: tuple[int, int] | None = None,
+        attribute: str = "",
     ) -> None:
-        place = (self.document, self.record, element.key, element.name, *(at or (element.line, element.column)))
-        self._problems.append((*place, "", code.value, message, attribute))
+        """Note a problem of an element. It lies at the element's start tag, unless another place is given."""
+        line, column = line_and_column or (element.line, element.column)
+        place = (self.document, self.record, element.key, element.name, line, column)
+        self._problems.append((*place, "", str(code), message.code, parameters_to_json(message), attribute))
 
-    def flaw(self, flaw: ReaderProblem, element: Element) -> None:
-        self.problem(Code(flaw.code), flaw.message, element, (flaw.line, flaw.column))
+    def flaw(self, problem: ReaderProblem, element: Element) -> None:
+        """Note a problem that the reader of the file met inside an element."""
+        self.problem(Code(problem.code), problem.message, element, (problem.line, problem.column))
 
-    def faults(self, faults: Iterable[RuleProblem]) -> None:
-        for element, message, attribute in faults:
+    def faults(self, problems: Iterable[RuleProblem]) -> None:
+        """Note breaches of a module's rules."""
+        for element, message, attribute in problems:
             self.problem(Code.RULE_BROKEN, message, element, attribute=attribute)
 
     def found(self) -> Found:
-        lists = zip(_COLUMNS.items(), (self._identifiers, self._links, self._problems), strict=True)
-        return Found._make(
-            [kind(**dict(zip(names, row, strict=True))) for row in rows] for (kind, names), rows in lists
+        """All that has been noted and not stored."""
+        return Found(
+            [Identifier(**dict(zip(_IDENTIFIER_COLUMNS, row, strict=True))) for row in self._identifiers],
+            [Link(**dict(zip(_LINK_COLUMNS, row, strict=True))) for row in self._links],
+            [Problem(**dict(zip(PROBLEM_COLUMNS, row, strict=True))) for row in self._problems],
         )
 
-    def _named(self, element: Element, written: str) -> Row:
+    def _id_row(self, element: Element, written: str) -> Row:
         value = comparable(written, self._dtd)
         spelling = "" if value == written else written
         return (self.document, self.record, element.key, element.name, element.line, element.column, value, spelling)

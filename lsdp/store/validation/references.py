@@ -1,12 +1,14 @@
-"""Follows references, and finds the problems that only the whole station shows: repeated IDs, and misses."""
+"""Follows references, and finds the problems that only the whole station shows: repeated IDs, and bad links."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
 from typing import TypeVar
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from customisation.values import listed
+from customisation import problem_messages
+from customisation.messages import Message, shorten, some_of
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import split_tokens
 from lsdp.markup.tree import Element
@@ -14,104 +16,142 @@ from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Link, Problem
 from lsdp.store.rows.ancestry import located
-from lsdp.store.validation.attributes import fragments, quoted
+from lsdp.store.validation.attributes import fragments
 from lsdp.store.validation.codes import Code
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import PLACE_COLUMNS, PROBLEM_COLUMNS, comparable
 
-Named = TypeVar("Named", Identifier, Link)
-_PAGE = 5_000
+_IdRow = TypeVar("_IdRow", Identifier, Link)
+_PAGE_SIZE = 5_000
+_REFERENCE_CODES = (Code.ID_DUPLICATE, Code.REFERENCE_DANGLING, Code.REFERENCE_TARGET)
 
 
 def pointers(element: Element, dtd: Dtd) -> Iterator[tuple[str, str]]:
     """Each ID that an element points to, with the attribute that holds it. TEI and others point with `#id`."""
     declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
     for name, value in element.attributes.items():
-        if name in declared and declared[name].declared.is_reference:
-            yield from ((name, token) for token in split_tokens(value))
-        else:
-            yield from ((name, token) for token in fragments(value))
+        is_reference = name in declared and declared[name].declared.is_reference
+        tokens = split_tokens(value) if is_reference else fragments(value)
+        for token in tokens:
+            yield name, token
 
 
 def resolve(store: Store, written: Iterable[str], document: int) -> dict[str, Identifier]:
     """The owner of each ID that has one. Of several, the first in `document` counts, or else the first of all."""
-    values = {each: comparable(each, store.model.dtd) for each in written}
+    values = {spelling: comparable(spelling, store.model.dtd) for spelling in written}
     owners: dict[str, Identifier] = {}
     for batch in batched(set(values.values())):
-        found = store.objects(Identifier).filter(value__in=batch)
-        for each in sorted(found.select_related("record"), key=lambda each: (each.document_id != document, each.id)):
-            owners.setdefault(each.value, each)
-    return {each: owners[value] for each, value in values.items() if value in owners}
+        candidates = store.objects(Identifier).filter(value__in=batch).select_related("record")
+        for identifier in sorted(candidates, key=lambda found: (found.document_id != document, found.id)):
+            owners.setdefault(identifier.value, identifier)
+    return {spelling: owners[value] for spelling, value in values.items() if value in owners}
 
 
 def check_references(store: Store, scope: Q | None = None) -> None:
-    """Derive these problems afresh: everywhere, or for the records and ID values that `scope` picks."""
+    """Derive the problems of IDs and links afresh: everywhere, or for the records and ID values that `scope` picks."""
     scope = scope or Q()
-    identifiers, links = store.objects(Identifier).filter(scope), store.objects(Link).filter(scope, is_loose=False)
-    codes = (Code.ID_DUPLICATE, Code.REFERENCE_DANGLING, Code.REFERENCE_TARGET)
-    store.objects(Problem).filter(scope, code__in=codes).delete()
-    namesakes = store.objects(Identifier).filter(value=OuterRef("value"))
-    # The files of one lexicon repeat the IDs of their frames, and that is no fault.
-    earlier = namesakes.filter(id__lt=OuterRef("id"))
-    in_frame = earlier.filter(Q(document=OuterRef("document")) | Q(record__isnull=False))
-    repeated = Q(Exists(earlier), record__isnull=False) | Q(Exists(in_frame), record__isnull=True)
-    _report(store, Code.ID_DUPLICATE, identifiers.filter(repeated), repeated_message)
-    _report(store, Code.REFERENCE_DANGLING, links.filter(~Exists(namesakes)), dangling_message)
-    for element, settings in store.model.customisation.elements.items():
-        for attribute, chosen in settings.attributes.items():
-            if chosen.targets:
-                typed = links.filter(Exists(namesakes), element=element, attribute=attribute)
-                astray = typed.filter(~Exists(namesakes.filter(element__in=chosen.targets)))
-                _report(store, Code.REFERENCE_TARGET, astray, astray_message(chosen.targets))
-    for page in _pages(links.filter(Exists(namesakes))) if store.model.dtd.has_locals else ():
-        store.objects(Problem).bulk_create(_astray_in_place(store, page))
+    identifiers = store.objects(Identifier).filter(scope)
+    links = store.objects(Link).filter(scope, is_loose=False)
+    store.objects(Problem).filter(scope, code__in=_REFERENCE_CODES).delete()
+    same_id = store.objects(Identifier).filter(value=OuterRef("value"))
+    _report(store, Code.ID_DUPLICATE, identifiers.filter(_is_duplicate(same_id)), repeated_message)
+    _report(store, Code.REFERENCE_DANGLING, links.filter(~Exists(same_id)), dangling_message)
+
+    resolved = links.filter(Exists(same_id))
+    for element, element_settings in store.model.customisation.elements.items():
+        for attribute, settings in element_settings.attributes.items():
+            if settings.targets:
+                has_right_target = Exists(same_id.filter(element__in=settings.targets))
+                wrong = resolved.filter(~has_right_target, element=element, attribute=attribute)
+                _report(store, Code.REFERENCE_TARGET, wrong, astray_message(settings.targets))
+    if store.model.dtd.has_locals:
+        for page in _pages(resolved):
+            _insert(store, _wrong_local_targets(store, page))
 
 
-def _astray_in_place(store: Store, links: list[Link]) -> Iterator[Problem]:
-    """Of the references whose targets depend on where they stand."""
+def _is_duplicate(same_id: QuerySet[Identifier]) -> Q:
+    earlier = same_id.filter(id__lt=OuterRef("id"))
+    # The files of one lexicon repeat the IDs of their frames, and that is no problem.
+    rivals_of_frame = earlier.filter(Q(document=OuterRef("document")) | Q(record__isnull=False))
+    return Q(Exists(earlier), record__isnull=False) | Q(Exists(rivals_of_frame), record__isnull=True)
+
+
+def _wrong_local_targets(store: Store, links: list[Link]) -> Iterator[Problem]:
+    """The problems of those links whose allowed targets depend on their parent and grandparent."""
     dtd = store.model.dtd
-    typed = {name: own for name in dtd.elements if (own := [it for it in dtd.locals_of(name).values() if it.targets])}
-    rows = located(store, {each.row for each in links}, {each.element for each in links})
-    holders = located(store, {it.parent for it in rows.values()}, {it.name for own in typed.values() for it in own})
-    owners = located(store, {each.parent for each in holders.values()}, typed)
-    reached = defaultdict(set)
-    for batch in batched({each.value for each in links}):
+    parent_names = set()
+    grandparent_names = set()
+    for name in dtd.elements:
+        for local in dtd.locals_of(name).values():
+            if local.targets:
+                parent_names.add(local.name)
+                grandparent_names.add(name)
+    rows = located(store, {link.row for link in links}, {link.element for link in links})
+    parents = located(store, {row.parent for row in rows.values()}, parent_names)
+    grandparents = located(store, {parent.parent for parent in parents.values()}, grandparent_names)
+
+    elements_by_id = defaultdict(set)
+    for batch in batched({link.value for link in links}):
         for value, element in store.objects(Identifier).filter(value__in=batch).values_list("value", "element"):
-            reached[value].add(element)
+            elements_by_id[value].add(element)
+
     for link in links:
-        if (holder := holders.get(rows[link.row].parent)) and (owner := owners.get(holder.parent)):
-            targets = store.model.targets([owner.element, holder.element, link.element], link.attribute)
-            if targets and reached[link.value].isdisjoint(targets):
-                yield problem_of(link, Code.REFERENCE_TARGET, astray_message(targets)(link))
+        parent = parents.get(rows[link.row].parent)
+        if parent is None or parent.parent not in grandparents:
+            continue
+        path = [grandparents[parent.parent].element, parent.element, link.element]
+        targets = store.model.targets(path, link.attribute)
+        if targets and elements_by_id[link.value].isdisjoint(targets):
+            yield problem_of(link, Code.REFERENCE_TARGET, astray_message(targets)(link))
 
 
-def repeated_message(found: Identifier) -> str:
-    return f"The ID {quoted(found.spelling or found.value)} of <{found.element}> is already in use. Give it another."
+def repeated_message(identifier: Identifier) -> Message:
+    """The message for an ID that is already in use."""
+    return problem_messages.ID_DUPLICATE(value=_as_written(identifier), element=identifier.element)
 
 
-def dangling_message(link: Link) -> str:
-    return f"{_pointing(link)}, and nothing has that ID. Correct it, or load the document that has it."
+def dangling_message(link: Link) -> Message:
+    """The message for a link to an ID that nothing has."""
+    return problem_messages.REFERENCE_DANGLING(attribute=link.attribute, element=link.element, value=_as_written(link))
 
 
-def astray_message(targets: tuple[str, ...]) -> Callable[[Link], str]:
-    return lambda link: f"{_pointing(link)}, which is not {listed([f'<{each}>' for each in targets])}. Point it at one."
+def astray_message(targets: tuple[str, ...]) -> Callable[[Link], Message]:
+    """A function that gives the message for a link that points to none of these kinds of element."""
+    elements = some_of(targets)
+
+    def describe(link: Link) -> Message:
+        return problem_messages.REFERENCE_TARGET(
+            attribute=link.attribute, element=link.element, value=_as_written(link), elements=elements
+        )
+
+    return describe
 
 
-def _pointing(link: Link) -> str:
-    return f"{link.attribute} of <{link.element}> points to {quoted(link.spelling or link.value)}"
+def _as_written(finding: Identifier | Link) -> str:
+    return shorten(finding.spelling or finding.value)
 
 
-def problem_of(found: Identifier | Link, code: Code, message: str) -> Problem:
-    place = {name: getattr(found, name) for name in ("document_id", "record_id", "row", "element", "line", "column")}
-    return Problem(**place, code=code, message=message, value=found.value, attribute=getattr(found, "attribute", ""))
+def problem_of(finding: Identifier | Link, code: Code, message: Message) -> Problem:
+    """An unsaved problem at the place of an ID or a link."""
+    place = {name: getattr(finding, name) for name in PLACE_COLUMNS}
+    attribute = finding.attribute if isinstance(finding, Link) else ""
+    problem = Problem(**place, code=str(code), value=finding.value, attribute=attribute)
+    problem.coded_message = message
+    return problem
 
 
-def _report(store: Store, code: Code, found: QuerySet[Named], describe: Callable[[Named], str]) -> None:
-    for page in _pages(found):
-        store.objects(Problem).bulk_create(problem_of(each, code, describe(each)) for each in page)
+def _report(store: Store, code: Code, findings: QuerySet[_IdRow], describe: Callable[[_IdRow], Message]) -> None:
+    for page in _pages(findings):
+        _insert(store, (problem_of(finding, code, describe(finding)) for finding in page))
 
 
-def _pages(found: QuerySet[Named]) -> Iterator[list[Named]]:
-    last = 0
-    while page := list(found.filter(id__gt=last).order_by("id")[:_PAGE]):
+def _insert(store: Store, problems: Iterable[Problem]) -> None:
+    """Insert problems as raw rows, which is several times as fast as `bulk_create`."""
+    if rows := list(map(attrgetter(*PROBLEM_COLUMNS), problems)):
+        store.engine.insert(store.connection, Problem._meta.db_table, PROBLEM_COLUMNS, rows)
+
+
+def _pages(findings: QuerySet[_IdRow]) -> Iterator[list[_IdRow]]:
+    last_id = 0
+    while page := list(findings.filter(id__gt=last_id).order_by("id")[:_PAGE_SIZE]):
         yield page
-        last = page[-1].id
+        last_id = page[-1].id

@@ -203,7 +203,7 @@ def _placeless(tree: Element) -> Element:
 
 def _still_uses(tree: Element, flaw: Problem) -> bool:
     references = (child for each in tree.walk() for child in each.children if isinstance(child, Reference))
-    return any(f"&{each.name};" in flaw.message for each in references)
+    return any(reference.name == flaw.parameters.get("entity") for reference in references)
 
 
 def around_records(store: Store) -> SgmlExceptions:

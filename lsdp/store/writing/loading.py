@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePosixPath
 
+from customisation import problem_messages
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Dtd, EntityKind, Syntax
 from generator.model import Model
@@ -214,12 +215,12 @@ class _Load:
         prolog, dtd = self._source.prolog, self._source.dtd
         fold = str.upper if self._source.syntax is Syntax.SGML else str
         if prolog.doctype and fold(prolog.doctype.name) != fold(root.name):
-            message = f"The DOCTYPE names <{prolog.doctype.name}>, but the root is <{root.name}>. Correct one of them."
+            message = problem_messages.ROOT_MISMATCH(doctype=prolog.doctype.name, element=root.name)
             writer.findings.problem(Code.ROOT_MISMATCH, message, root)
         is_outside = prolog.doctype and prolog.doctype.external and not prolog.doctype.subset
         is_spaced = (
             prolog.indent is not None and root.name in dtd.elements and dtd.elements[root.name].holds_only_elements
         )
         if prolog.standalone == "yes" and is_spaced and (is_outside or not prolog.doctype):
-            message = 'The file says standalone="yes", but needs its DTD to tell layout from text. Remove the claim.'
+            message = problem_messages.NOT_STANDALONE()
             writer.findings.problem(Code.NOT_STANDALONE, message, root, (1, 1))

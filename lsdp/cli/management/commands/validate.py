@@ -56,6 +56,8 @@ def _described(problem: Problem) -> dict[str, object]:
         "code": problem.code,
         "severity": problem.severity,
         "message": problem.message,
+        "message_code": problem.message_code,
+        "parameters": problem.parameters,
         "file": problem.place.file,
         "line": problem.line,
         "column": problem.column,
