@@ -2,13 +2,16 @@ PYTHON ?= python3
 EXTRAS ?= test
 BIN := .venv/bin
 
-.PHONY: run test test-browser test-corpus test-stress test-cluster lint bench
+.PHONY: run test test-hosting test-browser test-corpus test-stress test-cluster lint bench
 
 run: .venv/installed-$(EXTRAS)
 	$(BIN)/lsdp demo $(ARGS)
 
 test: .venv/installed-$(EXTRAS)
-	$(BIN)/pytest -n auto -m "not corpus and not stress" --ignore=tests/browser $(ARGS)
+	$(BIN)/pytest -n auto -m "not corpus and not stress" --ignore=tests/browser --ignore=tests/hosting $(ARGS)
+
+test-hosting: .venv/installed-$(EXTRAS)
+	$(BIN)/pytest -n auto -m "not corpus and not stress" tests/hosting $(ARGS)
 
 test-browser: .venv/installed-$(EXTRAS)
 	$(BIN)/pytest -n auto -m "not corpus" tests/browser $(ARGS)

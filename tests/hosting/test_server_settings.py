@@ -86,7 +86,7 @@ def test_a_station_whose_swap_meets_a_stray_table_opens_and_loses_no_row(hosted,
     with hosted.store() as store:
         store.run(Sql("CREATE TABLE extra (n int)"))
         store.engine.insert(store.connection, "extra", ["n"], stray_rows)
-    with mock.patch("lsdp.store.database.Store.settle", side_effect=KeyboardInterrupt):
+    with mock.patch("lsdp.store.database.Store.finish_table_swap", side_effect=KeyboardInterrupt):
         hosted.run("evolve", "s", hosted.write("new/m.dtd", WITH_EXTRA), status=130)
     assert DOCUMENT in hosted.dump()
     assert hosted.sql("SELECT text FROM Extra") == []

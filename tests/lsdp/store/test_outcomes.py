@@ -80,7 +80,7 @@ def test_ctrl_c_during_a_commit_is_said_to_leave_it_in_doubt(site):
 def test_a_command_that_fails_after_its_commit_says_so(site):
     site.create(DTD, LINKED)
     new_dtd = site.write("new/m.dtd", DTD.replace("hw", "word"))
-    with mock.patch.object(Store, "settle", side_effect=LOST):
+    with mock.patch.object(Store, "finish_table_swap", side_effect=LOST):
         said = site.run("evolve", "s", new_dtd, "--rename", "hw=word", status=2).err
     assert SAVED in said
     assert UNCHANGED not in said

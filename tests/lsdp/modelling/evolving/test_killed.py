@@ -66,7 +66,7 @@ def test_an_evolution_that_is_killed_at_any_step_leaves_the_old_station_or_the_n
 def test_a_reader_finishes_the_swap_of_a_process_that_died(any_site):
     any_site.create(DTD, LINKED)
     with any_site.store() as reader:
-        with mock.patch.object(Store, "settle", side_effect=KeyboardInterrupt):
+        with mock.patch.object(Store, "finish_table_swap", side_effect=KeyboardInterrupt):
             any_site.run("evolve", "s", any_site.write("new/m.dtd", NEW), "--rename", "hw=word", status=130)
         with reader.reading():
             assert reader.select("SELECT COUNT(*) FROM entry_word") == [(4,)]
