@@ -32,7 +32,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--element", metavar="E", help="The record element that a spreadsheet’s rows are of.")
     parser.add_argument("--rows", default="", metavar="PATH", help="What each row of a headword is. Default: a sense.")
     for name, option in modules.options().items():
-        parser.add_argument(f"--{name}", choices=list(option.choices) or None, help=option.help)
+        parser.add_argument(f"--{name}", choices=list(option.choices) or None, help=str(option.help))
 
 
 def load_options(options: argparse.Namespace) -> LoadOptions:

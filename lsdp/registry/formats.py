@@ -6,7 +6,7 @@ A format is one `Format`. The setting `LSDP_FORMATS` names the lists that hold t
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Flag, auto
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.conf import settings
 from django.utils.module_loading import import_string
@@ -19,14 +19,11 @@ from generator.model import Model
 from lsdp.files.inputs import InputFile
 from lsdp.formats.output import OutputFile
 from lsdp.registry import modules
-from lsdp.registry.types import DumpRequest, LoadOptions, LoadReport, NewStation
+from lsdp.registry.types import DumpRequest, Label, LoadOptions, LoadReport, NewStation
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
 
-if TYPE_CHECKING:
-    from django.utils.functional import _StrOrPromise
-
-# It is given the stem for the names of its files, after the request.
+# The function that makes the files of a dump. The string is a stem for their names.
 Write = Callable[[Store, DumpRequest, str, Progress], list[OutputFile]]
 
 
@@ -52,7 +49,7 @@ class Reader:
     # Slow work to do before the station is locked. `load` is then given its result in place of the files.
     prepare: Callable[[Store, Sequence[InputFile], LoadOptions], Any] | None = None
     # What the Load page calls the format, if not by its usual label.
-    label: "_StrOrPromise" = ""
+    label: Label = ""
 
 
 @dataclass(frozen=True)
@@ -66,7 +63,7 @@ class Writer:
     # Whether its files belong together, under their own names, however few they are.
     is_folder: bool = False
     # What the format has no place for, as a sentence to those who dump in it.
-    omits: "_StrOrPromise" = ""
+    omits: Label = ""
     # Whether to tell those who ask for statuses, assignees and comments that they are left out.
     warns_of_management: bool = True
     is_in_dump_menu: bool = True
@@ -78,7 +75,7 @@ class Format:
 
     # As `--format` and the API spell it.
     name: str
-    label: "_StrOrPromise"
+    label: Label
     # In lower case, with the dot.
     suffixes: tuple[str, ...] = ()
     # Whether an upload is in this format, though none was named. By default the suffixes decide.

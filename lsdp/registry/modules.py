@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import DatabaseError
 from django.utils.module_loading import import_string
+from django.utils.translation import gettext as _
 
+from customisation.audience import for_audience
 from customisation.errors import Refusal
 from customisation.settings import Customisation
 from customisation.toml import suggestion
@@ -18,12 +20,12 @@ from generator.model import Model
 from lsdp.drafts.context import EditContext
 from lsdp.files.inputs import InputFile
 from lsdp.markup.tree import Element
-from lsdp.registry.types import Check, LoadOptions, LoadReport, NewStation, Proposal
+from lsdp.registry.types import Check, Label, LoadOptions, LoadReport, NewStation, Proposal
 from lsdp.stations.members import find_readable, stations_of
 from lsdp.stations.models import Station
 from lsdp.store.access import OPERATOR, Author
 from lsdp.store.database import Store, open_store
-from lsdp.store.indexes import sql_views as views
+from lsdp.store.indexes import sql_views
 from lsdp.store.models import Record
 from lsdp.store.progress import Progress
 from lsdp.store.rules import Rules
@@ -32,6 +34,8 @@ from lsdp.store.sql import Sql
 
 @dataclass(frozen=True)
 class Translation:
+    """A translation of a word that a module suggests."""
+
     text: str
     # Who says so, in words.
     evidence: str
@@ -41,27 +45,33 @@ class Translation:
 class Template:
     """A kind of station that needs no DTD from the user."""
 
-    label: str
+    label: Label
     create: Callable[[NewStation, Author, Progress], tuple[Station, LoadReport]]
     # The parts that other stations play for it, each with its label.
-    ties: Mapping[str, str] = field(default_factory=dict)
+    ties: Mapping[str, Label] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Option:
-    """A further option of `load`."""
+    """An option that a module adds to `load` and to the Load page."""
 
-    label: str
-    help: str
-    choices: Mapping[str, str] = field(default_factory=dict)
+    label: Label
+    help: Label
+    choices: Mapping[str, Label] = field(default_factory=dict)
 
 
 class Module:
-    """Each method is asked about every station, and does nothing for one that is not the module's concern."""
+    """The base class of modules. A module overrides the hooks that it needs, and is named in `LSDP_MODULES`.
+
+    Some hooks are called for every station, so they must do nothing for one that is not the module's concern.
+    Its file formats are registered apart, in `LSDP_FORMATS`.
+    """
 
     # Its table in the customisation.
     name = ""
+    # The kinds of station that it can create, by name.
     templates: Mapping[str, Template] = {}
+    # Further options of `load`, by name.
     options: Mapping[str, Option] = {}
     # Further kinds of job. Each is given its arguments, and reports as a load does.
     jobs: Mapping[str, Callable[[Store, Mapping[str, Any], Author, Progress], LoadReport]] = {}
@@ -77,11 +87,11 @@ class Module:
         return self.name in model.customisation.modules
 
     def prepare(self, new: NewStation) -> NewStation:
-        """With a DTD, if the files hold a model in the module's own terms."""
+        """Give a new station its DTD, if its files hold a model in the module's own terms."""
         return new
 
     def proposal(self, store: Store, files: Sequence[InputFile]) -> Proposal | None:
-        """The same, for a change of model."""
+        """The change of model that the files ask for, if they hold a model in the module's own terms."""
         return None
 
     def views(self, store: Store) -> Mapping[str, Sql]:
@@ -89,6 +99,7 @@ class Module:
         return {}
 
     def rules(self, store: Store, by: Author) -> Rules | None:
+        """The module's checks on what is written in one change."""
         return None
 
     def translations(self, word: str, source: str, target: str, by: Author) -> list[Translation]:
@@ -100,7 +111,7 @@ class Module:
         return []
 
     def settings_pages(self) -> list[tuple[str, str]]:
-        """The same for the tabs of Customise."""
+        """The name of a route and a label, for each tab that it adds to Customise."""
         return []
 
     def model_page(self, model: Model) -> str | None:
@@ -127,6 +138,7 @@ class Module:
         return after
 
     def checks(self, store: Store) -> list[Check]:
+        """The checks that it adds to the station's list of problems."""
         return []
 
     def dependants(self, store: Store, identifiers: Collection[str]) -> list[str]:
@@ -144,106 +156,177 @@ class Module:
 
 @cache
 def modules() -> list[Module]:
-    return [import_string(name)() for name in settings.LSDP_MODULES]
-
-
-def templates() -> dict[str, Template]:
-    return {name: each for module in modules() for name, each in module.templates.items()}
-
-
-def template_named(name: str) -> Template:
-    if name not in templates():
-        raise Refusal(f"There is no template “{name}”. {suggestion(name, templates())}")
-    return templates()[name]
+    """The installed modules, in the order of the settings."""
+    return [import_string(path)() for path in settings.LSDP_MODULES]
 
 
 def modules_of(model: Model | None) -> list[Module]:
-    """With None, all."""
+    """The modules that concern a station with this model. With None, all."""
     return [module for module in modules() if model is None or module.concerns(model)]
 
 
+def templates() -> dict[str, Template]:
+    """The templates of all modules, by name."""
+    found: dict[str, Template] = {}
+    for module in modules():
+        found.update(module.templates)
+    return found
+
+
+def template_named(name: str) -> Template:
+    """Find a template, or refuse."""
+    known = templates()
+    if name not in known:
+        message = _("There is no template “%(name)s”. %(suggestion)s")
+        raise Refusal(message % {"name": name, "suggestion": suggestion(name, known)})
+    return known[name]
+
+
 def options(model: Model | None = None) -> dict[str, Option]:
-    return {name: each for module in modules_of(model) for name, each in module.options.items()}
+    """The further options of `load` for such a station, by name. With None, those of all modules."""
+    found: dict[str, Option] = {}
+    for module in modules_of(model):
+        found.update(module.options)
+    return found
 
 
 def check_options(model: Model, wanted: LoadOptions) -> None:
     """Refuse an option of `load` that belongs to another kind of station."""
     for name in wanted.settings:
         if name not in options(model):
-            raise Refusal(f"--{name} does not suit this kind of station. Leave it out.")
+            message = for_audience(
+                command=f"--{name} does not suit this kind of station. Leave it out.",
+                browser=_("The option “%(name)s” does not suit this kind of station. Leave it out.") % {"name": name},
+            )
+            raise Refusal(message)
 
 
 def prepared(new: NewStation) -> NewStation:
-    new = reduce(lambda so_far, module: so_far if so_far.dtd else module.prepare(so_far), modules(), new)
-    if not new.dtd and (stray := new.options.format or next(iter(new.options.settings), None)):
-        raise Refusal(f"“{stray}” is for another kind of station. Name its --template, or give its model.")
+    """The new station, with the DTD of the first module that finds a model among its files."""
+    for module in modules():
+        if not new.dtd:
+            new = module.prepare(new)
+    if new.dtd:
+        return new
+    stray = new.options.format or next(iter(new.options.settings), None)
+    if stray:
+        browser = _("“%(name)s” is for another kind of station. Choose that under “Model”, or give its model.")
+        message = for_audience(
+            command=f"“{stray}” is for another kind of station. Name its --template, or give its model.",
+            browser=browser % {"name": stray},
+        )
+        raise Refusal(message)
     return new
 
 
 def views_of(store: Store) -> dict[str, Sql]:
-    return {name: select for module in modules_of(store.model) for name, select in module.views(store).items()}
+    """The SELECT of each SQL view that the station's modules define, by name."""
+    selects: dict[str, Sql] = {}
+    for module in modules_of(store.model):
+        selects.update(module.views(store))
+    return selects
 
 
 def keep_views(store: Store) -> None:
-    """On a connection of its own, as the caller's may be in a transaction. A busy station keeps its old ones."""
+    """Bring the modules' SQL views up to date. A busy station keeps its old ones."""
     if not any(type(module).views is not Module.views for module in modules_of(store.model)):
         return
-    with open_store(store.engine, store.name, store.storage) as own:
-        with own.reading():
-            wanted = views_of(own)
+    # The caller's connection may be in a transaction, so this opens another.
+    with open_store(store.engine, store.name, store.storage) as own_store:
+        with own_store.reading():
+            wanted = views_of(own_store)
         try:
-            views.keep_views(own, wanted)
+            sql_views.keep_views(own_store, wanted)
         except DatabaseError as error:
             if not store.engine.is_busy(error):
                 raise
 
 
 def model_page(model: Model) -> str | None:
-    return next(filter(None, (module.model_page(model) for module in modules_of(model))), None)
+    """The route at which the model is changed, if a module does that in place of the DTD editor."""
+    for module in modules_of(model):
+        if route := module.model_page(model):
+            return route
+    return None
 
 
 def writing_page(model: Model) -> str | None:
-    return next(filter(None, (module.writing_page() for module in modules_of(model))), None)
+    """The route at which a first record is best written, if a module has its own page for that."""
+    for module in modules_of(model):
+        if route := module.writing_page():
+            return route
+    return None
 
 
 def rules_for(store: Store, by: Author) -> Rules | None:
-    return next(filter(None, (module.rules(store, by) for module in modules_of(store.model))), None)
+    """The rules of the station's module, for one change. The store finds this function through `LSDP_RULES`."""
+    for module in modules_of(store.model):
+        if rules := module.rules(store, by):
+            return rules
+    return None
 
 
 def translations(word: str, source: str, target: str, by: Author) -> list[Translation]:
-    return [each for module in modules() for each in module.translations(word, source, target, by)]
+    """The translations that all modules suggest for a word."""
+    found: list[Translation] = []
+    for module in modules():
+        found += module.translations(word, source, target, by)
+    return found
 
 
 def ties_of(model: Model) -> dict[str, str]:
-    return {part: name for module in modules() for part, name in module.ties(model).items()}
+    """The names of the stations that one with this model depends on, by their part."""
+    ties: dict[str, str] = {}
+    for module in modules():
+        ties.update(module.ties(model))
+    return ties
 
 
 def catalogue(station: Station, model: Model) -> None:
     """Copy into the site's database what must be known of a station without opening it."""
-    station.ties, station.modules = ties_of(model), [each.name for each in modules_of(model)]
+    station.ties = ties_of(model)
+    station.modules = [module.name for module in modules_of(model)]
     station.save(update_fields=["ties", "modules"])
 
 
 def stations_of_kind(names: Collection[str], by: Author) -> list[Station]:
-    """Those of these modules that someone may read."""
-    found = Station.objects.filter(is_ready=True) if by is OPERATOR else stations_of(User.objects.get(username=by.name))
-    return [each for each in found if set(names).intersection(each.modules)]
+    """The stations that use any of these modules, and that someone may read."""
+    if by is OPERATOR:
+        readable = Station.objects.filter(is_ready=True)
+    else:
+        readable = stations_of(User.objects.get(username=by.name))
+    return [station for station in readable if set(names).intersection(station.modules)]
 
 
 def dependants(store: Store, identifiers: Collection[str]) -> list[str]:
-    return [each for module in modules() for each in module.dependants(store, identifiers)] if identifiers else []
+    """A sentence for each thing that would break in other stations if these IDs were gone."""
+    if not identifiers:
+        return []
+    sentences: list[str] = []
+    for module in modules():
+        sentences += module.dependants(store, identifiers)
+    return sentences
 
 
 def followed(before: Model, chosen: Customisation, transition: Transition) -> Customisation:
-    return reduce(lambda so_far, module: module.follow(before, so_far, transition), modules(), chosen)
+    """The customisation, with every module's part under the names of a new DTD."""
+    for module in modules():
+        chosen = module.follow(before, chosen, transition)
+    return chosen
 
 
 def fitted_to(before: Model, after: Model) -> Model:
-    return reduce(lambda so_far, module: module.fit(before, so_far), modules(), after)
+    """The new model, less the modules' settings that no longer fit it. A module may refuse it instead."""
+    for module in modules():
+        after = module.fit(before, after)
+    return after
 
 
 def check_settings(model: Model, by: Author, tied: Collection[str] = ()) -> None:
-    """Nobody can tie a station to one that they could not read. Those in `tied` already are."""
+    """Refuse what is wrong in the modules' parts of the customisation.
+
+    Nobody can tie a station to one that they could not read. Those in `tied` are tied already, and are not checked.
+    """
     for module in modules():
         module.check_settings(model)
     for name in set(ties_of(model).values()).difference(tied):

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from customisation.settings import Customisation
 from generator.dtd.declarations import Dtd, Syntax
@@ -13,9 +14,19 @@ from lsdp.store.sql import Sql
 from lsdp.store.writing.conflicts import OnConflict
 from lsdp.store.writing.loading import Loaded
 
+if TYPE_CHECKING:
+    from django.utils.functional import _StrOrPromise
+
+    # Text for people, which may be translated lazily.
+    Label = _StrOrPromise
+else:
+    Label = str
+
 
 @dataclass(frozen=True)
 class LoadOptions:
+    """The user's choices for one load."""
+
     strict: bool = False
     encoding: str | None = None
     on_conflict: OnConflict = OnConflict.FAIL
@@ -31,13 +42,16 @@ class LoadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     element: str | None = None
     part: str = ""
-    # One of a module's formats, and the values of that module's options.
+    # The name of a format other than XML, SGML or a spreadsheet. `formats.with_format` sets it.
     format: str | None = None
+    # The values of a module's own options.
     settings: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class LoadReport:
+    """What a load did. A job stores it as its result."""
+
     files: tuple[Loaded, ...]
     notices: tuple[str, ...]
     problems: int
@@ -50,6 +64,8 @@ class LoadReport:
 
 @dataclass(frozen=True)
 class DumpRequest:
+    """What to dump, and in which format. A job stores it as its arguments."""
+
     element: str | None = None
     identifier: str | None = None
     domain: bool = False
@@ -57,7 +73,7 @@ class DumpRequest:
     format: str | None = None
     # Only the records with these keys.
     records: Sequence[int] | None = None
-    # Only what the guided query with this address finds.
+    # Only what the guided query with this query string finds.
     query: str | None = None
     # Whether the status, assignee, comments and so on of each record go along.
     management: bool = False
@@ -70,6 +86,8 @@ class DumpRequest:
 
 @dataclass(frozen=True)
 class NewStation:
+    """All that is needed to create a station."""
+
     name: str
     files: Sequence[InputFile]
     title: str = ""
@@ -91,6 +109,8 @@ class NewStation:
 
 @dataclass(frozen=True)
 class Proposal:
+    """A new DTD for a station, before the change to it is planned."""
+
     dtd: Dtd
     # The files of the DTD by name, the main one first.
     sources: Mapping[str, str]
@@ -106,6 +126,8 @@ class Proposal:
 
 
 class Check(ABC):
+    """A check whose problems are found by a query when they are asked for, and are not stored."""
+
     code: str
     title: str
     severity = "warning"
@@ -115,15 +137,16 @@ class Check(ABC):
 
     @abstractmethod
     def found(self, store: Store) -> Sql:
-        """A SELECT of `row_key`, `record_key`, `element` and `attribute`."""
+        """A SELECT of the problems' `row_key`, `record_key`, `element` and `attribute`."""
 
     def found_in(self, store: Store, record: Record) -> Sql:
-        """At least those in one record."""
+        """The same SELECT for one record. It may find the problems of other records too."""
         return self.found(store)
 
     def basis(self, store: Store) -> Hashable:
-        """What it depends on beside the station. It changes whenever that does."""
+        """A cache key for whatever the check depends on besides the station itself."""
         return None
 
     @abstractmethod
-    def describe(self, store: Store, problem: Problem) -> str: ...
+    def describe(self, store: Store, problem: Problem) -> str:
+        """The message for one of its problems."""

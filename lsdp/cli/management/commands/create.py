@@ -61,4 +61,4 @@ class Command(OpenEndedCommand):
 
 
 def _ties() -> dict[str, str]:
-    return {part: label for template in templates().values() for part, label in template.ties.items()}
+    return {part: str(label) for template in templates().values() for part, label in template.ties.items()}

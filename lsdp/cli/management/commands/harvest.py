@@ -24,7 +24,7 @@ class Command(StationCommand):
         parser.add_argument("--headwords", metavar="PATH", help="Default: that of its list.")
         parser.add_argument("--translations", metavar="PATH", help="Default: that of the glosses in its list.")
         for name in ("approver", "quality", "licence", "group"):
-            parser.add_argument(f"--{name}", help=PanlexModule.options[name].help)
+            parser.add_argument(f"--{name}", help=str(PanlexModule.options[name].help))
 
     def run(self, options: argparse.Namespace) -> None:
         with opened(find_station(options.station)) as store, ProgressBar() as progress:
