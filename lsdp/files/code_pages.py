@@ -49,10 +49,13 @@ _LANGUAGES = {
     "cp1257": "et lt lv",
     "cp1258": "vi",
 }
+# Code pages in which pairs of bytes are often valid UTF-8 too.
 _LIKE_UTF8 = ("cp874", "cp932", "euc_jis_2004", "gb18030", "big5hkscs", "cp949")
 _SAMPLE_SIZE = 100_000
 _WORDS_JUDGED = 500
 _WORDS_SHOWN = 3
+# What is assumed of a code page that chardet rules out, so that the other evidence can still rank it.
+_LEAST_CONFIDENCE = 0.001
 _LONGEST_WORD_SHOWN = 20
 # None of these bytes is ever the second of a character.
 _SEPARATOR = re.compile(rb'[\s,;"<>=/().:]+')
@@ -94,8 +97,8 @@ def sample_of(file: InputFile) -> bytes:
     for block in file.blocks():
         *lines, unfinished = (unfinished + block).replace(b"\r", b"\n").split(b"\n")
         if len(unfinished) > _SAMPLE_SIZE:  # A whole document may be on one line.
-            *lines_of_it, unfinished = _SEPARATOR.split(unfinished)
-            lines += lines_of_it
+            *pieces, unfinished = _SEPARATOR.split(unfinished)
+            lines += pieces
         for line in lines:
             if not line.isascii():
                 sample += line + b"\n"
@@ -112,7 +115,8 @@ def readings_of(sample: bytes) -> list[Reading]:
 
     results = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False)
     confidences = {result["encoding"]: result["confidence"] for result in results}
-    words = list(dict.fromkeys(word for word in _SEPARATOR.split(sample) if not word.isascii()))[:_WORDS_JUDGED]
+    distinct_words = dict.fromkeys(word for word in _SEPARATOR.split(sample) if not word.isascii())
+    words = list(distinct_words)[:_WORDS_JUDGED]
     scores: dict[str, float] = {}
     spellings: dict[str, list[str]] = {}
     for encoding, (_name, weight) in _CODE_PAGES.items():
@@ -120,14 +124,18 @@ def readings_of(sample: bytes) -> list[Reading]:
             continue
         decoded = [word.decode(encoding, "replace") for word in words]
         soundness = _share_ungarbled(decoded) * _fit_to_alphabets(decoded, encoding)
-        scores[encoding] = max(confidences.get(encoding, 0), 0.001) * weight * soundness
+        scores[encoding] = max(confidences.get(encoding, 0), _LEAST_CONFIDENCE) * weight * soundness
         spellings[encoding] = [word[:_LONGEST_WORD_SHOWN] for word in decoded]
     ranked = sorted(scores, key=lambda encoding: -scores[encoding])
-    shown = _telling_words([spellings[encoding] for encoding in ranked])
-    return [Reading(encoding, tuple(spellings[encoding][index] for index in shown)) for encoding in ranked]
+    shown = _distinguishing_words([spellings[encoding] for encoding in ranked])
+    readings = []
+    for encoding in ranked:
+        examples = tuple(spellings[encoding][index] for index in shown)
+        readings.append(Reading(encoding, examples))
+    return readings
 
 
-def _telling_words(spellings: list[list[str]]) -> list[int]:
+def _distinguishing_words(spellings: list[list[str]]) -> list[int]:
     """Which words to show: first those that tell the guess from its rivals, since many are the same in both."""
     guess, *rivals = spellings
     chosen: list[int] = []
@@ -140,20 +148,23 @@ def _telling_words(spellings: list[list[str]]) -> list[int]:
 
 
 def _share_ungarbled(words: list[str]) -> float:
-    """It is never 0, so that readings that are all garbled can still be ranked."""
+    """The share of words that look right. It is never 0, so that garbled readings can still be ranked."""
     garbled = sum(1 for word in words if _GARBLED.search(word))
     return 1 - garbled / (len(words) + 1)
 
 
 def _fit_to_alphabets(words: list[str], encoding: str) -> float:
-    """Up to 1, and never 0: whether one language has most of the accented letters, and some language each word's."""
+    """A score above 0 and up to 1 for how well the accented letters fit the code page's languages.
+
+    It is high if one language has most of the letters, and some language has all of each word's.
+    """
     if encoding not in _LANGUAGES:
         return 1
     alphabets = [icu.LocaleData(language).getExemplarSet(0, 0) for language in _LANGUAGES[encoding].split()]
     accents = ["".join(_ACCENTED.findall(word.lower())) for word in words]
     letters = "".join(accents)
     known_letters = max(sum(map(alphabet.contains, letters)) for alphabet in alphabets)
-    known_words = sum(any(alphabet.containsAll(of_word) for alphabet in alphabets) for of_word in accents)
+    known_words = sum(any(alphabet.containsAll(word_accents) for alphabet in alphabets) for word_accents in accents)
     share_of_letters = (known_letters + 1) / (len(letters) + 1)
     share_of_words = (known_words + 1) / (len(words) + 1)
     return (share_of_letters * share_of_words) ** 2

@@ -9,16 +9,23 @@ from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
+from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from lsdp.files.code_pages import WESTERN, Reading, readings_of, sample_of
 from lsdp.files.inputs import InputFile
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
-_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _ALIASES = {"ansi": "cp1252", "unicode": "utf-16", "windows-31j": "cp932", "windows-874": "cp874", "ucs-2": "utf-16"}
 _NOT_FOR_FILES = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
 _OTHER_READINGS_SHOWN = 3
+# How many bytes are read to find a declaration, to tell the kind of file, and to doubt a declaration.
+_DECLARATION_SIZE = 1024
+_GLIMPSE_SIZE = 1 << 16
+_DOUBTING_SIZE = 1 << 20
+# In a code page, fewer than one in so many runs of non-ASCII bytes are valid UTF-8 by chance.
+_RUNS_PER_CHANCE_MATCH = 10
 # With the error handler "surrogateescape", each byte that is not UTF-8 becomes one of these.
 _BAD_BYTE = re.compile(r"[\udc80-\udcff]")
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
@@ -26,13 +33,15 @@ _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 # would be a capital after a small letter.
 _CUT_SHORT = re.compile(rb"[\x00-\x7f]*(?:[a-z][\xc2-\xde]|[\xe0-\xf4][\x80-\xbf]{1,2})")
 
-# Windows reads the five bytes that Windows-1252 leaves unassigned as control characters; so do we.
-codecs.register_error(
-    "lsdp-c1",
-    lambda error: (
-        (chr(error.object[error.start]), error.start + 1) if isinstance(error, UnicodeDecodeError) else ("", 0)
-    ),
-)
+
+def _as_control_character(error: UnicodeError) -> tuple[str, int]:
+    """Read the five bytes that Windows-1252 leaves unassigned as control characters, as Windows does."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return chr(error.object[error.start]), error.start + 1
+
+
+codecs.register_error("lsdp-c1", _as_control_character)
 
 
 @dataclass(frozen=True)
@@ -48,51 +57,61 @@ class Text:
     readings: tuple[Reading, ...] = ()
 
     def chunks(self) -> Iterator[str]:
+        """The text, a piece at a time, with every line end as a line feed."""
         return _chunks(self.file, self.encoding)
 
     def read(self, most: int) -> str:
         """The whole text, of a file that must fit in memory."""
         if self.length > most:
-            message = f"It passes the limit of {most:,} characters for a file of its kind. Split it."
-            raise Refusal(message, Place(self.file.name))
+            message = _("It passes the limit of %(limit)s characters for a file of its kind. Split it.")
+            raise Refusal(message % {"limit": f"{most:,}"}, Place(self.file.name))
         return "".join(self.chunks())
 
 
 def decode(file: InputFile, encoding: str | None = None) -> Text:
-    """A byte-order mark counts first, then the user's word, then the file's declaration."""
-    head = file.head(1024)
-    if known := _marked(head) or (encoding and _codec(encoding, Place(file.name))):
-        return _measured(file, known)
+    """Find the file's encoding, and check that all of the file is in it.
+
+    A byte-order mark counts first, then the encoding that the user gave, then the file's declaration.
+    """
+    head = file.head(_DECLARATION_SIZE)
+    if evident := _evident_encoding(head):
+        return _scan(file, evident)
+    if encoding:
+        return _scan(file, _find_codec(encoding, Place(file.name)))
     if match := _DECLARED.match(head):
-        declared = _codec(match[1].decode(), Place(file.name).after(head[: match.start(1)].decode("latin-1")))
+        declared = match[1].decode()
+        place = Place(file.name).after(head[: match.start(1)].decode("latin-1"))
+        codec = _find_codec(declared, place)
+        if codec == "utf-8":
+            return _scan(file, codec)
         # An editor that saves UTF-16 as UTF-8 leaves the declaration as it was.
-        if not declared.startswith(("utf-16", "utf-32")):
-            return _measured(file, declared, None if declared == "utf-8" else _misdeclared(file, match[1].decode()))
+        if not codec.startswith(("utf-16", "utf-32")):
+            return _scan(file, codec, _misdeclaration_notice(file, declared))
     try:
-        return _measured(file, "utf-8")
-    except _Undecodable as fault:
-        return _guessed(file, fault.place or Place(file.name))
+        return _scan(file, "utf-8")
+    except _Undecodable as refusal:
+        return _guess_code_page(file, refusal.place or Place(file.name))
 
 
 def glimpse(file: InputFile) -> str:
     """The start of a file, decoded well enough to tell what kind it is."""
-    head = file.head(1 << 16)
-    return head.decode(_marked(head) or "latin-1", "replace").lstrip("\ufeff")
+    head = file.head(_GLIMPSE_SIZE)
+    return head.decode(_evident_encoding(head) or "latin-1", "replace").lstrip("\ufeff")
 
 
 class _Undecodable(Refusal):
-    pass
+    """The file has bytes that are not in the encoding that was tried."""
 
 
-def _guessed(file: InputFile, place: Place) -> Text:
+def _guess_code_page(file: InputFile, place: Place) -> Text:
     """The text of a file that stops being UTF-8 at `place`, in the likeliest code page that reads all of it."""
     sample = sample_of(file)
     readings = readings_of(sample)
     if _is_damaged_utf8(sample, readings[0]):
-        raise _damage(place)
+        raise _damaged_utf8(place)
     while True:
         try:
-            text = _measured(file, readings[0].encoding)
+            text = _scan(file, readings[0].encoding)
         except _Undecodable:
             del readings[0]  # This ends, since Windows-1252 reads anything.
         else:
@@ -110,16 +129,19 @@ def _is_damaged_utf8(sample: bytes, likeliest: Reading) -> bool:
     # The code pages of East Asia often have pairs of bytes that are also UTF-8. The others hardly ever do.
     if likeliest.often_resembles_utf8:
         return sum(map(len, intact_runs)) >= bad_bytes
-    return 10 * len(intact_runs) >= len(runs)
+    return _RUNS_PER_CHANCE_MATCH * len(intact_runs) >= len(runs)
 
 
-def _damage(place: Place) -> Refusal:
-    message = _(
+def _damaged_utf8(place: Place) -> Refusal:
+    cause = _(
         "The file is UTF-8, but the bytes here are not: a character is damaged, cut short, or pasted from another "
-        "encoding. Type it again in a text editor, and save the file as UTF-8. If the whole file is in another "
-        "encoding, name that with --encoding."
+        "encoding. Type it again in a text editor, and save the file as UTF-8."
     )
-    return Refusal(message, place)
+    remedy = for_audience(
+        command="If the whole file is in another encoding, name that with --encoding.",
+        browser=_("If the whole file is in another encoding, name that with the option “Encoding”."),
+    )
+    return Refusal(f"{cause} {remedy}", place)
 
 
 def _guess_notice(readings: list[Reading], place: Place) -> str:
@@ -133,40 +155,62 @@ def _guess_notice(readings: list[Reading], place: Place) -> str:
     for reading in readings:
         distinct.setdefault(reading.words, reading.encoding)
     others = [f"{encoding} “{', '.join(words)}”" for words, encoding in distinct.items() if words != guess.words]
-    remedy = _("If that is wrong, load it again with --encoding. Others would give: %(others)s.")
-    return f"{notice} {remedy % {'others': '; '.join(others[:_OTHER_READINGS_SHOWN])}}"
+    remedy = for_audience(
+        command="If that is wrong, load it again with --encoding.",
+        browser=_("If that is wrong, load it again with the option “Encoding”."),
+    )
+    alternatives = _("Others would give: %(others)s.") % {"others": "; ".join(others[:_OTHER_READINGS_SHOWN])}
+    return f"{notice} {remedy} {alternatives}"
 
 
-def _marked(head: bytes) -> str | None:
-    for encoding in (*_WIDE, "utf-8"):
+def _evident_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or else a first character that is two or four bytes wide."""
+    for encoding in (*_WIDE_ENCODINGS, "utf-8"):
         if head.startswith("\ufeff".encode(encoding)):
             return encoding
-    return next((each for each in _WIDE if head.startswith(tuple(start.encode(each) for start in "<\r\n "))), None)
+    for encoding in _WIDE_ENCODINGS:
+        likely_starts = tuple(character.encode(encoding) for character in "<\r\n ")
+        if head.startswith(likely_starts):
+            return encoding
+    return None
 
 
-def _codec(name: str, place: Place) -> str:
-    plain = name.lower().removeprefix("x-").removeprefix("iso-10646-")
+def _find_codec(name: str, place: Place) -> str:
+    """Python's name for an encoding. One that is unknown, or is not for files of text, is refused."""
+    plain_name = name.lower().removeprefix("x-").removeprefix("iso-10646-")
     try:
-        codec = codecs.lookup(_ALIASES.get(plain, plain)).name
-        b" ".decode(codec, "ignore")
+        codec = codecs.lookup(_ALIASES.get(plain_name, plain_name)).name
+        b" ".decode(codec, "ignore")  # This fails for codecs such as base64.
     except (LookupError, ValueError):
         codec = "undefined"
     if codec in _NOT_FOR_FILES:
-        raise Refusal(f"“{name}” is not a known encoding. Name the right one with --encoding, such as utf-8.", place)
+        cause = _("“%(name)s” is not a known encoding.") % {"name": name}
+        remedy = for_audience(
+            command="Name the right one with --encoding, such as utf-8.",
+            browser=_("Name the right one with the option “Encoding”, such as utf-8."),
+        )
+        raise Refusal(f"{cause} {remedy}", place)
     return codec
 
 
-def _misdeclared(file: InputFile, declared: str) -> str | None:
-    head = file.head(1 << 20)
+def _misdeclaration_notice(file: InputFile, declared: str) -> str | None:
+    """A notice, if a file that declares another encoding looks like UTF-8."""
+    head = file.head(_DOUBTING_SIZE)
     try:
-        if codecs.getincrementaldecoder("utf-8")().decode(head).isascii():
-            return None
+        as_utf8 = codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
         return None
-    return (
-        f"{file.name}: The file declares {declared} and was read so, but it looks like UTF-8. "
-        "If letters look wrong, load it again with --encoding utf-8."
+    if as_utf8.isascii():
+        return None
+    cause = _("%(file)s: The file declares %(encoding)s and was read so, but it looks like UTF-8.") % {
+        "file": file.name,
+        "encoding": declared,
+    }
+    remedy = for_audience(
+        command="If letters look wrong, load it again with --encoding utf-8.",
+        browser=_("If letters look wrong, load it again with the option “Encoding”."),
     )
+    return f"{cause} {remedy}"
 
 
 def _decoder(encoding: str) -> io.IncrementalNewlineDecoder:
@@ -182,8 +226,11 @@ def _chunks(file: InputFile, encoding: str) -> Iterator[str]:
     yield decoder.decode(b"", final=True)
 
 
-def _measured(file: InputFile, encoding: str, notice: str | None = None) -> Text:
-    digest, length, place = hashlib.sha256(), 0, Place(file.name, 1)
+def _scan(file: InputFile, encoding: str, notice: str | None = None) -> Text:
+    """Decode the whole file once, to check it and to find its length and checksum."""
+    digest = hashlib.sha256()
+    length = 0
+    place = Place(file.name, 1)
     try:
         for chunk in _chunks(file, encoding):
             digest.update(chunk.encode())
@@ -192,6 +239,10 @@ def _measured(file: InputFile, encoding: str, notice: str | None = None) -> Text
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
             place = place.after(error.object[: error.start].decode(encoding, "ignore"))
-        message = f"The bytes here are not {encoding}. Name the file's real encoding with --encoding, or repair them."
-        raise _Undecodable(message, place) from None
+        cause = _("The bytes here are not %(encoding)s.") % {"encoding": encoding}
+        remedy = for_audience(
+            command="Name the file's real encoding with --encoding, or repair them.",
+            browser=_("Name the file's real encoding with the option “Encoding”, or repair them."),
+        )
+        raise _Undecodable(f"{cause} {remedy}", place) from None
     return Text(file, encoding, length, digest.hexdigest(), notice)

@@ -27,6 +27,7 @@ def word_characters(text: str, replacement: str) -> str:
 
 
 def is_device(name: str) -> bool:
+    """Whether Windows would take the name for a device, such as `aux`."""
     return bool(_DEVICE.match(name))
 
 
@@ -39,6 +40,7 @@ def portable_name(name: str) -> str:
 
 
 def portable_path(path: str) -> str:
+    """A relative path with each of its steps made a `portable_name`."""
     return "/".join(map(portable_name, path.split("/")))
 
 

@@ -1,5 +1,6 @@
 """How large a document may be. Each limit is far above real use, and is listed in docs/load-and-dump.md."""
 
+# A size is in bytes, and a length in characters.
 FILE_SIZE = 20_000_000_000
 DEPTH = 400
 PROLOG_LENGTH = 20_000_000

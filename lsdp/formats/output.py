@@ -1,4 +1,4 @@
-"""Puts the files of a dump on disk. A file appears only when it is whole."""
+"""The files that a dump or a backup makes, and how they are put on disk. A file appears only when it is whole."""
 
 import os
 import secrets
@@ -17,6 +17,8 @@ from lsdp.markup.tree import collector_paused
 
 @dataclass(frozen=True)
 class OutputFile:
+    """A text file that is made as it is written, a chunk at a time, in UTF-8."""
+
     name: str
     chunks: Iterable[str]
     # What was left out of it. The list may grow as the file is written.
@@ -29,7 +31,7 @@ class OutputFile:
 
 @dataclass(frozen=True)
 class WrittenFile(OutputFile):
-    """One that is not text, and so has a writer in place of chunks."""
+    """A binary file, which has a function that writes it in place of chunks."""
 
     writer: Callable[[IO[bytes]], None]
 
@@ -38,23 +40,26 @@ class WrittenFile(OutputFile):
 
 
 def write_file(file: OutputFile, path: Path) -> None:
+    """Write one file to this path, in place of any that is there."""
     with _replacing(path) as stream:
         file.write(stream)
 
 
 def write_folder(files: Sequence[OutputFile], folder: Path) -> None:
+    """Write files into a folder, under their own names."""
     written: dict[str, Path] = {}
     for file in files:
         path = folder / local_path(file.name)
         # The disks of Windows and macOS ignore case, and those of macOS the Unicode form too.
-        twin = written.setdefault(unicodedata.normalize("NFD", str(path)).casefold(), path)
-        if twin is not path and path.exists() and path.samefile(twin):
-            raise Refusal(f"On this disk {twin} and {path} would be one file. Dump to a .zip instead.")
+        earlier = written.setdefault(unicodedata.normalize("NFD", str(path)).casefold(), path)
+        if earlier is not path and path.exists() and path.samefile(earlier):
+            raise Refusal(f"On this disk {earlier} and {path} would be one file. Dump to a .zip instead.")
         path.parent.mkdir(parents=True, exist_ok=True)
         write_file(file, path)
 
 
 def write_zip(files: Sequence[OutputFile], path: Path) -> None:
+    """Write files as one zip, under names that every system can unpack."""
     with _replacing(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in files:
             with archive.open(portable_path(file.name), "w", force_zip64=True) as member:
@@ -63,20 +68,21 @@ def write_zip(files: Sequence[OutputFile], path: Path) -> None:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A stream to a temporary file, which takes the place of `path` if the block ends well."""
     if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
         with path.open("wb") as stream:
             yield stream
         return
     path = path.resolve()
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    temporary = path.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        with draft.open("wb") as stream:
+        with temporary.open("wb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
         try:
-            draft.replace(path)
+            temporary.replace(path)
         except PermissionError:
             raise Refusal(f"{path} cannot be replaced. If another program has it open, close it there.") from None
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -10,6 +10,7 @@ _ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "": "\\"}
 
 
 def tabular_line(values: Iterable[object]) -> str:
+    """One row, with its line end. None is written as NULL is."""
     return "\t".join(map(_field, values)) + "\n"
 
 
@@ -17,5 +18,6 @@ def _field(value: object) -> str:
     if isinstance(value, str):
         return _SPECIAL.sub(lambda match: _ESCAPES[match[0]], value)
     if isinstance(value, bool | float | Decimal):
-        return f"{Decimal(str(value + 0)).normalize():f}"
+        number = Decimal(str(value + 0))  # Adding 0 turns a boolean into a number, and -0.0 into 0.0.
+        return f"{number.normalize():f}"
     return "\\N" if value is None else str(value)

@@ -34,26 +34,36 @@ _AGGREGATE = re.compile(
 )
 _MOST_ROWS_OF_TOTALS = 3
 _ROWS_NAMED = 3
+_CELLS_SHOWN = 4
+_LONGEST_SUMMARY = 80
+_ROUNDING_ERROR = 0.01
 
 
 def without_totals(rows: list[RawRow], name: str, notices: list[str]) -> list[RawRow]:
-    """The last rows are left out if they are certainly totals. Others that may be are kept. Both get a notice."""
-    end = len(rows)
-    while end > 1 and _has_aggregate(rows[end - 1]):
-        end -= 1
-    # If the entries have such a formula too, it is a column of theirs.
-    if end < len(rows) and (len(rows) - end > _MOST_ROWS_OF_TOTALS or _has_aggregate(rows[end - 1])):
-        end = len(rows)
-    if end == len(rows) and end > 2 and _is_labelled(rows[-1]) and _adds_up(rows[-1], rows[:-1]):
-        end -= 1
+    """The rows, less the last ones if these are certainly totals. Doubtful ones stay. Both get a notice."""
+    end = len(rows) - _count_totals(rows)
     doubtful = [row for row in rows[:end] if _may_be_total(row, is_last=row is rows[-1])]
     for row in doubtful[-_ROWS_NAMED:]:
         message = _("%(place)s: The row “%(row)s” may be a total, but was taken for an entry. If it is not, delete it.")
-        notices.append(message % {"place": Place(name, row.number), "row": _shown(row)})
+        notices.append(message % {"place": Place(name, row.number), "row": _summary(row)})
     for row in rows[end:]:
         message = _("%(place)s: The row “%(row)s” is a total of those above, and was left out.")
-        notices.append(message % {"place": Place(name, row.number), "row": _shown(row)})
+        notices.append(message % {"place": Place(name, row.number), "row": _summary(row)})
     return rows[:end]
+
+
+def _count_totals(rows: list[RawRow]) -> int:
+    """How many of the last rows are certainly totals."""
+    end = len(rows)
+    while end > 1 and _has_aggregate(rows[end - 1]):
+        end -= 1
+    with_formulas = len(rows) - end
+    # If the entries have such a formula too, it is a column of theirs.
+    if 0 < with_formulas <= _MOST_ROWS_OF_TOTALS and not _has_aggregate(rows[end - 1]):
+        return with_formulas
+    if len(rows) > 2 and _is_labelled(rows[-1]) and _adds_up(rows[-1], rows[:-1]):
+        return 1
+    return 0
 
 
 def _has_aggregate(row: RawRow) -> bool:
@@ -100,11 +110,11 @@ def _is_sum(figure: str, cells: list[str], decimal_point: str) -> bool:
         return float(re.sub(rf"[^-\d{decimal_point}]", "", text).replace(decimal_point, "."))
 
     try:
-        return value(figure) != 0 and abs(sum(map(value, cells)) - value(figure)) < 0.01
+        return value(figure) != 0 and abs(sum(map(value, cells)) - value(figure)) < _ROUNDING_ERROR
     except ValueError:
         return False
 
 
-def _shown(row: RawRow) -> str:
+def _summary(row: RawRow) -> str:
     cells = row.formulas | row.cells
-    return ", ".join(cells[column] for column in sorted(cells)[:4])[:80]
+    return ", ".join(cells[column] for column in sorted(cells)[:_CELLS_SHOWN])[:_LONGEST_SUMMARY]

@@ -10,6 +10,9 @@ from functools import cache, lru_cache
 from string import digits
 from xml.etree.ElementTree import Element, ParseError
 
+from django.utils.translation import gettext as _
+
+from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from customisation.toml import suggestion
 from lsdp.files import limits
@@ -17,6 +20,10 @@ from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.rows import Line, RawRow, column_letters
 from lsdp.formats.sheets.xlsx_parts import Workbook, Worksheet, string_of, unescape
 
+# A workbook's XML may be so many times as long as the text that a sheet may have.
+_MARKUP_RATIO = 4
+_MOST_COLUMN_LETTERS = 3
+# What reading a damaged workbook may raise.
 _DAMAGE = (
     ArithmeticError,
     EOFError,
@@ -31,6 +38,7 @@ _DAMAGE = (
 
 
 def read_workbook(file: InputFile, wanted: str | None, notices: list[str]) -> Iterator[Line]:
+    """Each filled row of a workbook's sheet with all its cells, and its number."""
     return map(RawRow.as_line, workbook_rows(file, wanted, notices))
 
 
@@ -39,33 +47,43 @@ def workbook_rows(file: InputFile, wanted: str | None, notices: list[str]) -> li
     content = b"".join(file.blocks())
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > 4 * limits.SHEET_LENGTH:
-                raise Refusal("This workbook is too large to read. Save its sheet as CSV.", Place(file.name))
+            if sum(member.file_size for member in archive.infolist()) > _MARKUP_RATIO * limits.SHEET_LENGTH:
+                raise Refusal(_("This workbook is too large to read. Save its sheet as CSV."), Place(file.name))
             book = Workbook(archive)
-            sheets = {sheet.title: list(_rows(book, sheet, file.name)) for sheet in _chosen(book, wanted, file.name)}
+            candidates = _candidate_sheets(book, wanted, file.name)
+            sheets = {sheet.title: list(_rows(book, sheet, file.name)) for sheet in candidates}
     except _DAMAGE as error:
-        message = f"It cannot be read as a workbook ({error}). Open it, and save it as .xlsx with no password."
-        raise Refusal(message, Place(file.name)) from None
+        message = _("It cannot be read as a workbook (%(error)s). Open it, and save it as .xlsx with no password.")
+        raise Refusal(message % {"error": error}, Place(file.name)) from None
     if not sheets:
         return []
     filled = {title: sum(len(row.cells) for row in rows) for title, rows in sheets.items()}
     fullest = max(filled, key=lambda title: filled[title])
     if others := [title for title in sheets if title != fullest and filled[title]]:
-        notices.append(f"{file.name}: The sheet “{fullest}” was read. For “{others[0]}”, name that with --sheet.")
+        notices.append(_other_sheet_notice(file.name, fullest, others[0]))
     return sheets[fullest]
 
 
-def _chosen(book: Workbook, wanted: str | None, name: str) -> list[Worksheet]:
+def _other_sheet_notice(name: str, read: str, other: str) -> str:
+    browser = _("%(file)s: The sheet “%(read)s” was read. For “%(other)s”, name that with the option “Sheet”.")
+    return for_audience(
+        command=f"{name}: The sheet “{read}” was read. For “{other}”, name that with --sheet.",
+        browser=browser % {"file": name, "read": read, "other": other},
+    )
+
+
+def _candidate_sheets(book: Workbook, wanted: str | None, name: str) -> list[Worksheet]:
     if not wanted:
         return [sheet for sheet in book.worksheets if sheet.is_visible]
     titles = [sheet.title for sheet in book.worksheets]
     if wanted not in titles:
-        raise Refusal(f"There is no sheet “{wanted}”. {suggestion(wanted, titles)}", Place(name))
+        message = _("There is no sheet “%(title)s”. %(suggestion)s")
+        raise Refusal(message % {"title": wanted, "suggestion": suggestion(wanted, titles)}, Place(name))
     return [book.worksheets[titles.index(wanted)]]
 
 
 def _rows(book: Workbook, sheet: Worksheet, name: str) -> Iterator[RawRow]:
-    """Only the cells that the file has are visited. Its stated dimensions are often false, and are not used."""
+    """The sheet's filled rows. Its stated dimensions are often false, so only the cells that it has are visited."""
     number = 0
     for element in book.elements(sheet.path, "row"):
         number = int(float(element.get("r", number + 1)))
@@ -77,22 +95,24 @@ def _rows(book: Workbook, sheet: Worksheet, name: str) -> Iterator[RawRow]:
             column = _column_index(reference.rstrip(digits)) if reference else column + 1
             if len(cell) == 0:  # It has only formatting.
                 continue
-            text = _text(book, cell, namespace)
+            text = _cell_text(book, cell, namespace)
             if text:
                 row.cells[column] = text.replace("\r\n", "\n")
             formula = cell.findtext(f"{namespace}f")
             if formula is not None:
                 row.formulas[column] = f"={formula}"
                 # A result that is empty text has the type of text.
-                if cell.get("t") == "e" or (not text and cell.get("t", "n") == "n"):
-                    row.fault = row.fault or _uncomputed(row, column, name)
-        if row.cells or row.fault:
+                cell_type = cell.get("t", "n")
+                has_failed = cell_type == "e" or (cell_type == "n" and not text)
+                if has_failed and not row.problem:
+                    row.problem = _formula_refusal(row, column, name)
+        if row.cells or row.problem:
             yield row
 
 
 @cache
 def _column_index(letters: str) -> int:
-    if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
+    if not (letters.isascii() and letters.isalpha() and len(letters) <= _MOST_COLUMN_LETTERS):
         raise ValueError(f"{letters[:10]} is not a column")
     number = 0
     for letter in letters.upper():
@@ -100,7 +120,8 @@ def _column_index(letters: str) -> int:
     return number - 1
 
 
-def _text(book: Workbook, cell: Element, namespace: str) -> str:
+def _cell_text(book: Workbook, cell: Element, namespace: str) -> str:
+    """The cell's value as text. Its type is a shared string (s), a boolean (b), a date (d) or a number (n)."""
     inline = cell.find(f"{namespace}is")
     if inline is not None:
         return string_of(inline)
@@ -137,7 +158,7 @@ def _is_for_dates(number_format: str) -> bool:
 
 
 def _date_text(book: Workbook, days: float, number_format: str) -> str | None:
-    """None if the number is too large to be a date."""
+    """The date, time or duration that a number stands for. None if it is too large to be one."""
     from openpyxl.styles.numbers import is_timedelta_format
     from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
@@ -153,11 +174,20 @@ def _date_text(book: Workbook, days: float, number_format: str) -> str | None:
     return str(moment.isoformat())
 
 
-def _uncomputed(row: RawRow, column: int, name: str) -> Refusal:
-    """Text that begins with - or = is easily taken for a formula, and then shows an error or nothing."""
-    outcome = f"gives {row.cells[column]}" if column in row.cells else "has no value"
+def _formula_refusal(row: RawRow, column: int, name: str) -> Refusal:
+    """The refusal of a formula that shows an error or nothing. Text that begins with - or = easily becomes one."""
+    formula = row.formulas[column]
+    result = row.cells.get(column)
     # A formula that was filled down is written out only in its first cell.
-    formula = "a formula" if row.formulas[column] == "=" else f"the formula {row.formulas[column]}"
-    message = f"Cell {column_letters(column)}{row.number} has {formula}, which {outcome}."
-    remedy = "If it is meant as text, type an apostrophe first. Then save the workbook again."
-    return Refusal(f"{message} {remedy}", Place(name, row.number))
+    is_written_out = formula != "="
+    if is_written_out and result:
+        message = _("Cell %(cell)s has the formula %(formula)s, which gives %(result)s.")
+    elif is_written_out:
+        message = _("Cell %(cell)s has the formula %(formula)s, which has no value.")
+    elif result:
+        message = _("Cell %(cell)s has a formula, which gives %(result)s.")
+    else:
+        message = _("Cell %(cell)s has a formula, which has no value.")
+    cause = message % {"cell": f"{column_letters(column)}{row.number}", "formula": formula, "result": result}
+    remedy = _("If it is meant as text, type an apostrophe first. Then save the workbook again.")
+    return Refusal(f"{cause} {remedy}", Place(name, row.number))

@@ -20,6 +20,8 @@ _LOCAL_DATE_FORMATS = {*range(27, 37), *range(50, 59), *range(71, 82)}
 
 @dataclass(frozen=True)
 class Worksheet:
+    """One sheet of a workbook."""
+
     title: str
     is_visible: bool
     # Its file in the zip.
@@ -28,11 +30,15 @@ class Worksheet:
 
 @dataclass(frozen=True)
 class _Relationship:
+    """A link from one file of the zip to another."""
+
     kind: str
     path: str
 
 
 class Workbook:
+    """An open xlsx file. Its parts are parsed when they are first asked for."""
+
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
         self._names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
@@ -42,7 +48,7 @@ class Workbook:
 
     @cached_property
     def worksheets(self) -> list[Worksheet]:
-        """Sheets that are only a chart are left out."""
+        """The sheets, less those that are only a chart."""
         worksheets = []
         for sheet in self._root.iterfind("{*}sheets/{*}sheet"):
             identifier = next((value for name, value in sheet.items() if name.endswith("}id")), "")
@@ -60,6 +66,7 @@ class Workbook:
 
     @cached_property
     def strings(self) -> list[str]:
+        """The shared strings, which cells refer to by number."""
         path = self._path_of("sharedStrings")
         return [string_of(item) for item in self.elements(path, "si")] if path else []
 
@@ -92,12 +99,16 @@ class Workbook:
     def _path_of(self, kind: str) -> str | None:
         paths = [link.path for link in self._links.values() if link.kind == kind]
         # Some programs leave out the relationship, or name a file that they never wrote.
-        return next((path for path in (*paths, f"xl/{kind}.xml") if path.lower() in self._names), None)
+        for path in (*paths, f"xl/{kind}.xml"):
+            if path.lower() in self._names:
+                return path
+        return None
 
     def _parse(self, path: str) -> Element:
         return fromstring(self._archive.read(self._names[path.lower()]))
 
     def _relationships(self, path: str) -> dict[str, _Relationship]:
+        """The links from a file, by their IDs. The path of the zip itself is empty."""
         folder, name = posixpath.split(path)
         links = {}
         for link in self._parse(posixpath.join(folder, "_rels", f"{name}.rels")):
@@ -118,6 +129,7 @@ def string_of(item: Element) -> str:
 
 
 def unescape(text: str) -> str:
+    """The text, with each `_xHHHH_` replaced by its character."""
     if "_x" not in text:
         return text
     units = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
