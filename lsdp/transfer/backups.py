@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from django.db import DataError, IntegrityError
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from generator.model import Model
@@ -25,15 +26,20 @@ from lsdp.store.schema import copying
 from lsdp.store.schema.upgrading import current_format
 
 _MANIFEST = "lsdp-backup.json"
+_COMPRESSION_LEVEL = 3
+_ROWS_PER_WRITE = 50
+_BYTES_PER_READ = 1 << 20
+# What reading a damaged backup may raise.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, DataError, IntegrityError)
 
 
 def backup_file(station: Station, progress: Progress = SILENT) -> OutputFile:
-    """It shows the station as of one moment, whoever writes meanwhile."""
+    """A backup of the station. It shows the station as of one moment, whoever writes meanwhile."""
     return WrittenFile(f"{station.name}.lsdp", (), partial(_write, station, progress))
 
 
 def is_backup(file: IO[bytes]) -> bool:
+    """Whether the file is a zip with a backup's manifest."""
     try:
         return _MANIFEST in zipfile.ZipFile(file).namelist()
     except _DAMAGE:
@@ -41,58 +47,65 @@ def is_backup(file: IO[bytes]) -> bool:
 
 
 def restore(name: str, path: Path, progress: Progress = SILENT, *, title: str = "", replaces: bool = False) -> Station:
-    """A station that is replaced keeps its members, its title, and whether it is public."""
-    with _read(path) as (archive, manifest):
+    """Make a station from a backup. One that is replaced keeps its members, its title, and whether it is public."""
+    with _open_backup(path) as (archive, manifest):
         if manifest["format"] > current_format():
-            raise Refusal("A later release of LSDP made this backup. Upgrade LSDP to restore it.", Place(path.name))
-        progress.begin("Restoring", sum(each.file_size for each in archive.infolist()))
+            raise Refusal(_("A later release of LSDP made this backup. Upgrade LSDP to restore it."), Place(path.name))
+        progress.begin(_("Restoring"), sum(member.file_size for member in archive.infolist()))
         if replaces:
-            with rebuilding(station := find_station(name)) as store:
-                model = _fill(store, archive, manifest, progress)
+            station = find_station(name)
+            with rebuilding(station) as store:
+                model = _fill_tables(store, archive, manifest, progress)
             modules.catalogue(station, model)
         else:
             with building(name, title or manifest["title"]) as (station, store):
                 station.about = str(manifest["about"])
-                model = _fill(store, archive, manifest, progress)
+                model = _fill_tables(store, archive, manifest, progress)
                 modules.catalogue(station, model)
     return station
 
 
 def members_in(path: Path) -> dict[str, str]:
-    """Each one's role. Accounts belong to a site, so a restore names these people and does not let them in."""
-    with _read(path) as (_, manifest):
+    """The role of each member that a backup names.
+
+    Accounts belong to a site, so a restore names these people and does not let them in.
+    """
+    with _open_backup(path) as (_archive, manifest):
         return dict(manifest["members"])
 
 
 def _write(station: Station, progress: Progress, stream: IO[bytes]) -> None:
-    archive = zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3)
+    archive = zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL)
     with archive, opened(station) as store, store.reading():
-        names, columns = copying.table_names(store), {}
-        progress.begin("Backing up", len(names))
+        names = copying.table_names(store)
+        columns = {}
+        progress.begin(_("Backing up"), len(names))
         for number, name in enumerate(names):
             columns[name], rows = copying.read_table(store, name)
             with archive.open(f"tables/{number}.jsonl", "w", force_zip64=True) as member:
-                for batch in batched(rows, 50):
+                for batch in batched(rows, _ROWS_PER_WRITE):
                     member.write(b"".join(map(copying.as_line, batch)))
-                    progress.advance(0)
+                    progress.advance(0)  # This lets a job be cancelled inside a long table.
             progress.advance()
-        members = {each.user.username: each.role_name for each in station.memberships.select_related("user")}
+        memberships = station.memberships.select_related("user")
         manifest = {
             "format": current_format(),
             "made": timezone.now().isoformat(),
             "tables": columns,
-            "members": members,
+            "members": {membership.user.username: membership.role_name for membership in memberships},
+            "name": station.name,
+            "title": station.title,
+            "about": station.about,
         }
-        manifest |= {"name": station.name, "title": station.title, "about": station.about}
         archive.writestr(_MANIFEST, json.dumps(manifest, ensure_ascii=False, indent=1))
 
 
-def _fill(store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any], progress: Progress) -> Model:
+def _fill_tables(store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any], progress: Progress) -> Model:
     names = list(manifest["tables"])
 
     def rows(name: str) -> Iterator[list[Any]]:
         with archive.open(f"tables/{names.index(name)}.jsonl") as member:
-            while lines := member.readlines(1 << 20):
+            while lines := member.readlines(_BYTES_PER_READ):
                 yield from map(copying.from_line, lines)
                 progress.advance(sum(map(len, lines)))
 
@@ -102,10 +115,11 @@ def _fill(store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any], prog
 
 
 @contextmanager
-def _read(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
+def _open_backup(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
+    """The archive and its manifest. Damage that is met inside the block becomes a refusal too."""
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive, json.loads(archive.read(_MANIFEST))
     except _DAMAGE as error:
-        message = f"This is not a whole backup of LSDP ({error}). Copy it again, or use an earlier one."
-        raise Refusal(message, Place(path.name)) from None
+        message = _("This is not a whole backup of LSDP (%(error)s). Copy it again, or use an earlier one.")
+        raise Refusal(message % {"error": error}, Place(path.name)) from None

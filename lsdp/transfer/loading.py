@@ -6,7 +6,10 @@ from dataclasses import replace
 from typing import Protocol
 
 from django.db.models import Q
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from customisation.settings import Customisation
 from customisation.toml import suggestion
@@ -40,7 +43,7 @@ _PROBLEMS_SHOWN = 10
 
 
 class Noticing(Protocol):
-    """What files were read through. Its notices are whole only after the load."""
+    """Whatever files were read through. Its notices are complete only after the load."""
 
     @property
     def notices(self) -> list[str]: ...
@@ -50,7 +53,7 @@ def load_files(
     store: Store, files: Sequence[InputFile], options: LoadOptions, by: Author, progress: Progress = SILENT
 ) -> LoadReport:
     """Load files in whichever registered format they are in."""
-    progress.begin("Reading the files")
+    progress.begin(_("Reading the files"))
     format = format_to_load(store.model, files, options)
     reader = format.reader
     assert reader
@@ -94,7 +97,7 @@ def prepare_sheet(store: Store, files: Sequence[InputFile], options: LoadOptions
     sheet, others = sheet_among(files, options)
     assert sheet
     if others:
-        raise Refusal("A spreadsheet is loaded by itself. Load the other files apart from it.", Place(sheet.name))
+        raise Refusal(_("A spreadsheet is loaded by itself. Load the other files apart from it."), Place(sheet.name))
     return sheet
 
 
@@ -104,7 +107,7 @@ def _counts_as_sheet(file: InputFile, options: LoadOptions) -> bool:
 
 @contextmanager
 def _loading(store: Store, options: LoadOptions, by: Author) -> Iterator[Change]:
-    """The change in which a load is made."""
+    """The change in which a load is made. Unless forced, it refuses to damage the station's IDs and links."""
     with store.writing(by) as change:
         change.is_trial = options.dry_run
         if options.force:
@@ -117,36 +120,43 @@ def _loading(store: Store, options: LoadOptions, by: Author) -> Iterator[Change]
 def documents_among(
     store: Store, files: Sequence[InputFile], options: LoadOptions
 ) -> tuple[Upload, list[InputDocument]]:
-    own = [from_text(name, text) for name, text in dtd_sources(store).items()]
-    bundle = Upload(files, encoding=options.encoding, also=own)
-    if not (documents := open_documents(bundle, store.model.dtd, options)):
-        raise Refusal("There is no document among the files. Give the XML or SGML files to load.")
-    return bundle, documents
+    """Sort the files as an upload, and open its documents. They may include the files of the station's own DTD."""
+    dtd_files = [from_text(name, text) for name, text in dtd_sources(store).items()]
+    upload = Upload(files, encoding=options.encoding, also=dtd_files)
+    documents = open_documents(upload, store.model.dtd, options)
+    if not documents:
+        raise Refusal(_("There is no document among the files. Give the XML or SGML files to load."))
+    return upload, documents
+
+
+def open_documents(upload: Upload, dtd: Dtd, options: LoadOptions) -> list[InputDocument]:
+    """The documents of an upload, ready to be parsed under this DTD."""
+    return [InputDocument(file, dtd, upload.include_resolver, options.syntax) for file in upload.documents]
 
 
 def sheet_among(files: Sequence[InputFile], options: LoadOptions) -> tuple[Sheet | None, list[InputFile]]:
-    """The spreadsheet, if there is one, and the other files."""
-    sheets = [each for each in files if _counts_as_sheet(each, options)]
+    """Read the spreadsheet, if there is one. Return it with the other files."""
+    sheets = [file for file in files if _counts_as_sheet(file, options)]
+    if not sheets:
+        return None, list(files)
     if len(sheets) > 1:
-        raise Refusal(
-            "Spreadsheets are loaded one at a time, since each has columns of its own.", Place(sheets[1].name)
-        )
-    sheet = read_sheet(sheets[0], options.encoding, options.sheet, has_header=options.has_header) if sheets else None
-    return sheet, [each for each in files if each not in sheets]
+        message = _("Spreadsheets are loaded one at a time, since each has columns of its own.")
+        raise Refusal(message, Place(sheets[1].name))
+    sheet = read_sheet(sheets[0], options.encoding, options.sheet, has_header=options.has_header)
+    return sheet, [file for file in files if file not in sheets]
 
 
 def load_rows(store: Store, change: Change, sheet: Sheet, options: LoadOptions, progress: Progress) -> LoadReport:
+    """Load the rows of a spreadsheet as records."""
     records = store.model.customisation.records
     if options.element and options.element not in records:
-        raise Refusal(f"<{options.element}> is not a record element. {suggestion(options.element, records)}")
-    columns = columns_of(desk := EditContext(store, Draft()), sheet, options.columns, options.element, options.part)
-    notices = [*sheet.notices, *require_all_placed(desk, sheet, columns, list(options.columns))]
+        message = _("<%(element)s> is not a record element. %(suggestion)s")
+        raise Refusal(message % {"element": options.element, "suggestion": suggestion(options.element, records)})
+    context = EditContext(store, Draft())
+    columns = columns_of(context, sheet, options.columns, options.element, options.part)
+    notices = [*sheet.notices, *require_all_placed(context, sheet, columns, list(options.columns))]
     loaded = load_sheet(store, change, sheet, columns, options.on_conflict, progress)
     return report_on(store, change, [loaded], notices, options, progress)
-
-
-def open_documents(bundle: Upload, dtd: Dtd, options: LoadOptions) -> list[InputDocument]:
-    return [InputDocument(file, dtd, bundle.include_resolver, options.syntax) for file in bundle.documents]
 
 
 def load_documents(
@@ -157,28 +167,66 @@ def load_documents(
     options: LoadOptions,
     progress: Progress,
 ) -> LoadReport:
-    label = documents[0].name if len(documents) == 1 else f"{len(documents)} documents"
-    progress.begin(f"Loading {label}", sum(document.length for document in documents))
+    """Load documents, and then check the references of the whole station. `origins` add their notices."""
+    progress.begin(_loading_stage(documents), sum(document.length for document in documents))
     with collector_paused():
-        loaded = [load_document(store, change, each, options.on_conflict, progress.advance) for each in documents]
-    progress.begin("Checking references")
+        loaded = [
+            load_document(store, change, document, options.on_conflict, progress.advance) for document in documents
+        ]
+    progress.begin(_("Checking references"))
     check_references(store)
-    notices = [notice for each in origins for notice in each.notices]
-    for each in (it for it in loaded if not (it.added or it.replaced or it.skipped)):
-        if store.objects(Problem).filter(document__name=each.document, code__in=UNDECLARED).exists():
-            notices.append(f"{each.file} has no record of this model. If it is the wrong file, delete the document.")
+    notices: list[str] = []
+    for origin in origins:
+        notices += origin.notices
+    for result in loaded:
+        if _is_of_another_model(store, result):
+            message = _("%(file)s has no record of this model. If it is the wrong file, delete the document.")
+            notices.append(message % {"file": result.file})
     return report_on(store, change, loaded, notices, options, progress)
+
+
+def _loading_stage(documents: Sequence[Source]) -> str:
+    count = len(documents)
+    if count == 1:
+        return _("Loading %(name)s") % {"name": documents[0].name}
+    return ngettext("Loading %(count)s document", "Loading %(count)s documents", count) % {"count": count}
+
+
+def _is_of_another_model(store: Store, loaded: Loaded) -> bool:
+    """Whether a file gave no records, and has things that the DTD does not declare."""
+    if loaded.added or loaded.replaced or loaded.skipped:
+        return False
+    return store.objects(Problem).filter(document__name=loaded.document, code__in=UNDECLARED).exists()
 
 
 def report_on(
     store: Store, change: Change, loaded: list[Loaded], notices: list[str], options: LoadOptions, progress: Progress
 ) -> LoadReport:
-    found = store.objects(Problem).filter(Q(document__change=change.number) | Q(record__change=change.number))
-    count, first = found.count(), list(in_file_order(found)[:_PROBLEMS_SHOWN])
-    if options.strict and first:
-        others = f" There are {count:,} problems in all." if count > 1 else ""
-        raise Refusal(f"{first[0].message}{others} Or load without --strict to fix it later.", first[0].place)
-    progress.begin("Saving")
-    undeclared = found.filter(code__in=UNDECLARED).count() if count else 0
-    edit = change.number if loaded and loaded[0].is_sheet and loaded[0].added + loaded[0].replaced else None
-    return LoadReport(tuple(loaded), tuple(dict.fromkeys(notices)), count, tuple(map(str, first)), undeclared, edit)
+    """The report with which every load ends. A strict load is refused here if it has brought any problem."""
+    problems = store.objects(Problem).filter(Q(document__change=change.number) | Q(record__change=change.number))
+    count = problems.count()
+    first_problems = list(in_file_order(problems)[:_PROBLEMS_SHOWN])
+    if options.strict and first_problems:
+        raise _strict_refusal(first_problems[0], count)
+    progress.begin(_("Saving"))
+    has_sheet_changed_records = bool(loaded) and loaded[0].is_sheet and loaded[0].added + loaded[0].replaced > 0
+    return LoadReport(
+        files=tuple(loaded),
+        notices=tuple(dict.fromkeys(notices)),
+        problems=count,
+        first_problems=tuple(map(str, first_problems)),
+        undeclared=problems.filter(code__in=UNDECLARED).count() if count else 0,
+        edit=change.number if has_sheet_changed_records else None,
+    )
+
+
+def _strict_refusal(first: Problem, count: int) -> Refusal:
+    sentences = [first.message]
+    if count > 1:
+        total = ngettext("There is %(count)s problem in all.", "There are %(count)s problems in all.", count)
+        sentences.append(total % {"count": f"{count:,}"})
+    remedy = for_audience(
+        command="Or load without --strict to fix it later.",
+        browser=_("Or load without the option “Refuse invalid data” to fix it later."),
+    )
+    return Refusal(" ".join([*sentences, remedy]), first.place)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
 from generator.dtd.conversion import convert
 from generator.dtd.declarations import Dtd, Syntax
@@ -18,26 +20,39 @@ from lsdp.store.models import Document, Identifier, Record
 
 
 def as_markup(store: Store, sources: list[Document], parts: Iterable[Part], syntax: Syntax) -> Iterator[str]:
-    dtd, first = store.model.dtd, sources[0]
-    is_as_written = all(each.syntax == syntax and each.prolog_checksum == first.prolog_checksum for each in sources)
+    """The text of one document, in chunks. `sources` are the stored documents that the parts come from."""
+    dtd = store.model.dtd
+    first = sources[0]
+    keeps_doctype = all(
+        source.syntax == syntax and source.prolog_checksum == first.prolog_checksum for source in sources
+    )
     if syntax is Syntax.XML:
-        yield xml_declaration(first.standalone if is_as_written else "")
-    if not is_as_written:
+        yield xml_declaration(first.standalone if keeps_doctype else "")
+    if not keeps_doctype:
         if dtd.folds_case and syntax is Syntax.XML:
             parts = _with_exact_references(parts, store)
         parts = with_own_doctype(parts, convert(dtd, syntax), needs_declaration=not dtd.folds_case)
-    indent = first.indent if syntax is Syntax.XML else first.indent or ""
+    indent = first.indent
+    if syntax is Syntax.SGML and indent is None:
+        indent = ""
     try:
-        yield from WRITERS[syntax](dtd, indent, expands=not is_as_written).write(parts)
+        yield from WRITERS[syntax](dtd, indent, expands=not keeps_doctype).write(parts)
     except Unwritable as refusal:
-        if record := store.objects(Record).filter(key__in=refusal.keys).first():
-            raise Refusal(f"In the record “{record.title}”: {refusal.message}", Place(record.document.name)) from None
-        raise Refusal(refusal.message, Place(first.name) if len(sources) == 1 else None) from None
+        raise _with_place(refusal, store, sources) from None
+
+
+def _with_place(refusal: Unwritable, store: Store, sources: list[Document]) -> Refusal:
+    """The refusal, naming the record or else the document that cannot be written."""
+    if record := store.objects(Record).filter(key__in=refusal.keys).first():
+        message = _("In the record “%(title)s”: %(message)s") % {"title": record.title, "message": refusal.message}
+        return Refusal(message, Place(record.document.name))
+    return Refusal(refusal.message, Place(sources[0].name) if len(sources) == 1 else None)
 
 
 def with_own_doctype(parts: Iterable[Part], dtd: Dtd, *, needs_declaration: bool) -> Iterator[Part]:
-    """The whole DTD goes into the internal subset, so that the document stands alone."""
-    is_sgml, parts = dtd.syntax is Syntax.SGML, iter(parts)
+    """The parts under a new DOCTYPE. Its internal subset has the whole DTD, so that the document stands alone."""
+    is_sgml = dtd.syntax is Syntax.SGML
+    parts = iter(parts)
     if not is_sgml:
         _require_xml_characters(dtd)
     if is_sgml and needs_declaration:
@@ -54,30 +69,40 @@ def with_own_doctype(parts: Iterable[Part], dtd: Dtd, *, needs_declaration: bool
 
 
 def _require_xml_characters(dtd: Dtd) -> None:
-    values = {f"The entity &{name};": entity.value for name, entity in dtd.entities.items()}
+    """Refuse a DTD whose entities or defaults have a character that only SGML allows."""
+    remedy = _("XML forbids it. Remove it from the DTD, or dump as SGML.")
+    for name, entity in dtd.entities.items():
+        if found := FORBIDDEN.search(entity.value):
+            raise Unwritable(found, _("The entity &%(name)s;") % {"name": name}, remedy)
     for element in dtd.elements.values():
         for attribute in element.attributes.values():
-            values[f"The default of {attribute.name} in <{element.name}>"] = attribute.default or ""
-    for holder, value in values.items():
-        if found := FORBIDDEN.search(value):
-            raise Unwritable(found, holder, "XML forbids it. Remove it from the DTD, or dump as SGML.")
+            if found := FORBIDDEN.search(attribute.default or ""):
+                names = {"attribute": attribute.name, "element": element.name}
+                raise Unwritable(found, _("The default of %(attribute)s in <%(element)s>") % names, remedy)
 
 
 def _with_exact_references(parts: Iterable[Part], store: Store) -> Iterator[Part]:
-    """In SGML a reference finds its ID in any case. XML needs the very spelling."""
+    """Respell each reference as its ID is spelled. In SGML it finds the ID in any case, but not in XML."""
     dtd = store.model.dtd
-    spelled = dict(store.objects(Identifier).order_by("-id").values_list("value", "spelling").iterator())
+    spellings = dict(store.objects(Identifier).order_by("-id").values_list("value", "spelling").iterator())
+
+    def respell(token: str) -> str:
+        folded = dtd.fold(token)
+        if folded in spellings:
+            return spellings[folded] or folded
+        return token
+
     for part in parts:
         top = part.element if isinstance(part, Open) else part
-        for element in top.walk() if isinstance(top, Element) else ():
-            declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
-            for name, value in element.attributes.items():
-                if name in declared and declared[name].declared.is_reference:
-                    found = ((token, dtd.fold(token)) for token in split_tokens(value))
-                    tokens = ((spelled[key] or key) if key in spelled else token for token, key in found)
-                    element.attributes[name] = " ".join(tokens)
+        if isinstance(top, Element):
+            for element in top.walk():
+                declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
+                for name, value in element.attributes.items():
+                    if name in declared and declared[name].declared.is_reference:
+                        element.attributes[name] = " ".join(map(respell, split_tokens(value)))
         yield part
 
 
-def renamed(doctype: Doctype, root: str) -> Doctype:
-    return Doctype(re.sub(r"(?<=\s)[^\s\[>]+", lambda _: root, doctype.text, count=1))
+def doctype_with_root(doctype: Doctype, root: str) -> Doctype:
+    """The same DOCTYPE for another root element."""
+    return Doctype(re.sub(r"(?<=\s)[^\s\[>]+", lambda _match: root, doctype.text, count=1))

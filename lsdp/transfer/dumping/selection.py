@@ -8,32 +8,42 @@ Wanted = Callable[[Element], bool]
 
 
 def with_key(key: int) -> Wanted:
+    """A test for the element that has this row key."""
     return lambda element: element.key == key
 
 
 def select(parts: Iterable[Part], wanted: Wanted) -> Iterator[Part]:
     """The wanted elements, whole, inside the bare tags of their ancestors; and the document's declarations."""
     ancestors: list[Element] = []
-    shown = copying = 0
+    # How many of the ancestors have had their start tags written.
+    opened = 0
+    # How deep the stream is inside a wanted element that comes as several parts.
+    depth_in_wanted = 0
 
     def visit(part: Part) -> Iterator[Part]:
-        nonlocal shown, copying
+        nonlocal opened, depth_in_wanted
         element = part.element if isinstance(part, Open) else part
-        if copying:
-            copying += isinstance(part, Open) - isinstance(part, Close)
+        if depth_in_wanted:
+            if isinstance(part, Open):
+                depth_in_wanted += 1
+            elif isinstance(part, Close):
+                depth_in_wanted -= 1
             yield part
         elif isinstance(part, Close):
             ancestors.pop()
-            if shown > len(ancestors):
-                shown -= 1
+            if opened > len(ancestors):
+                opened -= 1
                 yield part
         elif isinstance(element, Element) and wanted(element):
-            yield from (Open(each.shell(), is_spaced=False) for each in ancestors[shown:])
-            shown, copying = len(ancestors), int(isinstance(part, Open))
+            for ancestor in ancestors[opened:]:
+                yield Open(ancestor.shell(), is_spaced=False)
+            opened = len(ancestors)
+            if isinstance(part, Open):
+                depth_in_wanted = 1
             yield part
         elif isinstance(element, Element):
             ancestors.append(element)
-            if part is element:
+            if part is element:  # A whole tree, so its children and its end are not in the stream.
                 for child in element.elements():
                     yield from visit(child)
                 yield from visit(Close())
@@ -44,8 +54,9 @@ def select(parts: Iterable[Part], wanted: Wanted) -> Iterator[Part]:
         yield from visit(part)
 
 
-def picked(parts: Iterable[Part], wanted: Wanted) -> Iterator[Element]:
+def elements_inside(parts: Iterable[Part], wanted: Wanted) -> Iterator[Element]:
     """Every element inside a wanted one, the wanted ones included."""
+    # For each open element, whether it is a wanted one or inside one.
     is_inside = [False]
     for part in parts:
         if isinstance(part, Close):
