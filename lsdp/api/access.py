@@ -17,19 +17,27 @@ from lsdp.store.database import Store
 
 
 class Request(HttpRequest):
+    """A request whose token has been accepted."""
+
     auth: User
 
 
 class TokenAuth(HttpBearer):
+    """Finds the user by the token in the `Authorization` header."""
+
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
         return user_of_token(token)
 
 
-def admitted(request: Request, name: str, role: Role) -> tuple[Station, Author]:
-    """A stranger gets the same answer whether or not the station exists."""
+def find_station_for(request: Request, name: str, role: Role) -> tuple[Station, Author]:
+    """The station, and the user as an author in it, who must have this role.
+
+    A stranger gets the same answer whether or not the station exists.
+    """
     station = stations_of(request.auth).filter(name=name).first()
     if station is None:
-        raise HttpError(404 if request.auth.is_superuser else 403, "There is no such station, or you are not a member.")
+        status = 404 if request.auth.is_superuser else 403
+        raise HttpError(status, "There is no such station, or you are not a member.")
     author = author_in(station, request.auth)
     author.require(role)
     return station, author
@@ -37,12 +45,15 @@ def admitted(request: Request, name: str, role: Role) -> tuple[Station, Author]:
 
 @contextmanager
 def reading(request: Request, name: str) -> Iterator[Store]:
-    with opened(admitted(request, name, Role.READER)[0]) as store, store.reading(), store.time_limit():
+    """Open a station to read it, under the time limit for queries."""
+    station, _author = find_station_for(request, name, Role.READER)
+    with opened(station) as store, store.reading(), store.time_limit():
         yield store
 
 
 @contextmanager
 def changing(request: Request, name: str, role: Role = Role.EDITOR) -> Iterator[tuple[Store, Author]]:
-    station, author = admitted(request, name, role)
+    """Open a station to change it. The caller begins the transaction."""
+    station, author = find_station_for(request, name, role)
     with opened(station) as store:
         yield store, author

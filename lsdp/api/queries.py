@@ -1,4 +1,4 @@
-"""Guided queries. One is written as the part after `?` in the address of its page."""
+"""Guided queries. One is written as the query string of its page's URL."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from ninja import Field, Query, Router, Schema
 from lsdp.api.access import Request, reading
 from lsdp.api.paging import Page, Paging
 from lsdp.api.records import Listed
-from lsdp.query.guided import grouping, results, tables
+from lsdp.query.guided import grouping, queries, results, tables
 from lsdp.query.guided.queries import View
 from lsdp.query.guided.querystring import read_query
 from lsdp.query.search.listing import described
@@ -19,6 +19,8 @@ router = Router(tags=["queries"])
 
 
 class Saved(Schema):
+    """A saved query."""
+
     id: int
     name: str
     kind: str
@@ -26,12 +28,16 @@ class Saved(Schema):
 
 
 class Row(Schema):
+    """A row of a query's results."""
+
     record: Listed | None = Field(None, description="In a list: the record of the match, if it stands in one.")
     count: int | None = Field(None, description="In a count or a class: how many matches have these values.")
     cells: list[list[str]] = Field(description="For each column.")
 
 
 class Results(Page):
+    """A page of a query's results, with the headings of its columns."""
+
     columns: list[str]
     items: list[Row]
 
@@ -52,23 +58,41 @@ def run_query(request: Request, station: str, query: str, paging: Query[Paging])
 @router.get("/stations/{station}/queries/{int:id}/results", response=Results)
 def run_saved_query(request: Request, station: str, id: int, paging: Query[Paging]) -> Any:
     with reading(request, station) as store:
-        return _results(request, store, get_object_or_404(store.objects(SavedQuery), pk=id).address, paging)
+        saved = get_object_or_404(store.objects(SavedQuery), pk=id)
+        return _results(request, store, saved.address, paging)
 
 
-def _results(request: Request, store: Store, address: str, paging: Paging) -> dict[str, Any]:
-    query, shown = read_query(store.model, address), slice(paging.offset, paging.offset + paging.limit)
+def _results(request: Request, store: Store, querystring: str, paging: Paging) -> dict[str, Any]:
+    query = read_query(store.model, querystring)
     query.require_complete()
-    items: list[dict[str, Any]]
     if query.view is View.LIST or not query.columns:
-        hits, total = results.page(store, query, paging.offset, paging.limit)
-        items = [{"record": each.record and described(each.record), "cells": each.cells} for each in hits]
+        rows, total = _match_rows(store, query, paging)
     elif query.view is View.COUNTS:
-        total = len(tallies := grouping.tally(store, query))
-        items = [
-            {"count": each.count, "cells": [[] if it is None else [it] for it in each.values]}
-            for each in tallies[shown]
-        ]
+        rows, total = _count_rows(store, query, paging)
     else:
-        total = len(classes := grouping.classes(store, query))
-        items = [{"count": each.size, "cells": list(map(list, each.values))} for each in classes[shown]]
-    return paging.page(request, items, total) | {"columns": tables.headings(store, query)}
+        rows, total = _class_rows(store, query, paging)
+    return paging.page(request, rows, total) | {"columns": tables.headings(store, query)}
+
+
+def _match_rows(store: Store, query: queries.Query, paging: Paging) -> tuple[list[dict[str, Any]], int]:
+    hits, total = results.page(store, query, paging.offset, paging.limit)
+    rows = [{"record": described(hit.record) if hit.record else None, "cells": hit.cells} for hit in hits]
+    return rows, total
+
+
+def _count_rows(store: Store, query: queries.Query, paging: Paging) -> tuple[list[dict[str, Any]], int]:
+    tallies = grouping.tally(store, query)
+    rows = []
+    for tally in tallies[paging.offset : paging.end]:
+        cells = [[] if value is None else [value] for value in tally.values]
+        rows.append({"count": tally.count, "cells": cells})
+    return rows, len(tallies)
+
+
+def _class_rows(store: Store, query: queries.Query, paging: Paging) -> tuple[list[dict[str, Any]], int]:
+    classes = grouping.classes(store, query)
+    rows = []
+    for group in classes[paging.offset : paging.end]:
+        cells = [list(values) for values in group.values]
+        rows.append({"count": group.size, "cells": cells})
+    return rows, len(classes)

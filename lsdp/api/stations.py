@@ -19,12 +19,16 @@ router = Router(tags=["stations"])
 
 
 class Station(Schema):
+    """A station, with your role in it."""
+
     name: str
     title: str
     role: str
 
 
 class Attribute(Schema):
+    """An attribute, as the DTD declares it."""
+
     name: str
     declared: str
     presence: str
@@ -33,6 +37,8 @@ class Attribute(Schema):
 
 
 class Element(Schema):
+    """An element type, with its table and how often it occurs."""
+
     name: str
     label: str
     content: str
@@ -42,6 +48,8 @@ class Element(Schema):
 
 
 class Version(Schema):
+    """One version of a model."""
+
     number: int
     summary: str
     created_by: str
@@ -49,6 +57,8 @@ class Version(Schema):
 
 
 class Model(Schema):
+    """A station's model, and the versions that it has had."""
+
     syntax: str
     root: str
     records: list[str]
@@ -57,6 +67,8 @@ class Model(Schema):
 
 
 class Error(Schema):
+    """An error in the stored data."""
+
     code: str
     message: str
     message_code: str
@@ -66,15 +78,19 @@ class Error(Schema):
 
 
 class ErrorPage(Page):
+    """A page of errors."""
+
     items: list[Error]
 
 
 @router.get("/stations", response=list[Station])
 def list_stations(request: Request) -> Any:
-    held = {each: author_in(each, request.auth) for each in stations_of(request.auth)}
-    return [
-        {"name": it.name, "title": it.title, "role": by.custom_role or by.role.name.lower()} for it, by in held.items()
-    ]
+    items = []
+    for station in stations_of(request.auth):
+        author = author_in(station, request.auth)
+        role = author.custom_role or author.role.name.lower()
+        items.append({"name": station.name, "title": station.title, "role": role})
+    return items
 
 
 @router.get("/stations/{station}/model", response=Model)
@@ -85,7 +101,7 @@ def get_model(request: Request, station: str) -> Any:
             "syntax": model.dtd.syntax,
             "root": model.root,
             "records": list(model.customisation.records),
-            "elements": [_element(store, each) for each in model.dtd.elements.values()],
+            "elements": [_describe_element(store, element) for element in model.dtd.elements.values()],
             "versions": list(store.objects(ModelVersion).order_by("number").values(*Version.model_fields)),
         }
 
@@ -103,7 +119,7 @@ def list_problems(request: Request, station: str, paging: Query[Paging]) -> Any:
     """The errors in the stored data."""
     with reading(request, station) as store:
         found = in_file_order(store.objects(Problem))
-        shown = found[paging.offset : paging.offset + paging.limit]
+        shown = found[paging.offset : paging.end]
         items = [_error(problem) for problem in shown]
         return paging.page(request, items, found.count())
 
@@ -119,7 +135,7 @@ def _error(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _element(store: Store, element: ElementType) -> dict[str, Any]:
+def _describe_element(store: Store, element: ElementType) -> dict[str, Any]:
     table = store.model.schema.elements[element.name].name
     return {
         "name": element.name,
