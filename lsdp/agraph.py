@@ -16,31 +16,36 @@ from lsdp.modules.fixed import require_kind
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.stations.site import prepare_site
 from lsdp.store.access import OPERATOR
+from lsdp.store.database import Store
 
 __all__ = [
     "AGSet", "Anchor", "Annotation", "Graph", "Refusal", "Signal", "Timeline", "load_agset", "query", "store_agset",
 ]  # fmt: skip
-_KIND = ("agraph", "a station of annotation graphs")
 
 
 def load_agset(station: str, identifier: str) -> AGSet:
+    """Read the set of graphs that has this ID."""
     prepare_site()
     with opened(find_station(station)) as store, store.reading():
-        require_kind(store, *_KIND)
+        _require_graphs(store)
         return read_set(store, identifier)
 
 
 def store_agset(station: str, agset: AGSet) -> None:
-    """It takes the place of the set that has its ID. If that has changed since it was loaded, it is refused."""
+    """Store a set in place of the one that has its ID. Refused if that has changed since it was loaded."""
     prepare_site()
     with opened(find_station(station)) as store:
-        require_kind(store, *_KIND)
+        _require_graphs(store)
         storing.store_set(store, agset, OPERATOR)
 
 
 def query(station: str, text: str) -> list[dict[str, str]]:
-    """As `lsdp agquery --json` gives it."""
+    """Run a path query. The matches are as `lsdp agquery --json` gives them."""
     prepare_site()
     with opened(find_station(station)) as store, store.reading():
-        parsed, found = run_query(store, text)
-    return [dict(zip(parsed.selected, each.values, strict=True)) for each in found]
+        parsed, matches = run_query(store, text)
+    return [dict(zip(parsed.selected, match.values, strict=True)) for match in matches]
+
+
+def _require_graphs(store: Store) -> None:
+    require_kind(store, "agraph", "a station of annotation graphs")

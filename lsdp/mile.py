@@ -36,7 +36,7 @@ __all__ = [
 
 @contextmanager
 def open_bilingual(name: str) -> Iterator[Bilingual]:
-    """The two lexicons are seen as they are at this moment."""
+    """Open a bilingual station with its two lexicons, which are seen as they are at this moment."""
     prepare_site()
     with opened(find_station(name)) as store, bilingual_of(store, OPERATOR) as bilingual:
         yield bilingual

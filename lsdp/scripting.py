@@ -30,36 +30,39 @@ __all__ = ["OpenStation", "Refusal", "open_station"]
 
 
 class OpenStation:
-    """Get one from `open_station`. It belongs to the thread that opened it."""
+    """A station that is open for reading. Get one from `open_station`, and use it in that thread only."""
 
     def __init__(self, name: str) -> None:
         prepare_site()
-        self._closing = ExitStack()
-        self._store = self._closing.enter_context(opened(find_station(name)))
-        self._closing.enter_context(self._store.connection.execute_wrapper(_only_reading))
+        self._exit_stack = ExitStack()
+        self._store = self._exit_stack.enter_context(opened(find_station(name)))
+        self._exit_stack.enter_context(self._store.connection.execute_wrapper(_refuse_writes))
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, *_exception: object) -> None:
         self.close()
 
     def close(self) -> None:
-        self._closing.close()
+        """Close the connection to the station's database."""
+        self._exit_stack.close()
 
     def objects(self, element: str) -> QuerySet[Any]:
         """The rows of an element, as a Django QuerySet."""
         model = self._store.model
         table = model.schema.elements[find_element(model.dtd, element)]
-        return self._store.objects(self._models.get_model(APP_LABEL, model_names(model.schema)[table.name]))
+        class_name = model_names(model.schema)[table.name]
+        return self._store.objects(self._models.get_model(APP_LABEL, class_name))
 
     def search(self, text: str, limit: int = 50) -> list[dict[str, str]]:
-        """As `lsdp search --json` gives it."""
+        """The records that match, the best first, as `lsdp search --json` gives them."""
         with self._store.reading(), self._store.time_limit():
-            return list(map(described, find(self._store, Search(text), 0, limit).records))
+            found = find(self._store, Search(text), 0, limit)
+            return [described(record) for record in found.records]
 
     def xml(self, record: str | int) -> str:
-        """A record, by its `id` or by the `id_record` of any of its rows."""
+        """The XML of a record, found by its `id` or by the `id_record` of any of its rows."""
         with self._store.reading():
             if found := record_called(self._store, str(record)):
                 return as_xml(self._store, read_record(self._store, found.key))
@@ -67,14 +70,16 @@ class OpenStation:
 
     @cached_property
     def _models(self) -> Any:
+        """A registry of Django models for the station's tables."""
         return final_state(initial_migration(self._store.model)).apps
 
 
 def open_station(name: str) -> OpenStation:
+    """Open a station for reading. Close it afterwards, or use it in a `with` statement."""
     return OpenStation(name)
 
 
-def _only_reading(execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
+def _refuse_writes(execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
     if statement.lstrip().upper().startswith(("INSERT", "UPDATE", "DELETE", "REPLACE")):
         raise Refusal("Rows cannot be written from here, or history and indexes would not follow. Use the HTTP API.")
     return execute(statement, *arguments)

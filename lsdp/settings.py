@@ -22,16 +22,21 @@ LSDP_QUERY_SECONDS = query_seconds()
 
 SECRET_KEY = secret_key(LSDP_HOME)
 DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("LSDP_ALLOWED_HOSTS", "").replace(",", " ").split()]
+_FURTHER_HOSTS = os.environ.get("LSDP_ALLOWED_HOSTS", "").replace(",", " ").split()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_FURTHER_HOSTS]
 
-if LSDP_PUBLIC_URL := public_url():
+LSDP_PUBLIC_URL = public_url()
+if LSDP_PUBLIC_URL:
     ALLOWED_HOSTS.append(LSDP_PUBLIC_URL.netloc.removesuffix(f":{LSDP_PUBLIC_URL.port}"))
     CSRF_TRUSTED_ORIGINS = [LSDP_PUBLIC_URL.geturl()]
 if LSDP_PUBLIC_URL and LSDP_PUBLIC_URL.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT = True
+    SESSION_COOKIE_SECURE = True
+    CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    SECURE_HSTS_PRELOAD = True
 LSDP_TRUSTED_PROXY = os.environ.get("LSDP_TRUSTED_PROXY") or "127.0.0.1"
 
 DATABASES = {"default": engine_for(LSDP_DATABASE_URL, LSDP_HOME).site_settings()}
@@ -74,8 +79,10 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
     "lsdp.web.middleware.RetryMiddleware",
 ]
+
+# Subclasses of `Module`.
 LSDP_MODULES = [
-    "lsdp.examples.Examples",
+    "lsdp.examples.module.ExamplesModule",
     "lsdp.modules.mile.module.MileModule",
     "lsdp.modules.cellar.module.CellarModule",
     "lsdp.modules.panlex.module.PanlexModule",
@@ -92,6 +99,7 @@ LSDP_FORMATS = [
     "lsdp.modules.agraph.formats.FORMATS",
     "lsdp.modules.salt.formats.FORMATS",
 ]
+# The store lies below the modules, so it finds their rules by this path.
 LSDP_RULES = "lsdp.registry.modules.rules_for"
 ROOT_URLCONF = "lsdp.web.urls"
 TEMPLATES = [
@@ -123,8 +131,11 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 6
 AXES_COOLOFF_TIME = timedelta(minutes=15)
-AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
-AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_VERBOSE = AXES_ENABLE_ADMIN = False
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_VERBOSE = False
+AXES_ENABLE_ADMIN = False
 AXES_LOCKOUT_CALLABLE = "lsdp.web.views.accounts.locked_out"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},

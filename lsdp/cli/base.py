@@ -18,11 +18,14 @@ from lsdp.stations.site import prepare_site
 from lsdp.store.commits import CommitWatch, Outcome
 from lsdp.store.database import Store
 
+# Exit statuses.
 PROBLEMS_FOUND = 1
 _INTERRUPTED = 130
 
 
 class Command(BaseCommand):
+    """The base class of our commands. A command overrides `run`."""
+
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
         "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color", "--force-color",
@@ -40,6 +43,7 @@ class Command(BaseCommand):
         super().run_from_argv(argv)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        """Run the command, and turn the failures that a user can do something about into refusals."""
         watch = CommitWatch()
         try:
             prepare_site()
@@ -49,6 +53,7 @@ class Command(BaseCommand):
             self.notice(self._with_outcome("Stopped.", watch))
             status = _INTERRUPTED
         except BrokenPipeError:
+            # The reader has had enough, as `head` does. Python's own flush at exit must not fail again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             status = 0
         except OSError as error:
@@ -56,7 +61,9 @@ class Command(BaseCommand):
             raise Refusal(self._with_outcome(message, watch)) from None
         except DatabaseError as error:
             message = f"The database refused: {error.args[-1]}."
-            raise Refusal(f"{message} {watch.outcome.message}" if self.counts_commits else message) from None
+            if self.counts_commits:
+                message = f"{message} {watch.outcome.message}"
+            raise Refusal(message) from None
         except Refusal as refusal:
             if watch.outcome is Outcome.UNCHANGED:
                 raise
@@ -65,12 +72,13 @@ class Command(BaseCommand):
             sys.exit(status)
 
     def _with_outcome(self, message: str, watch: CommitWatch) -> str:
-        """People take a failure to have changed nothing, unless they are told otherwise."""
+        """The message, saying if anything was changed. People take a failure to have changed nothing."""
         if not self.counts_commits or watch.outcome is Outcome.UNCHANGED:
             return message
         return f"{message} {watch.outcome.message}"
 
     def notice(self, text: str) -> None:
+        """Write a line to standard error, without the colour of an error."""
         self.stderr.write(text, style_func=str)
 
     def print_json(self, value: object) -> None:
@@ -87,14 +95,19 @@ class StationCommand(Command):
 
     @contextmanager
     def reading(self, options: argparse.Namespace) -> Iterator[Store]:
+        """Open the command's station to read it."""
         with opened(find_station(options.station)) as store, store.reading():
             yield store
 
 
 class OpenEndedCommand(StationCommand):
-    """One whose last argument is optional. argparse takes that as left out once an option follows STATION."""
+    """A command whose last argument is optional.
+
+    argparse takes that as left out once an option follows STATION, so the words that it leaves over are added to it.
+    """
 
     def take_rest(self, options: argparse.Namespace, words: list[str]) -> None:
+        """Add the words that argparse left over to the last argument."""
         raise NotImplementedError
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
@@ -102,8 +115,8 @@ class OpenEndedCommand(StationCommand):
 
         def parse(arguments: list[str]) -> argparse.Namespace:
             options, rest = parser.parse_known_args(arguments)
-            words = [each for each in rest if each != "--"]
-            if unknown := [each for each in words if each.startswith("--")]:
+            words = [word for word in rest if word != "--"]
+            if unknown := [word for word in words if word.startswith("--")]:
                 parser.error(f"unrecognized arguments: {' '.join(unknown)}")
             self.take_rest(options, words)
             return options
@@ -112,7 +125,12 @@ class OpenEndedCommand(StationCommand):
         return parser
 
 
-def pairs(words: list[str], example: str) -> list[tuple[str, str]]:
-    if odd := next((each for each in words if "=" not in each), None):
-        raise Refusal(f"“{odd}” lacks an equals sign. Write it as in {example}.")
-    return [(key, value) for key, _, value in (each.partition("=") for each in words)]
+def parse_pairs(words: list[str], example: str) -> list[tuple[str, str]]:
+    """Split each KEY=VALUE at its first equals sign. `example` is shown if one has none."""
+    pairs = []
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not equals:
+            raise Refusal(f"“{word}” lacks an equals sign. Write it as in {example}.")
+        pairs.append((key, value))
+    return pairs

@@ -23,9 +23,10 @@ from lsdp.web.body_limits import SMALL_BODY, body_limit, refusal
 
 logger = logging.getLogger("lsdp.request")
 
+# For how long, and how much of, a refused body is still read.
 _LINGER_SECONDS = 10
 _LINGER_BYTES = 16_000_000
-_BLOCK = 1 << 16
+_BLOCK_SIZE = 1 << 16
 
 
 class _Refusal(Error):
@@ -45,6 +46,7 @@ class _LimitedRequest(HTTPRequestParser):
     limit = SMALL_BODY
     # The answer if it passes its limit. None until its sender has been looked up.
     refusal: Error | None = None
+    # Whether the client waits for a "100 Continue", which is held back until the limit is known.
     is_continue_held = False
 
     @property
@@ -86,7 +88,7 @@ class LimitedChannel(HTTPChannel):
                 else:
                     # The database may be slow, and this thread serves every connection.
                     self._is_looking_up = True
-                    self.server.add_task(_LookUp(self))
+                    self.server.add_task(_LimitLookup(self))
         return is_received
 
     def resume(self, limit: int, answer: Error) -> None:
@@ -107,6 +109,7 @@ class LimitedChannel(HTTPChannel):
         self.server.pull_trigger()
 
     def _refuse(self) -> None:
+        """Queue the refusal as the answer to the request that is being received."""
         request = self.request
         self.request = None
         request.error = request.refusal
@@ -121,11 +124,11 @@ class LimitedChannel(HTTPChannel):
         if self._has_refused and self.connected and self.socket:
             with suppress(OSError):
                 self.socket.shutdown(socket.SHUT_WR)
-                _Lingering(self.socket.dup(), self._map)
+                _LingeringConnection(self.socket.dup(), self._map)
         super().handle_close()
 
 
-class _LookUp:
+class _LimitLookup:
     """A task for waitress's threads, which finds the limit of the request that a connection is receiving."""
 
     def __init__(self, channel: LimitedChannel) -> None:
@@ -149,7 +152,7 @@ class _LookUp:
         self._channel.cancel()
 
 
-class _Lingering(wasyncore.dispatcher):
+class _LingeringConnection(wasyncore.dispatcher):
     """A refused connection, whose input is thrown away for a moment before it is closed.
 
     Closing a socket with unread input resets it, and the client may then never see the refusal (RFC 9112, 9.6).
@@ -162,7 +165,7 @@ class _Lingering(wasyncore.dispatcher):
 
     def handle_read(self) -> None:
         try:
-            self._discarded += len(self.recv(_BLOCK))
+            self._discarded += len(self.recv(_BLOCK_SIZE))
         except OSError:
             self.close()
         if self._discarded > _LINGER_BYTES:

@@ -12,6 +12,7 @@ from django.core.management import execute_from_command_line, get_commands, load
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 
+# Our own commands, in the order of `lsdp --help`.
 VERBS = (
     "demo",
     "serve",
@@ -36,12 +37,14 @@ VERBS = (
     "token",
     "worker",
 )
+# The exit status after a refusal.
 REFUSED = 2
 # At Python's 700, a tenth of the time to start goes into looking for cycles.
 _ALLOCATIONS_PER_COLLECTION = 30_000
 
 
 def main() -> None:
+    """Run the command that `sys.argv` names. A refusal is printed as its message, with no traceback."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lsdp.settings")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
@@ -64,5 +67,9 @@ def main() -> None:
 
 
 def _overview() -> str:
-    lines = (f"  {verb:<10}{load_command_class('lsdp.cli', verb).help}" for verb in VERBS)
-    return "usage: lsdp COMMAND …\n\n" + "\n".join(lines) + "\n\nSee “lsdp COMMAND --help” for its options."
+    lines = ["usage: lsdp COMMAND …", ""]
+    for verb in VERBS:
+        command = load_command_class("lsdp.cli", verb)
+        lines.append(f"  {verb:<10}{command.help}")
+    lines += ["", "See “lsdp COMMAND --help” for its options."]
+    return "\n".join(lines)

@@ -1,6 +1,6 @@
 """A small conceptual model with one of everything. It is model-written."""
 
-from lsdp.examples import FOLDER
+from lsdp.examples.stations import FOLDER
 
 CLASSES = """<conceptualModel id="m">
   <class id="Entry" base="CmObject"><comment>A word.</comment><props>

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from lsdp.examples import FOLDER
+from lsdp.examples.stations import FOLDER
 from lsdp.mile import open_bilingual
 
 

@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.core.management import call_command, load_command_class
 
 from lsdp.cli.main import VERBS
-from lsdp.examples import create_examples
+from lsdp.examples.stations import create_examples
 from lsdp.stations.catalogue import find_station
 from lsdp.stations.members import member_in
 from lsdp.store.access import Role

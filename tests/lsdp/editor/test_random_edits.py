@@ -11,7 +11,7 @@ from lsdp.drafts.identifiers import id_of
 from lsdp.editor.commands import perform
 from lsdp.editor.layout import Block, Layout
 from lsdp.editor.menus import menu
-from lsdp.examples import FOLDER
+from lsdp.examples.stations import FOLDER
 from lsdp.records.saving import Answers, Invalid, save
 from lsdp.store.access import OPERATOR
 from lsdp.store.models import Identifier, Record

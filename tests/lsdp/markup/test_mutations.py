@@ -7,7 +7,7 @@ import pytest
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Syntax
-from lsdp.examples import FOLDER
+from lsdp.examples.stations import FOLDER
 from tests.generator.dtd.test_parser import SGML
 from tests.lsdp.markup import test_sgml
 from tests.support import samples

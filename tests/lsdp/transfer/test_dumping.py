@@ -3,7 +3,7 @@ import zipfile
 import pytest
 from lxml import etree
 
-from lsdp.examples import FOLDER
+from lsdp.examples.stations import FOLDER
 from tests.support import oracles
 from tests.support.samples import DTD, LINKED, entry, lexicon
 

@@ -21,11 +21,15 @@ class Command(StationCommand):
     def run(self, options: argparse.Namespace) -> int:
         with self.reading(options) as store:
             try:
-                query, found = run_query(store, options.query)
-            except BadQuery as fault:
-                raise Refusal(f"{fault.message}\n{fault.pointer}", fault.place) from None
+                query, matches = run_query(store, options.query)
+            except BadQuery as refusal:
+                raise Refusal(f"{refusal.message}\n{refusal.pointer}", refusal.place) from None
         if options.json:
-            self.print_json([dict(zip(query.selected, each.values, strict=True)) for each in found])
-        for each in () if options.json else found:
-            self.stdout.write("\t".join([*each.values, *([each.arc.label] if each.arc else [])]))
-        return 0 if found else PROBLEMS_FOUND
+            self.print_json([dict(zip(query.selected, match.values, strict=True)) for match in matches])
+        else:
+            for match in matches:
+                cells = list(match.values)
+                if match.arc:
+                    cells.append(match.arc.label)
+                self.stdout.write("\t".join(cells))
+        return 0 if matches else PROBLEMS_FOUND

@@ -20,6 +20,7 @@ class Command(StationCommand):
         parser.add_argument("-o", "--output", type=Path, metavar="FILE", required=True)
 
     def run(self, options: argparse.Namespace) -> None:
+        station = find_station(options.station)
         with ProgressBar() as progress:
-            write_file(backup_file(find_station(options.station), progress), options.output)
+            write_file(backup_file(station, progress), options.output)
         self.notice(f"Backed up {options.station} to {options.output}.")

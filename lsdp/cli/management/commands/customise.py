@@ -13,6 +13,10 @@ from lsdp.modelling.creating import read_chosen
 from lsdp.modelling.customising import Patch, customise, preview
 from lsdp.stations.catalogue import find_station, opened
 from lsdp.store.access import OPERATOR
+from lsdp.store.database import Store
+
+_EXAMPLES_SHOWN = 5
+_LONGEST_EXAMPLE = 40
 
 
 class Command(StationCommand):
@@ -26,23 +30,30 @@ class Command(StationCommand):
     def run(self, options: argparse.Namespace) -> None:
         with opened(find_station(options.station)) as store:
             chosen = read_chosen(from_path(options.file), store.model.dtd, store.model.chosen)
+            # The empty path stands for the whole customisation.
             patch: Patch = [([], as_tables(chosen))]
-            fields = preview(store, patch).fields
-            for field in fields:
-                if field.unchecked:
-                    self.notice(
-                        f"{field.attribute or 'The text'} of <{field.element}>: {field.unchecked:,} of {field.total:,} "
-                        f"values could not be checked. They are kept, and listed as problems. {field.why_unchecked}"
-                    )
-            for field in (each for each in fields if each.unfit):
-                examples = ", ".join(f"“{each.value[:40]}”" for each in field.misfits[:5])
-                self.notice(
-                    f"{field.attribute or 'The text'} of <{field.element}>: {field.unfit:,} of {field.total:,} values "
-                    f"are not {field.wanted}, such as {examples}. They are kept, and listed as problems."
-                )
+            self._warn_of_values(store, patch)
             if options.dry_run:
                 self.stdout.write("This was a dry run: nothing was changed.")
                 return
             with ProgressBar() as progress:
                 customise(store, patch, f"Applied {options.file.name}.", OPERATOR, progress)
             self.stdout.write(f"The model of {options.station} is now at version {store.model.version}.")
+
+    def _warn_of_values(self, store: Store, patch: Patch) -> None:
+        """Name the fields with values that could not be checked, and then those with values that would not fit."""
+        fields = preview(store, patch).fields
+        for field in fields:
+            if field.unchecked:
+                self.notice(
+                    f"{field.attribute or 'The text'} of <{field.element}>: {field.unchecked:,} of {field.total:,} "
+                    f"values could not be checked. They are kept, and listed as problems. {field.why_unchecked}"
+                )
+        for field in fields:
+            if field.unfit:
+                misfits = field.misfits[:_EXAMPLES_SHOWN]
+                examples = ", ".join(f"“{misfit.value[:_LONGEST_EXAMPLE]}”" for misfit in misfits)
+                self.notice(
+                    f"{field.attribute or 'The text'} of <{field.element}>: {field.unfit:,} of {field.total:,} values "
+                    f"are not {field.wanted}, such as {examples}. They are kept, and listed as problems."
+                )

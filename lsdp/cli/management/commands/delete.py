@@ -7,6 +7,7 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import StationCommand
 from lsdp.stations.catalogue import delete_station, find_station, opened
+from lsdp.stations.models import Station
 from lsdp.store.access import OPERATOR
 from lsdp.store.writing.removal import links_into, remove_document
 from lsdp.text.plurals import pluralise
@@ -27,11 +28,14 @@ class Command(StationCommand):
             _require_yes(options, station.name)
             delete_station(station)
             self.stdout.write(f"Deleted {station.name}.")
-            return
+        else:
+            self._delete_document(station, options)
+
+    def _delete_document(self, station: Station, options: argparse.Namespace) -> None:
         with opened(station) as store:
             document = find_document(store, options.document)
-            broken = links_into(store, document).count()
-            warning = f"It breaks {pluralise(broken, 'link')} from other documents." if broken else ""
+            broken_links = links_into(store, document).count()
+            warning = f"It breaks {pluralise(broken_links, 'link')} from other documents." if broken_links else ""
             _require_yes(options, options.document, warning)
             remove_document(store, document, OPERATOR)
         if warning:

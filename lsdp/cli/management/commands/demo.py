@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from lsdp.cli import base
 from lsdp.cli.serving import add_port_option, listen, serve
-from lsdp.examples import create_examples
+from lsdp.examples.stations import create_examples
 from lsdp.stations.members import guest_token
 
 
@@ -22,7 +22,8 @@ class Command(base.Command):
         create_examples()
         serve(listener, self._announce)
 
-    def _announce(self, address: str) -> None:
-        self.stdout.write(f"Open this link to sign in: {address}{reverse('guest', args=[guest_token()])}")
+    def _announce(self, site_url: str) -> None:
+        link = site_url + reverse("guest", args=[guest_token()])
+        self.stdout.write(f"Open this link to sign in: {link}")
         self.stdout.flush()
         self.notice("Ctrl-C stops the server.")

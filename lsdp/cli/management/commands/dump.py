@@ -17,6 +17,8 @@ from lsdp.store.progress import SILENT
 from lsdp.transfer.dumping.dump import dump_files, dump_notices
 from lsdp.transfer.dumping.extracts import NothingMatched
 
+_NAMES_SHOWN = 5
+
 
 class Command(StationCommand):
     help = "Write a station, or part of it, as XML, SGML or tables."
@@ -33,7 +35,12 @@ class Command(StationCommand):
 
     def run(self, options: argparse.Namespace) -> int:
         request = DumpRequest(
-            options.element, options.id, options.domain, options.document, options.format, management=options.management
+            element=options.element,
+            identifier=options.id,
+            domain=options.domain,
+            document=options.document,
+            format=options.format,
+            management=options.management,
         )
         with self.reading(options) as store, ProgressBar() as bar:
             # A bar would be drawn over a dump that goes to the terminal.
@@ -43,28 +50,37 @@ class Command(StationCommand):
             except NothingMatched as refusal:
                 self.notice(str(refusal))
                 return PROBLEMS_FOUND
-            is_many = find_writer(options.format).is_folder or (options.output or "").endswith(("/", os.sep))
-            self._write(files, Path(options.output) if options.output else None, is_folder=is_many)
+            is_folder = find_writer(options.format).is_folder
+            if options.output:
+                is_folder = is_folder or options.output.endswith(("/", os.sep))
+                _write_to_path(files, Path(options.output), is_folder=is_folder)
+            else:
+                _write_to_stdout(files, is_folder=is_folder)
         for notice in dump_notices(request, files):
             self.notice(notice)
         return 0
 
-    def _write(self, files: list[OutputFile], output: Path | None, *, is_folder: bool) -> None:
-        if output is None and is_folder:
-            raise Refusal("This format is many files. Name a folder or a .zip for them with -o.")
-        if output is None and len(files) > 1:
-            names = ", ".join(file.name for file in files[:5]) + (", …" if len(files) > 5 else "")
-            remedy = "Choose one with --document or --id, or name a folder or a .zip for all with -o."
-            raise Refusal(f"The station holds {len(files)} documents: {names}. {remedy}")
-        if output is None:
-            files[0].write(sys.stdout.buffer)
-        elif output.suffix == ".zip":
-            write_zip(files, output)
-        elif is_folder or len(files) > 1 or output.is_dir():
-            if output.is_file():
-                raise Refusal(f"These are several files, and {output} is no folder. Name a folder or a .zip.")
-            write_folder(files, output)
-        elif output.parent.is_dir():
-            write_file(files[0], output)
-        else:
-            raise Refusal(f"There is no folder {output.parent}. Make it first, or choose another.")
+
+def _write_to_stdout(files: list[OutputFile], *, is_folder: bool) -> None:
+    if is_folder:
+        raise Refusal("This format is many files. Name a folder or a .zip for them with -o.")
+    if len(files) > 1:
+        names = ", ".join(file.name for file in files[:_NAMES_SHOWN])
+        if len(files) > _NAMES_SHOWN:
+            names += ", …"
+        remedy = "Choose one with --document or --id, or name a folder or a .zip for all with -o."
+        raise Refusal(f"The station holds {len(files)} documents: {names}. {remedy}")
+    files[0].write(sys.stdout.buffer)
+
+
+def _write_to_path(files: list[OutputFile], output: Path, *, is_folder: bool) -> None:
+    if output.suffix == ".zip":
+        write_zip(files, output)
+    elif is_folder or len(files) > 1 or output.is_dir():
+        if output.is_file():
+            raise Refusal(f"These are several files, and {output} is no folder. Name a folder or a .zip.")
+        write_folder(files, output)
+    elif output.parent.is_dir():
+        write_file(files[0], output)
+    else:
+        raise Refusal(f"There is no folder {output.parent}. Make it first, or choose another.")

@@ -27,6 +27,8 @@ class Command(StationCommand):
             parser.add_argument(f"--{name}", help=str(PanlexModule.options[name].help))
 
     def run(self, options: argparse.Namespace) -> None:
+        # To `harvest`, "station" is the one to read.
+        arguments = vars(options) | {"station": options.other}
         with opened(find_station(options.station)) as store, ProgressBar() as progress:
-            report = harvest(store, vars(options) | {"station": options.other}, OPERATOR, progress)
+            report = harvest(store, arguments, OPERATOR, progress)
         print_report(self, report, options.station)

@@ -2,11 +2,13 @@
 
 import argparse
 from dataclasses import asdict
+from typing import Any
 
 from django.core.management.base import CommandParser
 
 from lsdp.cli.base import StationCommand
 from lsdp.query.counts import element_counts
+from lsdp.store.database import Store
 from lsdp.store.models import Document, Problem, Record
 from lsdp.text.plurals import pluralise
 
@@ -20,33 +22,37 @@ class Command(StationCommand):
 
     def run(self, options: argparse.Namespace) -> None:
         with self.reading(options) as store:
-            model, counts = store.model, element_counts(store)
-            records, problems = store.objects(Record).count(), store.objects(Problem).count()
-            documents = [document.name for document in store.objects(Document)]
-        headwords = {
-            name: str(model.customisation.element(name).headword or "") for name in model.customisation.records
-        }
+            info = _describe(store, options.station)
         if options.json:
-            self.print_json(
-                {
-                    "name": options.station,
-                    "syntax": model.dtd.syntax,
-                    "root": model.root,
-                    "documents": documents,
-                    "records": records,
-                    "record_elements": headwords,
-                    "problems": problems,
-                    "elements": {name: asdict(count) for name, count in counts.items()},
-                }
-            )
-            return
+            self.print_json(info)
+        else:
+            self._print_text(info)
+
+    def _print_text(self, info: dict[str, Any]) -> None:
         write = self.stdout.write
-        write(f"{options.station}: {pluralise(records, 'record')}, {pluralise(problems, 'problem')}")
-        write(f"Documents: {', '.join(documents) or 'none'}")
-        for name, headword in headwords.items():
+        write(f"{info['name']}: {pluralise(info['records'], 'record')}, {pluralise(info['problems'], 'problem')}")
+        write(f"Documents: {', '.join(info['documents']) or 'none'}")
+        for name, headword in info["record_elements"].items():
             write(f"Record element: <{name}>, with the headword {headword or 'not known'}")
-        used = {name: each for name, each in counts.items() if each.count}
+        used = {name: usage for name, usage in info["elements"].items() if usage["count"]}
         width = max(map(len, used), default=0)
-        for name, each in used.items():
-            write(f"{each.count:>12,}  {name:<{width}}  {each.table or '(not declared)'}")
-        write(f"{pluralise(len(counts) - len(used), 'declared element')} not in use")
+        for name, usage in used.items():
+            write(f"{usage['count']:>12,}  {name:<{width}}  {usage['table'] or '(not declared)'}")
+        unused = len(info["elements"]) - len(used)
+        write(f"{pluralise(unused, 'declared element')} not in use")
+
+
+def _describe(store: Store, station: str) -> dict[str, Any]:
+    """The object that `--json` prints."""
+    model = store.model
+    headwords = {name: str(model.customisation.element(name).headword or "") for name in model.customisation.records}
+    return {
+        "name": station,
+        "syntax": model.dtd.syntax,
+        "root": model.root,
+        "documents": [document.name for document in store.objects(Document)],
+        "records": store.objects(Record).count(),
+        "record_elements": headwords,
+        "problems": store.objects(Problem).count(),
+        "elements": {name: asdict(usage) for name, usage in element_counts(store).items()},
+    }

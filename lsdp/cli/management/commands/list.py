@@ -17,9 +17,9 @@ class Command(base.Command):
     def run(self, options: argparse.Namespace) -> None:
         stations = Station.objects.filter(is_ready=True)
         if options.json:
-            self.print_json([{"name": each.name, "title": each.title} for each in stations])
+            self.print_json([{"name": station.name, "title": station.title} for station in stations])
         elif stations:
-            for each in stations:
-                self.stdout.write(each.name if each.title == each.name else f"{each.name}\t{each.title}")
+            for station in stations:
+                self.stdout.write(station.name if station.title == station.name else f"{station.name}\t{station.title}")
         else:
             self.notice("There is no station yet. Make one with: lsdp create NAME FILE...")

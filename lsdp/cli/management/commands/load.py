@@ -28,7 +28,8 @@ class Command(StationCommand):
 
     def run(self, options: argparse.Namespace) -> None:
         with opened(find_station(options.station)) as store, ProgressBar() as progress:
-            report = load_files(store, open_files(options.files), load_options(options), OPERATOR, progress)
+            files = open_files(options.files)
+            report = load_files(store, files, load_options(options), OPERATOR, progress)
         print_report(self, report, options.station)
         if options.dry_run:
             self.stdout.write("This was a dry run: nothing was changed.")

@@ -31,6 +31,7 @@ class Command(StationCommand):
         if not exists and (members := members_in(options.file)):
             named = ", ".join(f"{name} ({role})" for name, role in members.items())
             self.notice(f"Its members were {named}. Invite them, or use: lsdp user change NAME --role STATION:ROLE")
-        for name in (each for each in station.ties.values() if not stations.filter(name=each).exists()):
-            self.notice(f"It depends on the station “{name}”. Restore that too.")
+        for name in station.ties.values():
+            if not stations.filter(name=name).exists():
+                self.notice(f"It depends on the station “{name}”. Restore that too.")
         self.stdout.write(f"Restored {station.name}.")

@@ -19,4 +19,5 @@ class Command(StationCommand):
 
     def run(self, options: argparse.Namespace) -> None:
         with self.reading(options) as store:
-            self.stdout.write(schema_text(store, options.format, options.engine or store.engine.name))
+            engine = options.engine or store.engine.name
+            self.stdout.write(schema_text(store, options.format, engine))

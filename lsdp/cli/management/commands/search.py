@@ -10,6 +10,7 @@ from lsdp.formats.tabular import tabular_line
 from lsdp.query.search.finding import find
 from lsdp.query.search.listing import described
 from lsdp.query.search.terms import Search
+from lsdp.store.database import Store
 from lsdp.store.models import Record
 
 
@@ -30,16 +31,29 @@ class Command(OpenEndedCommand):
     def run(self, options: argparse.Namespace) -> int:
         if options.limit is not None and options.limit < 1:
             raise Refusal(f"--limit is {options.limit}. Give a number from 1 up, or leave it out.")
-        search = Search(options.text.encode(errors="replace").decode(), options.exact)
         with self.reading(options) as store:
-            records = store.objects(Record).order_by("rhyme_key" if options.reverse else "sort_key", "key")
-            most = min(options.limit or store.state.next_key, store.state.next_key)
-            with store.time_limit():
-                found = find(store, search, 0, most).records if search.text else list(records[:most])
+            records = _find_records(store, options)
         if options.json:
-            self.print_json([described(record) for record in found])
+            self.print_json([described(record) for record in records])
         else:
-            self.stdout.write("".join(tabular_line([it.title, it.gloss, it.identifier]) for it in found), ending="")
-        if not found:
+            lines = [tabular_line([record.title, record.gloss, record.identifier]) for record in records]
+            self.stdout.write("".join(lines), ending="")
+        if not records:
             self.notice("Nothing matched.")
-        return 0 if found else PROBLEMS_FOUND
+            return PROBLEMS_FOUND
+        return 0
+
+
+def _find_records(store: Store, options: argparse.Namespace) -> list[Record]:
+    # Bytes of the command line that are not UTF-8 arrive as lone surrogates, which no database takes.
+    text = options.text.encode(errors="replace").decode()
+    search = Search(text, options.exact)
+    # There are fewer records than keys, and a database may not take a much larger limit.
+    limit = store.state.next_key
+    if options.limit:
+        limit = min(options.limit, limit)
+    with store.time_limit():
+        if search.text:
+            return find(store, search, 0, limit).records
+        order = "rhyme_key" if options.reverse else "sort_key"
+        return list(store.objects(Record).order_by(order, "key")[:limit])

@@ -20,11 +20,12 @@ class Command(base.Command):
 
     def run(self, options: argparse.Namespace) -> None:
         log_work()
-        serve(listen(options.host, options.port), self._announce, options.workers)
+        listener = listen(options.host, options.port)
+        serve(listener, self._announce, options.workers)
 
-    def _announce(self, address: str) -> None:
+    def _announce(self, site_url: str) -> None:
         if lacks_admin():
-            link = address + reverse("first-admin", args=[first_admin_token()])
+            link = site_url + reverse("first-admin", args=[first_admin_token()])
             self.stdout.write(f"Make the first admin here (the link works once): {link}")
-        self.stdout.write(f"LSDP is at {address}/ (Ctrl-C stops it)")
+        self.stdout.write(f"LSDP is at {site_url}/ (Ctrl-C stops it)")
         self.stdout.flush()

@@ -24,4 +24,5 @@ class Command(StationCommand):
         if options.json:
             self.print_json([dict(zip(result.columns, row, strict=True)) for row in result.rows])
         else:
-            self.stdout.write("".join(map(tabular_line, [result.columns, *result.rows])))
+            lines = map(tabular_line, [result.columns, *result.rows])
+            self.stdout.write("".join(lines))

@@ -29,7 +29,12 @@ class Command(base.Command):
                 self.stdout.write(f"{token.pk}\t{token.label}\t{token.used_on or 'never used'}")
         elif options.revoke is None:
             self.stdout.write(issue_token(user, options.label))
-        elif doomed := [each.pk for each in user.tokens.all() if options.revoke in ("all", str(each.pk))]:
-            user.tokens.filter(pk__in=doomed).delete()
         else:
-            raise Refusal(f"{user.username} has no token “{options.revoke}”. See their numbers with --list.")
+            _revoke(user, options.revoke)
+
+
+def _revoke(user: User, which: str) -> None:
+    keys = [token.pk for token in user.tokens.all() if which in ("all", str(token.pk))]
+    if not keys:
+        raise Refusal(f"{user.username} has no token “{which}”. See their numbers with --list.")
+    user.tokens.filter(pk__in=keys).delete()

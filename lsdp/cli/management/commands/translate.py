@@ -5,7 +5,7 @@ import argparse
 from django.core.management.base import CommandParser
 
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
-from lsdp.modules.panlex.translating import translate
+from lsdp.modules.panlex.translating import Translation, translate
 
 
 class Command(StationCommand):
@@ -25,12 +25,20 @@ class Command(StationCommand):
         with self.reading(options) as store:
             answer = translate(store, options.text, options.source, options.target, options.distance)
         if not answer.is_exact:
-            instead = f" Taken as {', '.join(each.text for each in answer.found)}." * bool(answer.found)
-            self.notice(f"{options.source} has no expression “{options.text}”.{instead}")
+            notice = f"{options.source} has no expression “{options.text}”."
+            if answer.found:
+                notice += f" Taken as {', '.join(expression.text for expression in answer.found)}."
+            self.notice(notice)
         if options.json:
-            self.print_json([each.described() for each in answer.translations])
-        for each in () if options.json else answer.translations:
-            through = f"through {', '.join(it.text for it in each.vias)}"
-            evidence = through if each.paths else ", ".join(it.label for it in each.sources)
-            self.stdout.write(f"{each.expression.text}\t{each.score}\t{evidence}")
+            self.print_json([translation.described() for translation in answer.translations])
+        else:
+            for translation in answer.translations:
+                self.stdout.write(f"{translation.expression.text}\t{translation.score}\t{_evidence(translation)}")
         return 0 if answer.translations else PROBLEMS_FOUND
+
+
+def _evidence(translation: Translation) -> str:
+    """The expressions through which a translation was inferred, or else the sources that attest it."""
+    if translation.paths:
+        return "through " + ", ".join(expression.text for expression in translation.vias)
+    return ", ".join(source.label for source in translation.sources)

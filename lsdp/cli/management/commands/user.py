@@ -4,6 +4,7 @@ import argparse
 import getpass
 import io
 import sys
+from typing import NamedTuple
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -16,6 +17,14 @@ from lsdp.stations.catalogue import find_station, opened
 from lsdp.stations.members import parse_role, set_role
 from lsdp.stations.models import Station
 from lsdp.store.access import Role
+
+
+class _Grant(NamedTuple):
+    """A role to give in one station."""
+
+    station: Station
+    role: Role
+    custom_role: str
 
 
 class Command(base.Command):
@@ -35,23 +44,26 @@ class Command(base.Command):
         parser.add_argument("--password-stdin", action="store_true", help="Read the password from standard input.")
 
     def run(self, options: argparse.Namespace) -> None:
-        roles = list(map(_grant, options.role))
-        user = self._account(options.name, is_new=options.action == "add")
-        user.is_superuser |= options.admin
+        grants = [_parse_grant(text) for text in options.role]
+        is_new = options.action == "add"
+        user = self._account(options.name, is_new=is_new)
+        if options.admin:
+            user.is_superuser = True
         if options.password_stdin:
             _set_password(user, _piped_password())
-        elif not user.pk and sys.stdin.isatty():
+        elif is_new and sys.stdin.isatty():
             _set_password(user, getpass.getpass())
-        elif not user.pk:
+        elif is_new:
             user.set_unusable_password()
             self.notice(f"It has no password yet. Give it one with: lsdp user change {user.username} --password-stdin")
         with transaction.atomic():
             user.save()
-            for station, role in roles:
-                set_role(station, user, *role)
-        self.stdout.write(f"{'Added' if options.action == 'add' else 'Changed'} {user.username}.")
+            for grant in grants:
+                set_role(grant.station, user, grant.role, grant.custom_role)
+        self.stdout.write(f"{'Added' if is_new else 'Changed'} {user.username}.")
 
     def _account(self, name: str, *, is_new: bool) -> User:
+        """The account to change, or a new one that is not saved yet."""
         user = User.objects.filter(username=name).first()
         if user and is_new:
             raise Refusal(f"There is already an account “{name}”. Choose another name, or use: lsdp user change")
@@ -65,16 +77,21 @@ class Command(base.Command):
         return user
 
 
-def _grant(grant: str) -> tuple[Station, tuple[Role, str]]:
-    name, colon, role = grant.partition(":")
+def _parse_grant(text: str) -> _Grant:
+    station_name, colon, role_name = text.partition(":")
     if not colon:
-        raise Refusal(f"“{grant}” does not say where. Write --role STATION:ROLE.")
-    with opened(station := find_station(name)) as store:
-        return station, parse_role(store, role)
+        raise Refusal(f"“{text}” does not say where. Write --role STATION:ROLE.")
+    station = find_station(station_name)
+    with opened(station) as store:
+        role, custom_role = parse_role(store, role_name)
+    return _Grant(station, role, custom_role)
 
 
 def _piped_password() -> str:
-    """A pipe is read as UTF-8 whatever the system's code page, so that the password is the one typed in a browser."""
+    """Read the password from standard input.
+
+    A pipe is read as UTF-8 whatever the system's code page, so that the password is the one typed in a browser.
+    """
     if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
         sys.stdin.reconfigure(encoding="utf-8-sig")
     try:

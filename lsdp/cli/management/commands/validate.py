@@ -24,24 +24,27 @@ class Command(StationCommand):
         parser.add_argument("--json", action="store_true", help="Print a list of objects.")
 
     def run(self, options: argparse.Namespace) -> int:
-        counts, described = Counter[str](), []
+        counts: Counter[str] = Counter()
+        described = []
         with self.reading(options) as store:
             for problem in self._problems(store, only_errors=options.errors):
                 counts[problem.severity] += 1
                 if options.json:
-                    described.append(_described(problem))
+                    described.append(_describe(problem))
                 else:
                     self.stdout.write(str(problem))
         if options.json:
             self.print_json(described)
-        self.notice(
-            f"{', '.join(pluralise(number, severity) for severity, number in counts.items()) or 'No problems'}."
-        )
+        totals = ", ".join(pluralise(count, severity) for severity, count in counts.items())
+        self.notice(f"{totals}." if totals else "No problems.")
         return PROBLEMS_FOUND if counts["error"] else 0
 
     def _problems(self, store: Store, *, only_errors: bool) -> Iterator[Problem]:
+        """The stored problems, and then those that the checks find now."""
         yield from in_file_order(store.objects(Problem)).iterator()
-        for check in (each for each in live_checks(store) if each.severity == "error" or not only_errors):
+        for check in live_checks(store):
+            if only_errors and check.severity != "error":
+                continue
             try:
                 yield from every_live_problem(store, check)
             except Refusal as refusal:
@@ -50,7 +53,7 @@ class Command(StationCommand):
                 self.notice(f"“{check.title}” could not be checked. {refusal}")
 
 
-def _described(problem: Problem) -> dict[str, object]:
+def _describe(problem: Problem) -> dict[str, object]:
     record = problem.record
     return {
         "code": problem.code,
@@ -62,6 +65,6 @@ def _described(problem: Problem) -> dict[str, object]:
         "line": problem.line,
         "column": problem.column,
         "element": problem.element,
-        "record": record and (record.identifier or str(record.key)),
-        "headword": record and record.title,
+        "record": (record.identifier or str(record.key)) if record else None,
+        "headword": record.title if record else None,
     }

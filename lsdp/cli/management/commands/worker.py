@@ -19,6 +19,10 @@ from lsdp.cli.serving import log_work
 
 logger = logging.getLogger(__name__)
 
+_POLL_SECONDS = 0.3
+_RETRY_SECONDS = 1
+_WORKER_ID_LENGTH = 32
+
 
 class Command(base.Command):
     help = "Run background jobs. `serve` starts its own."
@@ -31,15 +35,15 @@ class Command(base.Command):
         worker = Worker(
             queue_names=["*"],
             excluded_queue_names=[],
-            interval=0.3,
+            interval=_POLL_SECONDS,
             batch=False,
             backend_name="default",
             startup_delay=False,
             max_tasks=None,
-            worker_id=get_random_string(32),
+            worker_id=get_random_string(_WORKER_ID_LENGTH),
         )
 
-        def stop(*_: object) -> None:
+        def stop(*_signal: object) -> None:
             """Abandon the job at hand, which undoes it and marks it failed. Being told again must not disturb that."""
             if worker.running:
                 worker.running = False
@@ -48,14 +52,15 @@ class Command(base.Command):
         signal.signal(signal.SIGINT, stop)
         signal.signal(signal.SIGTERM, stop)
         if options.attached:
-            threading.Thread(target=_stop_with_parent, args=[_take_standard_input()], daemon=True).start()
+            pipe = _take_standard_input()
+            threading.Thread(target=_stop_with_parent, args=[pipe], daemon=True).start()
         while worker.running:
             try:
                 worker.run()
             except DatabaseError as error:
                 logger.warning("The queue cannot be read, and will be tried again: %s", error)
                 connection.close()
-                time.sleep(1)
+                time.sleep(_RETRY_SECONDS)
 
 
 def _take_standard_input() -> int:
@@ -70,6 +75,7 @@ def _take_standard_input() -> int:
 
 
 def _stop_with_parent(pipe: int) -> None:
+    """Wait until the server closes the pipe, and then stop this worker."""
     os.read(pipe, 1)
     # On Windows `os.kill` would end the process at once, with its job still marked as running.
     signal.raise_signal(signal.SIGTERM)

@@ -147,7 +147,8 @@ def test_a_word_is_typeset_with_its_frames_and_senses_and_its_xml_leads_on(empty
 
 def test_the_guides_script_runs(tmp_path):
     script = re.search(r"```python\n(.*?)```", (needs.PROJECT / "docs/mile.md").read_text(), re.DOTALL)[1]
-    demo = "import lsdp.mile; from lsdp.stations.site import prepare_site; from lsdp.examples import create_examples"
+    demo = "import lsdp.mile; from lsdp.stations.site import prepare_site; "
+    demo += "from lsdp.examples.stations import create_examples"
     environment = {**os.environ, "LSDP_HOME": str(tmp_path), "DJANGO_SETTINGS_MODULE": "lsdp.settings"}
     done = subprocess.run(
         [sys.executable, "-c", f"{demo}; prepare_site(); create_examples()\n{script}"],

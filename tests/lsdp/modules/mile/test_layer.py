@@ -3,7 +3,7 @@ import re
 import pytest
 from django.contrib.auth.models import User
 
-from lsdp.examples import FOLDER
+from lsdp.examples.stations import FOLDER
 from lsdp.stations import members
 from lsdp.stations.catalogue import find_station
 from lsdp.store.access import Role

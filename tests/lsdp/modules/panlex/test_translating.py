@@ -1,7 +1,7 @@
 import pytest
 from lxml import etree, html
 
-from lsdp.examples import create_examples
+from lsdp.examples.stations import create_examples
 from lsdp.modules.panlex.translating import translate
 from lsdp.store.access import Role
 from lsdp.store.models import Record
