@@ -8,6 +8,8 @@ from generator.model import Model
 
 @dataclass
 class DomainNode:
+    """An element in the tree of a domain."""
+
     element: str
     # The attribute that leads here; None for a child.
     through: str | None = None
@@ -18,20 +20,25 @@ class DomainNode:
 
 def neighbours(model: Model, element: str) -> Iterator[tuple[str | None, str]]:
     """Each element one step on, with the attribute that leads to it or None for a child."""
-    declared, settings = model.dtd.elements[element], model.customisation.element(element)
-    children = dict.fromkeys((*declared.children, *declared.inclusions))
-    yield from ((None, child) for child in children if child in model.dtd.elements)
+    declared = model.dtd.elements[element]
+    settings = model.customisation.element(element)
+    for child in dict.fromkeys((*declared.children, *declared.inclusions)):
+        if child in model.dtd.elements:
+            yield None, child
     for attribute in declared.attributes:
-        yield from ((attribute, target) for target in settings.attribute(attribute).targets or ())
+        for target in settings.attribute(attribute).targets or ():
+            yield attribute, target
 
 
 def domain(model: Model, top: str) -> DomainNode:
     """The domain as a tree in which each element is spelled out where it is nearest the top."""
     root = DomainNode(top)
-    queue, reached = [root], {top}
+    queue = [root]
+    reached = {top}
     for node in queue:
         for through, name in neighbours(model, node.element):
-            node.branches.append(branch := DomainNode(name, through, is_repeat=name in reached))
+            branch = DomainNode(name, through, is_repeat=name in reached)
+            node.branches.append(branch)
             if not branch.is_repeat:
                 reached.add(name)
                 queue.append(branch)

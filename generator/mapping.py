@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from customisation.settings import AttributeSettings, Customisation, ElementSettings, ValueType
 from customisation.values import READERS
@@ -19,41 +21,49 @@ _INNODB_COLUMNS = ("DB_ROW_ID", "DB_TRX_ID", "DB_ROLL_PTR", "DB_MIX_ID", "FTS_DO
 
 
 def map_schema(dtd: Dtd, chosen: Customisation) -> Schema:
-    names, customisation = Names(), in_force(chosen, dtd)
+    """The tables for a DTD: one for each element, one for each IDREFS attribute, and that of the asides."""
+    customisation = in_force(chosen, dtd)
     parents = {name: _only_parent(element, dtd) for name, element in dtd.elements.items()}
+    names = Names()
+
     # Tables named as their element choose first, so that a compound name never displaces one.
-    wanted = {name: customisation.element(name).table or ("" if parents[name] else name) for name in dtd.elements}
-    plain = {name: names.claim(table_name(each)) for name, each in wanted.items() if each}
+    simple_names = {}
+    for name in dtd.elements:
+        if chosen_name := customisation.element(name).table:
+            simple_names[name] = names.claim(table_name(chosen_name))
+        elif not parents[name]:
+            simple_names[name] = names.claim(table_name(name))
+
     tables = []
     for name, element in dtd.elements.items():
-        own = plain.get(name) or names.claim(table_name(f"{parents[name]}_{name}"))
+        own_name = simple_names.get(name) or names.claim(table_name(f"{parents[name]}_{name}"))
         kind = TableKind.MAIN if element.id_attribute else TableKind.CONTENT
-        tables.append(Table(own, kind, _columns(element, customisation.element(name)), name, parent=parents[name]))
-        tables += [
-            Table(names.claim(table_name(f"{name}_{each.name}")), TableKind.LIST, LIST_COLUMNS, name, each.name, name)
-            for each in element.attributes.values()
-            if each.declared is Declared.IDREFS
-        ]
+        columns = _columns(element, customisation.element(name))
+        tables.append(Table(own_name, kind, columns, name, parent=parents[name]))
+        for attribute in element.attributes.values():
+            if attribute.declared is Declared.IDREFS:
+                list_name = names.claim(table_name(f"{name}_{attribute.name}"))
+                tables.append(Table(list_name, TableKind.LIST, LIST_COLUMNS, name, attribute.name, parent=name))
         if len(tables) > MOST_TABLES:
-            raise Refusal(f"The DTD needs more than {MOST_TABLES:,} tables. Remove the elements that are not used.")
+            message = _("The DTD needs more than %(limit)s tables. Remove the elements that are not used.")
+            raise Refusal(message % {"limit": f"{MOST_TABLES:,}"})
     return Schema((*tables, ASIDES))
 
 
 def retyped(schema: Schema, dtd: Dtd, chosen: Customisation) -> Schema:
     """The same tables, with the column types that another customisation asks for."""
-    settings = in_force(chosen, dtd).element
-    owners = {table.name: dtd.elements[name] for name, table in schema.elements.items()}
-    return Schema(
-        tuple(
-            replace(table, columns=_columns(owners[table.name], settings(table.element)))
-            if table.name in owners
-            else table
-            for table in schema.tables
-        )
-    )
+    customisation = in_force(chosen, dtd)
+    element_of_table = {table.name: dtd.elements[name] for name, table in schema.elements.items()}
+    tables = []
+    for table in schema.tables:
+        if element := element_of_table.get(table.name):
+            table = replace(table, columns=_columns(element, customisation.element(table.element)))
+        tables.append(table)
+    return Schema(tuple(tables))
 
 
 def _only_parent(element: ElementType, dtd: Dtd) -> str | None:
+    """The one element that this one can stand in, if its table is to have a foreign key to that one's."""
     parents = dtd.parents[element.name]
     if element.id_attribute or len(parents) != 1 or element.name in dtd.included or element.name in parents:
         return None
@@ -61,28 +71,28 @@ def _only_parent(element: ElementType, dtd: Dtd) -> str | None:
 
 
 def _columns(element: ElementType, settings: ElementSettings) -> tuple[Column, ...]:
-    columns = (
-        [*ROW_COLUMNS, replace(TEXT, type=_TYPED.get(settings.text.type, TEXT.type))]
-        if element.holds_text
-        else list(ROW_COLUMNS)
-    )
+    columns = list(ROW_COLUMNS)
+    if element.holds_text:
+        columns.append(replace(TEXT, type=_TYPED.get(settings.text.type, TEXT.type)))
     names = Names([*_INNODB_COLUMNS, *(column.name for column in columns)])
-    attributes = [each for each in element.attributes.values() if each.declared is not Declared.IDREFS]
-    identifiers = 0
+    attributes = [attribute for attribute in element.attributes.values() if attribute.declared is not Declared.IDREFS]
+    identifier_count = 0
     for attribute in attributes[:MOST_ATTRIBUTE_COLUMNS]:
         kind = _column_type(attribute, settings.attribute(attribute.name))
-        identifiers += kind is ColumnType.IDENTIFIER
-        if kind is ColumnType.IDENTIFIER and identifiers > MOST_IDENTIFIER_COLUMNS:
-            kind = ColumnType.TEXT
+        if kind is ColumnType.IDENTIFIER:
+            identifier_count += 1
+            if identifier_count > MOST_IDENTIFIER_COLUMNS:
+                kind = ColumnType.TEXT
         name = names.claim(sql_name(attribute.name))
         columns.append(Column(name, kind, attribute.name, indexed=kind is ColumnType.IDENTIFIER))
     return tuple(columns)
 
 
 def _column_type(attribute: Attribute, settings: AttributeSettings) -> ColumnType:
-    customised = settings.type
-    if attribute.declared in (Declared.ID, Declared.IDREF) or (settings.indexed and customised not in _TYPED):
+    if attribute.declared in (Declared.ID, Declared.IDREF):
         return ColumnType.IDENTIFIER
-    if customised is None and attribute.declared is Declared.NUMBER:
+    if settings.indexed and settings.type not in _TYPED:
+        return ColumnType.IDENTIFIER
+    if settings.type is None and attribute.declared is Declared.NUMBER:
         return ColumnType.INTEGER
-    return _TYPED.get(customised, ColumnType.TEXT)
+    return _TYPED.get(settings.type, ColumnType.TEXT)

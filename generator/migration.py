@@ -24,6 +24,7 @@ _MODEL_ATTRIBUTES = {*dir(models.Model), "objects", "DoesNotExist", "MultipleObj
 
 
 def initial_migration(model: Model) -> migrations.Migration:
+    """The migration that creates all of a model's tables."""
     migration = migrations.Migration(_name(1), APP_LABEL)
     names = model_names(model.schema)
     migration.operations = [_create_model(table, model, names) for table in model.schema.tables]
@@ -33,49 +34,55 @@ def initial_migration(model: Model) -> migrations.Migration:
 def changed_columns(before: Schema, after: Schema) -> list[tuple[Table, Column]]:
     """The columns of `after` that `before` lacks, or has with another type."""
     earlier = {table.name: set(table.columns) for table in before.tables}
-    return [(table, column) for table in after.tables for column in table.columns if column not in earlier[table.name]]
+    changes = []
+    for table in after.tables:
+        for column in table.columns:
+            if column not in earlier[table.name]:
+                changes.append((table, column))
+    return changes
 
 
 def later_migration(before: Schema, model: Model) -> migrations.Migration:
-    """A column changes type by being made anew. Meanwhile its values wait in `row_extra`."""
-    migration = migrations.Migration(_name(model.version), APP_LABEL)
-    migration.dependencies = [(APP_LABEL, _name(model.version - 1))]
-    names, operations = model_names(model.schema), list[Operation]()
+    """The migration for a change of column types: a removal and an addition for each column.
+
+    Meanwhile the column's values wait in `row_extra`.
+    """
+    names = model_names(model.schema)
+    operations: list[Operation] = []
     for table, column in changed_columns(before, model.schema):
-        name, field = _create_model(table, model, names).fields[table.columns.index(column)]
-        operations += [
-            migrations.RemoveField(names[table.name], name),
-            migrations.AddField(names[table.name], name, field),
-        ]
-    migration.operations = operations
-    return migration
+        fields = _create_model(table, model, names).fields
+        field_name, field = fields[table.columns.index(column)]
+        operations.append(migrations.RemoveField(names[table.name], field_name))
+        operations.append(migrations.AddField(names[table.name], field_name, field))
+    return _next_migration(model.version, operations)
 
 
 def evolving_migration(reshaping: Reshaping) -> migrations.Migration:
-    """What a change of DTD does to the models. The tables are replaced as `Reshaping` says."""
-    before, after = reshaping.before, reshaping.after
-    migration = migrations.Migration(_name(after.version), APP_LABEL)
-    migration.dependencies = [(APP_LABEL, _name(after.version - 1))]
-    old, new = model_names(before.schema), model_names(after.schema)
-    migration.operations = [
-        *(migrations.DeleteModel(old[table.name]) for table in reshaping.retired),
-        *(_create_model(table, after, new) for table in reshaping.made.values()),
-    ]
+    """The migration for a change of DTD. The tables themselves are replaced as `Reshaping` says."""
+    old_names = model_names(reshaping.before.schema)
+    new_names = model_names(reshaping.after.schema)
+    operations: list[Operation] = []
+    for table in reshaping.retired:
+        operations.append(migrations.DeleteModel(old_names[table.name]))
+    for table in reshaping.made.values():
+        operations.append(_create_model(table, reshaping.after, new_names))
+    return _next_migration(reshaping.after.version, operations)
+
+
+def _next_migration(version: int, operations: list[Operation]) -> migrations.Migration:
+    migration = migrations.Migration(_name(version), APP_LABEL)
+    migration.dependencies = [(APP_LABEL, _name(version - 1))]
+    migration.operations = operations
     return migration
 
 
 def create_tables(
     model: Model, names: Collection[str], connection: BaseDatabaseWrapper, step: Callable[[], None]
 ) -> None:
-    """Some of a model's tables. Only they and their ancestors are rendered."""
-    schema, model_name = model.schema, model_names(model.schema)
-    needed, reached = [schema.by_name[name] for name in names], set(names)
-    for table in needed:
-        if table.parent and (parent := schema.elements[table.parent]).name not in reached:
-            reached.add(parent.name)
-            needed.append(parent)
+    """Create some of a model's tables, calling `step` after each. Only they and their ancestors are rendered."""
+    django_names = model_names(model.schema)
     migration = migrations.Migration(_name(model.version), APP_LABEL)
-    migration.operations = [_create_model(table, model, model_name) for table in needed]
+    migration.operations = [_create_model(table, model, django_names) for table in _with_ancestors(names, model.schema)]
     state = final_state(migration)
     with connection.schema_editor() as editor:
         for operation in migration.operations[: len(names)]:
@@ -83,18 +90,31 @@ def create_tables(
             step()
 
 
+def _with_ancestors(names: Collection[str], schema: Schema) -> list[Table]:
+    """The named tables, and after them those that their foreign keys lead to."""
+    tables = [schema.by_name[name] for name in names]
+    reached = set(names)
+    for table in tables:
+        if not table.parent:
+            continue
+        parent = schema.elements[table.parent]
+        if parent.name not in reached:
+            reached.add(parent.name)
+            tables.append(parent)
+    return tables
+
+
 def apply_later_migration(before: Schema, model: Model, connection: BaseDatabaseWrapper) -> None:
-    """May be run again after a crash: a column that is already gone is not removed twice."""
+    """Change the types of columns. May be run again after a crash: a column that is gone is not removed twice."""
     migration = later_migration(before, model)
+    removals = migration.operations[::2]
+    additions = migration.operations[1::2]
     changes = changed_columns(before, model.schema)
     quote = connection.ops.quote_name
+    # Both operations read all that they need from the final state.
     state = final_state(initial_migration(model)) if changes else ProjectState()
-    for (table, column), removal, addition in zip(
-        changes, migration.operations[::2], migration.operations[1::2], strict=True
-    ):
-        with connection.cursor() as cursor:
-            present = [each.name for each in connection.introspection.get_table_description(cursor, table.name)]
-        # Both operations read all that they need from the final state.
+    for (table, column), removal, addition in zip(changes, removals, additions, strict=True):
+        present = _column_names(table, connection)
         with connection.schema_editor() as editor:
             if column.name in present:
                 # The final state does not know of the old column's index, and SQLite drops no column that has one.
@@ -104,6 +124,11 @@ def apply_later_migration(before: Schema, model: Model, connection: BaseDatabase
             addition.database_forwards(APP_LABEL, editor, state, state)
 
 
+def _column_names(table: Table, connection: BaseDatabaseWrapper) -> list[str]:
+    with connection.cursor() as cursor:
+        return [column.name for column in connection.introspection.get_table_description(cursor, table.name)]
+
+
 def _indexes_on(table: Table, column: Column, connection: BaseDatabaseWrapper) -> list[str]:
     with connection.cursor() as cursor:
         constraints = connection.introspection.get_constraints(cursor, table.name)
@@ -111,6 +136,7 @@ def _indexes_on(table: Table, column: Column, connection: BaseDatabaseWrapper) -
 
 
 def record_migration(version: int, connection: BaseDatabaseWrapper) -> None:
+    """Note in Django's table of migrations that this version has been applied."""
     MigrationRecorder(connection).migration_qs.get_or_create(app=APP_LABEL, name=_name(version))
 
 
@@ -142,13 +168,17 @@ def _create_model(table: Table, model: Model, names: dict[str, str]) -> migratio
     fields: list[tuple[str, models.Field[Any, Any]]] = []
     for column in table.columns:
         if column == PARENT and table.parent:
-            parent = names[model.schema.elements[table.parent].name]
-            fields.append(("parent", _parent_field(parent, f"{names[table.name]}_rows".lower())))
+            parent_table = model.schema.elements[table.parent]
+            related_name = f"{names[table.name]}_rows".lower()
+            fields.append(("parent", _parent_field(names[parent_table.name], related_name)))
             continue
         name = python_name(column.name)
-        name = field_names.claim(f"{name}_value" if name in _MODEL_ATTRIBUTES else name)
-        declared = model.dtd.elements[table.element].attributes[column.attribute] if column.attribute else None
-        fields.append((name, _field(column, declared.choices if declared else ())))
+        if name in _MODEL_ATTRIBUTES:
+            name = f"{name}_value"
+        choices: tuple[str, ...] = ()
+        if column.attribute:
+            choices = model.dtd.elements[table.element].attributes[column.attribute].choices
+        fields.append((field_names.claim(name), _field(column, choices)))
     return migrations.CreateModel(names[table.name], fields, options={"db_table": table.name})
 
 

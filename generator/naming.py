@@ -6,8 +6,13 @@ import unicodedata
 from collections.abc import Iterable
 
 _LONGEST = 64
+_LONGEST_PYTHON_NAME = 40
 # MariaDB names a table's file after it, spending up to five bytes on each character beyond [0-9A-Za-z_].
 _LONGEST_FILE_NAME = 220
+_ESCAPED_CHARACTER = "@0000"
+_LAST_OF_BASIC_PLANE = 0xFFFF
+# These belong to the engine, to Django, and to the station's own tables.
+_RESERVED_PREFIXES = ("sqlite_", "django_", "lsdp_")
 
 
 class Names:
@@ -17,7 +22,9 @@ class Names:
         self._taken = set(map(_folded, reserved))
 
     def claim(self, wanted: str) -> str:
-        name, number = _shortened(wanted, ""), 1
+        """Take the name, shortened if it is too long and numbered if it is in use."""
+        name = _shortened(wanted, "")
+        number = 1
         while _folded(name) in self._taken:
             number += 1
             name = _shortened(wanted, f"_{number}")
@@ -31,31 +38,45 @@ def is_same_name(one: str, other: str) -> bool:
 
 
 def sql_name(name: str) -> str:
-    """MariaDB allows no character beyond the Basic Multilingual Plane in a name."""
-    return name if name.isascii() else "".join(f"u{ord(each):X}" if ord(each) > 0xFFFF else each for each in name)
+    """The name with characters beyond the Basic Multilingual Plane spelled as numbers, since MariaDB allows none."""
+    if name.isascii():
+        return name
+    return "".join(f"u{ord(letter):X}" if ord(letter) > _LAST_OF_BASIC_PLANE else letter for letter in name)
 
 
 def table_name(name: str) -> str:
-    """Some prefixes belong to the engine, to Django, and to the station's own tables."""
-    return sql_name(f"x_{name}" if name.lower().startswith(("sqlite_", "django_", "lsdp_")) else name)
+    """An SQL name that does not begin with a reserved prefix."""
+    if name.lower().startswith(_RESERVED_PREFIXES):
+        name = f"x_{name}"
+    return sql_name(name)
 
 
 def python_name(name: str) -> str:
     """An identifier that Django takes for a model or a field: no `__`, and no `_` at either end."""
-    letters = "".join(each if f"a{each}".isidentifier() else "_" for each in unicodedata.normalize("NFKC", name))
-    identifier = re.sub("_+", "_", letters)[: _LONGEST // 2 + 8].strip("_")
-    return identifier if identifier.isidentifier() and not keyword.iskeyword(identifier) else f"x_{identifier or 0}"
+    normalised = unicodedata.normalize("NFKC", name)
+    letters = "".join(letter if f"a{letter}".isidentifier() else "_" for letter in normalised)
+    identifier = re.sub("_+", "_", letters)[:_LONGEST_PYTHON_NAME].strip("_")
+    if identifier.isidentifier() and not keyword.iskeyword(identifier):
+        return identifier
+    return f"x_{identifier or 0}"
 
 
 def _folded(name: str) -> str:
     if name.isascii():
         return name.lower()
     decomposed = unicodedata.normalize("NFKD", name.upper())
-    return "".join(each for each in decomposed if not unicodedata.combining(each)).casefold()
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter)).casefold()
 
 
 def _shortened(name: str, suffix: str) -> str:
     name = name[: _LONGEST - len(suffix)]
-    while len(name) * 5 > _LONGEST_FILE_NAME and len(re.sub(r"\W", "@0000", name, flags=re.ASCII)) > _LONGEST_FILE_NAME:
+    while _is_too_long_for_a_file(name):
         name = name[:-1]
     return name + suffix
+
+
+def _is_too_long_for_a_file(name: str) -> bool:
+    if len(name) * len(_ESCAPED_CHARACTER) <= _LONGEST_FILE_NAME:
+        return False
+    file_name = re.sub(r"\W", _ESCAPED_CHARACTER, name, flags=re.ASCII)
+    return len(file_name) > _LONGEST_FILE_NAME

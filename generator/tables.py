@@ -10,6 +10,8 @@ IDENTIFIER_LENGTH = 255
 
 
 class ColumnType(StrEnum):
+    """What a column holds. An identifier is a short text, which can be indexed."""
+
     TEXT = "text"
     IDENTIFIER = "identifier"
     INTEGER = "integer"
@@ -19,6 +21,8 @@ class ColumnType(StrEnum):
 
 
 class TableKind(StrEnum):
+    """What a table's rows are: elements with an ID, other elements, the items of an IDREFS, or asides."""
+
     MAIN = "main"
     CONTENT = "content"
     LIST = "list"
@@ -27,6 +31,8 @@ class TableKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Column:
+    """A column. `attribute` names the attribute whose values it holds, if any."""
+
     name: str
     type: ColumnType
     attribute: str | None = None
@@ -65,8 +71,10 @@ class Table:
 
     def column(self, attribute: str | None) -> Column | None:
         """The column of an attribute, or with None that of the text."""
-        found = (each for each in self.columns if each.attribute == attribute and (attribute or each.name == TEXT.name))
-        return next(found, None)
+        for column in self.columns:
+            if column.attribute == attribute and (attribute or column.name == TEXT.name):
+                return column
+        return None
 
 
 # Comments, processing instructions, the DOCTYPE and undeclared elements: what the DTD gives no table.
@@ -79,6 +87,8 @@ ASIDES = Table(
 
 @dataclass(frozen=True)
 class Schema:
+    """All the generated tables of a station."""
+
     tables: tuple[Table, ...]
 
     @cached_property
@@ -87,35 +97,30 @@ class Schema:
 
     @cached_property
     def elements(self) -> Mapping[str, Table]:
+        """The table of each element."""
         return {table.element: table for table in self.tables if table.kind in (TableKind.MAIN, TableKind.CONTENT)}
 
     @cached_property
     def lists(self) -> Mapping[tuple[str, str], Table]:
+        """The table of each IDREFS attribute, by element and attribute."""
         return {(table.element, table.attribute): table for table in self.tables if table.attribute}
 
 
 def schema_to_json(schema: Schema) -> dict[str, Any]:
-    """A station stores its schema, so that its tables keep their names whatever a later release would choose."""
-    numbers: dict[Column, int] = {}
-    tables = [
-        [
-            t.name,
-            t.kind,
-            [numbers.setdefault(each, len(numbers)) for each in t.columns],
-            t.element,
-            t.attribute,
-            t.parent,
-        ]
-        for t in schema.tables
-    ]
-    return {"tables": tables, "columns": [astuple(column) for column in numbers]}
+    """The schema as a station stores it, so that its tables keep their names whatever a later release would choose."""
+    column_numbers: dict[Column, int] = {}
+    tables = []
+    for table in schema.tables:
+        numbers = [column_numbers.setdefault(column, len(column_numbers)) for column in table.columns]
+        tables.append([table.name, table.kind, numbers, table.element, table.attribute, table.parent])
+    return {"tables": tables, "columns": [astuple(column) for column in column_numbers]}
 
 
 def schema_from_json(data: dict[str, Any]) -> Schema:
-    columns = [Column(name, ColumnType(kind), *rest) for name, kind, *rest in data["columns"]]
-    return Schema(
-        tuple(
-            Table(name, TableKind(kind), tuple(columns[number] for number in numbers), *rest)
-            for name, kind, numbers, *rest in data["tables"]
-        )
-    )
+    """The reverse of `schema_to_json`."""
+    all_columns = [Column(name, ColumnType(kind), *rest) for name, kind, *rest in data["columns"]]
+    tables = []
+    for name, kind, numbers, *rest in data["tables"]:
+        columns = tuple(all_columns[number] for number in numbers)
+        tables.append(Table(name, TableKind(kind), columns, *rest))
+    return Schema(tuple(tables))

@@ -2,13 +2,15 @@
 
 from generator.dtd.content import TEXT, Group, Leaf, Particle
 
-# The token that each name would match next. Tokens are told apart by their place in the model.
-_Next = dict[str, tuple[int, ...]]
-_SOME_OTHER = (-1,)
+# The indexes that lead from the model down to a particle. Tokens of one name are told apart by them.
+_Path = tuple[int, ...]
+# The token that each name would match next.
+_Next = dict[str, _Path]
+_SOME_OTHER_TOKEN = (-1,)
 
 
 class _Ambiguous(Exception):
-    pass
+    """Ends the search. Its argument is the name that two tokens compete for."""
 
 
 def ambiguous_name(model: Group) -> str | None:
@@ -21,32 +23,45 @@ def ambiguous_name(model: Group) -> str | None:
     return None
 
 
-def _visit(particle: Particle, place: tuple[int, ...], after: _Next) -> None:
-    """`after` is what may follow the particle."""
+def _visit(particle: Particle, path: _Path, after: _Next) -> None:
+    """Check a particle and all inside it. `after` is what may follow the particle."""
     if particle.occurs in ("*", "+"):
-        after = _merged(_first(particle, place), after)
+        after = _merged(_first(particle, path), after)
     if isinstance(particle, Leaf):
         return
-    members = [(member, (*place, at)) for at, member in enumerate(particle.members)]
-    for member, own in reversed(members):
+    for index in reversed(range(len(particle.members))):
+        member = particle.members[index]
+        member_path = (*path, index)
         if particle.connector == "&":
-            others = [(_first(*each), _is_optional(each[0])) for each in members if each[1] != own]
-            # The group can end only once all that it requires has come.
-            for first in (first for first, is_optional in others if is_optional):
-                _merged(first, after)
-            _visit(member, own, after | {name: _SOME_OTHER for first, _ in others for name in first})
+            _visit(member, member_path, _after_and_member(particle, path, index, after))
             continue
-        _visit(member, own, after)
-        if particle.connector == "," and own[-1]:
-            after = _merged(_first(member, own), after) if _is_optional(member) else _first(member, own)
+        _visit(member, member_path, after)
+        if particle.connector == "," and index > 0:
+            first = _first(member, member_path)
+            after = _merged(first, after) if _is_optional(member) else first
 
 
-def _first(particle: Particle, place: tuple[int, ...]) -> _Next:
+def _after_and_member(group: Group, path: _Path, own_index: int, after: _Next) -> _Next:
+    """What may follow one member of an `&` group: any other member, or what follows the group."""
+    others = [
+        (member, _first(member, (*path, index))) for index, member in enumerate(group.members) if index != own_index
+    ]
+    following = dict(after)
+    for member, first in others:
+        # The group can end only once all that it requires has come, so only an optional member competes with `after`.
+        if _is_optional(member):
+            _merged(first, after)
+        following.update(dict.fromkeys(first, _SOME_OTHER_TOKEN))
+    return following
+
+
+def _first(particle: Particle, path: _Path) -> _Next:
+    """The tokens that may begin the particle."""
     if isinstance(particle, Leaf):
-        return {} if particle.name == TEXT else {particle.name: place}
+        return {} if particle.name == TEXT else {particle.name: path}
     first: _Next = {}
-    for at, member in enumerate(particle.members):
-        _add(first, _first(member, (*place, at)))
+    for index, member in enumerate(particle.members):
+        _add(first, _first(member, (*path, index)))
         if particle.connector == "," and not _is_optional(member):
             break
     return first
@@ -57,15 +72,19 @@ def _is_optional(particle: Particle) -> bool:
         return True
     if isinstance(particle, Leaf):
         return particle.name == TEXT
-    return (any if particle.connector == "|" else all)(map(_is_optional, particle.members))
+    if particle.connector == "|":
+        return any(map(_is_optional, particle.members))
+    return all(map(_is_optional, particle.members))
 
 
 def _merged(some: _Next, others: _Next) -> _Next:
-    return _add(dict(others), some)
+    """Both together. Raises _Ambiguous if they give one name different tokens."""
+    merged = dict(others)
+    _add(merged, some)
+    return merged
 
 
-def _add(known: _Next, more: _Next) -> _Next:
-    for name, place in more.items():
-        if known.setdefault(name, place) != place:
+def _add(known: _Next, more: _Next) -> None:
+    for name, path in more.items():
+        if known.setdefault(name, path) != path:
             raise _Ambiguous(name)
-    return known

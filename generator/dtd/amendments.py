@@ -1,7 +1,10 @@
 """Small changes to a DTD, for those who would rather not write one."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.dtd.ambiguity import ambiguous_name
@@ -13,165 +16,234 @@ from generator.dtd.names import NAME, TOKEN
 JUST_TEXT = Group(",", (Leaf(TEXT),))
 
 
+class _Insertion(NamedTuple):
+    """A model with a child inserted, and the name that comes just before the child; "" if it comes first."""
+
+    model: Group
+    previous_name: str
+
+
 def with_element(dtd: Dtd, element: ElementType) -> Dtd:
+    """The DTD with this element added, or in place of the one of its name."""
     return replace(dtd, elements={**dtd.elements, element.name: element})
 
 
 def add_attribute(dtd: Dtd, element: str, attribute: Attribute) -> Dtd:
+    """The DTD with one more attribute for an element."""
     declared = dtd.elements[element]
     _check_name(attribute.name)
-    if dtd.fold(attribute.name) in map(dtd.fold, declared.attributes):
-        raise Refusal(f"<{element}> already has the attribute {attribute.name}. Choose another name.")
+    _check_attribute_is_new(dtd, element, attribute.name, declared.attributes)
     if attribute.declared is Declared.ID and declared.id_attribute:
-        raise Refusal(f"<{element}> already has an ID, in {declared.id_attribute.name}, and can have only one.")
+        message = _("<%(element)s> already has an ID, in %(attribute)s, and can have only one.")
+        raise Refusal(message % {"element": element, "attribute": declared.id_attribute.name})
     if attribute.declared is Declared.ENUMERATION and not attribute.choices:
-        raise Refusal("A list needs its values. Give at least one.")
+        raise Refusal(_("A list needs its values. Give at least one."))
     for value in attribute.choices:
         _check_value(value)
     return with_element(dtd, replace(declared, attributes={**declared.attributes, attribute.name: attribute}))
 
 
 def add_value(dtd: Dtd, element: str, name: str, value: str) -> Dtd:
+    """The DTD with one more value in an attribute's list."""
     declared = dtd.elements[element]
     attribute = declared.attributes.get(name)
     if attribute is None or attribute.declared is not Declared.ENUMERATION:
-        raise Refusal(f"{name} of <{element}> has no list of values. Choose an attribute that has.")
+        message = _("%(attribute)s of <%(element)s> has no list of values. Choose an attribute that has.")
+        raise Refusal(message % {"attribute": name, "element": element})
     _check_value(value)
     if dtd.fold(value) in map(dtd.fold, attribute.choices):
-        raise Refusal(f"“{value}” is already a value of {name}. Give another.")
-    longer = replace(attribute, choices=(*attribute.choices, value))
-    return with_element(dtd, replace(declared, attributes={**declared.attributes, name: longer}))
+        message = _("“%(value)s” is already a value of %(attribute)s. Give another.")
+        raise Refusal(message % {"value": value, "attribute": name})
+    extended = replace(attribute, choices=(*attribute.choices, value))
+    return with_element(dtd, replace(declared, attributes={**declared.attributes, name: extended}))
 
 
 def add_child(dtd: Dtd, element: str, child: str, *, repeats: bool, after: str | None = None) -> Dtd:
-    """The child is optional, and holds text if it is new. It follows `after`; "" puts it first and None last."""
+    """The DTD with an optional child for an element. A child that is not yet declared holds text.
+
+    It follows the child `after`; "" puts it first and None last.
+    """
     _check_name(child)
-    parent, known = dtd.elements[element], dtd.find(child)
-    child = known.name if known else child
+    parent = dtd.elements[element]
+    existing = dtd.find(child)
+    if existing:
+        child = existing.name
     if child in parent.children:
-        raise Refusal(f"<{element}> may already hold <{child}>. Choose another name.")
+        message = _("<%(element)s> may already hold <%(child)s>. Choose another name.")
+        raise Refusal(message % {"element": element, "child": child})
     if after and after not in parent.children:
-        raise Refusal(f"<{element}> has no child <{after}> to put it after. Choose another place.")
-    dtd = dtd if known else with_element(dtd, ElementType(child, Content.MODEL, JUST_TEXT))
+        message = _("<%(element)s> has no child <%(child)s> to put it after. Choose another place.")
+        raise Refusal(message % {"element": element, "child": after})
+    if not existing:
+        dtd = with_element(dtd, ElementType(child, Content.MODEL, JUST_TEXT))
     if parent.content is Content.ANY:
         return dtd
+
     leaf = Leaf(child, "*" if repeats else "?")
     if parent.holds_text:
         model = any_of([TEXT, *parent.children, child])
     elif parent.model is None:
         model = Group(",", (leaf,))
     else:
-        models = list(_insertions(parent.model, leaf))
-        # A child that is one of several alternatives has no place just after it, so the next place is taken.
-        onward = ["", *parent.children][parent.children.index(after) + 1 if after else 0 :] if after is not None else []
-        model = next((each for name in onward for each, before in models[::-1] if before == name), models[-1][0])
+        model = _insert_after(parent.model, leaf, after, parent.children)
     return with_element(dtd, with_model(parent, model))
 
 
 def with_model(element: ElementType, model: Group) -> ElementType:
+    """The element with another content model."""
     # In SGML an EMPTY element has no end tag, but one with content needs it.
     omit_end = element.omit_end and element.content is not Content.EMPTY
     return replace(element, content=Content.MODEL, model=model, omit_end=omit_end)
 
 
 def any_of(names: Sequence[str]) -> Group:
-    return JUST_TEXT if list(names) == [TEXT] else Group("|", tuple(map(Leaf, names)), "*")
+    """The model that allows these names in any order and number."""
+    if list(names) == [TEXT]:
+        return JUST_TEXT
+    return Group("|", tuple(map(Leaf, names)), "*")
 
 
 def widened(model: Group, child: str, sequences: Collection[Sequence[str]]) -> Group:
     """The model with a place for the child, such that as many of the sequences fit as can."""
-    candidates = [each for mark in "?*" for each, _ in reversed(list(_insertions(model, Leaf(child, mark))))]
-    return max((each for each in candidates if not ambiguous_name(each)), key=_fit(sequences), default=candidates[0])
+    candidates = []
+    for occurs in ("?", "*"):
+        for insertion in reversed(_insertions(model, Leaf(child, occurs))):
+            candidates.append(insertion.model)
+    unambiguous = [candidate for candidate in candidates if not ambiguous_name(candidate)]
+    return max(unambiguous, key=lambda candidate: _count_matches(candidate, sequences), default=candidates[0])
 
 
 def matches(model: Group, sequences: Collection[Sequence[str]]) -> bool:
-    return _fit(sequences)(model) == len(sequences)
+    """Whether every sequence of children is valid under the model."""
+    return _count_matches(model, sequences) == len(sequences)
 
 
 def rename_element(dtd: Dtd, old: str, new: str) -> Dtd:
+    """The DTD with an element renamed wherever it is mentioned."""
     _check_name(new)
-    if (twin := dtd.find(new)) and twin.name != old:
-        raise Refusal(f"The DTD already has <{twin.name}>. Choose another name.")
+    existing = dtd.find(new)
+    if existing and existing.name != old:
+        raise Refusal(_("The DTD already has <%(name)s>. Choose another name.") % {"name": existing.name})
 
     def name_of(name: str) -> str:
         return new if name == old else name
 
-    def group(model: Group) -> Group:
-        members = (replace(it, name=name_of(it.name)) if isinstance(it, Leaf) else group(it) for it in model.members)
-        return replace(model, members=tuple(members))
+    elements = {name_of(element.name): map_names(element, name_of) for element in dtd.elements.values()}
+    short_references = {name_of(name): delimiters for name, delimiters in dtd.short_references.items()}
+    return replace(dtd, elements=elements, short_references=short_references)
 
-    elements = (
-        replace(
-            each,
-            name=name_of(each.name),
-            model=each.model and group(each.model),
-            inclusions=tuple(map(name_of, each.inclusions)),
-            exclusions=tuple(map(name_of, each.exclusions)),
-        )
-        for each in dtd.elements.values()
+
+def map_names(element: ElementType, name_of: Callable[[str], str]) -> ElementType:
+    """The element with `name_of` applied to its own name, and to those in its content model and exceptions."""
+    return replace(
+        element,
+        name=name_of(element.name),
+        model=_map_names_in_group(element.model, name_of) if element.model else None,
+        inclusions=tuple(map(name_of, element.inclusions)),
+        exclusions=tuple(map(name_of, element.exclusions)),
     )
-    short = {name_of(name): each for name, each in dtd.short_references.items()}
-    return replace(dtd, elements={each.name: each for each in elements}, short_references=short)
 
 
 def rename_attribute(dtd: Dtd, element: str, old: str, new: str) -> Dtd:
+    """The DTD with an attribute of one element renamed."""
     declared = dtd.elements[element]
     _check_name(new)
-    if dtd.fold(new) in (dtd.fold(name) for name in declared.attributes if name != old):
-        raise Refusal(f"<{element}> already has the attribute {new}. Choose another name.")
-    attributes = (replace(each, name=new) if each.name == old else each for each in declared.attributes.values())
-    return with_element(dtd, replace(declared, attributes={each.name: each for each in attributes}))
+    other_names = [name for name in declared.attributes if name != old]
+    _check_attribute_is_new(dtd, element, new, other_names)
+    attributes = {}
+    for attribute in declared.attributes.values():
+        if attribute.name == old:
+            attribute = replace(attribute, name=new)
+        attributes[attribute.name] = attribute
+    return with_element(dtd, replace(declared, attributes=attributes))
 
 
-def _fit(sequences: Collection[Sequence[str]]) -> Callable[[Group], int]:
-    def count(model: Group) -> int:
-        start, fitting = start_state(model), 0
-        for sequence in sequences:
-            state = start
-            for name in sequence:
-                if (following := state.after(name)) is None:
-                    break
-                state = following
-            else:
-                fitting += state.is_complete
-        return fitting
+def _map_names_in_group(group: Group, name_of: Callable[[str], str]) -> Group:
+    members: list[Particle] = []
+    for member in group.members:
+        if isinstance(member, Leaf):
+            members.append(Leaf(name_of(member.name), member.occurs))
+        else:
+            members.append(_map_names_in_group(member, name_of))
+    return replace(group, members=tuple(members))
 
+
+def _count_matches(model: Group, sequences: Collection[Sequence[str]]) -> int:
+    start = start_state(model)
+    count = 0
+    for sequence in sequences:
+        state = start
+        for name in sequence:
+            following = state.after(name)
+            if following is None:
+                break
+            state = following
+        else:
+            if state.is_complete:
+                count += 1
     return count
 
 
-def _insertions(model: Group, leaf: Leaf) -> Iterator[tuple[Group, str]]:
-    """The model with the leaf at each place in turn, and the name that comes before it there. The last is the end."""
-    if model.connector == "," and not model.occurs:
-        return _within(model, leaf, "")
+def _insert_after(model: Group, leaf: Leaf, after: str | None, children: tuple[str, ...]) -> Group:
+    insertions = _insertions(model, leaf)
+    if after is not None:
+        names = ["", *children]
+        # A child that is one of several alternatives has no place just after it, so the next place is taken.
+        for name in names[names.index(after) :]:
+            for insertion in reversed(insertions):
+                if insertion.previous_name == name:
+                    return insertion.model
+    return insertions[-1].model
+
+
+def _insertions(model: Group, leaf: Leaf) -> list[_Insertion]:
+    """The model with the leaf at each place in turn. The last is the end."""
     if model.connector == "&":
-        return iter([(replace(model, members=(*model.members, leaf)), _last_name(model))])
-    ends = [(Group(",", (leaf, model)), ""), (Group(",", (model, leaf)), _last_name(model))]
-    inside = list(_within(model, leaf, ""))
-    return iter([ends[0], ends[1], *inside] if model.connector == "|" and inside else [ends[0], *inside, ends[1]])
+        return [_Insertion(replace(model, members=(*model.members, leaf)), _last_name(model))]
+    inside = list(_insertions_inside(model, leaf, ""))
+    if model.connector == "," and not model.occurs:
+        return inside
+    before = _Insertion(Group(",", (leaf, model)), "")
+    after = _Insertion(Group(",", (model, leaf)), _last_name(model))
+    if model.connector == "|":
+        return [before, after, *inside]
+    return [before, *inside, after]
 
 
-def _within(group: Group, leaf: Leaf, before: str) -> Iterator[tuple[Group, str]]:
+def _insertions_inside(group: Group, leaf: Leaf, previous_name: str) -> Iterator[_Insertion]:
     members = group.members
     if group.connector == "|" and group.occurs in ("*", "+"):
-        yield replace(group, members=(*members, Leaf(leaf.name))), _last_name(group)
-    for at, member in enumerate(members if group.connector == "," else ()):
-        yield replace(group, members=(*members[:at], leaf, *members[at:])), before
-        for inner, name in _within(member, leaf, before) if isinstance(member, Group) else ():
-            yield replace(group, members=(*members[:at], inner, *members[at + 1 :])), name
-        before = _last_name(member)
-    if group.connector == ",":
-        yield replace(group, members=(*members, leaf)), before
+        yield _Insertion(replace(group, members=(*members, Leaf(leaf.name))), _last_name(group))
+    if group.connector != ",":
+        return
+    for index, member in enumerate(members):
+        earlier = members[:index]
+        later = members[index + 1 :]
+        yield _Insertion(replace(group, members=(*earlier, leaf, member, *later)), previous_name)
+        if isinstance(member, Group):
+            for inner in _insertions_inside(member, leaf, previous_name):
+                yield _Insertion(replace(group, members=(*earlier, inner.model, *later)), inner.previous_name)
+        previous_name = _last_name(member)
+    yield _Insertion(replace(group, members=(*members, leaf)), previous_name)
 
 
 def _last_name(particle: Particle) -> str:
     return particle.name if isinstance(particle, Leaf) else _last_name(particle.members[-1])
 
 
+def _check_attribute_is_new(dtd: Dtd, element: str, name: str, taken: Iterable[str]) -> None:
+    if dtd.fold(name) in map(dtd.fold, taken):
+        message = _("<%(element)s> already has the attribute %(attribute)s. Choose another name.")
+        raise Refusal(message % {"element": element, "attribute": name})
+
+
 def _check_name(name: str) -> None:
     if not NAME.fullmatch(name):
-        raise Refusal(f"“{name}” cannot be a name. Begin with a letter, and use hyphens in place of spaces.")
+        message = _("“%(name)s” cannot be a name. Begin with a letter, and use hyphens in place of spaces.")
+        raise Refusal(message % {"name": name})
 
 
 def _check_value(value: str) -> None:
     if not TOKEN.fullmatch(value):
-        raise Refusal(f"“{value}” cannot stand in a DTD’s list. Use one word of letters, digits, dots or hyphens.")
+        message = _("“%(value)s” cannot stand in a DTD’s list. Use one word of letters, digits, dots or hyphens.")
+        raise Refusal(message % {"value": value})

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from generator.dtd.amendments import map_names
 from generator.dtd.comments import attach_comments, tidy
-from generator.dtd.content import Group, Leaf, Particle
-from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType, Syntax
+from generator.dtd.declarations import Attribute, Declared, Dtd, Syntax
 from generator.dtd.entities import EntityTexts
 from generator.dtd.names import split_tokens
 from generator.dtd.statements import AttlistStatement, ElementStatement, Statements
@@ -15,63 +15,65 @@ Spelling = Callable[[str], str]
 
 
 def assemble(found: Statements, syntax: Syntax, *, folds_case: bool) -> Dtd:
+    """The DTD that the statements declare."""
     attach_comments(found.sequence)
     fold: Spelling = str.upper if folds_case else str
-    declared: dict[str, tuple[str, ElementStatement]] = {}
-    lists: dict[str, list[AttlistStatement]] = {}
+
+    # All three are keyed by an element's folded name.
+    spellings: dict[str, str] = {}
+    declarations: dict[str, ElementStatement] = {}
+    attlists: dict[str, list[AttlistStatement]] = {}
     for statement in found.sequence:
         if isinstance(statement, ElementStatement):
             for name in statement.names:
-                declared.setdefault(fold(name), (name, statement))
+                spellings.setdefault(fold(name), name)
+                declarations.setdefault(fold(name), statement)
         elif isinstance(statement, AttlistStatement):
             for name in statement.names:
-                lists.setdefault(fold(name), []).append(statement)
+                attlists.setdefault(fold(name), []).append(statement)
 
     def spell(name: str) -> str:
-        return declared[fold(name)][0] if fold(name) in declared else name
+        return spellings.get(fold(name), name)
 
     texts = EntityTexts(found.entities)
     elements = {}
-    for key, (name, statement) in declared.items():
-        attributes: dict[str, Attribute] = {}
-        for attribute in (each for attlist in lists.get(key, ()) for each in attlist.attributes):
-            attributes.setdefault(fold(attribute.name), _settled(attribute, texts, fold))
-        comments = [*statement.help, *(text for attlist in lists.get(key, ()) for text in attlist.help)]
-        elements[name] = replace(
-            _respelled(statement.definition, spell) if folds_case else statement.definition,
-            name=name,
-            attributes={attribute.name: attribute for attribute in attributes.values()},
-            help=" ".join(filter(None, map(tidy, comments))),
-        )
-    short = {spell(element): found.short_maps.get(name, ()) for element, name in found.map_uses.items()}
+    for key, declaration in declarations.items():
+        name = spellings[key]
+        own_attlists = attlists.get(key, [])
+        definition = map_names(declaration.definition, spell) if folds_case else declaration.definition
+        attributes = _attributes(own_attlists, texts, fold)
+        elements[name] = replace(definition, name=name, attributes=attributes, help=_help(declaration, own_attlists))
+
+    short_references = {spell(element): found.short_maps.get(name, ()) for element, name in found.map_uses.items()}
     switches = found.switches if syntax is Syntax.SGML else {}
-    return Dtd(syntax, elements, found.entities, found.notations, folds_case, short, switches)
+    return Dtd(syntax, elements, found.entities, found.notations, folds_case, short_references, switches)
 
 
-def _settled(attribute: Attribute, texts: EntityTexts, fold: Spelling) -> Attribute:
-    """The attribute with its default as a document would deliver it."""
-    default = attribute.default
-    if default is None and not attribute.help:
-        return attribute
-    if default is not None:
-        default = re.sub(r"[\t\n]", " ", default)
-        default = texts.expand(default) or default
-        if attribute.declared is not Declared.CDATA:
-            default = " ".join(split_tokens(default))
-        default = next((choice for choice in attribute.choices if fold(choice) == fold(default)), default)
+def _help(declaration: ElementStatement, attlists: list[AttlistStatement]) -> str:
+    comments = list(declaration.help)
+    for attlist in attlists:
+        comments += attlist.help
+    return " ".join(filter(None, map(tidy, comments)))
+
+
+def _attributes(attlists: list[AttlistStatement], texts: EntityTexts, fold: Spelling) -> dict[str, Attribute]:
+    by_folded_name: dict[str, Attribute] = {}
+    for attlist in attlists:
+        for attribute in attlist.attributes:
+            by_folded_name.setdefault(fold(attribute.name), _normalise_attribute(attribute, texts, fold))
+    return {attribute.name: attribute for attribute in by_folded_name.values()}
+
+
+def _normalise_attribute(attribute: Attribute, texts: EntityTexts, fold: Spelling) -> Attribute:
+    """The attribute with its help tidied, and its default as a document would deliver it."""
+    if attribute.default is None:
+        return replace(attribute, help=tidy(attribute.help)) if attribute.help else attribute
+    default = re.sub(r"[\t\n]", " ", attribute.default)
+    default = texts.expand(default) or default
+    if attribute.declared is not Declared.CDATA:
+        default = " ".join(split_tokens(default))
+    for choice in attribute.choices:
+        if fold(choice) == fold(default):
+            default = choice
+            break
     return replace(attribute, default=default, help=tidy(attribute.help))
-
-
-def _respelled(element: ElementType, spell: Spelling) -> ElementType:
-    def group(model: Group) -> Group:
-        return replace(model, members=tuple(map(particle, model.members)))
-
-    def particle(member: Particle) -> Particle:
-        return Leaf(spell(member.name), member.occurs) if isinstance(member, Leaf) else group(member)
-
-    return replace(
-        element,
-        model=element.model and group(element.model),
-        inclusions=tuple(map(spell, element.inclusions)),
-        exclusions=tuple(map(spell, element.exclusions)),
-    )

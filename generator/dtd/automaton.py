@@ -19,39 +19,60 @@ class _Term:
     __slots__ = ("connector", "first", "members", "name", "optional", "repeats")
 
     def __init__(self, particle: Particle) -> None:
-        self.name = particle.name if isinstance(particle, Leaf) else None
-        self.connector = particle.connector if isinstance(particle, Group) else ""
-        self.members: tuple[_Term, ...] = tuple(map(_Term, particle.members)) if isinstance(particle, Group) else ()
-        self.repeats = particle.occurs in ("*", "+") or self.name == TEXT
-        satisfied = any if self.connector == "|" else all
-        hollow = satisfied(member.optional for member in self.members) if self.members else False
-        self.optional: bool = hollow or particle.occurs in ("?", "*") or self.name == TEXT
+        self.name: str | None = None
+        self.connector = ""
+        self.members: tuple[_Term, ...] = ()
+        if isinstance(particle, Leaf):
+            self.name = particle.name
+        else:
+            self.connector = particle.connector
+            self.members = tuple(map(_Term, particle.members))
+
+        is_text = self.name == TEXT
+        self.repeats = is_text or particle.occurs in ("*", "+")
+        self.optional: bool = is_text or particle.occurs in ("?", "*") or self._members_may_be_absent()
         self.first: dict[str, None] = {self.name: None} if self.name else {}
         for member in self.members:
             self.first |= member.first
             if self.connector == "," and not member.optional:
                 break
 
+    def _members_may_be_absent(self) -> bool:
+        if not self.members:
+            return False
+        if self.connector == "|":
+            return any(member.optional for member in self.members)
+        return all(member.optional for member in self.members)
+
 
 class _Again:
     """Further passes through a repeated term."""
 
 
-# What is left to match: a term, more passes through it, or the members of a group that are still to come.
+# Something to match: a term, and what is left of it. That is all of it (None), further passes through it (_Again),
+# the members of a sequence from an index on, or the members of an `&` group with these indexes.
 _Task = tuple[_Term, type[_Again] | int | frozenset[int] | None]
+# One way in which the model may go on: tasks to be matched in order.
 _Reading = tuple[_Task, ...]
 
 
-def _open_members(term: _Term, left: int | frozenset[int]) -> Iterator[tuple[_Term, _Reading]]:
+def _next_members(term: _Term, left: int | frozenset[int]) -> Iterator[tuple[_Term, _Reading]]:
     """The members that may come next in a group under way, each with what remains after it."""
-    if isinstance(left, int):
+    rest: _Reading
+    if term.connector == "|":
+        for member in term.members:
+            yield member, ()
+    elif isinstance(left, int):
         for index in range(left, len(term.members)):
-            yield term.members[index], ((term, index + 1),) if index + 1 < len(term.members) else ()
-            if not term.members[index].optional:
+            member = term.members[index]
+            rest = ((term, index + 1),) if index + 1 < len(term.members) else ()
+            yield member, rest
+            if not member.optional:
                 return
     else:
         for index in sorted(left):
-            yield term.members[index], ((term, left - {index}),) if len(left) > 1 else ()
+            rest = ((term, left - {index}),) if len(left) > 1 else ()
+            yield term.members[index], rest
 
 
 def _is_optional(task: _Task) -> bool:
@@ -60,7 +81,9 @@ def _is_optional(task: _Task) -> bool:
         return term.optional
     if isinstance(left, int):
         return all(member.optional for member in term.members[left:])
-    return not isinstance(left, frozenset) or all(term.members[index].optional for index in left)
+    if isinstance(left, frozenset):
+        return all(term.members[index].optional for index in left)
+    return True
 
 
 def _derive(task: _Task, name: str) -> Iterator[_Reading]:
@@ -68,21 +91,23 @@ def _derive(task: _Task, name: str) -> Iterator[_Reading]:
     term, left = task
     again: _Reading = ()
     if not isinstance(left, int | frozenset):
+        # A new pass through the term begins.
         if name not in term.first:
             return
-        again = ((term, _Again),) if term.repeats else ()
+        if term.repeats:
+            again = ((term, _Again),)
         if term.name:
             yield again
             return
         left = frozenset(range(len(term.members))) if term.connector == "&" else 0
-    members = ((member, ()) for member in term.members) if term.connector == "|" else _open_members(term, left)
-    for member, rest in members:
+    for member, rest in _next_members(term, left):
         if name in member.first:
             for remainder in _derive((member, None), name):
                 yield (*remainder, *rest, *again)
 
 
-def _open_tasks(reading: _Reading) -> Iterator[tuple[_Task, _Reading]]:
+def _next_tasks(reading: _Reading) -> Iterator[tuple[_Task, _Reading]]:
+    """The tasks that may match the next child, each with the tasks after it."""
     for index, task in enumerate(reading):
         yield task, reading[index + 1 :]
         if not _is_optional(task):
@@ -90,7 +115,7 @@ def _open_tasks(reading: _Reading) -> Iterator[tuple[_Task, _Reading]]:
 
 
 class State:
-    """A point in a content model."""
+    """A point in a content model. `is_complete` says whether the content may end here."""
 
     __slots__ = ("_known", "_moves", "_readings", "is_complete")
 
@@ -106,13 +131,7 @@ class State:
             return self._moves[name]
         except KeyError:
             pass
-        derived = (
-            remainder + rest
-            for reading in self._readings
-            for task, rest in _open_tasks(reading)
-            for remainder in _derive(task, name)
-        )
-        readings = tuple(dict.fromkeys(islice(derived, _MOST_READINGS)))
+        readings = tuple(dict.fromkeys(islice(self._readings_after(name), _MOST_READINGS)))
         key = frozenset(readings)
         if readings and key not in self._known:
             self._known[key] = State(readings, self._known)
@@ -123,9 +142,9 @@ class State:
         """The names that may come next, in the model's order."""
         names: dict[str, None] = {}
         for reading in self._readings:
-            for (term, left), _ in _open_tasks(reading):
+            for (term, left), _later_tasks in _next_tasks(reading):
                 if isinstance(left, int | frozenset):
-                    for member, _ in _open_members(term, left):
+                    for member, _rest in _next_members(term, left):
                         names |= member.first
                 else:
                     names |= term.first
@@ -133,14 +152,26 @@ class State:
 
     def required(self) -> str | None:
         """The one element that must come before the content can end: SGML may imply its start tag."""
-        task = next((task for task in self._readings[0] if not _is_optional(task)), None)
-        if task is None or self.is_complete or isinstance(task[1], frozenset):
+        if self.is_complete:
             return None
-        term, start = task[0], task[1] if isinstance(task[1], int) else 0
+        term, left = next(task for task in self._readings[0] if not _is_optional(task))
+        if isinstance(left, frozenset):
+            return None
+        start = left if isinstance(left, int) else 0
         while term.connector == ",":
-            term, start = next(member for member in term.members[start:] if not member.optional), 0
+            term = next(member for member in term.members[start:] if not member.optional)
+            start = 0
         return term.name
+
+    def _readings_after(self, name: str) -> Iterator[_Reading]:
+        for reading in self._readings:
+            for task, later_tasks in _next_tasks(reading):
+                for remainder in _derive(task, name):
+                    yield remainder + later_tasks
 
 
 def start_state(model: Group) -> State:
-    return State((((_Term(model), None),),), {})
+    """The state before the first child."""
+    whole_model: _Task = (_Term(model), None)
+    reading = (whole_model,)
+    return State((reading,), {})

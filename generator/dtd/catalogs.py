@@ -12,6 +12,8 @@ _WORD = re.compile(r"""--.*?--|"([^"]*)"|'([^']*)'|(\S+)""", re.DOTALL)
 
 @dataclass
 class Catalog:
+    """The names of files, by public identifier and by system identifier."""
+
     public: dict[str, str] = field(default_factory=dict)
     system: dict[str, str] = field(default_factory=dict)
 
@@ -20,8 +22,10 @@ class Catalog:
 
 
 def read_catalog(text: str) -> Catalog:
-    """A catalog is only an aid to finding files, so what cannot be understood in it is passed over."""
-    return _read_xml(text) if text.lstrip().startswith("<") else _read_sgml(text)
+    """Parse a catalog of either kind. It is only an aid to finding files, so what cannot be understood is ignored."""
+    if text.lstrip().startswith("<"):
+        return _read_xml(text)
+    return _read_sgml(text)
 
 
 def _read_sgml(text: str) -> Catalog:

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from generator.dtd.automaton import State
 from generator.dtd.content import TEXT, Leaf, Particle
 
+# How many siblings may be added along with an element, and how many states are tried to find them.
 _MOST_COMPANIONS = 4
+_MOST_COMPANION_STATES = 200
 _MOST_STEPS = 20_000
 _STEPS_PER_CHILD = 20
 # Among invalid children, a change is judged by so many on either side. To judge it by all would take square time.
@@ -26,36 +28,47 @@ def least_content(particle: Particle, cost: Callable[[str], float]) -> list[str]
 
 
 def faults(start: State, names: Sequence[str], *, is_open_ended: bool = False) -> int:
-    """The fewest children that would have to be added or removed to satisfy the model, or else to lead on in it."""
+    """The fewest children that would have to be added or removed to satisfy the model.
+
+    With `is_open_ended`, more children follow, so the model need not be complete after these.
+    """
     most_steps = _MOST_STEPS + _STEPS_PER_CHILD * len(names)
-    queue, seen = deque([(0, start, 0)]), set[tuple[State, int]]()
+    # A breadth-first search, in which free steps go to the front of the queue.
+    queue = deque([(0, start, 0)])
+    seen: set[tuple[State, int]] = set()
     while queue and len(seen) < most_steps:
-        cost, state, at = queue.popleft()
-        if (state, at) in seen:
+        cost, state, index = queue.popleft()
+        if (state, index) in seen:
             continue
-        seen.add((state, at))
-        if at == len(names) and (state.is_complete or is_open_ended):
+        seen.add((state, index))
+        if index == len(names) and (state.is_complete or is_open_ended):
             return cost
-        if at < len(names):
-            if following := state.after(names[at]):
-                queue.appendleft((cost, following, at + 1))
-            queue.append((cost + 1, state, at + 1))
-        queue.extend((cost + 1, each, at) for each in set(map(state.after, state.allowed())) if each)
+        if index < len(names):
+            # Keep the child, or remove it.
+            if following := state.after(names[index]):
+                queue.appendleft((cost, following, index + 1))
+            queue.append((cost + 1, state, index + 1))
+        # Add a child.
+        for following in set(map(state.after, state.allowed())):
+            if following:
+                queue.append((cost + 1, following, index))
     return len(names) + 1
 
 
 class Children:
-    """The names of an element's children, against its content model."""
+    """The names of an element's children, checked against its content model, and the changes that it allows."""
 
     def __init__(self, start: State, names: Sequence[str]) -> None:
-        self._start, self._names = start, names
-        self._endings: dict[tuple[State, int], bool] = {}
-        self._faults: dict[tuple[State, tuple[str, ...], bool], int] = {}
+        self._names = names
+        self._known_endings: dict[tuple[State, int], bool] = {}
+        self._known_problem_counts: dict[tuple[State, tuple[str, ...], bool], int] = {}
         # The state before each child. A child that does not fit is passed over.
         self._states = [start]
+        state = start
         for name in names:
-            self._states.append(self._states[-1].after(name) or self._states[-1])
-        self.is_valid = self._ends_well(start, 0)
+            state = state.after(name) or state
+            self._states.append(state)
+        self.is_valid = self._is_rest_valid(start, 0)
 
     def bears(self, names: Sequence[str]) -> bool:
         """Whether these children instead would be valid, or at least no worse."""
@@ -70,57 +83,70 @@ class Children:
 
     def bears_change(self, start: int, stop: int, names: Sequence[str]) -> bool:
         """Whether it would be valid, or at least no worse, with these children in place of those from start to stop."""
-        if list(names) == list(self._names[start:stop]):
+        replaced = self._names[start:stop]
+        if list(names) == list(replaced):
             return True
         if not self.is_valid:
-            return self._faults_near(start, stop, names) <= self._faults_near(start, stop, self._names[start:stop])
-        state: State | None = self._states[start]
+            return self._problems_near(start, stop, names) <= self._problems_near(start, stop, replaced)
+        state = self._states[start]
         for name in names:
-            state = state and state.after(name)
-        return self._ends_well(state, stop)
+            following = state.after(name)
+            if following is None:
+                return False
+            state = following
+        return self._is_rest_valid(state, stop)
 
-    def _faults_near(self, start: int, stop: int, names: Sequence[str]) -> int:
-        first, last = 0, len(self._names)
+    def additions(self, index: int) -> Iterator[str]:
+        """The elements that may be put at this index."""
+        return (name for name in self._states[index].allowed() if name != TEXT and self.addition(name, index))
+
+    def addition(self, name: str, index: int) -> list[str] | None:
+        """`name` with the siblings that must follow it at this index; None if it may not stand there."""
+        state = self._states[index].after(name)
+        if state is None:
+            return None
+        if not self.is_valid:
+            return [name] if self.bears_change(index, index, [name]) else None
+        queue = deque([(state, [name])])
+        seen = {state}
+        while queue and len(seen) < _MOST_COMPANION_STATES:
+            state, added = queue.popleft()
+            if self._is_rest_valid(state, index):
+                return added
+            # Only what the new element leaves unfinished is supplied.
+            if state.is_complete or len(added) > _MOST_COMPANIONS:
+                continue
+            for companion in state.allowed():
+                if companion == TEXT:
+                    continue
+                following = state.after(companion)
+                if following and following not in seen:
+                    seen.add(following)
+                    queue.append((following, [*added, companion]))
+        return None
+
+    def _problems_near(self, start: int, stop: int, names: Sequence[str]) -> int:
+        """How many children would be wrong nearby, with these in place of those from start to stop."""
+        first = 0
+        last = len(self._names)
         if last > 2 * _NEIGHBOURS:
             first = max(first, start - _NEIGHBOURS)
             last = min(last, stop + _NEIGHBOURS)
         state = self._states[first]
-        stretch = (*self._names[first:start], *names, *self._names[stop:last])
+        nearby = (*self._names[first:start], *names, *self._names[stop:last])
         is_open_ended = last < len(self._names)
-        key = (state, stretch, is_open_ended)
-        if key not in self._faults:
-            self._faults[key] = faults(state, stretch, is_open_ended=is_open_ended)
-        return self._faults[key]
+        key = (state, nearby, is_open_ended)
+        if key not in self._known_problem_counts:
+            self._known_problem_counts[key] = faults(state, nearby, is_open_ended=is_open_ended)
+        return self._known_problem_counts[key]
 
-    def additions(self, at: int) -> Iterator[str]:
-        """The elements that may be put at this index."""
-        return (name for name in self._states[at].allowed() if name != TEXT and self.addition(name, at))
-
-    def addition(self, name: str, at: int) -> list[str] | None:
-        """`name` with the siblings that must follow it there; None if it may not stand there."""
-        state = self._states[at].after(name)
-        if state is None:
-            return None
-        if not self.is_valid:
-            return [name] if self.bears_change(at, at, [name]) else None
-        queue, seen = deque([(state, [name])]), {state}
-        while queue and len(seen) < _MOST_STEPS // 100:
-            state, added = queue.popleft()
-            if self._ends_well(state, at):
-                return added
-            # Only what the new element leaves unfinished is supplied.
-            if len(added) <= _MOST_COMPANIONS and not state.is_complete:
-                for each in state.allowed():
-                    if each != TEXT and (following := state.after(each)) and following not in seen:
-                        seen.add(following)
-                        queue.append((following, [*added, each]))
-        return None
-
-    def _ends_well(self, state: State | None, at: int) -> bool:
-        trail = []
-        while state and at < len(self._names) and (state, at) not in self._endings:
-            trail.append((state, at))
-            state, at = state.after(self._names[at]), at + 1
-        result = state is not None and self._endings.get((state, at), state.is_complete)
-        self._endings.update(dict.fromkeys(trail, result))
-        return result
+    def _is_rest_valid(self, state: State | None, index: int) -> bool:
+        """Whether the children from this index on complete the model. The answer is cached for each step taken."""
+        steps = []
+        while state and index < len(self._names) and (state, index) not in self._known_endings:
+            steps.append((state, index))
+            state = state.after(self._names[index])
+            index += 1
+        is_valid = state is not None and self._known_endings.get((state, index), state.is_complete)
+        self._known_endings.update(dict.fromkeys(steps, is_valid))
+        return is_valid

@@ -49,4 +49,6 @@ def requires(particle: Particle, name: str) -> bool:
         return False
     if isinstance(particle, Leaf):
         return particle.name == name
-    return (all if particle.connector == "|" else any)(requires(member, name) for member in particle.members)
+    if particle.connector == "|":
+        return all(requires(member, name) for member in particle.members)
+    return any(requires(member, name) for member in particle.members)

@@ -17,52 +17,67 @@ from generator.dtd.declarations import (
 
 
 def convert(dtd: Dtd, syntax: Syntax) -> Dtd:
-    """Text entities are left out: a converted document spells their text in full."""
+    """The DTD in this syntax. Text entities are left out: a converted document spells their text in full."""
     if syntax is dtd.syntax:
         return dtd
-    entities = {
-        name: replace(entity, external=ExternalId(entity.external.public, entity.external.system or name))
-        for name, entity in dtd.entities.items()
-        if entity.kind is EntityKind.UNPARSED and entity.external
-    }
+
+    entities = {}
+    for name, entity in dtd.entities.items():
+        if entity.kind is EntityKind.UNPARSED and entity.external:
+            external = ExternalId(entity.external.public, entity.external.system or name)
+            entities[name] = replace(entity, external=external)
+
     if syntax is Syntax.SGML:
-        elements = {name: replace(each, omit_end=each.content is Content.EMPTY) for name, each in dtd.elements.items()}
+        elements = {name: _sgml_element(element) for name, element in dtd.elements.items()}
     else:
-        floating = _floating(dtd)
-        elements = {name: _xml_element(each, floating[name]) for name, each in dtd.elements.items()}
-    notations = {
-        name: each if each.public else ExternalId(None, each.system or name) for name, each in dtd.notations.items()
-    }
+        inclusions = _inclusions_in_force(dtd)
+        elements = {name: _xml_element(element, inclusions[name]) for name, element in dtd.elements.items()}
+
+    notations = {}
+    for name, external in dtd.notations.items():
+        notations[name] = external if external.public else ExternalId(None, external.system or name)
     return Dtd(syntax, elements, entities, notations)
 
 
-def _floating(dtd: Dtd) -> dict[str, dict[str, None]]:
+def _inclusions_in_force(dtd: Dtd) -> dict[str, dict[str, None]]:
     """For each element, those that an inclusion may put in it."""
-    floating: dict[str, dict[str, None]] = {name: {} for name in dtd.elements}
+    inclusions: dict[str, dict[str, None]] = {name: {} for name in dtd.elements}
     for element in dtd.elements.values():
         if element.inclusions:
             for name in dtd.descendants(element.name):
-                floating[name] |= dict.fromkeys(element.inclusions)
-    return floating
+                inclusions[name] |= dict.fromkeys(element.inclusions)
+    return inclusions
 
 
-def _xml_element(element: ElementType, floating: dict[str, None]) -> ElementType:
-    """XML has no exceptions and no `&`, so models that use them are loosened to a repeated choice."""
-    content, model = element.content, element.model
-    may_be_emptied = any(each.presence is Presence.CONREF for each in element.attributes.values())
-    if content in (Content.CDATA, Content.RCDATA):
-        content, model = Content.MODEL, Group(",", (Leaf(TEXT),))
-    elif model:
-        extra = [name for name in floating if name not in element.exclusions]
-        if element.holds_text or extra or may_be_emptied or _has_and(model):
-            names = dict.fromkeys([*([TEXT] if element.holds_text else []), *element.children, *extra])
-            model = Group("|", tuple(map(Leaf, names)), "" if list(names) == [TEXT] else "*")
+def _sgml_element(element: ElementType) -> ElementType:
+    return replace(element, omit_end=element.content is Content.EMPTY)
+
+
+def _xml_element(element: ElementType, inclusions: dict[str, None]) -> ElementType:
     attributes = {name: _xml_attribute(attribute) for name, attribute in element.attributes.items()}
-    return ElementType(element.name, content, model, attributes, help=element.help)
+    if element.content in (Content.CDATA, Content.RCDATA):
+        return ElementType(element.name, Content.MODEL, Group(",", (Leaf(TEXT),)), attributes, help=element.help)
+    return ElementType(element.name, element.content, _xml_model(element, inclusions), attributes, help=element.help)
 
 
-def _has_and(particle: Particle) -> bool:
-    return isinstance(particle, Group) and (particle.connector == "&" or any(map(_has_and, particle.members)))
+def _xml_model(element: ElementType, inclusions: dict[str, None]) -> Group | None:
+    """The content model. XML has no exceptions and no `&`, so one that uses them is loosened to a repeated choice."""
+    if element.model is None:
+        return None
+    included = [name for name in inclusions if name not in element.exclusions]
+    may_be_emptied = any(attribute.presence is Presence.CONREF for attribute in element.attributes.values())
+    if not (element.holds_text or included or may_be_emptied or _has_and_group(element.model)):
+        return element.model
+    text = [TEXT] if element.holds_text else []
+    names = list(dict.fromkeys([*text, *element.children, *included]))
+    occurs = "" if names == [TEXT] else "*"
+    return Group("|", tuple(map(Leaf, names)), occurs)
+
+
+def _has_and_group(particle: Particle) -> bool:
+    if isinstance(particle, Leaf):
+        return False
+    return particle.connector == "&" or any(map(_has_and_group, particle.members))
 
 
 def _xml_attribute(attribute: Attribute) -> Attribute:

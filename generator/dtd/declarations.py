@@ -12,13 +12,19 @@ from functools import cached_property
 from generator.dtd.automaton import State, start_state
 from generator.dtd.content import TEXT, Group, Leaf, leaves
 
+_MOST_ROOT_CANDIDATES = 50
+
 
 class Syntax(StrEnum):
+    """The markup language of a DTD or a document."""
+
     XML = "xml"
     SGML = "sgml"
 
 
 class Content(StrEnum):
+    """What an element is declared to hold: a content model, or one of the keywords."""
+
     MODEL = "MODEL"
     EMPTY = "EMPTY"
     ANY = "ANY"
@@ -60,6 +66,8 @@ class Declared(StrEnum):
 
 
 class Presence(StrEnum):
+    """Whether an attribute must be given, and what stands in for it. DEFAULT is a plain default value."""
+
     DEFAULT = "DEFAULT"
     FIXED = "FIXED"
     REQUIRED = "REQUIRED"
@@ -69,6 +77,8 @@ class Presence(StrEnum):
 
 
 class EntityKind(StrEnum):
+    """What an entity stands for. TEXT may hold markup; EXTERNAL is such text in another file."""
+
     TEXT = "TEXT"
     CDATA = "CDATA"
     SDATA = "SDATA"
@@ -79,6 +89,8 @@ class EntityKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class ExternalId:
+    """The PUBLIC and SYSTEM identifiers by which a declaration names a file."""
+
     public: str | None = None
     system: str | None = None
 
@@ -88,6 +100,8 @@ class ExternalId:
 
 @dataclass(frozen=True, slots=True)
 class Attribute:
+    """The declaration of an attribute."""
+
     name: str
     declared: Declared = Declared.CDATA
     presence: Presence = Presence.IMPLIED
@@ -112,6 +126,8 @@ class Local:
 
 @dataclass(frozen=True)
 class ElementType:
+    """The declaration of an element, with those of its attributes."""
+
     name: str
     content: Content
     model: Group | None = None
@@ -129,9 +145,11 @@ class ElementType:
 
     @cached_property
     def _mentions(self) -> dict[str, bool]:
+        """Each name in the content model, and whether it may occur more than once."""
         mentions: dict[str, bool] = {}
-        for name, repeated in leaves(self.model) if self.model else ():
-            mentions[name] = repeated or name in mentions
+        if self.model:
+            for name, repeated in leaves(self.model):
+                mentions[name] = repeated or name in mentions
         return mentions
 
     @cached_property
@@ -141,17 +159,19 @@ class ElementType:
 
     @cached_property
     def start(self) -> State | None:
-        """Where its content model begins; None if it may hold anything, or nothing."""
-        is_text = self.content in (Content.CDATA, Content.RCDATA)
-        model = Group(",", (Leaf(TEXT),)) if is_text else self.model
-        return start_state(model) if model else None
+        """The state in which its content model begins; None if it may hold anything, or nothing."""
+        if self.content in (Content.CDATA, Content.RCDATA):
+            return start_state(Group(",", (Leaf(TEXT),)))
+        return start_state(self.model) if self.model else None
 
     def may_repeat(self, child: str) -> bool:
         return self._mentions.get(child, self.content is Content.ANY)
 
     @cached_property
     def holds_text(self) -> bool:
-        return TEXT in self._mentions if self.model else self.content is not Content.EMPTY
+        if self.model:
+            return TEXT in self._mentions
+        return self.content is not Content.EMPTY
 
     @cached_property
     def holds_only_elements(self) -> bool:
@@ -160,17 +180,22 @@ class ElementType:
 
     @cached_property
     def id_attribute(self) -> Attribute | None:
-        return next((each for each in self.attributes.values() if each.declared is Declared.ID), None)
+        for attribute in self.attributes.values():
+            if attribute.declared is Declared.ID:
+                return attribute
+        return None
 
     def is_empty_with(self, given: Mapping[str, str]) -> bool:
         """Whether, in SGML, an occurrence with these attributes has neither content nor end tag."""
-        return self.content is Content.EMPTY or any(
-            name in self.attributes and self.attributes[name].presence is Presence.CONREF for name in given
-        )
+        if self.content is Content.EMPTY:
+            return True
+        return any(name in self.attributes and self.attributes[name].presence is Presence.CONREF for name in given)
 
 
 @dataclass(frozen=True, slots=True)
 class Entity:
+    """The declaration of an entity."""
+
     name: str
     kind: EntityKind = EntityKind.TEXT
     value: str = ""
@@ -180,6 +205,8 @@ class Entity:
 
 @dataclass(frozen=True)
 class Dtd:
+    """A parsed DTD. With `folds_case`, as is usual in SGML, names that differ only in case are the same."""
+
     syntax: Syntax
     elements: Mapping[str, ElementType]
     entities: Mapping[str, Entity] = field(default_factory=dict)
@@ -199,6 +226,7 @@ class Dtd:
         return {self.fold(name): element for name, element in self.elements.items()}
 
     def find(self, name: str) -> ElementType | None:
+        """The element of this name, in any case if the DTD folds case."""
         return self.elements.get(name) or self._by_folded_name.get(self.fold(name))
 
     def kinds(self, name: str) -> tuple[str, ...]:
@@ -210,34 +238,49 @@ class Dtd:
         return self._locals.get(name, {})
 
     def within(self, parent: str, name: str) -> ElementType | None:
+        """The declaration of an element, as it is inside this parent."""
         return self.locals_of(parent).get(name) or self.elements.get(name)
 
     @cached_property
     def has_locals(self) -> bool:
         return bool(self._locals)
 
-    def _line(self, name: str) -> list[ElementType]:
-        """Its bases, the furthest first, and then the element."""
+    def _with_bases(self, name: str) -> list[ElementType]:
+        """An element's bases, the furthest first, and then the element."""
         element = self.elements[name]
-        return [*self._line(element.base), element] if element.base else [element]
+        if element.base:
+            return [*self._with_bases(element.base), element]
+        return [element]
 
     @cached_property
     def _kinds(self) -> dict[str, tuple[str, ...]]:
         kinds: dict[str, tuple[str, ...]] = {}
-        for element in (each for each in self.elements.values() if each.base):
-            for base in self._line(element.base):
-                kinds[base.name] = (*kinds.get(base.name, (base.name,)), element.name)
+        for element in self.elements.values():
+            if not element.base:
+                continue
+            for base in self._with_bases(element.base):
+                known = kinds.get(base.name, (base.name,))
+                kinds[base.name] = (*known, element.name)
         return kinds
 
     @cached_property
     def _locals(self) -> dict[str, dict[str, ElementType]]:
-        def narrowed(name: str, local: Local) -> ElementType:
-            targets = tuple(kind for each in local.targets for kind in self.kinds(each))
-            return replace(self.elements[name], model=local.model, help=local.help, targets=targets)
+        own_locals = {}
+        for name, element in self.elements.items():
+            own_locals[name] = {child: self._as_local(child, local) for child, local in element.locals.items()}
 
-        own = {name: {it: narrowed(it, to) for it, to in each.locals.items()} for name, each in self.elements.items()}
-        found = {name: dict(it for each in self._line(name) for it in own[each.name].items()) for name in own}
-        return {name: each for name, each in found.items() if each}
+        all_locals = {}
+        for name in self.elements:
+            children: dict[str, ElementType] = {}
+            for element in self._with_bases(name):
+                children |= own_locals[element.name]
+            if children:
+                all_locals[name] = children
+        return all_locals
+
+    def _as_local(self, name: str, local: Local) -> ElementType:
+        targets = tuple(kind for target in local.targets for kind in self.kinds(target))
+        return replace(self.elements[name], model=local.model, help=local.help, targets=targets)
 
     @cached_property
     def parents(self) -> Mapping[str, tuple[str, ...]]:
@@ -251,12 +294,13 @@ class Dtd:
 
     @cached_property
     def included(self) -> frozenset[str]:
-        """The elements that an inclusion lets float."""
+        """The elements that some SGML inclusion names."""
         return frozenset(name for element in self.elements.values() for name in element.inclusions)
 
     def descendants(self, name: str) -> list[str]:
         """The element and all that it may contain, nearest first."""
-        reached, queue = {name}, [name]
+        reached = {name}
+        queue = [name]
         for current in queue:
             element = self.elements[current]
             for child in (*element.children, *element.inclusions):
@@ -268,4 +312,5 @@ class Dtd:
     def likely_root(self) -> str:
         """Of the elements that no other contains, the one that reaches most."""
         tops = [name for name, parents in self.parents.items() if set(parents) <= {name} and name not in self.included]
-        return max((tops or list(self.elements))[:50], key=lambda name: len(self.descendants(name)))
+        candidates = tops or list(self.elements)
+        return max(candidates[:_MOST_ROOT_CANDIDATES], key=lambda name: len(self.descendants(name)))

@@ -13,80 +13,137 @@ Names = tuple[str, ...]
 
 
 def infer_model(sequences: Collection[Sequence[str]]) -> Group:
-    """At least one sequence must have a name."""
+    """A model that all the sequences match. At least one sequence must have a name."""
     members = _chain(sequences)
-    return members[0] if len(members) == 1 and isinstance(members[0], Group) else Group(",", tuple(members))
+    if len(members) == 1 and isinstance(members[0], Group):
+        return members[0]
+    return Group(",", tuple(members))
 
 
 def _chain(sequences: Collection[Sequence[str]]) -> list[Particle]:
-    followers: dict[str, set[str]] = {name: set() for sequence in sequences for name in sequence}
-    for first, second in (pair for sequence in sequences for pair in pairwise(sequence)):
-        followers[first].add(second)
-    later = {name: _reached(name, followers) for name in followers}
-    cycles = dict.fromkeys(
-        tuple(other for other in followers if other == name or (other in later[name] and name in later[other]))
-        for name in followers
-    )
-    return [_particle(names, sequences) for names in _alternatives(_ordered(list(cycles), later), later, sequences)]
+    later = _later_names(sequences)
+    groups = list(dict.fromkeys(_group_of(name, later) for name in later))
+    groups = _in_order(groups, later)
+    groups = _merge_alternatives(groups, later, sequences)
+    return [_particle(names, sequences) for names in groups]
 
 
-def _reached(start: str, followers: Mapping[str, set[str]]) -> set[str]:
-    reached, queue = set(followers[start]), list(followers[start])
+def _later_names(sequences: Collection[Sequence[str]]) -> dict[str, set[str]]:
+    """For each name, in the order first seen, those that come after it, directly or through others."""
+    followers: dict[str, set[str]] = {}
+    for sequence in sequences:
+        for name in sequence:
+            followers.setdefault(name, set())
+        for first, second in pairwise(sequence):
+            followers[first].add(second)
+    return {name: _reachable(name, followers) for name in followers}
+
+
+def _reachable(start: str, followers: Mapping[str, set[str]]) -> set[str]:
+    reached = set(followers[start])
+    queue = list(followers[start])
     for name in queue:
         queue += followers[name] - reached
         reached |= followers[name]
     return reached
 
 
-def _ordered(groups: list[Names], later: Mapping[str, set[str]]) -> list[Names]:
-    """In an order that every sequence keeps; otherwise as they were first seen."""
+def _group_of(name: str, later: Mapping[str, set[str]]) -> Names:
+    """The name, and those that come both before and after it."""
+    return tuple(other for other in later if other == name or (other in later[name] and name in later[other]))
+
+
+def _in_order(groups: list[Names], later: Mapping[str, set[str]]) -> list[Names]:
+    """The groups in an order that every sequence keeps; otherwise as they were first seen."""
+    remaining = list(groups)
+
+    def may_come_next(group: Names) -> bool:
+        return not any(group[0] in later[other[0]] for other in remaining if other != group)
+
     ordered: list[Names] = []
-    while groups:
-        free = next(it for it in groups if not any(it[0] in later[other[0]] for other in groups if other != it))
-        ordered.append(free)
-        groups.remove(free)
+    while remaining:
+        group = next(filter(may_come_next, remaining))
+        ordered.append(group)
+        remaining.remove(group)
     return ordered
 
 
-def _alternatives(
+def _merge_alternatives(
     groups: list[Names], later: Mapping[str, set[str]], sequences: Collection[Sequence[str]]
 ) -> list[Names]:
-    """Neighbours that never meet, and of which there is always just one, become a choice."""
+    """Make a choice of neighbours that never meet, and of which there is always just one."""
     merged: list[Names] = []
-    at = 0
-    while at < len(groups):
-        end = at + 1
-        while end < len(groups) and all(len(it) == 1 and groups[end][0] not in later[it[0]] for it in groups[at:end]):
-            end += 1
-        choices = (tuple(name for group in groups[at:stop] for name in group) for stop in range(end, at + 1, -1))
-        choice = next((it for it in choices if _counts(it, sequences) == {1}), None)
-        merged.append(choice or groups[at])
-        at += len(choice) if choice else 1
+    index = 0
+    while index < len(groups):
+        if choice := _leading_choice(groups[index:], later, sequences):
+            merged.append(choice)
+            index += len(choice)
+        else:
+            merged.append(groups[index])
+            index += 1
     return merged
 
 
+def _leading_choice(
+    groups: list[Names], later: Mapping[str, set[str]], sequences: Collection[Sequence[str]]
+) -> Names | None:
+    """The names of the longest choice that begins with the first group."""
+    end = 1
+    while end < len(groups):
+        candidate = groups[end][0]
+        if any(len(group) > 1 or candidate in later[group[0]] for group in groups[:end]):
+            break
+        end += 1
+    for stop in range(end, 1, -1):
+        names = tuple(name for group in groups[:stop] for name in group)
+        if _counts(names, sequences) == {1}:
+            return names
+    return None
+
+
 def _counts(names: Names, sequences: Collection[Sequence[str]]) -> set[int]:
+    """The numbers of times that these names, taken together, occur in a sequence."""
     return {sum(map(sequence.count, names)) for sequence in sequences}
 
 
 def _particle(names: Names, sequences: Collection[Sequence[str]]) -> Particle:
     counts = _counts(names, sequences)
-    occurs = ("*" if 0 in counts else "+") if max(counts) > 1 else "?" if 0 in counts else ""
+    repeats = max(counts) > 1
+    is_optional = 0 in counts
+    if repeats:
+        occurs = "*" if is_optional else "+"
+    else:
+        occurs = "?" if is_optional else ""
+
     if len(names) == 1:
         return Leaf(names[0], occurs)
-    runs = [run for sequence in sequences if (run := [name for name in sequence if name in names])]
-    if max(counts) > 1 and len(leaders := {run[0] for run in runs}) == 1:
-        members = _chain(_cut_before(leaders.pop(), runs))
-        # A repeated pattern, such as (term, definition+)+, is believed only if it has no free order inside.
-        if all(isinstance(each, Leaf) for each in members) and any(each.occurs in ("", "+") for each in members[1:]):
-            return Group(",", tuple(members), occurs)
+    if repeats and (members := _repeated_pattern(names, sequences)):
+        return Group(",", tuple(members), occurs)
     return Group("|", tuple(map(Leaf, names)), occurs)
 
 
+def _repeated_pattern(names: Names, sequences: Collection[Sequence[str]]) -> list[Particle] | None:
+    """The members of a pattern such as (term, definition+)+, if the names follow one."""
+    runs = []
+    for sequence in sequences:
+        if run := [name for name in sequence if name in names]:
+            runs.append(run)
+    leaders = {run[0] for run in runs}
+    if len(leaders) != 1:
+        return None
+    members = _chain(_cut_before(leaders.pop(), runs))
+    # The pattern is believed only if it has no free order inside.
+    has_fixed_order = all(isinstance(member, Leaf) for member in members)
+    has_required_follower = any(member.occurs in ("", "+") for member in members[1:])
+    return members if has_fixed_order and has_required_follower else None
+
+
 def _cut_before(leader: str, runs: list[list[str]]) -> list[Names]:
+    """The distinct pieces that come of cutting the runs before each `leader`."""
     pieces: list[list[str]] = []
-    for name in (name for run in runs for name in run):
-        if name == leader:
-            pieces.append([])
-        pieces[-1].append(name)
+    for run in runs:
+        for name in run:
+            if name == leader:
+                pieces.append([])
+            pieces[-1].append(name)
     return list(dict.fromkeys(map(tuple, pieces)))

@@ -6,40 +6,62 @@ from typing import TypeVar
 
 from generator.dtd.ambiguity import ambiguous_name
 from generator.dtd.amendments import any_of, matches, widened
-from generator.dtd.content import Group, Leaf, Particle, leaves
+from generator.dtd.content import Group, Particle, leaves
 
 P = TypeVar("P", bound=Particle)
-_Address = tuple[int, ...]
+# The indexes that lead from a model down to one of its particles.
+_Path = tuple[int, ...]
 
 
 def loosened(model: Group, sequences: Collection[Sequence[str]]) -> Group:
-    """Parts become optional or repeat. The order is given up only if that is not enough."""
+    """A model that the sequences match too. Parts become optional or repeat; the order is given up only if need be."""
     if matches(model, sequences):
         return model
-    names = dict.fromkeys(name for name, _ in leaves(model))
-    for name in dict.fromkeys(name for each in sequences for name in each if name not in names):
-        names[name] = None
-        model = widened(model, name, [[it for it in each if it in names] for each in sequences])
-    marks, loose = dict(_marks(model, ())), model
-    for address in marks:
-        loose = _marked(loose, address, "*")
+    model, names = _with_missing_children(model, sequences)
+
+    # Let everything repeat or be absent, and then tighten each particle again as far as the sequences allow.
+    marks = dict(_occurrence_marks(model, ()))
+    loose = model
+    for path in marks:
+        loose = _with_mark(loose, path, "*")
     if not matches(loose, sequences):
-        return any_of(list(names))
-    for address, mark in marks.items():
-        tighter = (_marked(loose, address, each) for each in ([mark] if mark else ["", "?", "+"]))
-        loose = next((each for each in tighter if matches(each, sequences)), loose)
-    return any_of(list(names)) if ambiguous_name(loose) else loose
+        return any_of(names)
+    for path, original_mark in marks.items():
+        tighter_marks = [original_mark] if original_mark else ["", "?", "+"]
+        for mark in tighter_marks:
+            tighter = _with_mark(loose, path, mark)
+            if matches(tighter, sequences):
+                loose = tighter
+                break
+    return any_of(names) if ambiguous_name(loose) else loose
 
 
-def _marks(particle: Particle, address: _Address) -> Iterator[tuple[_Address, str]]:
-    """Groups come before their members, so that a member is loosened rather than its group."""
-    yield address, particle.occurs
-    for at, member in enumerate(() if isinstance(particle, Leaf) else particle.members):
-        yield from _marks(member, (*address, at))
+def _with_missing_children(model: Group, sequences: Collection[Sequence[str]]) -> tuple[Group, list[str]]:
+    """The model with a place for every name in the sequences, and all the names that it then has."""
+    names = dict.fromkeys(name for name, _repeats in leaves(model))
+    for new_name in dict.fromkeys(name for sequence in sequences for name in sequence):
+        if new_name in names:
+            continue
+        names[new_name] = None
+        known_parts = []
+        for sequence in sequences:
+            known_parts.append([name for name in sequence if name in names])
+        model = widened(model, new_name, known_parts)
+    return model, list(names)
 
 
-def _marked(particle: P, address: _Address, mark: str) -> P:
-    if not (address and isinstance(particle, Group)):
+def _occurrence_marks(particle: Particle, path: _Path) -> Iterator[tuple[_Path, str]]:
+    """Each particle's path and mark. Groups come first, so that a member is loosened rather than its group."""
+    yield path, particle.occurs
+    if isinstance(particle, Group):
+        for index, member in enumerate(particle.members):
+            yield from _occurrence_marks(member, (*path, index))
+
+
+def _with_mark(particle: P, path: _Path, mark: str) -> P:
+    if not (path and isinstance(particle, Group)):
         return replace(particle, occurs=mark)
-    members = (_marked(it, address[1:], mark) if at == address[0] else it for at, it in enumerate(particle.members))
+    members = list(particle.members)
+    index = path[0]
+    members[index] = _with_mark(members[index], path[1:], mark)
     return replace(particle, members=tuple(members))

@@ -7,6 +7,8 @@ from generator.dtd.declarations import Attribute, ElementType, Entity, ExternalI
 
 @dataclass
 class ElementStatement:
+    """An ELEMENT declaration. In SGML it may declare several names at once."""
+
     names: tuple[str, ...]
     definition: ElementType
     help: list[str] = field(default_factory=list)
@@ -14,6 +16,8 @@ class ElementStatement:
 
 @dataclass
 class AttlistStatement:
+    """An ATTLIST declaration, for the elements of these names."""
+
     names: tuple[str, ...]
     attributes: list[Attribute]
     help: list[str] = field(default_factory=list)
@@ -35,6 +39,8 @@ Statement = ElementStatement | AttlistStatement | CommentStatement | None
 
 @dataclass
 class Statements:
+    """All that was parsed. `uses_sgml` says whether any of it is not allowed in XML."""
+
     sequence: list[Statement] = field(default_factory=list)
     entities: dict[str, Entity] = field(default_factory=dict)
     notations: dict[str, ExternalId] = field(default_factory=dict)

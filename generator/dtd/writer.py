@@ -22,32 +22,31 @@ _CONTROL = re.compile(rf"[{NOT_IN_XML}\x7f-\x9f]")
 
 
 def write_dtd(dtd: Dtd) -> str:
-    blocks = [
-        "\n".join(f"<!NOTATION {name} {write_external(external)}>" for name, external in dtd.notations.items()),
-        "\n".join(map(write_entity, dtd.entities.values())),
-        *(write_element(element, dtd.syntax) for element in dtd.elements.values()),
-    ]
+    """The text of a DTD: its notations, its entities, and then its elements."""
+    notations = [f"<!NOTATION {name} {write_external(external)}>" for name, external in dtd.notations.items()]
+    entities = [write_entity(entity) for entity in dtd.entities.values()]
+    elements = [write_element(element, dtd.syntax) for element in dtd.elements.values()]
+    blocks = ["\n".join(notations), "\n".join(entities), *elements]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
 def write_element(element: ElementType, syntax: Syntax) -> str:
     """The element's declaration, with that of its attributes."""
-    words = [element.name]
-    if syntax is Syntax.SGML:
-        words += ["O" if omitted else "-" for omitted in (element.omit_start, element.omit_end)]
-    words.append(str(element.model or element.content))
-    for sign, names in (("-", element.exclusions), ("+", element.inclusions)):
-        if names:
-            words.append(f"{sign}({' | '.join(names)})")
-    lines = [_comment(element.help)] if element.help else []
-    lines.append(f"<!ELEMENT {' '.join(words)}>")
-    if attributes := element.attributes.values():
-        lines.append(f"<!ATTLIST {element.name}\n" + "\n".join(f"  {_attribute(each)}" for each in attributes) + ">")
-        lines += [f"  {_comment(f'{each.name}: {each.help}')}" for each in attributes if each.help]
+    lines = []
+    if element.help:
+        lines.append(_comment(element.help))
+    lines.append(_element_declaration(element, syntax))
+    if element.attributes:
+        definitions = "\n".join(f"  {_attribute(attribute)}" for attribute in element.attributes.values())
+        lines.append(f"<!ATTLIST {element.name}\n{definitions}>")
+    for attribute in element.attributes.values():
+        if attribute.help:
+            lines.append("  " + _comment(f"{attribute.name}: {attribute.help}"))
     return "\n".join(lines)
 
 
 def write_entity(entity: Entity) -> str:
+    """The declaration of a general entity."""
     if entity.external:
         notation = f" NDATA {entity.notation}" if entity.notation else ""
         return f"<!ENTITY {entity.name} {write_external(entity.external)}{notation}>"
@@ -56,8 +55,26 @@ def write_entity(entity: Entity) -> str:
 
 
 def write_external(external: ExternalId) -> str:
-    literals = [f"'{text}'" if '"' in text else f'"{text}"' for text in (external.public, external.system) if text]
-    return " ".join(["PUBLIC" if external.public else "SYSTEM", *literals])
+    """PUBLIC or SYSTEM, and the identifiers in quotes."""
+    words = ["PUBLIC" if external.public else "SYSTEM"]
+    for identifier in (external.public, external.system):
+        if identifier:
+            quote = "'" if '"' in identifier else '"'
+            words.append(f"{quote}{identifier}{quote}")
+    return " ".join(words)
+
+
+def _element_declaration(element: ElementType, syntax: Syntax) -> str:
+    words = [element.name]
+    if syntax is Syntax.SGML:
+        words.append("O" if element.omit_start else "-")
+        words.append("O" if element.omit_end else "-")
+    words.append(str(element.model or element.content))
+    if element.exclusions:
+        words.append(f"-({' | '.join(element.exclusions)})")
+    if element.inclusions:
+        words.append(f"+({' | '.join(element.inclusions)})")
+    return f"<!ELEMENT {' '.join(words)}>"
 
 
 def _attribute(attribute: Attribute) -> str:
@@ -74,6 +91,7 @@ def _attribute(attribute: Attribute) -> str:
 
 
 def _numbered(match: re.Match[str]) -> str:
+    """The matched character as a numeric reference."""
     return f"&#{ord(match[0])};"
 
 

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
@@ -14,9 +17,10 @@ from generator.evolution.transition import SERIAL, Field, Transition
 
 @dataclass(frozen=True)
 class Decisions:
-    """As they were written: each is keyed by `element` or `element/@attribute`, under the old names or the new.
+    """An admin's renames, new values and values to fill in, as they were written.
 
-    A rename may also be keyed `parent/child`, where the parent declares that child for itself.
+    Each is keyed by `element` or `element/@attribute`, under the old names or the new. A rename may also be keyed
+    `parent/child`, where the parent declares that child for itself.
     """
 
     renames: Mapping[str, str] = field(default_factory=dict)
@@ -25,133 +29,231 @@ class Decisions:
     drops_data: bool = False
 
 
+class _Rename(NamedTuple):
+    """The rename of an attribute or, if `attribute` is empty, of an element."""
+
+    element: str
+    attribute: str
+    new_name: str
+
+
 def path_of(element: str, attribute: str = "") -> str:
+    """The key of an element or an attribute in `Decisions`."""
     return f"{element}/@{attribute}" if attribute else element
 
 
 def transition_of(decisions: Decisions, old: Dtd, new: Dtd, undeclared: frozenset[str] = frozenset()) -> Transition:
-    """`undeclared` are the paths that the data has and the old DTD lacks: they can be renamed too."""
-    local = {path: name for path, name in decisions.renames.items() if "/" in path and "/@" not in path}
-    renames = [
-        (*it.partition("/@")[::2], name.lstrip("@")) for it, name in decisions.renames.items() if it not in local
-    ]
-    # Where case does not count, the same name in other letters is no rename for people, but is one for the rows.
-    elements = {name: found.name for name in old.elements if (found := new.find(name))}
-    for source, _, name in (each for each in renames if not each[1]):
-        elements[source if source in undeclared else _element(old, source, "old").name] = _element(new, name).name
-    moved = Transition({source: name for source, name in elements.items() if source != name})
-    attributes = {
-        (source, name): twin.name
-        for source, target in elements.items()
-        for name in (old.elements[source].attributes if source in old.elements else ())
-        if (twin := _find(new, new.elements[target], name))
-    }
-    for source, attribute, name in (each for each in renames if each[1]):
-        source = _old_name(source, old, moved)
-        if path_of(source, attribute) not in undeclared:
-            attribute = _attribute(old, old.elements[source], attribute, "old").name
-        attributes[source, attribute] = _attribute(new, _element(new, moved.element(source)), name).name
-    moved = replace(moved, attributes={key: name for key, name in attributes.items() if key[1] != name})
-    values = _followed_values(old, new, moved)
-    for path, mapping in decisions.values.items():
-        key, target = _kept_field(path, old, new, moved)
-        was = old.elements[key[0]].attributes.get(key[1])
-        spelled = {old.fold(choice): choice for choice in (was.choices if was else ())}
-        given = {spelled.get(old.fold(it), it): _allowed(value, target, path) for it, value in mapping.items()}
-        values[key] = values.get(key, {}) | given
-    fills = dict(_fill(path, value, old, new, moved) for path, value in decisions.fills.items())
-    children = {key: it for path, name in local.items() for key, it in _children(path, name, old, new).items()}
-    return replace(moved, values=values, fills=fills, entities=redefined(old, new), children=children)
+    """Check the decisions against both DTDs, and work out what they do to the data.
 
+    `undeclared` are the paths that the data has and the old DTD lacks: they can be renamed too.
+    """
+    child_renames = {}
+    renames = []
+    for path, name in decisions.renames.items():
+        if "/" in path and "/@" not in path:
+            child_renames[path] = name
+        else:
+            element, _separator, attribute = path.partition("/@")
+            renames.append(_Rename(element, attribute, name.lstrip("@")))
 
-def _children(path: str, name: str, old: Dtd, new: Dtd) -> dict[tuple[str, str], str]:
-    parent, _, child = path.partition("/")
-    if child not in _element(old, parent, "old").locals:
-        raise Refusal(f"<{parent}> declares no <{child}> of its own. Rename the element wherever it stands.")
-    return {(kind, child): _element(new, name).name for kind in old.kinds(parent)}
-
-
-def redefined(old: Dtd, new: Dtd) -> dict[str, tuple[str, str]]:
-    before, after = EntityTexts(old.entities), EntityTexts(new.entities)
-    names = [name for name in old.entities if name in new.entities] if old.entities != new.entities else []
-    texts = {name: (before.text(name), after.text(name)) for name in names}
-    return {name: (was, now) for name, (was, now) in texts.items() if was and now and was != now}
+    renaming = _renaming(renames, old, new, undeclared)
+    values = _new_values(decisions, old, new, renaming)
+    fills = dict(_fill(path, value, old, new, renaming) for path, value in decisions.fills.items())
+    children: dict[tuple[str, str], str] = {}
+    for path, name in child_renames.items():
+        children |= _renamed_children(path, name, old, new)
+    return replace(renaming, values=values, fills=fills, entities=_redefined_entities(old, new), children=children)
 
 
 def counterpart(new: Dtd, transition: Transition, element: str, attribute: str) -> Attribute | None:
     """What an attribute of the old DTD is in the new."""
     target = new.elements.get(transition.element(element))
-    return target.attributes.get(transition.attribute(element, attribute)) if target else None
+    if target is None:
+        return None
+    return target.attributes.get(transition.attribute(element, attribute))
 
 
-def _followed_values(old: Dtd, new: Dtd, moved: Transition) -> dict[Field, dict[str, str]]:
-    """A fixed value belongs to the model, so it changes with it. So does the case of an SGML token."""
-    values = {}
-    for element in old.elements.values():
-        for was in element.attributes.values():
-            if now := counterpart(new, moved, element.name, was.name):
-                spelled = {new.fold(choice): choice for choice in now.choices}
-                mapping = {choice: spelled.get(new.fold(choice), choice) for choice in was.choices}
-                if was.presence is now.presence is Presence.FIXED:
-                    mapping[was.default or ""] = now.default or ""
-                if changed := {it: value for it, value in mapping.items() if it != value}:
-                    values[element.name, was.name] = changed
+def _renaming(renames: list[_Rename], old: Dtd, new: Dtd, undeclared: frozenset[str]) -> Transition:
+    """A transition that only renames elements and attributes."""
+    elements = _new_element_names(renames, old, new, undeclared)
+    renaming = Transition({source: target for source, target in elements.items() if source != target})
+
+    attributes = _kept_attributes(elements, old, new)
+    for element, attribute, new_name in renames:
+        if not attribute:
+            continue
+        source = _old_name(element, old, renaming)
+        if path_of(source, attribute) not in undeclared:
+            attribute = _attribute(old, old.elements[source], attribute, is_old=True).name
+        target = _element(new, renaming.element(source))
+        attributes[source, attribute] = _attribute(new, target, new_name).name
+    changed = {(source, old_name): name for (source, old_name), name in attributes.items() if old_name != name}
+    return replace(renaming, attributes=changed)
+
+
+def _new_element_names(renames: list[_Rename], old: Dtd, new: Dtd, undeclared: frozenset[str]) -> dict[str, str]:
+    """The new name of every element that remains, whether or not it changes."""
+    names = {}
+    # Where case does not count, the same name in other letters is no rename for people, but is one for the rows.
+    for name in old.elements:
+        if found := new.find(name):
+            names[name] = found.name
+    for source, attribute, new_name in renames:
+        if attribute:
+            continue
+        target = _element(new, new_name)
+        if source not in undeclared:
+            source = _element(old, source, is_old=True).name
+        names[source] = target.name
+    return names
+
+
+def _kept_attributes(elements: Mapping[str, str], old: Dtd, new: Dtd) -> dict[Field, str]:
+    """The new DTD's spelling of each attribute that it still declares."""
+    attributes = {}
+    for source, target in elements.items():
+        if source not in old.elements:
+            continue
+        for name in old.elements[source].attributes:
+            if found := _find_attribute(new, new.elements[target], name):
+                attributes[source, name] = found.name
+    return attributes
+
+
+def _renamed_children(path: str, name: str, old: Dtd, new: Dtd) -> dict[tuple[str, str], str]:
+    parent, _separator, child = path.partition("/")
+    if child not in _element(old, parent, is_old=True).locals:
+        message = _("<%(parent)s> declares no <%(child)s> of its own. Rename the element wherever it stands.")
+        raise Refusal(message % {"parent": parent, "child": child})
+    return {(kind, child): _element(new, name).name for kind in old.kinds(parent)}
+
+
+def _redefined_entities(old: Dtd, new: Dtd) -> dict[str, tuple[str, str]]:
+    """The old and the new text of each entity whose text changes."""
+    if old.entities == new.entities:
+        return {}
+    old_texts = EntityTexts(old.entities)
+    new_texts = EntityTexts(new.entities)
+    changes = {}
+    for name in old.entities:
+        if name not in new.entities:
+            continue
+        old_text = old_texts.text(name)
+        new_text = new_texts.text(name)
+        if old_text and new_text and old_text != new_text:
+            changes[name] = (old_text, new_text)
+    return changes
+
+
+def _new_values(decisions: Decisions, old: Dtd, new: Dtd, renaming: Transition) -> dict[Field, dict[str, str]]:
+    """For each attribute, the values that change: by themselves, or as was decided."""
+    values = _implied_values(old, new, renaming)
+    for path, mapping in decisions.values.items():
+        (element, name), target = _kept_field(path, old, new, renaming)
+        source = old.elements[element].attributes.get(name)
+        spellings = {old.fold(choice): choice for choice in source.choices} if source else {}
+        changes = values.setdefault((element, name), {})
+        for old_value, new_value in mapping.items():
+            _check_allowed(new_value, target, path)
+            changes[spellings.get(old.fold(old_value), old_value)] = new_value
     return values
 
 
-def _kept_field(path: str, old: Dtd, new: Dtd, moved: Transition) -> tuple[Field, Attribute]:
+def _implied_values(old: Dtd, new: Dtd, renaming: Transition) -> dict[Field, dict[str, str]]:
+    """The values that change with no decision: a fixed value, which is the model's, and the case of an SGML token."""
+    values = {}
+    for element in old.elements.values():
+        for source in element.attributes.values():
+            target = counterpart(new, renaming, element.name, source.name)
+            if target is None:
+                continue
+            spellings = {new.fold(choice): choice for choice in target.choices}
+            mapping = {choice: spellings.get(new.fold(choice), choice) for choice in source.choices}
+            if source.presence is Presence.FIXED and target.presence is Presence.FIXED:
+                mapping[source.default or ""] = target.default or ""
+            changes = {old_value: new_value for old_value, new_value in mapping.items() if old_value != new_value}
+            if changes:
+                values[element.name, source.name] = changes
+    return values
+
+
+def _kept_field(path: str, old: Dtd, new: Dtd, renaming: Transition) -> tuple[Field, Attribute]:
     """The attribute under its old names, and its new declaration."""
-    element, attribute = _split(path)
-    source = _old_name(element, old, moved)
-    earlier = {name: was for (owner, was), name in moved.attributes.items() if owner == source}
-    was = attribute if attribute in old.elements[source].attributes else earlier.get(attribute, attribute)
-    return (source, was), _attribute(new, _element(new, moved.element(source)), moved.attribute(source, was))
+    element, attribute = _split_path(path)
+    source = _old_name(element, old, renaming)
+    if attribute not in old.elements[source].attributes:
+        old_names = {name: old_name for (owner, old_name), name in renaming.attributes.items() if owner == source}
+        attribute = old_names.get(attribute, attribute)
+    target = _element(new, renaming.element(source))
+    return (source, attribute), _attribute(new, target, renaming.attribute(source, attribute))
 
 
-def _fill(path: str, value: str, old: Dtd, new: Dtd, moved: Transition) -> tuple[Field, str]:
-    element, name = _split(path)
-    owner = new.find(element) or _element(new, moved.element(_old_name(element, old, moved)))
+def _fill(path: str, value: str, old: Dtd, new: Dtd, renaming: Transition) -> tuple[Field, str]:
+    """The attribute under its new names, and the checked value to give it where it is absent."""
+    element, name = _split_path(path)
+    owner = new.find(element)
+    if owner is None:
+        owner = _element(new, renaming.element(_old_name(element, old, renaming)))
     target = _attribute(new, owner, name)
     if target.declared is Declared.ID:
-        value = value if SERIAL in value else value + SERIAL
+        if SERIAL not in value:
+            value += SERIAL
         if not NAME.fullmatch(value.replace(SERIAL, "1")):
-            raise Refusal(f"“{value}” cannot make IDs for {path}. Give a word to number, such as {owner.name}-.")
-    elif not all(each.isprintable() for each in value):
-        raise Refusal(f"The value for {path} holds an invisible character. Type it again.")
-    return (owner.name, target.name), _allowed(value, target, path)
+            message = _("“%(value)s” cannot make IDs for %(path)s. Give a word to number, such as %(element)s-.")
+            raise Refusal(message % {"value": value, "path": path, "element": owner.name})
+    elif not value.isprintable():
+        raise Refusal(_("The value for %(path)s holds an invisible character. Type it again.") % {"path": path})
+    _check_allowed(value, target, path)
+    return (owner.name, target.name), value
 
 
-def _allowed(value: str, attribute: Attribute, path: str) -> str:
+def _check_allowed(value: str, attribute: Attribute, path: str) -> None:
     if attribute.choices and value not in attribute.choices:
-        raise Refusal(f"The new DTD does not allow “{value}” for {path}. Choose {listed(attribute.choices)}.")
-    return value
+        message = _("The new DTD does not allow “%(value)s” for %(path)s. Choose %(choices)s.")
+        raise Refusal(message % {"value": value, "path": path, "choices": listed(attribute.choices)})
 
 
-def _split(path: str) -> Field:
-    element, _, attribute = path.partition("/@")
+def _split_path(path: str) -> Field:
+    element, _separator, attribute = path.partition("/@")
     if not attribute:
-        raise Refusal(f"“{path}” does not name an attribute. Write it as element/@attribute.")
+        raise Refusal(_("“%(path)s” does not name an attribute. Write it as element/@attribute.") % {"path": path})
     return element, attribute
 
 
-def _old_name(name: str, old: Dtd, moved: Transition) -> str:
-    earlier = (source for source, target in moved.elements.items() if target == name and source in old.elements)
-    return (None if old.find(name) else next(earlier, None)) or _element(old, name, "old").name
+def _old_name(name: str, old: Dtd, renaming: Transition) -> str:
+    """The old name of an element that is given by its old name or its new."""
+    if not old.find(name):
+        for source, target in renaming.elements.items():
+            if target == name and source in old.elements:
+                return source
+    return _element(old, name, is_old=True).name
 
 
-def _element(dtd: Dtd, name: str, which: str = "new") -> ElementType:
+def _element(dtd: Dtd, name: str, *, is_old: bool = False) -> ElementType:
     if found := dtd.find(name):
         return found
-    raise Refusal(f"The {which} DTD has no element <{name}>. {suggestion(name, dtd.elements)}")
+    if is_old:
+        message = _("The old DTD has no element <%(name)s>. %(suggestion)s")
+    else:
+        message = _("The new DTD has no element <%(name)s>. %(suggestion)s")
+    raise Refusal(message % {"name": name, "suggestion": suggestion(name, dtd.elements)})
 
 
-def _find(dtd: Dtd, element: ElementType, name: str) -> Attribute | None:
-    others = (each for each in element.attributes.values() if dtd.folds_case and dtd.fold(each.name) == dtd.fold(name))
-    return element.attributes.get(name) or next(others, None)
+def _find_attribute(dtd: Dtd, element: ElementType, name: str) -> Attribute | None:
+    if name in element.attributes:
+        return element.attributes[name]
+    if dtd.folds_case:
+        for attribute in element.attributes.values():
+            if dtd.fold(attribute.name) == dtd.fold(name):
+                return attribute
+    return None
 
 
-def _attribute(dtd: Dtd, element: ElementType, name: str, which: str = "new") -> Attribute:
-    if found := _find(dtd, element, name):
+def _attribute(dtd: Dtd, element: ElementType, name: str, *, is_old: bool = False) -> Attribute:
+    if found := _find_attribute(dtd, element, name):
         return found
-    remedy = suggestion(name, element.attributes)
-    raise Refusal(f"In the {which} DTD, <{element.name}> has no attribute {name}. {remedy}")
+    if is_old:
+        message = _("In the old DTD, <%(element)s> has no attribute %(name)s. %(suggestion)s")
+    else:
+        message = _("In the new DTD, <%(element)s> has no attribute %(name)s. %(suggestion)s")
+    raise Refusal(message % {"element": element.name, "name": name, "suggestion": suggestion(name, element.attributes)})

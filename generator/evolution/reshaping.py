@@ -1,7 +1,7 @@
 """Which tables a new DTD changes, and how they are replaced.
 
 No table is altered in place, since MariaDB commits at each such step. Each one that changes is made anew under a
-passing name, filled in one transaction, and then swapped in.
+temporary name, filled in one transaction, and then swapped in.
 """
 
 from collections.abc import Iterator
@@ -13,32 +13,35 @@ from generator.model import Model
 from generator.scripts import Dialect
 from generator.tables import Column, Schema, Table
 
-# Tables whose names begin so are no part of the station, unless a swap is pending.
+# The prefix of temporary names. Such tables are no part of the station, unless a swap is pending.
 PASSING = "lsdp_passing_"
 
 
 @dataclass(frozen=True)
 class Reshaping:
+    """The difference between the tables of two models."""
+
     before: Model
     after: Model
     transition: Transition
 
     @cached_property
     def retired(self) -> list[Table]:
-        return [each for each in self.before.schema.tables if not self._is_kept(each, self.after.schema)]
+        """The old tables that are dropped or replaced."""
+        return _tables_not_in(self.before.schema, self.after.schema)
 
     @cached_property
     def made(self) -> dict[str, Table]:
-        """The new tables, by their passing names."""
-        tables = (each for each in self.after.schema.tables if not self._is_kept(each, self.before.schema))
-        return {f"{PASSING}{self.after.version}_{number}": each for number, each in enumerate(tables, 1)}
+        """The new tables, by their temporary names."""
+        tables = _tables_not_in(self.after.schema, self.before.schema)
+        return {f"{PASSING}{self.after.version}_{number}": table for number, table in enumerate(tables, 1)}
 
     @cached_property
     def interim(self) -> Model:
-        """The new model, with its new tables under their passing names."""
+        """The new model, with its new tables under their temporary names."""
         names = {table.name: name for name, table in self.made.items()}
-        tables = (replace(each, name=names.get(each.name, each.name)) for each in self.after.schema.tables)
-        return replace(self.after, schema=Schema(tuple(tables)))
+        tables = tuple(replace(table, name=names.get(table.name, table.name)) for table in self.after.schema.tables)
+        return replace(self.after, schema=Schema(tables))
 
     def successor(self, table: Table, schema: Schema) -> Table | None:
         """The table of `schema` that takes the rows of a retired one."""
@@ -51,32 +54,49 @@ class Reshaping:
         for table in self.retired:
             successor = self.successor(table, self.interim.schema)
             if successor and successor.name in self.made and successor.element == table.element:
-                heirs = {each.attribute or each: each for each in successor.columns}
-                pairs = ((each, heirs.get(each.attribute or each)) for each in table.columns)
-                yield table, successor, [(old, new) for old, new in pairs if new and old.type == new.type]
+                yield table, successor, _shared_columns(table, successor)
 
     def script(self, dialect: Dialect) -> str:
         """The work as SQL, for people to read."""
         if not self.retired and not self.made:
             return "-- No table changes.\n"
-        quote, interim = dialect.quote, self.interim.schema.by_name
+        quote = dialect.quote
+        creations = [dialect.create_table(self.interim.schema.by_name[name]) for name in self.made]
+        copies = [f"{copy_statement(source, target, pairs, dialect)};" for source, target, pairs in self.copies()]
+        drops = [f"DROP TABLE {quote(table.name)};" for table in self.retired]
+        renames = [f"ALTER TABLE {quote(name)} RENAME TO {quote(table.name)};" for name, table in self.made.items()]
         parts = [
             "-- 1. The new tables, under passing names.",
-            *(dialect.create_table(interim[name]) for name in self.made),
+            *creations,
             "-- 2. In one transaction: LSDP takes out the records that change, copies the other rows,\n"
             "-- and writes those records again under the new model.",
-            *(f"{copy_statement(*each, dialect)};" for each in self.copies()),
+            *copies,
             "-- 3. The swap, which is one atomic step.",
-            "\n".join(f"DROP TABLE {quote(each.name)};" for each in self.retired),
-            "\n".join(f"ALTER TABLE {quote(name)} RENAME TO {quote(each.name)};" for name, each in self.made.items()),
+            "\n".join(drops),
+            "\n".join(renames),
         ]
         return "\n\n".join(filter(None, parts)) + "\n"
 
-    @staticmethod
-    def _is_kept(table: Table, other: Schema) -> bool:
-        return other.by_name.get(table.name) == table
-
 
 def copy_statement(source: Table, target: Table, pairs: list[tuple[Column, Column]], dialect: Dialect) -> str:
-    old, new = (", ".join(dialect.quote(column.name) for column in side) for side in zip(*pairs, strict=True))
-    return f"INSERT INTO {dialect.quote(target.name)} ({new})\nSELECT {old} FROM {dialect.quote(source.name)}"
+    """The SQL that copies all rows. Each pair is a column of `source` and the column of `target` that it goes to."""
+    old_names = ", ".join(dialect.quote(old.name) for old, _new in pairs)
+    new_names = ", ".join(dialect.quote(new.name) for _old, new in pairs)
+    return (
+        f"INSERT INTO {dialect.quote(target.name)} ({new_names})\nSELECT {old_names} FROM {dialect.quote(source.name)}"
+    )
+
+
+def _tables_not_in(schema: Schema, other: Schema) -> list[Table]:
+    return [table for table in schema.tables if other.by_name.get(table.name) != table]
+
+
+def _shared_columns(table: Table, successor: Table) -> list[tuple[Column, Column]]:
+    # An attribute's column is known by the attribute, whatever it is called.
+    new_columns = {column.attribute or column: column for column in successor.columns}
+    pairs = []
+    for old in table.columns:
+        new = new_columns.get(old.attribute or old)
+        if new and old.type == new.type:
+            pairs.append((old, new))
+    return pairs

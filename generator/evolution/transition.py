@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, TypeVar
 
-from generator.dtd.declarations import Dtd
+from generator.dtd.declarations import Attribute, Dtd, Presence
 
 T = TypeVar("T")
 # An element and one of its attributes.
@@ -16,7 +16,10 @@ SERIAL = "{n}"
 
 @dataclass(frozen=True)
 class Transition:
-    """Everything is keyed by its old names, except `fills`, which may be of attributes that had none."""
+    """The renames and changes of value that take data from one model to another.
+
+    Everything is keyed by its old names, except `fills`, which may be of attributes that had none.
+    """
 
     elements: Mapping[str, str] = field(default_factory=dict)
     attributes: Mapping[Field, str] = field(default_factory=dict)
@@ -31,102 +34,163 @@ class Transition:
     children: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     def element(self, name: str) -> str:
+        """The new name of an element."""
         return self.elements.get(name, name)
 
     def child(self, parent: str, name: str) -> str:
+        """The new name of an element inside this parent."""
         return self.children.get((parent, name)) or self.element(name)
 
     def attribute(self, element: str, name: str) -> str:
+        """The new name of an attribute."""
         return self.attributes.get((element, name), name)
 
     def field(self, element: str, name: str) -> Field:
+        """The new names of an element and its attribute."""
         return self.element(element), self.attribute(element, name)
 
     def value(self, element: str, name: str, value: str) -> str:
+        """What a value of this attribute becomes."""
         return self.values.get((element, name), {}).get(value, value)
 
     def then(self, later: "Transition") -> "Transition":
-        """Both, as one."""
-        touched = (*later.attributes, *later.values, *later.clears)
-        fields = dict.fromkeys(
-            (*self.attributes, *self.values, *(it for each in touched for it in self._sources(each)))
-        )
-        between = {each: self.field(*each) for each in fields}
-        values = {
-            each: _changes(
-                (old, later.value(*between[each], self.value(*each, old)))
-                for old in (*self.values.get(each, ()), *later.values.get(between[each], ()))
-            )
-            for each in fields
-        }
-        fills = {
-            later.field(*each): later.value(*each, value)
-            for each, value in self.fills.items()
-            if later.clears.get(each) != value
-        }
-        entities = {
-            name: ((self.entities.get(name) or later.entities[name])[0], new)
-            for name, (_, new) in {**self.entities, **later.entities}.items()
-        }
-        placed = [*self.children, *(it for each in later.children for it in self._child_sources(*each))]
-        return Transition(
-            _changes((name, later.element(self.element(name))) for name in (*self.elements, *later.elements)),
-            {each: name for each in fields if (name := later.attribute(*between[each])) != each[1]},
-            {each: mapping for each, mapping in values.items() if mapping},
-            {**later.fills, **fills},
-            {each: later.clears[between[each]] for each in fields if between[each] in later.clears} | dict(self.clears),
-            entities,
-            {(parent, name): later.child(self.element(parent), self.child(parent, name)) for parent, name in placed},
-        )
+        """One transition that does this and then `later`."""
+        element_names = (*self.elements, *later.elements)
+        elements = _changes((name, later.element(self.element(name))) for name in element_names)
+
+        attributes = {}
+        values = {}
+        clears = {}
+        for source in self._fields_touched_with(later):
+            between = self.field(*source)
+            new_name = later.attribute(*between)
+            if new_name != source[1]:
+                attributes[source] = new_name
+            old_values = (*self.values.get(source, ()), *later.values.get(between, ()))
+            if changes := _changes((old, later.value(*between, self.value(*source, old))) for old in old_values):
+                values[source] = changes
+            if between in later.clears:
+                clears[source] = later.clears[between]
+        clears.update(self.clears)
+
+        fills = self._fills_with(later)
+        entities = self._entities_with(later)
+        children = self._children_with(later)
+        return Transition(elements, attributes, values, fills, clears, entities, children)
 
     def reversed(self, before: Dtd) -> "Transition":
-        """The way back. Where two names or values became one, there is none."""
-        declared = [(name, attribute) for name, each in before.elements.items() for attribute in each.attributes]
-        elements = _inverse({name: self.element(name) for name in before.elements})
-        fields = _inverse({each: self.field(*each) for each in declared})
+        """The transition back to the DTD `before`. Where two names or values became one, there is no way back."""
+        old_elements = _inverse({name: self.element(name) for name in before.elements})
+        new_fields = {}
+        for element, declaration in before.elements.items():
+            for name in declaration.attributes:
+                new_fields[element, name] = self.field(element, name)
+        old_fields = _inverse(new_fields)
+
         values = {}
-        for new, (element, name) in fields.items():
-            attribute = before.elements[element].attributes[name]
-            known = attribute.choices or [attribute.default or ""] * (attribute.presence == "FIXED")
-            if mapping := _changes(_inverse({it: self.value(element, name, it) for it in known}).items()):
-                values[new] = mapping
+        for new_field, (element, name) in old_fields.items():
+            known = _declared_values(before.elements[element].attributes[name])
+            old_values = _inverse({value: self.value(element, name, value) for value in known})
+            if changes := _changes(old_values.items()):
+                values[new_field] = changes
         return Transition(
-            _changes(elements.items()),
-            {new: old[1] for new, old in fields.items() if new[1] != old[1]},
-            values,
-            clears={each: value for each, value in self.fills.items() if each not in fields},
+            elements=_changes(old_elements.items()),
+            attributes={new: old[1] for new, old in old_fields.items() if new[1] != old[1]},
+            values=values,
+            clears={filled: value for filled, value in self.fills.items() if filled not in old_fields},
             entities={name: (new, old) for name, (old, new) in self.entities.items()},
             children={(self.element(parent), new): old for (parent, old), new in self.children.items()},
         )
 
     def to_json(self) -> dict[str, Any]:
-        keyed = {"attributes": self.attributes, "values": self.values, "fills": self.fills, "clears": self.clears}
-        keyed |= {"children": self.children} if self.children else {}
-        listed = {name: [[*key, value] for key, value in each.items()] for name, each in keyed.items()}
-        return {"elements": self.elements, "entities": self.entities, **listed}
+        """The transition as a station stores it."""
+        data = {
+            "elements": self.elements,
+            "entities": self.entities,
+            "attributes": _to_triples(self.attributes),
+            "values": _to_triples(self.values),
+            "fills": _to_triples(self.fills),
+            "clears": _to_triples(self.clears),
+        }
+        if self.children:
+            data["children"] = _to_triples(self.children)
+        return data
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Transition":
-        attributes, values, fills, clears, children = (
-            {(element, name): value for element, name, value in data.get(part, ())}
-            for part in ("attributes", "values", "fills", "clears", "children")
+        """The reverse of `to_json`."""
+        return cls(
+            elements=data.get("elements", {}),
+            attributes=_from_triples(data.get("attributes", ())),
+            values=_from_triples(data.get("values", ())),
+            fills=_from_triples(data.get("fills", ())),
+            clears=_from_triples(data.get("clears", ())),
+            entities={name: (old, new) for name, (old, new) in data.get("entities", {}).items()},
+            children=_from_triples(data.get("children", ())),
         )
-        entities = {name: (old, new) for name, (old, new) in data.get("entities", {}).items()}
-        return cls(data.get("elements", {}), attributes, values, fills, clears, entities, children)
+
+    def _fields_touched_with(self, later: "Transition") -> list[Field]:
+        """The fields that either transition changes, under their first names."""
+        fields = [*self.attributes, *self.values]
+        for target in (*later.attributes, *later.values, *later.clears):
+            fields.extend(self._sources(target))
+        return list(dict.fromkeys(fields))
+
+    def _fills_with(self, later: "Transition") -> dict[Field, str]:
+        fills = dict(later.fills)
+        for filled, value in self.fills.items():
+            if later.clears.get(filled) != value:
+                fills[later.field(*filled)] = later.value(*filled, value)
+        return fills
+
+    def _entities_with(self, later: "Transition") -> dict[str, tuple[str, str]]:
+        entities = dict(self.entities)
+        for name, (old_text, new_text) in later.entities.items():
+            first_text = self.entities[name][0] if name in self.entities else old_text
+            entities[name] = (first_text, new_text)
+        return entities
+
+    def _children_with(self, later: "Transition") -> dict[tuple[str, str], str]:
+        pairs = list(self.children)
+        for parent, name in later.children:
+            pairs.extend(self._child_sources(parent, name))
+        return {(parent, name): later.child(self.element(parent), self.child(parent, name)) for parent, name in pairs}
 
     def _child_sources(self, parent: str, name: str) -> Iterator[tuple[str, str]]:
-        pairs = ((outer, inner) for outer in (parent, *self.elements) for inner in (name, *self.elements))
-        return (each for each in pairs if (self.element(each[0]), self.child(*each)) == (parent, name))
+        """The pairs of parent and child that become this one."""
+        for old_parent in (parent, *self.elements):
+            for old_name in (name, *self.elements):
+                if self.element(old_parent) == parent and self.child(old_parent, old_name) == name:
+                    yield old_parent, old_name
 
-    def _sources(self, target: Field) -> Iterator[Field]:
+    def _sources(self, target: Field) -> list[Field]:
         """The fields that become this one."""
-        elements = [target[0], *self.elements]
-        candidates = [*((element, target[1]) for element in elements), *self.attributes]
-        return (each for each in candidates if self.field(*each) == target)
+        element, attribute = target
+        candidates = [(old_element, attribute) for old_element in (element, *self.elements)]
+        candidates.extend(self.attributes)
+        return [candidate for candidate in candidates if self.field(*candidate) == target]
 
 
 def in_turn(transitions: Iterable[Transition]) -> Transition:
+    """One transition that does all of these, in order."""
     return reduce(Transition.then, transitions, Transition())
+
+
+def _declared_values(attribute: Attribute) -> tuple[str, ...]:
+    if attribute.choices:
+        return attribute.choices
+    if attribute.presence == Presence.FIXED:
+        return (attribute.default or "",)
+    return ()
+
+
+def _to_triples(mapping: Mapping[Field, Any]) -> list[list[Any]]:
+    """A mapping keyed by pairs, as lists: the keys of JSON can only be strings."""
+    return [[element, name, value] for (element, name), value in mapping.items()]
+
+
+def _from_triples(triples: Iterable[list[Any]]) -> dict[Field, Any]:
+    return {(element, name): value for element, name, value in triples}
 
 
 def _changes(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -134,6 +198,7 @@ def _changes(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 
 def _inverse(mapping: Mapping[T, T]) -> dict[T, T]:
+    """The mapping reversed, without the values that several keys lead to."""
     sources: dict[T, list[T]] = {}
     for old, new in mapping.items():
         sources.setdefault(new, []).append(old)
