@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """A spot in a user's file. Lines and columns count from 1; line 0 means the file as a whole."""
+    """A position in a user's file. Lines and columns count from 1; line 0 means the file as a whole."""
 
     file: str
     line: int = 0

@@ -2,32 +2,42 @@
 
 from dataclasses import replace
 
+from django.utils.translation import gettext as _
+
 from customisation.settings import Customisation, ElementSettings, merged
 from customisation.toml import BadSetting
 
 
 def resolve(chosen: Customisation) -> Customisation:
-    return replace(chosen, elements={name: _spelled_out(_inherited(chosen, name), chosen) for name in chosen.elements})
+    """The customisation with each element's inherited settings filled in, and groups replaced by their members."""
+    elements = {}
+    for name in chosen.elements:
+        settings = _with_inherited(chosen, name)
+        elements[name] = _with_groups_expanded(settings, chosen)
+    return replace(chosen, elements=elements)
 
 
-def _inherited(chosen: Customisation, name: str) -> ElementSettings:
-    settings, line = chosen.element(name), [name]
-    while ancestor := chosen.element(line[-1]).inherits:
-        if ancestor in line:
-            loop = " → ".join([*line, ancestor])
-            raise BadSetting(f"Inheritance goes round in a circle: {loop}. Break it.", "elements", name, "inherits")
-        line.append(ancestor)
+def _with_inherited(chosen: Customisation, name: str) -> ElementSettings:
+    settings = chosen.element(name)
+    chain = [name]
+    while ancestor := chosen.element(chain[-1]).inherits:
+        if ancestor in chain:
+            circle = " → ".join([*chain, ancestor])
+            message = _("Inheritance goes round in a circle: %(circle)s. Break it.") % {"circle": circle}
+            raise BadSetting(message, "elements", name, "inherits")
+        chain.append(ancestor)
         # A label tells elements apart, so it is not handed down.
         settings = merged(settings, replace(chosen.element(ancestor), label=None))
     return settings
 
 
-def _spelled_out(settings: ElementSettings, chosen: Customisation) -> ElementSettings:
-    def members(targets: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for target in targets for name in chosen.groups.get(target, (target,))))
-
-    attributes = {
-        name: replace(each, targets=members(each.targets)) if each.targets else each
-        for name, each in settings.attributes.items()
-    }
+def _with_groups_expanded(settings: ElementSettings, chosen: Customisation) -> ElementSettings:
+    attributes = dict(settings.attributes)
+    for name, attribute in settings.attributes.items():
+        if not attribute.targets:
+            continue
+        targets: list[str] = []
+        for target in attribute.targets:
+            targets += chosen.groups.get(target, (target,))
+        attributes[name] = replace(attribute, targets=tuple(dict.fromkeys(targets)))
     return replace(settings, attributes=attributes)

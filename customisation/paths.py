@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 
 _NAME = r"[^\s/\[\]@='\"|()*]+"
@@ -54,21 +56,25 @@ class ValuePath:
 
 
 def parse_path(text: str) -> ValuePath:
+    """Parse a path, or refuse it, saying where it goes wrong."""
     routes: list[Route] = []
     steps: list[Step] = []
     position = 0
     while match := _STEP.match(text, position):
-        if match["attribute"] and match["next"] == "/":
+        ends_route = match["next"] != "/"
+        if match["attribute"] and not ends_route:
             break
         if match["element"] not in (None, "."):
-            steps.append(Step(match["element"], (match["test"], match["value"][1:-1]) if match["test"] else None))
-        if match["next"] != "/":
+            condition = (match["test"], match["value"][1:-1]) if match["test"] else None
+            steps.append(Step(match["element"], condition))
+        if ends_route:
             routes.append(Route(tuple(steps), match["attribute"]))
             steps = []
         if not match["next"]:
             return ValuePath(tuple(routes))
         position = match.end()
-    raise Refusal(
-        f"“{text}” is not a path (see character {position + 1}). "
+    message = _(
+        "“%(text)s” is not a path (see character %(number)s). "
         "Write child/grandchild, @attribute, or child[@name='value']/@attribute."
     )
+    raise Refusal(message % {"text": text, "number": position + 1})

@@ -12,6 +12,8 @@ T = TypeVar("T")
 
 
 class ValueType(StrEnum):
+    """The type that a customisation may give to an attribute or a text."""
+
     TEXT = "text"
     INTEGER = "integer"
     DECIMAL = "decimal"
@@ -49,6 +51,8 @@ class Style(StrEnum):
 
 
 class Numbering(StrEnum):
+    """How repeated elements, such as senses, are numbered in a typeset entry."""
+
     ARABIC = "1"
     SMALL_LETTERS = "a"
     CAPITALS = "A"
@@ -72,19 +76,21 @@ class ValueSettings:
 
     @property
     def rules(self) -> "ValueSettings":
-        """Only what decides whether a value fits."""
-        return ValueSettings(**{each.name: getattr(self, each.name) for each in fields(ValueSettings)})
+        """Only the settings that decide whether a value fits."""
+        return ValueSettings(**{setting.name: getattr(self, setting.name) for setting in fields(ValueSettings)})
 
     @cached_property
     def constrains(self) -> bool:
+        """Whether there is any value that would not fit."""
         is_typed = self.type not in (None, ValueType.TEXT, ValueType.IMAGE, ValueType.AUDIO)
-        return bool(
-            is_typed or self.pattern or self.min_length or self.max_length or (self.vocabulary and not self.open)
-        )
+        has_closed_vocabulary = self.vocabulary and not self.open
+        return bool(is_typed or self.pattern or self.min_length or self.max_length or has_closed_vocabulary)
 
 
 @dataclass(frozen=True)
 class AttributeSettings(ValueSettings):
+    """The settings of one attribute of one element."""
+
     label: str | None = None
     help: str | None = None
     private: bool | None = None
@@ -100,6 +106,8 @@ class AttributeSettings(ValueSettings):
 
 @dataclass(frozen=True)
 class ElementSettings:
+    """The settings of one element, with those of its text and its attributes."""
+
     inherits: str | None = None
     record: bool | None = None
     headword: ValuePath | None = None
@@ -134,6 +142,8 @@ class ElementSettings:
 
 @dataclass(frozen=True)
 class StationSettings:
+    """The settings that hold for a whole station."""
+
     language: str | None = None
     alphabet: str | None = None
     palette: str | None = None
@@ -151,7 +161,7 @@ _NO_ELEMENT_SETTINGS = ElementSettings()
 
 @dataclass(frozen=True)
 class Customisation:
-    """Every setting is optional: `None` says that nobody has chosen."""
+    """All that is said of a station beyond its DTD. Every setting is optional: `None` says that nobody has chosen."""
 
     station: StationSettings = StationSettings()
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -164,39 +174,48 @@ class Customisation:
 
     @cached_property
     def records(self) -> tuple[str, ...]:
+        """The names of the elements that are records."""
         return tuple(name for name, settings in self.elements.items() if settings.record)
 
     def with_element(self, name: str, **changes: Any) -> Self:
+        """A copy with some settings of an element changed."""
         return replace(self, elements={**self.elements, name: replace(self.element(name), **changes)})
 
     def with_attribute(self, element: str, name: str, **changes: Any) -> Self:
+        """A copy with some settings of an attribute changed."""
         settings = self.element(element)
         changed = replace(settings.attribute(name), **changes)
         return self.with_element(element, attributes={**settings.attributes, name: changed})
 
     def with_value(self, element: str, attribute: str | None, **changes: Any) -> Self:
+        """A copy with some settings of an attribute changed, or with None those of the text."""
         if attribute is None:
             return self.with_element(element, text=replace(self.element(element).text, **changes))
         return self.with_attribute(element, attribute, **changes)
 
     def over(self, defaults: "Customisation") -> "Customisation":
-        """These settings, with `defaults` wherever nobody has chosen. An heir takes its own from its ancestor."""
-        kept = {name: each for name, each in defaults.elements.items() if not self.element(name).inherits}
-        return merged(self, replace(defaults, elements=kept))
+        """These settings, with `defaults` wherever nobody has chosen. An element that inherits gets no defaults."""
+        elements = {name: settings for name, settings in defaults.elements.items() if not self.element(name).inherits}
+        return merged(self, replace(defaults, elements=elements))
 
 
 SETTINGS = (Customisation, StationSettings, ElementSettings, ValueSettings)
 
 
 def merged(chosen: T, default: T) -> T:
-    """`chosen`, with `default` wherever it is None."""
-    if chosen is None or default is None:
-        return default if chosen is None else chosen
+    """`chosen`, with `default` wherever it is None, all the way down."""
+    if chosen is None:
+        return default
+    if default is None:
+        return chosen
     result: Any = chosen
     if isinstance(chosen, Mapping) and isinstance(default, Mapping):
         result = {key: merged(chosen.get(key), default.get(key)) for key in {**chosen, **default}}
     elif isinstance(chosen, SETTINGS):
-        values = {each.name: merged(getattr(chosen, each.name), getattr(default, each.name)) for each in fields(chosen)}
+        values = {}
+        for setting in fields(chosen):
+            values[setting.name] = merged(getattr(chosen, setting.name), getattr(default, setting.name))
+        # A vocabulary is chosen as a whole.
         if isinstance(chosen, ValueSettings) and chosen.vocabulary is not None:
             values["vocabulary"] = chosen.vocabulary
         result = replace(chosen, **values)

@@ -10,6 +10,9 @@ from enum import StrEnum
 from typing import Any
 
 import tomli_w
+from django.utils.functional import Promise
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from customisation.errors import Place, Refusal
 from customisation.paths import parse_path
@@ -27,77 +30,100 @@ from customisation.settings import (
     ValueType,
 )
 
+# Checks a value of the TOML, and gives the setting that it stands for.
 Reader = Callable[[Any], Any]
 _KEPT_AT_EACH_END = 300
+_MOST_LISTED_WORDS = 20
+_LONGEST_STATUS = 60
 
 
 class BadSetting(Refusal):
-    """A fault in the setting that `keys` lead to."""
+    """A problem with the setting that `keys` lead to in the TOML."""
 
     def __init__(self, message: str, *keys: str) -> None:
-        message = _shortened(message)
-        super().__init__(f"{_shortened('.'.join(keys))}: {message}" if keys else message)
-        self.cause = message
+        self.cause = _shortened(message)
         self.keys = keys
+        if keys:
+            path = _shortened(".".join(keys))
+            super().__init__(f"{path}: {self.cause}")
+        else:
+            super().__init__(self.cause)
 
     @property
     def subject(self) -> str:
-        """The setting in words, for those who did not write it as TOML."""
-        words = [key.replace("_", " ") if key is self.keys[-1] else key for key in self.keys[1:] if key != "attributes"]
-        return " of ".join(reversed(words)) or "The customisation"
+        """The setting in words, such as "min length of n of sense", for those who did not write it as TOML."""
+        subject = None
+        for key in self.keys[1:]:
+            if key == "attributes":
+                continue
+            word = key.replace("_", " ") if key is self.keys[-1] else key
+            subject = word if subject is None else _("%(part)s of %(whole)s") % {"part": word, "whole": subject}
+        return subject or _("The customisation")
 
     def located(self, text: str, file: str) -> Refusal:
         """The same refusal, at the place in the file where the keys come together."""
         position = 0
         for key in self.keys:
-            word = re.compile(rf"^[^#\n]*?(?<![\w-])({re.escape(key)})(?![\w-])", re.MULTILINE)
-            if found := word.search(text, text.rfind("\n", 0, position) + 1):
+            outside_comments = re.compile(rf"^[^#\n]*?(?<![\w-])({re.escape(key)})(?![\w-])", re.MULTILINE)
+            line_start = text.rfind("\n", 0, position) + 1
+            if found := outside_comments.search(text, line_start):
                 position = found.start(1)
         return Refusal(self.message, Place(file).after(text[:position]))
 
 
 def _shortened(message: str) -> str:
-    """Without the middle of a very long value that it quotes, so that the remedy stays in sight."""
+    """The message without the middle of a very long value that it quotes, so that the remedy stays in sight."""
     if len(message) <= 2 * _KEPT_AT_EACH_END:
         return message
     return f"{message[:_KEPT_AT_EACH_END]} … {message[-_KEPT_AT_EACH_END:]}"
 
 
 def read_customisation(text: str, file: str = "customisation") -> Customisation:
+    """Parse and check a customisation. A refusal gives the line and the column."""
     try:
         tables = tomllib.loads(text)
     except RecursionError:
         place = _place_of_longest(r"[\[{][\[{\s]*", text, file)
-        raise Refusal("Brackets are nested too deep. Remove the surplus ones.", place) from None
+        raise Refusal(_("Brackets are nested too deep. Remove the surplus ones."), place) from None
     except tomllib.TOMLDecodeError as error:
-        cause, _, where = _shortened(str(error)).rpartition(" (at ")
-        numbers = [int(number) for number in re.findall(r"\d+", where)]
-        place = Place(file, numbers[0], numbers[1]) if numbers else Place(file).after(text)
-        found = text.split("\n")[place.line - 1][place.column - 1 : place.column]
-        if found and not found.isascii():
-            cause += f", at a {unicodedata.name(found, 'special character').lower()}"
-        raise Refusal(f"This is not TOML: {cause}. Correct the line and try again.", place) from None
+        raise _syntax_refusal(error, text, file) from None
     except ValueError:  # Python converts no more than a few thousand digits.
         place = _place_of_longest(r"[0-9_]+", text, file)
-        raise Refusal("This number is far too long. Correct it.", place) from None
+        raise Refusal(_("This number is far too long. Correct it."), place) from None
     try:
         return from_tables(tables)
-    except BadSetting as fault:
-        raise fault.located(text, file) from None
+    except BadSetting as problem:
+        raise problem.located(text, file) from None
+
+
+def _syntax_refusal(error: tomllib.TOMLDecodeError, text: str, file: str) -> Refusal:
+    """Restate tomllib's error, which ends with "(at line 1, column 2)" or "(at end of document)"."""
+    cause, _separator, location = _shortened(str(error)).rpartition(" (at ")
+    numbers = [int(number) for number in re.findall(r"\d+", location)]
+    place = Place(file, numbers[0], numbers[1]) if numbers else Place(file).after(text)
+    line = text.split("\n")[place.line - 1]
+    character = line[place.column - 1 : place.column]
+    if character.isascii():
+        return Refusal(_("This is not TOML: %(cause)s. Correct the line and try again.") % {"cause": cause}, place)
+    name = unicodedata.name(character, _("special character")).lower()
+    message = _("This is not TOML: %(cause)s, at a %(character)s. Correct the line and try again.")
+    return Refusal(message % {"cause": cause, "character": name}, place)
 
 
 def _place_of_longest(pattern: str, text: str, file: str) -> Place:
-    """Where the longest match begins. It locates the faults for which tomllib gives no line."""
+    """Where the longest match begins. It locates the errors for which tomllib gives no line."""
     longest = max(re.finditer(pattern, text), key=lambda found: len(found[0]))
     return Place(file).after(text[: longest.start()])
 
 
 def from_tables(tables: dict[str, Any]) -> Customisation:
+    """The customisation that parsed TOML stands for. Raises BadSetting."""
     customisation: Customisation = _CUSTOMISATION(tables)
     return customisation
 
 
 def write_customisation(customisation: Customisation) -> str:
+    """The customisation as TOML, without the settings that nobody has chosen."""
     return tomli_w.dumps(as_tables(customisation))
 
 
@@ -105,8 +131,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the known words, or lists them when they are few."""
     words = {name.casefold(): name for name in known}
     if nearest := difflib.get_close_matches(word.casefold(), words, n=1):
-        return f"Did you mean “{words[nearest[0]]}”?"
-    return f"Choose from: {', '.join(words.values())}." if 0 < len(words) <= 20 else "Check its spelling."
+        return _("Did you mean “%(word)s”?") % {"word": words[nearest[0]]}
+    if 0 < len(words) <= _MOST_LISTED_WORDS:
+        return _("Choose from: %(words)s.") % {"words": ", ".join(words.values())}
+    return _("Check its spelling.")
 
 
 def as_tables(value: Any) -> Any:
@@ -118,22 +146,26 @@ def as_tables(value: Any) -> Any:
         return {key: item for key, item in plain.items() if item not in (None, {})}
     if isinstance(value, tuple):
         return list(value)
-    return str(value) if is_dataclass(value) or isinstance(value, StrEnum) else value
+    if is_dataclass(value) or isinstance(value, StrEnum):
+        return str(value)
+    return value
 
 
-def _of_type(kind: type, example: str) -> Reader:
+def _of_type(kind: type, example: Promise) -> Reader:
+    """A reader that takes any value of one type."""
+
     def read(value: Any) -> Any:
         if not isinstance(value, kind):
-            raise Refusal(f"Expected {example}, not {value!r}.")
+            raise Refusal(_("Expected %(example)s, not %(value)s.") % {"example": example, "value": repr(value)})
         return value
 
     return read
 
 
-_text = _of_type(str, 'text in quotes, such as "this"')
-_flag = _of_type(bool, "true or false")
-_list = _of_type(list, 'a list, such as ["one", "two"]')
-_table = _of_type(dict, "a table of settings")
+_text = _of_type(str, gettext_lazy('text in quotes, such as "this"'))
+_flag = _of_type(bool, gettext_lazy("true or false"))
+_list = _of_type(list, gettext_lazy('a list, such as ["one", "two"]'))
+_table = _of_type(dict, gettext_lazy("a table of settings"))
 
 
 def _names(value: Any) -> tuple[str, ...]:
@@ -141,9 +173,10 @@ def _names(value: Any) -> tuple[str, ...]:
 
 
 def _statuses(value: Any) -> tuple[str, ...]:
-    if not all(0 < len(each) <= 60 for each in _names(value)):
-        raise Refusal("A status has 1 to 60 characters.")
-    return _names(value)
+    statuses = _names(value)
+    if not all(0 < len(status) <= _LONGEST_STATUS for status in statuses):
+        raise Refusal(_("A status has 1 to %(limit)s characters.") % {"limit": _LONGEST_STATUS})
+    return statuses
 
 
 def _path(value: Any) -> Any:
@@ -151,40 +184,53 @@ def _path(value: Any) -> Any:
 
 
 def _one_of(choices: type[StrEnum]) -> Reader:
+    """A reader for the values of an enumeration."""
+
     def read(value: Any) -> StrEnum:
         if _text(value) not in tuple(choices):
-            raise Refusal(f"“{value}” is not known. {suggestion(value, choices)}")
+            message = _("“%(value)s” is not known.") % {"value": value}
+            raise Refusal(f"{message} {suggestion(value, choices)}")
         return choices(value)
 
     return read
 
 
-def _under(key: str, read: Reader, value: Any) -> Any:
+def _read_under(key: str, read: Reader, value: Any) -> Any:
+    """Read the value of a key, adding the key to any refusal."""
     try:
         return read(value)
-    except BadSetting as fault:
-        raise BadSetting(fault.cause, key, *fault.keys) from None
-    except Refusal as fault:
-        raise BadSetting(fault.message, key) from None
+    except BadSetting as problem:
+        raise BadSetting(problem.cause, key, *problem.keys) from None
+    except Refusal as refusal:
+        raise BadSetting(refusal.message, key) from None
 
 
 def _settings(kind: type, **readers: Reader) -> Reader:
+    """A reader for a table whose keys are the fields of the dataclass `kind`."""
+
     def read(table: Any) -> Any:
         for key in _table(table):
             if key not in readers:
-                raise BadSetting(f"There is no such setting. {suggestion(key, readers)}", key)
-        return kind(**{key: _under(key, readers[key], value) for key, value in table.items()})
+                message = _("There is no such setting.")
+                raise BadSetting(f"{message} {suggestion(key, readers)}", key)
+        values = {key: _read_under(key, readers[key], value) for key, value in table.items()}
+        return kind(**values)
 
     return read
 
 
-def _by_name(read: Reader) -> Reader:
-    return lambda table: {name: _under(name, read, value) for name, value in _table(table).items()}
+def _by_name(read_value: Reader) -> Reader:
+    """A reader for a table with any keys, whose values are all of one kind."""
+
+    def read(table: Any) -> dict[str, Any]:
+        return {name: _read_under(name, read_value, value) for name, value in _table(table).items()}
+
+    return read
 
 
 def _length(value: Any) -> int:
     if type(value) is not int or value < 0:
-        raise Refusal(f"Expected a number of characters, not {value!r}.")
+        raise Refusal(_("Expected a number of characters, not %(value)s.") % {"value": repr(value)})
     return value
 
 
@@ -201,12 +247,16 @@ def _pattern(value: Any) -> str:
 
 
 def _vocabulary(value: Any) -> dict[str, str]:
-    return dict.fromkeys(_names(value), "") if isinstance(value, list) else dict(_by_name(_text)(value))
+    """A list of values, or a table of values with their labels."""
+    if isinstance(value, list):
+        return dict.fromkeys(_names(value), "")
+    read_labels = _by_name(_text)
+    return dict(read_labels(value))
 
 
 def _id_pattern(value: Any) -> str:
     if not re.fullmatch(r"(\{(headword|n|parent|element)\}|[\w.:-])+", _text(value)):
-        raise Refusal("An ID pattern is letters, digits, . - _ and any of {headword}, {n}, {parent} and {element}.")
+        raise Refusal(_("An ID pattern is letters, digits, . - _ and any of {headword}, {n}, {parent} and {element}."))
     return str(value)
 
 
@@ -221,7 +271,8 @@ _VALUE: dict[str, Reader] = {
 _ATTRIBUTE = _settings(
     AttributeSettings,
     **_VALUE,
-    **dict.fromkeys(["label", "help"], _text),
+    label=_text,
+    help=_text,
     private=_flag,
     targets=_names,
     indexed=_flag,
@@ -231,7 +282,14 @@ _ATTRIBUTE = _settings(
 )
 _ELEMENT = _settings(
     ElementSettings,
-    **dict.fromkeys(["inherits", "label", "label_from", "help", "language", "before", "after", "separator"], _text),
+    inherits=_text,
+    label=_text,
+    label_from=_text,
+    help=_text,
+    language=_text,
+    before=_text,
+    after=_text,
+    separator=_text,
     table=_text,
     record=_flag,
     bare=_flag,

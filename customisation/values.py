@@ -6,6 +6,8 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
+from django.utils.translation import gettext as _
+
 from customisation import problem_messages
 from customisation.errors import Refusal
 from customisation.messages import Message, some_of
@@ -14,7 +16,8 @@ from customisation.patterns.scanner import BadPattern
 from customisation.settings import ValueSettings, ValueType
 
 # SQLite keeps a decimal as a double, which is exact to 15 digits.
-DECIMAL_DIGITS, DECIMAL_PLACES = 15, 10
+DECIMAL_DIGITS = 15
+DECIMAL_PLACES = 10
 _INTEGER = re.compile(r"[+-]?0{0,50}[0-9]{1,18}")
 _DECIMAL = re.compile(r"[+-]?(?=\.?[0-9])[0-9]{0,50}(\.[0-9]{0,50})?")
 _DATE = re.compile(r"[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}")
@@ -33,28 +36,40 @@ class NotChecked(Refusal):
 
 
 def read_integer(text: str) -> int | None:
+    """The whole number that the text spells; None if it spells none, or one too large to store."""
     return int(text) if _INTEGER.fullmatch(text.strip(_SPACE)) else None
 
 
 def read_decimal(text: str) -> Decimal | None:
-    if not _DECIMAL.fullmatch(text := text.strip(_SPACE)):
+    """The number that the text spells; None if it spells none, or one that cannot be stored exactly."""
+    text = text.strip(_SPACE)
+    if not _DECIMAL.fullmatch(text):
         return None
-    whole, _, fraction = text.lstrip("+-").partition(".")
-    whole, fraction = whole.lstrip("0"), fraction.rstrip("0")
-    return Decimal(text) if len(fraction) <= DECIMAL_PLACES and len(whole + fraction) <= DECIMAL_DIGITS else None
+    whole, _point, fraction = text.lstrip("+-").partition(".")
+    whole_digits = len(whole.lstrip("0"))
+    places = len(fraction.rstrip("0"))
+    if places > DECIMAL_PLACES or whole_digits + places > DECIMAL_DIGITS:
+        return None
+    return Decimal(text)
 
 
 def read_boolean(text: str) -> bool | None:
+    """The truth value that the text spells, or None."""
     return _TRUTHS.get(text.strip(_SPACE).lower())
 
 
 def read_date(text: str) -> date | None:
+    """The date that the text spells, as in 2002-05-29, or None."""
+    text = text.strip(_SPACE)
+    if not _DATE.fullmatch(text):
+        return None
     try:
-        return date.fromisoformat(text) if _DATE.fullmatch(text := text.strip(_SPACE)) else None
+        return date.fromisoformat(text)
     except ValueError:
         return None
 
 
+# For each type, the function that reads a value, and what a value must be.
 READERS: dict[ValueType | None, tuple[Callable[[str], object], Message]] = {
     ValueType.INTEGER: (read_integer, problem_messages.WHOLE_NUMBER()),
     ValueType.DECIMAL: (read_decimal, problem_messages.DECIMAL(count=DECIMAL_DIGITS)),
@@ -71,8 +86,10 @@ def misfit(value: str, settings: ValueSettings) -> str | None:
 
 def unmet_requirement(value: str, settings: ValueSettings) -> Message | None:
     """Like `misfit`, but gives a message that can be stored."""
-    if settings.type in READERS and READERS[settings.type][0](value) is None:
-        return READERS[settings.type][1]
+    if settings.type in READERS:
+        read, requirement = READERS[settings.type]
+        if read(value) is None:
+            return requirement
     value = value.strip(_SPACE)
     if settings.vocabulary and not settings.open and value not in settings.vocabulary:
         return problem_messages.ONE_OF(choices=some_of(list(settings.vocabulary)))
@@ -99,8 +116,11 @@ def _fits_pattern(value: str, pattern: str) -> bool:
 
 
 def listed(words: list[str] | tuple[str, ...], most: int = 8) -> str:
-    """`a, b or c`, cut short if there are many."""
+    """The words as alternatives, `a, b or c`, cut short if there are many."""
     *first, last = words
+    if not first:
+        return last
     if len(first) > most:
-        return f"{', '.join(first[:most])} or {len(words) - most} more"
-    return f"{', '.join(first)} or {last}" if first else last
+        first = first[:most]
+        last = _("%(count)s more") % {"count": len(words) - most}
+    return _("%(first)s or %(last)s") % {"first": ", ".join(first), "last": last}

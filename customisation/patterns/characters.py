@@ -13,6 +13,8 @@ import regex
 Range = tuple[int, int]
 
 _SURROGATES = range(0xD800, 0xE000)
+_LAST_ASCII = 0x7F
+_NO_BREAK_SPACE = 0xA0
 _LAST_WITH_CASE = 0x1FFFF
 _CATEGORY = regex.compile("L[ultmo]?|M[nce]?|N[dlo]?|P[cdseifo]?|S[mcko]?|Z[slp]?|C[cfon]?")
 _CASED_LETTERS = (r"\p{Lu}", r"\p{Ll}", r"\p{Lt}")
@@ -31,19 +33,21 @@ class Characters:
         return Characters(self.ranges + other.ranges, self.categories + other.categories)
 
     def spelled(self, *, is_negated: bool = False) -> str:
+        """The set in the syntax of a pattern: in square brackets, unless it is a single character."""
         ranges = _merged(self.ranges)
         if not ranges and not self.categories:
             return ANYTHING.spelled(is_negated=not is_negated)
         if not is_negated and not self.categories and ranges[0][0] == ranges[-1][1]:
-            return _spelled(ranges[0][0])
+            return _spell_character(ranges[0][0])
         members = [
-            _spelled(first) if first == last else f"{_spelled(first)}-{_spelled(last)}" for first, last in ranges
+            _spell_character(first) if first == last else f"{_spell_character(first)}-{_spell_character(last)}" for first, last in ranges
         ]
         opening = "[^" if is_negated else "["
         return opening + "".join([*dict.fromkeys(self.categories), *members]) + "]"
 
 
 def between(first: str, last: str) -> Characters:
+    """The characters from `first` to `last`, both included."""
     return Characters(((ord(first), ord(last)),))
 
 
@@ -52,10 +56,11 @@ def in_any_case(characters: Characters, *, is_ascii: bool) -> Characters:
     cases = _other_cases()
     added: list[int] = []
     for first, last in characters.ranges:
-        is_narrow = last - first < len(cases)
-        for code in range(first, last + 1) if is_narrow else cases:
+        # Go through whichever is shorter: the range, or all the letters that have case.
+        candidates = range(first, last + 1) if last - first < len(cases) else cases
+        for code in candidates:
             if first <= code <= last:
-                added += [other for other in cases.get(code, ()) if not is_ascii or max(code, other) < 0x80]
+                added += [other for other in cases.get(code, ()) if not is_ascii or max(code, other) <= _LAST_ASCII]
     return characters | Characters(tuple((code, code) for code in added))
 
 
@@ -118,7 +123,7 @@ def posix_class(name: str, *, is_negated: bool, ignores_case: bool) -> Character
         return shorthand(letter.upper() if is_negated else letter)
     if name not in _POSIX:
         return None
-    return _listed(_POSIX[name], is_negated, ignores_case)
+    return _as_ranges(_POSIX[name], is_negated, ignores_case)
 
 
 def unicode_property(name: str, *, is_negated: bool, ignores_case: bool) -> Characters | None:
@@ -129,12 +134,12 @@ def unicode_property(name: str, *, is_negated: bool, ignores_case: bool) -> Char
     if not regex.fullmatch(r"[A-Za-z][A-Za-z0-9_ =:.&-]*", name):
         return None
     try:
-        return _listed(r"\p{LC}" if name == "L&" else test, is_negated, ignores_case)
+        return _as_ranges(r"\p{LC}" if name == "L&" else test, is_negated, ignores_case)
     except regex.error:
         return None
 
 
-def _listed(test: str, is_negated: bool, ignores_case: bool) -> Characters:
+def _as_ranges(test: str, is_negated: bool, ignores_case: bool) -> Characters:
     listed = _matching(r"\p{LC}" if ignores_case and test in _CASED_LETTERS else test)
     return _all_but(listed) if is_negated else listed
 
@@ -178,9 +183,9 @@ def _encodable(ranges: Iterable[Range]) -> Iterator[Range]:
             yield start, end
 
 
-def _spelled(code: int) -> str:
+def _spell_character(code: int) -> str:
     character = chr(code)
-    if code <= 0xA0 and not character.isalnum():
+    if code <= _NO_BREAK_SPACE and not character.isalnum():
         return rf"\x{code:02x}"
     return character
 

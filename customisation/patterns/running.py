@@ -48,6 +48,7 @@ class TimedPattern:
         return self._timed(text, lambda seconds: list(self._pattern.finditer(text, timeout=seconds)))
 
     def _timed(self, text: str, run: Callable[[float], Result]) -> Result:
+        """Call `run` with the seconds that it may take, and charge what it took to the reserve."""
         now = monotonic()
         self._reserve = min(self._reserve + (now - self._last_used) * _REGAINED_PER_SECOND, self._full_reserve)
         self._last_used = now
@@ -74,7 +75,8 @@ def compile_leniently(pattern: str, *, composes: bool = True) -> regex.Pattern[s
     try:
         return regex.compile(translate(pattern, composes=composes, keeps_names=True))
     except BadPattern as refusal:
-        if prod(int(count) or 1 for count in re.findall(r"\{\s*([0-9]{1,9})", pattern)) > MOST_REPEATS:
+        counts = re.findall(r"\{\s*([0-9]{1,9})", pattern)
+        if prod(int(count) or 1 for count in counts) > MOST_REPEATS:
             raise
         try:
             return regex.compile(pattern)

@@ -48,14 +48,16 @@ def translate(pattern: str, *, composes: bool = True, keeps_names: bool = False)
     """
     if composes:
         # The letter of an escape must not take an accent.
-        stretches = re.split(r"(\\[\x00-\x7f])", pattern)
-        pattern = "".join(unicodedata.normalize("NFC", stretch) for stretch in stretches)
+        parts = re.split(r"(\\[\x00-\x7f])", pattern)
+        pattern = "".join(unicodedata.normalize("NFC", part) for part in parts)
     whole = _Translator(pattern, composes, keeps_names).whole()
     # MariaDB would otherwise ignore case wherever the text's collation does.
     return f"(?-i){whole.text}"
 
 
 class _Translator:
+    """A recursive-descent parser that gives each construct of one pattern its translation."""
+
     def __init__(self, pattern: str, composes: bool, keeps_names: bool) -> None:
         self._scanner = Scanner(pattern)
         self._composes = composes
@@ -69,7 +71,7 @@ class _Translator:
         scanner = self._scanner
         whole = _either(self._alternatives())
         if scanner.position < len(scanner.pattern):
-            raise scanner.fault(_("This ) closes nothing. Write \\) for the bracket itself."), scanner.position)
+            raise scanner.refusal(_("This ) closes nothing. Write \\) for the bracket itself."), scanner.position)
         return whole
 
     def _alternatives(self) -> list[Piece]:
@@ -134,7 +136,7 @@ class _Translator:
         while not scanner.peek(f"{_SYNTAX}|{_REPEAT}"):
             if scanner.peek(_APPROXIMATE):
                 advice = _("Approximate matching is not offered. List the spellings, as in colou?r.")
-                raise scanner.fault(advice, scanner.position)
+                raise scanner.refusal(advice, scanner.position)
             text += scanner.character()
             scanner.skip_comments()
         if self._composes:
@@ -146,7 +148,7 @@ class _Translator:
         start = scanner.position
         if scanner.peek(_REPEAT):
             advice = _("There is nothing here to repeat. For the sign itself, put a backslash before it.")
-            raise scanner.fault(advice, start)
+            raise scanner.refusal(advice, start)
         if scanner.take(r"\."):
             return Piece(_ANY if "s" in scanner.flags else r"[^\n]")
         if scanner.take(r"\\X"):
@@ -163,12 +165,12 @@ class _Translator:
             return self._group(start)
         if named := scanner.named_set():
             return _set(named.spelled())
-        raise scanner.fault(_("This escape is unfinished. Write it as in \\p{Greek} or \\k<name>."), start)
+        raise scanner.refusal(_("This escape is unfinished. Write it as in \\p{Greek} or \\k<name>."), start)
 
     def _number_of(self, group: str, position: int) -> int:
         number = int(group) if re.fullmatch("[0-9]{1,4}", group) else self._numbers_by_name.get(group, 0)
         if number not in self._closed_groups:
-            raise self._scanner.fault(_("No such group ends before here. \\1 is the first pair of ( )."), position)
+            raise self._scanner.refusal(_("No such group ends before here. \\1 is the first pair of ( )."), position)
         return number
 
     def _repeated(self, piece: Piece) -> Piece:
@@ -183,7 +185,10 @@ class _Translator:
             raise self._too_repetitive(found.start())
         is_fixed = piece.width is not None and least == most
         width = (piece.width or 0) * least if is_fixed else None
-        repeat = found[0] if len(found[0]) == 1 else f"{{{least},{'' if most is None else most}}}"
+        repeat = found[0]
+        if repeat.startswith("{"):
+            upper_bound = "" if most is None else most
+            repeat = f"{{{least},{upper_bound}}}"
         # The engines disagree on a repeated look-around, unless it is in a group.
         text = f"(?:{piece.text})" if piece.width == 0 else piece.text
         if scanner.take(r"\+"):
@@ -203,7 +208,7 @@ class _Translator:
         if not comma:
             return least, least
         if last and int(last) < least:
-            raise self._scanner.fault(_("Put the smaller number first, as in {2,5}."), found.start())
+            raise self._scanner.refusal(_("Put the smaller number first, as in {2,5}."), found.start())
         return least, int(last) if last else None
 
     def _too_repetitive(self, position: int) -> TooRepetitive:
@@ -229,28 +234,28 @@ class _Translator:
             return self._capturing(found[1], start)
         if scanner.peek(r"[?*]"):
             advice = _("There is no such kind of group. Use ( ), (?: ), (?= ), (?! ), (?<= ), (?<! ) or (?i).")
-            raise scanner.fault(advice, start)
+            raise scanner.refusal(advice, start)
         return self._capturing("", start)
 
     def _inside(self, start: int) -> list[Piece]:
         """Read a group's alternatives and its closing bracket."""
         scanner = self._scanner
         if self._depth == _DEEPEST:
-            raise scanner.fault(_("The brackets are nested too deep. Take some out."), start)
+            raise scanner.refusal(_("The brackets are nested too deep. Take some out."), start)
         outer_flags = scanner.flags
         self._depth += 1
         alternatives = self._alternatives()
         self._depth -= 1
         scanner.flags = outer_flags
         if not scanner.take(r"\)"):
-            raise scanner.fault(_("This ( is never closed. Add ), or write \\( for the bracket itself."), start)
+            raise scanner.refusal(_("This ( is never closed. Add ), or write \\( for the bracket itself."), start)
         return alternatives
 
     def _capturing(self, name: str, start: int) -> Piece:
         self._groups += 1
         number = self._groups
         if name and (not name.isidentifier() or self._numbers_by_name.setdefault(name, number) != number):
-            raise self._scanner.fault(_("This name is taken, or is not a word. Choose another."), start)
+            raise self._scanner.refusal(_("This name is taken, or is not a word. Choose another."), start)
         inner = _either(self._inside(start))
         self._closed_groups.add(number)
         opening = f"(?P<{name}>" if name and self._keeps_names else "("
@@ -260,14 +265,14 @@ class _Translator:
         alternatives = self._inside(start)
         if any(alternative.width is None for alternative in alternatives):
             advice = _("A look-behind needs a fixed length. List the choices, as in (?<=a|ab), with no * + or ?.")
-            raise self._scanner.fault(advice, start)
+            raise self._scanner.refusal(advice, start)
         inner = _either(alternatives)
         return Piece(f"({kind}{inner.text})", 0, inner.size)
 
     def _conditional(self, number: int, start: int) -> Piece:
         alternatives = self._inside(start)
         if len(alternatives) > 2:
-            raise self._scanner.fault(_("A condition has two choices at most, as in (?(1)yes|no)."), start)
+            raise self._scanner.refusal(_("A condition has two choices at most, as in (?(1)yes|no)."), start)
         inner = _either(alternatives)
         return Piece(f"(?({number}){inner.text})", None, inner.size)
 

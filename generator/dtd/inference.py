@@ -109,17 +109,18 @@ def _counts(names: Names, sequences: Collection[Sequence[str]]) -> set[int]:
 def _particle(names: Names, sequences: Collection[Sequence[str]]) -> Particle:
     counts = _counts(names, sequences)
     repeats = max(counts) > 1
-    is_optional = 0 in counts
-    if repeats:
-        occurs = "*" if is_optional else "+"
-    else:
-        occurs = "?" if is_optional else ""
-
+    occurs = _occurrence_mark(repeats=repeats, is_optional=0 in counts)
     if len(names) == 1:
         return Leaf(names[0], occurs)
     if repeats and (members := _repeated_pattern(names, sequences)):
         return Group(",", tuple(members), occurs)
     return Group("|", tuple(map(Leaf, names)), occurs)
+
+
+def _occurrence_mark(*, repeats: bool, is_optional: bool) -> str:
+    if repeats:
+        return "*" if is_optional else "+"
+    return "?" if is_optional else ""
 
 
 def _repeated_pattern(names: Names, sequences: Collection[Sequence[str]]) -> list[Particle] | None:

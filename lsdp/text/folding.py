@@ -26,7 +26,7 @@ SPACED_LETTER = f"(?:(?!{_UNSPACED.pattern}){_IN_WORD.pattern})"
 _SPACE = re.compile(r"[ \t\n\r]+")
 
 
-class _Table(dict[int, str]):
+class _TranslationTable(dict[int, str]):
     """A table for `str.translate` that works out each character when it first meets it."""
 
     def __init__(self, rule: Callable[[str], str]) -> None:
@@ -36,22 +36,31 @@ class _Table(dict[int, str]):
         return self.setdefault(code, self._rule(chr(code)))
 
 
-def _folded(character: str) -> str:
-    bare = _IGNORED.sub("", unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", character).casefold()))
-    return "".join(_PLAIN.get(each, each) for each in bare)
+def _fold_character(character: str) -> str:
+    without_case = unicodedata.normalize("NFKD", character).casefold()
+    without_accents = _IGNORED.sub("", unicodedata.normalize("NFKD", without_case))
+    return "".join(_PLAIN.get(letter, letter) for letter in without_accents)
 
 
-def _spaced(character: str) -> str:
-    if not _IN_WORD.match(character):
-        return f" {BREAK} " if character == FIELD_END else "" if _IGNORED.match(character) else " "
-    return f" {character} " if _UNSPACED.match(character) else character
+def _space_character(character: str) -> str:
+    """What a character becomes so that the text can be split into words at spaces."""
+    if _IN_WORD.match(character):
+        return f" {character} " if _UNSPACED.match(character) else character
+    if character == FIELD_END:
+        return f" {BREAK} "
+    if _IGNORED.match(character):
+        return ""
+    return " "
 
 
-_FOLDING, _SPACING = _Table(_folded), _Table(_spaced)
-_ASCII_SPACING = bytes(code if code == 0 or chr(code).isalnum() else 32 for code in range(256))
+_FOLDING = _TranslationTable(_fold_character)
+_SPACING = _TranslationTable(_space_character)
+# The same as _SPACING for `bytes.translate`, which is much faster. It leaves FIELD_END as it is.
+_ASCII_SPACING = bytes(code if chr(code) == FIELD_END or chr(code).isalnum() else ord(" ") for code in range(256))
 
 
 def composed(text: str) -> str:
+    """Text in Unicode's composed form, NFC."""
     return unicodedata.normalize("NFC", text)
 
 
@@ -66,13 +75,16 @@ def fold(text: str) -> str:
 
 
 def words(text: str) -> list[str]:
-    """In a script that is written without spaces, each character is a word."""
+    """The words of a text. In a script that is written without spaces, each character is a word."""
     return text.translate(_SPACING).split()
 
 
 def listed_words(fields: list[str]) -> str:
     """The words of fields, in any order of the fields, with a break before and after each."""
-    simple = FIELD_END.join(filter(str.isascii, fields)).encode().translate(_ASCII_SPACING).decode()
-    others = FIELD_END.join(filterfalse(str.isascii, fields)).translate(_SPACING)
-    spaced = FIELD_END.join(["", *filter(None, (simple, others)), ""]).replace(FIELD_END, f" {BREAK} ")
-    return f" {' '.join(spaced.split())} "
+    # This runs for every record of a load, so all the fields are handled in a few calls, with no loop in Python.
+    ascii_text = FIELD_END.join(filter(str.isascii, fields))
+    ascii_words = ascii_text.encode().translate(_ASCII_SPACING).decode()
+    other_words = FIELD_END.join(filterfalse(str.isascii, fields)).translate(_SPACING)
+    all_words = FIELD_END.join(["", *filter(None, (ascii_words, other_words)), ""])
+    with_breaks = all_words.replace(FIELD_END, f" {BREAK} ")
+    return f" {' '.join(with_breaks.split())} "

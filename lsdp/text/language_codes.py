@@ -28,11 +28,12 @@ def check_languages(chosen: Customisation, stored: Customisation | None = None) 
     stored_codes = _codes(stored) if stored else {}
     for keys, code in _codes(chosen).items():
         if code and code != stored_codes.get(keys) and not is_known(code):
-            fault = _("“%(code)s” is not a language code.") % {"code": code}
-            raise BadSetting(f"{fault} {_remedy(code)}", *keys)
+            problem = _("“%(code)s” is not a language code.") % {"code": code}
+            raise BadSetting(f"{problem} {_remedy(code)}", *keys)
 
 
 def is_known(code: str) -> bool:
+    """Whether the code is well formed, and names a language and a script that exist or are for private use."""
     if code == "root":
         return True
     if not _TAG.fullmatch(code):
@@ -42,7 +43,9 @@ def is_known(code: str) -> bool:
     if script and not (icu.Script.getCode(script) or _PRIVATE_SCRIPT.fullmatch(script)):
         return False
     written = re.split("[-_@]", code)[0].lower()
-    return code.lower() != "x" and (_is_language(written) or _is_language(locale.getLanguage()))
+    if code.lower() == "x":
+        return False
+    return _is_language(written) or _is_language(locale.getLanguage())
 
 
 def _codes(customisation: Customisation) -> dict[tuple[str, ...], str | None]:
@@ -90,9 +93,9 @@ def _guess(text: str) -> str | None:
         return str(icu.Locale(f"und_{first_word.upper()}").addLikelySubtags().getLanguage())
     if 2 <= len(first_word) <= 3 and _is_language(first_word):
         return first_word
-    begun = [code for name, code in common.items() if len(first_word) > 1 and name.startswith(first_word)]
-    if begun:
-        return begun[0]
+    completions = [code for name, code in common.items() if len(first_word) > 1 and name.startswith(first_word)]
+    if completions:
+        return completions[0]
     for candidates in (common, names):
         if nearest := difflib.get_close_matches(wanted, candidates, n=1, cutoff=0.8):
             return candidates[nearest[0]]
@@ -104,13 +107,14 @@ def _common_names() -> dict[str, str]:
     """The codes of the languages that ICU has data for, by their folded names."""
     names: dict[str, str] = {}
     for locale in icu.Locale.getAvailableLocales().values():
-        for spoken in (icu.Locale("en"), locale):
-            names.setdefault(fold(locale.getDisplayLanguage(spoken)), locale.getLanguage())
+        for display_locale in (icu.Locale("en"), locale):
+            names.setdefault(fold(locale.getDisplayLanguage(display_locale)), locale.getLanguage())
     return names
 
 
 @cache
 def _iso_names() -> dict[str, str]:
+    """The English name of each language of ISO 639, by its shortest code."""
     from iso639 import iter_langs
 
     return {language.pt1 or language.pt3: language.name for language in iter_langs() if language.pt3}
