@@ -40,7 +40,8 @@ class Characters:
         if not is_negated and not self.categories and ranges[0][0] == ranges[-1][1]:
             return _spell_character(ranges[0][0])
         members = [
-            _spell_character(first) if first == last else f"{_spell_character(first)}-{_spell_character(last)}" for first, last in ranges
+            _spell_character(first) if first == last else f"{_spell_character(first)}-{_spell_character(last)}"
+            for first, last in ranges
         ]
         opening = "[^" if is_negated else "["
         return opening + "".join([*dict.fromkeys(self.categories), *members]) + "]"

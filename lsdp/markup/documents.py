@@ -4,29 +4,33 @@ import hashlib
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Dtd, Syntax
 from lsdp.files import limits
 from lsdp.files.decoding import Text, decode, glimpse
-from lsdp.files.inputs import InputFile, from_text
+from lsdp.files.inputs import InputFile
 from lsdp.markup.dtds import with_own_entities
 from lsdp.markup.expansion import Expansion
 from lsdp.markup.includes import IncludeResolver
-from lsdp.markup.prolog import MISCELLANY, Prolog, read_prolog
+from lsdp.markup.prolog import Prolog, read_prolog, skip_miscellany
 from lsdp.markup.sgml.reader import read_sgml
 from lsdp.markup.tree import Element, Part, gather
-from lsdp.markup.upload import Candidate, Upload
+from lsdp.markup.upload import Candidate
 from lsdp.markup.xml.reader import read_xml
 from lsdp.markup.xml.survey import Survey, survey
 
+# Is told how many more characters have been read.
 Advance = Callable[[int], None]
 _FIRST_TAG = re.compile(r"<(?:!DOCTYPE\s+)?([^\s<>/\[!]+)")
 
 
 class Source(ABC):
+    """A document that can be loaded, whatever its format."""
+
     name: str
     # In characters.
     length: int
@@ -46,19 +50,23 @@ class Source(ABC):
 
 
 class InputDocument(Source):
+    """A file of XML or SGML. Its `dtd` has the entities that it declares for itself."""
+
     def __init__(
         self, file: Candidate, dtd: Dtd, include_resolver: IncludeResolver, syntax: Syntax | None = None
     ) -> None:
-        self.name, self.length, self.checksum = file.name, file.text.length, file.text.checksum
+        self.name = file.name
+        self.length = file.text.length
+        self.checksum = file.text.checksum
         self.text = file.text
         self.prolog = file.prolog
         self.syntax = syntax or file.evident_syntax or dtd.syntax
         self.dtd = with_own_entities(dtd, file, include_resolver)
         self._file = file
-        self._library = include_resolver
+        self._include_resolver = include_resolver
 
     def parts(self, root: str, whole: Container[str] = (), advance: Advance = lambda length: None) -> Iterator[Part]:
-        expansion = Expansion(self.dtd, self._library, self.text.length)
+        expansion = Expansion(self.dtd, self._include_resolver, self.text.length)
         if self.syntax is Syntax.SGML:
             return read_sgml(self._file, self.dtd, root, expansion, whole, advance)
         return read_xml(self._file, self._survey, expansion, whole, advance)
@@ -77,43 +85,52 @@ class InputDocument(Source):
 
 
 class BuiltDocument(Source):
-    """Its records come whole, and its elements may bear the lines that they were made from."""
+    """A document that `build` makes from `origins`, which are files of another format.
 
-    is_laid_out, syntax = False, Syntax.XML
+    Its records come whole, and its elements may bear the lines that they were made from.
+    """
+
+    is_laid_out = False
+    syntax = Syntax.XML
 
     def __init__(
         self, name: str, origins: Iterable[Text], dtd: Dtd, build: Callable[[Advance], Iterable[Part]]
     ) -> None:
         texts = list(origins)
-        self.name, self.dtd, self._build = name, dtd, build
-        self.length, self.checksum = sum(each.length for each in texts), joint_checksum(texts)
-        self.prolog = replace(read_prolog(decode(from_text(name, "<a/>"))), indent="  ")
+        self.name = name
+        self.dtd = dtd
+        self.length = sum(text.length for text in texts)
+        self.checksum = _joint_checksum(texts)
+        self.prolog = Prolog(text="", xml_declaration="", sgml_declaration="", doctype=None, indent="  ")
+        self._build = build
 
     def parts(self, root: str, whole: Container[str] = (), advance: Advance = lambda length: None) -> Iterator[Part]:
         return iter(self._build(advance))
 
 
-def joint_checksum(texts: list[Text]) -> str:
-    return hashlib.sha256(" ".join(f"{each.file.base_name} {each.checksum}" for each in texts).encode()).hexdigest()
+def _joint_checksum(texts: list[Text]) -> str:
+    listing = " ".join(f"{text.file.base_name} {text.checksum}" for text in texts)
+    return hashlib.sha256(listing.encode()).hexdigest()
 
 
 def plain_xml(file: InputFile, encoding: str | None = None) -> InputDocument:
     """A file of a format that is XML, to be read with no DTD."""
-    text, include_resolver = decode(file, encoding), Upload([]).include_resolver
-    return InputDocument(Candidate(text, read_prolog(text)), Dtd(Syntax.XML, {}), include_resolver, Syntax.XML)
+    text = decode(file, encoding)
+    candidate = Candidate(text, read_prolog(text))
+    return InputDocument(candidate, Dtd(Syntax.XML, {}), IncludeResolver([]), Syntax.XML)
 
 
 def root_of(document: InputDocument, most: int = limits.WHOLE_FILE) -> Element:
-    """All of it, as one tree."""
+    """A whole document as one tree. One of more than `most` characters is refused."""
     if document.length > most:
-        raise Refusal(
-            f"It passes the limit of {most:,} characters for a file of its kind. Split it.", Place(document.name)
-        )
-    return next(each for each in gather(document.parts("")) if isinstance(each, Element))
+        message = _("It passes the limit of %(limit)s characters for a file of its kind. Split it.")
+        raise Refusal(message % {"limit": f"{most:,}"}, Place(document.name))
+    nodes = gather(document.parts(""))
+    return next(node for node in nodes if isinstance(node, Element))
 
 
 def root_name(file: InputFile) -> str:
-    """That of its first element, from a glance at its start. Empty if it is not markup."""
+    """The name of a file's first element, from a glance at its start. Empty if it is not markup."""
     start = glimpse(file)
-    found = _FIRST_TAG.match(start, prologue.end() if (prologue := MISCELLANY.match(start)) else 0)
+    found = _FIRST_TAG.match(start, skip_miscellany(start))
     return found[1] if found else ""

@@ -3,6 +3,9 @@
 from dataclasses import replace
 from html.entities import html5
 
+from django.utils.translation import gettext as _
+
+from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from generator.dtd.assembly import assemble
 from generator.dtd.declarations import Dtd, Entity, EntityKind, ExternalId, Syntax
@@ -17,7 +20,6 @@ from lsdp.markup.prolog import read_prolog
 from lsdp.markup.upload import Candidate, Upload
 
 _STANDARD_OWNERS = ("ISO 8879", "ISO 9573", "-//W3C//")
-_INFER = "Or have a DTD made from the data with --infer."
 
 
 class NoDtd(Refusal):
@@ -25,71 +27,64 @@ class NoDtd(Refusal):
 
 
 class MissingDtd(NoDtd):
-    """Their DOCTYPE or their DTD names a file that would, and it is missing."""
+    """The DOCTYPE or the DTD names a file that would declare the elements, and it is missing."""
 
 
-def read_dtd(bundle: Upload, like: Dtd | None = None, *, needs_all: bool = False) -> Dtd:
-    """The internal subset of the first document that has a DOCTYPE, then the main DTD.
+def read_dtd(upload: Upload, like: Dtd | None = None, *, needs_all: bool = False) -> Dtd:
+    """Parse an upload's DTD: the internal subset of the first document that has a DOCTYPE, then the main DTD.
 
     With `like`, it is to take the place of that DTD, and so has its syntax. Without `needs_all`, an internal
     subset that declares elements will do when the main DTD is missing.
     """
-    first = _leading_document(bundle)
+    first = _leading_document(upload)
     doctype = first.prolog.doctype if first else None
-    main = bundle.main_dtd(first)
-    sources = _sources(bundle, first, main)
-    includes = _Includes(bundle.include_resolver, strict=True)
+    # A DTD can be made from the data only if that is XML.
+    may_infer = first is not None and first.evident_syntax is not Syntax.SGML
+    main = upload.main_dtd(first)
+    sources = _sources(upload, first, main)
+    parser = _IncludingParser(upload.include_resolver, strict=True)
     try:
-        found = includes.parse(sources)
+        found = parser.parse(sources)
     except Refusal as refusal:
-        if includes.lacks_file and like is None and first and first.evident_syntax is not Syntax.SGML:
-            raise MissingDtd(f"{refusal.message} {_INFER}", refusal.place) from None
+        if parser.lacks_file and like is None and may_infer:
+            remedy = for_audience(
+                command="Or have a DTD made from the data with --infer.",
+                browser=_("Or have a DTD made from the data."),
+            )
+            raise MissingDtd(f"{refusal.message} {remedy}", refusal.place) from None
         raise
+
     if not any(isinstance(statement, ElementStatement) for statement in found.sequence):
         raise _no_elements(main, first)
     if doctype and doctype.external and not main:
-        if needs_all and first and first.evident_syntax is not Syntax.SGML and not found.uses_sgml:
+        if needs_all and may_infer and not found.uses_sgml:
             raise _no_elements(main, first)
-        bundle.include_resolver.notices.append(
-            f"{doctype.place}: {doctype.external} was not given, so it was left out."
-        )
-    evident = first.evident_syntax if first else None
-    syntax = Syntax.SGML if found.uses_sgml or evident is Syntax.SGML else Syntax.XML
-    minds_case = evident is Syntax.XML or bool(first and first.prolog.minds_case)
+        upload.include_resolver.notices.append(_left_out_notice(doctype.external, str(doctype.place)))
+
+    dtd_start = replace(sources[-1].start, line=1)
     if like and like.syntax is Syntax.XML and found.uses_sgml:
-        message = "This DTD is written in SGML, and the station’s is in XML. Give one in XML."
-        raise Refusal(message, replace(sources[-1].start, line=1))
-    syntax, folds_case = (like.syntax, like.folds_case) if like else (syntax, syntax is Syntax.SGML and not minds_case)
+        raise Refusal(_("This DTD is written in SGML, and the station’s is in XML. Give one in XML."), dtd_start)
+    syntax, folds_case = _syntax_and_folding(found, first, like)
     try:
         return assemble(found, syntax, folds_case=folds_case)
     except Refusal as refusal:
-        raise Refusal(refusal.message, refusal.place or replace(sources[-1].start, line=1)) from None
+        raise Refusal(refusal.message, refusal.place or dtd_start) from None
 
 
-def surviving_entities(bundle: Upload) -> dict[str, Entity]:
+def surviving_entities(upload: Upload) -> dict[str, Entity]:
     """The general entities that can still be read from a DTD of which some files are missing."""
-    first = _leading_document(bundle)
-    sources = _sources(bundle, first, bundle.main_dtd(first))
-    return _Includes(bundle.include_resolver, strict=False).parse(sources).entities
+    first = _leading_document(upload)
+    sources = _sources(upload, first, upload.main_dtd(first))
+    return _IncludingParser(upload.include_resolver, strict=False).parse(sources).entities
 
 
 def standard_entity(name: str) -> Entity | None:
     """A declaration for a name of the ISO and HTML character sets; None for any other name."""
     text = standard_text(name)
-    return Entity(name, EntityKind.TEXT, "".join(f"&#{ord(character)};" for character in text)) if text else None
-
-
-def _leading_document(bundle: Upload) -> Candidate | None:
-    documents = bundle.documents
-    return next((document for document in documents if document.prolog.doctype), documents[0] if documents else None)
-
-
-def _sources(bundle: Upload, first: Candidate | None, main: InputFile | None) -> list[Source]:
-    doctype = first.prolog.doctype if first else None
-    sources = [doctype.subset] if doctype and doctype.subset else []
-    if main:
-        sources.append(_declarations(main, bundle.include_resolver))
-    return sources
+    if not text:
+        return None
+    references = "".join(f"&#{ord(character)};" for character in text)
+    return Entity(name, EntityKind.TEXT, references)
 
 
 def with_own_entities(dtd: Dtd, document: Candidate, include_resolver: IncludeResolver) -> Dtd:
@@ -97,78 +92,129 @@ def with_own_entities(dtd: Dtd, document: Candidate, include_resolver: IncludeRe
     doctype = document.prolog.doctype
     if not (doctype and doctype.subset):
         return dtd
-    found = _Includes(include_resolver, strict=False).parse([doctype.subset])
+    found = _IncludingParser(include_resolver, strict=False).parse([doctype.subset])
     if dtd.elements and _declares_more(found, dtd):
-        include_resolver.notices.append(
-            f"{doctype.place}: The DOCTYPE declares elements or attributes that the station's DTD does not. "
+        notice = _(
+            "The DOCTYPE declares elements or attributes that the station's DTD does not. "
             "Those that are used are kept, and listed as problems."
         )
+        include_resolver.notices.append(f"{doctype.place}: {notice}")
     return replace(dtd, entities={**dtd.entities, **found.entities}, switches={**dtd.switches, **found.switches})
 
 
-class _Includes:
-    """Supplies included files. The standard character entity sets need not be given: their meaning is known."""
+class _IncludingParser:
+    """Parses declarations, supplying the files that they include. If it is `strict`, a missing one is refused.
+
+    The standard character entity sets need not be given: their meaning is known.
+    """
 
     def __init__(self, include_resolver: IncludeResolver, *, strict: bool) -> None:
-        self._library = include_resolver
+        self.lacks_file = False
+        self._include_resolver = include_resolver
         self._strict = strict
         self._lacks_standard_set = False
-        self.lacks_file = False
 
     def parse(self, sources: list[Source]) -> Statements:
         found = parse_statements(sources, self._resolve, allows_gaps=not self._strict)
         if self._lacks_standard_set and self._strict:
-            self._library.notices.append("The DTD names standard character entities; built-in ones stand in for them.")
-            for name in (name[:-1] for name in html5 if name.endswith(";")):
+            notice = _("The DTD names standard character entities; built-in ones stand in for them.")
+            self._include_resolver.notices.append(notice)
+            names = [name.removesuffix(";") for name in html5 if name.endswith(";")]
+            for name in names:
                 if entity := standard_entity(name):
                     found.entities.setdefault(name, entity)
         return found
 
     def _resolve(self, external: ExternalId, base: str) -> Source | None:
-        if file := self._library.find(external, base):
-            return self._library.source(file)
-        if external.public and external.public.startswith(_STANDARD_OWNERS) and "//ENTITIES " in external.public:
+        if file := self._include_resolver.find(external, base):
+            return self._include_resolver.source(file)
+        if _is_standard_set(external):
             self._lacks_standard_set = True
         elif self._strict:
             self.lacks_file = True
-            raise Refusal(
-                f"The DTD includes {external}, which is not among the files. "
+            message = _(
+                "The DTD includes %(file)s, which is not among the files. "
                 "Put it in the DTD's folder or zip, with a catalog if it has only a public identifier: "
                 "nothing is fetched from anywhere else."
             )
+            raise Refusal(message % {"file": external})
         else:
-            self._library.notices.append(f"{base}: {external} was not given, so it was left out.")
+            self._include_resolver.notices.append(_left_out_notice(external, base))
         return None
 
 
+def _is_standard_set(external: ExternalId) -> bool:
+    public = external.public or ""
+    return public.startswith(_STANDARD_OWNERS) and "//ENTITIES " in public
+
+
+def _left_out_notice(external: ExternalId, named_at: str) -> str:
+    notice = _("%(file)s was not given, so it was left out.") % {"file": external}
+    return f"{named_at}: {notice}"
+
+
+def _leading_document(upload: Upload) -> Candidate | None:
+    """The first document that has a DOCTYPE, or else the first of all."""
+    for document in upload.documents:
+        if document.prolog.doctype:
+            return document
+    return upload.documents[0] if upload.documents else None
+
+
+def _sources(upload: Upload, first: Candidate | None, main: InputFile | None) -> list[Source]:
+    doctype = first.prolog.doctype if first else None
+    sources = []
+    if doctype and doctype.subset:
+        sources.append(doctype.subset)
+    if main:
+        sources.append(_declarations(main, upload.include_resolver))
+    return sources
+
+
 def _declarations(file: InputFile, include_resolver: IncludeResolver) -> Source:
-    """An SGML DTD is often wrapped in a DOCTYPE of its own."""
+    """The declarations in a file. An SGML DTD is often wrapped in a DOCTYPE of its own."""
     source = include_resolver.source(file)
     doctype = read_prolog(decode(file)).doctype
     return doctype.subset if doctype and doctype.subset else source
 
 
+def _syntax_and_folding(found: Statements, first: Candidate | None, like: Dtd | None) -> tuple[Syntax, bool]:
+    """The syntax of a DTD, and whether its names are the same in any case."""
+    if like:
+        return like.syntax, like.folds_case
+    evident = first.evident_syntax if first else None
+    if not found.uses_sgml and evident is not Syntax.SGML:
+        return Syntax.XML, False
+    minds_case = evident is Syntax.XML or (first is not None and first.prolog.minds_case)
+    return Syntax.SGML, not minds_case
+
+
 def _declares_more(found: Statements, dtd: Dtd) -> bool:
+    """Whether the statements declare an element that the DTD lacks, or a new attribute for one that it has."""
     for statement in found.sequence:
-        if isinstance(statement, ElementStatement | AttlistStatement):
-            wanted = {dtd.fold(each.name) for each in getattr(statement, "attributes", ())}
+        if isinstance(statement, ElementStatement):
+            if not all(dtd.find(name) for name in statement.names):
+                return True
+        elif isinstance(statement, AttlistStatement):
+            wanted = {dtd.fold(attribute.name) for attribute in statement.attributes}
             for element in map(dtd.find, statement.names):
-                if element is None and isinstance(statement, ElementStatement):
-                    return True
                 if element and not wanted <= set(map(dtd.fold, element.attributes)):
                     return True
     return False
 
 
 def _no_elements(main: InputFile | None, first: Candidate | None) -> Refusal:
-    doctype = first.prolog.doctype if first else None
+    """The refusal for an upload whose elements are not declared."""
     if main:
-        return Refusal("This DTD declares no element. Give the main file of the DTD.", Place(main.name, 1))
+        return Refusal(_("This DTD declares no element. Give the main file of the DTD."), Place(main.name, 1))
+    if first is None:
+        return Refusal(_("There is neither a DTD nor a document among the files. Give at least a DTD."))
+    doctype = first.prolog.doctype
     if doctype and doctype.external:
-        remedy = "Give that DTD with the document, or have one made from the data with --infer."
-        return MissingDtd(
-            f"The DOCTYPE names {doctype.external}, which is not among the files. {remedy}", doctype.place
+        cause = _("The DOCTYPE names %(file)s, which is not among the files.") % {"file": doctype.external}
+        remedy = for_audience(
+            command="Give that DTD with the document, or have one made from the data with --infer.",
+            browser=_("Give that DTD with the document, or have one made from the data."),
         )
-    if first:
-        return NoDtd("This file has no DTD. Give its DTD with it.", Place(first.name, 1))
-    return Refusal("There is neither a DTD nor a document among the files. Give at least a DTD.")
+        return MissingDtd(f"{cause} {remedy}", doctype.place)
+    return NoDtd(_("This file has no DTD. Give its DTD with it."), Place(first.name, 1))

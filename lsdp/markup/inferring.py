@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
 from customisation.values import listed
 from generator.dtd.declarations import Dtd, Syntax
@@ -13,25 +15,27 @@ from lsdp.markup.tree import collector_paused
 from lsdp.markup.upload import Upload
 
 
-def infer_dtd(bundle: Upload, advance: Callable[[int], None]) -> Dtd:
-    """All of every document is read, so that all are valid against it."""
+def infer_dtd(upload: Upload, advance: Callable[[int], None]) -> Dtd:
+    """Make a DTD from the upload's XML. All of every document is read, so that all are valid against it."""
     observer = Observer()
-    entities = surviving_entities(bundle)
+    entities = surviving_entities(upload)
     dtd = Dtd(Syntax.XML, {}, entities)
     undeclared: set[str] = set()
-    for file in bundle.documents:
+    for file in upload.documents:
         if file.evident_syntax is Syntax.SGML:
-            raise Refusal(
-                "This SGML has no DTD, and cannot be read without. Give its DTD with it.", Place(file.name, 1)
-            )
-        document = InputDocument(file, dtd, bundle.include_resolver, Syntax.XML)
+            message = _("This SGML has no DTD, and cannot be read without. Give its DTD with it.")
+            raise Refusal(message, Place(file.name, 1))
+        document = InputDocument(file, dtd, upload.include_resolver, Syntax.XML)
         with collector_paused():
             observer.watch(document.parts("", advance=advance))
         undeclared.update(name for name in document.entity_names if name not in document.dtd.entities)
-    standard = {name: entity for name in sorted(undeclared) if (entity := standard_entity(name))}
+
+    standard = {}
+    for name in sorted(undeclared):
+        if entity := standard_entity(name):
+            standard[name] = entity
     if standard:
         names = listed([f"&{name};" for name in standard])
-        bundle.include_resolver.notices.append(
-            f"No file declares {names}. The standard characters of those names stand in."
-        )
+        notice = _("No file declares %(names)s. The standard characters of those names stand in.") % {"names": names}
+        upload.include_resolver.notices.append(notice)
     return replace(dtd, elements=observer.declarations(), entities=entities | standard)

@@ -10,7 +10,9 @@ from customisation.messages import Message
 
 @dataclass(slots=True, eq=False)
 class Element:
-    """Names are as written, prefix and all: to a DTD, `xmlns:dc` is an attribute like any other.
+    """An element with its attributes and children.
+
+    Names are as written, prefix and all: to a DTD, `xmlns:dc` is an attribute like any other.
 
     Comparing and pickling are loops. Python would do both by recursion in C, which has a low limit of its own in
     version 3.12, and in other versions can overflow the stack of a thread.
@@ -59,6 +61,7 @@ class Element:
         return _unflattened, (rows,)
 
     def elements(self) -> list["Element"]:
+        """The children that are elements."""
         return [child for child in self.children if type(child) is Element]
 
     def walk(self) -> Iterator["Element"]:
@@ -70,11 +73,14 @@ class Element:
             waiting += reversed(element.elements())
 
     def lines(self, avoiding: "Element | None" = None) -> Iterator[list["Element"]]:
-        """The way down from this element to each that `walk` gives."""
+        """The path from this element down to each that `walk` gives, leaving out `avoiding` and all inside it."""
         waiting = [[self]]
         while waiting:
-            yield (line := waiting.pop())
-            waiting += ([*line, child] for child in reversed(line[-1].elements()) if child is not avoiding)
+            path = waiting.pop()
+            yield path
+            for child in reversed(path[-1].elements()):
+                if child is not avoiding:
+                    waiting.append([*path, child])
 
     def text(self) -> str:
         """All the text inside, with entities expanded."""
@@ -90,8 +96,13 @@ class Element:
 
     def own_text(self) -> str:
         """The text that lies straight inside, and not in a child."""
-        pieces = (each for each in self.children if isinstance(each, str | Reference))
-        return "".join(each if isinstance(each, str) else each.text for each in pieces)
+        pieces = []
+        for child in self.children:
+            if isinstance(child, str):
+                pieces.append(child)
+            elif isinstance(child, Reference):
+                pieces.append(child.text)
+        return "".join(pieces)
 
     @property
     def has_text(self) -> bool:
@@ -99,8 +110,11 @@ class Element:
         return bool(self.own_text().strip(" \t\n\r"))
 
     def copy(self) -> "Element":
+        """A deep copy, with the same keys and places."""
         copy = self.shell()
-        copy.attributes, copy.spellings = dict(self.attributes), self.spellings and dict(self.spellings)
+        copy.attributes = dict(self.attributes)
+        if self.spellings:
+            copy.spellings = dict(self.spellings)
         for child in self.children:
             copy.children.append(child.copy() if isinstance(child, Element) else child)
         return copy
@@ -111,10 +125,13 @@ class Element:
             self.attributes.pop(attribute, None)
         else:
             self.attributes[attribute] = value
-        self.spellings = {name: each for name, each in (self.spellings or {}).items() if name != attribute} or None
+        # A new dictionary, since a shell shares the old one.
+        spellings = dict(self.spellings or {})
+        spellings.pop(attribute, None)
+        self.spellings = spellings or None
 
     def shell(self) -> "Element":
-        """A copy without the children."""
+        """A copy without the children. It shares this element's attributes."""
         return Element(self.name, self.attributes, [], self.line, self.column, self.key, self.spellings)
 
 
@@ -135,13 +152,15 @@ class EntityStart:
 
 @dataclass(frozen=True, slots=True)
 class EntityEnd:
-    """Its text is a digest of those siblings: see `spans`."""
+    """The end of an entity's siblings. Its text is a digest of them: see `entity_spans`."""
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Comment:
+    """A comment, without its delimiters."""
+
     text: str
 
 
@@ -154,7 +173,7 @@ class Instruction:
 
 @dataclass(frozen=True, slots=True)
 class Doctype:
-    """The whole declaration, as written."""
+    """The whole DOCTYPE declaration, as written."""
 
     text: str
 
@@ -198,6 +217,8 @@ class Open:
 
 @dataclass(frozen=True, slots=True)
 class Close:
+    """The end of the innermost Open."""
+
     pass
 
 
@@ -209,11 +230,19 @@ _Flat = tuple[str, dict[str, str], list[Node | None], tuple[int, int, int], dict
 
 
 def _unflattened(rows: list[_Flat]) -> Element:
-    elements = [Element(name, attributes, [], *place, spellings) for name, attributes, _, place, spellings in rows]
+    """Rebuild the tree that `Element.__reduce__` took apart."""
+    elements = [
+        Element(name, attributes, [], *place, spellings) for name, attributes, _children, place, spellings in rows
+    ]
     descendants = iter(elements[1:])
-    for element, (_, _, children, _, _) in zip(elements, rows, strict=True):
+    for element, (_name, _attributes, children, _place, _spellings) in zip(elements, rows, strict=True):
         element.children = [next(descendants) if child is None else child for child in children]
     return elements[0]
+
+
+def text_of(pieces: Iterable[str | Reference]) -> str:
+    """Text and references as one string, with the references expanded."""
+    return "".join(piece if isinstance(piece, str) else piece.text for piece in pieces)
 
 
 def gather(parts: Iterable[Part]) -> list[Node]:
@@ -233,7 +262,7 @@ def gather(parts: Iterable[Part]) -> list[Node]:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work on millions of nodes. Trees hold no cycles, so searching them for some is time lost."""
+    """Hold back the garbage collector. Trees have no cycles, so searching millions of nodes for some is time lost."""
     thresholds = gc.get_threshold()
     gc.set_threshold(1_000_000)
     try:

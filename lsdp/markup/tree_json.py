@@ -24,10 +24,15 @@ _KINDS: dict[str, Any] = {
     ")": EntityEnd,
 }
 _MARKS = {kind: mark for mark, kind in _KINDS.items()}
+# The length of an element's list. Those of other nodes are shorter.
+_ELEMENT_LENGTH = 5
 
 
 def to_json(node: Node) -> Any:
-    """Text is a string, an element [key, name, attributes, spellings, children], any other node [mark, text…]."""
+    """A node as JSON values.
+
+    Text is a string, an element [key, name, attributes, spellings, children], and any other node [mark, text…].
+    """
     if isinstance(node, str):
         return node
     if isinstance(node, Reference):
@@ -41,26 +46,32 @@ def to_json(node: Node) -> Any:
 
 
 def element_from_json(value: Any, depth: int = 1) -> Element:
-    """Raises ValueError if it is not an element's JSON."""
+    """The reverse of `to_json`. Raises ValueError if the value is not an element's JSON."""
     match value:
         case [int(key), str(name), dict(attributes), dict(spellings), list(children)] if depth <= limits.DEPTH:
-            if all(isinstance(each, str) for each in attributes.values()) and spellings.keys() <= attributes.keys():
-                element = Element(name, attributes, key=key)
-                element.spellings = {each: list(map(_piece, pieces)) for each, pieces in spellings.items()} or None
-                for child in children:
-                    is_element = isinstance(child, list) and len(child) == 5
-                    element.children.append(element_from_json(child, depth + 1) if is_element else _leaf(child))
-                return element
-    raise ValueError("not an element")
+            element = Element(name, attributes, key=key)
+        case _:
+            raise ValueError("not an element")
+    if not all(isinstance(text, str) for text in attributes.values()) or not spellings.keys() <= attributes.keys():
+        raise ValueError("not an element")
+    if spellings:
+        element.spellings = {attribute: list(map(_piece_from_json, pieces)) for attribute, pieces in spellings.items()}
+    for child in children:
+        if isinstance(child, list) and len(child) == _ELEMENT_LENGTH:
+            element.children.append(element_from_json(child, depth + 1))
+        else:
+            element.children.append(_leaf_from_json(child))
+    return element
 
 
-def _piece(value: Any) -> str | Reference:
-    if isinstance(piece := _leaf(value), str | Reference):
-        return piece
-    raise ValueError("not text")
+def _piece_from_json(value: Any) -> str | Reference:
+    piece = _leaf_from_json(value)
+    if not isinstance(piece, str | Reference):
+        raise ValueError("not text")
+    return piece
 
 
-def _leaf(value: Any) -> Node:
+def _leaf_from_json(value: Any) -> Node:
     match value:
         case str():
             return value

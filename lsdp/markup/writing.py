@@ -4,6 +4,8 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import SPACE
@@ -24,6 +26,8 @@ from lsdp.markup.tree import (
 
 _PIECES_PER_CHUNK = 2_000
 _QUOTED_LENGTH = 20
+# An element that has one of these among its children is written with no layout of ours.
+_TEXTUAL = frozenset({str, Reference, EntityStart})
 
 
 class Unwritable(Refusal):
@@ -31,16 +35,28 @@ class Unwritable(Refusal):
 
     def __init__(self, found: re.Match[str], holder: str, reason: str) -> None:
         """`found` is the offending text within its value, and `reason` ends with the remedy."""
-        what = f"the character U+{ord(found[0]):04X}" if len(found[0]) == 1 else f"“{found[0]}”"
-        nearby = found.string[max(0, found.start() - _QUOTED_LENGTH) : found.end() + _QUOTED_LENGTH]
+        start = max(0, found.start() - _QUOTED_LENGTH)
+        nearby = found.string[start : found.end() + _QUOTED_LENGTH]
         nearby = "".join(character if character.isprintable() else "·" for character in nearby)
-        super().__init__(f"{holder} holds {what}, in “{nearby}”. {reason}")
+        details = {"holder": holder, "nearby": nearby, "reason": reason}
+        if len(found[0]) == 1:
+            message = _("%(holder)s holds the character U+%(code)s, in “%(nearby)s”. %(reason)s")
+            details["code"] = f"{ord(found[0]):04X}"
+        else:
+            message = _("%(holder)s holds “%(text)s”, in “%(nearby)s”. %(reason)s")
+            details["text"] = found[0]
+        super().__init__(message % details)
         # The row keys of the elements round it, by which its record can be found.
         self.keys: list[int] = []
 
 
 class Writer(ABC):
-    """Element content that holds no text is set one child to a line, `indent` deeper than its parent."""
+    """The base of the XML and SGML writers.
+
+    Element content that holds no text is set one child to a line, `indent` deeper than its parent. Below, a `margin`
+    is the line break and indentation of an element's own tags, and a `gap` is that before each of its children, or ""
+    if they are not laid out.
+    """
 
     def __init__(self, dtd: Dtd, indent: str | None, *, expands: bool = False, reindents: bool = False) -> None:
         """`expands` writes entities as their text; `reindents` drops the document's own layout for ours."""
@@ -48,18 +64,22 @@ class Writer(ABC):
         self._indent = indent
         self._expands = expands
         self._reindents = reindents
-        laid_out = (name for name, each in dtd.elements.items() if each.holds_only_elements)
-        self._laid_out = frozenset(laid_out if indent is not None else ())
+        self._laid_out: frozenset[str] = frozenset()
+        if indent is not None:
+            self._laid_out = frozenset(name for name, element in dtd.elements.items() if element.holds_only_elements)
         self._out: list[str] = []
 
     @abstractmethod
-    def escape_text(self, text: str, parent: Element) -> str: ...
+    def escape_text(self, text: str, parent: Element) -> str:
+        """Text as it is written inside `parent`."""
 
     @abstractmethod
-    def escape_attribute(self, value: str, name: str) -> str: ...
+    def escape_attribute(self, value: str, name: str) -> str:
+        """An attribute's value as it is written between double quotes."""
 
     @abstractmethod
-    def aside(self, node: Aside) -> str: ...
+    def aside(self, node: Aside) -> str:
+        """The markup of a comment, a processing instruction or the like."""
 
     @abstractmethod
     def empty_ending(self, element: Element) -> str:
@@ -70,22 +90,27 @@ class Writer(ABC):
         return children
 
     def write(self, parts: Iterable[Part]) -> Iterator[str]:
+        """The markup of a whole document, in chunks."""
+        if not self._expands:
+            parts = closed_parts(parts)
         out = self._out
-        # Each open element, with the line break before its children ("" if none) and its own margin.
+        # Each open element, with its gap and its margin.
         stack: list[tuple[Element, str, str]] = [(Element(""), "", "\n")]
-        for part in parts if self._expands else closed_parts(parts):
+        for part in parts:
             parent, gap, margin = stack[-1]
-            if isinstance(part, Open):
-                is_laid_out = not part.is_spaced and part.element.name in self._laid_out
-                own = self._deeper(margin) if len(stack) > 1 else margin
-                out.append(f"{gap}{self.start_tag(part.element)}>")
-                stack.append((part.element, self._deeper(own) if is_laid_out else "", own))
-            elif isinstance(part, Close):
+            if isinstance(part, Close):
                 stack.pop()
-                out.append(f"{gap and margin}</{parent.name}>")
+                out.append(f"{margin if gap else ''}</{parent.name}>")
             else:
-                out.append(gap)
-                self._node(part, parent, self._deeper(margin) if len(stack) > 1 else margin)
+                own_margin = self._deeper(margin) if len(stack) > 1 else margin
+                if isinstance(part, Open):
+                    is_laid_out = not part.is_spaced and part.element.name in self._laid_out
+                    own_gap = self._deeper(own_margin) if is_laid_out else ""
+                    out.append(f"{gap}{self.start_tag(part.element)}>")
+                    stack.append((part.element, own_gap, own_margin))
+                else:
+                    out.append(gap)
+                    self._write_node(part, parent, own_margin)
             if len(stack) == 1:
                 out.append("\n")
             if len(out) > _PIECES_PER_CHUNK:
@@ -93,8 +118,28 @@ class Writer(ABC):
         yield self._flush()
 
     def markup(self, node: Node, depth: int = 0) -> str:
-        self._node(node, Element(""), "\n" + (self._indent or "") * depth)
+        """The markup of one node, indented as if it stood `depth` levels down."""
+        margin = "\n" + (self._indent or "") * depth
+        self._write_node(node, Element(""), margin)
         return self._flush()
+
+    def start_tag(self, element: Element) -> str:
+        """An element's start tag, without its closing bracket."""
+        spellings = None if self._expands else element.spellings
+        tag = f"<{element.name}"
+        for name, value in element.attributes.items():
+            if spellings and name in spellings:
+                value = self._with_references(spellings[name], name)
+            else:
+                value = self.escape_attribute(value, name)
+            tag += f' {name}="{value}"'
+        return tag
+
+    def _with_references(self, pieces: list[str | Reference], name: str) -> str:
+        value = ""
+        for piece in pieces:
+            value += self.escape_attribute(piece, name) if isinstance(piece, str) else f"&{piece.name};"
+        return value
 
     def _flush(self) -> str:
         text = "".join(self._out)
@@ -104,9 +149,9 @@ class Writer(ABC):
     def _deeper(self, margin: str) -> str:
         return margin + (self._indent or "")
 
-    def _node(self, node: Node, parent: Element, margin: str) -> None:
+    def _write_node(self, node: Node, parent: Element, margin: str) -> None:
         if type(node) is Element:
-            self._element(node, margin)
+            self._write_element(node, margin)
         elif type(node) is Written:
             self._out.append(node.text)
         elif isinstance(node, str):
@@ -116,50 +161,41 @@ class Writer(ABC):
         elif not isinstance(node, Element | ReaderProblem | EntityStart | EntityEnd):
             self._out.append(self.aside(node))
 
-    def _element(self, element: Element, margin: str) -> None:
-        out, name, children = self._out, element.name, element.children
+    def _write_element(self, element: Element, margin: str) -> None:
+        # This runs for every element of a dump, so it is one function, and handles the usual children itself.
+        out = self._out
+        name = element.name
+        children = element.children
         try:
             start = self.start_tag(element) if element.attributes else f"<{name}"
-            gap = ""
             if len(children) > 1 and not self._expands and EntityStart in map(type, children):
                 children = closed(children)
+            gap = ""
             if name in self._laid_out:
-                if self._reindents and not any(isinstance(each, str) and each.strip(SPACE) for each in children):
-                    children = [each for each in children if not isinstance(each, str)]
+                if self._reindents and not any(isinstance(child, str) and child.strip(SPACE) for child in children):
+                    children = [child for child in children if not isinstance(child, str)]
                 if _TEXTUAL.isdisjoint(map(type, children)):
                     gap = self._deeper(margin)
             if not children:
                 out.append(start + self.empty_ending(element))
                 return
+
             out.append(start + ">")
-            inner = gap or self._deeper(margin)
-            for child in children if gap else self.protected(element, children):
+            if gap:
+                child_margin = gap
+            else:
+                child_margin = self._deeper(margin)
+                children = self.protected(element, children)
+            for child in children:
                 if type(child) is Element:
                     out.append(gap)
-                    self._element(child, inner)
+                    self._write_element(child, child_margin)
                 elif type(child) is str:
                     out.append(self.escape_text(child, element))
                 else:
                     out.append(gap)
-                    self._node(child, element, inner)
-            out.append(f"{gap and margin}</{name}>")
+                    self._write_node(child, element, child_margin)
+            out.append(f"{margin}</{name}>" if gap else f"</{name}>")
         except Unwritable as refusal:
             refusal.keys.append(element.key)
             raise
-
-    def start_tag(self, element: Element) -> str:
-        spellings = None if self._expands else element.spellings
-        tag = f"<{element.name}"
-        for name, value in element.attributes.items():
-            if spellings and name in spellings:
-                value = "".join(
-                    self.escape_attribute(piece, name) if isinstance(piece, str) else f"&{piece.name};"
-                    for piece in spellings[name]
-                )
-            else:
-                value = self.escape_attribute(value, name)
-            tag += f' {name}="{value}"'
-        return tag
-
-
-_TEXTUAL = frozenset({str, Reference, EntityStart})

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Callable, Container, Iterator
 
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Content, Dtd, EntityKind
 from generator.dtd.entities import CHARACTER_PATTERN, FUNCTIONS, character
@@ -35,8 +38,15 @@ _CLOSE = re.compile(">")
 _STATUS_END = re.compile(r"\[")
 _SECTION_END = re.compile(r"\]\]>")
 _SECTION_EDGE = re.compile(r"<!\[|\]\]>")
-_NORMALISE = "which LSDP does not read. Normalise the file with OpenSP (osgmlnorm -d FILE)."
+_PARAMETER = re.compile(rf"%({NAME_PATTERN});?")
+_STATUSES = {"IGNORE", "INCLUDE", "TEMP", "CDATA", "RCDATA"}
+_QUOTED_LENGTH = 30
 _TOKENS_PER_DRAIN = 2_000
+
+# What a refusal says is unfinished.
+_COMMENT = gettext_lazy("comment")
+_INSTRUCTION = gettext_lazy("processing instruction")
+_SECTION = gettext_lazy("marked section")
 
 
 def read_sgml(
@@ -47,45 +57,57 @@ def read_sgml(
     whole: Container[str],
     advance: Callable[[int], None],
 ) -> Iterator[Part]:
+    """The parts of a document. Elements named in `whole` come as trees; `advance` is told of the characters read.
+
+    `root` is the root element of a document that has no DOCTYPE.
+    """
     builder = Builder(document.name, whole)
     cursor = Cursor(document.text.chunks(), Place(document.name, 1))
     reader = _Reader(document, cursor, dtd, root, expansion, builder.stack)
-    reported, is_done = 0, False
-    while not is_done:
+    reported = 0
+    has_more = True
+    while has_more:
         try:
-            is_done = not all(reader.step() for _ in range(_TOKENS_PER_DRAIN))
+            has_more = all(reader.step() for _token in range(_TOKENS_PER_DRAIN))
         except Refusal as refusal:
             raise Refusal(refusal.message, refusal.place or reader.cursor.place()) from None
-        yield from builder.drain(cursor.taken - reported)
-        advance(cursor.taken - reported)
+        length = cursor.taken - reported
+        yield from builder.drain(length)
+        advance(length)
         reported = cursor.taken
 
 
 class _Reader:
+    """Reads a document token by token, stepping in and out of entities."""
+
     def __init__(
         self, document: Candidate, cursor: Cursor, dtd: Dtd, root: str, expansion: Expansion, stack: list[Element]
     ) -> None:
+        prolog = document.prolog
         self.cursor = cursor
+        # The cursors to go back to when an entity ends, the innermost last.
         self._outer: list[Cursor] = []
         self._dtd = dtd
         self._expansion = expansion
         self._open_sections = 0
-        prolog = document.prolog
         self._doctype = prolog.doctype
         self._tags = TagReader(dtd, self._expand, minds_case=prolog.minds_case)
-        self._structure = Structure(
-            dtd, self._tags.element_name(prolog.doctype.name if prolog.doctype else root), stack
-        )
+        if prolog.doctype:
+            root = prolog.doctype.name
+        self._structure = Structure(dtd, self._tags.element_name(root), stack)
         if prolog.sgml_declaration:
-            self._structure.aside(Verbatim(cursor.take(len(prolog.sgml_declaration)).strip()))
+            declaration = cursor.take(len(prolog.sgml_declaration))
+            self._structure.aside(Verbatim(declaration.strip()))
         cursor.take(len(prolog.xml_declaration))
 
     def step(self) -> bool:
         """Read one token; False at the end of the document."""
-        declared, place = self._structure.open_type, self.cursor.place()
-        token = self.cursor.match(_MARKUP.get(declared.content, _ANY_MARKUP) if declared else _ANY_MARKUP)
+        declared = self._structure.open_type
+        place = self.cursor.place()
+        markup = _MARKUP.get(declared.content, _ANY_MARKUP) if declared else _ANY_MARKUP
+        token = self.cursor.match(markup)
         if token is None:
-            return self._leave(place)
+            return self._leave_text(place)
         match token.lastgroup:
             case "text" | "plain":
                 self._refuse_short_references(token[0], place)
@@ -95,9 +117,10 @@ class _Reader:
                 self._tags.read_attributes(element, self.cursor)
                 self._structure.start(element, place)
             case "end":
+                name = token["end"]
                 if not self.cursor.match(_TAG_END):
-                    self.cursor.refuse(f"The tag </{token['end']}> is not closed. End it with >.")
-                self._structure.end(token["end"] and self._tags.element_name(token["end"]), place)
+                    self.cursor.refuse(_("The tag </%(name)s> is not closed. End it with >.") % {"name": name})
+                self._structure.end(self._tags.element_name(name) if name else None, place)
             case "character" if token["character"].upper() in FUNCTIONS:
                 # Unlike a number, the name of a function stands for the function: &#RE; is a line end as any other.
                 self._structure.text(character(token["character"]), place)
@@ -106,59 +129,77 @@ class _Reader:
             case "entity":
                 self._entity(token, place)
             case _:
-                self._other(token[0], place)
+                self._other_markup(token[0], place)
         return True
 
-    def _leave(self, place: Place) -> bool:
+    def _leave_text(self, place: Place) -> bool:
+        """Go back from the end of an entity, or finish the document. Returns whether there is more to read."""
         if self._outer:
             self.cursor = self._outer.pop()
             return True
         if self._open_sections:
-            raise Refusal("A marked section is still open at the end. Close it with ]]>.", place)
+            raise Refusal(_("A marked section is still open at the end. Close it with ]]>."), place)
         self._structure.finish(place)
         return False
 
-    def _other(self, opening: str, place: Place) -> None:
-        cursor, aside = self.cursor, self._structure.aside
+    def _other_markup(self, opening: str, place: Place) -> None:
+        """Read markup that is neither a tag nor a reference. Its `opening` has been read."""
+        structure = self._structure
         if opening == "<!--":
-            aside(Comment(cursor.until(_COMMENT_END, "comment")[0]))
+            text, _ending = self.cursor.until(_COMMENT_END, _COMMENT)
+            structure.aside(Comment(text))
         elif opening == "<!>":
-            aside(Verbatim(opening))
+            structure.aside(Verbatim(opening))
         elif opening == "<?":
-            aside(Instruction(cursor.until(_CLOSE, "processing instruction")[0]))
+            text, _ending = self.cursor.until(_CLOSE, _INSTRUCTION)
+            structure.aside(Instruction(text))
         elif opening == "<![":
             self._marked_section(place)
         elif opening == "]]>" and self._open_sections:
             self._open_sections -= 1
         elif opening == "]]>":
-            self._structure.text(opening, place)
+            structure.text(opening, place)
         elif self._doctype and place == self._doctype.place:
-            aside(Doctype(opening + cursor.take(len(self._doctype.text) - len(opening))))
+            rest = self.cursor.take(len(self._doctype.text) - len(opening))
+            structure.aside(Doctype(opening + rest))
         elif not opening.startswith("\x1a"):  # DOS ends a file with Ctrl-Z.
-            raise Refusal(_unread(opening), place)
+            raise Refusal(_explain_unsupported(opening), place)
 
     def _marked_section(self, place: Place) -> None:
-        status, _ = self.cursor.until(_STATUS_END, "marked section")
-        words = set(re.sub(rf"%({NAME_PATTERN});?", self._status, status).upper().split())
-        if unknown := words - {"IGNORE", "INCLUDE", "TEMP", "CDATA", "RCDATA"}:
-            raise Refusal(f"A marked section cannot be “{min(unknown)[:30]}”. Use INCLUDE, IGNORE or CDATA.", place)
-        if "IGNORE" in words:
-            pieces, depth = [f"<![{status}["], 1
-            while depth:
-                pieces += self.cursor.until(_SECTION_EDGE, "marked section")
-                depth += 1 if pieces[-1] == "<![" else -1
-            self._structure.aside(Verbatim("".join(pieces)))
-        elif words & {"CDATA", "RCDATA"}:
-            text, _ = self.cursor.until(_SECTION_END, "marked section")
-            for piece in [text] if "CDATA" in words else self._expand(text):
-                if isinstance(piece, str):
-                    self._structure.text(piece, place)
-                else:
-                    self._structure.data(piece, place)
+        status, _bracket = self.cursor.until(_STATUS_END, _SECTION)
+        keywords = set(_PARAMETER.sub(self._switch_value, status).upper().split())
+        if unknown := keywords - _STATUSES:
+            message = _("A marked section cannot be “%(status)s”. Use INCLUDE, IGNORE or CDATA.")
+            raise Refusal(message % {"status": min(unknown)[:_QUOTED_LENGTH]}, place)
+        if "IGNORE" in keywords:
+            self._ignored_section(status)
+        elif "CDATA" in keywords:
+            text, _ending = self.cursor.until(_SECTION_END, _SECTION)
+            self._structure.text(text, place)
+        elif "RCDATA" in keywords:
+            self._rcdata_section(place)
         else:
             self._open_sections += 1
 
-    def _status(self, reference: re.Match[str]) -> str:
+    def _ignored_section(self, status: str) -> None:
+        pieces = [f"<![{status}["]
+        depth = 1
+        while depth:
+            text, edge = self.cursor.until(_SECTION_EDGE, _SECTION)
+            pieces += (text, edge)
+            depth += 1 if edge == "<![" else -1
+        self._structure.aside(Verbatim("".join(pieces)))
+
+    def _rcdata_section(self, place: Place) -> None:
+        text, _ending = self.cursor.until(_SECTION_END, _SECTION)
+        for piece in self._expand(text):
+            if isinstance(piece, str):
+                self._structure.text(piece, place)
+            else:
+                self._structure.data(piece, place)
+
+    def _switch_value(self, reference: re.Match[str]) -> str:
+        """The keyword that a parameter entity stands for. An unknown one is left as it was written."""
         return f" {self._dtd.switches.get(reference[1], reference[0])} "
 
     def _entity(self, token: re.Match[str], place: Place) -> None:
@@ -178,6 +219,7 @@ class _Reader:
                 self._structure.aside(unread_entity(name, place))
 
     def _plain_reference(self, token: re.Match[str], place: Place) -> str | Reference | None:
+        """What a reference to plain text stands for; None if the entity holds markup or lies in a file."""
         name = token["entity"]
         if self._expansion.entity(name) is None:
             self._structure.aside(undeclared_entity(name, place))
@@ -194,27 +236,39 @@ class _Reader:
             position = token.end()
             if token["character"]:
                 pieces.append(character(token["character"]))
+            elif plain := self._plain_reference(token, self.cursor.place()):
+                pieces.append(plain)
             else:
+                # Tags are not recognised here, so an entity that holds some stands for its text as it was declared.
                 entity = self._expansion.entity(token["entity"])
-                literal = Reference(token["entity"], (entity and entity.value) or token[0])
-                pieces.append(self._plain_reference(token, self.cursor.place()) or literal)
-        return [piece for piece in (*pieces, text[position:]) if piece]
+                value = entity.value if entity else ""
+                pieces.append(Reference(token["entity"], value or token[0]))
+        pieces.append(text[position:])
+        return [piece for piece in pieces if piece]
 
     def _refuse_short_references(self, text: str, place: Place) -> None:
-        if maps := self._dtd.short_references:
-            delimiters = next((maps[name] for name in self._structure.open_names if name in maps), ())
-            pattern = short_references.short_reference_pattern(delimiters)
-            if found := pattern and pattern.search(text):
-                raise Refusal(short_references.ADVICE, place.after(text[: found.start()]))
+        maps = self._dtd.short_references
+        if not maps:
+            return
+        # The map of the innermost element that has one is in force.
+        delimiters = next((maps[name] for name in self._structure.open_names if name in maps), ())
+        pattern = short_references.short_reference_pattern(delimiters)
+        if pattern and (found := pattern.search(text)):
+            raise Refusal(str(short_references.ADVICE), place.after(text[: found.start()]))
 
 
-def _unread(opening: str) -> str:
-    if opening == "<>":
-        return f"This uses SGML's empty start tag (SHORTTAG), {_NORMALISE}"
-    if opening.startswith("<("):
-        return f"This uses SGML's CONCUR feature, {_NORMALISE}"
+def _explain_unsupported(opening: str) -> str:
+    """Why the markup that begins so is refused."""
     if opening.upper() in ("<!USEMAP", "<!SHORTREF"):
-        return short_references.ADVICE
-    if opening.upper() in ("<!LINKTYPE", "<!USELINK"):
-        return f"This uses SGML's LINK feature, {_NORMALISE}"
-    return f"The declaration {opening} …> cannot stand here. Move it into the DTD, or remove it."
+        return str(short_references.ADVICE)
+    if opening == "<>":
+        cause = _("This uses SGML's empty start tag (SHORTTAG), which LSDP does not read.")
+    elif opening.startswith("<("):
+        cause = _("This uses SGML's CONCUR feature, which LSDP does not read.")
+    elif opening.upper() in ("<!LINKTYPE", "<!USELINK"):
+        cause = _("This uses SGML's LINK feature, which LSDP does not read.")
+    else:
+        message = _("The declaration %(opening)s …> cannot stand here. Move it into the DTD, or remove it.")
+        return message % {"opening": opening}
+    remedy = _("Normalise the file with OpenSP (osgmlnorm -d FILE).")
+    return f"{cause} {remedy}"

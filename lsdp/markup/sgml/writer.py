@@ -2,6 +2,8 @@
 
 import re
 
+from django.utils.translation import gettext as _
+
 from generator.dtd.declarations import Content
 from generator.dtd.names import NAME_PATTERN, SHUNNED_IN_SGML
 from lsdp.markup.tree import Aside, Comment, Element, Instruction, Node, Reference
@@ -12,7 +14,6 @@ _IN_TEXT = re.compile(rf"[<&](?![ \t\n0-9=])|(?<=\])\]|^\]|[\r{SHUNNED_IN_SGML}]
 _IN_ATTRIBUTE = re.compile(rf'&(?![ 0-9=])|["\t\n\r{SHUNNED_IN_SGML}]')
 _SHUNNED = re.compile(f"[{SHUNNED_IN_SGML}]")
 _ENDS_CDATA = re.compile(rf"</(?:{NAME_PATTERN}|>)|\r")
-_NO_REFERENCES = "SGML cannot write that there, where references are not read. Remove it."
 
 # What a document that came as XML needs first: Unicode, names that mind case, and no limits on length.
 SGML_DECLARATION = """<!SGML "ISO 8879:1986 (WWW)"
@@ -35,13 +36,14 @@ APPINFO NONE>"""  # noqa: E501
 
 
 class SgmlWriter(Writer):
+    """Writes SGML, and raises Unwritable for what needs a reference where references are not read."""
+
     def escape_text(self, text: str, parent: Element) -> str:
         declared = self.dtd.elements.get(parent.name)
         if declared and declared.content is Content.CDATA:
-            holder = f"The CDATA element <{parent.name}>"
-            if found := _ENDS_CDATA.search(text):
-                raise Unwritable(found, holder, _NO_REFERENCES)
-            return self._literal(text, holder)
+            if found := _ENDS_CDATA.search(text) or self._find_shunned(text):
+                raise _unwritable(found, _("The CDATA element <%(name)s>") % {"name": parent.name})
+            return text
         return _IN_TEXT.sub(_numbered, text)
 
     def escape_attribute(self, value: str, name: str) -> str:
@@ -49,38 +51,52 @@ class SgmlWriter(Writer):
 
     def empty_ending(self, element: Element) -> str:
         declared = self.dtd.elements.get(element.name)
-        return ">" if declared and declared.is_empty_with(element.attributes) else f"></{element.name}>"
+        if declared and declared.is_empty_with(element.attributes):
+            return ">"
+        return f"></{element.name}>"
 
     def aside(self, node: Aside) -> str:
         if isinstance(node, Comment):
-            return f"<!--{self._literal(node.text, 'A comment')}-->"
+            if found := self._find_shunned(node.text):
+                raise _unwritable(found, _("A comment"))
+            return f"<!--{node.text}-->"
         if isinstance(node, Instruction):
-            text = self._literal(node.text, "A processing instruction")
-            return f"<?{text.replace('>', '&gt;')}>"
+            if found := self._find_shunned(node.text):
+                raise _unwritable(found, _("A processing instruction"))
+            return f"<?{node.text.replace('>', '&gt;')}>"
         return node.text
 
-    def _literal(self, text: str, holder: str) -> str:
-        """Text in a place where references are not read.
+    def _find_shunned(self, text: str) -> re.Match[str] | None:
+        """The first character that cannot be written in a place where references are not read.
 
         A document that goes out as it came keeps what it had there, and one that minds case has a declaration that
         shuns nothing. Any other must keep to the reference concrete syntax.
         """
-        if self._expands and self.dtd.folds_case and (found := _SHUNNED.search(text)):
-            raise Unwritable(found, holder, _NO_REFERENCES)
-        return text
+        if self._expands and self.dtd.folds_case:
+            return _SHUNNED.search(text)
+        return None
 
     def protected(self, element: Element, children: list[Node]) -> list[Node]:
-        """A reader drops the first and the last line end in an element, so it is given one more to drop."""
-        data = [at for at, child in enumerate(children) if child and isinstance(child, str | Element | Reference)]
-        if not data:
+        """The children with a line end at either edge doubled, since a reader drops the first and the last."""
+        data_indexes = [
+            index for index, child in enumerate(children) if child and isinstance(child, str | Element | Reference)
+        ]
+        if not data_indexes:
             return children
         children = list(children)
-        if isinstance(first := children[data[0]], str) and first.startswith("\n"):
-            children[data[0]] = "\n" + first
-        if isinstance(last := children[data[-1]], str) and last.endswith("\n"):
-            children[data[-1]] = last + "\n"
+        first = children[data_indexes[0]]
+        if isinstance(first, str) and first.startswith("\n"):
+            children[data_indexes[0]] = "\n" + first
+        last = children[data_indexes[-1]]
+        if isinstance(last, str) and last.endswith("\n"):
+            children[data_indexes[-1]] = last + "\n"
         return children
 
 
+def _unwritable(found: re.Match[str], holder: str) -> Unwritable:
+    return Unwritable(found, holder, _("SGML cannot write that there, where references are not read. Remove it."))
+
+
 def _numbered(match: re.Match[str]) -> str:
+    """The matched character as a numeric reference."""
     return f"&#{ord(match[0])};"
