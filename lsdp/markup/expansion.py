@@ -4,9 +4,9 @@ from django.utils.translation import gettext as _
 
 from customisation import problem_messages
 from customisation.errors import Place, Refusal
-from generator.dtd import limits as dtd_limits
 from generator.dtd.declarations import Dtd, Entity, EntityKind, ExternalId
 from generator.dtd.entities import DEFAULT_ENTITY, EntityTexts
+from generator.dtd.limits import NESTING
 from generator.dtd.scanner import Source
 from lsdp.files import limits
 from lsdp.markup.includes import IncludeResolver
@@ -43,7 +43,7 @@ class Expansion:
 
     def markup(self, name: str, place: Place, within: tuple[str, ...]) -> Source | None:
         """The text to parse for an entity that is not plain text; None if its file was not handed in."""
-        if name in within or len(within) >= dtd_limits.NESTING:
+        if name in within or len(within) >= NESTING:
             message = _("The entity &%(name)s; contains itself, or is nested too deep. Simplify its declaration.")
             raise Refusal(message % {"name": name})
         entity = self.entity(name)

@@ -219,8 +219,6 @@ class Open:
 class Close:
     """The end of the innermost Open."""
 
-    pass
-
 
 Part = Node | Open | Close
 

@@ -35,7 +35,8 @@ class Collation:
         """The sort key, short enough for an indexed column. Empty text sorts last."""
         if not text:
             return AFTER_ALL
-        return self._collator.getSortKey(text).hex()[:IDENTIFIER_LENGTH]
+        key: bytes = self._collator.getSortKey(text)
+        return key.hex()[:IDENTIFIER_LENGTH]
 
     def rhyme_key(self, text: str) -> str:
         """The sort key of the text read from its end. A digraph stays whole, and an accent with its letter."""
@@ -53,7 +54,8 @@ class Collation:
         return self._primary_key(start), self._primary_key(f"{start}\uffff")
 
     def _primary_key(self, text: str) -> str:
-        return self._primary_collator.getSortKey(text).hex().removesuffix("00")
+        key: bytes = self._primary_collator.getSortKey(text)
+        return key.hex().removesuffix("00")
 
 
 def index_version(settings: StationSettings) -> str:

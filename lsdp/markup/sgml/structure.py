@@ -93,7 +93,8 @@ class Structure:
         if not name or name not in self.open_names:
             self._report_stray_end(name, place)
             return
-        while (context := self._contexts[-1]).name != name:
+        while self._contexts[-1].name != name:
+            context = self._contexts[-1]
             if context.type and not context.type.omit_end:
                 message = problem_messages.TAG_MISSING(element=context.name)
                 self.aside(ReaderProblem("tag-missing", message, place.line, place.column))
@@ -218,7 +219,8 @@ class Structure:
         contexts = list(self._contexts)
         # The name of each start tag, and None for each end tag.
         implied: list[str | None] = []
-        while not (innermost := contexts[-1]).takes(name):
+        while not contexts[-1].takes(name):
+            innermost = contexts[-1]
             required_name = innermost.state.required() if innermost.state else None
             required = self._dtd.elements.get(required_name) if required_name else None
             is_complete = innermost.state is None or innermost.state.is_complete
