@@ -72,6 +72,19 @@ def test_a_word_is_marked_up_and_a_letter_taken_from_the_palette(page, demo):
     expect(page.locator("#source")).to_have_value(re.compile("skwə</pron.*<example>The <em>squall</em> was over", re.S))
 
 
+def test_text_with_words_line_and_page_breaks_is_pasted_and_saved(page, demo):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    open_entry(page, demo, "helm")
+    page.evaluate("text => navigator.clipboard.writeText(text)", "one\x0btwo\x0cthree\x1efold")
+    for field in ("pronunciation", "definition"):
+        page.get_by_role("textbox", name=field).first.click()
+        page.keyboard.press("Control+a")
+        page.keyboard.press("Control+v")
+    save(page)
+    page.get_by_role("link", name="Source").click()
+    expect(page.locator("#source")).to_have_value(re.compile(r"(one\stwo\sthree\u2011fold.*){2}", re.S))
+
+
 def test_a_draft_is_warned_of_and_survives_a_reload_and_a_lost_sign_in(page, demo):
     open_entry(page, demo, "b")
     page.get_by_role("textbox", name="headword", exact=True).fill("ballast stones")
