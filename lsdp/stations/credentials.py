@@ -1,5 +1,6 @@
 """Secrets that let someone in: API tokens and invitations. Each is shown once, and only its hash is kept."""
 
+from django.utils.translation import gettext as _
 import hashlib
 import secrets
 from datetime import timedelta
@@ -15,47 +16,67 @@ from lsdp.stations.models import Invitation, Station, Token
 from lsdp.store.access import Role
 
 INVITATION_LIFE = timedelta(days=7)
+_SECRET_BYTES = 32
+_MAX_LABEL_LENGTH = 100
 
 
 def issue_token(user: User, label: str) -> str:
-    secret = f"lsdp_{secrets.token_urlsafe(32)}"
-    Token.objects.create(digest=_digest(secret), user=user, label=label[:100])
+    """Create an API token, and return its secret."""
+    secret = f"lsdp_{secrets.token_urlsafe(_SECRET_BYTES)}"
+    Token.objects.create(digest=_digest(secret), user=user, label=label[:_MAX_LABEL_LENGTH])
     return secret
 
 
 def user_of_token(secret: str) -> User | None:
+    """Return the active user who has this API token, and note that it was used today."""
     token = Token.objects.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
-    if token and token.used_on != (today := timezone.now().date()):
+    if token is None:
+        return None
+    today = timezone.now().date()
+    if token.used_on != today:
         Token.objects.filter(pk=token.pk).update(used_on=today)
-    return token.user if token else None
+    return token.user
 
 
 def invite(station: Station, role: Role, custom_role: str, note: str, by: User) -> str:
-    secret, expires_at = secrets.token_urlsafe(32), timezone.now() + INVITATION_LIFE
-    details = {"role": role, "custom_role": custom_role, "note": note, "created_by": by}
-    station.invitations.create(digest=_digest(secret), expires_at=expires_at, **details)
+    """Create an invitation to a station, and return its secret."""
+    secret = secrets.token_urlsafe(_SECRET_BYTES)
+    station.invitations.create(
+        digest=_digest(secret),
+        expires_at=timezone.now() + INVITATION_LIFE,
+        role=role,
+        custom_role=custom_role,
+        note=note,
+        created_by=by,
+    )
     return secret
 
 
 def open_invitations() -> QuerySet[Invitation]:
+    """Return the invitations that have not been used, and have not expired."""
     return Invitation.objects.filter(expires_at__gt=timezone.now(), station__is_ready=True)
 
 
 def invitation_of(secret: str) -> Invitation | None:
-    """It holds only while whoever made it is still an admin there."""
-    found = open_invitations().filter(digest=_digest(secret)).first()
-    maker = member_in(found.station, found.created_by) if found else None
-    return found if maker and maker.is_admin else None
+    """Return the open invitation with this secret, as long as whoever made it is still an admin there."""
+    invitation = open_invitations().filter(digest=_digest(secret)).first()
+    if invitation is None:
+        return None
+    inviter = member_in(invitation.station, invitation.created_by)
+    if inviter is None or not inviter.is_admin:
+        return None
+    return invitation
 
 
 def accept(invitation: Invitation, user: User) -> None:
-    """A new user is saved with it. A member keeps a higher role than the one offered."""
+    """Use up an invitation, and give the user its role, unless they have a higher one. A new user is saved."""
     with transaction.atomic():
-        if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
-            raise Refusal("Someone has just used this link. Ask for another.")
+        deleted, _by_model = Invitation.objects.filter(pk=invitation.pk).delete()
+        if not deleted:
+            raise Refusal(_("Someone has just used this link. Ask for another."))
         user.save()
-        held = member_in(invitation.station, user)
-        if held is None or held.role < invitation.role or (held.custom_role and held.role == invitation.role):
+        member = member_in(invitation.station, user)
+        if member is None or member.role < invitation.role or (member.custom_role and member.role == invitation.role):
             set_role(invitation.station, user, Role(invitation.role), invitation.custom_role)
 
 

@@ -11,6 +11,7 @@ from lsdp.store.commits import Outcome
 
 
 class Station(models.Model):
+    """A station's entry in the catalogue. Its data is in a database of its own: see `lsdp.store`."""
     name = models.CharField(max_length=40, unique=True)
     title = models.CharField(max_length=200)
     ties = models.JSONField(default=dict, help_text="From its customisation: the stations that it depends on, by part.")
@@ -26,6 +27,7 @@ class Station(models.Model):
 
 
 class _WithRole(models.Model):
+    """The fields that name a role, built-in or custom."""
     role = models.IntegerField(choices=Role)
     custom_role = models.CharField(max_length=60, default="", help_text="For an editor: which fields they may write.")
 
@@ -38,6 +40,7 @@ class _WithRole(models.Model):
 
 
 class Membership(_WithRole):
+    """A user's role in one station."""
     station = models.ForeignKey(Station, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
 
@@ -56,7 +59,7 @@ class Invitation(_WithRole):
 
 
 class Token(models.Model):
-    """For the API. It has the rights of its user."""
+    """An API token, stored only as a hash. It has the rights of its user."""
 
     digest = models.CharField(max_length=64, unique=True)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
@@ -66,7 +69,10 @@ class Token(models.Model):
 
 
 class Presence(models.Model):
-    """Someone has a record open in the editor. It is kept here, so that a long load does not stand in its way."""
+    """A note that someone has a record open in the editor.
+
+    It is kept in the site's database, so that a long load does not stand in its way.
+    """
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="+")
     record = models.BigIntegerField()
@@ -78,6 +84,7 @@ class Job(models.Model):
     """Long work that someone started in the browser."""
 
     class State(models.TextChoices):
+        """How far a job has come."""
         WAITING = "waiting"
         RUNNING = "running"
         DONE = "done"
@@ -117,7 +124,10 @@ class Job(models.Model):
 
 
 class JobFilePart(models.Model):
-    """On a database server a job's files are kept here too, so that any machine can run it and give out its result."""
+    """A piece of one of a job's files.
+
+    On a database server the files are kept here too, so that any machine can run the job and give out its result.
+    """
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="+")
     path = models.CharField(max_length=255, help_text="Inside the job's folder.")

@@ -7,14 +7,15 @@ from django.db.migrations.executor import MigrationExecutor
 from customisation.errors import Refusal
 from lsdp.store.engines import current_engine
 
-_PATIENCE_SECONDS = 300
+_LOCK_WAIT_SECONDS = 300
 
 
 def prepare_site() -> None:
+    """Create the site's database if it is missing, and apply any migrations that it lacks."""
     engine = current_engine()
     try:
         engine.prepare_site()
-        with engine.lock("site", _PATIENCE_SECONDS):
+        with engine.lock("site", _LOCK_WAIT_SECONDS):
             executor = MigrationExecutor(connection)
             if executor.migration_plan(executor.loader.graph.leaf_nodes()):
                 call_command("migrate", verbosity=0, skip_checks=True)

@@ -13,8 +13,10 @@ DIALECTS: dict[str, Dialect] = {"sqlite": SqliteDialect(), "mariadb": MariaDbDia
 
 
 def engine_for(database_url: str, home: Path) -> Engine:
+    """Return the engine for a site: MariaDB if it has a database URL, and otherwise SQLite in its folder."""
     return MariaDb(database_url) if database_url else Sqlite(home)
 
 
 def current_engine() -> Engine:
+    """Return the engine that the settings choose."""
     return engine_for(settings.LSDP_DATABASE_URL, settings.LSDP_HOME)

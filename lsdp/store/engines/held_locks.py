@@ -14,6 +14,7 @@ _checks: ContextVar[tuple[Callable[[], bool], ...]] = ContextVar("lock_checks", 
 
 @contextmanager
 def holding(is_still_held: Callable[[], bool]) -> Iterator[None]:
+    """Register a lock as held during the block. `is_still_held` asks the server whether it is."""
     token = _checks.set((*_checks.get(), is_still_held))
     try:
         yield
@@ -27,7 +28,7 @@ def are_locks_held() -> bool:
 
 
 def require_locks() -> None:
-    """Call before a step that only the holder of the locks may take."""
+    """Refuse if a lock has been lost. Call before a step that only the holder of the locks may take."""
     if not are_locks_held():
         raise Refusal(
             _("A connection to the database server broke, so this work lost its lock and was stopped. Try again.")

@@ -29,17 +29,19 @@ from lsdp.text.folding import BREAK, FOLDED_FROM_HERE
 _COLLATION = "utf8mb4_nopad_bin"
 _MYSQL_COLLATION = "utf8mb4_0900_bin"
 _BACKEND = "lsdp.store.engines.mariadb_backend"
-_LONGEST_TERM = 80
+_DEFAULT_PORT = 3306
+_MAX_TERM_LENGTH = 80
 # During long work one connection waits for another, or for a file to be read. Shared hosts cut such connections after
 # a minute or less, so ours have at least the servers' own default. Only MariaDB reads what is in the comment.
 _IDLE_LIMITS = (
     "wait_timeout = CAST(GREATEST(@@wait_timeout, 28800) AS UNSIGNED) "
     "/*M! , idle_transaction_timeout = 0, idle_readonly_transaction_timeout = 0, idle_write_transaction_timeout = 0 */"
 )
-_FORM = "Set it to mysql://user:password@host:port/name, or unset it to use SQLite."
+_URL_REMEDY = "Set it to mysql://user:password@host:port/name, or unset it to use SQLite."
 
 
 class MariaDb(Engine):
+    """The engine for a MariaDB or MySQL server, or a Galera cluster."""
     name = "mariadb"
     is_server = True
     word_table = (
@@ -50,16 +52,19 @@ class MariaDb(Engine):
     select_in_order = "SELECT STRAIGHT_JOIN"
 
     def __init__(self, url: str) -> None:
+        # This runs while the settings load, so its messages cannot be translated.
+        # The host and port of each node of a cluster; empty for a single server.
+        self._nodes: list[tuple[str, int]] = []
         try:
-            servers = [
-                dict(dj_database_url.parse(each)) for each in _node_urls(url.replace("mariadb://", "mysql://", 1))
-            ]
+            node_urls = _node_urls(url.replace("mariadb://", "mysql://", 1))
+            servers = [dict(dj_database_url.parse(node_url)) for node_url in node_urls]
             self._server: dict[str, Any] = servers[0]
-            self._nodes = [(each["HOST"], int(str(each["PORT"] or 3306))) for each in servers] if servers[1:] else []
+            if len(servers) > 1:
+                self._nodes = [(str(server["HOST"]), int(str(server["PORT"] or _DEFAULT_PORT))) for server in servers]
         except ValueError:
-            raise Refusal(f"LSDP_DATABASE_URL cannot be read. {_FORM}") from None
+            raise Refusal(f"LSDP_DATABASE_URL cannot be read. {_URL_REMEDY}") from None
         if self._server["ENGINE"] != "django.db.backends.mysql" or not self._server["NAME"]:
-            raise Refusal(f"LSDP_DATABASE_URL does not name a MariaDB or MySQL database. {_FORM}")
+            raise Refusal(f"LSDP_DATABASE_URL does not name a MariaDB or MySQL database. {_URL_REMEDY}")
         if not find_spec("MySQLdb"):
             raise Refusal('MariaDB needs mysqlclient. Install LSDP with its extra: pip install ".[mysql]".')
 
@@ -125,10 +130,12 @@ class MariaDb(Engine):
         return sql("(SELECT GROUP_CONCAT({} ORDER BY {} SEPARATOR {}) FROM {})", value, order, joint, source)
 
     def word_row(self, record: int, folded: str, exact: str | None) -> Row:
-        return (record, folded, exact, " ".join(map(_term, set(folded.split()) - {BREAK, FOLDED_FROM_HERE})))
+        words = set(folded.split()) - {BREAK, FOLDED_FROM_HERE}
+        return (record, folded, exact, " ".join(map(_index_term, words)))
 
     def has_words(self, whole: Sequence[str], beginnings: Sequence[str]) -> Sql:
-        terms = [*(f"+{_term(word)}" for word in whole), *(f"+{_term(word)}*" for word in beginnings)]
+        terms = [f"+{_index_term(word)}" for word in whole]
+        terms += [f"+{_index_term(word)}*" for word in beginnings]
         return sql("MATCH (terms) AGAINST ({} IN BOOLEAN MODE)", " ".join(terms))
 
     def json_text(self, document: Sql, path: str) -> Sql:
@@ -167,6 +174,7 @@ class MariaDb(Engine):
 
     @contextmanager
     def _server_cursor(self, database: str = "") -> Iterator[CursorWrapper]:
+        """Yield a cursor on a new connection, which is closed afterwards."""
         with closing(self.connect(self._settings(database), "server")) as connection, connection.cursor() as cursor:
             yield cursor
 
@@ -183,22 +191,24 @@ class MariaDb(Engine):
 
 
 def _node_urls(url: str) -> list[str]:
-    """The nodes of a cluster are written with commas between: mysql://user@one,two:3307/name."""
+    """Return a URL for each node. A cluster's are written with commas between: mysql://user@one,two:3307/name."""
     parts = urlsplit(url)
-    account, at, hosts = parts.netloc.rpartition("@")
-    return (
-        [parts._replace(netloc=f"{account}{at}{host}").geturl() for host in hosts.split(",")] if "," in hosts else [url]
-    )
+    account, at_sign, hosts = parts.netloc.rpartition("@")
+    if "," not in hosts:
+        return [url]
+    return [parts._replace(netloc=f"{account}{at_sign}{host}").geturl() for host in hosts.split(",")]
 
 
 @lru_cache(maxsize=50_000)
-def _term(word: str) -> str:
-    """A word as InnoDB can index it: never too short or too long, never a stop word, and never cut in two."""
-    letters = word if word.isascii() else "".join(each if each.isascii() else f"_{ord(each):x}" for each in word)
-    return f"ww_{letters}"[:_LONGEST_TERM]
+def _index_term(word: str) -> str:
+    """Spell a word so that InnoDB indexes it: never too short or too long, a stop word, or cut in two."""
+    if not word.isascii():
+        word = "".join(letter if letter.isascii() else f"_{ord(letter):x}" for letter in word)
+    return f"ww_{word}"[:_MAX_TERM_LENGTH]
 
 
 class MariaDbDialect(Dialect):
+    """Writes the scripts that create and fill a station's tables with the `mariadb` client."""
     name = "MariaDB"
     preamble = "SET NAMES utf8mb4;\nSTART TRANSACTION;"
     types = {

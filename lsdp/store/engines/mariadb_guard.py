@@ -24,7 +24,9 @@ from lsdp.store.engines.statements import Kind, Token, tokens, uses_patterns, wi
 # MariaDB's numbers come first, and then MySQL's. Its regular expressions also have limits of their own.
 _TIMED_OUT = {1969, 3024, 3698, 3699}
 _PATTERN_FAILED = {1139, *range(3685, 3698), 3700, 3887, 3900, 4007}
-_MOST_WARNINGS = 65_535
+_MAX_WARNINGS = 65_535
+# A limit of 0 would be no limit.
+_MIN_TIMEOUT_SECONDS = 0.001
 _FORBIDDEN_WORDS = {"INTO", "PROCEDURE", "FOR", "LOCK"}
 _FORBIDDEN_FUNCTIONS = {
     "LOAD_FILE", "GET_LOCK", "DES_ENCRYPT", "DES_DECRYPT", "MASTER_POS_WAIT", "MASTER_GTID_WAIT",
@@ -34,23 +36,24 @@ _FORBIDDEN_FUNCTIONS = {
 
 @contextmanager
 def limited(connection: BaseDatabaseWrapper, seconds: float) -> Iterator[None]:
+    """Give the statements in the block a shared time limit. See `Engine.limited`."""
     deadline = monotonic() + seconds
     is_mariadb = _is_mariadb(connection)
 
     def guarded(execute: Callable[..., Any], statement: str, *arguments: Any) -> Any:
-        left = max(deadline - monotonic(), 0.001)
+        seconds_left = max(deadline - monotonic(), _MIN_TIMEOUT_SECONDS)
         if is_mariadb:
-            result = execute(f"SET STATEMENT max_statement_time = {left:.3f} FOR {statement}", *arguments)
-            _heed_warnings(connection, seconds)
+            result = execute(f"SET STATEMENT max_statement_time = {seconds_left:.3f} FOR {statement}", *arguments)
+            _check_warnings(connection, seconds)
             return result
         # MySQL has no SET STATEMENT, and its hint for the same cannot stand before WITH.
-        _limit_session(connection, left)
+        _limit_session(connection, seconds_left)
         try:
             return execute(statement, *arguments)
         finally:
             _limit_session(connection, 0)
 
-    with _explaining(seconds), connection.execute_wrapper(guarded):
+    with _errors_as_refusals(seconds), connection.execute_wrapper(guarded):
         yield
 
 
@@ -58,19 +61,23 @@ def limited(connection: BaseDatabaseWrapper, seconds: float) -> Iterator[None]:
 def console(
     connection: BaseDatabaseWrapper, site: str, statement: str, seconds: float
 ) -> Iterator[tuple[list[str], Iterator[Row]]]:
+    """Run a user's SELECT, and yield its column names and rows. The connection is closed afterwards.
+
+    `site` is the name of the site's database.
+    """
     from MySQLdb.cursors import SSCursor  # It needs mysqlclient, which is optional.
 
     def rows() -> Iterator[Row]:
         # Not `yield from`, which would close the cursor, and so read all the rest.
         yield from iter(cursor.fetchone, None)
-        _heed_warnings(connection, seconds)
+        _check_warnings(connection, seconds)
 
-    with closing(connection), _explaining(seconds), connection.wrap_database_errors:
-        _check(connection, site, tokens(statement))
+    with closing(connection), _errors_as_refusals(seconds), connection.wrap_database_errors:
+        _check_tokens(connection, site, tokens(statement))
         with connection.cursor() as setting:
             setting.execute("SET sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES'")
             setting.execute("SET SESSION TRANSACTION READ ONLY")
-            setting.execute("SET max_error_count = %s", [_MOST_WARNINGS])
+            setting.execute("SET max_error_count = %s", [_MAX_WARNINGS])
         _limit_session(connection, seconds)
         # Rows are fetched as they are wanted, so that the row budget bounds memory too.
         cursor = connection.connection.cursor(SSCursor)
@@ -79,12 +86,12 @@ def console(
         if uses_patterns(statement):
             # Only after the last row does the server tell whether a pattern gave up on any.
             deque(rows(), maxlen=0)
-            if connection.connection.warning_count() >= _MOST_WARNINGS:
+            if connection.connection.warning_count() >= _MAX_WARNINGS:
                 raise Refusal(_("Too many warnings hide whether the pattern worked. Do not use text as a number."))
 
 
 def _is_mariadb(connection: BaseDatabaseWrapper) -> bool:
-    """Django asks the server once for each connection."""
+    """Tell MariaDB from MySQL. Django asks the server only once for each connection."""
     return bool(connection.mysql_is_mariadb)  # type: ignore[attr-defined]
 
 
@@ -98,40 +105,51 @@ def _limit_session(connection: BaseDatabaseWrapper, seconds: float) -> None:
 
 
 @contextmanager
-def _explaining(seconds: float) -> Iterator[None]:
+def _errors_as_refusals(seconds: float) -> Iterator[None]:
+    """Turn the server's errors about time limits and regular expressions into refusals."""
     try:
         yield
     except DatabaseError as error:
         if code_of(error) in _TIMED_OUT:
             raise TooSlow(seconds) from None
         if code_of(error) in _PATTERN_FAILED:
-            raise Refusal(f"The database cannot use this regular expression ({error.args[-1]}). Simplify it.") from None
+            message = _("The database cannot use this regular expression (%(reason)s). Simplify it.")
+            raise Refusal(message % {"reason": error.args[-1]}) from None
         raise
 
 
-def _heed_warnings(connection: BaseDatabaseWrapper, seconds: float) -> None:
-    """When PCRE gives up on a value, MariaDB only warns, and takes it for no match."""
+def _check_warnings(connection: BaseDatabaseWrapper, seconds: float) -> None:
+    """Raise TooSlow if PCRE gave up on a value. MariaDB only warns of that, and takes it for no match."""
     if connection.connection.warning_count():
         codes = {int(code) for _level, code, _message in connection.connection.show_warnings()}
         if codes & (_PATTERN_FAILED | _TIMED_OUT):
             raise TooSlow(seconds)
 
 
-def _check(connection: BaseDatabaseWrapper, site: str, found: list[Token]) -> None:
-    for token, following in pairwise([*found, Token(Kind.SIGN, "")]):
-        name = token.name.upper()
-        is_call = following.text == "(" and token.kind in (Kind.WORD, Kind.QUOTED)
-        # The server takes LÓAD_FILE for LOAD_FILE.
-        if (token.kind is Kind.WORD and name in _FORBIDDEN_WORDS) or (
-            is_call and (name in _FORBIDDEN_FUNCTIONS or not token.name.isascii())
-        ):
-            raise Refusal(f"{token.name} is not allowed here. If it is a name, put it in double quotes.")
-        is_qualifier = following.text.startswith(".") and token.kind in (Kind.WORD, Kind.QUOTED)
-        if is_qualifier and _is_database(connection, site, token.name):
-            raise Refusal(f"“{token.name}” could name a database. Name tables alone, or use another alias.")
+def _check_tokens(connection: BaseDatabaseWrapper, site: str, statement: list[Token]) -> None:
+    """Refuse a statement that could reach a file, a lock or another database."""
+    end = Token(Kind.SIGN, "")
+    for token, following in pairwise([*statement, end]):
+        if token.kind not in (Kind.WORD, Kind.QUOTED):
+            continue
+        if _is_forbidden(token, is_call=following.text == "("):
+            message = _("%(name)s is not allowed here. If it is a name, put it in double quotes.")
+            raise Refusal(message % {"name": token.name})
+        is_qualifier = following.text.startswith(".")
+        if is_qualifier and _could_name_database(connection, site, token.name):
+            message = _("“%(name)s” could name a database. Name tables alone, or use another alias.")
+            raise Refusal(message % {"name": token.name})
 
 
-def _is_database(connection: BaseDatabaseWrapper, site: str, name: str) -> bool:
+def _is_forbidden(token: Token, *, is_call: bool) -> bool:
+    name = token.name.upper()
+    if token.kind is Kind.WORD and name in _FORBIDDEN_WORDS:
+        return True
+    # The server takes LÓAD_FILE for LOAD_FILE.
+    return is_call and (name in _FORBIDDEN_FUNCTIONS or not token.name.isascii())
+
+
+def _could_name_database(connection: BaseDatabaseWrapper, site: str, name: str) -> bool:
     # The names of stations are all refused alike, so that the answer does not tell which there are.
     if name.lower().startswith(f"{site.lower()}_"):
         return True

@@ -12,23 +12,29 @@ from django.db.backends.utils import CursorWrapper
 from lsdp.store.engines.held_locks import holding
 
 _LIFE_SECONDS = 30
+_RENEW_SECONDS = _LIFE_SECONDS / 6
+_POLL_SECONDS = 0.2
 _EXPIRY = f"UTC_TIMESTAMP() + INTERVAL {_LIFE_SECONDS} SECOND"
 
 
 @contextmanager
 def lease(connect: Callable[[], AbstractContextManager[CursorWrapper]], name: str, seconds: int) -> Iterator[bool]:
-    """`connect` gives a cursor in the site's database."""
-    holder, released = secrets.token_hex(16), threading.Event()
+    """Wait up to `seconds` for a lease, and yield whether it was acquired. A thread renews it meanwhile.
+
+    `connect` gives a cursor in the site's database.
+    """
+    holder = secrets.token_hex(16)
+    released = threading.Event()
 
     def renew() -> bool:
-        """False if the lease has lapsed and gone to another, or if the cluster cannot say."""
+        """Extend the lease. Returns False if it has lapsed and gone to another, or if the cluster cannot say."""
         with suppress(DatabaseError), connect() as cursor:
             cursor.execute(f"UPDATE lsdp_lease SET expires = {_EXPIRY} WHERE holder = %s", [holder])
             return bool(cursor.rowcount)
         return False
 
     def keep_alive() -> None:
-        while not released.wait(_LIFE_SECONDS / 6):
+        while not released.wait(_RENEW_SECONDS):
             renew()
 
     with connect() as cursor:
@@ -60,4 +66,4 @@ def _acquire(cursor: CursorWrapper, name: str, holder: str, deadline: float) -> 
             return True
         if time.monotonic() >= deadline:
             return False
-        time.sleep(0.2)
+        time.sleep(_POLL_SECONDS)

@@ -15,7 +15,10 @@ _PING_SECONDS = 10
 
 @contextmanager
 def named_lock(connection: BaseDatabaseWrapper, name: str, seconds: int) -> Iterator[bool]:
-    """Yields whether the lock was had. Nothing else may use the connection meanwhile."""
+    """Wait up to `seconds` for a lock of GET_LOCK, and yield whether it was acquired.
+
+    Nothing else may use the connection meanwhile.
+    """
     with connection.cursor() as cursor:
         cursor.execute("SELECT GET_LOCK(%s, %s)", [name, seconds])
         is_held = cursor.fetchone()[0] == 1

@@ -17,7 +17,7 @@ def swap_tables(connection: BaseDatabaseWrapper, made: Mapping[str, str], retire
     # Every transaction begins by reading the state. So to rename that too is to wait for all that still see the
     # old model, and to hold up those that begin meanwhile.
     renames = [("lsdp_state", "lsdp_state_held"), ("lsdp_state_held", "lsdp_state")]
-    renames += [(name, passing) for passing, name in retired.items()]
+    renames += [(name, temporary_name) for temporary_name, name in retired.items()]
     renames += _moves_out_of_the_way(connection, made, retired)
     renames += made.items()
     try:
@@ -34,19 +34,24 @@ def swap_tables(connection: BaseDatabaseWrapper, made: Mapping[str, str], retire
 def _moves_out_of_the_way(
     connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]
 ) -> Iterator[tuple[str, str]]:
-    """Renames for the tables that are no part of the model, but have the name of a new one.
+    """Yield renames for the tables that are no part of the model, but have the name of a new one.
 
     The change is already committed, so the station cannot be opened until the swap succeeds. An empty table gets a
-    passing name, and is dropped with the others. One that has rows may be someone's own, and is kept.
+    temporary name, and is dropped with the others. One that has rows may be someone's own, and is kept.
     """
-    for passing, name in made.items():
-        if not _has_table(connection, name) or any(is_same_name(name, old) for old in retired.values()):
+    for temporary_name, name in made.items():
+        if not _has_table(connection, name):
             continue
-        yield name, f"lsdp_kept_{passing}" if _has_rows(connection, name) else f"{passing}_stray"
+        if any(is_same_name(name, retired_name) for retired_name in retired.values()):
+            continue
+        if _has_rows(connection, name):
+            yield name, f"lsdp_kept_{temporary_name}"
+        else:
+            yield name, f"{temporary_name}_stray"
 
 
 def _has_table(connection: BaseDatabaseWrapper, name: str) -> bool:
-    """Asks the server, since with `lower_case_table_names` its list of tables spells them in its own way."""
+    """Try to read a table. With `lower_case_table_names`, the server's list spells them in its own way."""
     try:
         _has_rows(connection, name)
     except DatabaseError as error:

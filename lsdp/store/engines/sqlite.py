@@ -16,10 +16,23 @@ from lsdp.store.engines import sqlite_files, sqlite_guard
 from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Packed, Row, insert_head, is_swapped
 from lsdp.store.sql import Sql, sql
 
-_ROWS_AT_ONCE, _WIDEST_AT_ONCE = 50, 100
+# One INSERT carries this many rows, unless they have too many columns for that.
+_ROWS_PER_INSERT = 50
+_MAX_COLUMNS_FOR_BATCHES = 100
+# The replacements, as SQL, that undo the escapes of a data file. U+FFFF is in no document, so it can stand for a real
+# backslash while the others are removed.
+_UNESCAPES = (
+    (r"'\\'", "char(65535)"),
+    (r"'\t'", "char(9)"),
+    (r"'\n'", "char(10)"),
+    (r"'\r'", "char(13)"),
+    (r"'\'", "''"),
+    ("char(65535)", r"'\'"),
+)
 
 
 class Sqlite(Engine):
+    """The default engine. Its databases and locks are files in the site's folder."""
     name = "sqlite"
     # The words come already cut and folded, and phrases are checked in the text, so the index needs no positions.
     word_table = (
@@ -76,31 +89,36 @@ class Sqlite(Engine):
     def insert(self, connection: BaseDatabaseWrapper, table: str, columns: Sequence[str], rows: list[Row]) -> None:
         # A failure undoes the whole transaction, so there is no need for a journal of each statement.
         head = insert_head(connection, table, columns).replace("INSERT", "INSERT OR FAIL", 1)
-        marks = f"({', '.join('?' * len(columns))})"
-        single, whole = f"{head} {marks}", 0
+        placeholders = f"({', '.join('?' * len(columns))})"
+        insert_one = f"{head} {placeholders}"
+        batched_count = 0
         with connection.wrap_database_errors:
-            if len(rows) >= _ROWS_AT_ONCE and len(columns) <= _WIDEST_AT_ONCE:
-                several = single + f", {marks}" * (_ROWS_AT_ONCE - 1)
-                whole = len(rows) - len(rows) % _ROWS_AT_ONCE
+            if len(rows) >= _ROWS_PER_INSERT and len(columns) <= _MAX_COLUMNS_FOR_BATCHES:
+                insert_batch = insert_one + f", {placeholders}" * (_ROWS_PER_INSERT - 1)
+                batched_count = len(rows) - len(rows) % _ROWS_PER_INSERT
+                # Zipping one iterator with itself cuts the cells into full batches, with no loop in Python.
                 cells = chain.from_iterable(rows)
-                connection.connection.executemany(several, zip(*[cells] * len(columns) * _ROWS_AT_ONCE, strict=False))
-            connection.connection.executemany(single, rows[whole:])
+                batches = zip(*[cells] * (len(columns) * _ROWS_PER_INSERT), strict=False)
+                connection.connection.executemany(insert_batch, batches)
+            connection.connection.executemany(insert_one, rows[batched_count:])
 
     def columns(self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool) -> Packed:
         if not is_simple:
             return super().columns(connection, names, source, is_simple=is_simple)
         # The driver takes several times as long over a cell as JSON does.
-        arrays = [f"json_group_array({each})" for each in names]
-        return [each[0] for each in super().columns(connection, arrays, source, is_simple=False)]
+        arrays = [f"json_group_array({name})" for name in names]
+        one_row = super().columns(connection, arrays, source, is_simple=False)
+        return [column[0] for column in one_row]
 
     def swap_tables(self, connection: BaseDatabaseWrapper, made: Mapping[str, str], retired: Mapping[str, str]) -> bool:
         tables = connection.introspection.table_names()
-        if not is_swapped(made, retired, lambda name: name in tables):
-            with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
-                for name in retired.values():
-                    cursor.execute(f'DROP TABLE "{name}"')
-                for passing, name in made.items():
-                    cursor.execute(f'ALTER TABLE "{passing}" RENAME TO "{name}"')
+        if is_swapped(made, retired, lambda name: name in tables):
+            return True
+        with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
+            for name in retired.values():
+                cursor.execute(f'DROP TABLE "{name}"')
+            for temporary_name, name in made.items():
+                cursor.execute(f'ALTER TABLE "{temporary_name}" RENAME TO "{name}"')
         return True
 
     def altering(self, connection: BaseDatabaseWrapper) -> AbstractContextManager[None]:
@@ -113,15 +131,15 @@ class Sqlite(Engine):
             cursor.execute(f'CREATE VIEW "{name}" AS {select}')
 
     def concatenated(self, value: Sql, source: Sql, order: Sql, joint: str) -> Sql:
-        return sql(
-            "(SELECT group_concat(v, {}) FROM (SELECT {} AS v FROM {} ORDER BY {}))", joint, value, source, order
-        )
+        template = "(SELECT group_concat(v, {}) FROM (SELECT {} AS v FROM {} ORDER BY {}))"
+        return sql(template, joint, value, source, order)
 
     def word_row(self, record: int, folded: str, exact: str | None) -> Row:
         return (record, folded, exact)
 
     def has_words(self, whole: Sequence[str], beginnings: Sequence[str]) -> Sql:
-        terms = [*(f'"{word}"' for word in whole), *(f'"{word}"*' for word in beginnings)]
+        terms = [f'"{word}"' for word in whole]
+        terms += [f'"{word}"*' for word in beginnings]
         return sql(f"{WORDS} MATCH {{}}", " ".join(terms))
 
     def json_text(self, document: Sql, path: str) -> Sql:
@@ -151,6 +169,7 @@ class Sqlite(Engine):
 
 
 class SqliteDialect(Dialect):
+    """Writes the scripts that create and fill a station's tables with the `sqlite3` client."""
     name = "SQLite"
     preamble = "BEGIN;"
     types = {
@@ -167,13 +186,17 @@ class SqliteDialect(Dialect):
 
     def create_table(self, table: Table) -> str:
         name = self.quote(table.name)
-        columns = [f'"{KEY.name}" integer NOT NULL PRIMARY KEY', *map(self.column, table.columns[1:])]
-        indexed = (column.name for column in table.columns if column.indexed)
-        indexes = (f'CREATE INDEX "{table.name} {column}" ON {name} ("{column}");' for column in indexed)
-        return "\n".join([f"CREATE TABLE {name} (\n  " + ",\n  ".join(columns) + "\n);", *indexes])
+        definitions = [f'"{KEY.name}" integer NOT NULL PRIMARY KEY']
+        definitions += [self.column(column) for column in table.columns[1:]]
+        body = ",\n  ".join(definitions)
+        statements = [f"CREATE TABLE {name} (\n  {body}\n);"]
+        for column in table.columns:
+            if column.indexed:
+                statements.append(f'CREATE INDEX "{table.name} {column.name}" ON {name} ("{column.name}");')
+        return "\n".join(statements)
 
     def load_table(self, table: Table, file: str) -> str:
-        """The client knows no escapes, so the file goes through a scratch table."""
+        """Return the commands that import a file. The client knows no escapes, so they use a scratch table."""
         names = ", ".join(self.quote(column.name) for column in table.columns)
         values = ",\n  ".join(map(self._unescaped, table.columns))
         return (
@@ -186,8 +209,6 @@ class SqliteDialect(Dialect):
     def _unescaped(self, column: Column) -> str:
         value = rf"nullif({self.quote(column.name)}, '\N')"
         if column.type is not ColumnType.INTEGER:
-            # U+FFFF is in no document, so it can stand for a real backslash while the others are removed.
-            steps = [(r"'\\'", "char(65535)"), (r"'\t'", "char(9)"), (r"'\n'", "char(10)"), (r"'\r'", "char(13)")]
-            for old, new in (*steps, (r"'\'", "''"), ("char(65535)", r"'\'")):
+            for old, new in _UNESCAPES:
                 value = f"replace({value}, {old}, {new})"
         return value

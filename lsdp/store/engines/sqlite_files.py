@@ -11,7 +11,10 @@ _PAUSE_SECONDS = 0.2
 
 
 def path_of(folder: Path, station: str) -> Path:
-    """On Windows `con.sqlite3` is the console, so such a name gets a prefix that no station can have."""
+    """Return the path of a station's file.
+
+    On Windows `con.sqlite3` is the console, so such a name gets a prefix that no station can have.
+    """
     plain = folder / f"{station}.sqlite3"
     if not is_device(station):
         return plain
@@ -20,7 +23,10 @@ def path_of(folder: Path, station: str) -> Path:
 
 
 def file_uri(path: PurePath, mode: str) -> str:
-    """SQLite refuses a URI with a host, so the server of a Windows share is written as part of the path."""
+    """Return the URI by which SQLite opens a file in this mode.
+
+    SQLite refuses a URI with a host, so the server of a Windows share is written as part of the path.
+    """
     location = path.as_uri().removeprefix("file://")
     if not location.startswith("/"):
         location = f"//{location}"
@@ -34,8 +40,8 @@ def delete(database: Path) -> None:
 
 
 def _delete_when_closed(path: Path) -> None:
-    """Windows deletes no file that is open, as one is during a request or a scan for viruses."""
-    for _ in range(_DELETE_TRIES):
+    """Delete a file, with retries. Windows deletes none that is open, as in a request or a virus scan."""
+    for _attempt in range(_DELETE_TRIES):
         try:
             path.unlink(missing_ok=True)
             return

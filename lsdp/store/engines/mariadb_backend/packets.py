@@ -20,7 +20,7 @@ _MEGABYTE = 1 << 20
 
 
 def most_bytes(values: Iterable[Any]) -> int:
-    """An upper bound, quick to work out, on what these values add to a statement."""
+    """Return an upper bound, quick to work out, on the bytes that these values add to a statement."""
     total = 0
     for value in values:
         total += _BYTES_PER_VALUE
@@ -30,11 +30,12 @@ def most_bytes(values: Iterable[Any]) -> int:
 
 
 def surely_fits(statement: str, values: Iterable[Any], limit: int) -> bool:
+    """Return whether the statement is within `limit` bytes, even if every character takes the most it can."""
     return most_bytes([statement]) + most_bytes(values) + _MARGIN <= limit
 
 
 def fitted(connection: Any, statement: str, values: Sequence[Any], limit: int) -> tuple[str, list[Any]]:
-    """The statement and its parameters, made to fit by sending the longest values ahead, into session variables.
+    """Return the statement and its parameters, made to fit by sending the longest values ahead as variables.
 
     `connection` is the driver's. A value that is by itself over the limit is refused, as no server function builds one.
     """
@@ -55,6 +56,7 @@ def fitted(connection: Any, statement: str, values: Sequence[Any], limit: int) -
 
 
 def _send_ahead(connection: Any, variable: str, value: str | bytes, limit: int) -> None:
+    """Put a value into a session variable, in pieces that each fit in a packet."""
     size = len(value.encode() if isinstance(value, str) else value)
     if size > limit:
         raise _too_large(size, limit)
@@ -67,7 +69,7 @@ def _send_ahead(connection: Any, variable: str, value: str | bytes, limit: int) 
 
 
 def _with_variables(statement: str, variables: dict[int, str]) -> str:
-    """`variables` gives, by the position of a parameter, the variable that takes its place."""
+    """Replace placeholders with variables. `variables` has them by the position of the parameter."""
     position = -1
 
     def replacement(placeholder: re.Match[str]) -> str:
