@@ -1,5 +1,6 @@
 """Who may do what in a station."""
 
+from django.utils.translation import gettext as _
 from dataclasses import dataclass
 
 from django.db import models
@@ -8,7 +9,7 @@ from customisation.errors import Refusal
 
 
 class Role(models.IntegerChoices):
-    """Each role may do all that those before it may. The numbers are stored, and leave room between."""
+    """The built-in roles. Each may do all that those before it may. The numbers are stored, and leave room between."""
 
     READER = 10
     COMMENTER = 20
@@ -17,11 +18,13 @@ class Role(models.IntegerChoices):
 
 
 class NotAllowed(Refusal):
+    """Someone lacks the role for what they asked."""
     pass
 
 
 @dataclass(frozen=True)
 class Author:
+    """Someone who acts in a station, with their role there."""
     name: str
     role: Role
     # For an editor who may write only some fields: the name of the station's role that says which.
@@ -40,8 +43,10 @@ class Author:
         return self.role >= Role.ADMIN
 
     def require(self, role: Role) -> None:
+        """Raise NotAllowed unless they have at least this role."""
         if self.role < role:
-            raise NotAllowed(f"This needs the role of {role.label.lower()}. Ask an admin of the station.")
+            message = _("This needs the role of %(role)s. Ask an admin of the station.")
+            raise NotAllowed(message % {"role": role.label.lower()})
 
 
 # Whoever can run commands can already read the site's files.

@@ -1,4 +1,4 @@
-"""Keeps answers that are costly to work out, until the station changes."""
+"""Caches results that are costly to work out, until the station changes."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -16,31 +16,32 @@ T = TypeVar("T")
 def cached_until_change(
     most: int, age: Callable[[Store], object] = attrgetter("state.change")
 ) -> Callable[[Callable[Concatenate[Store, P], T]], Callable[Concatenate[Store, P], T]]:
-    """The function's other arguments must be hashable, and callers must not change what it returns.
+    """Decorate a function of a store with a cache of its `most` latest results.
 
-    An answer holds while the model and the `age` stay the same.
+    A result holds while the model and the `age` stay the same. The function's other arguments must be hashable, and
+    callers must not change what it returns.
     """
 
     def decorate(function: Callable[Concatenate[Store, P], T]) -> Callable[Concatenate[Store, P], T]:
-        answers: OrderedDict[Hashable, T] = OrderedDict()
+        results: OrderedDict[Hashable, T] = OrderedDict()
         lock = Lock()
 
         @wraps(function)
-        def recall(store: Store, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        def wrapper(store: Store, /, *args: P.args, **kwargs: P.kwargs) -> T:
             if not store.is_snapshot:  # A change may yet be undone, and its number used again.
                 return function(store, *args, **kwargs)
-            question = (store.state.token, age(store), args, tuple(kwargs.items()))
+            cache_key = (store.state.token, age(store), args, tuple(kwargs.items()))
             with lock:
-                if question in answers:
-                    answers.move_to_end(question)
-                    return answers[question]
-            answer = function(store, *args, **kwargs)
+                if cache_key in results:
+                    results.move_to_end(cache_key)
+                    return results[cache_key]
+            result = function(store, *args, **kwargs)
             with lock:
-                answers[question] = answer
-                if len(answers) > most:
-                    answers.popitem(last=False)
-            return answer
+                results[cache_key] = result
+                if len(results) > most:
+                    results.popitem(last=False)
+            return result
 
-        return recall
+        return wrapper
 
     return decorate

@@ -21,6 +21,7 @@ class Outcome(StrEnum):
 
     @property
     def message(self) -> str:
+        """A sentence that tells this to the person whose work stopped."""
         if self is Outcome.UNCHANGED:
             return _("Nothing was changed.")
         if self is Outcome.CHANGED:
@@ -47,6 +48,7 @@ class CommitWatch:
 
 
 def note_commit() -> None:
+    """Count a commit that has been made."""
     _made.set(_made.get() + 1)
 
 
@@ -56,6 +58,7 @@ def begin_commit() -> None:
 
 
 def end_commit(*, is_made: bool) -> None:
+    """Call when it is known whether the commit that was begun has been made."""
     if is_made:
         note_commit()
     _in_doubt.set(_in_doubt.get() - 1)
@@ -63,7 +66,7 @@ def end_commit(*, is_made: bool) -> None:
 
 @contextmanager
 def committing() -> Iterator[None]:
-    """Round a statement that commits by itself. If it fails, the outcome stays in doubt."""
+    """Count the commit of a statement that commits by itself. If it fails, the outcome stays in doubt."""
     begin_commit()
     yield
     end_commit(is_made=True)
@@ -71,7 +74,7 @@ def committing() -> Iterator[None]:
 
 @contextmanager
 def uncounted() -> Iterator[None]:
-    """Round commits that change nothing that people can see, such as those in a station that is still hidden."""
+    """Leave out of the count the commits that nobody can see, such as those in a station that is still hidden."""
     made = _made.get()
     in_doubt = _in_doubt.get()
     try:

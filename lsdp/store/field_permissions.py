@@ -1,5 +1,6 @@
 """What a custom role may write. A change is allowed if the record is the same once those fields are taken out."""
 
+from django.utils.translation import gettext as _
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -14,12 +15,12 @@ from lsdp.store.access import NotAllowed
 
 
 def labelled(element: str, label: str) -> str:
-    """The field for just those of an element whose `label_from` attribute has this value."""
+    """Return the name of the field for just those of an element whose `label_from` attribute has this value."""
     return f"{element}[{label}]"
 
 
 class _Locked(NamedTuple):
-    """An element, less all that may be written."""
+    """The part of an element that a role may not write. A comment or the like is one with no name."""
 
     name: str
     attributes: dict[str, str]
@@ -28,103 +29,143 @@ class _Locked(NamedTuple):
 
 @dataclass(frozen=True)
 class FieldPermissions:
+    """What one custom role may write.
+
+    A field is `element`, `element[label]` or `element/@attribute`. The right to an element covers all inside it.
+    """
     role: str
     model: Model
     fields: frozenset[str]
     may_create: bool
 
     def covers(self, names: Sequence[str], attribute: str | None = None) -> bool:
-        """`names` lead from a record down to an element."""
+        """Return whether an element, or its attribute, may be written. `names` lead down to it from the record."""
         return not self.fields.isdisjoint([*names, f"{names[-1]}/@{attribute}"])
 
     def names_of(self, element: Element) -> list[str]:
-        """The fields that stand for the whole of it."""
+        """Return the fields that stand for the whole of an element."""
         label = element.attributes.get(self.model.customisation.element(element.name).label_from or "")
         return [labelled(element.name, label), element.name] if label else [element.name]
 
     def admits(self, names: Sequence[str]) -> bool:
-        """Whether such an element may be added: for itself, or to hold something that may be written."""
+        """Return whether such an element may be added: for itself, or to hold something that may be written."""
         return self.covers(names) or names[-1] in self._holders
 
     def check(self, old: Element | None, new: Element | None) -> None:
-        """`old` is None for a record that is added, and `new` for one that is deleted."""
+        """Raise NotAllowed unless the role may make this change to a record.
+
+        `old` is None for a record that is added, and `new` for one that is deleted.
+        """
         record = old or new
         if record is None or record.name in self.fields:
             return
-        if new is None or (old is None and not self.may_create):
-            verb = "delete" if old else "add"
-            raise NotAllowed(f"The role “{self.role}” may not {verb} records. Ask an editor to.")
-        known = {each.key for each in old.walk()} if old else set()
-        before = self._locked(old, known) if old else _Locked(new.name, {}, [])
-        if difference := self._difference(before, self._locked(new, known)):
-            raise NotAllowed(
-                f"The role “{self.role}” may not change {difference}. Leave that as it was, or comment on it."
-            )
+        if new is None:
+            raise NotAllowed(_("The role “%(role)s” may not delete records. Ask an editor to.") % {"role": self.role})
+        if old is None and not self.may_create:
+            raise NotAllowed(_("The role “%(role)s” may not add records. Ask an editor to.") % {"role": self.role})
+        if old is None:
+            old_keys: set[int] = set()
+            before = _Locked(new.name, {}, [])
+        else:
+            old_keys = {element.key for element in old.walk()}
+            before = self._locked(old, old_keys)
+        after = self._locked(new, old_keys)
+        if difference := self._difference(before, after):
+            message = _("The role “%(role)s” may not change %(field)s. Leave that as it was, or comment on it.")
+            raise NotAllowed(message % {"role": self.role, "field": difference})
 
     @cached_property
     def _holders(self) -> frozenset[str]:
+        """The elements that the role's fields name, and all that can contain one of those."""
         dtd = self.model.dtd
-        reached = {re.split(r"[/\[]", each)[0] for each in self.fields} & dtd.elements.keys()
-        for name in (queue := list(reached)):
-            queue += set(dtd.parents[name]) - reached
-            reached.update(dtd.parents[name])
-        return frozenset(reached)
+        named = {re.split(r"[/\[]", field)[0] for field in self.fields}
+        holders = named & dtd.elements.keys()
+        pending = list(holders)
+        while pending:
+            new_parents = set(dtd.parents[pending.pop()]) - holders
+            holders |= new_parents
+            pending += new_parents
+        return frozenset(holders)
 
-    def _locked(self, element: Element, known: Collection[int]) -> _Locked:
+    def _locked(self, element: Element, old_keys: Collection[int]) -> _Locked:
+        """Return an element less all that may be written. `old_keys` are those of the elements before the change."""
+        # The last item is always a text, to which further text is added.
         content: list[_Locked | str] = [""]
         for child in element.children:
             if isinstance(child, str | Reference):
-                content[-1] = f"{content[-1]}{child if isinstance(child, str) else child.text}"
-            elif isinstance(child, Element) and self.fields.isdisjoint(self.names_of(child)):
-                inner = self._locked(child, known)
-                content += [inner, ""] * bool(
-                    inner.attributes or inner.content or not self._is_free(child, element, known)
-                )
-            elif not isinstance(child, Element | ReaderProblem | EntityStart | EntityEnd):
+                text = child if isinstance(child, str) else child.text
+                content[-1] = f"{content[-1]}{text}"
+            elif isinstance(child, Element):
+                if not self.fields.isdisjoint(self.names_of(child)):
+                    continue
+                locked = self._locked(child, old_keys)
+                if locked.attributes or locked.content or not self._may_come_and_go(child, element, old_keys):
+                    content += [locked, ""]
+            elif not isinstance(child, ReaderProblem | EntityStart | EntityEnd):
                 content += [_Locked("", {}, [repr(child)]), ""]
-        attributes = {
-            name: value
-            for name, value in element.attributes.items()
-            if f"{element.name}/@{name}" not in self.fields
-            and (element.key in known or not self._is_supplied(element, name))
-        }
-        words = (" ".join(each.split()) if isinstance(each, str) else each for each in content)
-        return _Locked(element.name, attributes, [each for each in words if each])
+        normalised = [" ".join(item.split()) if isinstance(item, str) else item for item in content]
+        attributes = self._locked_attributes(element, is_new=element.key not in old_keys)
+        return _Locked(element.name, attributes, [item for item in normalised if item])
 
-    def _is_free(self, bare: Element, parent: Element, known: Collection[int]) -> bool:
-        """Of an element with nothing locked in it. One that is there for its own sake may be a flag, and is not."""
-        if bare.key in known:
-            return bare.name in self._holders
-        fields = (
-            it
-            for each in bare.walk()
-            for it in (*self.names_of(each), *(f"{each.name}/@{it}" for it in each.attributes))
-        )
-        return not self.fields.isdisjoint(fields) or self._is_demanded(bare, parent)
+    def _locked_attributes(self, element: Element, *, is_new: bool) -> dict[str, str]:
+        locked = {}
+        for name, value in element.attributes.items():
+            if f"{element.name}/@{name}" in self.fields:
+                continue
+            if is_new and self._is_supplied(element, name):
+                continue
+            locked[name] = value
+        return locked
 
-    def _is_demanded(self, child: Element, parent: Element) -> bool:
+    def _may_come_and_go(self, element: Element, parent: Element, old_keys: Collection[int]) -> bool:
+        """Return whether an element with nothing locked in it may be added or removed.
+
+        One that is there for its own sake may be a flag, and so may not.
+        """
+        if element.key in old_keys:
+            return element.name in self._holders
+        return self._has_writable_field(element) or self._is_required(element, parent)
+
+    def _has_writable_field(self, tree: Element) -> bool:
+        for element in tree.walk():
+            attribute_fields = [f"{element.name}/@{name}" for name in element.attributes]
+            if not self.fields.isdisjoint([*self.names_of(element), *attribute_fields]):
+                return True
+        return False
+
+    def _is_required(self, child: Element, parent: Element) -> bool:
+        """Return whether the parent's content would be invalid without this child."""
         declared = self.model.dtd.elements.get(parent.name)
-        state = declared.start if declared else None
-        for each in parent.elements():
-            state = state and state.after(each.name) if each is not child else state
-        return bool(declared and declared.model) and not (state and state.is_complete)
+        if not declared or not declared.model:
+            return False
+        state = declared.start
+        for sibling in parent.elements():
+            if state and sibling is not child:
+                state = state.after(sibling.name)
+        return not (state and state.is_complete)
 
     def _is_supplied(self, element: Element, name: str) -> bool:
         """Whether a new element gets this attribute from the station, and not from its writer."""
         declared = self.model.dtd.elements.get(element.name)
         attribute = declared.attributes.get(name) if declared else None
+        if attribute is None:
+            return False
         is_label = name == self.model.customisation.element(element.name).label_from and element.name in self._holders
-        is_void = element.attributes[name] in ("", attribute and attribute.default)
-        return bool(attribute and (attribute.declared is Declared.ID or is_label or is_void))
+        is_empty_or_default = element.attributes[name] in ("", attribute.default)
+        return attribute.declared is Declared.ID or is_label or is_empty_or_default
 
     def _difference(self, old: _Locked, new: _Locked) -> str | None:
+        """Return the label of the first field that differs, or None if none does."""
         label = self.model.label
-        for name in (
-            it for it in {**old.attributes, **new.attributes} if old.attributes.get(it) != new.attributes.get(it)
-        ):
-            return f"{label(old.name, name)} of {label(old.name)}"
-        for was, now in (pair for pair in zip_longest(old.content, new.content) if pair[0] != pair[1]):
-            if isinstance(was, _Locked) and isinstance(now, _Locked) and was.name == now.name != "":
-                return self._difference(was, now)
-            return label(next((it.name for it in (now, was) if isinstance(it, _Locked) and it.name), old.name))
+        for name in {**old.attributes, **new.attributes}:
+            if old.attributes.get(name) != new.attributes.get(name):
+                return _("%(attribute)s of %(element)s") % {"attribute": label(old.name, name), "element": label(old.name)}
+        for before, after in zip_longest(old.content, new.content):
+            if before == after:
+                continue
+            name_before = before.name if isinstance(before, _Locked) else ""
+            name_after = after.name if isinstance(after, _Locked) else ""
+            if isinstance(before, _Locked) and isinstance(after, _Locked) and name_before and name_before == name_after:
+                return self._difference(before, after)
+            return label(name_after or name_before or old.name)
         return None if old.name == new.name else label(old.name)

@@ -2,16 +2,19 @@
 
 
 class Cancelled(Exception):
+    """Someone has asked for the work to stop."""
     pass
 
 
 class Progress:
-    """Tells nobody. A subclass may raise Cancelled from either method."""
+    """Receives reports of progress, and ignores them. A subclass may raise Cancelled from either method."""
 
     def begin(self, stage: str, total: int | None = None) -> None:
+        """Start a stage. `total` is how far it will advance, if that is known."""
         pass
 
     def advance(self, amount: int = 1) -> None:
+        """Report that so much more of the stage is done."""
         pass
 
 

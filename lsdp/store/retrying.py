@@ -1,4 +1,4 @@
-"""Does work again if a cluster rolled it back, or its connection broke. What may have committed is never repeated."""
+"""Retries work that a cluster rolled back, or whose connection broke. What may have committed is never repeated."""
 
 import logging
 import random
@@ -16,21 +16,29 @@ T = TypeVar("T")
 logger = logging.getLogger(__name__)
 
 PATIENCE_SECONDS = 60
+# These are made however long they take.
+_MIN_ATTEMPTS = 3
+# The pause before a retry is random, up to a bound that grows with each attempt.
+_PAUSE_STEP_SECONDS = 0.02
+_MAX_PAUSE_SECONDS = 0.5
 
 
 def with_retries(engine: Engine, work: Callable[[], T], most: int = 1_000) -> T:
-    """Gives up after `most` tries; and after the third, once the patience is spent."""
+    """Call `work`, and again after each transient database error, as long as it has committed nothing.
+
+    Gives up after `most` attempts, or once PATIENCE_SECONDS have passed.
+    """
     deadline = time.monotonic() + PATIENCE_SECONDS
     watch = CommitWatch()
     for attempt in count(1):
         try:
             return work()
         except Error as error:
-            is_over = attempt >= most or (attempt >= 3 and time.monotonic() > deadline)
+            is_over = attempt >= most or (attempt >= _MIN_ATTEMPTS and time.monotonic() > deadline)
             if is_over or watch.outcome is not Outcome.UNCHANGED or not engine.is_transient(error):
                 raise
             logger.debug("Trying again after: %s", error)
             if not connection.in_atomic_block:
                 connection.close_if_unusable_or_obsolete()
-            time.sleep(random.uniform(0, min(0.5, 0.02 * attempt)))
+            time.sleep(random.uniform(0, min(_MAX_PAUSE_SECONDS, _PAUSE_STEP_SECONDS * attempt)))
     raise AssertionError

@@ -16,7 +16,10 @@ from lsdp.store.models import ModelVersion
 
 @dataclass(frozen=True)
 class DtdChange:
-    """How the data came to one version. Stations in use depend on its JSON."""
+    """How the data was converted to one version of the model, and how to convert it back.
+
+    It is stored as JSON in `ModelVersion.passage`, so stations in use depend on the names of its fields.
+    """
 
     forward: Transition
     back: Transition
@@ -37,42 +40,54 @@ class DtdChange:
     @lru_cache(maxsize=256)
     def from_text(cls, text: str) -> Self:
         data = json.loads(text)
-        return cls(**data | {way: Transition.from_json(data[way]) for way in ("forward", "back")})
+        data["forward"] = Transition.from_json(data["forward"])
+        data["back"] = Transition.from_json(data["back"])
+        return cls(**data)
 
 
 def passages(store: Store, since: int = 0) -> dict[int, DtdChange]:
-    """By version, the earliest first."""
+    """Return the changes of DTD after version `since`, by the version that dtd_change led to, the earliest first."""
     versions = store.objects(ModelVersion).filter(number__gt=since).exclude(passage="").order_by("number")
     return {number: DtdChange.from_text(text) for number, text in versions.values_list("number", "passage")}
 
 
 def standing(store: Store, since: int, until: float = inf) -> list[DtdChange]:
-    """Those after a version, less the ones that were taken back, and less their taking back."""
-    lines: dict[int, list[DtdChange]] = {since: []}
-    for number, passage in (each for each in passages(store, since).items() if each[0] <= until):
-        earlier = [each for each in lines if each <= (passage.returns_to or 0)]
-        lines[number] = lines[earlier[-1]] if earlier else [*lines[max(lines)], passage]
-    return lines[max(lines)]
+    """Return the changes after a version that are still in effect: not those taken back, nor their taking back."""
+    # For dtd_change version, the changes that lead there from `since`.
+    routes: dict[int, list[DtdChange]] = {since: []}
+    latest = since
+    for number, dtd_change in passages(store, since).items():
+        if number > until:
+            break
+        earlier = [version for version in routes if version <= (dtd_change.returns_to or 0)]
+        if earlier:
+            routes[number] = routes[earlier[-1]]
+        else:
+            routes[number] = [*routes[latest], dtd_change]
+        latest = number
+    return routes[latest]
 
 
 def bring_up_to_date(store: Store, tree: Element, version: int) -> Element:
-    """Gives a tree the names and values of today's model. Nothing is dropped from it."""
+    """Give a tree of `version` the names and values of today's model, in place. Nothing is dropped."""
     if version < store.state.model_version:
-        for passage in standing(store, version):
-            convert_tree(tree, passage.forward)
+        for dtd_change in standing(store, version):
+            convert_tree(tree, dtd_change.forward)
     return tree
 
 
 def as_it_read(store: Store, tree: Element, version: int, then: int) -> Element:
-    """Gives a tree of `version` the values that it had under the model `then`, and the names of today."""
-    for passage in standing(store, version, then):
-        convert_tree(tree, passage.forward)
-    for passage in reversed(standing(store, then, version)):
-        convert_tree(tree, passage.back)
+    """Give a tree of `version` the values that it had under the model `then`, and the names of today."""
+    for dtd_change in standing(store, version, then):
+        convert_tree(tree, dtd_change.forward)
+    for dtd_change in reversed(standing(store, then, version)):
+        convert_tree(tree, dtd_change.back)
     since = transition_since(store, then)
-    convert_tree(tree, Transition(since.elements, since.attributes, children=since.children))
+    renames_only = Transition(since.elements, since.attributes, children=since.children)
+    convert_tree(tree, renames_only)
     return tree
 
 
 def transition_since(store: Store, version: int) -> Transition:
-    return in_turn(each.forward for each in standing(store, version))
+    """Return one transition that leads from a version to today's model."""
+    return in_turn(dtd_change.forward for dtd_change in standing(store, version))

@@ -11,16 +11,17 @@ _POINTER = b"parts:"
 
 
 def is_long(tree: bytes) -> bool:
+    """Return whether a compressed tree must be kept in parts."""
     return len(tree) > _PART_BYTES
 
 
 def pointer_to(tree: bytes) -> bytes:
-    """What stands in the cell of a long tree."""
+    """Return what the revision's own cell holds in place of a long tree."""
     return _POINTER + _digest(tree).encode()
 
 
 def save_parts(store: Store, tree: bytes) -> None:
-    """Equal trees, such as a record as it was loaded and as it was deleted, share their parts."""
+    """Store a long tree in parts. Equal trees, such as a record as loaded and as deleted, share theirs."""
     digest = _digest(tree)
     parts = store.objects(RevisionPart)
     if parts.filter(digest=digest).exists():
@@ -30,11 +31,12 @@ def save_parts(store: Store, tree: bytes) -> None:
 
 
 def whole_tree(revision: Revision) -> bytes:
-    """The compressed tree, from its cell or from its parts."""
+    """Return a revision's compressed tree, from its cell or from its parts."""
     cell = bytes(revision.tree)
     if not cell.startswith(_POINTER):
         return cell
-    parts = RevisionPart.objects.using(revision._state.db).filter(digest=cell.removeprefix(_POINTER).decode())
+    digest = cell.removeprefix(_POINTER).decode()
+    parts = RevisionPart.objects.using(revision._state.db).filter(digest=digest)
     return b"".join(parts.order_by("number").values_list("content", flat=True))
 
 

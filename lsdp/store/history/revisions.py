@@ -16,56 +16,60 @@ from lsdp.store.history.dtd_changes import bring_up_to_date
 from lsdp.store.models import Document, Record, Revision
 from lsdp.store.rows.to_trees import read_trees
 
-_SAVED_AT_ONCE = 50
+_REVISIONS_PER_BATCH = 50
 
 
 def revisions(store: Store, key: int) -> QuerySet[Revision]:
-    """The newest first."""
+    """Return the revisions of a record, the newest first."""
     return store.objects(Revision).filter(record=key).order_by("-id")
 
 
 def deletions(store: Store) -> QuerySet[Revision]:
-    """The last revision of each record that is gone."""
+    """Return the last revision of each record that is gone, the newest first."""
     later = store.objects(Revision).filter(record=OuterRef("record"), id__gt=OuterRef("id"))
     return store.objects(Revision).filter(~Exists(later), action=Revision.Action.DELETED).order_by("-id")
 
 
 def tree_of(store: Store, stored: Revision) -> Element:
-    """Under the names of today's model."""
+    """Return a revision's tree, with the names and values of today's model."""
     return bring_up_to_date(store, as_stored(stored), stored.model_version)
 
 
 def as_stored(stored: Revision) -> Element:
-    return element_from_json(json.loads(zlib.decompress(revision_parts.whole_tree(stored))))
+    """Return a revision's tree as it was written, under the model of that time."""
+    text = zlib.decompress(revision_parts.whole_tree(stored))
+    return element_from_json(json.loads(text))
 
 
 def keep_originals(store: Store, records: Sequence[Record]) -> None:
-    """Call before records are changed or deleted."""
-    had = set(store.objects(Revision).filter(record__in=[each.key for each in records]).values_list("record", "change"))
-    lacking = [each for each in records if (each.key, each.change) not in had]
-    trees = read_trees(store, [each.key for each in lacking])
-    documents = store.objects(Document).in_bulk({each.document_id for each in lacking})
-    originals = (
-        Revision(
-            record=record.key,
-            change=record.change,
-            action=Revision.Action.LOADED,
-            title=record.title,
-            note=record.file or documents[record.document_id].name,
-            tree=_packed(trees[record.key]),
-            model_version=store.model.version,
-            created_at=documents[record.document_id].loaded_at,
-            created_by=documents[record.document_id].loaded_by,
-        )
-        for record in lacking
-    )
+    """Save a revision of each record whose present state has none. Call before records are changed or deleted."""
+    keys = [record.key for record in records]
+    existing = set(store.objects(Revision).filter(record__in=keys).values_list("record", "change"))
+    lacking = [record for record in records if (record.key, record.change) not in existing]
+    trees = read_trees(store, [record.key for record in lacking])
+    documents = store.objects(Document).in_bulk({record.document_id for record in lacking})
+    originals = (_as_loaded(store, record, trees[record.key], documents[record.document_id]) for record in lacking)
     save_revisions(store, originals)
 
 
+def _as_loaded(store: Store, record: Record, tree: Element, document: Document) -> Revision:
+    return Revision(
+        record=record.key,
+        change=record.change,
+        action=Revision.Action.LOADED,
+        title=record.title,
+        note=record.file or document.name,
+        tree=_compress(tree),
+        model_version=store.model.version,
+        created_at=document.loaded_at,
+        created_by=document.loaded_by,
+    )
+
+
 def save_revisions(store: Store, unsaved: Iterable[Revision]) -> int:
-    """Returns how many there were."""
+    """Insert revisions in batches, with long trees in parts. Returns how many there were."""
     saved = 0
-    for batch in batched(unsaved, _SAVED_AT_ONCE):
+    for batch in batched(unsaved, _REVISIONS_PER_BATCH):
         for new in batch:
             tree = bytes(new.tree)
             if revision_parts.is_long(tree):
@@ -83,14 +87,14 @@ def revision(
     note: str = "",
     place: list[int | None] | None = None,
 ) -> Revision:
-    """Not saved yet: see `save_revisions`."""
+    """Return a new revision of a record, to be saved with `save_revisions`."""
     return Revision(
         record=tree.key,
         change=change.number,
         action=action,
         title=title,
         note=note,
-        tree=_packed(tree),
+        tree=_compress(tree),
         model_version=change.model_version,
         place=place,
         created_at=timezone.now(),
@@ -98,5 +102,6 @@ def revision(
     )
 
 
-def _packed(tree: Element) -> bytes:
-    return zlib.compress(json.dumps(to_json(tree), ensure_ascii=False, separators=(",", ":")).encode())
+def _compress(tree: Element) -> bytes:
+    text = json.dumps(to_json(tree), ensure_ascii=False, separators=(",", ":"))
+    return zlib.compress(text.encode())

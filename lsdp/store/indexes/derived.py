@@ -11,38 +11,43 @@ from lsdp.store.models import Derived
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.sql import Sql, sql
 
-NAME, RECORD = Sql("name"), Sql("record_id")
+# The columns that a condition may test.
+NAME = Sql("name")
+RECORD = Sql("record_id")
 _TABLE = Derived._meta.db_table
-_WORTH_PACKING = 300
+_MAX_UNCOMPRESSED_BYTES = 300
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def write_derived(buffer: RowBuffer, record: int, lists: Mapping[str, Sequence[Any]]) -> None:
+    """Add a record's lists to the buffer, as JSON, which is compressed if it is long."""
     rows = buffer.rows_of(Derived, "record_id", "name", "size", "items")
     for name, items in lists.items():
-        text = _encode(items).encode()
-        rows.append(
-            (record, name[:IDENTIFIER_LENGTH], len(items), zlib.compress(text, 1) if text[_WORTH_PACKING:] else text)
-        )
+        stored = _encode(items).encode()
+        if len(stored) > _MAX_UNCOMPRESSED_BYTES:
+            stored = zlib.compress(stored, zlib.Z_BEST_SPEED)
+        rows.append((record, name[:IDENTIFIER_LENGTH], len(items), stored))
 
 
 def read_derived(store: Store, condition: Sql) -> Iterator[tuple[int, str, list[Any]]]:
-    """The key of a record, a name and its list; in the order of the records."""
-    for record, name, items in sorted(
-        store.run(sql(f"SELECT record_id, name, items FROM {_TABLE} WHERE {{}}", condition))
-    ):
-        yield record, name, json.loads(items if items[:1] == b"[" else zlib.decompress(items))
+    """Yield the record's key, the name and the items of each list that matches, in the order of the records."""
+    rows = store.run(sql(f"SELECT record_id, name, items FROM {_TABLE} WHERE {{}}", condition))
+    for record, name, stored in sorted(rows):
+        is_compressed = stored[:1] != b"["
+        yield record, name, json.loads(zlib.decompress(stored) if is_compressed else stored)
 
 
 def records_having(store: Store, condition: Sql) -> set[int]:
+    """Return the keys of the records that have a list that matches."""
     return {key for (key,) in store.run(sql(f"SELECT record_id FROM {_TABLE} WHERE {{}}", condition))}
 
 
 def sizes(store: Store, condition: Sql) -> dict[str, int]:
-    """For each name, how many items all its lists have together."""
+    """Return, for each name, how many items all its lists that match have together."""
     query = sql(f"SELECT name, SUM(size) FROM {_TABLE} WHERE {{}} GROUP BY name", condition)
     return {name: int(size) for name, size in store.run(query)}
 
 
 def beginning(prefix: str) -> Sql:
+    """Return a condition for the names with this prefix. It is a range, so that the index answers it."""
     return sql("(name >= {} AND name < {})", prefix, prefix + "\U0010ffff")

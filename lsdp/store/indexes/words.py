@@ -13,12 +13,12 @@ from lsdp.store.models import PlainValue
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.text.folding import FIELD_END, FOLDED_FROM_HERE, composed, fold, listed_words, plain
 
-# Of one record's text, and of one element's. A row must fit in one statement.
+# The most characters that are indexed of one record's text, or one element's. A row must fit in one statement.
 LONGEST = 1_000_000
 # The last word of a record that has more.
 CUT_SHORT = "qxzqcut"
-_UNTIDY = ("  ", "\n", "\t", "\r", f" {FIELD_END}", f"{FIELD_END} ")
-_STRAY = re.compile(r"\A | \Z|  |\t")
+_SIGNS_OF_UNTIDY_SPACE = ("  ", "\n", "\t", "\r", f" {FIELD_END}", f"{FIELD_END} ")
+_STRAY_SPACE = re.compile(r"\A | \Z|  |\t")
 
 
 class Forms(IntFlag):
@@ -29,47 +29,61 @@ class Forms(IntFlag):
 
 
 def forms_of(text: str) -> int:
+    """Return the `Forms` of a text, as a plain int, which is far quicker to combine."""
     if text.isascii():
         return 0
-    is_nfc, is_nfd = unicodedata.is_normalized("NFC", text), unicodedata.is_normalized("NFD", text)
-    return (0 if is_nfd else Forms.COMPOSED.value) | (0 if is_nfc else Forms.DECOMPOSED.value)
+    forms = 0
+    if not unicodedata.is_normalized("NFD", text):
+        forms |= Forms.COMPOSED.value
+    if not unicodedata.is_normalized("NFC", text):
+        forms |= Forms.DECOMPOSED.value
+    return forms
 
 
 class Fields:
-    """The texts and attribute values that a search looks at: all but IDs, references and fixed values."""
+    """Collects the texts and attribute values that a search looks at: all but IDs, references and fixed values."""
 
     def __init__(self, dtd: Dtd) -> None:
         # Whether an element was met whose text is not all in its own cell.
         self.met_markup = False
         self._dtd = dtd
+        # By element, the attributes that are not searched.
         self._skipped: dict[str, frozenset[str]] = {}
 
     def of(self, record: Element) -> list[str]:
+        """Return the distinct values in a record, in their order, and set `met_markup` for it."""
         found: list[str] = []
         self.met_markup = False
         self.gather(record, found)
         return list(dict.fromkeys(found))
 
     def attributes(self, element: Element) -> dict[str, str]:
-        if (skipped := self._skipped.get(element.name)) is None:
-            declared = self._dtd.elements[element.name].attributes if element.name in self._dtd.elements else {}
-            skipped = self._skipped[element.name] = frozenset(
-                name
-                for name, each in declared.items()
-                if each.declared is Declared.ID or each.declared.is_reference or each.presence is Presence.FIXED
-            )
+        """Return an element's attributes, less its IDs, references and fixed values."""
+        skipped = self._skipped.get(element.name)
+        if skipped is None:
+            skipped = self._skipped_attributes(element.name)
+            self._skipped[element.name] = skipped
         return {name: value for name, value in element.attributes.items() if name not in skipped}
 
     def values(self, element: Element) -> list[str]:
+        """Return the attribute values that are searched. XML's own, such as `xml:lang`, are not."""
         return [value for name, value in self.attributes(element).items() if not name.startswith(("xml", "xsi:"))]
 
     def gather(self, element: Element, found: list[str], *, is_running: bool = False) -> None:
+        """Append the values in an element to `found`. `is_running` says that it stands inside a running text."""
         if element.attributes:
             found += self.values(element)
         children = element.children
-        if len(children) == 1 and type(only := children[0]) is not Element:
-            found += [only] if type(only) is str else [only.text] if type(only) is Reference else []
-            return
+        if len(children) == 1:
+            only = children[0]
+            if type(only) is str:
+                found.append(only)
+                return
+            if type(only) is Reference:
+                found.append(only.text)
+                return
+            if type(only) is not Element:
+                return
         declared = self._dtd.elements.get(element.name)
         if children and not (declared and declared.holds_only_elements):
             self.met_markup = True
@@ -83,82 +97,129 @@ class Fields:
             elif type(child) is str and not child.isspace():
                 found.append(child)
 
+    def _skipped_attributes(self, element: str) -> frozenset[str]:
+        if element not in self._dtd.elements:
+            return frozenset()
+        return frozenset(
+            name
+            for name, attribute in self._dtd.elements[element].attributes.items()
+            if attribute.declared is Declared.ID or attribute.declared.is_reference or attribute.presence is Presence.FIXED
+        )
+
 
 class Indexer:
+    """Adds to a buffer the rows of the full-text table and of `PlainValue`."""
     def __init__(self, dtd: Dtd, engine: Engine, buffer: RowBuffer) -> None:
-        self._dtd, self._engine, self._fields = dtd, engine, Fields(dtd)
+        self._dtd = dtd
+        self._engine = engine
+        self._fields = Fields(dtd)
         self._words = buffer.rows(WORDS, engine.word_columns)
-        self._texts = buffer.drafts(WORDS, self._list_words)
+        self._texts = buffer.deferred(WORDS, self._add_word_row)
         self._values = buffer.rows_of(
             PlainValue, "document_id", "record_id", "row", "element", "attribute", "text", "has_stray_spaces"
         )
 
     def add(self, record: Element, document: int, found: list[str], *, has_markup: bool) -> int:
-        """`found` are its `Fields`. Returns its `Forms`."""
+        """Index a record, and return its `Forms`. `found` and `has_markup` are what `Fields` found in it."""
         text = FIELD_END.join(["", *found, ""])
-        text = text if len(text) <= LONGEST else f"{text[:LONGEST]}{FIELD_END}{CUT_SHORT}"
+        if len(text) > LONGEST:
+            text = f"{text[:LONGEST]}{FIELD_END}{CUT_SHORT}"
         self._texts.append((record.key, text))
         forms = forms_of(text)
         if has_markup:
-            self._tree(record, document, record.key, is_inline=False)
+            self._note_tree(record, document, record.key, is_inline=False)
         elif forms & Forms.DECOMPOSED.value or _is_untidy(text):
-            self._untidy_leaves(record, document, {each for each in found if plain(each) != each})
+            untidy = {value for value in found if plain(value) != value}
+            self._note_untidy_leaves(record, document, untidy)
         return forms
 
-    def _list_words(self, key: int, text: str) -> None:
-        same, changed, folded = list[str](), list[str](), list[str]()
+    def _add_word_row(self, key: int, text: str) -> None:
+        """Cut a record's text into words. The fields that folding changes come last, and are also kept exact."""
+        unchanged_fields: list[str] = []
+        exact_fields: list[str] = []
+        folded_fields: list[str] = []
         for field in text[1:].removesuffix(FIELD_END).split(FIELD_END):
-            if (bare := fold(field)) == field:
-                same.append(field)
+            folded = fold(field)
+            if folded == field:
+                unchanged_fields.append(field)
             else:
-                changed.append(composed(field))
-                folded.append(bare)
-        rest, exact = (listed_words(folded), listed_words(changed)) if changed else ("", None)
-        self._words.append(self._engine.word_row(key, f"{listed_words(same)}{FOLDED_FROM_HERE}{rest}", exact))
+                exact_fields.append(composed(field))
+                folded_fields.append(folded)
+        words = f"{listed_words(unchanged_fields)}{FOLDED_FROM_HERE}"
+        exact_words = None
+        if exact_fields:
+            words += listed_words(folded_fields)
+            exact_words = listed_words(exact_fields)
+        self._words.append(self._engine.word_row(key, words, exact_words))
 
-    def _untidy_leaves(self, record: Element, document: int, untidy: set[str]) -> None:
+    def _note_untidy_leaves(self, record: Element, document: int, untidy: set[str]) -> None:
+        """For a record with no markup inside its texts: note the plain form wherever these values stand."""
         for element in record.walk():
             if element.attributes and not untidy.isdisjoint(element.attributes.values()):
                 self.note_attributes(element, document, record.key)
-            if len(element.children) == 1 and (text := element.own_text()) in untidy:
+            if len(element.children) != 1:
+                continue
+            text = element.own_text()
+            if text in untidy:
                 self.note_text(element, document, record.key, text, text, is_inline=False)
 
     def note_attributes(self, element: Element, document: int, record: int | None) -> None:
-        for name, value in self._fields.attributes(element).items() if element.attributes else ():
-            if (tidy := plain(value)) != value and element.name in self._dtd.elements:
-                self._values.append((document, record, element.key, element.name, name, tidy, _has_stray(value)))
+        """Add a `PlainValue` for each attribute whose cell is not in plain form."""
+        if not element.attributes:
+            return
+        for name, value in self._fields.attributes(element).items():
+            tidy = plain(value)
+            if tidy != value and element.name in self._dtd.elements:
+                self._values.append((document, record, element.key, element.name, name, tidy, _has_stray_spaces(value)))
 
     def note_text(
         self, element: Element, document: int, record: int | None, own: str, whole: str, *, is_inline: bool
     ) -> None:
-        """`own` is the text in its cell, and `whole` has that of the elements inside it too."""
+        """Add a `PlainValue` for an element's text, if its cell is not the value that people see.
+
+        `own` is the text in its cell, and `whole` has that of the elements inside it too.
+        """
         declared = self._dtd.elements.get(element.name)
-        if declared and declared.holds_text and (tidy := plain(whole[:LONGEST])) != own:
-            is_stray = not is_inline and (own == whole or bool(own.strip(SPACE))) and _has_stray(whole)
-            self._values.append((document, record, element.key, element.name, "", tidy, is_stray))
+        if not declared or not declared.holds_text:
+            return
+        tidy = plain(whole[:LONGEST])
+        if tidy == own:
+            return
+        has_own_text = own == whole or bool(own.strip(SPACE))
+        is_stray = not is_inline and has_own_text and _has_stray_spaces(whole)
+        self._values.append((document, record, element.key, element.name, "", tidy, is_stray))
 
     def joined(self, element: Element, pieces: Sequence[str]) -> str:
-        """White space between elements is not always stored, so where it is only layout, one is always counted."""
-        declared = self._dtd.elements.get(element.name)
-        return ("\n" if declared and declared.holds_only_elements else "").join(["", *pieces, ""])
+        """Join the texts of an element's children into its whole text.
 
-    def _tree(self, element: Element, document: int, record: int, *, is_inline: bool) -> str:
+        White space between elements is not always stored, so where it is only layout, one is always counted.
+        """
+        declared = self._dtd.elements.get(element.name)
+        separator = "\n" if declared and declared.holds_only_elements else ""
+        return separator.join(["", *pieces, ""])
+
+    def _note_tree(self, element: Element, document: int, record: int, *, is_inline: bool) -> str:
+        """Note the plain values of an element and all inside it. Returns its whole text."""
         self.note_attributes(element, document, record)
-        own, pieces = element.own_text(), list[str]()
+        own = element.own_text()
+        pieces: list[str] = []
         for child in element.children:
             if isinstance(child, Element):
-                pieces.append(self._tree(child, document, record, is_inline=is_inline or bool(own.strip(SPACE))))
-            elif isinstance(child, str | Reference):
-                pieces.append(child if isinstance(child, str) else child.text)
+                is_child_inline = is_inline or bool(own.strip(SPACE))
+                pieces.append(self._note_tree(child, document, record, is_inline=is_child_inline))
+            elif isinstance(child, str):
+                pieces.append(child)
+            elif isinstance(child, Reference):
+                pieces.append(child.text)
         whole = self.joined(element, pieces)
         self.note_text(element, document, record, own, whole, is_inline=is_inline)
         return whole
 
 
 def _is_untidy(text: str) -> bool:
-    return any(map(text.__contains__, _UNTIDY))
+    return any(map(text.__contains__, _SIGNS_OF_UNTIDY_SPACE))
 
 
-def _has_stray(text: str) -> bool:
-    """Text that is broken over lines was laid out on purpose."""
-    return "\n" not in text and bool(_STRAY.search(text))
+def _has_stray_spaces(text: str) -> bool:
+    """Look for a tab, or a leading, trailing or double space. Text over several lines is laid out on purpose."""
+    return "\n" not in text and bool(_STRAY_SPACE.search(text))

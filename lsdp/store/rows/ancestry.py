@@ -10,16 +10,20 @@ from lsdp.store.rows.to_trees import select_rows
 
 
 class Located(NamedTuple):
+    """The element that a row holds, and the key of its parent (0 for none)."""
     element: str
     parent: int
 
 
 def located(store: Store, keys: Collection[int], elements: Iterable[str]) -> dict[int, Located]:
-    """Those of the rows that are one of these elements."""
+    """Look for rows in the tables of these elements, and return those that are found, by key."""
     found: dict[int, Located] = {}
-    tables = (store.model.schema.elements[name] for name in elements)
-    for table in (each for each in tables if each.name in store.usage):
-        for batch in batched(sorted(key for key in keys if key not in found)):
-            rows = select_rows(store, table, KEY, batch, [KEY, PARENT])
-            found |= {key: Located(table.element, parent or 0) for key, parent in rows}
+    for name in elements:
+        table = store.model.schema.elements[name]
+        if table.name not in store.usage:
+            continue
+        missing = sorted(key for key in keys if key not in found)
+        for batch in batched(missing):
+            for key, parent in select_rows(store, table, KEY, batch, [KEY, PARENT]):
+                found[key] = Located(table.element, parent or 0)
     return found

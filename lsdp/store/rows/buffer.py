@@ -9,56 +9,67 @@ from lsdp.store.database import Store
 from lsdp.store.engines.base import Row
 from lsdp.store.models import Usage
 
-# Rows by table and columns; and drafts by their name.
-Load = tuple[dict[tuple[str, tuple[str, ...]], list[Row]], dict[str, list[Row]]]
+# Rows by table and columns, and deferred work by its name. It is a plain tuple, since `marshal` takes no other.
+BufferContents = tuple[dict[tuple[str, tuple[str, ...]], list[Row]], dict[str, list[Row]]]
 
 
 class RowBuffer:
+    """Rows that wait to be inserted, in one list for each table and set of columns."""
     def __init__(self, store: Store) -> None:
         # How the number of rows in each generated table has changed since the last flush.
         self.growth: Counter[str] = Counter()
         self._store = store
         self._rows: dict[tuple[str, tuple[str, ...]], list[Row]] = {}
-        self._drafts: dict[str, tuple[list[Row], Callable[..., None]]] = {}
+        # By name: the arguments of each call that is deferred, and the function to call.
+        self._deferred: dict[str, tuple[list[Row], Callable[..., None]]] = {}
         # Where a flush sends the rows, if not to the database.
         self.outlet: Callable[[], None] | None = None
 
     def rows(self, table: str, columns: Sequence[str]) -> list[Row]:
-        """The list to which rows with these columns are appended. It stays the same list for good."""
+        """Return the list to which rows with these columns are appended. It is always the same list."""
         return self._rows.setdefault((table, tuple(columns)), [])
 
     def rows_of(self, kind: type[models.Model], *columns: str) -> list[Row]:
+        """As `rows`, for the table of a Django model."""
         return self.rows(kind._meta.db_table, columns)
 
-    def drafts(self, name: str, complete: Callable[..., None]) -> list[Row]:
-        """The list for work that can wait, and be done in another process. `complete` turns one draft into rows."""
-        return self._drafts.setdefault(name, ([], complete))[0]
+    def deferred(self, name: str, function: Callable[..., None]) -> list[Row]:
+        """Return the list for work that can wait, and be done in another process.
 
-    def complete_drafts(self) -> None:
-        for drafts, complete in self._drafts.values():
-            for draft in drafts:
-                complete(*draft)
-            drafts.clear()
+        Before the next insert, `function` is called with each tuple in the list as its arguments, to add the rows.
+        """
+        calls, _function = self._deferred.setdefault(name, ([], function))
+        return calls
 
-    def take(self) -> Load:
-        """Empties the buffer."""
-        drafts = {name: each for name, (each, _) in self._drafts.items()}
-        return {name: _emptied(it) for name, it in self._rows.items() if it}, {
-            name: _emptied(it) for name, it in drafts.items()
-        }
+    def run_deferred(self) -> None:
+        """Turn the deferred work into rows."""
+        for calls, function in self._deferred.values():
+            for arguments in calls:
+                function(*arguments)
+            calls.clear()
 
-    def add(self, load: Load) -> None:
-        for (table, columns), rows in load[0].items():
+    def take(self) -> BufferContents:
+        """Empty the buffer, and return what it held, for the `add` of another process's buffer."""
+        rows = {target: _take_all(rows) for target, rows in self._rows.items() if rows}
+        deferred = {name: _take_all(calls) for name, (calls, _function) in self._deferred.items()}
+        return rows, deferred
+
+    def add(self, contents: BufferContents) -> None:
+        """Add what was taken from another buffer."""
+        rows_by_target, deferred = contents
+        for (table, columns), rows in rows_by_target.items():
             self.rows(table, columns).extend(rows)
-        for name, drafts in load[1].items():
-            self._drafts[name][0].extend(drafts)
+        for name, calls in deferred.items():
+            own_calls, _function = self._deferred[name]
+            own_calls.extend(calls)
 
     def flush(self) -> None:
+        """Insert all the rows, or leave them to `outlet` if that is set."""
         if self.outlet:
             self.outlet()
             return
         store = self._store
-        self.complete_drafts()
+        self.run_deferred()
         for (table, columns), rows in self._rows.items():
             if rows:
                 store.engine.insert(store.connection, table, columns, rows)
@@ -77,6 +88,8 @@ class RowBuffer:
         store.refresh()
 
 
-def _emptied(rows: list[Row]) -> list[Row]:
-    taken, rows[:] = rows[:], []
+def _take_all(rows: list[Row]) -> list[Row]:
+    """Move the rows into a new list. The old one must live on, since writers hold it."""
+    taken = rows.copy()
+    rows.clear()
     return taken

@@ -14,7 +14,7 @@ from lsdp.store.rows.extras import UNDECLARED, Extra
 
 @dataclass(frozen=True, slots=True)
 class RowPlan:
-    """The work for one element with one sequence of attribute names, settled once."""
+    """How to store an element of one name with one sequence of attributes. It is worked out once, and reused."""
 
     table: str
     # The columns that it fills, and the buffer for such rows.
@@ -25,22 +25,26 @@ class RowPlan:
     holds_only_elements: bool
     # Whether the text and the attribute values are the cells as they stand.
     is_plain: bool
+    # Cells that are the same in every row: the kind and name of an undeclared element.
     fixed: tuple[str, ...]
+    # The attributes that have a column; those that have a list table, with its buffer; and those that have neither.
     columns: tuple[tuple[str, Codec], ...]
     lists: tuple[tuple[str, list[Row]], ...]
     unmapped: tuple[str, ...]
+    # Whether the attributes are in another order than the DTD's.
     is_reordered: bool
 
     def cells(self, element: Element, extra: Extra) -> list[Cell]:
-        """The cells of the attribute columns. Whatever they do not preserve is added to `extra`."""
+        """Return the cells of the attribute columns. Whatever they do not preserve is added to `extra`."""
         given = element.attributes
         written = {name: given[name] for name in self.unmapped}
         cells: list[Cell] = list(self.fixed)
         for name, codec in self.columns:
-            cells.append(cell := codec.to_cell(given[name]))
+            cell = codec.to_cell(given[name])
+            cells.append(cell)
             if cell is None or codec.to_text(cell) != given[name]:
                 written[name] = given[name]
-        for name, _ in self.lists:
+        for name, _rows in self.lists:
             if not given[name] or " ".join(list_values(given[name])) != given[name]:
                 written[name] = given[name]
         if written:
@@ -56,34 +60,63 @@ class RowPlan:
 
 
 def list_values(value: str) -> list[str]:
+    """Return the tokens of an IDREFS value, as its list table stores them."""
     return [token[:IDENTIFIER_LENGTH] for token in split_tokens(value)]
 
 
 def plan_row(model: Model, buffer: RowBuffer, name: str, given: tuple[str, ...]) -> RowPlan:
+    """Work out how to store an element that has the attributes `given`, in that order."""
     declared = model.dtd.elements.get(name)
     if declared is None:
-        rows = buffer.rows(ASIDES.name, names := [column.name for column in ASIDES.columns])
-        return RowPlan(ASIDES.name, names, rows, VERBATIM, False, False, (UNDECLARED, name), (), (), given, False)
+        return _plan_undeclared(buffer, name, given)
     table = model.schema.elements[name]
+
     by_attribute = {column.attribute: column for column in table.columns}
-    columns = [by_attribute[each] for each in given if each in by_attribute]
-    converters = [(column.attribute or "", codec_of(column, declared)) for column in columns]
+    columns = [by_attribute[attribute] for attribute in given if attribute in by_attribute]
+    codecs = [(column.attribute or "", codec_of(column, declared)) for column in columns]
+    text_columns = [TEXT] if table.text else []
+    column_names = [column.name for column in (*ROW_COLUMNS, *text_columns, *columns)]
+    rows = buffer.rows(table.name, column_names)
+
+    list_column_names = [column.name for column in LIST_COLUMNS]
+    lists: dict[str, list[Row]] = {}
+    for attribute in given:
+        if (name, attribute) in model.schema.lists:
+            lists[attribute] = buffer.rows(model.schema.lists[name, attribute].name, list_column_names)
+
+    usual_order = [attribute for attribute in declared.attributes if attribute in given]
+    usual_order += [attribute for attribute in given if attribute not in declared.attributes]
+    is_reordered = list(given) != usual_order
     is_plain_text = table.text is None or table.text == TEXT
-    lists = {each: model.schema.lists[name, each] for each in given if (name, each) in model.schema.lists}
-    list_columns = [column.name for column in LIST_COLUMNS]
-    usual = [each for each in declared.attributes if each in given]
-    is_reordered = list(given) != [*usual, *(each for each in given if each not in declared.attributes)]
-    names = [column.name for column in (*ROW_COLUMNS, *([TEXT] if table.text else []), *columns)]
+    are_attributes_plain = [codec for _attribute, codec in codecs] == [VERBATIM] * len(given)
     return RowPlan(
         table=table.name,
-        names=names,
-        rows=buffer.rows(table.name, names),
+        names=column_names,
+        rows=rows,
         text=codec_of(table.text, None) if table.text else None,
         holds_only_elements=declared.holds_only_elements,
-        is_plain=is_plain_text and not is_reordered and [codec for _, codec in converters] == [VERBATIM] * len(given),
+        is_plain=is_plain_text and are_attributes_plain and not is_reordered,
         fixed=(),
-        columns=tuple(converters),
-        lists=tuple((each, buffer.rows(listed.name, list_columns)) for each, listed in lists.items()),
-        unmapped=tuple(each for each in given if each not in by_attribute and each not in lists),
+        columns=tuple(codecs),
+        lists=tuple(lists.items()),
+        unmapped=tuple(attribute for attribute in given if attribute not in by_attribute and attribute not in lists),
         is_reordered=is_reordered,
+    )
+
+
+def _plan_undeclared(buffer: RowBuffer, name: str, given: tuple[str, ...]) -> RowPlan:
+    """An element that the DTD lacks goes into the table of asides, with all its attributes in `row_extra`."""
+    column_names = [column.name for column in ASIDES.columns]
+    return RowPlan(
+        table=ASIDES.name,
+        names=column_names,
+        rows=buffer.rows(ASIDES.name, column_names),
+        text=VERBATIM,
+        holds_only_elements=False,
+        is_plain=False,
+        fixed=(UNDECLARED, name),
+        columns=(),
+        lists=(),
+        unmapped=given,
+        is_reordered=False,
     )

@@ -8,6 +8,7 @@ from lsdp.markup.tree import Aside, Comment, Doctype, EntityEnd, EntityStart, In
 
 
 class Extra(TypedDict, total=False):
+    """Whatever is needed, beside the cells of its row, to give an element back exactly as it was written."""
     # Values that have no column, or that their column does not give back letter for letter.
     attributes: dict[str, str]
     # The order of the attributes, where it is not the DTD's.
@@ -32,22 +33,28 @@ ASIDE_KINDS: dict[type[Aside], str] = {
 }
 ASIDE_TYPES = {kind: node for node, kind in ASIDE_KINDS.items()}
 
+# Short extras recur, as when many elements have the same order of attributes.
+_MAX_CACHED_LENGTH = 200
+
 write_extra = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 @lru_cache(maxsize=2048)
-def _read_short(text: str) -> Extra:
+def _parse_cached(text: str) -> Extra:
     extra: Extra = json.loads(text)
     return extra
 
 
 def read_extra(text: str) -> Extra:
-    """The result may be shared, so it must not be changed."""
-    return _read_short(text) if len(text) < 200 else _read_short.__wrapped__(text)
+    """Parse a cell of `row_extra`. The result may be cached and shared, so it must not be changed."""
+    if len(text) < _MAX_CACHED_LENGTH:
+        return _parse_cached(text)
+    extra: Extra = json.loads(text)
+    return extra
 
 
 def text_pieces(text: str, extra: Extra) -> list[str | Reference]:
-    """A row's text, with its entity references back in place."""
+    """Return a row's text in pieces, with its entity references back in place."""
     pieces: list[str | Reference] = []
     position = 0
     for offset, length, name in extra.get("entities", ()):

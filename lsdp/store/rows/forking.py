@@ -1,5 +1,6 @@
 """Splits long work over two cores. The forked process never uses the database, so there is still one transaction."""
 
+from django.utils.translation import gettext as _
 import gc
 import marshal
 import os
@@ -18,53 +19,66 @@ from lsdp.store.rows.buffer import RowBuffer
 
 S = TypeVar("S")
 T = TypeVar("T")
+# Reports that so much more of the work is done.
 Advance = Callable[[int], None]
 
 # Elsewhere a fork is unsafe, or there is none.
 IS_POSSIBLE = sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
 # This version of marshal does not look for shared objects, which would double its time.
 _WITHOUT_REFERENCES = 2
+_END_OF_ROWS = b""
 
 
 def write_from_child(buffer: RowBuffer, work: Callable[[Advance], T], advance: Advance) -> T:
-    """The other process does the work, and this one writes its rows. Only those and its result come back."""
+    """Run `work` in a forked process, while this one inserts the rows that it puts in the buffer.
+
+    Only those rows and its result, or its exception, come back.
+    """
     buffer.flush()
-    with _forked(partial(_produce, buffer, work)) as line:
-        while message := line.recv_bytes():
-            load, done = marshal.loads(message)
-            buffer.add(load)
-            del load, message
+    with _forked(partial(_work_and_send_rows, buffer, work)) as pipe:
+        while (message := pipe.recv_bytes()) != _END_OF_ROWS:
+            contents, amount_done = marshal.loads(message)
+            buffer.add(contents)
+            del contents, message  # They are large, and would live on until the next had arrived.
             buffer.flush()
-            advance(done)
-        outcome: T | Exception = line.recv()
+            advance(amount_done)
+        outcome: T | Exception = pipe.recv()
     if isinstance(outcome, Exception):
         raise outcome
     return outcome
 
 
 def map_in_child(function: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
-    """As `map`, with the other process at one item while this one gets the next."""
+    """As `map`, but a forked process works on one item while this one gets the next."""
 
-    def serve(line: Connection) -> None:
+    def serve(pipe: Connection) -> None:
         while True:
-            line.send(function(line.recv()))
+            pipe.send(function(pipe.recv()))
 
-    with _forked(serve) as line:
-        is_waiting = False
+    with _forked(serve) as pipe:
+        is_result_due = False
         for item in items:
-            results = [line.recv()] if is_waiting else []
-            line.send(item)
-            is_waiting = True
-            yield from results
-        yield from [line.recv()] if is_waiting else []
+            if is_result_due:
+                result = pipe.recv()
+                pipe.send(item)  # Before the yield, so that the child works while the caller does.
+                yield result
+            else:
+                pipe.send(item)
+                is_result_due = True
+        if is_result_due:
+            yield pipe.recv()
 
 
 @contextmanager
 def _forked(work: Callable[[Connection], None]) -> Iterator[Connection]:
-    """If this process dies, the other finds the line closed, and ends too."""
+    """Run `work` in a forked process, and yield this end of a pipe to it. The child is killed afterwards.
+
+    If this process dies, the child finds the pipe closed, and ends too.
+    """
     ours, theirs = Pipe()
     gc.freeze()  # Or the collector would touch, and so copy, every page that the two share.
-    if not (child := os.fork()):
+    child = os.fork()
+    if child == 0:
         try:
             ours.close()
             work(theirs)
@@ -74,7 +88,7 @@ def _forked(work: Callable[[Connection], None]) -> Iterator[Connection]:
     try:
         yield ours
     except (EOFError, ConnectionError):
-        raise Refusal("The second process was stopped, perhaps for lack of memory. Try again.") from None
+        raise Refusal(_("The second process was stopped, perhaps for lack of memory. Try again.")) from None
     finally:
         gc.unfreeze()
         ours.close()
@@ -82,27 +96,29 @@ def _forked(work: Callable[[Connection], None]) -> Iterator[Connection]:
         os.waitpid(child, 0)
 
 
-def _produce(buffer: RowBuffer, work: Callable[[Advance], object], line: Connection) -> None:
-    sender, done = ThreadPoolExecutor(1), list[int]()
+def _work_and_send_rows(buffer: RowBuffer, work: Callable[[Advance], object], pipe: Connection) -> None:
+    """The child's side of `write_from_child`. A thread sends each batch of rows, while the work goes on."""
+    sender = ThreadPoolExecutor(1)
     sending: Future[None] = sender.submit(lambda: None)
+    amounts_done: list[int] = []
 
     def send() -> None:
         nonlocal sending
         if not sending.done():  # The writer is behind, so it is spared some work.
-            buffer.complete_drafts()
-        message = marshal.dumps((buffer.take(), sum(done)), _WITHOUT_REFERENCES)
-        done.clear()
+            buffer.run_deferred()
+        message = marshal.dumps((buffer.take(), sum(amounts_done)), _WITHOUT_REFERENCES)
+        amounts_done.clear()
         sending.result()
-        sending = sender.submit(line.send_bytes, message)
+        sending = sender.submit(pipe.send_bytes, message)
 
     buffer.outlet = send
     try:
-        outcome = work(done.append)
+        outcome = work(amounts_done.append)
         send()
     except (Refusal, OSError) as error:
         outcome = error
     except Exception:
         outcome = RuntimeError(traceback.format_exc())
     sending.result()
-    line.send_bytes(b"")
-    line.send(outcome)
+    pipe.send_bytes(_END_OF_ROWS)
+    pipe.send(outcome)

@@ -14,8 +14,10 @@ from lsdp.store.rows.codecs import to_text
 from lsdp.store.rows.extras import ASIDE_TYPES, UNDECLARED, Extra, read_extra, text_pieces
 
 # A node with where it stands: its parent's key (0 for none), its position and its offset in the parent's text.
+# There is one for every row that is read, so it is a plain tuple.
 Placed = tuple[int, int, int | None, Node]
-_Lists = dict[int, dict[str, list[str]]]
+# The values in list tables, by the key of their element and then by attribute.
+_ListValues = dict[int, dict[str, list[str]]]
 _NO_EXTRA: Extra = {}
 
 
@@ -23,7 +25,9 @@ class OwnPieces:
     """An element's own text, handed out up to the offset of each child in turn."""
 
     def __init__(self, pieces: Sequence[Node]) -> None:
+        # What is left, with the next piece last.
         self._pieces = [piece for piece in reversed(pieces) if isinstance(piece, str | Reference)]
+        # How much has been handed out: of the next piece, and of the whole text.
         self._start = 0
         self._offset = 0
 
@@ -31,6 +35,7 @@ class OwnPieces:
         return bool(self._pieces)
 
     def until(self, offset: int | None) -> Iterator[str | Reference]:
+        """Yield the text that remains before this offset."""
         while self._pieces and offset and self._offset < offset:
             piece = self._pieces[-1]
             if isinstance(piece, Reference):
@@ -46,98 +51,131 @@ class OwnPieces:
             yield part
 
     def rest(self) -> Iterator[str | Reference]:
+        """Yield all the text that remains."""
         for piece in reversed(self._pieces):
             yield piece[self._start :] if isinstance(piece, str) else piece
             self._start = 0
 
 
 def read_record(store: Store, key: int) -> Element:
+    """Read one record as a tree. Raises KeyError if there is none with that key."""
     return read_trees(store, [key])[key]
 
 
 def read_trees(store: Store, keys: Collection[int]) -> dict[int, Element]:
-    return {key: node for key, (*_, node) in read_records(store, keys).items() if isinstance(node, Element)}
+    """Read records as trees, by key. Keys that name no record are left out."""
+    trees: dict[int, Element] = {}
+    for key, (_parent, _position, _offset, node) in read_records(store, keys).items():
+        if isinstance(node, Element):
+            trees[key] = node
+    return trees
 
 
 def read_records(store: Store, keys: Collection[int]) -> dict[int, Placed]:
-    """Whole records by key, with one query for each table in use."""
-    tables = [store.model.schema.by_name[name] for name in store.usage] if keys else []
-    lists = _read_lists(store, [table for table in tables if table.kind is TableKind.LIST], RECORD, keys)
+    """Read whole records, with where each stands, by key. It takes one query for each table in use."""
+    if not keys:
+        return {}
+    tables = [store.model.schema.by_name[name] for name in store.usage]
+    list_tables = [table for table in tables if table.kind is TableKind.LIST]
+    lists = _read_lists(store, list_tables, RECORD, keys)
     nodes: dict[int, Placed] = {}
     for table in tables:
         if table.kind is not TableKind.LIST:
             add_nodes(store.model, nodes, table, select_rows(store, table, RECORD, keys), lists)
     records = {key: nodes.pop(key) for key in keys if key in nodes}
-    for parent_key, group in groupby(sorted(nodes.values(), key=itemgetter(0, 1)), key=itemgetter(0)):
-        parent = (nodes.get(parent_key) or records[parent_key])[3]
-        assert isinstance(parent, Element)
-        if not parent.children:
-            parent.children = [placed[3] for placed in group]
-            continue
-        own, parent.children = OwnPieces(parent.children), []
-        for _, _, offset, node in group:
-            parent.children += (*own.until(offset), node)
-        parent.children += own.rest()
+    _attach_to_parents(nodes, records)
     return records
 
 
+def _attach_to_parents(nodes: dict[int, Placed], records: dict[int, Placed]) -> None:
+    """Make each node a child of its parent, which is another of the nodes or one of the records."""
+    in_order = sorted(nodes.values(), key=itemgetter(0, 1))  # By parent, then position.
+    for parent_key, siblings in groupby(in_order, key=itemgetter(0)):
+        _parent, _position, _offset, parent = nodes.get(parent_key) or records[parent_key]
+        assert isinstance(parent, Element)
+        if not parent.children:
+            parent.children = [placed[3] for placed in siblings]
+            continue
+        own_text = OwnPieces(parent.children)
+        parent.children = []
+        for _parent, _position, offset, node in siblings:
+            parent.children += (*own_text.until(offset), node)
+        parent.children += own_text.rest()
+
+
 def read_rows(store: Store, keys: Mapping[str, Collection[int]]) -> dict[int, Placed]:
-    """Single rows, given by table. The children of each element are only its own text."""
-    schema, nodes = store.model.schema, dict[int, Placed]()
-    for name, wanted in keys.items():
+    """Read single rows, whose keys are given by table. The children of each element are only its own text."""
+    schema = store.model.schema
+    nodes: dict[int, Placed] = {}
+    for name, table_keys in keys.items():
         table = schema.by_name[name]
-        listed = [
-            each for (owner, _), each in schema.lists.items() if owner == table.element and each.name in store.usage
+        list_tables = [
+            list_table
+            for (owner, _attribute), list_table in schema.lists.items()
+            if owner == table.element and list_table.name in store.usage
         ]
-        add_nodes(
-            store.model,
-            nodes,
-            table,
-            select_rows(store, table, KEY, wanted),
-            _read_lists(store, listed, PARENT, wanted),
-        )
+        rows = select_rows(store, table, KEY, table_keys)
+        lists = _read_lists(store, list_tables, PARENT, table_keys)
+        add_nodes(store.model, nodes, table, rows, lists)
     return nodes
 
 
 def select_rows(
     store: Store, table: Table, by: Column, keys: Collection[int], columns: Sequence[Column] = ()
 ) -> list[Row]:
+    """Return the rows whose column `by` is among the keys. Without `columns`, all the table's are selected."""
     names = ", ".join(store.quote(column.name) for column in columns or table.columns)
-    markers = ", ".join(["%s"] * len(keys))
-    return store.select(f"SELECT {names} FROM {store.quote(table.name)} WHERE {by.name} IN ({markers})", list(keys))
+    placeholders = ", ".join(["%s"] * len(keys))
+    return store.select(f"SELECT {names} FROM {store.quote(table.name)} WHERE {by.name} IN ({placeholders})", list(keys))
 
 
-def _read_lists(store: Store, tables: list[Table], by: Column, keys: Collection[int]) -> _Lists:
-    lists: _Lists = defaultdict(dict)
+def _read_lists(store: Store, tables: list[Table], by: Column, keys: Collection[int]) -> _ListValues:
+    lists: _ListValues = defaultdict(dict)
     for table in tables:
-        for parent, _, value in sorted(select_rows(store, table, by, keys, (PARENT, POSITION, VALUE))):
+        for parent, _position, value in sorted(select_rows(store, table, by, keys, (PARENT, POSITION, VALUE))):
             lists[parent].setdefault(table.attribute or "", []).append(value)
     return lists
 
 
-def add_nodes(model: Model, nodes: dict[int, Placed], table: Table, rows: list[Row], lists: _Lists) -> None:
+def add_nodes(model: Model, nodes: dict[int, Placed], table: Table, rows: list[Row], lists: _ListValues) -> None:
+    """Turn rows of one table into nodes, as yet without their child nodes, and put them in `nodes` by key."""
     if table == ASIDES:
-        for key, parent, _, position, offset, stored, text, kind, name in rows:
-            node: Node = Element(name, key=key) if kind == UNDECLARED else ASIDE_TYPES[kind](text)
-            if isinstance(node, Element):
-                _complete(node, text, read_extra(stored) if stored else _NO_EXTRA, {}, ())
-            nodes[key] = (parent or 0, position, offset, node)
+        _add_asides(nodes, rows)
         return
-    name, has_text, declared = table.element, table.text, model.dtd.elements[table.element].attributes
-    columns = [(at, each.attribute, to_text(each)) for at, each in enumerate(table.columns) if each.attribute]
+    name = table.element
+    has_text = table.text is not None
+    declared = model.dtd.elements[name].attributes
+    columns = [(index, column.attribute, to_text(column)) for index, column in enumerate(table.columns) if column.attribute]
     read_text = to_text(table.text) if table.text else str
+    # This loop runs for every row of a dump, so cells are taken by number:
+    # 0 key, 1 parent, 2 record, 3 position, 4 offset, 5 extra, and 6 text if the table has any.
     for row in rows:
-        key, text = row[0], read_text(row[6]) if has_text and row[6] is not None else None
-        attributes = (
-            {attribute: read(row[at]) for at, attribute, read in columns if row[at] is not None} if columns else {}
-        )
+        key = row[0]
+        text = read_text(row[6]) if has_text and row[6] is not None else None
+        if columns:
+            attributes = {attribute: read(row[index]) for index, attribute, read in columns if row[index] is not None}
+        else:
+            attributes = {}
         element = Element(name, attributes, [text] if text else [], 0, 0, key)
         if row[5] or key in lists:
-            _complete(element, text, read_extra(row[5]) if row[5] else _NO_EXTRA, lists.get(key, {}), declared)
+            extra = read_extra(row[5]) if row[5] else _NO_EXTRA
+            _apply_extra(element, text, extra, lists.get(key, {}), declared)
         nodes[key] = (row[1] or 0, row[3], row[4], element)
 
 
-def _complete(
+def _add_asides(nodes: dict[int, Placed], rows: list[Row]) -> None:
+    for key, parent, _record, position, offset, stored_extra, text, kind, name in rows:
+        node: Node
+        if kind == UNDECLARED:
+            node = Element(name, key=key)
+            extra = read_extra(stored_extra) if stored_extra else _NO_EXTRA
+            _apply_extra(node, text, extra, {}, ())
+        else:
+            node = ASIDE_TYPES[kind](text)
+        nodes[key] = (parent or 0, position, offset, node)
+
+
+def _apply_extra(
     element: Element, text: str | None, extra: Extra, lists: dict[str, list[str]], declared: Collection[str]
 ) -> None:
     """Add to an element what its columns do not hold."""
