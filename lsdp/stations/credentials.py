@@ -1,6 +1,5 @@
 """Secrets that let someone in: API tokens and invitations. Each is shown once, and only its hash is kept."""
 
-from django.utils.translation import gettext as _
 import hashlib
 import secrets
 from datetime import timedelta
@@ -9,6 +8,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.stations.members import member_in, set_role

@@ -1,10 +1,10 @@
 """Accounts, and their roles in stations."""
 
-from django.utils.translation import gettext as _
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.contrib.auth.models import User
 from django.core import signing
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.stations.catalogue import find_station

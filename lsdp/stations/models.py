@@ -12,6 +12,7 @@ from lsdp.store.commits import Outcome
 
 class Station(models.Model):
     """A station's entry in the catalogue. Its data is in a database of its own: see `lsdp.store`."""
+
     name = models.CharField(max_length=40, unique=True)
     title = models.CharField(max_length=200)
     ties = models.JSONField(default=dict, help_text="From its customisation: the stations that it depends on, by part.")
@@ -28,6 +29,7 @@ class Station(models.Model):
 
 class _WithRole(models.Model):
     """The fields that name a role, built-in or custom."""
+
     role = models.IntegerField(choices=Role)
     custom_role = models.CharField(max_length=60, default="", help_text="For an editor: which fields they may write.")
 
@@ -41,6 +43,7 @@ class _WithRole(models.Model):
 
 class Membership(_WithRole):
     """A user's role in one station."""
+
     station = models.ForeignKey(Station, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
 
@@ -85,6 +88,7 @@ class Job(models.Model):
 
     class State(models.TextChoices):
         """How far a job has come."""
+
         WAITING = "waiting"
         RUNNING = "running"
         DONE = "done"

@@ -1,9 +1,9 @@
 """Who may do what in a station."""
 
-from django.utils.translation import gettext as _
 from dataclasses import dataclass
 
 from django.db import models
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 
@@ -19,12 +19,12 @@ class Role(models.IntegerChoices):
 
 class NotAllowed(Refusal):
     """Someone lacks the role for what they asked."""
-    pass
 
 
 @dataclass(frozen=True)
 class Author:
     """Someone who acts in a station, with their role there."""
+
     name: str
     role: Role
     # For an editor who may write only some fields: the name of the station's role that says which.

@@ -1,6 +1,5 @@
 """An open station database: its model, its snapshots for reading, and its one transaction for writing."""
 
-from django.utils.translation import gettext as _
 import json
 import secrets
 from collections import OrderedDict
@@ -17,6 +16,7 @@ from django.db import DatabaseError, connections, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import F
 from django.utils.module_loading import import_string
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import read_customisation
@@ -45,10 +45,8 @@ _model_cache_lock = Lock()
 _alias_numbers = count()
 
 
-
 class Busy(Refusal):
     """Other work on the station is in the way. The same request may succeed later."""
-    pass
 
 
 @dataclass
@@ -91,6 +89,7 @@ class Store:
     Read inside `reading`, and write inside `writing`. `state`, `usage` and `model` are cached until the next of those,
     or until `refresh`.
     """
+
     def __init__(self, name: str, engine: Engine, connection: BaseDatabaseWrapper, model: Model | None = None) -> None:
         self.name = name
         # The name of its database, which differs from its own after a restore.

@@ -1,12 +1,13 @@
 """What a custom role may write. A change is allowed if the record is the same once those fields are taken out."""
 
-from django.utils.translation import gettext as _
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from generator.dtd.declarations import Declared
 from generator.model import Model
@@ -33,6 +34,7 @@ class FieldPermissions:
 
     A field is `element`, `element[label]` or `element/@attribute`. The right to an element covers all inside it.
     """
+
     role: str
     model: Model
     fields: frozenset[str]
@@ -159,7 +161,10 @@ class FieldPermissions:
         label = self.model.label
         for name in {**old.attributes, **new.attributes}:
             if old.attributes.get(name) != new.attributes.get(name):
-                return _("%(attribute)s of %(element)s") % {"attribute": label(old.name, name), "element": label(old.name)}
+                return _("%(attribute)s of %(element)s") % {
+                    "attribute": label(old.name, name),
+                    "element": label(old.name),
+                }
         for before, after in zip_longest(old.content, new.content):
             if before == after:
                 continue

@@ -1,9 +1,9 @@
 """Pictures and recordings, kept in the station's database beside the entries that name them."""
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 import re
 
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from customisation.errors import Refusal
 from customisation.settings import ValueType
@@ -46,8 +46,12 @@ _SUFFIXES = {
 _SUFFIX = re.compile(r"\.([a-z][a-z0-9]{1,3})\Z")
 _MAX_STEM_LENGTH = 100
 _WRONG_FORMAT_MESSAGES = {
-    ValueType.IMAGE: gettext_lazy("%(name)s is not a PNG, JPEG, GIF or WebP picture. Save it in such a form, and choose it again."),
-    ValueType.AUDIO: gettext_lazy("%(name)s is not MP3, WAV, Ogg, FLAC, M4A or WebM sound. Save it in such a form, and choose it again."),
+    ValueType.IMAGE: gettext_lazy(
+        "%(name)s is not a PNG, JPEG, GIF or WebP picture. Save it in such a form, and choose it again."
+    ),
+    ValueType.AUDIO: gettext_lazy(
+        "%(name)s is not MP3, WAV, Ogg, FLAC, M4A or WebM sound. Save it in such a form, and choose it again."
+    ),
 }
 
 
@@ -77,6 +81,7 @@ def add_media(store: Store, by: Author, kind: ValueType, name: str, content: byt
             part = content[start : start + _PART_BYTES]
             store.objects(MediaPart).create(name=stored_name, number=number, content=part)
     return stored_name
+
 
 def _free_name(store: Store, stem: str, suffix: str) -> str:
     name = f"{stem}.{suffix}"

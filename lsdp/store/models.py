@@ -15,7 +15,10 @@ from generator.tables import IDENTIFIER_LENGTH
 
 
 class State(models.Model):
-    """One row. Writers queue on it, and every process learns from it whether its cached model is current."""
+    """The station's counters, in one row.
+
+    Writers queue on this row, and every process learns from it whether its cached model is current.
+    """
 
     token = models.CharField(max_length=32, help_text="New for each model version, even one that is rolled back.")
     model_version = models.IntegerField(default=1)
@@ -31,6 +34,8 @@ class State(models.Model):
 
 
 class ModelVersion(models.Model):
+    """One version of the station's model: its DTD, its tables and its customisation."""
+
     # JSON is kept as text: MariaDB's JSON type refuses the depth of some content models.
     number = models.IntegerField(primary_key=True)
     root = models.TextField()
@@ -49,7 +54,7 @@ class ModelVersion(models.Model):
 
 
 class Usage(models.Model):
-    """How many rows each generated table holds, so that empty ones are never asked."""
+    """How many rows a generated table holds, so that empty tables are never queried."""
 
     table = models.CharField(max_length=64, primary_key=True)
     rows = models.BigIntegerField()
@@ -58,12 +63,16 @@ class Usage(models.Model):
         db_table = "lsdp_usage"
 
 
-class _Filled(models.Manager["Document"]):
+class _NonVacantDocuments(models.Manager["Document"]):
+    """Hides the documents whose root is deleted. `Document.all` has those too."""
+
     def get_queryset(self) -> models.QuerySet["Document"]:
         return super().get_queryset().filter(is_vacant=False)
 
 
 class Document(models.Model):
+    """A file that was loaded, or a document that was made in the station. `OutlineEntry` orders its content."""
+
     name = models.TextField()
     syntax = models.CharField(max_length=8)
     indent = models.TextField(null=True)  # noqa: DJ001 (an empty indent is not the same as none)
@@ -75,7 +84,7 @@ class Document(models.Model):
     loaded_by = models.TextField()
     is_vacant = models.BooleanField(default=False, help_text="Its root was a record, and is deleted until restored.")
 
-    objects = _Filled()
+    objects = _NonVacantDocuments()
     all = models.Manager["Document"]()
 
     class Meta:
@@ -128,6 +137,7 @@ class Record(models.Model):
 
     @property
     def title(self) -> str:
+        """Its headword, or else its ID, or else its element."""
         return self.headword or self.identifier or f"<{self.element}>"
 
     @property
@@ -137,7 +147,7 @@ class Record(models.Model):
 
 
 class Spelling(models.Model):
-    """Each value that the path of a record's headword finds."""
+    """One of the values that the path of a record's headword finds."""
 
     record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, related_name="+")
     text = models.TextField(help_text="Composed.")
@@ -149,7 +159,7 @@ class Spelling(models.Model):
 
 
 class Derived(models.Model):
-    """Something that the rules of a kind of station work out from a record: see `derived`."""
+    """A list that a module's rules work out from a record: see `indexes.derived`."""
 
     record = models.ForeignKey(Record, models.DO_NOTHING, db_constraint=False, related_name="+")
     name = models.CharField(max_length=IDENTIFIER_LENGTH)
@@ -191,10 +201,14 @@ class Finding(models.Model):
 
     @property
     def place(self) -> Place:
-        return Place((self.record and self.record.file) or self.document.name, self.line, self.column)
+        """The file, line and column, for a message."""
+        own_file = self.record.file if self.record else ""
+        return Place(own_file or self.document.name, self.line, self.column)
 
 
 class Identifier(Finding):
+    """An ID, with the element that has it."""
+
     value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="As compared.")
     spelling = models.TextField(help_text="As written, if that differs.")
     # For a part of a record that has a headword of its own: see `targets.titled`.
@@ -217,6 +231,8 @@ class RetiredId(models.Model):
 
 
 class Link(Finding):
+    """A reference to an ID, with the element and attribute that hold it."""
+
     value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="As compared.")
     spelling = models.TextField(help_text="As written, if that differs.")
     attribute = models.TextField()
@@ -277,6 +293,7 @@ class Problem(Finding):
 
 
 def in_file_order(problems: models.QuerySet[Problem]) -> models.QuerySet[Problem]:
+    """Sort problems by document and place, and fetch with them what is needed to show them."""
     return problems.select_related("document", "record").order_by("document_id", "line", "column", "id")
 
 
@@ -284,6 +301,8 @@ class Revision(models.Model):
     """A record as one change left it; for a deletion, as it was. It outlives the record."""
 
     class Action(models.TextChoices):
+        """What the change did to the record."""
+
         LOADED = "loaded"
         CREATED = "created"
         EDITED = "edited"
@@ -295,7 +314,7 @@ class Revision(models.Model):
     action = models.CharField(max_length=10, choices=Action, db_index=True)
     title = models.TextField()
     note = models.TextField()
-    # A long one is kept in parts, so write and read it through `history`.
+    # A long one is kept in parts, so write and read it through `history.revisions`.
     tree = models.BinaryField(help_text="JSON, compressed with zlib.")
     model_version = models.IntegerField(default=1, help_text="That of the model whose names the tree has.")
     place = models.JSONField(null=True, help_text="For a deletion: [document, parent, position, offset].")
@@ -319,6 +338,8 @@ class RevisionPart(models.Model):
 
 
 class SavedForm(models.Model):
+    """An editing form with a name, which shows chosen fields of the element `top`."""
+
     name = models.TextField()
     top = models.TextField()
     fields = models.JSONField(help_text="For each element, the fields shown, in order: @attribute, child or #text.")
@@ -333,6 +354,8 @@ class SavedQuery(models.Model):
     """A guided query with a name. What a rule finds are problems; what a type finds are its members."""
 
     class Kind(models.TextChoices):
+        """What the query is for. Warnings and errors are rules."""
+
         QUERY = "query"
         WARNING = "warning"
         ERROR = "error"
@@ -380,7 +403,7 @@ class BulkEdit(models.Model):
 
 
 class CustomRole(models.Model):
-    """An editor who may write only some fields."""
+    """A role for editors who may write only some fields: see `FieldPermissions`."""
 
     name = models.CharField(max_length=60, unique=True)
     fields = models.JSONField(help_text="Each is an element, with all inside it, or element/@attribute.")
@@ -419,7 +442,7 @@ class WorkflowStep(models.Model):
 
 
 class Comment(models.Model):
-    """The first of a thread says what it is about, and whether it is resolved."""
+    """A comment on a record. The first of a thread says what it is about, and whether it is resolved."""
 
     record = models.BigIntegerField(db_index=True)
     thread = models.ForeignKey("self", models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
@@ -437,7 +460,10 @@ class Comment(models.Model):
 
 
 class Receipt(models.Model):
-    """By this, a writer whose connection broke during a commit learns whether the commit was made."""
+    """A row that is written with each change on a server.
+
+    By it, a writer whose connection broke during a commit learns whether the commit was made.
+    """
 
     change = models.BigIntegerField(primary_key=True)
     token = models.CharField(max_length=32)
@@ -447,7 +473,7 @@ class Receipt(models.Model):
 
 
 class MediaPart(models.Model):
-    """A picture or a recording, in parts small enough for one statement."""
+    """A part of a picture or a recording, small enough for one statement."""
 
     name = models.CharField(max_length=IDENTIFIER_LENGTH)
     number = models.IntegerField()

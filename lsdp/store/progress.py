@@ -3,7 +3,6 @@
 
 class Cancelled(Exception):
     """Someone has asked for the work to stop."""
-    pass
 
 
 class Progress:
@@ -11,11 +10,9 @@ class Progress:
 
     def begin(self, stage: str, total: int | None = None) -> None:
         """Start a stage. `total` is how far it will advance, if that is known."""
-        pass
 
     def advance(self, amount: int = 1) -> None:
         """Report that so much more of the stage is done."""
-        pass
 
 
 SILENT = Progress()

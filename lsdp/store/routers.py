@@ -9,6 +9,7 @@ _STATION_APPS = ("store", "station")
 
 class StationRouter:
     """The database router, which tells a station's connection by the prefix of its alias."""
+
     def allow_migrate(self, db: str, app_label: str, **hints: Any) -> bool:
         is_station_database = db.startswith(STATION_ALIAS_PREFIX)
         is_station_app = app_label in _STATION_APPS

@@ -8,6 +8,8 @@ from lsdp.markup.tree import Element
 
 
 class RuleProblem(NamedTuple):
+    """A breach of a module's rules, in one element or its attribute."""
+
     element: Element
     message: Message
     attribute: str = ""
@@ -23,14 +25,14 @@ class Rules:
         """Carry an edit through to the parts of `new` that depend on it, or refuse it. A load is not an edit."""
 
     def complete(self, record: Element) -> None:
-        """Set its derived attributes."""
+        """Set a record's derived attributes, just before it is stored."""
 
     def faults(self, record: Element) -> Iterable[RuleProblem]:
-        """As with the DTD, a load keeps these and lists them, and an edit may add none."""
+        """Return a record's problems. As with the DTD, a load keeps and lists them, and an edit may add none."""
         return ()
 
     def derived(self, record: Element) -> Mapping[str, Sequence[Any]]:
-        """Lists of JSON values, to be kept beside it for quick answers."""
+        """Return named lists of JSON values, to be kept beside the record for quick answers."""
         return {}
 
     def finish(self) -> None:

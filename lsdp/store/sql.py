@@ -9,6 +9,7 @@ from typing import Any
 @dataclass(frozen=True, slots=True)
 class Sql:
     """A piece of SQL, with a `%s` in its text for each of its parameters."""
+
     text: str
     parameters: tuple[Any, ...] = ()
 

@@ -1,6 +1,5 @@
 """What the store asks of a database engine."""
 
-from django.utils.translation import gettext as _
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Any
 from django.db import DatabaseError, Error
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.utils import ConnectionHandler, load_backend
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.store.sql import Sql
@@ -37,6 +37,7 @@ class TooSlow(Refusal):
 
 class Engine(ABC):
     """The operations that differ between databases. The rest of the store is written against this class."""
+
     name: str
     # Whether the databases lie with a server, which other machines may share, and whose connections may break.
     is_server = False

@@ -42,6 +42,7 @@ _URL_REMEDY = "Set it to mysql://user:password@host:port/name, or unset it to us
 
 class MariaDb(Engine):
     """The engine for a MariaDB or MySQL server, or a Galera cluster."""
+
     name = "mariadb"
     is_server = True
     word_table = (
@@ -209,6 +210,7 @@ def _index_term(word: str) -> str:
 
 class MariaDbDialect(Dialect):
     """Writes the scripts that create and fill a station's tables with the `mariadb` client."""
+
     name = "MariaDB"
     preamble = "SET NAMES utf8mb4;\nSTART TRANSACTION;"
     types = {

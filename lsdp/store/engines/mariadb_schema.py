@@ -8,6 +8,7 @@ from django.db.models import Model
 
 class InlineIndexEditor(DatabaseSchemaEditor):
     """A schema editor that declares the indexes of single fields inside CREATE TABLE."""
+
     def table_sql(self, model: type[Model]) -> tuple[str, list[Any]]:
         sql, parameters = super().table_sql(model)
         indexes = ""

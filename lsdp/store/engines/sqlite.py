@@ -33,6 +33,7 @@ _UNESCAPES = (
 
 class Sqlite(Engine):
     """The default engine. Its databases and locks are files in the site's folder."""
+
     name = "sqlite"
     # The words come already cut and folded, and phrases are checked in the text, so the index needs no positions.
     word_table = (
@@ -170,6 +171,7 @@ class Sqlite(Engine):
 
 class SqliteDialect(Dialect):
     """Writes the scripts that create and fill a station's tables with the `sqlite3` client."""
+
     name = "SQLite"
     preamble = "BEGIN;"
     types = {

@@ -1,10 +1,11 @@
 """A tokeniser for the SQL that users write. Whatever the two engines might tokenise differently is refused."""
 
-from django.utils.translation import gettext as _
 import re
 from enum import StrEnum
 from itertools import zip_longest
 from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from customisation.patterns.running import compile_leniently
@@ -30,6 +31,7 @@ _TOKEN = re.compile(
 
 class Kind(StrEnum):
     """The kinds of token, named as the groups of `_TOKEN`. A comment counts as space."""
+
     SPACE = "space"
     STRING = "string"
     QUOTED = "quoted"
@@ -40,6 +42,7 @@ class Kind(StrEnum):
 
 class Token(NamedTuple):
     """One token, with its text as written."""
+
     kind: Kind
     text: str
 

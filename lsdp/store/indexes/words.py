@@ -103,12 +103,15 @@ class Fields:
         return frozenset(
             name
             for name, attribute in self._dtd.elements[element].attributes.items()
-            if attribute.declared is Declared.ID or attribute.declared.is_reference or attribute.presence is Presence.FIXED
+            if attribute.declared is Declared.ID
+            or attribute.declared.is_reference
+            or attribute.presence is Presence.FIXED
         )
 
 
 class Indexer:
     """Adds to a buffer the rows of the full-text table and of `PlainValue`."""
+
     def __init__(self, dtd: Dtd, engine: Engine, buffer: RowBuffer) -> None:
         self._dtd = dtd
         self._engine = engine

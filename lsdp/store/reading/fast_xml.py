@@ -48,7 +48,6 @@ _Branch = tuple[int, str, str]
 
 class _Unusual(Exception):
     """A row needs the general writer."""
-    pass
 
 
 class Batch(NamedTuple):

@@ -28,6 +28,7 @@ MANY_ROWS = 100_000
 
 class Entry(NamedTuple):
     """A row of the outline: see `OutlineEntry`. `table` is empty for a record, and set for a row of the frame."""
+
     sequence: int
     key: int
     table: str
@@ -48,10 +49,7 @@ def read_document(
     With `only`, the records with other keys are left out. With `as_xml`, records may come `Written`, as the document's
     own writer would have them. `advance` is told the number of entries in each batch that has been read.
     """
-    if as_xml:
-        placed = _read_as_xml(store, document, advance)
-    else:
-        placed = _read_as_trees(store, document, only, advance)
+    placed = _read_as_xml(store, document, advance) if as_xml else _read_as_trees(store, document, only, advance)
     # The parts of a small element of the frame, and how many elements among them are still open.
     gathering: list[Part] = []
     depth = 0
@@ -136,7 +134,9 @@ def _read_as_xml(store: Store, document: int, advance: Callable[[int], None]) ->
         entries, batch = pending.popleft()
         records: dict[int, Placed]
         if batch and texts is not None:
-            records = {key: (parent, position, offset, Written(texts[key])) for key, parent, position, offset in batch.records}
+            records = {
+                key: (parent, position, offset, Written(texts[key])) for key, parent, position, offset in batch.records
+            }
             next_skip = 0
         else:
             records = read_records(store, _record_keys(entries))

@@ -121,7 +121,9 @@ class SampledUsage:
         for field, value in values.items():
             self._values[name, field][value] += 1
             if not value.isascii():
-                self.letters.update(letter for letter in value if _LAST_ASCII < letter < _FIRST_CJK and letter.isprintable())
+                self.letters.update(
+                    letter for letter in value if _LAST_ASCII < letter < _FIRST_CJK and letter.isprintable()
+                )
         for attribute, value in element.attributes.items():
             if fragments(value):
                 self.pointers.add((name, attribute))

@@ -11,6 +11,7 @@ from lsdp.store.rows.to_trees import select_rows
 
 class Located(NamedTuple):
     """The element that a row holds, and the key of its parent (0 for none)."""
+
     element: str
     parent: int
 

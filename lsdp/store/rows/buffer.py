@@ -15,6 +15,7 @@ BufferContents = tuple[dict[tuple[str, tuple[str, ...]], list[Row]], dict[str, l
 
 class RowBuffer:
     """Rows that wait to be inserted, in one list for each table and set of columns."""
+
     def __init__(self, store: Store) -> None:
         # How the number of rows in each generated table has changed since the last flush.
         self.growth: Counter[str] = Counter()

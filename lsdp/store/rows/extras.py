@@ -9,6 +9,7 @@ from lsdp.markup.tree import Aside, Comment, Doctype, EntityEnd, EntityStart, In
 
 class Extra(TypedDict, total=False):
     """Whatever is needed, beside the cells of its row, to give an element back exactly as it was written."""
+
     # Values that have no column, or that their column does not give back letter for letter.
     attributes: dict[str, str]
     # The order of the attributes, where it is not the DTD's.

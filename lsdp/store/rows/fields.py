@@ -13,6 +13,7 @@ _ROWS_PER_QUERY = 5_000
 
 class FieldValue(NamedTuple):
     """The value of one field in one row, with the keys of the row, its parent and its record."""
+
     key: int
     parent: int | None
     record: int | None
@@ -39,7 +40,8 @@ def field_pages(store: Store, element: str, attribute: str | None) -> Iterator[l
             value = None if cell is None else read_cell(cell)
             extra = read_extra(stored_extra) if stored_extra else {}
             if attribute:
-                value = extra.get("attributes", {}).get(attribute, value)
+                written = extra.get("attributes", {})
+                value = written.get(attribute, value)
             else:
                 value = extra.get("text", value or "")
             page.append(FieldValue(key, parent, record, value, stored_extra))

@@ -1,6 +1,5 @@
 """Splits long work over two cores. The forked process never uses the database, so there is still one transaction."""
 
-from django.utils.translation import gettext as _
 import gc
 import marshal
 import os
@@ -13,6 +12,8 @@ from contextlib import contextmanager
 from functools import partial
 from multiprocessing.connection import Connection, Pipe
 from typing import TypeVar
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.store.rows.buffer import RowBuffer

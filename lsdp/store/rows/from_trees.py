@@ -4,9 +4,10 @@ An element's own text goes into one cell, and each child notes at what offset of
 space between the children of element content is kept only where it differs from the document's usual layout.
 """
 
-from django.utils.translation import gettext as _
 from io import StringIO
 from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from generator.model import Model
@@ -105,6 +106,7 @@ class RowWriter:
 
     `file` is named in refusals, and `indent` is the document's usual indentation, or None if it has none.
     """
+
     def __init__(self, model: Model, buffer: RowBuffer, change: Change, file: str, indent: str | None) -> None:
         self.indent = indent
         self._model = model
@@ -162,7 +164,9 @@ class RowWriter:
         self.row(element, row_position, None, text, extra)
         return text or ""
 
-    def row(self, element: Element, row_position: _Position, record: int | None, text: str | None, extra: Extra) -> None:
+    def row(
+        self, element: Element, row_position: _Position, record: int | None, text: str | None, extra: Extra
+    ) -> None:
         """Store one element's own row, and the rows of its list attributes."""
         plan = self.plan(element)
         cells = plan.cells(element, extra) if element.attributes or plan.fixed else []

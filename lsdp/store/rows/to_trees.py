@@ -126,7 +126,9 @@ def select_rows(
     """Return the rows whose column `by` is among the keys. Without `columns`, all the table's are selected."""
     names = ", ".join(store.quote(column.name) for column in columns or table.columns)
     placeholders = ", ".join(["%s"] * len(keys))
-    return store.select(f"SELECT {names} FROM {store.quote(table.name)} WHERE {by.name} IN ({placeholders})", list(keys))
+    return store.select(
+        f"SELECT {names} FROM {store.quote(table.name)} WHERE {by.name} IN ({placeholders})", list(keys)
+    )
 
 
 def _read_lists(store: Store, tables: list[Table], by: Column, keys: Collection[int]) -> _ListValues:
@@ -145,7 +147,9 @@ def add_nodes(model: Model, nodes: dict[int, Placed], table: Table, rows: list[R
     name = table.element
     has_text = table.text is not None
     declared = model.dtd.elements[name].attributes
-    columns = [(index, column.attribute, to_text(column)) for index, column in enumerate(table.columns) if column.attribute]
+    columns = [
+        (index, column.attribute, to_text(column)) for index, column in enumerate(table.columns) if column.attribute
+    ]
     read_text = to_text(table.text) if table.text else str
     # This loop runs for every row of a dump, so cells are taken by number:
     # 0 key, 1 parent, 2 record, 3 position, 4 offset, 5 extra, and 6 text if the table has any.

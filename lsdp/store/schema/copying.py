@@ -24,31 +24,43 @@ from lsdp.store.sql import Sql
 Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
 _WORD_COLUMNS = ("rowid", "folded", "exact")
 # Their rows may be megabytes each.
-_HEAVY = (MediaPart._meta.db_table, ModelVersion._meta.db_table, RevisionPart._meta.db_table)
+_HEAVY_TABLES = (MediaPart._meta.db_table, ModelVersion._meta.db_table, RevisionPart._meta.db_table)
 _REVISIONS = Revision._meta.db_table
+_HEAVY_ROWS_PER_BATCH = 10
+_ROWS_PER_READ = 2_000
+_ROWS_PER_INSERT = 5_000
+# A column's name comes from the backup, and is written into a statement.
+_UNSAFE_IN_NAMES = frozenset('"`%')
 
 
 def table_names(store: Store) -> list[str]:
-    """The station's own tables, and those generated ones that have rows."""
-    own = (each._meta.db_table for each in apps.get_app_config("store").get_models() if each is not Receipt)
+    """Return the tables to back up: the station's own, and those generated ones that have rows."""
+    own = [model._meta.db_table for model in apps.get_app_config("store").get_models() if model is not Receipt]
     return [*own, WORDS, *sorted(store.usage)]
 
 
 def read_table(store: Store, name: str) -> Table:
-    """Call inside `Store.reading`."""
-    columns = _WORD_COLUMNS if name == WORDS else _columns(store, name)
-    return columns, _rows(store, name, columns)
+    """Return a table's column names, and its rows, which are read lazily. Call inside `Store.reading`."""
+    columns = _WORD_COLUMNS if name == WORDS else _column_names(store, name)
+    return columns, _read_rows(store, name, columns)
 
 
 def fill(store: Store, storage_format: int, names: Sequence[str], table: Callable[[str], Table]) -> None:
-    """Make an empty database the station whose tables these are, and bring it to today's format."""
+    """Restore a backup's tables into an empty database, and bring it to today's format.
+
+    `table` reads the table of a name. Raises ValueError if the tables do not fit together.
+    """
     migrate(store, storage_format)
     store.run(Sql(store.engine.word_table))
-    own = {each for each in store.connection.introspection.table_names() if each.startswith("lsdp_")} | {WORDS}
+    own = {name for name in store.connection.introspection.table_names() if name.startswith("lsdp_")} | {WORDS}
     long_trees: list[bytes] = []
-    for name in (each for each in names if each in own):
+    for name in names:
+        if name not in own:
+            continue
         columns, rows = table(name)
-        _insert(store, name, columns, _with_pointers(columns, rows, long_trees) if name == _REVISIONS else rows)
+        if name == _REVISIONS:
+            rows = _with_pointers(columns, rows, long_trees)
+        _insert(store, name, columns, rows)
     upgrade(store)
     for tree in long_trees:  # Their table may not have existed before the upgrade.
         revision_parts.save_parts(store, tree)
@@ -56,7 +68,9 @@ def fill(store: Store, storage_format: int, names: Sequence[str], table: Callabl
     if set(names) - own != store.usage.keys():
         raise ValueError("its tables are not those of its model")
     for name in store.usage:
-        if _insert(store, name, *table(name)) != store.usage[name]:
+        columns, rows = table(name)
+        inserted = _insert(store, name, columns, rows)
+        if inserted != store.usage[name]:
             raise ValueError(f"rows of {name} are missing")
     for version in range(1, store.model.version + 1):
         record_migration(version, store.connection)
@@ -65,7 +79,7 @@ def fill(store: Store, storage_format: int, names: Sequence[str], table: Callabl
 def _with_pointers(
     columns: Sequence[str], revisions: Iterable[Sequence[Any]], long_trees: list[bytes]
 ) -> Iterator[Sequence[Any]]:
-    """The rows of revisions, with each long tree moved to `long_trees`. Before format 4 all stood in their cells."""
+    """Yield the rows of revisions, moving long trees to `long_trees`. Before format 4 all were in cells."""
     position = columns.index("tree")
     for row in revisions:
         cells = list(row)
@@ -76,48 +90,61 @@ def _with_pointers(
 
 
 def as_line(row: Sequence[Any]) -> bytes:
-    return json.dumps(row, ensure_ascii=False, separators=(",", ":"), default=_plain).encode() + b"\n"
+    """Encode a row as one line of JSON."""
+    return json.dumps(row, ensure_ascii=False, separators=(",", ":"), default=_to_json_value).encode() + b"\n"
 
 
 def from_line(line: bytes) -> list[Any]:
-    row: list[Any] = json.loads(line, object_hook=lambda each: base64.b64decode(each["base64"]))
+    """Decode a row that `as_line` has written."""
+    row: list[Any] = json.loads(line, object_hook=lambda value: base64.b64decode(value["base64"]))
     return row
 
 
-def _plain(value: object) -> object:
+def _to_json_value(value: object) -> object:
     if isinstance(value, datetime):
         return str(value.replace(tzinfo=None))
-    if isinstance(value, date | Decimal):
-        return f"{value:f}" if isinstance(value, Decimal) else value.isoformat()
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Decimal):
+        return f"{value:f}"
     assert isinstance(value, bytes | memoryview)
     return {"base64": base64.b64encode(value).decode()}
 
 
-def _columns(store: Store, name: str) -> list[str]:
-    """The primary key comes first."""
+def _column_names(store: Store, name: str) -> list[str]:
+    """Return the columns of a table, with its primary key first."""
     if generated := store.model.schema.by_name.get(name):
         return [column.name for column in generated.columns]
-    options = next(each._meta for each in apps.get_app_config("store").get_models() if each._meta.db_table == name)
-    return [str(each.column) for each in sorted(options.local_fields, key=lambda each: not each.primary_key)]
+    model = next(model for model in apps.get_app_config("store").get_models() if model._meta.db_table == name)
+    fields = sorted(model._meta.local_fields, key=lambda field: not field.primary_key)
+    return [str(field.column) for field in fields]
 
 
-def _rows(store: Store, name: str, columns: Sequence[str]) -> Iterator[Sequence[Any]]:
+def _read_rows(store: Store, name: str, columns: Sequence[str]) -> Iterator[Sequence[Any]]:
     select = f"SELECT {', '.join(map(store.quote, columns))} FROM {store.quote(name)}"
-    key, most = store.quote(columns[0]), 10 if name in _HEAVY else 2_000
-    rows = store.select(f"{select} ORDER BY {key} LIMIT {most}")
+    key = store.quote(columns[0])
+    limit = _HEAVY_ROWS_PER_BATCH if name in _HEAVY_TABLES else _ROWS_PER_READ
+    rows = store.select(f"{select} ORDER BY {key} LIMIT {limit}")
     while rows:
         yield from rows
-        rows = store.select(f"{select} WHERE {key} > %s ORDER BY {key} LIMIT {most}", [rows[-1][0]])
+        last_key = rows[-1][0]
+        rows = store.select(f"{select} WHERE {key} > %s ORDER BY {key} LIMIT {limit}", [last_key])
 
 
 def _insert(store: Store, name: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> int:
-    if not all(each.isprintable() and not set(each) & set('"`%') for each in columns):
+    """Insert rows, with a transaction for each batch. Returns how many there were."""
+    if not all(column.isprintable() and _UNSAFE_IN_NAMES.isdisjoint(column) for column in columns):
         raise ValueError(f"{name} has a column that cannot be")
-    written = 0
-    for batch in batched(rows, 10 if name in _HEAVY else 5_000):
-        values = [store.engine.word_row(*each) if name == WORDS else tuple(each) for each in batch]
+    engine = store.engine
+    is_words = name == WORDS
+    if is_words:  # Each engine has its own columns for the full-text table.
+        columns = engine.word_columns
+    batch_size = _HEAVY_ROWS_PER_BATCH if name in _HEAVY_TABLES else _ROWS_PER_INSERT
+    inserted = 0
+    for batch in batched(rows, batch_size):
+        values = [engine.word_row(*row) if is_words else tuple(row) for row in batch]
         require_locks()
         with transaction.atomic(using=store.connection.alias):
-            store.engine.insert(store.connection, name, store.engine.word_columns if name == WORDS else columns, values)
-        written += len(batch)
-    return written
+            engine.insert(store.connection, name, columns, values)
+        inserted += len(batch)
+    return inserted

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from django.utils.translation import gettext as _
+
 from customisation.messages import parameters_to_json
 from customisation.settings import Customisation
 from generator.mapping import retyped
@@ -31,56 +33,85 @@ Advance = Callable[[int], None]
 class RebuildPlan:
     """The work that a new model brings."""
 
+    # Whether other elements are records; whether headwords, glosses or their order change; and whether links may
+    # lead to other elements.
     regroups: bool
     relists: bool
     retargets: bool
     # The element and attribute (None for the text) of each value whose rules differ.
     rechecks: tuple[tuple[str, str | None], ...]
+    # The columns whose type changes.
     columns: tuple[tuple[Table, Column], ...]
 
     def rows(self, store: Store) -> int:
-        """About how many rows it goes through."""
-        tables = [store.model.schema.elements[element].name for element, _ in self.rechecks]
-        tables += [table.name for table, _ in self.columns] * 2
-        return sum(store.usage.values()) * (self.regroups + self.relists) + sum(store.usage.get(it, 0) for it in tables)
+        """Estimate how many rows the work goes through."""
+        all_rows = sum(store.usage.values())
+        total = 0
+        if self.regroups:
+            total += all_rows
+        if self.relists:
+            total += all_rows
+        for element, _attribute in self.rechecks:
+            total += store.usage.get(store.model.schema.elements[element].name, 0)
+        for table, _column in self.columns:
+            total += 2 * store.usage.get(table.name, 0)  # The values move out of the column, and back.
+        return total
 
 
 def next_model(model: Model, chosen: Customisation) -> Model:
+    """Return the next version of a model, with another customisation and its columns retyped to match."""
     return Model(model.dtd, model.root, chosen, retyped(model.schema, model.dtd, chosen), model.version + 1)
 
 
 def consequences(before: Model, after: Model) -> RebuildPlan:
-    old, new = before.customisation, after.customisation
-    pairs = {name: (old.element(name), new.element(name)) for name in {**old.elements, **new.elements}}
-    values = [(name, key, a, b) for name, (a, b) in pairs.items() for key in (None, *{**a.attributes, **b.attributes})]
+    """Work out what must be rebuilt when one model follows another of the same DTD."""
+    old = before.customisation
+    new = after.customisation
+    relabels = False
+    retargets = False
+    rechecks = []
+    for name in {**old.elements, **new.elements}:
+        old_element = old.element(name)
+        new_element = new.element(name)
+        if new_element.record and (old_element.headword, old_element.gloss) != (
+            new_element.headword,
+            new_element.gloss,
+        ):
+            relabels = True
+        for attribute in (None, *{**old_element.attributes, **new_element.attributes}):
+            if attribute and old_element.attribute(attribute).targets != new_element.attribute(attribute).targets:
+                retargets = True
+            if old_element.value(attribute).rules != new_element.value(attribute).rules:
+                rechecks.append((name, attribute))
     regroups = before.records != after.records
     reorders = (old.station.language, old.station.alphabet) != (new.station.language, new.station.alphabet)
-    relabels = any((a.headword, a.gloss) != (b.headword, b.gloss) and b.record for a, b in pairs.values())
     return RebuildPlan(
-        regroups,
+        regroups=regroups,
         relists=regroups or reorders or relabels,
-        retargets=any(key and a.attribute(key).targets != b.attribute(key).targets for _, key, a, b in values),
-        rechecks=tuple((name, key) for name, key, a, b in values if a.value(key).rules != b.value(key).rules),
+        retargets=retargets,
+        rechecks=tuple(rechecks),
         columns=tuple(changed_columns(before.schema, after.schema)),
     )
 
 
 @contextmanager
 def changing_the_model(store: Store, by: Author) -> Iterator[None]:
+    """Hold the lock on a station's model. Refuses anyone but an admin, and at once if another has it."""
     by.require(Role.ADMIN)
     with store.engine.lock(f"model-{store.name}", 0) as is_held:
         if not is_held:
-            raise Busy("Someone else is changing the model. Try again when they have finished.")
+            raise Busy(_("Someone else is changing the model. Try again when they have finished."))
         yield
 
 
 def remodel(
     store: Store, by: Author, change_to: Callable[[Model], Customisation], summary: str, advance: Advance
 ) -> None:
-    """MariaDB commits at each change to a table, so retyping takes three steps, and after each the station is whole.
+    """Give a station the customisation that `change_to` makes from its current model.
 
-    First the values move to `row_extra`, under a model without their column. Then the column is made anew. Last,
-    the values that fit move back. After a crash between two steps, the next customisation finishes the work.
+    MariaDB commits at each change to a table, so retyping takes three steps, and after each the station is whole. First
+    the values move to `row_extra`, under a model without their column. Then the column is made anew. Last, the values
+    that fit move back. After a crash between two steps, the next customisation finishes the work.
     """
     with changing_the_model(store, by):
         with store.writing(by, Role.ADMIN) as change:
@@ -91,79 +122,100 @@ def remodel(
                 adopt(store, change, after, summary, advance)
                 return
             for table, column in columns:
-                _move(store, table, column, advance, into_column=False)
-            interim = replace(before, schema=_without(before.schema, columns), version=after.version)
+                _move_values(store, table, column, advance, into_column=False)
+            interim = replace(before, schema=_without_columns(before.schema, columns), version=after.version)
             record_version(store, change, interim, f"{summary} (not finished: apply it again)")
         drop_views(store)
         apply_later_migration(before.schema, after, store.connection)
         with store.writing(by, Role.ADMIN) as change:
             for table, column in columns:
-                _move(store, table, column, lambda rows: None, into_column=True)
+                _move_values(store, table, column, lambda rows: None, into_column=True)
             adopt(store, change, after, summary, lambda rows: None)
 
 
 def adopt(store: Store, change: Change, after: Model, summary: str, advance: Advance) -> None:
-    """Make current a model whose columns are all in place."""
-    work = consequences(store.model, after)
+    """Make a model the current one, and rebuild what depends on it. Its columns must all be in place."""
+    plan = consequences(store.model, after)
     record_version(store, change, after, summary)
-    if work.regroups:
+    if plan.regroups:
         regroup(store, advance)
-    if work.relists:
+    if plan.relists:
         relist(store, change, advance)
-    if work.retargets:
+    if plan.retargets:
         check_references(store)
-    for element, attribute in work.rechecks:
-        _recheck(store, element, attribute, advance)
+    for element, attribute in plan.rechecks:
+        _recheck_values(store, element, attribute, advance)
 
 
-def _without(schema: Schema, columns: list[tuple[Table, Column]]) -> Schema:
-    gone = {(table.name, column.name) for table, column in columns}
-    tables = (
-        replace(it, columns=tuple(c for c in it.columns if (it.name, c.name) not in gone)) for it in schema.tables
-    )
+def _without_columns(schema: Schema, columns: list[tuple[Table, Column]]) -> Schema:
+    removed = {(table.name, column.name) for table, column in columns}
+    tables = []
+    for table in schema.tables:
+        kept = tuple(column for column in table.columns if (table.name, column.name) not in removed)
+        tables.append(replace(table, columns=kept))
     return Schema(tuple(tables))
 
 
-def _move(store: Store, table: Table, column: Column, advance: Advance, *, into_column: bool) -> None:
+def _move_values(store: Store, table: Table, column: Column, advance: Advance, *, into_column: bool) -> None:
+    """Move a field's values out of its column into `row_extra`, or those that fit back into the column."""
     codec = codec_of(column, store.model.dtd.elements[table.element])
-    setting = f"{store.quote(column.name)} = %s, " if into_column else ""
-    sql = f"UPDATE {store.quote(table.name)} SET {setting}{EXTRA.name} = %s WHERE {KEY.name} = %s"
+    set_column = f"{store.quote(column.name)} = %s, " if into_column else ""
+    statement = f"UPDATE {store.quote(table.name)} SET {set_column}{EXTRA.name} = %s WHERE {KEY.name} = %s"
 
-    def update(found: FieldValue, value: str) -> tuple[Cell, ...]:
+    def parameters(field: FieldValue, value: str) -> tuple[Cell, ...]:
         cell = codec.to_cell(value) if into_column else None
-        extra = json.loads(found.stored_extra or "{}")
-        holder, key = (extra.setdefault("attributes", {}), column.attribute) if column.attribute else (extra, "text")
-        holder[key] = value
-        if (cell is not None and codec.to_text(cell) == value) or not (value or column.attribute):
-            del holder[key]
-        stored = {name: each for name, each in extra.items() if each != {}}
-        return (*([cell] if into_column else []), write_extra(stored) if stored else None, found.key)
+        is_in_cell = cell is not None and codec.to_text(cell) == value
+        is_empty_text = not value and not column.attribute
+        extra = _with_value(field.stored_extra, column, None if is_in_cell or is_empty_text else value)
+        return (cell, extra, field.key) if into_column else (extra, field.key)
 
     for page in field_pages(store, table.element, column.attribute):
+        updates = [parameters(field, field.value) for field in page if field.value is not None]
         with store.connection.cursor() as cursor:
-            cursor.executemany(sql, [update(each, each.value) for each in page if each.value is not None])
+            cursor.executemany(statement, updates)
         advance(len(page))
 
 
-def _recheck(store: Store, element: str, attribute: str | None, advance: Advance) -> None:
-    problems, settings = store.objects(Problem), store.model.customisation.element(element).value(attribute)
+def _with_value(stored_extra: str | None, column: Column, value: str | None) -> str | None:
+    """Return a cell of `row_extra` that holds this value for the column's field, or with None, holds none."""
+    extra = json.loads(stored_extra or "{}")
+    holder = extra.setdefault("attributes", {}) if column.attribute else extra
+    key = column.attribute or "text"
+    if value is None:
+        holder.pop(key, None)
+    else:
+        holder[key] = value
+    needed = {name: part for name, part in extra.items() if part != {}}
+    return write_extra(needed) if needed else None
+
+
+def _recheck_values(store: Store, element: str, attribute: str | None, advance: Advance) -> None:
+    """Check every value of one field against its customised rules, and replace its problems of that kind."""
+    problems = store.objects(Problem)
     problems.filter(code__in=OF_CUSTOMISED_VALUES, element=element, attribute=attribute or "").delete()
-    for page in field_pages(store, element, attribute) if settings.constrains else ():
-        given = (each for each in page if each.value is not None)
-        wrong = [(each, fault) for each in given if (fault := unfit(element, attribute, each.value or "", settings))]
-        places = store.objects(OutlineEntry).filter(key__in={each.record or each.key for each, _ in wrong})
-        documents = dict(places.values_list("key", "document_id"))
-        common = {"element": element, "attribute": attribute or "", "line": 0, "column": 0}
+    settings = store.model.customisation.element(element).value(attribute)
+    if not settings.constrains:
+        return
+    for page in field_pages(store, element, attribute):
+        breaches = []
+        for field in page:
+            if field.value is not None and (breach := unfit(element, attribute, field.value, settings)):
+                breaches.append((field, breach))
+        outline_keys = {field.record or field.key for field, _breach in breaches}
+        documents = dict(store.objects(OutlineEntry).filter(key__in=outline_keys).values_list("key", "document_id"))
         problems.bulk_create(
             Problem(
-                document_id=documents[it.record or it.key],
-                record_id=it.record,
-                row=it.key,
+                document_id=documents[field.record or field.key],
+                record_id=field.record,
+                row=field.key,
+                element=element,
+                attribute=attribute or "",
+                line=0,
+                column=0,
                 code=code,
                 message_code=message.code,
                 parameters_json=parameters_to_json(message),
-                **common,
             )
-            for it, (code, message) in wrong
+            for field, (code, message) in breaches
         )
         advance(len(page))

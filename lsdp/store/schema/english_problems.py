@@ -52,7 +52,10 @@ def encode_english_problems(store: Store) -> None:
 
 @lru_cache(maxsize=4096)
 def parse_english(english: str) -> Message:
-    """The message that is worded exactly so, or else the text as a literal. No translation may be active."""
+    """Return the message that is worded exactly so, or else the text as a literal.
+
+    No translation may be active.
+    """
     sentences = [wording for wording in CATALOGUE.values() if not wording.is_phrase]
     return _match(english, sentences)
 

@@ -8,6 +8,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.operations.base import Operation
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.migrations.state import ProjectState
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.store.database import Busy, Store
@@ -15,23 +16,24 @@ from lsdp.store.schema.english_problems import encode_english_problems
 from lsdp.store.writing.retired_ids import retire_from_history
 
 _APP = "store"
-_PATIENCE_SECONDS = 300
+_LOCK_WAIT_SECONDS = 300
 # What must be worked out from a station's data after a migration. It needs the DTD, which no migration can read.
 _DATA_STEPS = {"0004_history_and_problems": (retire_from_history, encode_english_problems)}
 
 
 @cache
 def current_format() -> int:
-    """A format is numbered as the last migration that it has had."""
+    """Return the storage format of this release. A format is numbered as the last migration that it has had."""
     return len(_migrations())
 
 
 def format_of(store: Store) -> int:
+    """Return the storage format that a station is in."""
     return int(store.select("SELECT COUNT(*) FROM django_migrations WHERE app = %s", [_APP])[0][0])
 
 
 def migrate(store: Store, to_format: int | None = None) -> None:
-    """The tables of a new station, as a format has them. They are made outright, as replaying steps is slow."""
+    """Create a new station's own tables, as a format has them. They are made outright, as replaying is slow."""
     applied = _migrations()[: to_format or current_format()]
     with store.connection.schema_editor() as editor:
         for model in _models_after(applied[-1].name):
@@ -41,20 +43,27 @@ def migrate(store: Store, to_format: int | None = None) -> None:
 
 
 def upgrade(store: Store) -> None:
-    found = format_of(store)
-    if found > current_format():
-        raise Refusal(f"The station “{store.name}” was written by a later release of LSDP. Upgrade LSDP to open it.")
-    if found < current_format():
-        with store.engine.lock(f"upgrade-{store.name}", _PATIENCE_SECONDS) as is_held:
-            if not is_held:
-                raise Busy("The station is being upgraded. Try again when that has finished.")
-            _apply(store, _migrations()[format_of(store) :])
+    """Apply the store's migrations that a station lacks. Refuses one that a later release has written."""
+    station_format = format_of(store)
+    if station_format == current_format():
+        return
+    if station_format > current_format():
+        message = _("The station “%(name)s” was written by a later release of LSDP. Upgrade LSDP to open it.")
+        raise Refusal(message % {"name": store.name})
+    with store.engine.lock(f"upgrade-{store.name}", _LOCK_WAIT_SECONDS) as is_held:
+        if not is_held:
+            raise Busy(_("The station is being upgraded. Try again when that has finished."))
+        # The format is read again, since another process may have upgraded it while this one waited.
+        _apply(store, _migrations()[format_of(store) :])
 
 
 def _apply(store: Store, pending: list[migrations.Migration]) -> None:
-    """The tables come first, since the data is filled in by today's code. Until that is done, nothing is recorded."""
+    """Apply migrations, and then their data steps. Until those are done, nothing is recorded.
+
+    All the tables come first, since the data is filled in by today's code.
+    """
     for migration in pending:
-        _resume(migration, store.connection)
+        _apply_remaining_operations(migration, store.connection)
     with transaction.atomic(using=store.connection.alias):
         for migration in pending:
             for fill_in in _DATA_STEPS.get(migration.name, ()):
@@ -78,8 +87,8 @@ def _models_after(migration: str) -> list[type[models.Model]]:
     return list(_loader().project_state((_APP, migration)).apps.get_app_config(_APP).get_models())
 
 
-def _resume(migration: migrations.Migration, connection: BaseDatabaseWrapper) -> None:
-    """MariaDB commits each operation by itself, so after a crash some have been done already."""
+def _apply_remaining_operations(migration: migrations.Migration, connection: BaseDatabaseWrapper) -> None:
+    """Apply what is not yet done of a migration. MariaDB commits each operation, so a crash leaves some done."""
     state = _loader().project_state((_APP, migration.name), at_end=False)
     for operation in migration.operations:
         before = state.clone()
@@ -104,5 +113,5 @@ def _is_done(operation: Operation, state: ProjectState, connection: BaseDatabase
         return False
     options = state.apps.get_model(_APP, operation.model_name)._meta
     with connection.cursor() as cursor:
-        present = [each.name for each in connection.introspection.get_table_description(cursor, options.db_table)]
-    return options.get_field(field_name).column in present
+        columns = connection.introspection.get_table_description(cursor, options.db_table)
+    return options.get_field(field_name).column in [column.name for column in columns]

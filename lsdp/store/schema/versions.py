@@ -17,7 +17,7 @@ from lsdp.store.sql import Sql
 from lsdp.text.collation import index_version
 
 # One row must fit in the 16 MB that a MariaDB server takes by default.
-_MOST_SOURCE_BYTES = 4_000_000
+_MAX_SOURCE_BYTES = 4_000_000
 
 
 def install(
@@ -31,7 +31,7 @@ def install(
     store.objects(ModelVersion).create(
         number=model.version,
         root=model.root,
-        schema=_json(schema_to_json(model.schema)),
+        schema=_to_json(schema_to_json(model.schema)),
         customisation=write_customisation(model.chosen),
         is_provisional=provisional,
         summary="The station was made.",
@@ -42,30 +42,30 @@ def install(
 
 
 def current_version(store: Store) -> ModelVersion:
+    """Return the stored row of the station's current model."""
     return store.objects(ModelVersion).get(number=store.state.model_version)
 
 
 def dtd_sources(store: Store, version: int | None = None) -> dict[str, str]:
-    """The main file comes first."""
-    declaring = store.objects(ModelVersion).filter(number__lte=version or store.state.model_version).exclude(dtd="")
-    sources: dict[str, str] = json.loads(declaring.latest("number").sources)
+    """Return the files of a version's DTD, by name, with the main one first. The default is the current one."""
+    with_dtd = store.objects(ModelVersion).filter(number__lte=version or store.state.model_version).exclude(dtd="")
+    sources: dict[str, str] = json.loads(with_dtd.latest("number").sources)
     return sources
 
 
 def declarations(model: Model, sources: Mapping[str, str]) -> dict[str, str]:
-    """The fields of a version that brings a DTD."""
-    files = _json(sources)
-    return {
-        "dtd": _json(dtd_to_json(model.dtd)),
-        "sources": files if len(files.encode()) <= _MOST_SOURCE_BYTES else "{}",
-    }
+    """Return the fields of a `ModelVersion` that brings a DTD. Sources that are too large are left out."""
+    stored_sources = _to_json(sources)
+    if len(stored_sources.encode()) > _MAX_SOURCE_BYTES:
+        stored_sources = "{}"
+    return {"dtd": _to_json(dtd_to_json(model.dtd)), "sources": stored_sources}
 
 
 def record_version(store: Store, change: Change, model: Model, summary: str, **more: str) -> None:
     """Make a model the current one. Without its `declarations` among `more`, it keeps the DTD."""
     fields = {
         "root": model.root,
-        "schema": _json(schema_to_json(model.schema)),
+        "schema": _to_json(schema_to_json(model.schema)),
         "customisation": write_customisation(model.chosen),
         "is_provisional": False,
         "summary": summary,
@@ -78,5 +78,5 @@ def record_version(store: Store, change: Change, model: Model, summary: str, **m
     change.model_version = model.version
 
 
-def _json(value: object) -> str:
+def _to_json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))

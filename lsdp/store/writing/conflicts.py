@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from enum import StrEnum
 
+from django.utils.translation import gettext as _
+
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Dtd
@@ -15,6 +17,8 @@ from lsdp.store.validation.findings import comparable
 
 
 class OnConflict(StrEnum):
+    """What a load does with a record whose ID the station has: refuse, skip it, replace the old, or keep both."""
+
     FAIL = "fail"
     SKIP = "skip"
     REPLACE = "replace"
@@ -22,6 +26,8 @@ class OnConflict(StrEnum):
 
 
 class Conflict(Refusal):
+    """A file brings an ID that the station already has, or has itself been loaded before."""
+
     def __init__(self, cause: str, place: Place) -> None:
         remedy = "Load with --on-conflict skip to keep the station's, replace to take the file's, or keep to have both."
         # The page has a button for each choice.
@@ -30,48 +36,66 @@ class Conflict(Refusal):
 
 
 def identifiers(record: Element, dtd: Dtd) -> Iterator[tuple[Element, str]]:
-    """The IDs in a record. The first is the one that the record is known by."""
+    """Yield each ID in a record, with its element. The first is the one that the record is known by."""
     for element in record.walk():
         declared = dtd.elements.get(element.name)
-        written = element.attributes.get(declared.id_attribute.name, "") if declared and declared.id_attribute else ""
+        if not declared or not declared.id_attribute:
+            continue
+        written = element.attributes.get(declared.id_attribute.name, "")
         if value := " ".join(split_tokens(written)):
             yield element, value
 
 
 class Conflicts:
+    """Compares the records that are loaded into one document with those of the station's other documents."""
+
     def __init__(self, store: Store, file: str, document: int) -> None:
         self._store = store
         self._file = file
         self._document = document
+        # False if no record of the station has an ID, so that nothing need be looked up.
         self.can_arise = store.objects(Identifier).filter(record__isnull=False).exists()
 
     def refuse_any(self, record: Element) -> None:
+        """Raise Conflict if the station already has any of the record's IDs."""
         if not self.can_arise:
             return
-        found = {comparable(value, self._store.model.dtd): (element, value) for element, value in self._ids(record)}
-        for batch in batched(found):
-            for value, key in self._holders(batch):
-                (element, written), holder = found[value], self._store.objects(Record).get(key=key)
-                cause = f"The station already has the ID “{written}”, in “{holder.title}” of {holder.document.name}."
-                raise Conflict(cause, Place(self._file, element.line, element.column))
+        dtd = self._store.model.dtd
+        ids = {comparable(written, dtd): (element, written) for element, written in identifiers(record, dtd)}
+        for batch in batched(ids):
+            holders = self._holders(batch)
+            if not holders:
+                continue
+            value, key = holders[0]
+            element, written = ids[value]
+            holder = self._store.objects(Record).get(key=key)
+            message = _("The station already has the ID “%(id)s”, in “%(record)s” of %(document)s.")
+            cause = message % {"id": written, "record": holder.title, "document": holder.document.name}
+            raise Conflict(cause, Place(self._file, element.line, element.column))
 
     def twin(self, record: Element) -> Record | None:
-        """The stored record of the same element that is known by the same ID."""
-        dtd = self._store.model.dtd
-        first = next(self._ids(record), None) if self.can_arise else None
-        if first is None or not (holders := self._holders([comparable(first[1], dtd)])):
+        """Return the stored record of the same element that is known by the same ID, if there is one."""
+        if not self.can_arise:
             return None
-        stored = self._store.objects(Record).filter(key__in=[key for _, key in holders], element=record.name)
-        return next((each for each in stored.order_by("key") if dtd.fold(each.identifier) == dtd.fold(first[1])), None)
-
-    def _ids(self, record: Element) -> Iterator[tuple[Element, str]]:
-        return identifiers(record, self._store.model.dtd)
+        dtd = self._store.model.dtd
+        first = next(identifiers(record, dtd), None)
+        if first is None:
+            return None
+        _element, written = first
+        keys = [key for _value, key in self._holders([comparable(written, dtd)])]
+        if not keys:
+            return None
+        for stored in self._store.objects(Record).filter(key__in=keys, element=record.name).order_by("key"):
+            if dtd.fold(stored.identifier) == dtd.fold(written):
+                return stored
+        return None
 
     def _holders(self, values: list[str]) -> list[tuple[str, int]]:
+        """Return each of the IDs that a record of another document has, with that record's key."""
         # Asked once for each record, so the ORM's cost would outweigh the query's.
-        sql = (
+        statement = (
             f"SELECT value, record_id FROM {Identifier._meta.db_table} "
             f"WHERE value IN ({', '.join(['%s'] * len(values))}) AND record_id IS NOT NULL AND document_id <> %s "
             "ORDER BY id"
         )
-        return self._store.select(sql, [*values, self._document])
+        return self._store.select(statement, [*values, self._document])

@@ -1,4 +1,4 @@
-"""Keeps a load from breaking what the station already has. The faults of the file itself are only reported."""
+"""Keeps a load from breaking what the station already has. The problems of the file itself are only reported."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -19,31 +19,35 @@ class WouldBreak(Refusal):
     """A load would repeat an ID of the station, or remove something that the station points to."""
 
     def __init__(self, message: str, place: Place | None = None) -> None:
-        way_on = for_audience(
+        remedy = for_audience(
             command="Or load with --force, and mend it afterwards.",
             browser=_("Or load anyway, and mend it afterwards."),
         )
-        super().__init__(f"{message} {way_on}", place)
+        super().__init__(f"{message} {remedy}", place)
 
 
 @contextmanager
 def refusing_damage(store: Store, change: Change, *, allows_duplicates: bool) -> Iterator[None]:
-    """Round a load that leaves the references checked. It judges the outcome, since IDs may move between records."""
-    duplicates = _counts(store, Code.ID_DUPLICATE)
-    dangling = _counts(store, Code.REFERENCE_DANGLING)
+    """Raise WouldBreak after the block, if its load has repeated an ID or removed the target of a link.
+
+    The load must leave the references checked. Only its outcome is judged, since IDs may move between records.
+    """
+    duplicates = _problems_by_id(store, Code.ID_DUPLICATE)
+    dangling = _problems_by_id(store, Code.REFERENCE_DANGLING)
     had_data = bool(store.usage)
     yield
     if not had_data:
         return
     loaded = Q(document__change=change.number) | Q(record__change=change.number)
     if not allows_duplicates:
-        _refuse_duplicates(store, list(_counts(store, Code.ID_DUPLICATE) - duplicates), loaded)
-    now_dangling = _counts(store, Code.REFERENCE_DANGLING)
+        new_duplicates = _problems_by_id(store, Code.ID_DUPLICATE) - duplicates
+        _refuse_duplicates(store, list(new_duplicates), loaded)
+    now_dangling = _problems_by_id(store, Code.REFERENCE_DANGLING)
     _refuse_dangling(store, [value for value in now_dangling if value not in dangling], loaded)
 
 
-def _counts(store: Store, code: Code) -> Counter[str]:
-    """How many problems of one kind there are about each ID."""
+def _problems_by_id(store: Store, code: Code) -> Counter[str]:
+    """Count the problems of one kind about each ID."""
     problems = store.objects(Problem).filter(code=code)
     return Counter(dict(problems.values_list("value").annotate(count=Count("id"))))
 
@@ -53,7 +57,7 @@ def _refuse_duplicates(store: Store, values: list[str], loaded: Q) -> None:
         holders = store.objects(Identifier).filter(value__in=batch)
         for holder in holders.exclude(loaded):
             rivals = holders.filter(loaded, value=holder.value)
-            # The files of one lexicon repeat the IDs of their frames, and that is no fault.
+            # The files of one lexicon repeat the IDs of their frames, and that is no problem.
             rival = rivals.first() if holder.record else rivals.filter(record__isnull=False).first()
             if rival is None:
                 continue

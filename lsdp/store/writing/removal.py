@@ -15,11 +15,11 @@ from lsdp.store.sql import Sql, among, sql
 from lsdp.store.validation.references import check_references
 from lsdp.store.writing.retired_ids import retire_document
 
-_BATCH = 500
+_ENTRIES_PER_BATCH = 500
 
 
 def links_into(store: Store, document: Document) -> QuerySet[Link]:
-    """The links of other documents that would lead nowhere without this one."""
+    """Return the links of other documents that would lead nowhere without this one."""
     own = store.objects(Identifier).filter(document=document).values("value")
     elsewhere = store.objects(Identifier).filter(value=OuterRef("value")).exclude(document=document)
     links = store.objects(Link).filter(~Exists(elsewhere), value__in=own).exclude(document=document)
@@ -27,6 +27,7 @@ def links_into(store: Store, document: Document) -> QuerySet[Link]:
 
 
 def remove_document(store: Store, document: Document, by: Author) -> None:
+    """Delete a document, in a change of its own, and retire its IDs."""
     with store.writing(by, Role.ADMIN) as change:
         retire_document(store, change, document)
         buffer = RowBuffer(store)
@@ -37,35 +38,51 @@ def remove_document(store: Store, document: Document, by: Author) -> None:
 
 
 def empty_document(store: Store, buffer: RowBuffer, document: Document) -> None:
-    entries, schema = store.objects(OutlineEntry).filter(document=document), store.model.schema
-    while batch := list(entries.values_list("table", "key")[:_BATCH]):
-        by_table: dict[str, list[int]] = defaultdict(list)
+    """Delete all the rows of a document and all that is derived from them, but not its `Document`."""
+    entries = store.objects(OutlineEntry).filter(document=document)
+    while batch := list(entries.values_list("table", "key")[:_ENTRIES_PER_BATCH]):
+        keys_by_table: dict[str, list[int]] = defaultdict(list)
         for table, key in batch:
-            by_table[table].append(key)
-        delete_records(store, buffer, by_table.pop("", []))
-        for table, keys in by_table.items():
-            delete_rows(store, buffer, table, KEY, keys)
-            for (owner, _), listed in schema.lists.items():
-                if owner == schema.by_name[table].element:
-                    delete_rows(store, buffer, listed.name, PARENT, keys)
-        entries.filter(key__in=[key for _, key in batch]).delete()
+            keys_by_table[table].append(key)
+        delete_records(store, buffer, keys_by_table.pop("", []))
+        for table, keys in keys_by_table.items():
+            delete_frame_rows(store, buffer, table, keys)
+        entries.filter(key__in=[key for _table, key in batch]).delete()
     for kind in (Identifier, Link, Problem, PlainValue):
         store.objects(kind).filter(document=document).delete()
 
 
 def delete_records(store: Store, buffer: RowBuffer, keys: Sequence[int]) -> None:
-    """Their places in the outline stay, for the caller to fill or remove."""
+    """Delete the rows of records, and all that is derived from them.
+
+    Their entries in the outline stay, for the caller to reuse or remove.
+    """
     if not keys:
         return
     for table in store.usage:
         delete_rows(store, buffer, table, RECORD, keys)
-    derived = {kind._meta.db_table: "record_id" for kind in (Identifier, Link, Problem, PlainValue, Spelling, Derived)}
-    for table, column in (derived | {WORDS: "rowid", Record._meta.db_table: store.quote("key")}).items():
-        store.run(sql(f"DELETE FROM {table} WHERE {{}}", among(Sql(column), keys)))
+    for kind in (Identifier, Link, Problem, PlainValue, Spelling, Derived):
+        _delete_where(store, kind._meta.db_table, "record_id", keys)
+    _delete_where(store, WORDS, "rowid", keys)
+    _delete_where(store, Record._meta.db_table, store.quote("key"), keys)
+
+
+def delete_frame_rows(store: Store, buffer: RowBuffer, table: str, keys: Sequence[int]) -> None:
+    """Delete single rows of one table, with the rows of their list attributes but not their children."""
+    schema = store.model.schema
+    delete_rows(store, buffer, table, KEY, keys)
+    for (owner, _attribute), list_table in schema.lists.items():
+        if owner == schema.by_name[table].element:
+            delete_rows(store, buffer, list_table.name, PARENT, keys)
 
 
 def delete_rows(store: Store, buffer: RowBuffer, table: str, by: Column, keys: Sequence[int]) -> None:
+    """Delete the rows of a generated table whose column `by` is among the keys, and count them in the buffer."""
     with store.connection.cursor() as cursor:
-        markers = ", ".join(["%s"] * len(keys))
-        cursor.execute(f"DELETE FROM {store.quote(table)} WHERE {by.name} IN ({markers})", list(keys))
+        placeholders = ", ".join(["%s"] * len(keys))
+        cursor.execute(f"DELETE FROM {store.quote(table)} WHERE {by.name} IN ({placeholders})", list(keys))
         buffer.growth[table] -= cursor.rowcount
+
+
+def _delete_where(store: Store, table: str, column: str, keys: Sequence[int]) -> None:
+    store.run(sql(f"DELETE FROM {table} WHERE {{}}", among(Sql(column), keys)))

@@ -4,17 +4,17 @@ from collections.abc import Iterable, Mapping
 
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
-from lsdp.store.history import revisions as history
+from lsdp.store.history.revisions import deletions, tree_of
 from lsdp.store.models import Document, Identifier, RetiredId, Revision
 from lsdp.store.validation.findings import comparable
 from lsdp.store.writing.conflicts import identifiers
 
 _ROWS_PER_STATEMENT = 500
-_READ_AT_ONCE = 50
+_REVISIONS_PER_BATCH = 50
 
 
 def ids_in_records(store: Store, keys: Iterable[int]) -> dict[str, int]:
-    """The IDs that these records have, as compared, each with the key of its element."""
+    """Return the IDs that these records have, as compared, each with the key of its element."""
     return dict(store.objects(Identifier).filter(record__in=keys).values_list("value", "row"))
 
 
@@ -26,7 +26,8 @@ def retire(store: Store, change_number: int, ids: Mapping[str, int]) -> None:
 
 def retire_document(store: Store, change: Change, document: Document) -> None:
     """Retire all the IDs of a document that is about to be deleted."""
-    retired, in_use = RetiredId._meta.db_table, Identifier._meta.db_table
+    retired = RetiredId._meta.db_table
+    in_use = Identifier._meta.db_table
     columns = f"value, {store.quote('row')}"
     store.select(
         f"INSERT INTO {retired} ({columns}, {store.quote('change')}) "
@@ -39,16 +40,16 @@ def retire_from_history(store: Store) -> None:
     """Fill the table for a station that was stored without it, from the records that it has deleted."""
     dtd = store.model.dtd
     store.objects(RetiredId).all().delete()
-    deletions = list(history.deletions(store).values_list("id", flat=True))
-    for batch in batched(deletions, _READ_AT_ONCE):
+    revision_ids = list(deletions(store).values_list("id", flat=True))
+    for batch in batched(revision_ids, _REVISIONS_PER_BATCH):
         for deletion in store.objects(Revision).filter(id__in=batch):
-            tree = history.tree_of(store, deletion)
+            tree = tree_of(store, deletion)
             ids = {comparable(written, dtd): element.key for element, written in identifiers(tree, dtd)}
             retire(store, deletion.change, ids)
 
 
 def ever_used(store: Store, values: Iterable[str]) -> set[str]:
-    """Those of the IDs that are in use, or once were."""
+    """Return those of the IDs that are in use, or once were."""
     found: set[str] = set()
     for batch in batched(values):
         found.update(store.objects(Identifier).filter(value__in=batch).values_list("value", flat=True))
@@ -57,7 +58,7 @@ def ever_used(store: Store, values: Iterable[str]) -> set[str]:
 
 
 def retired_since(store: Store, values: Iterable[str], change_number: int) -> dict[str, int]:
-    """Those of the IDs that went out of use in that change or later, each with the element that had it then."""
+    """Return those of the IDs that went out of use in that change or later, each with its element's key."""
     rows: dict[str, int] = {}
     for batch in batched(values):
         retired = store.objects(RetiredId).filter(value__in=batch, change__gte=change_number)
@@ -67,11 +68,12 @@ def retired_since(store: Store, values: Iterable[str], change_number: int) -> di
 
 
 def successors(store: Store, values: Iterable[str], change_number: int) -> dict[str, Identifier]:
-    """For each ID whose element has been given another since that change, the one that it has today."""
+    """Return, for each ID whose element has been given another since that change, the one that it has today."""
     old_values = {row: value for value, row in retired_since(store, values, change_number).items()}
     found: dict[str, Identifier] = {}
     for batch in batched(old_values):
         for identifier in store.objects(Identifier).filter(row__in=batch):
-            if identifier.value != old_values[identifier.row]:
-                found[old_values[identifier.row]] = identifier
+            old_value = old_values[identifier.row]
+            if identifier.value != old_value:
+                found[old_value] = identifier
     return found

@@ -27,6 +27,7 @@ _REPEATABLE_STATEMENTS = ("SELECT", "UPDATE", "DELETE", "SET STATEMENT")
 
 class DatabaseWrapper(base.DatabaseWrapper):
     """Django's MySQL connection, which tries each of the NODES in its settings in turn."""
+
     ops_class = DatabaseOperations
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
@@ -61,6 +62,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
 class _RetryingCursor(base.CursorWrapper):
     """A cursor that keeps statements within the packet limit, and retries those outside a transaction."""
+
     def __init__(self, owner: DatabaseWrapper) -> None:
         super().__init__(owner.connection.cursor())
         self._owner = owner
@@ -103,6 +105,7 @@ class _RetryingCursor(base.CursorWrapper):
             return query, args
         query, remaining = packets.fitted(connection, query, args or (), limit)
         return query, None if args is None else remaining
+
 
 def _may_repeat(query: str, error: Exception) -> bool:
     """Return whether a statement that failed with this error can safely be run again."""

@@ -13,6 +13,7 @@ _STATEMENT_BYTES = 1_000_000
 
 class DatabaseOperations(operations.DatabaseOperations):
     """Django's MySQL operations, with `bulk_create` cut into batches by size."""
+
     def bulk_batch_size(self, fields: Any, objs: Iterable[Any]) -> int:
         largest_row = max((most_bytes(vars(row).values()) for row in objs), default=1)
         return max(1, _STATEMENT_BYTES // largest_row)

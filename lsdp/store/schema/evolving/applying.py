@@ -1,9 +1,9 @@
 """Carries out a change of DTD, so that a crash at any moment leaves the station whole.
 
-1. The tables that change are made anew, under passing names. Nothing knows of them yet.
+1. The tables that change are made anew, under temporary names. Nothing knows of them yet.
 2. One transaction moves the data and records the new version, with the swap that is still due.
 3. The tables are swapped, in one atomic step. If this process dies first, the next to open the station does it.
-4. What is left under passing names is dropped, now or by the next change.
+4. What is left under temporary names is dropped, now or by the next change.
 """
 
 from collections import defaultdict
@@ -14,6 +14,7 @@ from tempfile import TemporaryFile
 
 from django.conf import settings
 from django.db import DatabaseError
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.evolution.reshaping import PASSING, Reshaping, copy_statement
@@ -40,13 +41,17 @@ from lsdp.store.sql import Sql, among, sql
 from lsdp.store.validation.references import check_references
 from lsdp.store.writing.loading import prolog_checksum
 
-_MOST_NOVELTIES = 4
+# If an element gains more fields than this, forms do not put them forward.
+_MAX_NOVELTIES = 4
 
 
 def apply_evolution(
     store: Store, evolution: Evolution, by: Author, follow: Callable[[], None], progress: Progress
 ) -> None:
-    """`follow` is called inside the transaction, to bring along whatever else names parts of the model."""
+    """Carry out a change of DTD, in the four steps above.
+
+    `follow` is called inside the transaction, to bring along whatever else names parts of the model.
+    """
     reshaping = evolution.reshaping
     with changing_the_model(store, by):
         with store.reading():
@@ -54,76 +59,94 @@ def apply_evolution(
         try:
             _drop_leftovers(store)
             drop_views(store)
-            progress.begin("Making the new tables", len(reshaping.made))
+            progress.begin(_("Making the new tables"), len(reshaping.made))
             create_tables(reshaping.interim, list(reshaping.made), store.connection, progress.advance)
             with store.writing(by, Role.ADMIN) as change, collector_paused():
                 require_version(store, evolution.before.version)
                 follow()
-                _move(store, evolution, change, progress)
-            _swap(store)
+                _move_data(store, evolution, change, progress)
+            _swap_tables(store)
         finally:
-            # Without the lock, the passing tables may be those of someone else's change.
+            # Without the lock, the temporary tables may be those of someone else's change.
             if are_locks_held():
                 with suppress(DatabaseError):
                     _drop_leftovers(store)
 
 
 def require_version(store: Store, version: int) -> None:
+    """Refuse if the station's model is no longer the version that a plan was made for."""
     if store.state.model_version != version:
-        raise Refusal("Someone has changed the model since this was planned. Make the plan again.")
+        raise Refusal(_("Someone has changed the model since this was planned. Make the plan again."))
 
 
-def _move(store: Store, evolution: Evolution, change: Change, progress: Progress) -> None:
-    reach, reshaping = reach_of(store, evolution), evolution.reshaping
-    doctypes: dict[str, list[int]] = defaultdict(list)
+def _move_data(store: Store, evolution: Evolution, change: Change, progress: Progress) -> None:
+    """The work of step 2, inside its transaction."""
+    affected = reach_of(store, evolution)
+    reshaping = evolution.reshaping
+    old_doctypes: dict[str, list[int]] = defaultdict(list)
     for document in evolution.doctypes:
-        doctypes[doctype_of(store, document)].append(document)
+        old_doctypes[doctype_of(store, document)].append(document)
     interim = store.under(reshaping.interim)
     with TemporaryFile(dir=settings.LSDP_HOME) as scratch:
-        rewriting = Rewriting(evolution, reach, change, scratch)
-        progress.begin("Reading the records that change", reach.size)
+        rewriting = Rewriting(evolution, affected, change, scratch)
+        progress.begin(_("Reading the records that change"), affected.size)
         rewriting.take_out(store, progress.advance)
-        progress.begin("Copying the other rows", len(reshaping.retired))
-        _copy(store, reshaping, progress)
-        progress.begin("Writing the records that change", reach.size)
+        progress.begin(_("Copying the other rows"), len(reshaping.retired))
+        _copy_other_rows(store, reshaping, progress)
+        progress.begin(_("Writing the records that change"), affected.size)
         rewriting.put_back(interim, progress.advance)
     _replace_doctypes(store, evolution)
     if relists(evolution):
-        progress.begin("Listing the records", sum(interim.usage.values()))
+        progress.begin(_("Listing the records"), sum(interim.usage.values()))
         relist(interim, change, progress.advance)
-    progress.begin("Checking references")
+    progress.begin(_("Checking references"))
     check_references(interim)
-    for passing, table in reshaping.made.items():
-        _relabel(store, passing, table.name)
-    passage = DtdChange(evolution.forward, evolution.back, doctypes, _novelties(evolution), evolution.returns_to)
-    if rewriting.revised:
+    for temporary_name, table in reshaping.made.items():
+        _rename_table_references(store, temporary_name, table.name)
+    _record_new_version(store, evolution, change, old_doctypes, rewriting.revised)
+    _note_swap_due(store, reshaping)
+    progress.begin(_("Saving"))
+
+
+def _record_new_version(
+    store: Store, evolution: Evolution, change: Change, old_doctypes: dict[str, list[int]], revised: int
+) -> None:
+    """`revised` records have lost something. Their revisions become a bulk edit, by which that can be undone."""
+    dtd_change = DtdChange(evolution.forward, evolution.back, old_doctypes, _novelties(evolution), evolution.returns_to)
+    if revised:
         summary = f"What version {evolution.after.version} of the model dropped or merged"
         store.objects(BulkEdit).create(
-            change=change.number, summary=summary, records=rewriting.revised, created_by=change.by.name
+            change=change.number, summary=summary, records=revised, created_by=change.by.name
         )
-        passage = replace(passage, edit=change.number)
+        dtd_change = replace(dtd_change, edit=change.number)
     fields = declarations(evolution.after, evolution.sources)
-    record_version(store, change, evolution.after, evolution.summary, passage=passage.to_text(), **fields)
-    if reshaping.made or reshaping.retired:
-        made = {passing: table.name for passing, table in reshaping.made.items()}
-        retired = {f"{PASSING}old_{number}": table.name for number, table in enumerate(reshaping.retired)}
-        store.objects(State).update(swap={"made": made, "retired": retired})
-    progress.begin("Saving")
+    record_version(store, change, evolution.after, evolution.summary, passage=dtd_change.to_text(), **fields)
 
 
-def _copy(store: Store, reshaping: Reshaping, progress: Progress) -> None:
+def _note_swap_due(store: Store, reshaping: Reshaping) -> None:
+    """Leave the note that `Store.finish_table_swap` acts on."""
+    if not reshaping.made and not reshaping.retired:
+        return
+    made = {temporary_name: table.name for temporary_name, table in reshaping.made.items()}
+    retired = {f"{PASSING}old_{number}": table.name for number, table in enumerate(reshaping.retired)}
+    store.objects(State).update(swap={"made": made, "retired": retired})
+
+
+def _copy_other_rows(store: Store, reshaping: Reshaping, progress: Progress) -> None:
+    """Copy the rows that were not taken out from each retired table into its successor."""
     for source, target, columns in reshaping.copies():
         if source.name in store.usage:
             store.run(Sql(copy_statement(source, target, columns, DIALECTS[store.engine.name])))
-            _relabel(store, source.name, target.name)
+            _rename_table_references(store, source.name, target.name)
         progress.advance()
-    emptied = store.objects(Usage).filter(table__in=[each.name for each in reshaping.retired])
+    emptied = store.objects(Usage).filter(table__in=[table.name for table in reshaping.retired])
     if left := emptied.filter(rows__gt=0).first():
         raise AssertionError(f"The rows of {left.table} have no place in the new tables.")
     emptied.delete()
 
 
-def _relabel(store: Store, old: str, new: str) -> None:
+def _rename_table_references(store: Store, old: str, new: str) -> None:
+    """Make the row counts and the outline name another table."""
     if store.objects(Usage).filter(table=old).update(table=new):
         store.objects(OutlineEntry).filter(table=old).update(table=new)
 
@@ -131,34 +154,41 @@ def _relabel(store: Store, old: str, new: str) -> None:
 def _replace_doctypes(store: Store, evolution: Evolution) -> None:
     documents = Document.all.using(store.connection.alias)
     for key, doctype in evolution.doctypes.items():
-        tops = store.objects(OutlineEntry).filter(document=key, depth=0).values_list("key", flat=True)
+        top_level_keys = store.objects(OutlineEntry).filter(document=key, depth=0).values_list("key", flat=True)
         update = f"UPDATE {ASIDES.name} SET text = {{}} WHERE kind = {{}} AND {{}}"
-        store.run(sql(update, doctype, ASIDE_KINDS[Doctype], among(Sql(KEY.name), tops)))
+        store.run(sql(update, doctype, ASIDE_KINDS[Doctype], among(Sql(KEY.name), top_level_keys)))
         documents.filter(pk=key).update(prolog_checksum=prolog_checksum(documents.get(pk=key).syntax, doctype))
 
 
 def _novelties(evolution: Evolution) -> dict[str, list[str]]:
-    forward, found = evolution.forward, dict[str, list[str]]()
-    for was in evolution.before.dtd.elements.values():
-        if now := evolution.after.dtd.elements.get(forward.element(was.name)):
-            had = {
-                *map(forward.element, was.children),
-                *(f"@{forward.attribute(was.name, it)}" for it in was.attributes),
-            }
-            gained = [each for each in (*now.children, *(f"@{it}" for it in now.attributes)) if each not in had]
-            found |= {now.name: gained} if 0 < len(gained) <= _MOST_NOVELTIES else {}
-    return found
+    """Return, for each element that gains a few children or attributes, their names as fields."""
+    forward = evolution.forward
+    novelties: dict[str, list[str]] = {}
+    for old in evolution.before.dtd.elements.values():
+        new = evolution.after.dtd.elements.get(forward.element(old.name))
+        if new is None:
+            continue
+        old_fields = {forward.element(child) for child in old.children}
+        old_fields |= {f"@{forward.attribute(old.name, attribute)}" for attribute in old.attributes}
+        new_fields = [*new.children, *(f"@{attribute}" for attribute in new.attributes)]
+        gained = [field for field in new_fields if field not in old_fields]
+        if 0 < len(gained) <= _MAX_NOVELTIES:
+            novelties[new.name] = gained
+    return novelties
 
 
-def _swap(store: Store) -> None:
-    """The change is committed, so this must not give up."""
+def _swap_tables(store: Store) -> None:
+    """Put the new tables in place. The change is committed, so this waits for as long as readers take."""
     while store.state.swap:
         with suppress(Busy):
             store.finish_table_swap()
 
 
 def _drop_leftovers(store: Store) -> None:
+    """Drop the tables that have temporary names, unless a swap that is due still needs them."""
     store.refresh()
-    names = [] if store.state.swap else store.connection.introspection.table_names()
-    for name in (each for each in names if each.startswith(PASSING)):
-        store.run(Sql(f"DROP TABLE {store.quote(name)}"))
+    if store.state.swap:
+        return
+    for name in store.connection.introspection.table_names():
+        if name.startswith(PASSING):
+            store.run(Sql(f"DROP TABLE {store.quote(name)}"))

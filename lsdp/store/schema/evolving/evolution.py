@@ -14,6 +14,8 @@ from lsdp.store.reading.entities import doctype_of, with_doctype
 
 @dataclass(frozen=True)
 class Evolution:
+    """A change of DTD: the two models, and how the data is converted from each to the other."""
+
     before: Model
     after: Model
     forward: Transition
@@ -30,16 +32,20 @@ class Evolution:
 
     @cached_property
     def reshaping(self) -> Reshaping:
+        """Which tables are made anew, and which are retired."""
         return Reshaping(self.before, self.after, self.forward)
 
     def removes(self, element: str, attribute: str | None = None) -> bool:
-        """Whether only the old DTD declares it."""
-        was, now = self.before.dtd.elements.get(element), self.after.dtd.elements.get(self.forward.element(element))
-        if was is None or attribute is None:
-            return was is not None and now is None
-        return bool(
-            now and attribute in was.attributes and self.forward.attribute(element, attribute) not in now.attributes
-        )
+        """Return whether only the old DTD declares an element, or an attribute of an element that stays."""
+        old = self.before.dtd.elements.get(element)
+        if old is None:
+            return False
+        new = self.after.dtd.elements.get(self.forward.element(element))
+        if attribute is None:
+            return new is None
+        if new is None or attribute not in old.attributes:
+            return False
+        return self.forward.attribute(element, attribute) not in new.attributes
 
     def removes_from(self, parent: str, name: str) -> bool:
         """Whether only the old DTD declares an element, or only there the parent declares it for itself."""
@@ -48,5 +54,5 @@ class Evolution:
         return self.removes(name)
 
     def dtd_in(self, store: Store, document: int) -> Dtd:
-        """The new DTD, with the entities that a document will have."""
+        """Return the new DTD, with the entities that a document will have."""
         return with_doctype(self.after, self.doctypes.get(document) or doctype_of(store, document))
