@@ -23,7 +23,7 @@ from lsdp.markup.tree import Element
 from lsdp.markup.xml.writer import XmlWriter
 from lsdp.store.access import NotAllowed
 from lsdp.store.database import Change, Store
-from lsdp.store.history.revisions import keep_originals, revision
+from lsdp.store.history.revisions import keep_originals, revision, save_revisions
 from lsdp.store.models import Document, Record, Revision
 from lsdp.store.reading.entities import document_dtd
 from lsdp.store.rows import forking
@@ -248,7 +248,7 @@ class _DocumentLoader:
         delete_records(store, self._buffer, [stored.key])
         writer.write(record, position.slot, depth, SgmlExceptions(store.model.dtd.included))
         new_revision = revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
-        new_revision.save(using=store.connection.alias)
+        save_revisions(store, [new_revision])
 
     def _retire_lost_ids(self, earlier: Element, record: Element) -> None:
         dtd = self._store.model.dtd

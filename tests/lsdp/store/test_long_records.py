@@ -63,3 +63,9 @@ def test_a_backup_with_a_long_revision_in_one_cell_is_restored(any_site, setting
     any_site.run("restore", "copy", tmp_path / "s.lsdp")
     restore_first_revision(any_site, key, "copy")
     assert any_site.dump(name="copy") == document
+
+
+def test_a_long_record_that_replaces_another_has_its_revision_kept_in_parts(site):
+    site.create(DTD, lexicon(entry("long"), entry("short")))
+    site.load(long_document(1), "--on-conflict", "replace")
+    assert site.sql("SELECT COUNT(*) FROM lsdp_revision_part") == [(2,)]
