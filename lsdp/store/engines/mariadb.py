@@ -140,7 +140,8 @@ class MariaDb(Engine):
         return sql("MATCH (terms) AGAINST ({} IN BOOLEAN MODE)", " ".join(terms))
 
     def json_text(self, document: Sql, path: str) -> Sql:
-        return sql("JSON_VALUE({}, {})", document, path)
+        # Without RETURNING, MySQL gives NULL for more than 512 characters. MariaDB has no limit, and skips the comment.
+        return sql("JSON_VALUE({}, {} /*!80021 RETURNING CHAR */)", document, path)
 
     def like_if_ascii(self, value: Sql, pattern: str, otherwise: Sql) -> Sql:
         return otherwise

@@ -100,6 +100,14 @@ def test_typed_values_are_compared_as_their_type_and_misfits_as_written(any_site
     assert [found(any_site, querystring_of(each.members(query))) for each in tallies] == [["0", "1"], ["2"], ["3"]]
 
 
+def test_a_long_value_that_does_not_fit_its_type_is_found(any_site):
+    customisation = any_site.write("c.toml", '[elements.entry.attributes.rank]\ntype = "integer"')
+    document = lexicon(f'<entry id="e" rank="{"a" * 600} last"><hw>long</hw></entry>')
+    any_site.create(DTD, document, "--customisation", customisation)
+    assert found(any_site, "element=entry&c1=@rank&c1.test=missing") == []
+    assert found(any_site, "element=entry&c1=@rank&c1.test=present") == ["long"]
+
+
 def test_long_values_that_begin_alike_are_counted_apart(any_site):
     entries = (
         f'<entry id="e{at}"><hw>x</hw><sense><def>{"a" * 3_000}{end}</def></sense></entry>'
