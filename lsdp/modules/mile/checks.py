@@ -1,6 +1,8 @@
-"""Broken links, as problems of the bilingual station."""
+"""The quality check that finds correspondences which no longer fit their lexicons."""
 
 from collections.abc import Hashable
+
+from django.utils.translation import get_language, gettext_lazy
 
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import bilingual_of, ties_of
@@ -16,18 +18,23 @@ from lsdp.store.sql import Sql, sql
 
 
 class BrokenLinks(Check):
-    code, title, severity = "mile-broken", "Correspondences that no longer fit their lexicons", "error"
+    """Reports entries that name something which a lexicon has lost, or that now contradict it."""
+
+    code = "mile-broken"
+    title = gettext_lazy("Correspondences that no longer fit their lexicons")
+    severity = "error"
 
     def __init__(self) -> None:
-        self._faults: dict[int, str] = {}
+        self._problems: dict[int, str] = {}
 
     def found(self, store: Store) -> Sql:
-        return self._select(_faults(store, None, self.basis(store)))
+        return self._select(store, None)
 
     def found_in(self, store: Store, record: Record) -> Sql:
-        return self._select(_faults(store, record.key, self.basis(store)))
+        return self._select(store, record.key)
 
     def basis(self, store: Store) -> Hashable:
+        """The state of both lexicons, since a change to either can break an entry."""
         states = []
         for name in ties_of(store.model).values():
             with opened(find_station(name)) as lexicon:
@@ -35,28 +42,31 @@ class BrokenLinks(Check):
         return tuple(states)
 
     def describe(self, store: Store, problem: Problem) -> str:
-        return self._faults[problem.row]
+        return self._problems[problem.row]
 
-    def _select(self, faults: dict[int, str]) -> Sql:
-        self._faults = faults
+    def _select(self, store: Store, only_key: int | None) -> Sql:
+        self._problems = _find_problems(store, only_key, (self.basis(store), get_language()))
         # There may be more keys than a statement has room for parameters.
-        keys = Sql(", ".join(f"{key:d}" for key in faults) or "0")
+        keys = Sql(", ".join(f"{key:d}" for key in self._problems) or "0")
         columns = "r.key AS row_key, r.key AS record_key, r.element, '' AS attribute"
         return sql(f"SELECT {columns} FROM lsdp_record r WHERE r.key IN ({{}})", keys)
 
 
 @cached_until_change(16)
-def _faults(store: Store, key: int | None, basis: Hashable) -> dict[int, str]:
-    """Of one entry, or of all."""
-    listed = store.objects(Record).filter(element=entries.ENTRY)
-    records, faults = list(listed.filter(key=key) if key else listed), dict[int, str]()
+def _find_problems(store: Store, only_key: int | None, cache_key: Hashable) -> dict[int, str]:
+    """What is wrong with each broken entry, by its key. `cache_key` is whatever else the result depends on."""
+    matching = store.objects(Record).filter(element=entries.ENTRY)
+    if only_key:
+        matching = matching.filter(key=only_key)
+    records = list(matching)
+    problems: dict[int, str] = {}
     if not records:
-        return faults
+        return problems
     with bilingual_of(store, OPERATOR) as bilingual:
         for batch in batched(records):
-            trees = read_trees(store, [each.key for each in batch])
+            trees = read_trees(store, [record.key for record in batch])
             bilingual.read_ahead(list(trees.values()))
-            faults |= {
-                each.key: " ".join(found) for each in batch if (found := bilingual.faults(each, trees[each.key]))
-            }
-    return faults
+            for record in batch:
+                if reasons := bilingual.faults(record, trees[record.key]):
+                    problems[record.key] = " ".join(reasons)
+    return problems

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from generator.dtd.content import Group, Leaf
 from generator.dtd.conversion import convert
@@ -27,156 +29,197 @@ from lsdp.store.models import Document, Identifier
 from lsdp.store.reading.outline import read_document
 from lsdp.transfer.dumping.markup import with_own_doctype
 
-ROOT, LEXICON = "ParoleMultilingue", "Parole"
-_HOLDERS = {Side.SOURCE: "SourceLexicon", Side.TARGET: "TargetLexicon"}
+ROOT = "ParoleMultilingue"
+LEXICON = "Parole"
+_WRAPPERS = {Side.SOURCE: "SourceLexicon", Side.TARGET: "TargetLexicon"}
 _PREFIXES = {Side.SOURCE: "S.", Side.TARGET: "T.", None: "M."}
-# Gives an ID of a side, or with None of the layer, its other form.
+# Adds or removes the prefix of an ID. The side is None for an ID of the layer.
 Renaming = Callable[[Side | None, str], str]
 
 
-def obstacle(bilingual: Bilingual) -> str | None:
-    """Why the three cannot be one document."""
-    source, target = (_shape(each.store.model.dtd) for each in (bilingual.source, bilingual.target))
-    if any(each.store.model.root != LEXICON for each in (bilingual.source, bilingual.target)) or source != target:
-        return "One document can hold both lexicons only if they are PAROLE lexicons with the same DTD."
-    if shared := source.keys() & {*bilingual.store.model.dtd.elements, ROOT, *_HOLDERS.values()}:
-        return f"The lexicons and the layer both have an element <{min(shared)}>, so one DTD cannot hold them."
+def why_not_combinable(bilingual: Bilingual) -> str | None:
+    """Why the three stations cannot be one document, or None if they can."""
+    source = bilingual.source.store.model
+    target = bilingual.target.store.model
+    structure = _structure(source.dtd)
+    if source.root != LEXICON or target.root != LEXICON or structure != _structure(target.dtd):
+        return _("One document can hold both lexicons only if they are PAROLE lexicons with the same DTD.")
+    other_names = {*bilingual.store.model.dtd.elements, ROOT, *_WRAPPERS.values()}
+    if shared := structure.keys() & other_names:
+        message = _("The lexicons and the layer both have an element <%(name)s>, so one DTD cannot hold them.")
+        return message % {"name": min(shared)}
     return None
 
 
 def dump(store: Store, syntax: Syntax) -> OutputFile:
-    def chunks() -> Iterator[str]:
-        with bilingual_of(store, OPERATOR) as bilingual:
-            dtd = convert(_dtd(bilingual), syntax)
-            yield xml_declaration() if syntax is Syntax.XML else ""
-            parts = with_own_doctype(_parts(bilingual), dtd, needs_declaration=True)
-            yield from WRITERS[syntax](dtd, "  ", expands=True).write(parts)
-
+    """Write a bilingual station and its lexicons as one document. A refusal comes at once; the text, when read."""
     with bilingual_of(store, OPERATOR) as bilingual:
-        if reason := obstacle(bilingual):
-            raise Refusal(f"{reason} Dump the three stations one by one.")
-    return OutputFile(f"{store.name}-whole.{syntax}", chunks())
+        if reason := why_not_combinable(bilingual):
+            raise Refusal(_("%(reason)s Dump the three stations one by one.") % {"reason": reason})
+    return OutputFile(f"{store.name}-whole.{syntax}", _write_chunks(store, syntax))
 
 
-def among(files: Sequence[InputFile]) -> Iterator[tuple[int, "Combined"]]:
-    """Those of the files that are such documents, each with its place."""
-    for at, file in enumerate(list(files)):
-        if (
-            (found := Upload([file]).documents if ROOT in glimpse(file) else None)
-            and found[0].prolog.doctype
-            and found[0].prolog.doctype.name == ROOT
-        ):
-            yield at, Combined(file)
+def find_combined(files: Sequence[InputFile]) -> Iterator[tuple[int, "CombinedDocument"]]:
+    """The combined documents among some files, each with its index. The caller may replace files as it goes."""
+    for index, file in enumerate(list(files)):
+        if _is_combined(file):
+            yield index, CombinedDocument(file)
 
 
-class Combined:
-    """It is read whole, into memory."""
+def _is_combined(file: InputFile) -> bool:
+    if ROOT not in glimpse(file):
+        return False
+    documents = Upload([file]).documents
+    if not documents:
+        return False
+    doctype = documents[0].prolog.doctype
+    return doctype is not None and doctype.name == ROOT
+
+
+class CombinedDocument:
+    """Splits a combined document into files for its three stations. It is read whole, into memory."""
 
     def __init__(self, file: InputFile) -> None:
-        self._bundle, self._stem = Upload([file]), file.base_name.partition(".")[0]
-        self._dtd = read_dtd(self._bundle)
+        self._upload = Upload([file])
+        self._stem = file.base_name.partition(".")[0]
+        self._dtd = read_dtd(self._upload)
 
     @cached_property
     def lexicon_dtd(self) -> Dtd:
+        """The part of the document's DTD that describes a lexicon."""
         names = self._dtd.descendants(LEXICON) if LEXICON in self._dtd.elements else []
-        return convert(
-            replace(self._dtd, elements={name: it for name, it in self._dtd.elements.items() if name in names}),
-            Syntax.XML,
-        )
+        elements = {name: element for name, element in self._dtd.elements.items() if name in names}
+        return convert(replace(self._dtd, elements=elements), Syntax.XML)
 
     def lexicon(self, side: Side) -> list[InputFile]:
-        roots = [
-            root for holder in self._root.elements() if holder.name == _HOLDERS[side] for root in holder.elements()
-        ]
-        documents = (
-            with_own_doctype(_renamed([each], self._dtd, side, _bare), self.lexicon_dtd, needs_declaration=False)
-            for each in roots
-        )
-        return [self._file(f"{side}-{at}", each) for at, each in enumerate(documents, 1)]
+        """The documents of one lexicon."""
+        roots: list[Element] = []
+        for wrapper in self._root.elements():
+            if wrapper.name == _WRAPPERS[side]:
+                roots += wrapper.elements()
+        files = []
+        for number, root in enumerate(roots, 1):
+            parts = _rename_ids([root], self._dtd, side, _remove_prefix)
+            document = with_own_doctype(parts, self.lexicon_dtd, needs_declaration=False)
+            files.append(self._write_file(f"{side}-{number}", document))
+        return files
 
     def layer(self) -> InputFile:
-        found = [entry for root in self._root.elements() if root.name == entries.ROOT for entry in root.children]
-        parts = _renamed([Element(entries.ROOT, children=found)], self._dtd, None, _bare)
-        return self._file("layer", [Doctype(f'<!DOCTYPE {entries.ROOT} SYSTEM "mile.dtd">'), *parts])
+        """The bilingual layer, as one document."""
+        layer = Element(entries.ROOT)
+        for root in self._root.elements():
+            if root.name == entries.ROOT:
+                layer.children += root.children
+        doctype = Doctype(f'<!DOCTYPE {entries.ROOT} SYSTEM "mile.dtd">')
+        parts = _rename_ids([layer], self._dtd, None, _remove_prefix)
+        return self._write_file("layer", [doctype, *parts])
 
     @cached_property
     def _root(self) -> Element:
-        parts = InputDocument(self._bundle.documents[0], self._dtd, self._bundle.include_resolver).parts(ROOT)
-        return next(each for each in gather(parts) if isinstance(each, Element))
+        document = InputDocument(self._upload.documents[0], self._dtd, self._upload.include_resolver)
+        return next(node for node in gather(document.parts(ROOT)) if isinstance(node, Element))
 
-    def _file(self, name: str, parts: Iterable[Part]) -> InputFile:
+    def _write_file(self, name: str, parts: Iterable[Part]) -> InputFile:
         writer = WRITERS[Syntax.XML](self._dtd, "  ", expands=True, reindents=True)
-        return from_text(f"{self._stem}-{name}.xml", xml_declaration() + "".join(writer.write(parts)))
+        text = xml_declaration() + "".join(writer.write(parts))
+        return from_text(f"{self._stem}-{name}.xml", text)
 
 
-def _shape(dtd: Dtd) -> dict[str, object]:
-    elements = convert(dtd, Syntax.XML).elements.values()
-    return {
-        it.name: (str(it.model), it.content, [replace(each, help="") for each in it.attributes.values()])
-        for it in elements
-    }
+def _structure(dtd: Dtd) -> dict[str, object]:
+    """What a DTD declares for each element, less its help texts, for comparing two DTDs."""
+    structure: dict[str, object] = {}
+    for element in convert(dtd, Syntax.XML).elements.values():
+        attributes = [replace(attribute, help="") for attribute in element.attributes.values()]
+        structure[element.name] = (str(element.model), element.content, attributes)
+    return structure
 
 
-def _dtd(bilingual: Bilingual) -> Dtd:
-    """Here the layer's pointers are IDREFs, so that any parser checks them."""
-    lexicon, layer = convert(bilingual.source.store.model.dtd, Syntax.XML), dict(bilingual.store.model.dtd.elements)
-    for name, each in layer.items():
-        pointers = {
-            key: replace(it, declared=Declared.IDREF) for key, it in each.attributes.items() if key in entries.POINTERS
-        }
-        layer[name] = replace(each, attributes={**each.attributes, **pointers})
-    members = {ROOT: (*map(Leaf, _HOLDERS.values()), Leaf(entries.ROOT, "*"))} | dict.fromkeys(
-        _HOLDERS.values(), (Leaf(LEXICON, "*"),)
-    )
-    own = {name: ElementType(name, Content.MODEL, Group(",", each)) for name, each in members.items()}
-    return replace(lexicon, elements={**own, **lexicon.elements, **layer}, entities={})
+def _write_chunks(store: Store, syntax: Syntax) -> Iterator[str]:
+    with bilingual_of(store, OPERATOR) as bilingual:
+        dtd = convert(_combined_dtd(bilingual), syntax)
+        yield xml_declaration() if syntax is Syntax.XML else ""
+        parts = with_own_doctype(_combined_parts(bilingual), dtd, needs_declaration=True)
+        yield from WRITERS[syntax](dtd, "  ", expands=True).write(parts)
 
 
-def _parts(bilingual: Bilingual) -> Iterator[Part]:
-    spellings = {side: dict(_spellings(bilingual.lexicon(side).store)) for side in Side}
+def _combined_dtd(bilingual: Bilingual) -> Dtd:
+    """The DTD of the whole document. Here the layer's pointers are IDREFs, so that any parser checks them."""
+    lexicon = convert(bilingual.source.store.model.dtd, Syntax.XML)
 
-    def prefixed(side: Side | None, identifier: str) -> str:
-        dtd = bilingual.lexicon(side).store.model.dtd if side else None
-        return _PREFIXES[side] + ((side and dtd and spellings[side].get(dtd.fold(identifier))) or identifier)
+    root_members = (*map(Leaf, _WRAPPERS.values()), Leaf(entries.ROOT, "*"))
+    elements = {ROOT: ElementType(ROOT, Content.MODEL, Group(",", root_members))}
+    for wrapper in _WRAPPERS.values():
+        elements[wrapper] = ElementType(wrapper, Content.MODEL, Group(",", (Leaf(LEXICON, "*"),)))
+    elements.update(lexicon.elements)
+
+    for name, element in bilingual.store.model.dtd.elements.items():
+        attributes = dict(element.attributes)
+        for pointer in entries.POINTERS:
+            if pointer in attributes:
+                attributes[pointer] = replace(attributes[pointer], declared=Declared.IDREF)
+        elements[name] = replace(element, attributes=attributes)
+    return replace(lexicon, elements=elements, entities={})
+
+
+def _combined_parts(bilingual: Bilingual) -> Iterator[Part]:
+    spellings = {side: _id_spellings(bilingual.lexicon(side).store) for side in Side}
+
+    def add_prefix(side: Side | None, identifier: str) -> str:
+        if side is not None:
+            folded = bilingual.lexicon(side).store.model.dtd.fold(identifier)
+            identifier = spellings[side].get(folded) or identifier
+        return _PREFIXES[side] + identifier
 
     yield Open(Element(ROOT), is_spaced=False)
     for side in Side:
         store = bilingual.lexicon(side).store
-        yield Open(Element(_HOLDERS[side]), is_spaced=False)
-        yield from _renamed(_contents(store), store.model.dtd, side, prefixed)
+        yield Open(Element(_WRAPPERS[side]), is_spaced=False)
+        yield from _rename_ids(_station_parts(store), store.model.dtd, side, add_prefix)
         yield Close()
-    yield from _renamed(_contents(bilingual.store), bilingual.store.model.dtd, None, prefixed)
+    yield from _rename_ids(_station_parts(bilingual.store), bilingual.store.model.dtd, None, add_prefix)
     yield Close()
 
 
-def _spellings(store: Store) -> Iterator[tuple[str, str]]:
-    """In SGML a reference finds its ID in any case, but here it needs the very spelling."""
-    found = store.objects(Identifier).values_list("value", "spelling") if store.model.dtd.folds_case else ()
-    return ((value, spelling or value) for value, spelling in found)
+def _id_spellings(store: Store) -> dict[str, str]:
+    """How each folded ID is spelled. In SGML a reference finds its ID in any case, but here it needs the spelling."""
+    if not store.model.dtd.folds_case:
+        return {}
+    rows = store.objects(Identifier).values_list("value", "spelling")
+    return {value: spelling or value for value, spelling in rows}
 
 
-def _contents(store: Store) -> Iterator[Part]:
+def _station_parts(store: Store) -> Iterator[Part]:
     for document in store.objects(Document):
-        yield from (each for each in read_document(store, document.pk) if not isinstance(each, Doctype | Verbatim))
+        for part in read_document(store, document.pk):
+            if not isinstance(part, Doctype | Verbatim):
+                yield part
 
 
-def _bare(side: Side | None, identifier: str) -> str:
+def _remove_prefix(side: Side | None, identifier: str) -> str:
     return identifier.removeprefix(_PREFIXES[side])
 
 
-def _renamed(parts: Iterable[Part], dtd: Dtd, side: Side | None, rename: Renaming) -> Iterator[Part]:
+def _rename_ids(parts: Iterable[Part], dtd: Dtd, side: Side | None, rename: Renaming) -> Iterator[Part]:
+    """Pass on the parts of a lexicon, or with None of the layer, renaming their IDs and references in place."""
     for part in parts:
-        top = part.element if isinstance(part, Open) else part
-        waiting = [(top, side)] if isinstance(top, Element) else []
-        while waiting:
-            element, owner = waiting.pop()
-            if side is None:
-                owner = next((each for each, name in entries.SIDES.items() if name == element.name), owner)
-            declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
-            for name, value in list(element.attributes.items()):
-                if (name in declared and declared[name].declared.startswith("ID")) or (
-                    side is None and name in entries.POINTERS
-                ):
-                    element.set(name, " ".join(rename(owner, each) for each in split_tokens(value)))
-            waiting += ((child, owner) for child in element.elements())
+        root = part.element if isinstance(part, Open) else part
+        if isinstance(root, Element):
+            _rename_ids_in_tree(root, dtd, side, rename)
         yield part
+
+
+def _rename_ids_in_tree(root: Element, dtd: Dtd, side: Side | None, rename: Renaming) -> None:
+    is_layer = side is None
+    sides_by_element = {name: named_side for named_side, name in entries.SIDES.items()}
+    waiting = [(root, side)]
+    while waiting:
+        element, owner = waiting.pop()
+        if is_layer:
+            # Inside <Source> and <Target>, the IDs are those of that lexicon.
+            owner = sides_by_element.get(element.name, owner)
+        declarations = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
+        for name, value in list(element.attributes.items()):
+            holds_ids = name in declarations and declarations[name].declared.startswith("ID")
+            if holds_ids or (is_layer and name in entries.POINTERS):
+                element.set(name, " ".join(rename(owner, token) for token in split_tokens(value)))
+        waiting += ((child, owner) for child in element.elements())

@@ -4,138 +4,227 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from lsdp.modules.mile.conditions import Condition, Method, Object, Takes
+from django.utils.translation import gettext as _
+
+from lsdp.modules.mile.conditions import (
+    AppliesTo,
+    Condition,
+    Method,
+    Takes,
+    conditions_by_method,
+    conditions_on_position,
+    conditions_on_side,
+    is_optional_under,
+)
 from lsdp.modules.mile.descriptions import Argument, Feature, Position, Side
 from lsdp.modules.mile.halves import Half
 
 
 def contradictions(source: Half, target: Half, conditions: Sequence[Condition]) -> list[str]:
-    found = [*_links(source, target, conditions)]
-    for half in (source, target):
-        own = [each for each in conditions if each.side is half.side and not each.method.is_link]
-        positions = {each.number: each for each in half.positions_with(own)}
-        found += _pairing(half)
-        found += (fault for each in own if (fault := _misfit(half, positions, each)))
-        found += (fault for pair in combinations(own, 2) if (fault := _clash(half, positions, *pair)))
-        found += (fault for each in positions.values() if (fault := _unfillable(half, each, own)))
-    return list(dict.fromkeys(found))
+    """One message for each contradiction in a correspondence."""
+    problems = [
+        *_link_problems(source, target, conditions, Method.LINK_ARGUMENTS),
+        *_link_problems(source, target, conditions, Method.LINK_POSITIONS),
+        *_crossed_links(source, target, conditions),
+        *_side_problems(source, conditions),
+        *_side_problems(target, conditions),
+    ]
+    return list(dict.fromkeys(problem for problem in problems if problem))
 
 
-def place_of(half: Half, positions: dict[int, Position], condition: Condition) -> str:
-    """Such as: Clause in position 1 (object) of “know”."""
-    word, number = f"“{half.word.spelling}”", condition.number
-    if condition.method.applies_to is Object.ARGUMENT:
-        return f"{next((each for each in half.arguments if each.number == number), f'argument {number}')} of {word}"
+def describe_part(half: Half, positions: dict[int, Position], condition: Condition) -> str:
+    """Name what a condition applies to, such as: Clause in position 1 (object)."""
+    applies_to = condition.method.applies_to
+    if applies_to is AppliesTo.ARGUMENT:
+        arguments = (argument for argument in half.arguments if argument.number == condition.number)
+        return str(next(arguments, Argument(half.side, condition.number)))
+    if applies_to is AppliesTo.UNIT:
+        return _("the sense")
     if not condition.is_on_position:
-        return f"the {'sense' if condition.method.applies_to is Object.UNIT else 'head'} of {word}"
-    position = positions.get(number, Position(half.side, number))
-    filler = condition.method is not Method.ADD_POSITION and condition.syntagma
-    return f"{f'{position.syntagma(filler) or filler} in ' if filler else ''}{position} of {word}"
+        return _("the head")
+    position = positions.get(condition.number, Position(half.side, condition.number))
+    if condition.method is Method.ADD_POSITION or not condition.syntagma:
+        return str(position)
+    syntagma = position.syntagma(condition.syntagma) or condition.syntagma
+    return _("%(syntagma)s in %(position)s") % {"syntagma": syntagma, "position": position}
 
 
-def _pairing(half: Half) -> Iterator[str]:
+def describe_place(half: Half, positions: dict[int, Position], condition: Condition) -> str:
+    """Name what a condition applies to, with its word, such as: Clause in position 1 (object) of “know”."""
+    return _("%(part)s of “%(word)s”") % {"part": describe_part(half, positions, condition), "word": half.word.spelling}
+
+
+def _side_problems(half: Half, all_conditions: Sequence[Condition]) -> Iterator[str | None]:
+    conditions = conditions_on_side(all_conditions, half.side)
+    positions = {position.number: position for position in half.positions_with(conditions)}
+    yield _check_frame_fits_sense(half)
+    for condition in conditions:
+        yield _check_condition(half, positions, condition)
+    for first, second in combinations(conditions, 2):
+        yield _check_pair(half, positions, first, second)
+    for position in positions.values():
+        yield _check_fillable(half, position, conditions)
+
+
+def _check_frame_fits_sense(half: Half) -> str | None:
     if half.description and half.description.senses and half.unit.id not in half.description.senses:
-        yield f"That frame of “{half.word.spelling}” does not go with that sense. Choose another frame, or none."
+        message = _("That frame of “%(word)s” does not go with that sense. Choose another frame, or none.")
+        return message % {"word": half.word.spelling}
+    return None
 
 
-def _misfit(half: Half, positions: dict[int, Position], condition: Condition) -> str | None:
-    method, word, number = condition.method, f"“{half.word.spelling}”", condition.number
-    if method.takes in (Takes.SEMANTIC, Takes.SYNTACTIC) and not (condition.feature and condition.feature.name):
-        return f"The feature of {place_of(half, positions, condition)} needs a name."
-    if method.applies_to is Object.ARGUMENT and number not in (each.number for each in half.arguments):
-        return f"Argument {number} is not in the predicate of {word}. Remove the condition on it."
+def _check_condition(half: Half, positions: dict[int, Position], condition: Condition) -> str | None:
+    """Why one condition does not fit what the lexicon says, if it does not."""
+    method = condition.method
+    number = condition.number
+    details = {"word": half.word.spelling, "number": number}
+
+    if method.takes_feature and not (condition.feature and condition.feature.name):
+        return _("The feature of %(place)s needs a name.") % {"place": describe_place(half, positions, condition)}
+    if method.applies_to is AppliesTo.ARGUMENT and not _has_number(half.arguments, number):
+        return _("Argument %(number)s is not in the predicate of “%(word)s”. Remove the condition on it.") % details
     if method.is_semantic:
         return None
+
     if half.description is None:
-        return f"“{method.label}” needs a frame of {word}. Choose one, or remove the condition."
-    own = half.description.head.features
-    if method is Method.ADD_POSITION and number in (each.number for each in half.positions):
-        return f"The frame of {word} already has a position {number}, so it cannot be added."
+        message = _("“%(method)s” needs a frame of “%(word)s”. Choose one, or remove the condition.")
+        return message % {**details, "method": method.label}
+    if method is Method.ADD_POSITION and _has_number(half.positions, number):
+        return _("The frame of “%(word)s” already has a position %(number)s, so it cannot be added.") % details
+
+    features = half.description.head.features
     if condition.is_on_position:
-        if (position := positions.get(number)) is None:
-            return f"Position {number} is not in the frame of {word}. Add it, or remove the condition on it."
+        position = positions.get(number)
+        if position is None:
+            message = _("Position %(number)s is not in the frame of “%(word)s”. Add it, or remove the condition on it.")
+            return message % details
         if condition.function and position.function and condition.function != position.function:
-            change = f"was the {condition.function}, and is now the {position.function}"
-            return f"Position {number} of {word} {change}. Make the condition again."
-        if (syntagma := position.syntagma(condition.syntagma)) is None and condition.syntagma:
-            return f"{condition.syntagma} cannot fill {position} of {word}. Choose one that can."
-        own = (*position.features, *(syntagma.features if syntagma else ()))
-    if method.takes is Takes.SYNTACTIC and condition.feature and (rival := _rival(condition.feature, own)):
-        return (
-            f"The lexicon gives {place_of(half, positions, condition)} {rival}, so it cannot have {condition.feature}."
-        )
+            message = _(
+                "Position %(number)s of “%(word)s” was the %(old)s, and is now the %(new)s. Make the condition again."
+            )
+            return message % {**details, "old": condition.function, "new": position.function}
+        syntagma = position.syntagma(condition.syntagma)
+        if syntagma is None and condition.syntagma:
+            message = _("%(syntagma)s cannot fill %(position)s of “%(word)s”. Choose one that can.")
+            return message % {**details, "syntagma": condition.syntagma, "position": position}
+        features = position.features
+        if syntagma:
+            features += syntagma.features
+
+    if method.takes is not Takes.SYNTACTIC or condition.feature is None:
+        return None
+    if conflicting := _conflicting_feature(condition.feature, features):
+        return _("The lexicon gives %(place)s %(given)s, so it cannot have %(wanted)s.") % {
+            "place": describe_place(half, positions, condition),
+            "given": conflicting,
+            "wanted": condition.feature,
+        }
     return None
 
 
-def _rival(feature: Feature, own: Sequence[Feature]) -> Feature | None:
-    return None if feature in own else next((each for each in own if each.name == feature.name), None)
+def _has_number(parts: Sequence[Argument | Position], number: int) -> bool:
+    return any(part.number == number for part in parts)
 
 
-def _clash(half: Half, positions: dict[int, Position], first: Condition, second: Condition) -> str | None:
-    on_one_position = first.is_on_position and second.is_on_position and first.number == second.number
-    if not on_one_position and (first.method.applies_to, first.number) != (second.method.applies_to, second.number):
+def _conflicting_feature(feature: Feature, others: Sequence[Feature]) -> Feature | None:
+    """A feature of the same name with another value, unless the feature itself is among the others."""
+    if feature in others:
         return None
-    place, methods = place_of(half, positions, first), {first.method, second.method}
-    overlap = first.syntagma == second.syntagma or not (first.syntagma and second.syntagma)
-    if Method.PROHIBIT in methods and first.syntagma == second.syntagma and Method.ADD_POSITION not in methods:
-        other = "lexicalised" if Method.LEXICALISE in methods else "given a feature"
-        return f"{_capital(place)} is both prohibited and {other}. Remove one of the two."
+    return next((other for other in others if other.name == feature.name), None)
+
+
+def _have_same_object(first: Condition, second: Condition) -> bool:
+    if first.number != second.number:
+        return False
+    return (first.is_on_position and second.is_on_position) or first.method.applies_to is second.method.applies_to
+
+
+def _check_pair(half: Half, positions: dict[int, Position], first: Condition, second: Condition) -> str | None:
+    """Why two conditions of one side cannot both hold, if they cannot."""
+    if not _have_same_object(first, second):
+        return None
+    place = describe_place(half, positions, first)
+    details = {"place": place[0].upper() + place[1:]}
+    methods = {first.method, second.method}
+    is_same_syntagma = first.syntagma == second.syntagma
+    # A condition that names no syntagma is about all of them.
+    overlaps = is_same_syntagma or not first.syntagma or not second.syntagma
+
+    if Method.PROHIBIT in methods and is_same_syntagma and Method.ADD_POSITION not in methods:
+        if Method.LEXICALISE in methods:
+            return _("%(place)s is both prohibited and lexicalised. Remove one of the two.") % details
+        return _("%(place)s is both prohibited and given a feature. Remove one of the two.") % details
     if methods == {Method.ADD_POSITION}:
-        return f"{_capital(place)} is added twice. Remove one."
+        return _("%(place)s is added twice. Remove one.") % details
     if methods == {Method.STATUS} and first.is_optional != second.is_optional:
-        return f"{_capital(place)} is made both optional and obligatory. Remove one of the two."
-    if methods == {Method.LEXICALISE} and overlap and first.spelling != second.spelling:
-        return f"{_capital(place)} cannot be both “{first.spelling}” and “{second.spelling}”. Make two correspondences."
-    if (
-        first.feature
-        and second.feature
-        and overlap
-        and first.method.takes is second.method.takes
-        and _rival(first.feature, [second.feature])
-    ):
-        return f"{_capital(place)} cannot have both {first.feature} and {second.feature}. Make two correspondences."
+        return _("%(place)s is made both optional and obligatory. Remove one of the two.") % details
+    if methods == {Method.LEXICALISE} and overlaps and first.spelling != second.spelling:
+        message = _("%(place)s cannot be both “%(first)s” and “%(second)s”. Make two correspondences.")
+        return message % {**details, "first": first.spelling, "second": second.spelling}
+
+    is_comparable = overlaps and first.method.takes is second.method.takes
+    if is_comparable and first.feature and second.feature and _conflicting_feature(first.feature, [second.feature]):
+        message = _("%(place)s cannot have both %(first)s and %(second)s. Make two correspondences.")
+        return message % {**details, "first": first.feature, "second": second.feature}
     return None
 
 
-def _unfillable(half: Half, position: Position, conditions: Sequence[Condition]) -> str | None:
-    """To prohibit all that can fill an optional position only says that it stays empty."""
-    own = [each for each in conditions if each.is_on_position and each.number == position.number]
-    prohibited = {each.syntagma for each in own if each.method is Method.PROHIBIT}
-    if not position.syntagmas or not prohibited.issuperset(each.id for each in position.syntagmas):
+def _check_fillable(half: Half, position: Position, side_conditions: Sequence[Condition]) -> str | None:
+    """Object to a position that must be filled, though all of its syntagmas are prohibited."""
+    conditions = conditions_on_position(side_conditions, position.number)
+    prohibited = {condition.syntagma for condition in conditions_by_method(conditions, Method.PROHIBIT)}
+    if not position.syntagmas or any(syntagma.id not in prohibited for syntagma in position.syntagmas):
         return None
-    is_optional = next((each.is_optional for each in own if each.method is Method.STATUS), position.is_optional)
-    reason = (
-        "lexicalised" if any(each.method is Method.LEXICALISE for each in own) else "" if is_optional else "obligatory"
-    )
-    place = f"{position} of “{half.word.spelling}”"
-    return reason and f"All that can fill {place} is prohibited, yet it is {reason}. Remove one condition."
+    if conditions_by_method(conditions, Method.LEXICALISE):
+        message = _(
+            "All that can fill %(position)s of “%(word)s” is prohibited, yet it is lexicalised. Remove one condition."
+        )
+    elif is_optional_under(conditions, position):
+        # To prohibit all that can fill an optional position only says that it stays empty.
+        return None
+    else:
+        message = _(
+            "All that can fill %(position)s of “%(word)s” is prohibited, yet it is obligatory. Remove one condition."
+        )
+    return message % {"position": position, "word": half.word.spelling}
 
 
-def _links(source: Half, target: Half, conditions: Sequence[Condition]) -> Iterator[str]:
-    linked: dict[Method, dict[int, int]] = {}
-    for method, whole in ((Method.LINK_ARGUMENTS, "predicate"), (Method.LINK_POSITIONS, "frame")):
-        links = [each for each in conditions if each.method is method]
-        linked[method] = {each.number: each.to for each in links}
-        for half in (source, target):
-            parts: Sequence[Argument | Position] = (
-                half.arguments if method.is_semantic else half.positions_with(conditions)
-            )
-            noun, word = "Argument" if method.is_semantic else "Position", f"“{half.word.spelling}”"
-            for number, times in Counter(
-                each.number if half.side is Side.SOURCE else each.to for each in links
-            ).items():
-                if number not in (each.number for each in parts):
-                    yield f"{noun} {number} is not in the {whole} of {word}. Remove the link to it."
-                elif times > 1:
-                    yield f"{noun} {number} of {word} is linked twice. Remove one link."
-    for here, there in linked[Method.LINK_POSITIONS].items():
-        wanted, found = linked[Method.LINK_ARGUMENTS].get(source.filling.get(here, -1)), target.filling.get(there)
-        if None not in (wanted, found) and wanted != found:
-            yield (
-                f"Position {here} of “{source.word.spelling}” is linked to position {there} of "
-                f"“{target.word.spelling}”, but the arguments that fill them are linked elsewhere. Change one link."
-            )
+def _link_problems(source: Half, target: Half, conditions: Sequence[Condition], method: Method) -> Iterator[str]:
+    """Find the links of one kind that have an end which does not exist, or is used twice."""
+    links = conditions_by_method(conditions, method)
+    if method is Method.LINK_ARGUMENTS:
+        missing = _("Argument %(number)s is not in the predicate of “%(word)s”. Remove the link to it.")
+        repeated = _("Argument %(number)s of “%(word)s” is linked twice. Remove one link.")
+    else:
+        missing = _("Position %(number)s is not in the frame of “%(word)s”. Remove the link to it.")
+        repeated = _("Position %(number)s of “%(word)s” is linked twice. Remove one link.")
+
+    for half in (source, target):
+        parts: Sequence[Argument | Position] = half.arguments if method.is_semantic else half.positions_with(conditions)
+        ends = Counter(link.number if half.side is Side.SOURCE else link.to for link in links)
+        for number, times in ends.items():
+            details = {"number": number, "word": half.word.spelling}
+            if not _has_number(parts, number):
+                yield missing % details
+            elif times > 1:
+                yield repeated % details
 
 
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
+def _crossed_links(source: Half, target: Half, conditions: Sequence[Condition]) -> Iterator[str]:
+    """Find the links of positions that disagree with the links of the arguments which fill them."""
+    argument_links = {link.number: link.to for link in conditions_by_method(conditions, Method.LINK_ARGUMENTS)}
+    position_links = {link.number: link.to for link in conditions_by_method(conditions, Method.LINK_POSITIONS)}
+    for source_position, target_position in position_links.items():
+        source_argument = source.filling.get(source_position, -1)
+        expected = argument_links.get(source_argument)
+        actual = target.filling.get(target_position)
+        if expected is not None and actual is not None and expected != actual:
+            yield _(
+                "Position %(source_position)s of “%(source)s” is linked to position %(target_position)s of "
+                "“%(target)s”, but the arguments that fill them are linked elsewhere. Change one link."
+            ) % {
+                "source_position": source_position,
+                "source": source.word.spelling,
+                "target_position": target_position,
+                "target": target.word.spelling,
+            }

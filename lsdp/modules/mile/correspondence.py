@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from lsdp.modules.mile.conditions import Condition, Method
 from lsdp.modules.mile.contradictions import contradictions
@@ -24,12 +26,15 @@ Features = Mapping[str, str] | Iterable[Feature]
 
 
 class Contradiction(Refusal):
-    pass
+    """A condition contradicts another one, or the lexicon."""
 
 
 @dataclass
 class Mile:
-    """Each method adds conditions and returns the object, or raises `Contradiction` and adds none."""
+    """A correspondence between a sense of the source lexicon and one of the target.
+
+    The methods that add conditions return the object, or raise `Contradiction` and add none.
+    """
 
     source: Half
     target: Half
@@ -44,17 +49,20 @@ class Mile:
         return self.source if side is Side.SOURCE else self.target
 
     def positions(self, side: Side) -> list[Position]:
-        """Those of the description, then those that were added."""
+        """The positions of a side's description, then those that were added."""
         return self.half(side).positions_with(self.conditions)
 
     def contradictions(self) -> list[str]:
+        """One message for each contradiction among the conditions."""
         return contradictions(self.source, self.target, self.conditions)
 
     def add(self, *conditions: Condition) -> Self:
+        """Add conditions. Only a new contradiction is refused, so that a broken entry can still be edited."""
         together = list(dict.fromkeys((*self.conditions, *conditions)))
-        known = self.contradictions()
-        if new := [each for each in contradictions(self.source, self.target, together) if each not in known]:
-            raise Contradiction(new[0])
+        known_problems = self.contradictions()
+        for problem in contradictions(self.source, self.target, together):
+            if problem not in known_problems:
+                raise Contradiction(problem)
         self.conditions = together
         return self
 
@@ -62,81 +70,86 @@ class Mile:
         return self.add(_link(Method.LINK_ARGUMENTS, source, target))
 
     def add_sem_feature_to_unit(self, unit: SemanticUnit, features: Features) -> Self:
-        return self._features(Condition(Method.UNIT_FEATURE, unit.side), features)
+        return self._add_features(Condition(Method.UNIT_FEATURE, unit.side), features)
 
     def add_sem_feature_to_argument(self, argument: Argument, features: Features) -> Self:
-        return self._features(
-            Condition(Method.ARGUMENT_FEATURE, argument.side, argument.number, function=argument.role), features
-        )
+        condition = Condition(Method.ARGUMENT_FEATURE, argument.side, argument.number, function=argument.role)
+        return self._add_features(condition, features)
 
     def add_sem_feature_to_head(self, head: Head, features: Features) -> Self:
-        return self._features(Condition(Method.HEAD_MEANING, head.side), features)
+        return self._add_features(Condition(Method.HEAD_MEANING, head.side), features)
 
     def add_synt_feature_to_head(self, head: Head, features: Features) -> Self:
-        return self._features(Condition(Method.HEAD_SYNTAX, head.side), features)
+        return self._add_features(Condition(Method.HEAD_SYNTAX, head.side), features)
 
     def link_positions(self, source: Position, target: Position) -> Self:
         return self.add(_link(Method.LINK_POSITIONS, source, target))
 
     def add_sem_feature_to_position(self, position: Position, features: Features) -> Self:
-        return self._features(_on(Method.POSITION_MEANING, position), features)
+        return self._add_features(_on_position(Method.POSITION_MEANING, position), features)
 
     def add_synt_feature_to_position(self, position: Position, features: Features) -> Self:
-        return self._features(_on(Method.POSITION_SYNTAX, position), features)
+        return self._add_features(_on_position(Method.POSITION_SYNTAX, position), features)
 
     def add_sem_feature_to_syntagma(self, syntagma: Syntagma, features: Features) -> Self:
-        return self._features(self._on_syntagma(Method.SYNTAGMA_MEANING, syntagma), features)
+        return self._add_features(self._on_syntagma(Method.SYNTAGMA_MEANING, syntagma), features)
 
     def add_synt_feature_to_syntagma(self, syntagma: Syntagma, features: Features) -> Self:
-        return self._features(self._on_syntagma(Method.SYNTAGMA_SYNTAX, syntagma), features)
+        return self._add_features(self._on_syntagma(Method.SYNTAGMA_SYNTAX, syntagma), features)
 
     def prohibit_syntagma(self, syntagma: Syntagma) -> Self:
         return self.add(self._on_syntagma(Method.PROHIBIT, syntagma))
 
     def lexicalize_position(self, position: Position, lexical_unit: Word) -> Self:
-        return self._lexicalise(_on(Method.LEXICALISE, position), lexical_unit)
+        return self._lexicalise(_on_position(Method.LEXICALISE, position), lexical_unit)
 
     def lexicalize_syntagma(self, syntagma: Syntagma, lexical_unit: Word) -> Self:
         return self._lexicalise(self._on_syntagma(Method.LEXICALISE, syntagma), lexical_unit)
 
     def change_position_status(self, position: Position, optional_status: bool) -> Self:
-        return self.add(replace(_on(Method.STATUS, position), is_optional=optional_status))
+        condition = _on_position(Method.STATUS, position)
+        return self.add(replace(condition, is_optional=optional_status))
 
     def add_synt_position(self, synt_description: Description, position: Position) -> Self:
-        """`new_position` makes one. The shared description is not changed: `positions` has the addition."""
+        """Add a position made by `new_position`. The shared description is not changed: `positions` shows it."""
         if len(position.syntagmas) > 1:
-            raise Contradiction("An added position is filled by one kind of syntagma. Give just one.")
+            raise Contradiction(_("An added position is filled by one kind of syntagma. Give just one."))
         syntagma = position.syntagmas[0].id if position.syntagmas else ""
-        added = _on(Method.ADD_POSITION, replace(position, side=synt_description.side))
-        return self.add(replace(added, syntagma=syntagma, is_optional=position.is_optional))
+        condition = _on_position(Method.ADD_POSITION, replace(position, side=synt_description.side))
+        return self.add(replace(condition, syntagma=syntagma, is_optional=position.is_optional))
 
     def new_position(self, side: Side, function: str, syntagma: str = "", *, is_optional: bool = False) -> Position:
         """The next free position of a side. `syntagma` is the ID or the label of one in that side's lexicon."""
-        number = max((each.number for each in self.positions(side)), default=-1) + 1
+        number = max((position.number for position in self.positions(side)), default=-1) + 1
         fillers = (self.half(side).filler(syntagma, number),) if syntagma else ()
         return Position(side, number, function, is_optional, fillers)
 
-    def _features(self, condition: Condition, features: Features) -> Self:
+    def _add_features(self, condition: Condition, features: Features) -> Self:
+        """Add a copy of the condition for each feature."""
         pairs = features.items() if isinstance(features, Mapping) else features
-        return self.add(*(replace(condition, feature=Feature(*each)) for each in pairs))
+        conditions = [replace(condition, feature=Feature(*pair)) for pair in pairs]
+        return self.add(*conditions)
 
     def _on_syntagma(self, method: Method, syntagma: Syntagma) -> Condition:
-        found = (each for each in self.positions(syntagma.side) if each.number == syntagma.position)
-        return replace(_on(method, next(found, Position(syntagma.side, syntagma.position))), syntagma=syntagma.id)
+        matching = (position for position in self.positions(syntagma.side) if position.number == syntagma.position)
+        position = next(matching, Position(syntagma.side, syntagma.position))
+        return replace(_on_position(method, position), syntagma=syntagma.id)
 
     def _lexicalise(self, condition: Condition, word: Word) -> Self:
-        if word.side is not condition.side:
-            raise Contradiction(
-                f"“{word.spelling}” is a word of the {word.side} lexicon. Choose one of the {condition.side}."
-            )
-        return self.add(replace(condition, word=word.id, spelling=word.spelling))
+        if word.side is condition.side:
+            return self.add(replace(condition, word=word.id, spelling=word.spelling))
+        if word.side is Side.SOURCE:
+            message = _("“%(word)s” is a word of the source lexicon. Choose one of the target.")
+        else:
+            message = _("“%(word)s” is a word of the target lexicon. Choose one of the source.")
+        raise Contradiction(message % {"word": word.spelling})
 
 
-def _on(method: Method, position: Position) -> Condition:
+def _on_position(method: Method, position: Position) -> Condition:
     return Condition(method, position.side, position.number, function=position.function)
 
 
 def _link(method: Method, source: Argument | Position, target: Argument | Position) -> Condition:
-    if (source.side, target.side) != (Side.SOURCE, Side.TARGET):
-        raise Contradiction("A link goes from the source to the target. Give one of each, in that order.")
+    if source.side != Side.SOURCE or target.side != Side.TARGET:
+        raise Contradiction(_("A link goes from the source to the target. Give one of each, in that order."))
     return Condition(method, Side.SOURCE, source.number, target.number)

@@ -1,8 +1,10 @@
-"""The templates: a PAROLE lexicon, and the bilingual layer between two lexicons."""
+"""The station templates: a PAROLE lexicon, and the bilingual layer between two lexicons."""
 
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.settings import Customisation
@@ -16,7 +18,7 @@ from lsdp.markup.upload import Upload
 from lsdp.modelling.creating import create_station, from_template
 from lsdp.modules.mile import combined, entries
 from lsdp.modules.mile.descriptions import Side
-from lsdp.modules.mile.roles import MODELS, shipped
+from lsdp.modules.mile.roles import MODELS, shipped_roles
 from lsdp.registry.types import LoadReport, NewStation
 from lsdp.stations.catalogue import delete_station
 from lsdp.stations.models import Station
@@ -26,44 +28,32 @@ from lsdp.store.progress import Progress
 
 
 def create_parole(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
-    """In SGML if that is asked for, or if its first document does not show itself to be XML."""
-    documents = Upload(new.files, encoding=new.options.encoding).documents
-    syntax = new.options.syntax or ((documents[0].evident_syntax or Syntax.SGML) if documents else Syntax.XML)
-    dtd = from_text("parole.dtd", write_dtd(convert(parole_dtd(), syntax)))
-    defaults = replace(_customisation("parole"), modules={"mile": {"roles": shipped()["PAROLE"]}})
+    """Create a PAROLE lexicon."""
+    dtd = from_text("parole.dtd", write_dtd(convert(parole_dtd(), _choose_syntax(new))))
+    defaults = replace(_shipped_customisation("parole"), modules={"mile": {"roles": shipped_roles()["PAROLE"]}})
     return create_station(from_template(new, dtd, combined.LEXICON, defaults), by, progress)
 
 
 def create_bilingual(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
-    """From a document that holds both lexicons, those that are not named are made too."""
-    ties, files = dict(new.ties), list(new.files)
+    """Create a bilingual station. From a document that holds both lexicons, those that are not named are made too."""
+    ties = dict(new.ties)
+    files = list(new.files)
     made_lexicons: list[Station] = []
-    with ExitStack() as undoing:
-        undoing.callback(_delete_again, made_lexicons, CommitWatch())
-        for at, whole in combined.among(files):
-            files[at] = whole.layer()
-            for side in (each for each in Side if each not in ties):
-                lexicon = NewStation(f"{new.name}-{side}", whole.lexicon(side), f"{new.title or new.name}: {side}")
-                is_ours = set(whole.lexicon_dtd.elements) == set(parole_dtd().elements)
-                station, _ = create_station(replace(lexicon, template="parole" if is_ours else None), by, progress)
-                made_lexicons.append(station)
-                ties[side.value] = station.name
-        if lacking := [side.value for side in Side if side not in ties]:
-            raise Refusal(f"A bilingual station needs two lexicons. Name its {' and its '.join(lacking)} station.")
-        defaults = replace(_customisation("mile"), modules={"mile": ties})
-        made = create_station(
-            from_template(replace(new, files=files), from_path(MODELS / "mile.dtd"), entries.ROOT, defaults),
-            by,
-            progress,
-        )
-        undoing.pop_all()
-    return made
-
-
-def _delete_again(lexicons: list[Station], watch: CommitWatch) -> None:
-    for lexicon in lexicons:
-        delete_station(lexicon)
-    watch.note_all_undone()
+    with ExitStack() as on_failure:
+        on_failure.callback(_delete_lexicons, made_lexicons, CommitWatch())
+        for index, document in combined.find_combined(files):
+            files[index] = document.layer()
+            for side in Side:
+                if side not in ties:
+                    lexicon = _create_lexicon(new, document, side, by, progress)
+                    made_lexicons.append(lexicon)
+                    ties[side.value] = lexicon.name
+        _require_both_lexicons(ties)
+        defaults = replace(_shipped_customisation("mile"), modules={"mile": ties})
+        layer = from_template(replace(new, files=files), from_path(MODELS / "mile.dtd"), entries.ROOT, defaults)
+        created = create_station(layer, by, progress)
+        on_failure.pop_all()
+    return created
 
 
 @cache
@@ -76,5 +66,40 @@ def mile_dtd() -> Dtd:
     return read_dtd(Upload([from_path(MODELS / "mile.dtd")]))
 
 
-def _customisation(name: str) -> Customisation:
+def _choose_syntax(new: NewStation) -> Syntax:
+    """The syntax that was asked for. Failing that, SGML if the first document does not show itself to be XML."""
+    documents = Upload(new.files, encoding=new.options.encoding).documents
+    if new.options.syntax:
+        return new.options.syntax
+    if documents:
+        return documents[0].evident_syntax or Syntax.SGML
+    return Syntax.XML
+
+
+def _create_lexicon(
+    layer: NewStation, document: combined.CombinedDocument, side: Side, by: Author, progress: Progress
+) -> Station:
+    new = NewStation(f"{layer.name}-{side}", document.lexicon(side), f"{layer.title or layer.name}: {side}")
+    if set(document.lexicon_dtd.elements) == set(parole_dtd().elements):
+        new = replace(new, template="parole")
+    station, _report = create_station(new, by, progress)
+    return station
+
+
+def _require_both_lexicons(ties: dict[str, str]) -> None:
+    if Side.SOURCE not in ties and Side.TARGET not in ties:
+        raise Refusal(_("A bilingual station needs two lexicons. Name its source and its target station."))
+    if Side.SOURCE not in ties:
+        raise Refusal(_("A bilingual station needs two lexicons. Name its source station."))
+    if Side.TARGET not in ties:
+        raise Refusal(_("A bilingual station needs two lexicons. Name its target station."))
+
+
+def _delete_lexicons(lexicons: list[Station], watch: CommitWatch) -> None:
+    for lexicon in lexicons:
+        delete_station(lexicon)
+    watch.note_all_undone()
+
+
+def _shipped_customisation(name: str) -> Customisation:
     return read_customisation((MODELS / f"{name}.toml").read_text(encoding="utf-8"))

@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from django.utils.translation import gettext as _
+
 
 class Side(StrEnum):
+    """One of the two lexicons of a bilingual station."""
+
     SOURCE = "source"
     TARGET = "target"
 
@@ -16,6 +20,8 @@ class Side(StrEnum):
 
 
 class Feature(NamedTuple):
+    """A semantic or syntactic feature. Its value may be empty."""
+
     name: str
     value: str
 
@@ -25,17 +31,23 @@ class Feature(NamedTuple):
 
 @dataclass(frozen=True)
 class Argument:
+    """An argument of a sense's predicate."""
+
     side: Side
     number: int
     role: str = ""
     features: tuple[Feature, ...] = ()
 
     def __str__(self) -> str:
-        return f"argument {self.number} ({self.role})" if self.role else f"argument {self.number}"
+        if self.role:
+            return _("argument %(number)s (%(role)s)") % {"number": self.number, "role": self.role}
+        return _("argument %(number)s") % {"number": self.number}
 
 
 @dataclass(frozen=True)
 class SemanticUnit:
+    """A sense of a word."""
+
     side: Side
     # Empty if the element has no ID. It can then be read, but not be part of a correspondence.
     id: str
@@ -47,6 +59,8 @@ class SemanticUnit:
 
 @dataclass(frozen=True)
 class Syntagma:
+    """A kind of phrase that can fill a position."""
+
     side: Side
     # Its ID, or its label if it has none.
     id: str
@@ -56,15 +70,16 @@ class Syntagma:
     position: int = 0
 
     def __str__(self) -> str:
-        return (
-            f"{self.label}[{', '.join(each.value or each.name for each in self.features)}]"
-            if self.features
-            else self.label
-        )
+        if not self.features:
+            return self.label
+        features = ", ".join(feature.value or feature.name for feature in self.features)
+        return f"{self.label}[{features}]"
 
 
 @dataclass(frozen=True)
 class Position:
+    """A place in a syntactic frame, such as the subject."""
+
     side: Side
     number: int
     function: str = ""
@@ -73,21 +88,27 @@ class Position:
     features: tuple[Feature, ...] = ()
 
     def __str__(self) -> str:
-        return f"position {self.number} ({self.function})" if self.function else f"position {self.number}"
+        if self.function:
+            return _("position %(number)s (%(function)s)") % {"number": self.number, "function": self.function}
+        return _("position %(number)s") % {"number": self.number}
 
     def syntagma(self, name: str) -> Syntagma | None:
-        """By its ID or its label."""
-        return next((each for each in self.syntagmas if name in (each.id, each.label)), None)
+        """Find one of its syntagmas by ID or by label."""
+        return next((syntagma for syntagma in self.syntagmas if name in (syntagma.id, syntagma.label)), None)
 
 
 @dataclass(frozen=True)
 class Head:
+    """The word itself, as a part of its frame."""
+
     side: Side
     features: tuple[Feature, ...] = ()
 
 
 @dataclass(frozen=True)
 class Description:
+    """A syntactic description of a word. The pages call it a frame."""
+
     side: Side
     id: str
     example: str
@@ -100,6 +121,8 @@ class Description:
 
 @dataclass(frozen=True)
 class Word:
+    """A word of a lexicon, with its senses and frames."""
+
     side: Side
     id: str
     spelling: str
@@ -109,7 +132,9 @@ class Word:
     row: int
 
     def unit(self, identifier: str) -> SemanticUnit | None:
-        return next((each for each in self.units if each.id and each.id == identifier), None)
+        """Find one of its senses by ID."""
+        return next((unit for unit in self.units if unit.id and unit.id == identifier), None)
 
     def description(self, identifier: str) -> Description | None:
-        return next((each for each in self.descriptions if each.id and each.id == identifier), None)
+        """Find one of its frames by ID."""
+        return next((frame for frame in self.descriptions if frame.id and frame.id == identifier), None)

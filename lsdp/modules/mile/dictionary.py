@@ -4,17 +4,24 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from django.utils.translation import gettext as _
+
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import Bilingual
-from lsdp.modules.mile.conditions import Method, Object, Takes
+from lsdp.modules.mile.conditions import Condition, Method, Takes, conditions_by_method, conditions_on_side
 from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Position, SemanticUnit, Side, Word
 from lsdp.text.collation import collation_of
 from lsdp.text.folding import fold
 
+# Values that say nothing without the name of their feature.
+_BARE_VALUES = ("", "PLUS", "MINUS")
+
 
 @dataclass(frozen=True)
 class Equivalent:
+    """A correspondence as the dictionary prints it under a headword."""
+
     key: int
     # The headword's own wording, where it has one.
     phrase: str
@@ -26,79 +33,104 @@ class Equivalent:
 
 @dataclass(frozen=True)
 class Article:
+    """A headword, with the equivalents of each of its senses."""
+
     word: Word
     senses: dict[SemanticUnit, list[Equivalent]] = field(default_factory=lambda: defaultdict(list))
 
     @property
     def in_order(self) -> list[tuple[SemanticUnit, list[Equivalent]]]:
-        return [(each, self.senses[each]) for each in self.word.units if each in self.senses]
+        """The senses in the lexicon's order."""
+        return [(unit, self.senses[unit]) for unit in self.word.units if unit in self.senses]
 
 
 def headwords(bilingual: Bilingual, side: Side, start: str = "") -> list[list[int]]:
-    """For each word that begins so, in the order of its language, the keys of its entries."""
-    store, lexicon = bilingual.store, bilingual.lexicon(side).store
-    table = store.quote(store.model.schema.elements[entries.SIDES[side]].name)
+    """The keys of the entries of each word that begins with `start`, in the order of the words' language."""
+    store = bilingual.store
+    table = entries.side_table(store, side)
     keys: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for key, spelling, word in store.select(
-        f"SELECT id_record, spelling, word FROM {table} WHERE id_record IS NOT NULL ORDER BY 1"
-    ):
-        keys[spelling or "", word or ""].append(key)
-    order, folded = collation_of(lexicon.model.customisation.station).key, fold(start.strip())
-    return [
-        keys[it]
-        for it in sorted((it for it in keys if fold(it[0]).startswith(folded)), key=lambda it: (order(it[0]), it))
-    ]
+    rows = store.select(f"SELECT id_record, spelling, word FROM {table} WHERE id_record IS NOT NULL ORDER BY 1")
+    for key, spelling, word_id in rows:
+        keys[spelling or "", word_id or ""].append(key)
+
+    sort_key = collation_of(bilingual.lexicon(side).store.model.customisation.station).key
+    prefix = fold(start.strip())
+    matching = sorted(
+        (sort_key(spelling), spelling, word_id) for spelling, word_id in keys if fold(spelling).startswith(prefix)
+    )
+    return [keys[spelling, word_id] for _sort_key, spelling, word_id in matching]
 
 
 def articles(bilingual: Bilingual, side: Side, keys: Sequence[int]) -> list[Article]:
-    """Broken entries are left out."""
-    found: dict[int, Article] = {}
+    """Group entries into one article for each word. Broken entries are left out."""
+    by_word: dict[int, Article] = {}
     for mile in bilingual.read_all(keys):
         half = mile.half(side)
-        found.setdefault(half.word.row, Article(half.word)).senses[half.unit].append(equivalent(mile, side))
-    return list(found.values())
+        article = by_word.setdefault(half.word.row, Article(half.word))
+        article.senses[half.unit].append(equivalent(mile, side))
+    return list(by_word.values())
 
 
 def equivalent(mile: Mile, side: Side) -> Equivalent:
-    here, there = mile.half(side), mile.half(side.other)
+    """A correspondence as it is seen from the word of one side."""
     return Equivalent(
-        mile.key or 0,
-        here.wording,
-        remarks(mile, side),
-        there.title,
-        [*remarks(mile, side.other), *_crossings(mile, side)],
-        mile.note,
+        key=mile.key or 0,
+        phrase=mile.half(side).wording,
+        conditions=_remarks(mile, side),
+        title=mile.half(side.other).title,
+        results=_remarks(mile, side.other) + _changes_of_function(mile, side),
+        note=mile.note,
     )
 
 
-def remarks(mile: Mile, side: Side) -> list[str]:
-    """The conditions of a side in a few words each. A wording already says what its actions come to."""
-    half, positions = mile.half(side), {each.number: each for each in mile.positions(side)}
-    said: dict[str, list[str]] = defaultdict(list)
-    for each in (each for each in mile.conditions if each.side is side and not each.method.is_link):
-        if half.wording and each.method.takes is not Takes.SEMANTIC and each.method is not Method.PROHIBIT:
+def _remarks(mile: Mile, side: Side) -> list[str]:
+    """The conditions of a side in a few words each, grouped by what they apply to."""
+    has_wording = bool(mile.half(side).wording)
+    positions = {position.number: position for position in mile.positions(side)}
+    by_place: dict[str, list[str]] = defaultdict(list)
+    for condition in conditions_on_side(mile.conditions, side):
+        method = condition.method
+        if has_wording and method.takes is not Takes.SEMANTIC and method is not Method.PROHIBIT:
+            # A wording already says what its actions come to.
             continue
-        position = positions.get(each.number) if each.is_on_position else None
-        syntagma = position and position.syntagma(each.syntagma)
-        place = _called(position) if position else each.function or f"argument {each.number}"
-        is_whole = each.method.applies_to in (Object.UNIT, Object.HEAD)
-        is_meaning = (
-            each.method.takes is Takes.SEMANTIC
-            and each.feature
-            and each.feature.value.upper() not in ("", "PLUS", "MINUS")
-        )
-        said["" if is_whole else place].append(
-            each.feature.value if is_meaning and each.feature else each.brief(syntagma.label if syntagma else "")
-        )
-    return [f"{place}: {', '.join(words)}" if place else ", ".join(words) for place, words in said.items()]
+        position = positions.get(condition.number) if condition.is_on_position else None
+        by_place[_place_name(condition, position)].append(_remark(condition, position))
+
+    remarks = []
+    for place, texts in by_place.items():
+        text = ", ".join(texts)
+        remarks.append(f"{place}: {text}" if place else text)
+    return remarks
 
 
-def _crossings(mile: Mile, side: Side) -> list[str]:
-    """The positions that change their function."""
-    source, target = ({each.number: _called(each) for each in mile.positions(it)} for it in Side)
-    pairs = ((source.get(it.number), target.get(it.to)) for it in mile.conditions if it.method is Method.LINK_POSITIONS)
-    return [" → ".join(map(str, pair if side is Side.SOURCE else pair[::-1])) for pair in pairs if pair[0] != pair[1]]
+def _place_name(condition: Condition, position: Position | None) -> str:
+    if condition.method.is_on_word:
+        return ""
+    if position:
+        return _position_name(position)
+    return condition.function or _("argument %(number)s") % {"number": condition.number}
 
 
-def _called(position: Position) -> str:
-    return position.function or f"position {position.number}"
+def _remark(condition: Condition, position: Position | None) -> str:
+    feature = condition.feature
+    if condition.method.takes is Takes.SEMANTIC and feature and feature.value.upper() not in _BARE_VALUES:
+        return feature.value
+    syntagma = position.syntagma(condition.syntagma) if position else None
+    return condition.brief(syntagma.label if syntagma else "")
+
+
+def _changes_of_function(mile: Mile, side: Side) -> list[str]:
+    """The linked positions whose functions differ, such as: subject → object."""
+    source_names = {position.number: _position_name(position) for position in mile.positions(Side.SOURCE)}
+    target_names = {position.number: _position_name(position) for position in mile.positions(Side.TARGET)}
+    changes = []
+    for link in conditions_by_method(mile.conditions, Method.LINK_POSITIONS):
+        source = source_names.get(link.number)
+        target = target_names.get(link.to)
+        if source != target:
+            changes.append(f"{source} → {target}" if side is Side.SOURCE else f"{target} → {source}")
+    return changes
+
+
+def _position_name(position: Position) -> str:
+    return position.function or str(position)

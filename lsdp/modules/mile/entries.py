@@ -1,67 +1,92 @@
-"""A correspondence as the elements of the bilingual layer."""
+"""Converts between a correspondence and its <MileEntry> element in the bilingual layer."""
 
 from dataclasses import dataclass
 
 from customisation.values import read_integer
 from lsdp.markup.tree import Element, Node
-from lsdp.modules.mile.conditions import Condition, Method, Object, Takes
+from lsdp.modules.mile.conditions import Condition, Method, Takes, conditions_on_side
 from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Feature, Side
-from lsdp.modules.mile.halves import Half
+from lsdp.store.database import Store
 
-ROOT, ENTRY, NOTE = "Mile", "MileEntry", "Note"
+ROOT = "Mile"
+ENTRY = "MileEntry"
+NOTE = "Note"
 SIDES = {Side.SOURCE: "Source", Side.TARGET: "Target"}
 # The attributes that hold IDs of a lexicon.
 POINTERS = ("word", "semu", "synu")
-METHODS = {each.element: each for each in Method}
+METHODS = {method.element: method for method in Method}
+# Stands for a number that cannot be parsed. No position or argument has it, so the entry is reported.
+_BAD_NUMBER = -1
 
 
 @dataclass(frozen=True)
 class Names:
-    """What an entry says of one side. It needs no lexicon to be read."""
+    """The attributes of one side of an entry. They can be read without the lexicon."""
 
     spelling: str
     wording: str
+    # The IDs of the word, its sense and its frame.
     word: str
     semu: str
     synu: str
 
 
-def names_in(entry: Element, side: Side) -> Names:
-    given = _child(entry, SIDES[side]).attributes
-    return Names(*(given.get(each, "").strip() for each in ("spelling", "wording", *POINTERS)))
+def side_table(store: Store, side: Side) -> str:
+    """The quoted name of the table of <Source> or <Target>."""
+    return store.quote(store.model.schema.elements[SIDES[side]].name)
 
 
-def note_in(entry: Element) -> str:
-    return _child(entry, NOTE).text()
+def read_names(entry: Element, side: Side) -> Names:
+    attributes = _child_or_new(entry, SIDES[side]).attributes
+    values = [attributes.get(name, "").strip() for name in ("spelling", "wording", *POINTERS)]
+    return Names(*values)
 
 
-def conditions_in(entry: Element) -> list[Condition]:
-    holders = ((Side.SOURCE, entry), *((side, _child(entry, name)) for side, name in SIDES.items()))
-    found = (condition_of(each, side) for side, holder in holders for each in holder.elements() if each.name in METHODS)
-    return list(dict.fromkeys(found))
+def read_note(entry: Element) -> str:
+    return _child_or_new(entry, NOTE).text()
 
 
-def condition_of(element: Element, side: Side) -> Condition:
-    given = element.attributes.get
-    number, to = (-1 if (found := read_integer(given(each, "0"))) is None else found for each in ("number", "to"))
-    feature = Feature(given("feature", ""), given("value", "")) if given("feature") else None
-    texts = {each: given(each, "") for each in ("syntagma", "word", "spelling", "function")}
+def read_conditions(entry: Element) -> list[Condition]:
+    """The links of an entry, then the conditions of each side, without repeats."""
+    conditions = _conditions_with_elements(entry, Side.SOURCE)
+    for side, name in SIDES.items():
+        conditions |= _conditions_with_elements(_child_or_new(entry, name), side)
+    return list(conditions)
+
+
+def read_condition(element: Element, side: Side) -> Condition:
+    attributes = element.attributes
+    feature = None
+    if attributes.get("feature"):
+        feature = Feature(attributes["feature"], attributes.get("value", ""))
     return Condition(
-        METHODS[element.name], side, number, to, feature=feature, is_optional=given("optional") == "yes", **texts
+        METHODS[element.name],
+        side,
+        number=_read_number(element, "number"),
+        to=_read_number(element, "to"),
+        syntagma=attributes.get("syntagma", ""),
+        feature=feature,
+        word=attributes.get("word", ""),
+        spelling=attributes.get("spelling", ""),
+        is_optional=attributes.get("optional") == "yes",
+        function=attributes.get("function", ""),
     )
 
 
-def element_of(condition: Condition) -> Element:
-    method, feature = condition.method, condition.feature or Feature("", "")
+def build_condition(condition: Condition) -> Element:
+    """The element for a condition, with only the attributes that its method uses."""
+    method = condition.method
+    feature = condition.feature or Feature("", "")
+    optional = ""
+    if method.takes in (Takes.STATUS, Takes.POSITION):
+        optional = "yes" if condition.is_optional else "no"
     attributes = {
-        "number": "" if method.applies_to in (Object.UNIT, Object.HEAD) else str(condition.number),
+        "number": "" if method.is_on_word else str(condition.number),
         "to": str(condition.to) if method.is_link else "",
         "function": condition.function,
         "syntagma": condition.syntagma,
-        "optional": ("yes" if condition.is_optional else "no")
-        if method.takes in (Takes.STATUS, Takes.POSITION)
-        else "",
+        "optional": optional,
         "feature": feature.name,
         "value": feature.value,
         "word": condition.word,
@@ -70,39 +95,60 @@ def element_of(condition: Condition) -> Element:
     return Element(method.element, {name: value for name, value in attributes.items() if value})
 
 
-def entry_of(mile: Mile, stored: Element | None) -> Element:
-    """What stays the same keeps its key, and what MILE does not know of, such as a comment, stays."""
+def build_entry(mile: Mile, stored: Element | None) -> Element:
+    """The element for a correspondence, laid over a copy of the stored one.
+
+    What stays the same keeps its key, and what MILE does not know of, such as a comment, stays.
+    """
     entry = stored.copy() if stored else Element(ENTRY)
-    source, target = (_side(_child(entry, SIDES[side]), mile.half(side), mile.conditions) for side in Side)
-    note = _child(entry, NOTE)
-    note.children = note.children if note.text() == mile.note else [mile.note]
-    links = _merged(entry, Side.SOURCE, [each for each in mile.conditions if each.method.is_link])
-    others = [it for it in links if all(it is not each for each in (source, target, note))]
-    entry.children = [source, target, *others, *([note] if mile.note else [])]
+    source = _build_side(entry, Side.SOURCE, mile)
+    target = _build_side(entry, Side.TARGET, mile)
+    note = _child_or_new(entry, NOTE)
+    if note.text() != mile.note:
+        note.children = [mile.note]
+
+    links = [condition for condition in mile.conditions if condition.method.is_link]
+    children: list[Node] = [source, target]
+    for child in _children_with_conditions(entry, Side.SOURCE, links):
+        if child is not source and child is not target and child is not note:
+            children.append(child)
+    if mile.note:
+        children.append(note)
+    entry.children = children
     return entry
 
 
-def _side(element: Element, half: Half, conditions: list[Condition]) -> Element:
-    names = Names(
-        half.word.spelling, half.wording, half.word.id, half.unit.id, half.description.id if half.description else ""
-    )
+def _build_side(entry: Element, side: Side, mile: Mile) -> Element:
+    element = _child_or_new(entry, SIDES[side])
+    half = mile.half(side)
+    description_id = half.description.id if half.description else ""
+    names = Names(half.word.spelling, half.wording, half.word.id, half.unit.id, description_id)
     for name, value in vars(names).items():
         element.set(name, value or None)
-    element.children = _merged(
-        element, half.side, [it for it in conditions if it.side is half.side and not it.method.is_link]
-    )
+    element.children = _children_with_conditions(element, half.side, conditions_on_side(mile.conditions, half.side))
     return element
 
 
-def _merged(holder: Element, side: Side, wanted: list[Condition]) -> list[Node]:
-    had = {condition_of(each, side): each for each in holder.elements() if each.name in METHODS}
-    rest = (
-        it
-        for it in holder.children
-        if not (it.name in METHODS if isinstance(it, Element) else isinstance(it, str) and it.isspace())
-    )
-    return [*(had.get(each) or element_of(each) for each in wanted), *rest]
+def _children_with_conditions(parent: Element, side: Side, conditions: list[Condition]) -> list[Node]:
+    """New children for an element: these conditions, then all that it had besides conditions and white space."""
+    existing = _conditions_with_elements(parent, side)
+    children: list[Node] = [existing.get(condition) or build_condition(condition) for condition in conditions]
+    for child in parent.children:
+        is_condition = isinstance(child, Element) and child.name in METHODS
+        is_space = isinstance(child, str) and child.isspace()
+        if not is_condition and not is_space:
+            children.append(child)
+    return children
 
 
-def _child(entry: Element, name: str) -> Element:
-    return next((each for each in entry.elements() if each.name == name), Element(name))
+def _conditions_with_elements(parent: Element, side: Side) -> dict[Condition, Element]:
+    return {read_condition(child, side): child for child in parent.elements() if child.name in METHODS}
+
+
+def _read_number(element: Element, attribute: str) -> int:
+    number = read_integer(element.attributes.get(attribute, "0"))
+    return _BAD_NUMBER if number is None else number
+
+
+def _child_or_new(entry: Element, name: str) -> Element:
+    return next((child for child in entry.elements() if child.name == name), Element(name))

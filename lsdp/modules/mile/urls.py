@@ -1,4 +1,4 @@
-"""The addresses of MILE, under those of a station."""
+"""The URLs of MILE, under those of a station."""
 
 from django.urls import path
 
@@ -10,7 +10,7 @@ urlpatterns = [
     path("mile/save/", encoding.save, name="mile-save"),
     path("mile/words/", encoding.words, name="mile-words"),
     path("mile/xml/", reading.markup, name="mile-xml"),
-    path("mile/try/", trying.attempt, name="mile-try"),
+    path("mile/try/", trying.try_it, name="mile-try"),
     path("mile/coverage/", reading.coverage, name="mile-coverage"),
     path("mile/suggestions/", reading.suggestions, name="mile-suggestions"),
     path("mile/dump/", reading.dump, name="mile-dump"),

@@ -1,4 +1,4 @@
-"""Stands between a request and a bilingual station. Whoever works in one must be able to read its two lexicons."""
+"""The decorator for the pages of a bilingual station."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -17,10 +17,12 @@ View = Callable[[StationRequest, Bilingual], HttpResponseBase]
 
 
 def bilingual_view(role: Role) -> Callable[[View], Callable[..., HttpResponseBase]]:
+    """Like `station_view`, but the view gets a `Bilingual`. The user must also be able to read the two lexicons."""
+
     def decorate(view: View) -> Callable[..., HttpResponseBase]:
         @station_view(role)
         @wraps(view)
-        def guarded(request: StationRequest, store: Store) -> HttpResponseBase:
+        def wrapper(request: StationRequest, store: Store) -> HttpResponseBase:
             if not ties_of(store.model):
                 raise Http404
             try:
@@ -29,10 +31,11 @@ def bilingual_view(role: Role) -> Callable[[View], Callable[..., HttpResponseBas
             except Refusal as refusal:
                 return render(request, "refused.html", {"refusal": refusal}, status=422)
 
-        return guarded
+        return wrapper
 
     return decorate
 
 
-def side_in(request: StationRequest, name: str = "side") -> Side:
-    return Side.TARGET if request.GET.get(name) == Side.TARGET else Side.SOURCE
+def requested_side(request: StationRequest) -> Side:
+    """The side that the query string names; by default, the source."""
+    return Side.TARGET if request.GET.get("side") == Side.TARGET else Side.SOURCE

@@ -7,11 +7,11 @@ from django.template.loader import render_to_string
 from customisation.errors import Refusal
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import bilingual_of, entries_naming, ties_of
-from lsdp.modules.mile.descriptions import Side, Word
-from lsdp.modules.mile.diagram import diagram
+from lsdp.modules.mile.descriptions import Description, SemanticUnit, Side, Word
+from lsdp.modules.mile.diagram import draw_diagram
 from lsdp.modules.mile.dictionary import equivalent
 from lsdp.modules.mile.lexicon import Lexicon
-from lsdp.modules.mile.offers import in_words
+from lsdp.modules.mile.offers import describe_condition
 from lsdp.modules.mile.roles import roles_of
 from lsdp.stations.catalogue import opened, tied_to
 from lsdp.stations.members import author_in
@@ -23,51 +23,66 @@ from lsdp.web.access import StationRequest
 
 
 def panels(request: StationRequest, store: Store, record: Record) -> list[str]:
+    """The HTML of each panel for a record, whether of a bilingual station or of a lexicon."""
     if ties_of(store.model):
-        return [_entry(request, store, record)]
+        return [_entry_panel(request, store, record)]
     if not roles_of(store.model):
         return []
-    lexicon, tied, found = Lexicon(store, Side.SOURCE), tied_to(store.name), list[str]()
-    word = lexicon.word_at(record.key) if tied or not lexicon.holds_its_senses else None
+
+    lexicon = Lexicon(store, Side.SOURCE)
+    layers = tied_to(store.name)
+    needs_word = layers or not lexicon.holds_its_senses
+    word = lexicon.word_at(record.key) if needs_word else None
+
+    rendered: list[str] = []
     if word and not lexicon.holds_its_senses:
-        found.append(render_to_string("mile/word.html", {"word": word, "senses": senses_with_frames(word)}, request))
-    for station, side in ((each, side) for each in tied for side in Side if each.ties.get(side) == store.name):
-        with suppress(Refusal):  # It is not for those who cannot read all three stations.
-            found.append(_correspondences(request, store, record, word, station, side))
-    return found
+        rendered.append(render_to_string("mile/word.html", {"word": word, "senses": senses_with_frames(word)}, request))
+    for layer in layers:
+        for side in Side:
+            if layer.ties.get(side) != store.name:
+                continue
+            # The panel is not for those who cannot read all three stations.
+            with suppress(Refusal):
+                rendered.append(_correspondences_panel(request, store, record, word, layer, side))
+    return rendered
 
 
-def senses_with_frames(word: Word) -> list[tuple[object, list[object]]]:
+def senses_with_frames(word: Word) -> list[tuple[SemanticUnit | None, list[Description]]]:
     """Each sense with its frames; last, with None, the frames that have no sense."""
-    senses: list[tuple[object, list[object]]] = [
-        (it, [each for each in word.descriptions if it.id in each.senses]) for it in word.units
-    ]
-    spare: list[object] = [each for each in word.descriptions if not each.senses]
-    return senses + ([(None, spare)] if spare else [])
+    senses: list[tuple[SemanticUnit | None, list[Description]]] = []
+    for unit in word.units:
+        senses.append((unit, [frame for frame in word.descriptions if unit.id in frame.senses]))
+    if unlinked := [frame for frame in word.descriptions if not frame.senses]:
+        senses.append((None, unlinked))
+    return senses
 
 
-def _entry(request: StationRequest, store: Store, record: Record) -> str:
+def _entry_panel(request: StationRequest, store: Store, record: Record) -> str:
     entry = read_record(store, record.key)
-    names = entries.names_in(entry, Side.TARGET)
+    names = entries.read_names(entry, Side.TARGET)
     context: dict[str, object] = {"record": record, "target": names.wording or names.spelling}
     with suppress(Refusal), bilingual_of(store, request.author) as bilingual:
         mile = bilingual.read(record, entry)
         context |= {
             "mile": mile,
-            "diagram": diagram(mile),
-            "said": [(it, in_words(mile, it)) for it in mile.conditions],
+            "diagram": draw_diagram(mile),
+            "said": [(condition, describe_condition(mile, condition)) for condition in mile.conditions],
         }
     return render_to_string("mile/entry.html", context, request)
 
 
-def _correspondences(
-    request: StationRequest, store: Store, record: Record, word: Word | None, station: Station, side: Side
+def _correspondences_panel(
+    request: StationRequest, store: Store, record: Record, word: Word | None, layer: Station, side: Side
 ) -> str:
-    own = store.objects(Identifier).filter(record=record).values_list("value", flat=True)
-    names = [each.id for each in word.units] if word else list(own)
-    author = author_in(station, request.user)
-    with opened(station) as layer, layer.reading(), bilingual_of(layer, author) as bilingual:
-        found = bilingual.read_all(entries_naming(layer, side, names, folds_case=store.model.dtd.folds_case))
-        rows = [(each.half(side).unit, equivalent(each, side)) for each in found]
-    context = {"layer": station, "side": side, "word": word, "rows": rows, "may_encode": author.may_edit}
-    return render_to_string("mile/correspondences.html", context, request) if rows or word else ""
+    if word:
+        identifiers = [unit.id for unit in word.units]
+    else:
+        identifiers = list(store.objects(Identifier).filter(record=record).values_list("value", flat=True))
+    author = author_in(layer, request.user)
+    with opened(layer) as layer_store, layer_store.reading(), bilingual_of(layer_store, author) as bilingual:
+        keys = entries_naming(layer_store, side, identifiers, folds_case=store.model.dtd.folds_case)
+        rows = [(mile.half(side).unit, equivalent(mile, side)) for mile in bilingual.read_all(keys)]
+    if not rows and not word:
+        return ""
+    context = {"layer": layer, "side": side, "word": word, "rows": rows, "may_encode": author.may_edit}
+    return render_to_string("mile/correspondences.html", context, request)
