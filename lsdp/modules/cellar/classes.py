@@ -1,33 +1,44 @@
 """A conceptual model as data: classes, their properties, and what is said of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy
 
+
+class BasicType(NamedTuple):
+    """How the values of a basic type are written."""
+
+    element: str
+    is_many: bool = False
+
+
+# The class that all others are a kind of.
 TOP = "CmObject"
-# For each basic type: the element that holds a value, and whether there may be several.
 BASIC_TYPES = {
-    "String": ("Str", False),
-    "MultiString": ("AStr", True),
-    "Unicode": ("Uni", False),
-    "MultiUnicode": ("AUni", True),
-    "EncUnicode": ("AUni", False),
-    "Integer": ("Integer", False),
-    "Numeric": ("Numeric", False),
-    "Float": ("Float", False),
-    "Boolean": ("Boolean", False),
-    "Time": ("Time", False),
-    "GenDate": ("GenDate", False),
-    "Guid": ("Guid", False),
-    "Image": ("Image", False),
-    "Binary": ("Binary", False),
-    "TextPropBinary": ("Prop", False),
+    "String": BasicType("Str"),
+    "MultiString": BasicType("AStr", is_many=True),
+    "Unicode": BasicType("Uni"),
+    "MultiUnicode": BasicType("AUni", is_many=True),
+    "EncUnicode": BasicType("AUni"),
+    "Integer": BasicType("Integer"),
+    "Numeric": BasicType("Numeric"),
+    "Float": BasicType("Float"),
+    "Boolean": BasicType("Boolean"),
+    "Time": BasicType("Time"),
+    "GenDate": BasicType("GenDate"),
+    "Guid": BasicType("Guid"),
+    "Image": BasicType("Image"),
+    "Binary": BasicType("Binary"),
+    "TextPropBinary": BasicType("Prop"),
 }
-# Their value is the attribute `val`.
+# The elements whose value is the attribute `val`.
 SCALARS = ("Integer", "Numeric", "Float", "Boolean", "Time", "GenDate", "Guid", "Image")
 TEXTS = ("Str", "AStr", "Uni", "AUni")
+# The elements that a generated DTD has whatever its classes are.
 BUILT_IN = frozenset(
     {*SCALARS, *TEXTS, "Binary", "Prop", "prop", "Run", "Link", "Custom", "CustomField", "AdditionalFields"}
     | {"WsStyles9999", "WsProp", "BulNumFontInfo", "languageproject", "objects"}
@@ -35,39 +46,66 @@ BUILT_IN = frozenset(
 
 
 class Dialect(TextChoices):
-    """Each syntax of a model has its own way to write strings and links."""
+    """The syntax of a model. Each has its own way to write strings and links."""
 
     PAPER = "paper"
     FIELDWORKS = "fieldworks"
 
 
 class Kind(TextChoices):
+    """Whether a property holds a value, owns objects, or refers to objects."""
+
     BASIC = "basic"
     OWNING = "owning"
     RELATIONSHIP = "rel"
 
 
 class Cardinality(TextChoices):
-    ATOMIC = "atomic", "one"
-    SEQUENCE = "seq", "a sequence of"
-    COLLECTION = "col", "a collection of"
+    """How many objects a property has, and whether they are in order."""
+
+    ATOMIC = "atomic"
+    SEQUENCE = "seq"
+    COLLECTION = "col"
+
+
+# What stands between the name of a property and its class.
+VERBS = {
+    (Kind.OWNING, Cardinality.ATOMIC): gettext_lazy("owns one"),
+    (Kind.OWNING, Cardinality.SEQUENCE): gettext_lazy("owns a sequence of"),
+    (Kind.OWNING, Cardinality.COLLECTION): gettext_lazy("owns a collection of"),
+    (Kind.RELATIONSHIP, Cardinality.ATOMIC): gettext_lazy("refers to one"),
+    (Kind.RELATIONSHIP, Cardinality.SEQUENCE): gettext_lazy("refers to a sequence of"),
+    (Kind.RELATIONSHIP, Cardinality.COLLECTION): gettext_lazy("refers to a collection of"),
+}
+
+
+class TextRun(NamedTuple):
+    """A piece of a paragraph in one style."""
+
+    text: str
+    is_bold: bool
+    is_italic: bool
 
 
 @dataclass(frozen=True)
 class Paragraph:
-    # Each is a text, and whether it is bold and italic.
-    runs: tuple[tuple[str, bool, bool], ...]
+    """A paragraph of a model's documentation."""
+
+    runs: tuple[TextRun, ...]
     heading: str = ""
     # For an item of a list: its bullet or its number.
     marker: str = ""
 
     @property
     def text(self) -> str:
-        return " ".join("".join(text for text, *_ in self.runs).split())
+        text = "".join(run.text for run in self.runs)
+        return " ".join(text.split())
 
 
 @dataclass(frozen=True)
 class Described:
+    """Something that has a name and documentation: a model, a class or a property."""
+
     name: str
     paragraphs: tuple[Paragraph, ...]
 
@@ -78,29 +116,38 @@ class Described:
 
 @dataclass(frozen=True)
 class Property(Described):
+    """A property of a class."""
+
     # The class that declares it.
     owner: str
     kind: Kind
+    # Its basic type, or the class of its objects.
     signature: str
     cardinality: Cardinality = Cardinality.ATOMIC
 
     @property
     def is_many(self) -> bool:
-        return BASIC_TYPES[self.signature][1] if self.kind is Kind.BASIC else self.cardinality is not Cardinality.ATOMIC
+        if self.kind is Kind.BASIC:
+            return BASIC_TYPES[self.signature].is_many
+        return self.cardinality is not Cardinality.ATOMIC
 
     @property
-    def holder(self) -> str:
-        """The element that holds a value of it, unless it owns objects."""
-        return BASIC_TYPES[self.signature][0] if self.kind is Kind.BASIC else "Link" * (self.kind is Kind.RELATIONSHIP)
+    def value_element(self) -> str:
+        """The element that holds one of its values. Empty if it owns objects."""
+        if self.kind is Kind.BASIC:
+            return BASIC_TYPES[self.signature].element
+        return "Link" if self.kind is Kind.RELATIONSHIP else ""
 
     @property
     def verb(self) -> str:
-        verb = {Kind.OWNING: "owns", Kind.RELATIONSHIP: "refers to"}.get(self.kind)
-        return f"{verb} {self.cardinality.label}" if verb else ""
+        """Its kind and cardinality in words. Empty for a basic property."""
+        return str(VERBS.get((self.kind, self.cardinality), ""))
 
 
 @dataclass(frozen=True)
 class Class(Described):
+    """A class, with the properties that it declares itself."""
+
     base: str = ""
     is_abstract: bool = False
     properties: tuple[Property, ...] = ()
@@ -110,6 +157,8 @@ class Class(Described):
 
 @dataclass(frozen=True, eq=False)
 class ConceptualModel(Described):
+    """All the classes of a station."""
+
     dialect: Dialect
     version: str
     classes: Mapping[str, Class]
@@ -118,41 +167,54 @@ class ConceptualModel(Described):
 
     @property
     def root(self) -> str:
+        """The root element of its documents."""
         return "objects" if self.dialect is Dialect.PAPER else "languageproject"
 
-    def line(self, name: str) -> list[Class]:
-        """The class's bases, the furthest first, and then itself."""
-        own = self.classes[name]
-        return [*self.line(own.base), own] if own.base else [own]
+    def lineage(self, name: str) -> list[Class]:
+        """The bases of a class, the furthest first, and then the class itself."""
+        cls = self.classes[name]
+        bases = self.lineage(cls.base) if cls.base else []
+        return [*bases, cls]
 
     def properties(self, name: str) -> Mapping[str, Property]:
-        """With those that it inherits."""
+        """The properties of a class, with those that it inherits."""
         return self._properties.get(name, {})
 
+    def all_properties(self) -> Iterator[Property]:
+        """The properties that each class declares."""
+        for cls in self.classes.values():
+            yield from cls.properties
+
     def subclasses(self, name: str) -> list[Class]:
-        return [each for each in self.classes.values() if each.base == name]
+        """The direct subclasses of a class."""
+        return [cls for cls in self.classes.values() if cls.base == name]
 
     def concrete(self, name: str) -> list[str]:
         """The classes of the objects that a signature accepts."""
         return self._concrete.get(name, [])
 
     def users(self, name: str) -> list[Property]:
-        """The properties that own it or refer to it, by its own name."""
-        found = (it for each in self.classes.values() for it in each.properties)
-        return [each for each in found if each.kind is not Kind.BASIC and each.signature == name]
+        """The properties that own a class or refer to it, by its own name."""
+        return [prop for prop in self.all_properties() if prop.kind is not Kind.BASIC and prop.signature == name]
 
     def element(self, name: str) -> str:
-        """That of a property. A DTD has one set of names, where a model has two."""
-        return f"{name}_property" if name in self.classes or name in BUILT_IN else name
+        """The element of a property. A DTD has one set of names, where a model has two."""
+        if name in self.classes or name in BUILT_IN:
+            return f"{name}_property"
+        return name
 
     @cached_property
     def _properties(self) -> dict[str, dict[str, Property]]:
-        return {name: {it.name: it for each in self.line(name) for it in each.properties} for name in self.classes}
+        by_class = {}
+        for name in self.classes:
+            by_class[name] = {prop.name: prop for cls in self.lineage(name) for prop in cls.properties}
+        return by_class
 
     @cached_property
     def _concrete(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
-        for each in (each for each in self.classes.values() if not each.is_abstract):
-            for base in self.line(each.name):
-                found.setdefault(base.name, []).append(each.name)
-        return found
+        by_base: dict[str, list[str]] = {}
+        for cls in self.classes.values():
+            if not cls.is_abstract:
+                for base in self.lineage(cls.name):
+                    by_base.setdefault(base.name, []).append(cls.name)
+        return by_base

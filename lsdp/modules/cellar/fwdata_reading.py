@@ -1,7 +1,12 @@
-"""Reads a FieldWorks project, whose objects lie side by side, and puts each inside its owner."""
+"""Reads a FieldWorks project, whose objects lie side by side, and puts each inside its owner.
+
+In the file, each object is an <rt>, and an <objsur> (a surrogate) stands for an object that is owned or referred to.
+"""
 
 import pickle
 from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from generator.dtd.names import NAME
@@ -14,112 +19,156 @@ from lsdp.markup.tree import Close, Element, Open, Part
 from lsdp.modules.cellar.classes import SCALARS, ConceptualModel
 
 ROOT = "languageproject"
+# The elements in which white space is content.
 TEXTUAL = ("Run", "Uni", "AUni", "Binary")
+# An owned object is inside a property, which is inside its owner.
+_LEVELS_PER_OBJECT = 2
+# Room for the values inside the deepest object.
+_SPARE_LEVELS = 10
 
 
 def is_fwdata(file: InputFile) -> bool:
+    """Whether a file is a FieldWorks project, by its suffix or by how it begins."""
     return file.suffix == ".fwdata" or (root_name(file) == ROOT and "<rt " in glimpse(file))
 
 
 class Project:
-    """Whatever does not fit, such as an object that its owner does not list, is kept so that it can be written back."""
+    """A .fwdata file as a nested `document`.
+
+    Whatever does not fit, such as an object that its owner does not list, is kept so that it can be written back.
+    """
 
     def __init__(self, file: InputFile, encoding: str | None, classes: ConceptualModel, model: Model) -> None:
-        self._flat, self._classes, self._records = plain_xml(file, encoding), classes, model.records
+        self._flat = plain_xml(file, encoding)
+        self._classes = classes
+        self._records = model.records
         self.document = BuiltDocument(file.name, [self._flat.text], model.dtd, self._parts)
         self.notices = [self._flat.text.notice] if self._flat.text.notice else []
-        # Those that are not placed yet, by number. As bytes they take a tenth of the room.
-        self._waiting: dict[int, bytes] = {}
-        self._numbers: dict[str, int] = {}
-        self._owned: set[str] = set()
+        # The objects that are not placed yet, by number. Pickled, they take a tenth of the room.
+        self._unplaced: dict[int, bytes] = {}
+        self._numbers_by_guid: dict[str, int] = {}
+        self._owned_guids: set[str] = set()
 
     def _parts(self, advance: Advance) -> Iterator[Part]:
-        root = self._gather(advance)
-        if (version := root.attributes.get("version", "")) != (self._classes.version or version):
-            self.notices.append(f"{self._flat.name} is of version {version}, and the model of {self._classes.version}.")
+        root = self._read_objects(advance)
+        version = root.attributes.get("version", "")
+        if self._classes.version and version != self._classes.version:
+            message = _("%(file)s is of version %(version)s, and the model of %(expected)s.")
+            self.notices.append(
+                message % {"file": self._flat.name, "version": version, "expected": self._classes.version}
+            )
+
         yield Open(Element(self._classes.root, root.attributes, line=root.line, column=root.column), is_spaced=False)
         yield from root.children
+        unowned = [number for guid, number in self._numbers_by_guid.items() if guid not in self._owned_guids]
         # What is left after the unowned ones has a GUID twice, or owns itself.
-        for number in [*(at for guid, at in self._numbers.items() if guid not in self._owned), *self._waiting]:
-            if number in self._waiting:
-                yield from self._streamed(self._object(number, None), 1)
+        for number in [*unowned, *self._unplaced]:
+            if number in self._unplaced:
+                yield from self._stream_object(self._take_object(number, None), 1)
         yield Close()
 
-    def _gather(self, advance: Advance) -> Element:
-        root, fields = None, list[Element]()
+    def _read_objects(self, advance: Advance) -> Element:
+        """Read the whole file, and set its objects aside. Returns the root, with only its other children."""
+        root = None
+        others: list[Element] = []
         for part in self._flat.parts("", {"rt", "AdditionalFields"}, advance):
-            if isinstance(part, Open | Element) and root is None:
+            if root is None and isinstance(part, Open | Element):
                 root = part.element.shell() if isinstance(part, Open) else part
                 if root.name != ROOT:
-                    raise self._fault(root, f"A FieldWorks project begins with <{ROOT}>. Load this as another format.")
-            for element in root.elements() if root and part is root else [part] if isinstance(part, Element) else []:
+                    message = _("A FieldWorks project begins with <%(root)s>. Load this as another format.")
+                    raise self._refusal(root, message % {"root": ROOT})
+            if not isinstance(part, Element):
+                continue
+            # The root may come whole, and not as an open and a close.
+            elements = part.elements() if part is root else [part]
+            for element in elements:
                 if element.name == "rt":
-                    self._keep(element)
+                    self._set_aside(element)
                 else:
-                    fields.append(_without_layout(element))
+                    others.append(_strip_layout(element))
         assert root
-        root.children = [*fields]
+        root.children = [*others]
         return root
 
-    def _keep(self, rt: Element) -> None:
-        if name := next((each for each in ("class", "guid") if not rt.attributes.get(each)), None):
-            raise self._fault(rt, f"This <rt> lacks its {name}. Repair the project in FieldWorks.")
+    def _set_aside(self, rt: Element) -> None:
+        for attribute in ("class", "guid"):
+            if not rt.attributes.get(attribute):
+                message = _("This <rt> lacks its %(attribute)s. Repair the project in FieldWorks.")
+                raise self._refusal(rt, message % {"attribute": attribute})
         if not NAME.fullmatch(rt.attributes["class"]):
-            raise self._fault(rt, f"“{rt.attributes['class']}” cannot be a class. Repair the project in FieldWorks.")
-        self._numbers.setdefault(rt.attributes["guid"].lower(), len(self._waiting))
-        self._owned.update(_guid(it) for each in rt.elements() for it in each.elements() if _is_owning(it))
-        self._waiting[len(self._waiting)] = pickle.dumps(_without_layout(rt))
+            message = _("“%(name)s” cannot be a class. Repair the project in FieldWorks.")
+            raise self._refusal(rt, message % {"name": rt.attributes["class"]})
 
-    def _object(self, number: int, owner: str | None) -> Element:
-        """What it owns is not in it yet."""
-        element: Element = pickle.loads(self._waiting.pop(number))
-        element.name, stated = element.attributes.pop("class"), element.attributes.pop("ownerguid", "")
-        if stated.lower() != (owner or "").lower():
-            element.attributes["ownerguid"] = stated
+        number = len(self._unplaced)
+        self._numbers_by_guid.setdefault(rt.attributes["guid"].lower(), number)
+        self._owned_guids.update(
+            _guid(value) for prop in rt.elements() for value in prop.elements() if _is_owning(value)
+        )
+        self._unplaced[number] = pickle.dumps(_strip_layout(rt))
+
+    def _take_object(self, number: int, owner_guid: str | None) -> Element:
+        """Take an object that was set aside, as an element named after its class. What it owns is not in it yet."""
+        element: Element = pickle.loads(self._unplaced.pop(number))
+        element.name = element.attributes.pop("class")
+        stated_owner = element.attributes.pop("ownerguid", "")
+        if stated_owner.lower() != (owner_guid or "").lower():
+            element.attributes["ownerguid"] = stated_owner
+
+        properties = self._classes.properties(element.name)
         for child in element.elements():
-            own = self._classes.properties(element.name).get(child.name)
-            if own and own.holder in SCALARS and "val" in child.attributes:
+            prop = properties.get(child.name)
+            if prop and prop.value_element in SCALARS and "val" in child.attributes:
                 value = child.attributes.pop("val")
-                value = value.lower() if own.holder == "Boolean" and value in ("True", "False") else value
-                child.children.insert(0, Element(own.holder, {"val": value}, line=child.line, column=child.column))
+                if prop.value_element == "Boolean" and value in ("True", "False"):
+                    value = value.lower()
+                scalar = Element(prop.value_element, {"val": value}, line=child.line, column=child.column)
+                child.children.insert(0, scalar)
         return element
 
-    def _streamed(self, element: Element, depth: int) -> Iterator[Part]:
+    def _stream_object(self, element: Element, depth: int) -> Iterator[Part]:
+        """Yield a record as one tree, and any other object as open and close marks round what it owns."""
         if element.name in self._records:
-            yield self._whole(element, depth)
+            yield self._nest_owned_objects(element, depth)
             return
         self._check_depth(element, depth)
         yield Open(element.shell(), is_spaced=False)
-        for child in element.elements():
-            yield Open(child.shell(), is_spaced=False)
-            for node in child.children:
-                owned = self._resolved(node, element) if isinstance(node, Element) else None
-                yield from self._streamed(owned, depth + 2) if owned else [node]
+        for prop in element.elements():
+            yield Open(prop.shell(), is_spaced=False)
+            for node in prop.children:
+                if isinstance(node, Element) and (owned := self._resolve_surrogate(node, element)):
+                    yield from self._stream_object(owned, depth + _LEVELS_PER_OBJECT)
+                else:
+                    yield node
             yield Close()
         yield Close()
 
-    def _whole(self, element: Element, depth: int) -> Element:
+    def _nest_owned_objects(self, element: Element, depth: int) -> Element:
         self._check_depth(element, depth)
-        for child in element.elements():
-            for at, node in enumerate(child.children):
-                if isinstance(node, Element) and (owned := self._resolved(node, element)):
-                    child.children[at] = self._whole(owned, depth + 2)
+        for prop in element.elements():
+            for index, node in enumerate(prop.children):
+                if isinstance(node, Element) and (owned := self._resolve_surrogate(node, element)):
+                    prop.children[index] = self._nest_owned_objects(owned, depth + _LEVELS_PER_OBJECT)
         return element
 
-    def _resolved(self, value: Element, owner: Element) -> Element | None:
+    def _resolve_surrogate(self, value: Element, owner: Element) -> Element | None:
         """The object that a surrogate stands for, if it is owned here. Any other surrogate becomes a link."""
-        if _is_owning(value) and (number := self._numbers.get(_guid(value), -1)) in self._waiting:
-            return self._object(number, owner.attributes["guid"])
+        if _is_owning(value):
+            number = self._numbers_by_guid.get(_guid(value))
+            if number is not None and number in self._unplaced:
+                return self._take_object(number, owner.attributes["guid"])
         if value.name == "objsur":
             value.name = "Link"
-            value.set("t", None if value.attributes.get("t") == "r" else value.attributes.get("t"))
+            link_type = value.attributes.get("t")
+            value.set("t", None if link_type == "r" else link_type)
         return None
 
     def _check_depth(self, element: Element, depth: int) -> None:
-        if depth > limits.DEPTH - 10:
-            raise self._fault(element, "Objects own one another too deeply here. Repair the project in FieldWorks.")
+        if depth > limits.DEPTH - _SPARE_LEVELS:
+            raise self._refusal(
+                element, _("Objects own one another too deeply here. Repair the project in FieldWorks.")
+            )
 
-    def _fault(self, element: Element, message: str) -> Refusal:
+    def _refusal(self, element: Element, message: str) -> Refusal:
         return Refusal(message, Place(self._flat.name, element.line, element.column))
 
 
@@ -131,7 +180,9 @@ def _guid(element: Element) -> str:
     return element.attributes.get("guid", "").lower()
 
 
-def _without_layout(tree: Element) -> Element:
-    for element in (each for each in tree.walk() if each.name not in TEXTUAL and not each.has_text):
-        element.children = [each for each in element.children if not isinstance(each, str)]
+def _strip_layout(tree: Element) -> Element:
+    """Remove the white space between elements, in place."""
+    for element in tree.walk():
+        if element.name not in TEXTUAL and not element.has_text:
+            element.children = [child for child in element.children if not isinstance(child, str)]
     return tree

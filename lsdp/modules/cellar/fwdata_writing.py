@@ -17,27 +17,37 @@ from lsdp.store.reading.outline import read_document
 
 
 def dump(store: Store, request: DumpRequest) -> list[OutputFile]:
-    return [OutputFile(f"{store.name}.fwdata", _Flattening(store).chunks())]
+    """Dump the whole station as one .fwdata file."""
+    return [OutputFile(f"{store.name}.fwdata", _ProjectWriter(store).chunks())]
 
 
-class _Flattening:
+class _ProjectWriter:
+    """Walks a station's documents, and writes each object as an <rt> when its element closes."""
+
     def __init__(self, store: Store) -> None:
-        self._store, self._classes = store, model_of(store)
+        self._store = store
+        self._classes = model_of(store)
         self._writer = XmlWriter(Dtd(Syntax.XML, {}), None, expands=True)
-        self._version, self._finished = self._classes.version, list[Element]()
+        self._version = self._classes.version
+        # Children of the root that are ready to be written.
+        self._finished: list[Element] = []
         # The open elements, each with the GUID of the nearest object.
         self._stack: list[tuple[Element, str]] = []
 
     def chunks(self) -> Iterator[str]:
-        """The root's version, and the fields that must come first, are met before the first object is whole."""
-        rts = self._rts()
-        first = next(rts, None)
+        """The text of the file, in pieces."""
+        elements = self._top_level_elements()
+        # The root's version, and the fields that must come first, are met before the first object is whole.
+        first = next(elements, None)
         root = Element(ROOT, {"version": self._version} if self._version else {})
         yield f"{xml_declaration()}{self._writer.start_tag(root)}>\n"
-        yield from (self._written(each) for some in ([first] if first else [], rts) for each in some)
+        if first:
+            yield self._write(first)
+        for element in elements:
+            yield self._write(element)
         yield f"</{ROOT}>\n"
 
-    def _rts(self) -> Iterator[Element]:
+    def _top_level_elements(self) -> Iterator[Element]:
         for document in self._store.objects(Document):
             self._stack = [(Element(""), "")]
             for part in read_document(self._store, document.pk):
@@ -46,23 +56,25 @@ class _Flattening:
                 elif isinstance(part, Close):
                     self._close()
                 else:
-                    self._node(part)
+                    self._add_node(part)
                 yield from self._finished
                 self._finished.clear()
 
-    def _node(self, node: Node) -> None:
+    def _add_node(self, node: Node) -> None:
         if not isinstance(node, Element):
-            self._stack[-1][0].children.append(node)
+            parent, _guid = self._stack[-1]
+            parent.children.append(node)
             return
         if node.name in dialects.STRINGS:
             dialects.to_fieldworks(node, is_object=False)
         self._open(node)
         for child in node.children:
-            self._node(child)
+            self._add_node(child)
         self._close()
 
     def _open(self, element: Element) -> None:
-        element, guid = element.shell(), self._stack[-1][1]
+        element = element.shell()
+        _parent, guid = self._stack[-1]
         dialects.to_fieldworks(element, is_object=element.name in self._classes.classes)
         if self._is_object(element):
             guid = dialects.as_guid(element.attributes.get("guid") or f"{self._store.name} {element.key}")
@@ -71,14 +83,17 @@ class _Flattening:
         self._stack.append((element, guid))
 
     def _close(self) -> None:
-        (element, guid), (parent, owner) = self._stack.pop(), self._stack[-1]
+        element, guid = self._stack.pop()
+        parent, owner_guid = self._stack[-1]
         if self._is_object(element):
-            stated = element.attributes.pop("ownerguid", owner)
-            own = {"class": element.name, **element.attributes, "guid": guid} | (
-                {"ownerguid": stated} if stated else {}
-            )
-            self._finished.append(Element("rt", own, [self._property(each) for each in element.elements()]))
-            parent.children += [Element("objsur", {"guid": guid, "t": "o"})] * bool(owner)
+            stated_owner = element.attributes.pop("ownerguid", owner_guid)
+            attributes = {"class": element.name, **element.attributes, "guid": guid}
+            if stated_owner:
+                attributes["ownerguid"] = stated_owner
+            properties: list[Node] = [self._convert_property(child) for child in element.elements()]
+            self._finished.append(Element("rt", attributes, properties))
+            if owner_guid:
+                parent.children.append(Element("objsur", {"guid": guid, "t": "o"}))
         elif element.name == "Link":
             target = dialects.as_guid(element.attributes.get("guid", ""))
             parent.children.append(Element("objsur", {"guid": target, "t": element.attributes.get("t", "r")}))
@@ -88,24 +103,34 @@ class _Flattening:
             parent.children.append(element)
 
     def _is_object(self, element: Element) -> bool:
-        """One of a class that the model lacks is known by its GUID."""
+        # An object of a class that the model lacks is known by its GUID.
         return element.name in self._classes.classes or (element.name != "Link" and "guid" in element.attributes)
 
-    def _property(self, element: Element) -> Element:
-        if self._classes.element(bare := element.name.removesuffix("_property")) == element.name:
-            element.name = bare
+    def _convert_property(self, element: Element) -> Element:
+        """Give a property its own name, a scalar value as its attribute, and each run its language."""
+        property_name = element.name.removesuffix("_property")
+        if self._classes.element(property_name) == element.name:
+            element.name = property_name
         for child in element.elements():
             if child.name in SCALARS and "val" in child.attributes and "val" not in element.attributes:
                 value = child.attributes["val"]
                 element.attributes["val"] = value.title() if child.name == "Boolean" else value
                 element.children.remove(child)
-            for run in child.elements() if child.name == "AStr" and "ws" in child.attributes else ():
-                run.attributes.setdefault("ws", child.attributes["ws"])
+            if child.name == "AStr" and "ws" in child.attributes:
+                for run in child.elements():
+                    run.attributes.setdefault("ws", child.attributes["ws"])
         return element
 
-    def _written(self, tree: Element) -> str:
-        """One element to a line, as FieldWorks has it."""
-        for element in (each for each in tree.walk() if each.name not in TEXTUAL and not each.has_text):
-            nodes = [each for each in element.children if not isinstance(each, str)]
-            element.children = ["\n", *(it for each in nodes for it in (each, "\n"))] if nodes else []
+    def _write(self, tree: Element) -> str:
+        """Write a tree with one element to a line, as FieldWorks does."""
+        for element in tree.walk():
+            if element.name in TEXTUAL or element.has_text:
+                continue
+            lines: list[Node] = []
+            for child in element.children:
+                if not isinstance(child, str):
+                    lines += ("\n", child)
+            if lines:
+                lines.append("\n")
+            element.children = lines
         return f"{self._writer.markup(tree)}\n"

@@ -9,38 +9,48 @@ from lsdp.modules.cellar.classes import ConceptualModel, Dialect
 
 
 class Nested(Source):
-    """A document that is already so passes unchanged."""
+    """Adapts a document to the station's dialect and element names. One that already fits passes unchanged."""
 
     def __init__(self, source: Source, model: ConceptualModel) -> None:
-        self.name, self.length, self.checksum, self.dtd = source.name, source.length, source.checksum, source.dtd
-        self.prolog, self.syntax, self.is_laid_out = source.prolog, source.syntax, source.is_laid_out
-        self._source, self._model = source, model
+        self.name = source.name
+        self.length = source.length
+        self.checksum = source.checksum
+        self.dtd = source.dtd
+        self.prolog = source.prolog
+        self.syntax = source.syntax
+        self.is_laid_out = source.is_laid_out
+        self._source = source
+        self._model = model
         self._convert = dialects.to_paper if model.dialect is Dialect.PAPER else dialects.to_fieldworks
 
     def parts(self, root: str, whole: Container[str] = (), advance: Advance = lambda length: None) -> Iterator[Part]:
-        names = {*dialects.STRINGS, *(name for name in self.dtd.elements if name in whole)}
-        return self._adapted(self._source.parts(root, names, advance))
+        whole_names = {name for name in self.dtd.elements if name in whole}
+        # A string can be converted only together with its children.
+        whole_names.update(dialects.STRINGS)
+        return self._adapt_parts(self._source.parts(root, whole_names, advance))
 
-    def _adapted(self, parts: Iterable[Part]) -> Iterator[Part]:
+    def _adapt_parts(self, parts: Iterable[Part]) -> Iterator[Part]:
         # For each open element, its class if it is an object.
         classes = [""]
         for part in parts:
             if isinstance(part, Open):
-                classes.append(self._adapt(part.element, classes[-1]))
+                classes.append(self._adapt_element(part.element, classes[-1]))
             elif isinstance(part, Close):
                 classes.pop()
             elif isinstance(part, Element):
                 self._adapt_tree(part, classes[-1])
             yield part
 
-    def _adapt_tree(self, element: Element, owner: str) -> None:
-        own = self._adapt(element, owner)
+    def _adapt_tree(self, element: Element, parent_class: str) -> None:
+        own_class = self._adapt_element(element, parent_class)
         for child in element.elements():
-            self._adapt_tree(child, own)
+            self._adapt_tree(child, own_class)
 
-    def _adapt(self, element: Element, owner: str) -> str:
-        if element.name in self._model.properties(owner):
+    def _adapt_element(self, element: Element, parent_class: str) -> str:
+        """Adapt one element in place. Returns its class if it is an object."""
+        if element.name in self._model.properties(parent_class):
             element.name = self._model.element(element.name)
             return ""
-        self._convert(element, is_object=(is_object := element.name in self._model.classes))
+        is_object = element.name in self._model.classes
+        self._convert(element, is_object=is_object)
         return element.name if is_object else ""

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
 from customisation.toml import suggestion
 from generator.dtd.declarations import Dtd, Syntax
@@ -22,154 +24,248 @@ from lsdp.modules.cellar.classes import (
     Kind,
     Paragraph,
     Property,
+    TextRun,
 )
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.schema.versions import dtd_sources
 
-# Its name among the sources of a station's model.
+# The name of the model's file among the sources of a station's DTD.
 SOURCE = "classes.xml"
-_ROOTS = {"conceptualModel": Dialect.PAPER, "EntireModel": Dialect.FIELDWORKS, "CellarModule": Dialect.FIELDWORKS}
-_LONGEST, _MOST_CLASSES, _DEEPEST = 2_000_000, 450, 50
+_DIALECTS_BY_ROOT = {
+    "conceptualModel": Dialect.PAPER,
+    "EntireModel": Dialect.FIELDWORKS,
+    "CellarModule": Dialect.FIELDWORKS,
+}
+_MAX_CHARACTERS = 2_000_000
+_MAX_CLASSES = 450
+_MAX_LINEAGE = 50
 
 
 def is_model(file: InputFile) -> bool:
-    return file.suffix != ".dtd" and root_name(file) in _ROOTS
+    """Whether a file is a conceptual model, by its root element."""
+    return file.suffix != ".dtd" and root_name(file) in _DIALECTS_BY_ROOT
 
 
-def nodes_of(file: InputFile) -> list[Node]:
-    if (document := plain_xml(file)).length > _LONGEST:
-        raise Refusal(f"A model may have {_LONGEST:,} characters. Shorten its descriptions.", Place(file.name))
+def parse_nodes(file: InputFile) -> list[Node]:
+    """Parse a model's file as plain XML."""
+    document = plain_xml(file)
+    if document.length > _MAX_CHARACTERS:
+        message = _("A model may have %(limit)s characters. Shorten its descriptions.")
+        raise Refusal(message % {"limit": f"{_MAX_CHARACTERS:,}"}, Place(file.name))
     return gather(document.parts(""))
 
 
-def written(nodes: list[Node]) -> str:
-    return xml_declaration() + "".join(XmlWriter(Dtd(Syntax.XML, {}), None).write(nodes))
+def write_nodes(nodes: list[Node]) -> str:
+    """The reverse of `parse_nodes`."""
+    writer = XmlWriter(Dtd(Syntax.XML, {}), None)
+    return xml_declaration() + "".join(writer.write(nodes))
 
 
 def read_model(file: InputFile) -> ConceptualModel:
-    return _Reader(file.name).model(nodes_of(file))
+    """Parse and check a conceptual model."""
+    return _ModelReader(file.name).read(parse_nodes(file))
 
 
 @cached_until_change(16, lambda store: None)
 def model_of(store: Store) -> ConceptualModel:
-    return _from_text(dtd_sources(store)[SOURCE])
+    """The conceptual model of a station."""
+    return _read_text(dtd_sources(store)[SOURCE])
 
 
 def unknown_signatures(model: ConceptualModel) -> Iterator[str]:
-    for each in (it for owner in model.classes.values() for it in owner.properties):
-        if each.kind is Kind.RELATIONSHIP and each.signature not in model.classes:
-            yield f"{each.owner}.{each.name} refers to {each.signature}, which is no class. It takes any object."
+    """A notice for each property that refers to a class which the model lacks."""
+    for prop in model.all_properties():
+        if prop.kind is Kind.RELATIONSHIP and prop.signature not in model.classes:
+            message = _("%(property)s refers to %(signature)s, which is no class. It takes any object.")
+            yield message % {"property": f"{prop.owner}.{prop.name}", "signature": prop.signature}
 
 
-def properties_in(element: Element) -> list[Element]:
-    return [it for each in element.elements() if each.name == "props" for it in each.elements()]
+def property_elements(class_element: Element) -> list[Element]:
+    """The elements that declare the properties of a class."""
+    elements: list[Element] = []
+    for child in class_element.elements():
+        if child.name == "props":
+            elements += child.elements()
+    return elements
 
 
 @lru_cache(maxsize=8)
-def _from_text(text: str) -> ConceptualModel:
+def _read_text(text: str) -> ConceptualModel:
     return read_model(from_text(SOURCE, text))
 
 
-class _Reader:
-    def __init__(self, file: str) -> None:
-        self._file = file
-        self._elements: dict[str, Element] = {}
+class _ModelReader:
+    """Reads one file. A refusal gives the place of the element at fault."""
 
-    def model(self, nodes: list[Node]) -> ConceptualModel:
-        root = next(each for each in nodes if isinstance(each, Element))
-        for element in (each for each in root.walk() if each.name == "class"):
-            if (name := self._name(element)) in self._elements:
-                raise self._fault(element, f"There are two classes {name}. Rename one.")
-            if name in BUILT_IN:
-                raise self._fault(element, f"{name} is the name of a built-in element. Give the class another.")
-            self._elements[name] = element
-        classes = {TOP: Class(TOP, (), is_abstract=True)} | {it: self._class(it) for it in self._elements}
-        if all(each.is_abstract for each in classes.values()):
-            raise self._fault(root, "The model has no class that can have objects. Add one that is not abstract.")
-        if len(classes) > _MOST_CLASSES:
-            raise self._fault(root, f"A model may have {_MOST_CLASSES} classes. Remove those that are not used.")
-        for name in self._elements:
-            self._check_line(name, classes)
-        details = (_ROOTS[root.name], root.attributes.get("version", ""), classes, written(nodes))
-        return ConceptualModel(root.attributes.get("id", ""), _paragraphs(root), *details)
+    def __init__(self, file_name: str) -> None:
+        self._file_name = file_name
+        self._class_elements: dict[str, Element] = {}
 
-    def _class(self, name: str) -> Class:
-        element, given = self._elements[name], self._elements[name].attributes
-        base = "" if name == TOP else given.get("base", "").strip() or TOP
-        if base and base != TOP and base not in self._elements:
-            raise self._fault(
-                element, f"The base of {name} is {base}, which is no class. {suggestion(base, self._elements)}"
-            )
-        is_abstract = self._choice(element, "abstract", ["false", "true"]) == "true" or name == TOP
-        properties = tuple(self._property(each, name) for each in properties_in(element))
-        flags = (given.get("singleton") == "true", given.get("owner") in ("none", "optional"))
-        return Class(name, _paragraphs(element), base, is_abstract, properties, *flags)
+    def read(self, nodes: list[Node]) -> ConceptualModel:
+        root = next(node for node in nodes if isinstance(node, Element))
+        for element in root.walk():
+            if element.name == "class":
+                self._register_class(element)
 
-    def _property(self, element: Element, owner: str) -> Property:
+        classes = {TOP: Class(TOP, (), is_abstract=True)}
+        for name in self._class_elements:
+            classes[name] = self._read_class(name)
+        if all(cls.is_abstract for cls in classes.values()):
+            raise self._refusal(root, _("The model has no class that can have objects. Add one that is not abstract."))
+        if len(classes) > _MAX_CLASSES:
+            message = _("A model may have %(limit)s classes. Remove those that are not used.")
+            raise self._refusal(root, message % {"limit": _MAX_CLASSES})
+        for name in self._class_elements:
+            self._check_property_names(classes[name], self._bases(name, classes))
+
+        return ConceptualModel(
+            name=root.attributes.get("id", ""),
+            paragraphs=_read_paragraphs(root),
+            dialect=_DIALECTS_BY_ROOT[root.name],
+            version=root.attributes.get("version", ""),
+            classes=classes,
+            text=write_nodes(nodes),
+        )
+
+    def _register_class(self, element: Element) -> None:
+        name = self._read_name(element)
+        if name in self._class_elements:
+            raise self._refusal(element, _("There are two classes %(name)s. Rename one.") % {"name": name})
+        if name in BUILT_IN:
+            message = _("%(name)s is the name of a built-in element. Give the class another.")
+            raise self._refusal(element, message % {"name": name})
+        self._class_elements[name] = element
+
+    def _read_class(self, name: str) -> Class:
+        element = self._class_elements[name]
+        base = ""
+        if name != TOP:
+            base = element.attributes.get("base", "").strip() or TOP
+        if base not in ("", TOP) and base not in self._class_elements:
+            message = _("The base of %(name)s is %(base)s, which is no class. %(suggestion)s")
+            details = {"name": name, "base": base, "suggestion": suggestion(base, self._class_elements)}
+            raise self._refusal(element, message % details)
+        return Class(
+            name,
+            _read_paragraphs(element),
+            base,
+            is_abstract=self._read_choice(element, "abstract", ["false", "true"]) == "true" or name == TOP,
+            properties=tuple(self._read_property(child, name) for child in property_elements(element)),
+            is_singleton=element.attributes.get("singleton") == "true",
+            may_be_unowned=element.attributes.get("owner") in ("none", "optional"),
+        )
+
+    def _read_property(self, element: Element, owner: str) -> Property:
         if element.name not in Kind.values:
-            raise self._fault(
-                element, f"<{element.name}> is no kind of property. {suggestion(element.name, Kind.values)}"
-            )
-        name, kind, signature = self._name(element), Kind(element.name), element.attributes.get("sig", "").strip()
+            message = _("<%(element)s> is no kind of property. %(suggestion)s")
+            remedy = suggestion(element.name, Kind.values)
+            raise self._refusal(element, message % {"element": element.name, "suggestion": remedy})
+        name = self._read_name(element)
+        kind = Kind(element.name)
         if kind is Kind.BASIC:
-            return Property(name, _paragraphs(element), owner, kind, self._choice(element, "sig", list(BASIC_TYPES)))
+            basic_type = self._read_choice(element, "sig", list(BASIC_TYPES))
+            return Property(name, _read_paragraphs(element), owner, kind, basic_type)
+
+        signature = element.attributes.get("sig", "").strip()
+        details = {"property": f"{owner}.{name}", "signature": signature}
         if not signature:
-            raise self._fault(element, f"{owner}.{name} lacks its signature. Name a class with sig.")
-        if kind is Kind.OWNING and signature not in (TOP, *self._elements):
-            remedy = suggestion(signature, self._elements)
-            raise self._fault(element, f"{owner}.{name} owns {signature}, which is no class. {remedy}")
-        cardinality = Cardinality(self._choice(element, "card", Cardinality.values))
-        return Property(name, _paragraphs(element), owner, kind, signature, cardinality)
+            raise self._refusal(element, _("%(property)s lacks its signature. Name a class with sig.") % details)
+        if kind is Kind.OWNING and signature != TOP and signature not in self._class_elements:
+            message = _("%(property)s owns %(signature)s, which is no class. %(suggestion)s")
+            remedy = suggestion(signature, self._class_elements)
+            raise self._refusal(element, message % {**details, "suggestion": remedy})
+        cardinality = Cardinality(self._read_choice(element, "card", Cardinality.values))
+        return Property(name, _read_paragraphs(element), owner, kind, signature, cardinality)
 
-    def _check_line(self, name: str, classes: dict[str, Class]) -> None:
-        line = [classes[name]]
-        while line[-1].base:
-            line.append(classes[line[-1].base])
-            if len(line) > _DEEPEST:
-                raise self._fault(self._elements[name], f"The bases of {name} go round in a circle. Break it.")
-        earlier = {it.name: each.name for each in line[1:] for it in each.properties}
-        for own, element in zip(classes[name].properties, properties_in(self._elements[name]), strict=True):
-            if own.name in earlier:
-                origin = "" if earlier[own.name] == name else f", from {earlier[own.name]}"
-                raise self._fault(element, f"{name} already has a property {own.name}{origin}. Rename one.")
-            earlier[own.name] = name
+    def _bases(self, name: str, classes: dict[str, Class]) -> list[Class]:
+        """The bases of a class, the nearest first. A circle is refused."""
+        lineage = [classes[name]]
+        while lineage[-1].base:
+            lineage.append(classes[lineage[-1].base])
+            if len(lineage) > _MAX_LINEAGE:
+                message = _("The bases of %(name)s go round in a circle. Break it.")
+                raise self._refusal(self._class_elements[name], message % {"name": name})
+        return lineage[1:]
 
-    def _name(self, element: Element) -> str:
+    def _check_property_names(self, cls: Class, bases: list[Class]) -> None:
+        """Refuse a property that a class declares twice, or also inherits."""
+        declared_by = {prop.name: base.name for base in bases for prop in base.properties}
+        elements = property_elements(self._class_elements[cls.name])
+        for prop, element in zip(cls.properties, elements, strict=True):
+            if origin := declared_by.get(prop.name):
+                if origin == cls.name:
+                    message = _("%(name)s already has a property %(property)s. Rename one.")
+                else:
+                    message = _("%(name)s already has a property %(property)s, from %(base)s. Rename one.")
+                raise self._refusal(element, message % {"name": cls.name, "property": prop.name, "base": origin})
+            declared_by[prop.name] = cls.name
+
+    def _read_name(self, element: Element) -> str:
         name = element.attributes.get("id", "").strip()
-        if not NAME.fullmatch(name) or ":" in name:
-            kind = "class" if element.name == "class" else "property"
-            raise self._fault(element, f"“{name}” cannot name a {kind}. Begin with a letter, and use no spaces.")
-        return name
+        if NAME.fullmatch(name) and ":" not in name:
+            return name
+        if element.name == "class":
+            message = _("“%(name)s” cannot name a class. Begin with a letter, and use no spaces.")
+        else:
+            message = _("“%(name)s” cannot name a property. Begin with a letter, and use no spaces.")
+        raise self._refusal(element, message % {"name": name})
 
-    def _choice(self, element: Element, attribute: str, choices: list[str]) -> str:
-        """The first is the default."""
-        if (value := element.attributes.get(attribute, choices[0]).strip()) not in choices:
-            subject = f"{attribute} of {element.attributes['id']}"
-            raise self._fault(element, f"The {subject} cannot be “{value}”. {suggestion(value, choices)}")
-        return value
+    def _read_choice(self, element: Element, attribute: str, choices: list[str]) -> str:
+        """The value of an attribute that has fixed choices. The first choice is the default."""
+        value = element.attributes.get(attribute, choices[0]).strip()
+        if value in choices:
+            return value
+        message = _("The %(attribute)s of %(name)s cannot be “%(value)s”. %(suggestion)s") % {
+            "attribute": attribute,
+            "name": element.attributes["id"],
+            "value": value,
+            "suggestion": suggestion(value, choices),
+        }
+        raise self._refusal(element, message)
 
-    def _fault(self, element: Element, message: str) -> Refusal:
-        return Refusal(message, Place(self._file, element.line, element.column))
+    def _refusal(self, element: Element, message: str) -> Refusal:
+        return Refusal(message, Place(self._file_name, element.line, element.column))
 
 
-def _paragraphs(element: Element) -> tuple[Paragraph, ...]:
-    found: list[Paragraph] = []
-    sections = (it for each in element.elements() for it in (each.elements() if each.name == "descr" else [each]))
-    for section in (each for each in sections if each.name in ("comment", "notes", "submod")):
+def _read_paragraphs(element: Element) -> tuple[Paragraph, ...]:
+    """The documentation of a model, a class or a property."""
+    paragraphs = []
+    for section in _documentation_sections(element):
         heading = "Notes" if section.name == "notes" else section.attributes.get("type", "")
-        for block in [section] if section.has_text else section.elements():
-            items = enumerate(block.elements(), 1) if block.name in ("ul", "ol") else [(0, block)]
-            for number, item in (each for each in items if each[1].text().strip()):
-                marker = "" if not number else f"{number}." if block.name == "ol" else "•"
-                found.append(Paragraph(tuple(_runs(item, False, False)), heading, marker))
+        for marker, block in _text_blocks(section):
+            if block.text().strip():
+                runs = tuple(_read_runs(block, is_bold=False, is_italic=False))
+                paragraphs.append(Paragraph(runs, heading, marker))
+                # Only the first paragraph of a section has the heading.
                 heading = ""
-    return tuple(found)
+    return tuple(paragraphs)
 
 
-def _runs(element: Element, is_bold: bool, is_italic: bool) -> Iterator[tuple[str, bool, bool]]:
+def _documentation_sections(element: Element) -> list[Element]:
+    candidates: list[Element] = []
+    for child in element.elements():
+        candidates += child.elements() if child.name == "descr" else [child]
+    return [section for section in candidates if section.name in ("comment", "notes", "submod")]
+
+
+def _text_blocks(section: Element) -> Iterator[tuple[str, Element]]:
+    """Each paragraph or list item of a section, after its bullet or number, if any."""
+    blocks = [section] if section.has_text else section.elements()
+    for block in blocks:
+        if block.name in ("ul", "ol"):
+            for number, item in enumerate(block.elements(), 1):
+                marker = f"{number}." if block.name == "ol" else "•"
+                yield marker, item
+        else:
+            yield "", block
+
+
+def _read_runs(element: Element, *, is_bold: bool, is_italic: bool) -> Iterator[TextRun]:
     for child in element.children:
         if isinstance(child, Element):
-            yield from _runs(child, is_bold or child.name == "b", is_italic or child.name == "i")
-        elif isinstance(child, str | Reference):
-            yield child if isinstance(child, str) else child.text, is_bold, is_italic
+            yield from _read_runs(child, is_bold=is_bold or child.name == "b", is_italic=is_italic or child.name == "i")
+        elif isinstance(child, str):
+            yield TextRun(child, is_bold, is_italic)
+        elif isinstance(child, Reference):
+            yield TextRun(child.text, is_bold, is_italic)

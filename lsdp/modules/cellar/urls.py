@@ -1,4 +1,4 @@
-"""The addresses of a conceptual model, under those of a station."""
+"""The URLs of a conceptual model, under those of a station."""
 
 from django.urls import path
 

@@ -27,28 +27,31 @@ from lsdp.web.views.evolving import start_plan
 
 @module_view("cellar", Role.READER)
 def index(request: StationRequest, store: Store) -> HttpResponse:
-    model = _model(store)
-    rows = [(each, depth, _count(store, each.name)) for each, depth in _tree(model, TOP, 0)]
-    return render(request, "cellar/index.html", {"classes": model, "rows": rows, "diagram": diagram.of_model(model)})
+    """Show the tree of classes, with the number of objects of each."""
+    model = model_of(store)
+    rows = [(cls, depth, _count_objects(store, cls.name)) for cls, depth in _walk_subclasses(model, TOP, 0)]
+    return render(request, "cellar/index.html", {"classes": model, "rows": rows, "diagram": diagram.draw_model(model)})
 
 
 @module_view("cellar", Role.READER)
 def download(request: StationRequest, store: Store) -> HttpResponse:
+    """Send the model's file."""
     disposition = content_disposition_header(True, f"{request.station.name}-{SOURCE}")
-    return HttpResponse(_model(store).text, "application/xml", headers={"Content-Disposition": disposition})
+    return HttpResponse(model_of(store).text, "application/xml", headers={"Content-Disposition": disposition})
 
 
 @module_view("cellar", Role.READER)
 def show(request: StationRequest, store: Store, name: str) -> HttpResponse:
-    model = _model(store, name)
+    """Show one class."""
+    model = model_of(store)
     context = {
-        "own": model.classes[name],
-        "line": model.line(name)[::-1],
+        "own": _class_or_404(model, name),
+        "line": model.lineage(name)[::-1],
         "subclasses": model.subclasses(name),
         "users": model.users(name),
         "known": model.classes,
-        "diagram": diagram.of_class(model, name),
-        "count": _count(store, name),
+        "diagram": diagram.draw_class(model, name),
+        "count": _count_objects(store, name),
         "query": Query(name),
         "view": view_names(store)[name],
         "may_change": request.author.is_admin and name != TOP,
@@ -58,50 +61,56 @@ def show(request: StationRequest, store: Store, name: str) -> HttpResponse:
 
 @module_view("cellar", Role.ADMIN)
 def change(request: StationRequest, store: Store, name: str = "") -> HttpResponse:
-    model = _model(store, name or TOP)
+    """Change a class, or without a name add one. A valid form starts the plan of a change of DTD."""
     if name == TOP:
         raise Http404
-    own = model.classes.get(name) or Class("", (), request.GET.get("base", TOP))
-    form = ClassForm(model, own, store.model.version, request.POST if request.method == "POST" else None)
+    model = model_of(store)
+    cls = _class_or_404(model, name) if name else Class("", (), base=request.GET.get("base", TOP))
+    form = ClassForm(model, cls, store.model.version, request.POST if request.method == "POST" else None)
     if form.is_bound and form.is_valid():
         edit = form.edit()
         try:
-            new = amending.with_class(model, edit)
+            new_model = amending.with_class(model, edit)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
             details = {
-                "summary": f"{'Changed' if name else 'Added'} the class {edit.name}.",
-                "renames": amending.renames(model, new, edit),
+                "summary": f"Changed the class {edit.name}." if name else f"Added the class {edit.name}.",
+                "renames": amending.element_renames(model, new_model, edit),
                 "landing": reverse("cellar-class", args=[store.name, edit.name]),
             }
-            return start_plan(request, store, details, [ContentFile(new.text.encode(), SOURCE)])
-    return render(request, "cellar/change.html", {"form": form, "own": own})
+            return start_plan(request, store, details, [ContentFile(new_model.text.encode(), SOURCE)])
+    return render(request, "cellar/change.html", {"form": form, "own": cls})
 
 
 @require_POST
 @module_view("cellar", Role.ADMIN)
 def remove(request: StationRequest, store: Store, name: str) -> HttpResponse:
+    """Start the plan of a change of DTD that removes a class."""
+    model = model_of(store)
+    cls = _class_or_404(model, name)
     try:
-        new = amending.without_class(_model(store, name), name)
+        new_model = amending.without_class(model, cls.name)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("cellar-class", store.name, name)
     details = {"summary": f"Removed the class {name}.", "landing": reverse("cellar", args=[store.name])}
-    return start_plan(request, store, details, [ContentFile(new.text.encode(), SOURCE)])
+    return start_plan(request, store, details, [ContentFile(new_model.text.encode(), SOURCE)])
 
 
-def _model(store: Store, name: str = TOP) -> ConceptualModel:
-    if name not in model_of(store).classes:
+def _class_or_404(model: ConceptualModel, name: str) -> Class:
+    if name not in model.classes:
         raise Http404
-    return model_of(store)
+    return model.classes[name]
 
 
-def _tree(model: ConceptualModel, name: str, depth: int) -> Iterator[tuple[Class, int]]:
-    for each in sorted(model.subclasses(name), key=lambda each: each.name.casefold()):
-        yield each, depth
-        yield from _tree(model, each.name, depth + 1)
+def _walk_subclasses(model: ConceptualModel, name: str, depth: int) -> Iterator[tuple[Class, int]]:
+    """All the descendants of a class, depth first and by name, each with its depth."""
+    for subclass in sorted(model.subclasses(name), key=lambda cls: cls.name.casefold()):
+        yield subclass, depth
+        yield from _walk_subclasses(model, subclass.name, depth + 1)
 
 
-def _count(store: Store, name: str) -> int:
-    return sum(rows_of(store, each) for each in store.model.dtd.kinds(name))
+def _count_objects(store: Store, name: str) -> int:
+    """How many objects a class and its subclasses have."""
+    return sum(rows_of(store, element) for element in store.model.dtd.kinds(name))
