@@ -14,16 +14,16 @@ View = Callable[..., HttpResponseBase]
 
 
 def module_view(name: str, role: Role) -> Callable[[View], View]:
-    """Other kinds of station have no such page."""
+    """Like `station_view`, but the page is not found unless the station uses the module `name`."""
 
     def decorate(view: View) -> View:
         @station_view(role)
         @wraps(view)
-        def guarded(request: StationRequest, store: Store, /, **kwargs: Any) -> HttpResponseBase:
+        def wrapper(request: StationRequest, store: Store, /, **kwargs: Any) -> HttpResponseBase:
             if name not in store.model.customisation.modules:
                 raise Http404
             return view(request, store, **kwargs)
 
-        return guarded
+        return wrapper
 
     return decorate

@@ -1,4 +1,4 @@
-"""The decorators that stand between a request and a station."""
+"""The view decorators that check who may see a page, and open its station."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 from django_htmx.middleware import HtmxDetails
 
@@ -30,6 +31,8 @@ class Request(HttpRequest):
 
 
 class StationRequest(Request):
+    """A request for a page of a station, as `station_view` passes it on."""
+
     station: Station
     author: Author
 
@@ -38,18 +41,22 @@ View = Callable[Concatenate[StationRequest, Store, P], HttpResponseBase]
 
 
 def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBase]]:
-    """Gives the view the station's store. A GET sees it as of one moment."""
+    """Require a role in the station that the URL names, and give the view the station's store.
+
+    Any request but a POST sees the store as of one moment, and a `Refusal` from it becomes a page.
+    """
 
     def decorate(view: View[P]) -> Callable[..., HttpResponseBase]:
         @wraps(view)
-        def guarded(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        def wrapper(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
             request.station = get_object_or_404(Station, name=station, is_ready=True)
             author = member_in(request.station, request.user)
             if author is None:
                 raise Http404  # A stranger does not learn which stations there are.
             request.author = author
             if author.role < role:
-                raise PermissionDenied(f"This page needs the role of {role.label.lower()} in this station.")
+                message = _("This page needs the role of %(role)s in this station.")
+                raise PermissionDenied(message % {"role": role.label.lower()})
             with opened(request.station) as store:
                 if request.method == "POST":
                     return view(request, store, *args, **kwargs)
@@ -59,23 +66,21 @@ def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBa
                 except Refusal as refusal:
                     return render(request, "refused.html", {"refusal": refusal}, status=422)
 
-        vars(guarded)["required_role"] = role  # For `body_limit`, which decides before the view is called.
-        return guarded
+        vars(wrapper)["required_role"] = role  # For `body_limit`, which decides before the view is called.
+        return wrapper
 
     return decorate
 
 
 def public_view(view: View[P]) -> Callable[..., HttpResponseBase]:
-    """For anyone, if the station is open to the public. Its members can see beforehand how it would look."""
+    """Let anyone read a page of a public station. Its members can see beforehand how the page would look."""
 
     @login_not_required
     @require_safe
     @wraps(view)
-    def guarded(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
+    def wrapper(request: StationRequest, station: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
         request.station = get_object_or_404(Station, name=station, is_ready=True)
-        if not (
-            request.station.is_public or (request.user.is_authenticated and member_in(request.station, request.user))
-        ):
+        if not request.station.is_public and not _is_member(request):
             raise Http404
         try:
             with opened(request.station) as store, store.reading(), store.time_limit():
@@ -83,14 +88,20 @@ def public_view(view: View[P]) -> Callable[..., HttpResponseBase]:
         except Refusal as refusal:
             return render(request, "public/refused.html", {"refusal": refusal}, status=422)
 
-    return guarded
+    return wrapper
 
 
 def site_admin_view(view: Callable[Concatenate[Request, P], HttpResponse]) -> Callable[..., HttpResponse]:
+    """Keep a page for the admins of the site."""
+
     @wraps(view)
-    def guarded(request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
+    def wrapper(request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
         if not request.user.is_superuser:
-            raise PermissionDenied("This page is for the admins of the site.")
+            raise PermissionDenied(_("This page is for the admins of the site."))
         return view(request, *args, **kwargs)
 
-    return guarded
+    return wrapper
+
+
+def _is_member(request: StationRequest) -> bool:
+    return request.user.is_authenticated and member_in(request.station, request.user) is not None

@@ -19,7 +19,7 @@ from lsdp.store.access import Role
 
 # What anyone may send, in bytes. Both waitress and Django keep this much in memory.
 SMALL_BODY = 500_000
-_TAKE_DOCUMENTS = ("new-station", "load", "api:load", "model-change-upload", "backup")
+_DOCUMENT_UPLOADS = ("new-station", "load", "api:load", "model-change-upload", "backup")
 # Only an admin of the site may restore a backup, though a station's admins use the same page to make one.
 _FOR_SITE_ADMINS = ("new-station", "backup")
 
@@ -34,6 +34,7 @@ class BodyLimit:
 
 
 def body_limit(request: HttpRequest) -> BodyLimit:
+    """The limit for a request, which depends on who sends it and where to."""
     route = _route(request)
     user = _sender(request, route)
     if user is None and _is_api(route):
@@ -42,7 +43,7 @@ def body_limit(request: HttpRequest) -> BodyLimit:
         return BodyLimit(SMALL_BODY, 401, _("You are not signed in. Sign in, and send it again."))
     if route is None or not _may_upload(user, route):
         return BodyLimit(SMALL_BODY, 403, _("Your role does not let you send this much here. Ask an admin."))
-    size = FILE_SIZE if route.view_name in _TAKE_DOCUMENTS else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    size = FILE_SIZE if route.view_name in _DOCUMENT_UPLOADS else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
     reason = _("This is larger than the %(megabytes)s MB that can be sent here. Make it smaller.")
     return BodyLimit(size, 413, reason % {"megabytes": f"{size // 1_000_000:,}"})
 
@@ -69,7 +70,7 @@ def _is_api(route: ResolverMatch | None) -> bool:
 
 
 def _sender(request: HttpRequest, route: ResolverMatch | None) -> User | None:
-    """The API takes only tokens, and the pages only sessions."""
+    """The user who sent a request. The API takes only tokens, and the pages only sessions."""
     if _is_api(route):
         user = TokenAuth()(request)
     else:

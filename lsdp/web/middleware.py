@@ -19,21 +19,21 @@ from lsdp.store.engines import current_engine
 from lsdp.store.retrying import with_retries
 from lsdp.web.body_limits import SMALL_BODY, body_limit, refusal
 
-Respond = Callable[[HttpRequest], HttpResponseBase]
+GetResponse = Callable[[HttpRequest], HttpResponseBase]
 logger = logging.getLogger("lsdp.request")
 
-_POLICY = (
+_CONTENT_SECURITY_POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; "
     "frame-ancestors 'none'"
 )
 
 
-def health_check(respond: Respond) -> Respond:
-    """It comes first, since a load balancer asks by address, and without TLS."""
+def health_check(get_response: GetResponse) -> GetResponse:
+    """Answer /health. It comes first, since a load balancer asks by IP address, and without TLS."""
 
-    def answer(request: HttpRequest) -> HttpResponseBase:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
         if request.path.rstrip("/") != "/health":
-            return respond(request)
+            return get_response(request)
         try:
             Station.objects.exists()
         except DatabaseError:
@@ -41,46 +41,69 @@ def health_check(respond: Respond) -> Respond:
             return JsonResponse({"status": "no database"}, status=503)
         return JsonResponse({"status": "ok"}, headers={"Cache-Control": "no-store"})
 
-    return answer
+    return middleware
 
 
-def request_log(respond: Respond) -> Respond:
-    def answer(request: HttpRequest) -> HttpResponseBase:
-        start, response = monotonic(), respond(request)
-        match = request.resolver_match
-        # An address with a token in it is a secret.
-        path = f"/{match.route}" if match and "token" in match.kwargs else quote(request.path)
-        who = getattr(vars(request).get("_cached_user") or getattr(request, "auth", None), "username", "") or "-"
-        took, address = 1000 * (monotonic() - start), request.META.get("REMOTE_ADDR")
-        logger.info("%s %s %s %s %d %.0f ms", address, who, request.method, path, response.status_code, took)
+def request_log(get_response: GetResponse) -> GetResponse:
+    """Log one line for each request."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        start = monotonic()
+        response = get_response(request)
+        milliseconds = 1000 * (monotonic() - start)
+        logger.info(
+            "%s %s %s %s %d %.0f ms",
+            request.META.get("REMOTE_ADDR"),
+            _logged_username(request),
+            request.method,
+            _logged_path(request),
+            response.status_code,
+            milliseconds,
+        )
         return response
 
-    return answer
+    return middleware
 
 
-def content_security(respond: Respond) -> Respond:
-    def answer(request: HttpRequest) -> HttpResponseBase:
-        response = respond(request)
-        response.headers.setdefault("Content-Security-Policy", _POLICY)
+def _logged_username(request: HttpRequest) -> str:
+    # Not `request.user`, which would query the database if the view has not.
+    user = vars(request).get("_cached_user") or getattr(request, "auth", None)
+    return getattr(user, "username", "") or "-"
+
+
+def _logged_path(request: HttpRequest) -> str:
+    match = request.resolver_match
+    if match and "token" in match.kwargs:
+        # A URL with a token in it is a secret.
+        return f"/{match.route}"
+    return quote(request.path)
+
+
+def content_security(get_response: GetResponse) -> GetResponse:
+    """Add the Content-Security-Policy header, unless the view has set its own."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", _CONTENT_SECURITY_POLICY)
         return response
 
-    return answer
+    return middleware
 
 
-def browser_audience(respond: Respond) -> Respond:
-    """Has messages name the fields of forms, and not the options of commands. The API shares the options' names."""
+def browser_audience(get_response: GetResponse) -> GetResponse:
+    """Make messages name the fields of forms, and not the options of commands. The API shares the options' names."""
 
-    def answer(request: HttpRequest) -> HttpResponseBase:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
         with audience(is_browser=not request.path_info.startswith("/api/")):
-            return respond(request)
+            return get_response(request)
 
-    return answer
+    return middleware
 
 
-def limit_body(respond: Respond) -> Respond:
-    """Refuses a large body unread, unless its sender may upload. It precedes the CSRF check, which reads the body."""
+def limit_body(get_response: GetResponse) -> GetResponse:
+    """Refuse a large body unread, unless its sender may upload. It precedes the CSRF check, which reads the body."""
 
-    def answer(request: HttpRequest) -> HttpResponseBase:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
         try:
             length = int(request.META.get("CONTENT_LENGTH", ""))
         except ValueError:
@@ -89,37 +112,42 @@ def limit_body(respond: Respond) -> Respond:
             limit = body_limit(request)
             if length > limit.size:
                 return refusal(request, limit)
-        return respond(request)
+        return get_response(request)
 
-    return answer
+    return middleware
 
 
 class RetryMiddleware(MiddlewareMixin):
-    """It comes last, since it calls the view itself."""
+    """Retries a view after a passing failure of the database server. It comes last, since it calls the view itself."""
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], args: Any, kwargs: Any) -> Any:
         engine = current_engine()
-        return with_retries(engine, lambda: view(request, *args, **kwargs)) if engine.is_server else None
+        if not engine.is_server:
+            return None
+        return with_retries(engine, lambda: view(request, *args, **kwargs))
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
-    """Every page needs a sign-in, unless its view says otherwise. The API has its tokens."""
+    """Requires a sign-in for every page, unless its view says otherwise. The API has its tokens."""
 
     def process_view(
         self, request: HttpRequest, view_func: Callable[..., Any], view_args: Any, view_kwargs: Any
     ) -> Any:
-        is_api = bool(request.resolver_match and request.resolver_match.namespace == "api")
-        return None if is_api else super().process_view(request, view_func, view_args, view_kwargs)
+        if request.resolver_match and request.resolver_match.namespace == "api":
+            return None
+        return super().process_view(request, view_func, view_args, view_kwargs)
 
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
-        # Otherwise the sign-in page would be swapped into a corner of the page that asked. A page that
-        # posts may hold unsaved work, so it is told, and not reloaded.
-        if request.headers.get("HX-Request"):
-            return HttpResponse(status=401) if request.method == "POST" else HttpResponseClientRefresh()
-        return super().handle_no_permission(request, view_func)
+        if not request.headers.get("HX-Request"):
+            return super().handle_no_permission(request, view_func)
+        # After a redirect, the sign-in page would be swapped into a corner of the page that asked.
+        if request.method == "POST":
+            # A page that posts may hold unsaved work, so it is told, and not reloaded.
+            return HttpResponse(status=401)
+        return HttpResponseClientRefresh()
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
-        """One URL gives a page or a part of it, and Back must never show the part."""
+        """Set the cache headers. One URL gives a page or a part of it, and Back must never show the part."""
         if "public" in response.get("Cache-Control", ""):
             return response  # The view says that it is the same for everyone.
         patch_vary_headers(response, ["HX-Request", "HX-Target"])

@@ -1,4 +1,4 @@
-"""A page of results that were fetched by themselves, for the partial that Django's own pages use."""
+"""Pagination for results that a view fetches by offset, and not through Django's `Paginator`."""
 
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
@@ -6,12 +6,18 @@ from django.http import HttpRequest
 from lsdp.web.parameters import number_in
 
 PER_PAGE = 50
+_MAX_PAGE = 10**9
 
 
 def start_in(request: HttpRequest) -> int:
     """How many results come before the page that was asked for."""
-    return (min(number_in(request, "page") or 1, 10**9) - 1) * PER_PAGE
+    return (_page_number(request) - 1) * PER_PAGE
 
 
 def page_of(request: HttpRequest, total: int) -> "Page[int]":
-    return Paginator(range(total), PER_PAGE).get_page(start_in(request) // PER_PAGE + 1)
+    """A stand-in for the page that was asked for, from which the usual partial draws its links."""
+    return Paginator(range(total), PER_PAGE).get_page(_page_number(request))
+
+
+def _page_number(request: HttpRequest) -> int:
+    return min(number_in(request, "page") or 1, _MAX_PAGE)

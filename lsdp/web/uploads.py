@@ -11,6 +11,8 @@ from lsdp.files.file_names import printable
 
 
 class _Parser(MultiPartParser):
+    """Django's parser of uploads, with our own cleaning of file names."""
+
     def sanitize_file_name(self, file_name: str) -> str | None:
         without_folders = re.split(r"[/\\]", html.unescape(file_name))[-1]
         name = printable(without_folders, replacement="")

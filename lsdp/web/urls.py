@@ -1,9 +1,9 @@
-"""The addresses of the site."""
+"""The URLs of the site."""
 
 from importlib import import_module
 
 from django.contrib.auth.views import LogoutView
-from django.urls import include, path, register_converter
+from django.urls import URLPattern, include, path, register_converter
 from django.urls.converters import IntConverter
 
 from lsdp.api.routes import api
@@ -37,12 +37,25 @@ from lsdp.web.views import (
 
 
 class KeyConverter(IntConverter):
+    """Matches a number that is small enough for a database to hold."""
+
     regex = "[0-9]{1,18}"
 
 
 register_converter(KeyConverter, "key")
 
-_station = [
+
+def _module_patterns() -> list[URLPattern]:
+    """The pages that the installed modules add to a station."""
+    patterns: list[URLPattern] = []
+    for module in modules():
+        if module.urls:
+            patterns += import_module(module.urls).urlpatterns
+    return patterns
+
+
+_station_patterns = [
+    # Records and the editor
     path("", records.workspace, name="records"),
     path("entries/<key:key>/", records.workspace, name="record"),
     path("entries/<key:key>/source/", records.workspace, {"tab": "source"}, name="record-source"),
@@ -68,6 +81,7 @@ _station = [
     path("look-up/", records.look_up, name="look-up"),
     path("documents/<key:key>/", documents.document, name="document"),
     path("documents/<key:key>/delete/", documents.delete, name="delete-document"),
+    # Queries
     path("queries/", queries.query, name="query"),
     path("queries/table/", table.show, name="query-table"),
     path("queries/table/write/", table.write, name="query-cell"),
@@ -83,6 +97,7 @@ _station = [
     path("queries/bulk/new/", bulk.edit, name="query-edit"),
     path("queries/bulk/<key:key>/undo/", bulk.undo, name="undo-edit"),
     path("queries/sql/", console.console, name="query-console"),
+    # The model
     path("model/", model.index, name="model"),
     path("model/elements/<str:name>/", model.element, name="model-element"),
     path("model/tables/", model.tables, name="model-tables"),
@@ -96,21 +111,25 @@ _station = [
     path("model/change/back/<key:key>/", evolving.go_back, name="model-go-back"),
     path("model/change/plans/<uuid:key>/", evolving.plan, name="model-plan"),
     path("model/versions/", model.versions, name="model-versions"),
+    # Customising
     path("customise/", customising.review, name="review"),
     path("customise/elements/", customising.elements, name="customise-elements"),
     path("customise/elements/<str:name>/", customising.element, name="customise-element"),
     path("customise/station/", customising.station, name="customise-station"),
     path("customise/versions/", customising.file, name="customise-versions"),
     path("customise/apply/", customising.confirm, name="customise-apply"),
+    # Loading and dumping
     path("load/", transfer.load, name="load"),
     path("load/sheets/<uuid:key>/", sheets.into_station, name="sheet"),
     path("dump/", transfer.dump, name="dump"),
     path("dump/tables/", transfer.dump_tables, name="dump-tables"),
+    # Quality
     path("quality/", quality.problems, name="quality"),
     path("quality/switch/", quality.switch, name="switch-warning"),
     path("quality/model/", quality.model, name="quality-model"),
-    path("quality/statistics/", quality.statistics, name="quality-statistics"),
+    path("quality/statistics/", quality.element_statistics, name="quality-statistics"),
     path("quality/statistics/crossing/", quality.crossing, name="quality-crossing"),
+    # Publishing, the team, and the station itself
     path("print/", publishing.on_paper, name="print"),
     path("publish/", publishing.publish, name="publish"),
     path("members/", members.members, name="members"),
@@ -121,20 +140,20 @@ _station = [
     path("work/recent/", team.recent, name="recent-changes"),
     path("backup/", transfer.backup, name="backup"),
     path("delete/", stations.delete, name="delete-station"),
-    *(route for module in modules() if module.urls for route in import_module(module.urls).urlpatterns),
+    *_module_patterns(),
 ]
 
 urlpatterns = [
     path("", stations.index, name="stations"),
     path("new/", stations.new, name="new-station"),
     path("new/sheets/<uuid:key>/", sheets.new_station, name="new-station-sheet"),
-    path("s/<slug:station>/", include(_station)),
+    path("s/<slug:station>/", include(_station_patterns)),
     path("read/<slug:station>/", publishing.read, name="read"),
     path("read/<slug:station>/<key:key>/", publishing.entry, name="read-entry"),
     path("read/<slug:station>/<key:key>/<path:name>", publishing.illustration, name="read-media"),
     path("jobs/<uuid:key>/", jobs.job, name="job"),
     path("jobs/<uuid:key>/cancel/", jobs.cancel, name="cancel-job"),
-    path("jobs/<uuid:key>/again/", jobs.again, name="repeat-job"),
+    path("jobs/<uuid:key>/again/", jobs.repeat, name="repeat-job"),
     path("jobs/<uuid:key>/download/", jobs.download, name="download"),
     path("accounts/", accounts.index, name="accounts"),
     path("accounts/password/", accounts.ChangePassword.as_view(), name="password"),

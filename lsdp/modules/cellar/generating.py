@@ -78,7 +78,7 @@ def _local_declaration(model: ConceptualModel, prop: Property) -> Local:
 
 def _property_element(name: str, declarations: list[Local]) -> ElementType:
     """The element of a property. One that several classes declare allows all that any of them does."""
-    children = dict.fromkeys(child for declaration in declarations for child, _occurs in leaves(declaration.model))
+    children = dict.fromkeys(child for declaration in declarations for child, _repeats in leaves(declaration.model))
     is_many = any(declaration.model.occurs == "*" for declaration in declarations)
     help_text = declarations[0].help if len(declarations) == 1 else ""
     return ElementType(name, Content.MODEL, _choice(children, "*" if is_many else "?"), help=help_text)

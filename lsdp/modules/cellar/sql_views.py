@@ -68,7 +68,7 @@ class _ViewBuilder:
         return sql(f"SELECT {{}} FROM {source}", joined(", ", columns), objects)
 
     def _value(self, prop: Property) -> Sql:
-        """A property's value for the object `o`. References are listed with spaces; of alternatives, the first counts."""
+        """A property's value for the object `o`. References are joined by spaces; of other values, the first."""
         engine = self._store.engine
         tables = f"{self._table(self._model.element(prop.name))} p CROSS JOIN {self._table(prop.value_element)} v"
         source = Sql(f"{tables} WHERE p.id_parent = o.id_row AND v.id_parent = p.id_row")

@@ -8,6 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -74,8 +75,9 @@ def change(request: StationRequest, store: Store, name: str = "") -> HttpRespons
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
+            summary = _("Changed the class %(name)s.") if name else _("Added the class %(name)s.")
             details = {
-                "summary": f"Changed the class {edit.name}." if name else f"Added the class {edit.name}.",
+                "summary": summary % {"name": edit.name},
                 "renames": amending.element_renames(model, new_model, edit),
                 "landing": reverse("cellar-class", args=[store.name, edit.name]),
             }
@@ -94,7 +96,10 @@ def remove(request: StationRequest, store: Store, name: str) -> HttpResponse:
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("cellar-class", store.name, name)
-    details = {"summary": f"Removed the class {name}.", "landing": reverse("cellar", args=[store.name])}
+    details = {
+        "summary": _("Removed the class %(name)s.") % {"name": name},
+        "landing": reverse("cellar", args=[store.name]),
+    }
     return start_plan(request, store, details, [ContentFile(new_model.text.encode(), SOURCE)])
 
 

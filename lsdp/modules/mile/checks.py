@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable
 
-from django.utils.translation import get_language, gettext_lazy
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import bilingual_of, ties_of
@@ -21,10 +22,10 @@ class BrokenLinks(Check):
     """Reports entries that name something which a lexicon has lost, or that now contradict it."""
 
     code = "mile-broken"
-    title = gettext_lazy("Correspondences that no longer fit their lexicons")
     severity = "error"
 
     def __init__(self) -> None:
+        self.title = _("Correspondences that no longer fit their lexicons")
         self._problems: dict[int, str] = {}
 
     def found(self, store: Store) -> Sql:

@@ -21,7 +21,7 @@ def _write(syntax: Syntax, store: Store, request: DumpRequest) -> list[OutputFil
 def _unwrap(files: Sequence[InputFile]) -> Sequence[InputFile]:
     """Of a document that holds the lexicons too, only the layer is loaded."""
     unwrapped = list(files)
-    for index, document in list(combined.among(files)):
+    for index, document in list(combined.find_combined(files)):
         unwrapped[index] = document.layer()
     return unwrapped
 

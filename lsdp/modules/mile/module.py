@@ -4,6 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
 from customisation.errors import Refusal
 from customisation.settings import Customisation
 from customisation.toml import BadSetting
@@ -21,17 +24,18 @@ from lsdp.stations.catalogue import opened, tied_to
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
 from lsdp.store.models import Record
-from lsdp.text.plurals import pluralise
 
 
 class MileModule(Module):
+    """Bilingual stations, and the roles through which they read their lexicons."""
+
     name = "mile"
     templates = {
-        "parole": Template("A PAROLE/SIMPLE lexicon", creating.create_parole),
+        "parole": Template(gettext_lazy("A PAROLE/SIMPLE lexicon"), creating.create_parole),
         "mile": Template(
-            "Correspondences between two stations (MILE)",
+            gettext_lazy("Correspondences between two stations (MILE)"),
             creating.create_bilingual,
-            {Side.SOURCE.value: "Source lexicon", Side.TARGET.value: "Target lexicon"},
+            {Side.SOURCE.value: gettext_lazy("Source lexicon"), Side.TARGET.value: gettext_lazy("Target lexicon")},
         ),
     }
     urls = "lsdp.modules.mile.urls"
@@ -43,37 +47,44 @@ class MileModule(Module):
         return "mile-encode"
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
-        return [("mile", "Correspondences")] if Side.SOURCE in station.ties else []
+        return [("mile", _("Correspondences"))] if Side.SOURCE in station.ties else []
 
     def settings_pages(self) -> list[tuple[str, str]]:
-        return [("customise-roles", "MILE roles")]
+        return [("customise-roles", _("MILE roles"))]
 
     def ties(self, model: Model) -> Mapping[str, str]:
         return ties_of(model)
 
     def check_settings(self, model: Model) -> None:
-        settings, ties = model.customisation.modules.get("mile", {}), ties_of(model)
-        if odd := next((each for each in settings if each not in ("roles", *Side)), None):
-            raise BadSetting("There is no such setting. Choose from: roles, source, target.", "modules", "mile", odd)
+        settings = model.customisation.modules.get("mile", {})
+        if unknown := next((key for key in settings if key not in ("roles", *Side)), None):
+            message = _("There is no such setting. Choose from: roles, source, target.")
+            raise BadSetting(message, "modules", "mile", unknown)
         if "roles" in settings:
             check_roles(model, settings["roles"])
+        ties = ties_of(model)
         if ties and (len(ties) < len(Side) or entries.ENTRY not in model.records):
-            message = f"A bilingual station has a source and a target, and lists <{entries.ENTRY}>. Keep it so."
-            raise BadSetting(message, "modules", "mile")
+            message = _("A bilingual station has a source and a target, and lists <%(element)s>. Keep it so.")
+            raise BadSetting(message % {"element": entries.ENTRY}, "modules", "mile")
 
     def follow(self, before: Model, chosen: Customisation, transition: Transition) -> Customisation:
+        """Carry the renames of a change of DTD into the roles."""
         roles = roles_of(before)
-        table = roles.as_table(transition) if roles else None
-        return chosen if roles is None or table == roles.as_table() else _with_roles(chosen, table)
+        if roles is None:
+            return chosen
+        renamed = roles.as_table(transition)
+        if renamed == roles.as_table():
+            return chosen
+        return _with_roles(chosen, renamed)
 
     def fit(self, before: Model, after: Model) -> Model:
-        for name, own in creating.mile_dtd().elements.items() if ties_of(before) else ():
-            now = after.dtd.elements.get(name)
-            if not (now and {*own.attributes, *own.children} <= {*now.attributes, *now.children}):
-                raise Refusal(f"MILE needs <{name}> with the parts that it came with. Only add to it.")
-        if not (written := after.chosen.modules.get("mile", {}).get("roles")):
+        """Refuse a DTD that takes from the bilingual layer, and drop the roles that no longer fit."""
+        if ties_of(before):
+            _require_layer_elements(after)
+        written_roles = after.chosen.modules.get("mile", {}).get("roles")
+        if not written_roles:
             return after
-        roles = read_roles(after, written)
+        roles = read_roles(after, written_roles)
         table = roles.as_table() if roles and "unit" in roles.paths else None
         return replace(after, chosen=_with_roles(after.chosen, table))
 
@@ -81,24 +92,45 @@ class MileModule(Module):
         return [BrokenLinks()] if ties_of(store.model) else []
 
     def dependants(self, store: Store, identifiers: Collection[str]) -> list[str]:
-        said, folds_case = [], store.model.dtd.folds_case
+        """A warning for each bilingual station that names one of these IDs of a lexicon."""
+        warnings = []
         for station in tied_to(store.name):
-            with opened(station) as layer:
-                sides = [side for side in Side if station.ties.get(side) == store.name]
-                finders = (entries_naming, entries_using)
-                keys = {
-                    key
-                    for side in sides
-                    for find in finders
-                    for key in find(layer, side, identifiers, folds_case=folds_case)
-                }
-            said += [f"This would break {pluralise(len(keys), 'correspondence')} in “{station.title}”."] if keys else []
-        return said
+            if count := _count_dependent_entries(station, store, identifiers):
+                message = ngettext(
+                    "This would break %(count)s correspondence in “%(station)s”.",
+                    "This would break %(count)s correspondences in “%(station)s”.",
+                    count,
+                )
+                warnings.append(message % {"count": f"{count:,}", "station": station.title})
+        return warnings
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:
         return panels(request, store, record)
 
 
+def _require_layer_elements(model: Model) -> None:
+    for name, shipped in creating.mile_dtd().elements.items():
+        element = model.dtd.elements.get(name)
+        required_parts = {*shipped.attributes, *shipped.children}
+        if element is None or not required_parts <= {*element.attributes, *element.children}:
+            raise Refusal(_("MILE needs <%(name)s> with the parts that it came with. Only add to it.") % {"name": name})
+
+
+def _count_dependent_entries(station: Station, lexicon: Store, identifiers: Collection[str]) -> int:
+    folds_case = lexicon.model.dtd.folds_case
+    keys: set[int] = set()
+    with opened(station) as layer:
+        for side in Side:
+            if station.ties.get(side) == lexicon.name:
+                keys.update(entries_naming(layer, side, identifiers, folds_case=folds_case))
+                keys.update(entries_using(layer, side, identifiers, folds_case=folds_case))
+    return len(keys)
+
+
 def _with_roles(chosen: Customisation, roles: dict[str, Any] | None) -> Customisation:
-    others = {key: value for key, value in chosen.modules.get("mile", {}).items() if key != "roles"}
-    return replace(chosen, modules={**chosen.modules, "mile": others | ({"roles": roles} if roles else {})})
+    """A copy of a customisation with another table of roles, or with none."""
+    settings = dict(chosen.modules.get("mile", {}))
+    settings.pop("roles", None)
+    if roles:
+        settings["roles"] = roles
+    return replace(chosen, modules={**chosen.modules, "mile": settings})

@@ -19,7 +19,7 @@ from generator.model import Model
 from lsdp.query.guided.paths import Holds, Path, read_path
 
 if TYPE_CHECKING:
-    from django_stubs_ext import StrOrPromise
+    from django.utils.functional import _StrOrPromise
 
 MODELS = File(__file__).parent / "models"
 WORD = "word"
@@ -34,7 +34,7 @@ _PATH_WORD = re.compile(r"(?:[^/\[]|\[.*?\])+")
 class Role:
     """A part that an element or a value can play."""
 
-    label: "StrOrPromise"
+    label: "_StrOrPromise"
     # The roles that its paths start from.
     starts_from: tuple[str, ...]
     is_value: bool = False

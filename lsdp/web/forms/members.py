@@ -4,43 +4,65 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from lsdp.stations.models import Station
 
 
 class MemberForm(forms.Form):
+    """Gives an account a role in a station. An empty role takes it away."""
+
     user = forms.ModelChoiceField(
         User.objects.filter(is_active=True),
-        label="Account",
+        label=gettext_lazy("Account"),
         to_field_name="username",
         widget=forms.TextInput,
-        error_messages={"invalid_choice": "There is no account of that name. An admin of the site can add one."},
+        error_messages={
+            "invalid_choice": gettext_lazy("There is no account of that name. An admin of the site can add one.")
+        },
     )
 
     def __init__(self, roles: list[str], data: Any) -> None:
         super().__init__(data)
-        self.fields["role"] = forms.ChoiceField(choices=[(each, each) for each in roles], required=False)
+        choices = [(role, role) for role in roles]
+        self.fields["role"] = forms.ChoiceField(label=_("Role"), choices=choices, required=False)
 
 
 class InvitationForm(forms.Form):
-    note = forms.CharField(label="Who it is for", max_length=100, required=False, help_text="Only to remind you.")
+    """Makes a link through which someone can join a station."""
+
+    note = forms.CharField(
+        label=gettext_lazy("Who it is for"),
+        max_length=100,
+        required=False,
+        help_text=gettext_lazy("Only to remind you."),
+    )
 
     def __init__(self, roles: list[str], data: Any) -> None:
         super().__init__(data, prefix="invitation")
-        self.fields["role"] = forms.ChoiceField(choices=[(each, each) for each in roles], initial="editor")
+        choices = [(role, role) for role in roles]
+        self.fields["role"] = forms.ChoiceField(label=_("Role"), choices=choices, initial="editor")
 
 
 class PublishingForm(forms.ModelForm):  # type: ignore[type-arg]
+    """Whether a station is public, and how it presents itself."""
+
     about = forms.CharField(
-        label="About this dictionary",
+        label=gettext_lazy("About this dictionary"),
         required=False,
         max_length=5_000,
         widget=forms.Textarea(attrs={"rows": 5}),
-        help_text="Who made it, and on what terms it may be used. It opens the public pages and the printed book.",
+        help_text=gettext_lazy(
+            "Who made it, and on what terms it may be used. It opens the public pages and the printed book."
+        ),
     )
 
     class Meta:
         model = Station
         fields = ["title", "about", "is_public"]
-        labels = {"is_public": "Anyone may read and search it, without signing in"}
+        labels = {
+            "title": gettext_lazy("Title"),
+            "is_public": gettext_lazy("Anyone may read and search it, without signing in"),
+        }
         help_texts = {"is_public": ""}

@@ -15,6 +15,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.http import urlsafe_base64_encode
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -23,9 +25,12 @@ from lsdp.store.engines import current_engine
 from lsdp.web.access import Request, site_admin_view
 
 _BACKEND = "django.contrib.auth.backends.ModelBackend"
+_FIRST_ADMIN_LOCK_SECONDS = 30
 
 
 class SignIn(LoginView):
+    """The sign-in page. It says so if the site has no admin yet."""
+
     template_name = "accounts/sign_in.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -33,70 +38,51 @@ class SignIn(LoginView):
 
 
 class ChangePassword(SuccessMessageMixin, PasswordChangeView):  # type: ignore[type-arg]
+    """The page on which users change their own password."""
+
     template_name = "accounts/password.html"
     success_url = reverse_lazy("stations")
-    success_message = "Your password is changed."
+    success_message = gettext_lazy("Your password is changed.")
 
 
 class ResetPassword(PasswordResetConfirmView):
-    """Reached by a link that an admin of the site hands over."""
+    """The page for setting a new password, reached by a link that an admin of the site hands over."""
 
     template_name = "accounts/reset.html"
     success_url = reverse_lazy("stations")
-    post_reset_login, post_reset_login_backend = True, _BACKEND
+    post_reset_login = True
+    post_reset_login_backend = _BACKEND
 
 
-def locked_out(request: HttpRequest, *_: object) -> HttpResponse:
+def locked_out(request: HttpRequest, *_details: object) -> HttpResponse:
+    """The answer that django-axes gives after too many failed sign-ins."""
     return render(request, "accounts/locked_out.html", status=429)
 
 
 @login_not_required
 def join(request: HttpRequest, token: str) -> HttpResponse:
+    """Accept an invitation to a station, with the account that is signed in or with a new one."""
     invitation = credentials.invitation_of(token)
     if invitation is None:
         return render(request, "accounts/spent.html", {"is_invitation": True}, status=410)
     form: UserCreationForm[User] = UserCreationForm(request.POST or None)
-    known = request.user if isinstance(request.user, User) else None
-    if request.method != "POST" or not (known or form.is_valid()):
+    signed_in = request.user if isinstance(request.user, User) else None
+    if request.method != "POST" or not (signed_in or form.is_valid()):
         return render(request, "accounts/join.html", {"invitation": invitation, "form": form})
+
+    user = signed_in or form.save(commit=False)
     try:
-        credentials.accept(invitation, user := known or form.save(commit=False))
+        credentials.accept(invitation, user)
     except Refusal:
         return render(request, "accounts/spent.html", {"is_invitation": True}, status=410)
     login(request, user, _BACKEND)
     return redirect("records", invitation.station.name)
 
 
-def tokens(request: Request) -> HttpResponse:
-    if "revoke" in request.POST:
-        request.user.tokens.filter(
-            pk__in=[each for each in request.POST.getlist("revoke") if each.isdecimal()]
-        ).delete()
-        return redirect("tokens")
-    secret = credentials.issue_token(request.user, request.POST["label"]) if "label" in request.POST else ""
-    return render(request, "accounts/tokens.html", {"tokens": request.user.tokens.order_by("pk"), "secret": secret})
-
-
-@require_POST
-@site_admin_view
-def manage(request: Request, key: int) -> HttpResponse:
-    user = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=key)
-    if "reset" in request.POST:
-        reset(username=user.username)
-        arguments = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
-        link = request.build_absolute_uri(reverse("reset-password", args=arguments))
-        return render(request, "accounts/index.html", _accounts(UserCreationForm()) | {"link": link, "owner": user})
-    User.objects.filter(pk=key).update(is_active="open" in request.POST)
-    return redirect("accounts")
-
-
-def _accounts(form: "UserCreationForm[User]") -> dict[str, Any]:
-    return {"form": form, "users": User.objects.order_by("username").prefetch_related("memberships__station")}
-
-
 @login_not_required
 def first_admin(request: HttpRequest, token: str) -> HttpResponse:
-    with current_engine().lock("first-admin", 30):
+    """Create the site's first admin. The lock stops two people from using the link at once."""
+    with current_engine().lock("first-admin", _FIRST_ADMIN_LOCK_SECONDS):
         if not members.is_first_admin_token(token):
             return render(request, "accounts/spent.html", status=410)
         form: UserCreationForm[User] = UserCreationForm(request.POST or None, instance=User(is_superuser=True))
@@ -108,6 +94,7 @@ def first_admin(request: HttpRequest, token: str) -> HttpResponse:
 
 @login_not_required
 def guest(request: HttpRequest, token: str) -> HttpResponse:
+    """Sign a guest in by a link."""
     user = members.guest_for(token)
     if user is None:
         return render(request, "accounts/spent.html", status=410)
@@ -115,10 +102,48 @@ def guest(request: HttpRequest, token: str) -> HttpResponse:
     return redirect("stations")
 
 
+def tokens(request: Request) -> HttpResponse:
+    """List, issue and revoke the user's API tokens. A new token's secret is shown just once."""
+    if "revoke" in request.POST:
+        keys = [key for key in request.POST.getlist("revoke") if key.isdecimal()]
+        request.user.tokens.filter(pk__in=keys).delete()
+        return redirect("tokens")
+    secret = ""
+    if "label" in request.POST:
+        secret = credentials.issue_token(request.user, request.POST["label"])
+    return render(request, "accounts/tokens.html", {"tokens": request.user.tokens.order_by("pk"), "secret": secret})
+
+
 @site_admin_view
 def index(request: Request) -> HttpResponse:
+    """List the site's accounts, and add one."""
     form: UserCreationForm[User] = UserCreationForm(request.POST or None)
-    if form.is_valid():
-        messages.success(request, f"Added {form.save().username}. Give them a role on a station’s Members page.")
-        return redirect("accounts")
-    return render(request, "accounts/index.html", _accounts(form))
+    if not form.is_valid():
+        return render(request, "accounts/index.html", _index_context(form))
+    user = form.save()
+    message = _("Added %(name)s. Give them a role on a station’s Members page.")
+    messages.success(request, message % {"name": user.username})
+    return redirect("accounts")
+
+
+@require_POST
+@site_admin_view
+def manage(request: Request, key: int) -> HttpResponse:
+    """Open or close someone else's account, or lift its lock-out and make a link to reset its password."""
+    user = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=key)
+    if "reset" in request.POST:
+        reset(username=user.username)
+        context = _index_context(UserCreationForm()) | {"link": _reset_link(request, user), "owner": user}
+        return render(request, "accounts/index.html", context)
+    User.objects.filter(pk=key).update(is_active="open" in request.POST)
+    return redirect("accounts")
+
+
+def _reset_link(request: Request, user: User) -> str:
+    encoded_key = urlsafe_base64_encode(str(user.pk).encode())
+    token = default_token_generator.make_token(user)
+    return request.build_absolute_uri(reverse("reset-password", args=[encoded_key, token]))
+
+
+def _index_context(form: "UserCreationForm[User]") -> dict[str, Any]:
+    return {"form": form, "users": User.objects.order_by("username").prefetch_related("memberships__station")}

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -27,13 +28,15 @@ from lsdp.web.views.jobs import to_job
 
 @station_view(Role.EDITOR)
 def edit(request: StationRequest, store: Store) -> HttpResponse:
-    """The address holds the query and the operation. Only a preview offers the POST that carries it out."""
-    given, address = parameters_of(request.GET.urlencode()), request.GET.get("query", "")
+    """Build and preview a bulk edit, or start it. The URL holds it all, and only a preview offers the POST."""
+    parameters = parameters_of(request.GET.urlencode())
+    querystring = request.GET.get("query", "")
     if request.method == "POST":
-        arguments = {"query": address, "operation": given, "fingerprint": number_in(request, "fingerprint")}
-        return _start(request, BULK_EDIT, "Bulk edit", arguments)
-    query = read_query(store.model, address)
-    operation = read_operation(store.model, query.element, given, lenient=True)
+        arguments = {"query": querystring, "operation": parameters, "fingerprint": number_in(request, "fingerprint")}
+        return _start_job(request, BULK_EDIT, _("Bulk edit"), arguments)
+
+    query = read_query(store.model, querystring)
+    operation = read_operation(store.model, query.element, parameters, lenient=True)
     context: dict[str, Any] = {
         "query": query,
         "address": querystring_of(query),
@@ -42,11 +45,10 @@ def edit(request: StationRequest, store: Store) -> HttpResponse:
         "verbs": Verb.choices,
         "menus": menus(store, query.element, operation.path, downward=True),
     }
-    if "preview" in given:
+    if "preview" in parameters:
         try:
-            context["preview"] = preview(
-                store, query, read_operation(store.model, query.element, given), request.author
-            )
+            complete_operation = read_operation(store.model, query.element, parameters)
+            context["preview"] = preview(store, query, complete_operation, request.author)
             context["summary"] = operation.summary(store.model, query.element)
         except Refusal as refusal:
             context["refusal"] = refusal
@@ -55,6 +57,7 @@ def edit(request: StationRequest, store: Store) -> HttpResponse:
 
 @station_view(Role.READER)
 def index(request: StationRequest, store: Store) -> HttpResponse:
+    """List the bulk edits that were made, the latest first."""
     page = Paginator(store.objects(BulkEdit).order_by("-change"), PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "queries/bulk_edits.html", {"page": page})
 
@@ -62,10 +65,11 @@ def index(request: StationRequest, store: Store) -> HttpResponse:
 @require_POST
 @station_view(Role.EDITOR)
 def undo(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    return _start(request, UNDO, "Undoing a bulk edit", {"edit": get_object_or_404(store.objects(BulkEdit), pk=key).pk})
+    """Start undoing a bulk edit."""
+    bulk_edit = get_object_or_404(store.objects(BulkEdit), pk=key)
+    return _start_job(request, UNDO, _("Undoing a bulk edit"), {"edit": bulk_edit.pk})
 
 
-def _start(request: StationRequest, kind: str, title: str, arguments: dict[str, Any]) -> HttpResponse:
-    return to_job(
-        request, start_job(Job(kind=kind, title=title, station=request.station, user=request.user, arguments=arguments))
-    )
+def _start_job(request: StationRequest, kind: str, title: str, arguments: dict[str, Any]) -> HttpResponse:
+    job = Job(kind=kind, title=title, station=request.station, user=request.user, arguments=arguments)
+    return to_job(request, start_job(job))

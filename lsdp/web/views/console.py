@@ -17,15 +17,23 @@ MOST_ROWS = 1_000
 
 @station_view(Role.ADMIN)
 def console(request: StationRequest, store: Store) -> HttpResponse:
+    """Run a SELECT, and list the tables that have rows."""
     statement = request.GET.get("sql", "")
-    context: dict[str, Any] = {"seconds": f"{settings.LSDP_QUERY_SECONDS:g}", "most_rows": MOST_ROWS}
-    context["tables"] = [(table, rows) for table in store.model.schema.tables if (rows := store.usage.get(table.name))]
+    usage = store.usage
+    context: dict[str, Any] = {
+        "statement": statement or _example_statement(store),
+        "seconds": f"{settings.LSDP_QUERY_SECONDS:g}",
+        "most_rows": MOST_ROWS,
+        "tables": [(table, usage[table.name]) for table in store.model.schema.tables if usage.get(table.name)],
+    }
     if statement.strip():
         try:
             context["result"] = run_select(store, statement, settings.LSDP_QUERY_SECONDS, MOST_ROWS)
         except Refusal as refusal:
             context["refusal"] = refusal
-    first = store.model.schema.elements[store.model.customisation.records[0]].name
-    return render(
-        request, "queries/console.html", context | {"statement": statement or f'SELECT * FROM "{first}" LIMIT 20'}
-    )
+    return render(request, "queries/console.html", context)
+
+
+def _example_statement(store: Store) -> str:
+    table = store.model.schema.elements[store.model.customisation.records[0]]
+    return f'SELECT * FROM "{table.name}" LIMIT 20'

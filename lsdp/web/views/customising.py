@@ -10,6 +10,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -34,7 +35,7 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.forms.customising import ElementForms, RecordForms, station_forms
+from lsdp.web.forms.customising import ElementForms, RecordFormSet, station_forms
 from lsdp.web.views.jobs import to_job
 
 # A change that goes through more rows than this runs in the background.
@@ -43,87 +44,114 @@ _QUICK_ROWS = 30_000
 
 @station_view(Role.ADMIN)
 def review(request: StationRequest, store: Store) -> HttpResponse:
-    forms, model, counts = RecordForms(store, request.POST or None), store.model, listing.kinds(store)
-    names = [form["element"].value() or "" for form in forms]
-    examples = [examples_of(store, name) if name in counts else None for name in names]
+    """Show what was found in a station, and change its records and headwords."""
+    model = store.model
+    forms = RecordFormSet(store, request.POST or None)
+    record_counts = listing.kinds(store)
+    rows = []
+    for form in forms:
+        name = form["element"].value() or ""
+        examples = examples_of(store, name) if name in record_counts else None
+        rows.append((form, record_counts.get(name, 0), examples))
+    problem_groups = stored_groups(store)
     context = {
         "model": model,
         "made": request.station.jobs.filter(kind=CREATE).first() if "made" in request.GET else None,
         "forms": forms,
-        "rows": [(form, counts.get(name, 0), some) for form, name, some in zip(forms, names, examples, strict=True)],
-        "total": sum(counts.values()),
+        "rows": rows,
+        "total": sum(record_counts.values()),
         "tables": {kind.value: sum(table.kind is kind for table in model.schema.tables) for kind in TableKind},
-        "groups": (groups := stored_groups(store)),
-        "problem_count": sum(group.count for group in groups),
+        "groups": problem_groups,
+        "problem_count": sum(group.count for group in problem_groups),
     }
     patch = forms.patch() if forms.is_valid() else None
-    return _page(request, store, "model/review.html", context, patch, "Changed records and headwords.")
+    return _apply_or_render(request, store, "model/review.html", context, patch, _("Changed records and headwords."))
 
 
 @station_view(Role.ADMIN)
 def elements(request: StationRequest, store: Store) -> HttpResponse:
-    model, counts = store.model, element_counts(store)
-    rows = [(name, counts[name].count, model.customisation.element(name)) for name in model.dtd.elements]
-    found = [each for name in model.dtd.elements for each in suggestions(store, name)]
+    """List the elements, with the suggestions for all of them."""
+    model = store.model
+    counts = element_counts(store)
+    used = []
+    unused = []
+    for name in model.dtd.elements:
+        row = (name, counts[name].count, model.customisation.element(name))
+        if counts[name].count:
+            used.append(row)
+        else:
+            unused.append(row)
+
+    suggested = [suggestion for name in model.dtd.elements for suggestion in suggestions(store, name)]
+    target_changes = [change for suggestion in suggested if suggestion.key == "targets" for change in suggestion.patch]
     context = {
-        "used": [row for row in rows if row[1]],
-        "unused": [row for row in rows if not row[1]],
-        "suggestions": [(each, json.dumps(each.patch)) for each in found],
+        "used": used,
+        "unused": unused,
+        "suggestions": [(suggestion, json.dumps(suggestion.patch)) for suggestion in suggested],
+        "all_targets": json.dumps(target_changes) if len(target_changes) > 1 else False,
     }
-    targets = [change for each in found if each.key == "targets" for change in each.patch]
-    return render(
-        request, "customise/elements.html", context | {"all_targets": len(targets) > 1 and json.dumps(targets)}
-    )
+    return render(request, "customise/elements.html", context)
 
 
 @station_view(Role.ADMIN)
 def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
-    if name not in store.model.dtd.elements:
+    """Change the settings of an element. A request from htmx only previews them on a sample record."""
+    declaration = store.model.dtd.elements.get(name)
+    if declaration is None:
         raise Http404
-    forms = ElementForms(store.model, store.model.dtd.elements[name], request.POST or None)
+    forms = ElementForms(store.model, declaration, request.POST or None)
     patch = forms.patch() if forms.is_valid() else None
     if request.htmx:
-        return render(request, "customise/specimen.html", _specimen(store, name, patch or []))
+        return render(request, "customise/specimen.html", _sample_context(store, name, patch or []))
     context = {
         "name": name,
-        "help": store.model.dtd.elements[name].help,
+        "help": declaration.help,
         "forms": forms,
-        "suggestions": [(each, json.dumps(each.patch)) for each in suggestions(store, name)],
+        "suggestions": [(suggestion, json.dumps(suggestion.patch)) for suggestion in suggestions(store, name)],
         "domain": flat_domain(domain(store.model, name)),
+        **_sample_context(store, name, []),
     }
-    return _page(
-        request, store, "customise/element.html", context | _specimen(store, name, []), patch, f"Changed <{name}>."
-    )
+    summary = _("Changed <%(name)s>.") % {"name": name}
+    return _apply_or_render(request, store, "customise/element.html", context, patch, summary)
 
 
 @station_view(Role.ADMIN)
 def station(request: StationRequest, store: Store) -> HttpResponse:
+    """Change the settings of the station as a whole."""
     forms = station_forms(store.model, request.POST or None)
-    patch = [change for form in forms for change in form.patch()] if all(form.is_valid() for form in forms) else None
-    return _page(request, store, "customise/station.html", {"forms": forms}, patch, "Changed the station’s settings.")
+    patch = None
+    if all(form.is_valid() for form in forms):
+        patch = [change for form in forms for change in form.patch()]
+    summary = _("Changed the station’s settings.")
+    return _apply_or_render(request, store, "customise/station.html", {"forms": forms}, patch, summary)
 
 
 @station_view(Role.ADMIN)
 def file(request: StationRequest, store: Store) -> HttpResponse:
-    context: dict[str, Any] = {}
-    patch: Patch | None = None
-    if given := request.FILES.get("file"):
-        try:
-            chosen = read_chosen(from_bytes(str(given.name), given.read()), store.model.dtd, store.model.chosen)
-            patch = [([], as_tables(chosen))]
-        except Refusal as refusal:
-            context["refusal"] = refusal
-    return _page(request, store, "customise/file.html", context, patch, f"Applied {given}.")
+    """Replace the whole customisation with an uploaded file."""
+    template = "customise/file.html"
+    upload = request.FILES.get("file")
+    if not upload:
+        return render(request, template)
+    try:
+        chosen = read_chosen(from_bytes(str(upload.name), upload.read()), store.model.dtd, store.model.chosen)
+    except Refusal as refusal:
+        return render(request, template, {"refusal": refusal})
+    patch: Patch = [([], as_tables(chosen))]
+    return _apply_or_render(request, store, template, {}, patch, _("Applied %(file)s.") % {"file": upload})
 
 
 @require_POST
 @station_view(Role.ADMIN)
 def confirm(request: StationRequest, store: Store) -> HttpResponse:
-    """Applies a suggestion, or a change whose preview has been seen."""
-    back, summary = request.POST.get("back", ""), request.POST.get("summary", "")
-    back = back if url_has_allowed_host_and_scheme(back, None) else reverse("review", args=[request.station.name])
+    """Apply a suggestion, or a change whose preview has been seen."""
+    summary = request.POST.get("summary", "")
+    back = request.POST.get("back", "")
+    if not url_has_allowed_host_and_scheme(back, None):
+        back = reverse("review", args=[request.station.name])
     try:
-        patch = [([str(key) for key in keys], value) for keys, value in json.loads(request.POST.get("patch", ""))]
+        changes = json.loads(request.POST.get("patch", ""))
+        patch = [([str(key) for key in keys], value) for keys, value in changes]
         return _apply(request, store, patch, summary, back, is_seen="seen" in request.POST)
     except (ValueError, TypeError, AttributeError):
         raise BadRequest from None
@@ -132,15 +160,15 @@ def confirm(request: StationRequest, store: Store) -> HttpResponse:
         return redirect(back)
 
 
-def _page(
+def _apply_or_render(
     request: StationRequest, store: Store, template: str, context: dict[str, Any], patch: Patch | None, summary: str
 ) -> HttpResponse:
-    """Applies the patch if there is one, and else shows the page."""
-    try:
-        if patch is not None:
+    """Apply the patch. If there is none, or it is refused, show the page."""
+    if patch is not None:
+        try:
             return _apply(request, store, patch, summary, request.path, shows_columns=True)
-    except Refusal as refusal:
-        context["refusal"] = refusal
+        except Refusal as refusal:
+            context["refusal"] = refusal
     return render(request, template, context)
 
 
@@ -154,29 +182,36 @@ def _apply(
     is_seen: bool = False,
     shows_columns: bool = False,
 ) -> HttpResponse:
+    """Apply a patch now or as a job, unless it has consequences that the user should see first."""
     if not patch:
-        messages.info(request, "There was nothing to change.")
+        messages.info(request, _("There was nothing to change."))
         return redirect(back)
+
     preview = customising.preview(store, patch)
-    if not is_seen and (preview.unfit or preview.unchecked or (shows_columns and preview.changes_columns)):
+    has_consequences = preview.unfit or preview.unchecked or (shows_columns and preview.changes_columns)
+    if has_consequences and not is_seen:
         context = {"preview": preview, "patch": json.dumps(patch), "summary": summary, "back": back}
         return render(request, "customise/preview.html", context)
+
     if preview.rows > _QUICK_ROWS:
-        job = Job(kind=CUSTOMISE, title="Applying the customisation", station=request.station, user=request.user)
+        job = Job(kind=CUSTOMISE, title=_("Applying the customisation"), station=request.station, user=request.user)
         job.arguments = {"patch": patch, "summary": summary, "back": back}
         return to_job(request, start_job(job))
+
     customising.customise(store, patch, summary, request.author)
-    messages.success(request, f"{summary} The model is now at version {store.model.version}.")
+    message = _("%(summary)s The model is now at version %(version)s.")
+    messages.success(request, message % {"summary": summary, "version": store.model.version})
     return redirect(back)
 
 
-def _specimen(store: Store, name: str, patch: Patch) -> dict[str, Any]:
-    """A record that holds the element, as the patch would set it."""
+def _sample_context(store: Store, name: str, patch: Patch) -> dict[str, Any]:
+    """A record that holds the element, typeset as it would be after the patch."""
     try:
         model = replace(store.model, chosen=customising.patched(store.model, patch))
     except Refusal as refusal:
         return {"specimen_refusal": refusal}
-    if (record := record_with(store, name)) is None:
+    record = record_with(store, name)
+    if record is None:
         return {}
     tree = read_record(store, record.key)
     headword = first_value(model.customisation.element(tree.name).headword, tree, model.dtd) or record.title

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -22,14 +23,17 @@ _REFERRERS_SHOWN = 20
 
 @station_view(Role.READER)
 def document(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    found, row = get_object_or_404(store.objects(Document), pk=key), number_in(request, "row")
+    """Show the source of a document's frame, or with `row`, of just that element."""
+    document = get_object_or_404(store.objects(Document), pk=key)
+    row = number_in(request, "row")
     parts = (part for part in read_document(store, key, only=()) if not isinstance(part, Doctype | Verbatim))
+    shown_parts = select(parts, with_key(row)) if row else parts
     context = {
-        "document": found,
-        "records": store.objects(Record).filter(document=found).count(),
-        "source": source_pieces(store, found, select(parts, with_key(row)) if row else parts),
+        "document": document,
+        "records": store.objects(Record).filter(document=document).count(),
+        "source": source_pieces(store, document, shown_parts),
         "is_excerpt": bool(row),
-        "links": links_into(store, found)[:_REFERRERS_SHOWN],
+        "links": links_into(store, document)[:_REFERRERS_SHOWN],
     }
     return render(request, "documents/document.html", context)
 
@@ -37,13 +41,15 @@ def document(request: StationRequest, store: Store, key: int) -> HttpResponse:
 @require_POST
 @station_view(Role.ADMIN)
 def delete(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    found = get_object_or_404(store.objects(Document), pk=key)
+    """Delete a document with its records, once the user has typed its name."""
+    document = get_object_or_404(store.objects(Document), pk=key)
     try:
-        if request.POST.get("name", "").strip() != found.name:
-            raise Refusal(f"Nothing was deleted. To delete the document, type its name: {found.name}")
-        remove_document(store, found, request.author)
+        if request.POST.get("name", "").strip() != document.name:
+            message = _("Nothing was deleted. To delete the document, type its name: %(name)s")
+            raise Refusal(message % {"name": document.name})
+        remove_document(store, document, request.author)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("document", request.station.name, key)
-    messages.success(request, f"Deleted {found.name}.")
+    messages.success(request, _("Deleted %(name)s.") % {"name": document.name})
     return redirect("load", request.station.name)

@@ -9,6 +9,8 @@ from django.core import signing
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -25,6 +27,7 @@ from lsdp.editor.layout import Layout
 from lsdp.editor.menus import menu
 from lsdp.editor.saved_forms import forms_for
 from lsdp.entries.paths import first_value
+from lsdp.markup.tree import Element
 from lsdp.quality.problems import problems_in
 from lsdp.query.display.links import typeset_with_links
 from lsdp.query.display.targets import find_targets
@@ -36,12 +39,13 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record, SavedForm, SavedQuery
 from lsdp.team.review import review_summary
-from lsdp.text.plurals import pluralise
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_in
 
 _PALETTE_SIZE = 40
 _PROBLEMS_SHOWN = 20
+# Parameters that say how the editor was opened. They are dropped from the URL after a save.
+_OPENING_PARAMETERS = ("headword", "type", "field")
 
 
 @dataclass
@@ -62,7 +66,7 @@ class _Screen:
     issues: list[EditProblem] = field(default_factory=list)
 
 
-def opening(
+def open_editor(
     request: StationRequest,
     store: Store,
     record: Record | None,
@@ -70,171 +74,252 @@ def opening(
     is_source: bool = False,
     sought: Sequence[tuple[int, str]] = (),
 ) -> dict[str, Any]:
-    """The context of the editor on a stored record, or on a new one. The `sought` fields are not folded away."""
-    form, headword = number_in(request, "form"), request.GET.get("headword", "").strip()
-    desk = EditContext(store, Draft(form=form), by=request.author)
+    """The template context of the editor on a stored record, or a new one. The `sought` fields are not folded away."""
+    edit_context = EditContext(store, Draft(form=number_in(request, "form")), by=request.author)
     if record:
-        desk.draft.records.append(DraftRecord.read(store, record))
-        desk.draft.bring_into_view(sought)
-    elif key := number_in(request, "type"):
-        start_from_type(desk, get_object_or_404(store.objects(SavedQuery), pk=key, kind=SavedQuery.Kind.TYPE), headword)
+        edit_context.draft.records.append(DraftRecord.read(store, record))
+        edit_context.draft.bring_into_view(sought)
     else:
-        kind = get_object_or_404(store.objects(SavedForm), pk=form).top if form else request.GET.get("kind")
-        kind = kind or store.model.customisation.records[0]
-        if kind not in store.model.records:
-            raise Http404
-        desk.draft.records.append(DraftRecord(new_record(desk, kind, headword)))
-    return _context(request, desk, _Screen(is_source)) | {"is_fresh": True}
+        _start_new_record(request, edit_context)
+    return _editor_context(request, edit_context, _Screen(is_source)) | {"is_fresh": True}
 
 
 @require_POST
 @station_view(Role.EDITOR)
 def act(request: StationRequest, store: Store) -> HttpResponse:
+    """Lay the posted fields over the draft, do the command in `do`, and draw the editor again."""
     data = request.POST.dict()
     try:
-        desk = EditContext(
-            store, Draft.from_json(signing.loads(data.get("draft", ""), salt=_salt(request))), by=request.author
-        )
+        draft = Draft.from_json(signing.loads(data.get("draft", ""), salt=_salt(request)))
     except signing.BadSignature:
-        return HttpResponse("This draft does not belong to this station.", status=400, content_type="text/plain")
-    desk.draft.form = int(data["form"]) if data.get("form", "").isdecimal() else None
+        return HttpResponse(_("This draft does not belong to this station."), status=400, content_type="text/plain")
+    edit_context = EditContext(store, draft, by=request.author)
+    edit_context.draft.form = int(data["form"]) if data.get("form", "").isdecimal() else None
     command = data.get("do", "")
-    screen = _Screen(data.get("mode") == "source", is_dirty=bool(data.get("dirty")), was_tried=bool(data.get("tried")))
+    screen = _Screen(
+        is_source=data.get("mode") == "source",
+        is_dirty=bool(data.get("dirty")),
+        was_tried=bool(data.get("tried")),
+    )
+
     try:
-        _take_input(desk.as_drawn(), data, screen)
-        _catch_up(desk, screen)
+        _apply_input(edit_context.as_drawn(), data, screen)
+        _catch_up_with_model(edit_context, screen)
         if command.startswith("menu "):
-            return render(request, "editor/menu.html", _menu_context(desk, _key_in(command)))
+            return _render_menu(request, edit_context, command.removeprefix("menu "))
         if command.startswith("save"):
-            return _save(request, desk, screen, data)
-        screen.focus = perform(desk, command, data) or screen.focus
+            return _save(request, edit_context, screen, data)
+        screen.focus = perform(edit_context, command, data) or screen.focus
     except saving.Invalid as invalid:
-        screen.refusal, screen.issues, screen.was_tried = invalid, invalid.issues, True
+        screen.refusal = invalid
+        screen.issues = invalid.issues
+        screen.was_tried = True
     except Refusal as refusal:
         screen.refusal = refusal
-    _catch_up(desk, screen)
+
+    _catch_up_with_model(edit_context, screen)
     if command == "preview":
-        return render(request, "editor/preview.html", _preview(desk, screen) | {"screen": screen, "is_live": True})
-    return render(
-        request, "editor/editor.html" if request.htmx else "editor/page.html", _context(request, desk, screen)
-    )
+        context = _preview_context(edit_context, screen) | {"screen": screen, "is_live": True}
+        return render(request, "editor/preview.html", context)
+    template = "editor/editor.html" if request.htmx else "editor/page.html"
+    return render(request, template, _editor_context(request, edit_context, screen))
 
 
 @station_view(Role.EDITOR)
 def targets(request: StationRequest, store: Store) -> HttpResponse:
-    """What a picker offers for the letters typed so far."""
-    element, attribute, key = (request.GET.get(name, "") for name in ("element", "attribute", "key"))
-    if element not in store.model.dtd.elements:
+    """List what the picker of a reference offers for the letters typed so far."""
+    if request.GET.get("element", "") not in store.model.dtd.elements:
         raise Http404
+    # The element that has the reference, after those that it is in.
+    element_path = request.GET.getlist("element")
+    attribute = request.GET.get("attribute", "")
     text = next((value for name, value in request.GET.dict().items() if name.startswith("q.")), "")
-    line = request.GET.getlist("element")
-    wanted, names = store.model.targets(line, attribute), creatable(EditContext(store, Draft()), line, attribute)
-    context = {"choices": find_targets(store, wanted, text), "key": key, "attribute": attribute, "text": text.strip()}
-    return render(request, "editor/targets.html", context | {"creates": [(it, store.model.label(it)) for it in names]})
+    allowed_targets = store.model.targets(element_path, attribute)
+    creatable_names = creatable(EditContext(store, Draft()), element_path, attribute)
+    context = {
+        "choices": find_targets(store, allowed_targets, text),
+        "key": request.GET.get("key", ""),
+        "attribute": attribute,
+        "text": text.strip(),
+        "creates": [(name, store.model.label(name)) for name in creatable_names],
+    }
+    return render(request, "editor/targets.html", context)
 
 
-def _salt(request: StationRequest) -> str:
-    return f"lsdp.draft.{request.station.name}.{request.station.created_at.timestamp()}"
-
-
-def _key_in(command: str) -> int:
-    try:
-        return int(command.partition(" ")[2])
-    except ValueError:
-        raise Http404 from None
-
-
-def _menu_context(desk: EditContext, key: int) -> dict[str, Any]:
-    return {"sections": menu(desk, key), "key": key, "record": desk.draft.record_of(key).tree.key}
-
-
-def _take_input(desk: EditContext, data: dict[str, str], screen: _Screen) -> None:
-    if "source" not in data:
-        screen.focus = apply_inputs(desk, data)
-        return
-    # Text that cannot be read stays on the screen as text, whichever view was asked for.
-    wants_source, screen.is_source, screen.source = screen.is_source, True, as_text(data["source"])
-    apply_source(desk, screen.source)
-    screen.is_source = wants_source
-
-
-def _catch_up(desk: EditContext, screen: _Screen) -> None:
-    if desk.is_behind:
-        desk.catch_up()
-        screen.notice = "The model was changed while you were working. What you wrote has been carried over."
-        # XML that could be read is shown under the new names. Any other must stay as it was typed.
-        screen.source = screen.source if screen.refusal and screen.refusal.place else None
-
-
-def _save(request: StationRequest, desk: EditContext, screen: _Screen, data: dict[str, str]) -> HttpResponse:
-    choices = {name.removeprefix("clash."): side for name, side in data.items() if name.startswith("clash.")}
-    answers = saving.Answers(choices, data.get("seen", ""), consents=data["do"] == "save-anyway")
-    saved, store = saving.save(desk, request.author, answers), desk.store
-    tab, query = "source" if screen.is_source else "edit", request.GET.dict() | {"form": str(desk.draft.form or "")}
-    query = {name: value for name, value in query.items() if value and name not in ("headword", "type", "field")}
-    url = reverse(f"record-{tab}", args=[request.station.name, saved.key], query=query)
-    if not request.htmx:
-        return redirect(url)
-    status = "Saved, together with someone else’s changes." if saved.is_merged else "Saved."
-    status = status if saved.is_changed else "Nothing to save."
-    status += f" The new ID was carried to {pluralise(saved.repointed, 'other record')}." if saved.repointed else ""
-    record = store.objects(Record).get(key=saved.key)
-    desk = EditContext(
-        store, Draft([DraftRecord.read(store, record)], desk.draft.form, desk.draft.folds), by=request.author
-    )
-    notice = new_ids_notice(saved.new_ids)
-    screen = _Screen(screen.is_source, status=status, notice=notice, keys=json.dumps(saved.keys))
-    context = _context(request, desk, screen)
-    response = render(
-        request, "records/record.html", context | {"record": record, "tab": tab} | problems_of(store, record)
-    )
-    response["Content-Location"] = url
-    return response
-
-
-def problems_of(store: Store, record: Record) -> dict[str, Any]:
+def problems_context(store: Store, record: Record) -> dict[str, Any]:
+    """The template context for a stored record's problems and its state of review."""
     problems, count = problems_in(store, record, _PROBLEMS_SHOWN)
     return {
         "problems": problems,
         "problem_count": count,
         **review_summary(store, record),
-        "has_errors": any(each.severity == "error" for each in problems),
+        "has_errors": any(problem.severity == "error" for problem in problems),
     }
 
 
-def _preview(desk: EditContext, screen: _Screen) -> dict[str, Any]:
-    trees, unit = saving.finished(desk), desk.draft.records[0]
-    issues = screen.issues or (saving.current_problems(desk, trees) if screen.is_dirty or screen.was_tried else [])
-    title = first_value(desk.model.customisation.element(unit.tree.name).headword, trees[0], desk.model.dtd)
+def _start_new_record(request: StationRequest, edit_context: EditContext) -> None:
+    """Put a new record in the draft: of the type, the saved form or the kind that the URL names."""
+    store = edit_context.store
+    headword = request.GET.get("headword", "").strip()
+    if type_key := number_in(request, "type"):
+        record_type = get_object_or_404(store.objects(SavedQuery), pk=type_key, kind=SavedQuery.Kind.TYPE)
+        start_from_type(edit_context, record_type, headword)
+        return
+    kind = request.GET.get("kind")
+    if form_key := number_in(request, "form"):
+        kind = get_object_or_404(store.objects(SavedForm), pk=form_key).top
+    kind = kind or store.model.customisation.records[0]
+    if kind not in store.model.records:
+        raise Http404
+    edit_context.draft.records.append(DraftRecord(new_record(edit_context, kind, headword)))
+
+
+def _salt(request: StationRequest) -> str:
+    """Ties a signed draft to its station, and not to a later one of the same name."""
+    return f"lsdp.draft.{request.station.name}.{request.station.created_at.timestamp()}"
+
+
+def _render_menu(request: StationRequest, edit_context: EditContext, element_key: str) -> HttpResponse:
+    try:
+        key = int(element_key)
+    except ValueError:
+        raise Http404 from None
+    context = {"sections": menu(edit_context, key), "key": key, "record": edit_context.draft.record_of(key).tree.key}
+    return render(request, "editor/menu.html", context)
+
+
+def _apply_input(edit_context: EditContext, data: dict[str, str], screen: _Screen) -> None:
+    """Change the draft by what was typed, in the form's fields or as XML."""
+    if "source" not in data:
+        screen.focus = apply_inputs(edit_context, data)
+        return
+    # Text that cannot be read stays on the screen as text, whichever view was asked for.
+    wants_source = screen.is_source
+    screen.source = as_text(data["source"])
+    screen.is_source = True
+    apply_source(edit_context, screen.source)
+    screen.is_source = wants_source
+
+
+def _catch_up_with_model(edit_context: EditContext, screen: _Screen) -> None:
+    """Convert a draft that was begun under an earlier version of the model."""
+    if not edit_context.is_behind:
+        return
+    edit_context.catch_up()
+    screen.notice = _("The model was changed while you were working. What you wrote has been carried over.")
+    # XML that could be read is shown under the new names. Any other must stay as it was typed.
+    is_unreadable = screen.refusal and screen.refusal.place
+    if not is_unreadable:
+        screen.source = None
+
+
+def _save(request: StationRequest, edit_context: EditContext, screen: _Screen, data: dict[str, str]) -> HttpResponse:
+    """Save the draft, and show the record's page with a fresh one."""
+    store = edit_context.store
+    conflict_choices = {name.removeprefix("clash."): side for name, side in data.items() if name.startswith("clash.")}
+    answers = saving.Answers(conflict_choices, data.get("seen", ""), consents=data["do"] == "save-anyway")
+    saved = saving.save(edit_context, request.author, answers)
+
+    tab = "source" if screen.is_source else "edit"
+    parameters = request.GET.dict() | {"form": str(edit_context.draft.form or "")}
+    query = {name: value for name, value in parameters.items() if value and name not in _OPENING_PARAMETERS}
+    url = reverse(f"record-{tab}", args=[request.station.name, saved.key], query=query)
+    if not request.htmx:
+        return redirect(url)
+
+    record = store.objects(Record).get(key=saved.key)
+    fresh_draft = Draft([DraftRecord.read(store, record)], edit_context.draft.form, edit_context.draft.folds)
+    fresh_screen = _Screen(
+        screen.is_source,
+        status=_saved_status(saved),
+        notice=new_ids_notice(saved.new_ids),
+        keys=json.dumps(saved.keys),
+    )
+    context = _editor_context(request, EditContext(store, fresh_draft, by=request.author), fresh_screen)
+    context |= {"record": record, "tab": tab, **problems_context(store, record)}
+    response = render(request, "records/record.html", context)
+    response["Content-Location"] = url
+    return response
+
+
+def _saved_status(saved: saving.Saved) -> str:
+    if not saved.is_changed:
+        status = _("Nothing to save.")
+    elif saved.is_merged:
+        status = _("Saved, together with someone else’s changes.")
+    else:
+        status = _("Saved.")
+    if saved.repointed:
+        carried = ngettext(
+            "The new ID was carried to %(count)s other record.",
+            "The new ID was carried to %(count)s other records.",
+            saved.repointed,
+        )
+        status += " " + carried % {"count": f"{saved.repointed:,}"}
+    return status
+
+
+def _preview_context(edit_context: EditContext, screen: _Screen) -> dict[str, Any]:
+    """The draft's first record, typeset as it would be saved, with its problems."""
+    model = edit_context.model
+    trees = saving.finished(edit_context)
+    draft_record = edit_context.draft.records[0]
+    problems = screen.issues
+    if not problems and (screen.is_dirty or screen.was_tried):
+        problems = saving.current_problems(edit_context, trees)
+    headword_path = model.customisation.element(draft_record.tree.name).headword
     return {
-        "headword": title,
-        "pieces": typeset_with_links(desk.store, trees[0], unit.document or 0),
-        "issues": [issue for issue in issues if screen.was_tried or not issue.is_gap],
+        "headword": first_value(headword_path, trees[0], model.dtd),
+        "pieces": typeset_with_links(edit_context.store, trees[0], draft_record.document or 0),
+        "issues": [problem for problem in problems if screen.was_tried or not problem.is_gap],
     }
 
 
-def _context(request: StationRequest, desk: EditContext, screen: _Screen) -> dict[str, Any]:
-    gather_targets(desk)
-    context, unit = _preview(desk, screen), desk.draft.records[0]
-    started = desk.store.objects(SavedQuery).filter(pk=desk.draft.type) if desk.draft.type else ()
-    palette = desk.model.customisation.station.palette
-    usual = sorted(letter for letter, _ in desk.sampled_usage.letters.most_common(_PALETTE_SIZE))
+def _editor_context(request: StationRequest, edit_context: EditContext, screen: _Screen) -> dict[str, Any]:
+    gather_targets(edit_context)
+    context = _preview_context(edit_context, screen)
+    model = edit_context.model
+    draft = edit_context.draft
+    draft_record = draft.records[0]
     context |= {
         "screen": screen,
-        "unit": unit,
-        "type": desk.draft.type,
-        "kind": desk.model.label(unit.tree.name) + "".join(f" of the type {each.name}" for each in started),
-        "draft": signing.dumps(desk.draft.to_json(desk.model.version), salt=_salt(request), compress=True),
-        "form": desk.form,
-        "forms": forms_for(desk.store, unit.tree.name),
-        "palette": palette.split() if palette else usual,
-        "drawers": [
-            it
-            for each in modules_of(desk.model)
-            for it in each.drawers(request, desk.store, unit.tree, context["headword"])
-        ],
-        "language": desk.model.customisation.station.language or "",
+        "unit": draft_record,
+        "type": draft.type,
+        "palette": _palette(edit_context),
+        "kind": _kind_label(edit_context),
+        "draft": signing.dumps(draft.to_json(model.version), salt=_salt(request), compress=True),
+        "form": edit_context.form,
+        "forms": forms_for(edit_context.store, draft_record.tree.name),
+        "drawers": _module_drawers(request, edit_context, draft_record.tree, context["headword"]),
+        "language": model.customisation.station.language or "",
     }
-    if screen.is_source:
-        return context | {"source_text": source_of(desk, unit.tree) if screen.source is None else screen.source}
-    return context | {"layout": Layout(desk, context["issues"])}
+    if not screen.is_source:
+        context["layout"] = Layout(edit_context, context["issues"])
+    elif screen.source is None:
+        context["source_text"] = source_of(edit_context, draft_record.tree)
+    else:
+        context["source_text"] = screen.source
+    return context
+
+
+def _kind_label(edit_context: EditContext) -> str:
+    """What kind of record is being edited, with the type that it was started from, if any."""
+    draft = edit_context.draft
+    label = edit_context.model.label(draft.records[0].tree.name)
+    if draft.type and (record_type := edit_context.store.objects(SavedQuery).filter(pk=draft.type).first()):
+        return _("%(kind)s of the type %(type)s") % {"kind": label, "type": record_type.name}
+    return label
+
+
+def _palette(edit_context: EditContext) -> list[str]:
+    """The characters offered for insertion: the station's own choice, or else the commonest special letters."""
+    if palette := edit_context.model.customisation.station.palette:
+        return palette.split()
+    return sorted(letter for letter, _count in edit_context.sampled_usage.letters.most_common(_PALETTE_SIZE))
+
+
+def _module_drawers(request: StationRequest, edit_context: EditContext, tree: Element, headword: str) -> list[Any]:
+    drawers: list[Any] = []
+    for module in modules_of(edit_context.model):
+        drawers += module.drawers(request, edit_context.store, tree, headword)
+    return drawers

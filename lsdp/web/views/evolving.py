@@ -11,6 +11,7 @@ from django.core.files.base import ContentFile
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -27,7 +28,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Problem
 from lsdp.store.validation.codes import TOO_STRICT, UNDECLARED
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.forms.evolving import UploadForm, amendment_forms, decisions_in
+from lsdp.web.forms.evolving import UploadForm, amendment_forms, read_decisions
 from lsdp.web.views.jobs import refused_upload, to_job
 
 # In a station with more rows than this, the work runs in the background.
@@ -36,26 +37,34 @@ _QUICK_ROWS = 10_000
 
 @station_view(Role.ADMIN)
 def change(request: StationRequest, store: Store) -> HttpResponse:
-    if page := modules.model_page(store.model):
-        return redirect(page, request.station.name)
-    model, counts = store.model, element_counts(store)
-    element = (
-        model.dtd.elements.get(request.GET.get("element", "")) or model.dtd.elements[model.customisation.records[0]]
-    )
+    """Offer small changes to one element. A module may have a page of its own instead."""
+    model = store.model
+    if module_page := modules.model_page(model):
+        return redirect(module_page, request.station.name)
+    element = model.dtd.elements.get(request.GET.get("element", ""))
+    if element is None:
+        element = model.dtd.elements[model.customisation.records[0]]
+
     forms = amendment_forms(element, request.POST)
-    for form in (each for each in forms if each.is_valid()):
+    for form in forms:
+        if not form.is_valid():
+            continue
+        amendment = form.amendment()
         try:
-            proposals.from_amendment(store, form.amendment())
-            return start_plan(request, store, {"amendment": asdict(form.amendment())})
+            # Tried here first, so that a refusal appears in the form.
+            proposals.from_amendment(store, amendment)
+            return start_plan(request, store, {"amendment": asdict(amendment)})
         except Refusal as refusal:
             form.add_error("name", str(refusal))
+
+    counts = element_counts(store)
     names = sorted(model.dtd.elements, key=str.casefold)
     context = {
         "element": element,
         "used": [name for name in names if counts[name].count],
         "unused": [name for name in names if not counts[name].count],
         "forms": forms,
-        "open": next((each for each in forms if each.is_bound), forms[0]),
+        "open": next((form for form in forms if form.is_bound), forms[0]),
         "undeclared": store.objects(Problem).filter(code__in=UNDECLARED).count(),
         "misfits": store.objects(Problem).filter(code__in=TOO_STRICT).count(),
     }
@@ -64,23 +73,26 @@ def change(request: StationRequest, store: Store) -> HttpResponse:
 
 @station_view(Role.ADMIN)
 def text(request: StationRequest, store: Store) -> HttpResponse:
-    typed, version = request.POST.get("text"), str(store.model.version)
-    context: dict[str, Any] = {"text": proposals.editable_text(store) if typed is None else typed, "version": version}
+    """Edit the DTD as text."""
+    version = str(store.model.version)
+    typed = request.POST.get("text")
+    if typed is None:
+        return render(request, "evolving/text.html", {"text": proposals.editable_text(store), "version": version})
     try:
-        if typed is not None:
-            proposals.from_edited(store, typed)
-            if request.POST.get("version") != version:
-                raise Refusal(
-                    "Someone has changed the model since you began. Go on only if your text should replace theirs."
-                )
-            return start_plan(request, store, {"is_edited": True}, [ContentFile(typed.encode(), "edited.dtd")])
+        # Tried here first, so that a refusal appears beside the text.
+        proposals.from_edited(store, typed)
+        if request.POST.get("version") != version:
+            raise Refusal(
+                _("Someone has changed the model since you began. Go on only if your text should replace theirs.")
+            )
+        return start_plan(request, store, {"is_edited": True}, [ContentFile(typed.encode(), "edited.dtd")])
     except Refusal as refusal:
-        context["refusal"] = refusal
-    return render(request, "evolving/text.html", context)
+        return render(request, "evolving/text.html", {"text": typed, "version": version, "refusal": refusal})
 
 
 @station_view(Role.ADMIN)
 def upload(request: StationRequest, store: Store) -> HttpResponse:
+    """Plan a move to an uploaded DTD."""
     if request.method != "POST":
         return render(request, "evolving/upload.html", {"form": UploadForm()})
     form = UploadForm(request.POST, request.FILES)
@@ -92,37 +104,44 @@ def upload(request: StationRequest, store: Store) -> HttpResponse:
 @require_POST
 @station_view(Role.ADMIN)
 def fit(request: StationRequest, store: Store) -> HttpResponse:
+    """Plan a change that makes the DTD fit the data."""
     return start_plan(request, store, {"fits": True})
 
 
 @require_POST
 @station_view(Role.ADMIN)
 def go_back(request: StationRequest, store: Store, key: int) -> HttpResponse:
+    """Plan a return to an earlier version of the model."""
     return start_plan(request, store, {"to_version": key})
 
 
 @station_view(Role.ADMIN)
 def plan(request: StationRequest, store: Store, key: UUID) -> HttpResponse:
+    """Show a plan. A POST applies it, or plans again if the user's answers differ from those that it was made with."""
     planned = get_object_or_404(request.station.jobs, pk=key, kind=PLAN, state=Job.State.DONE, user=request.user)
     if request.method != "POST":
         return render(request, "evolving/plan.html", {"plan": planned.result, "job": planned, "model": store.model})
-    questions = [Question(**each) for each in planned.result["questions"]]
-    decisions = decisions_in(request.POST, questions)
-    is_seen = decisions == replace(decisions_in({}, questions), drops_data=planned.result["drops_data"])
+
+    questions = [Question(**fields) for fields in planned.result["questions"]]
+    decisions = read_decisions(request.POST, questions)
+    planned_decisions = replace(read_decisions({}, questions), drops_data=planned.result["drops_data"])
+
     job = Job(kind=PLAN, title=planned.title, station=request.station, user=request.user)
     job.arguments = planned.arguments | {"decisions": asdict(decisions), "plan": str(planned.id)}
-    if "apply" in request.POST and is_seen:
-        job.kind, job.title = EVOLVE, "Changing the model"
-        job.arguments |= {"version": planned.result["version"], "back": _landing(request, planned)}
+    if "apply" in request.POST and decisions == planned_decisions:
+        job.kind = EVOLVE
+        job.title = _("Changing the model")
+        job.arguments |= {"version": planned.result["version"], "back": _url_after_change(request, planned)}
     elif "apply" in request.POST:
-        messages.info(request, "Your answers change the plan. Look it over, and then apply it.")
+        messages.info(request, _("Your answers change the plan. Look it over, and then apply it."))
     return to_job(request, follow_up(planned, job, at_once=_is_small(store)))
 
 
 def start_plan(
     request: StationRequest, store: Store, source: dict[str, Any], uploads: Iterable["File[bytes]"] = ()
 ) -> HttpResponse:
-    job = Job(kind=PLAN, title="Planning the change", station=request.station, user=request.user)
+    """Start the job that plans a change of DTD. `source` holds the job's arguments that say what the new DTD is."""
+    job = Job(kind=PLAN, title=_("Planning the change"), station=request.station, user=request.user)
     job.arguments = source | {"decisions": asdict(Decisions())}
     return to_job(request, start_job(job, uploads, at_once=_is_small(store)))
 
@@ -131,11 +150,11 @@ def _is_small(store: Store) -> bool:
     return sum(store.usage.values()) <= _QUICK_ROWS
 
 
-def _landing(request: StationRequest, planned: Job) -> str:
-    """After a small change, where the next is made."""
+def _url_after_change(request: StationRequest, planned: Job) -> str:
+    """Where the user goes when the plan is applied. After a small change, that is where the next is made."""
     amendment = planned.arguments.get("amendment")
     if amendment is None:
         return planned.arguments.get("landing") or reverse("model", args=[request.station.name])
-    is_renamed = amendment["action"] == proposals.Action.RENAME and not amendment["attribute"]
-    element = amendment["name" if is_renamed else "element"]
+    is_element_renamed = amendment["action"] == proposals.Action.RENAME and not amendment["attribute"]
+    element = amendment["name"] if is_element_renamed else amendment["element"]
     return reverse("model-change", args=[request.station.name], query={"element": element})

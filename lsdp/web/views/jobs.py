@@ -13,95 +13,120 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from customisation.errors import Refusal
-from lsdp.jobs import handlers as work
-from lsdp.jobs import runner as jobs
-from lsdp.jobs import tasks
+from lsdp.jobs import handlers, runner, tasks
 from lsdp.stations.members import member_in
 from lsdp.stations.models import Job
 from lsdp.store.writing.conflicts import OnConflict
 from lsdp.web.access import Request
 
-# For so long the page of a job that no worker takes goes on asking.
-_PATIENCE = timedelta(minutes=10)
+# For so long the page of a job that no worker takes goes on polling.
+_MAX_WAIT_FOR_WORKER = timedelta(minutes=10)
 
 
 def job(request: Request, key: UUID) -> HttpResponse:
-    jobs.fail_silent_jobs()
+    """Show how a job is getting on. Some kinds lead to another page when they are done."""
+    runner.fail_silent_jobs()
     try:
-        found = _own(request, key)
+        job = _own_job_or_404(request, key)
     except Http404:
         return render(request, "jobs/gone.html", status=404)
-    if found.result.get("has_sheet"):
-        address = ("sheet", found.station.name) if found.station else ("new-station-sheet",)
-        return _go(request, reverse(address[0], args=[*address[1:], found.id]))
-    if found.state == Job.State.DONE and found.station and found.kind == work.CREATE:
-        return _go(request, reverse("review", args=[found.station.name], query={"made": found.id.hex}))
-    if found.state == Job.State.DONE and found.kind == work.CUSTOMISE:
-        return _go(request, found.arguments["back"])
-    if found.state == Job.State.DONE and found.station and found.kind == work.PLAN:
-        return _go(request, reverse("model-plan", args=[found.station.name, found.id]))
-    if found.state == Job.State.DONE and found.station and found.kind in (work.EVOLVE, work.RESTORE):
-        messages.success(request, found.result["message"])
-        return _go(request, found.arguments.get("back") or reverse("records", args=[found.station.name]))
-    lacks_worker = jobs.lacks_worker(found)
-    is_abandoned = lacks_worker and timezone.now() - found.created_at > _PATIENCE
-    context = {"job": found, "lacks_worker": lacks_worker, "is_abandoned": is_abandoned}
+    if response := _redirect_onward(request, job):
+        return response
+    lacks_worker = runner.lacks_worker(job)
+    is_abandoned = lacks_worker and timezone.now() - job.created_at > _MAX_WAIT_FOR_WORKER
+    context = {"job": job, "lacks_worker": lacks_worker, "is_abandoned": is_abandoned}
     return render(request, "jobs/state.html" if request.htmx else "jobs/job.html", context)
 
 
 @require_POST
 def cancel(request: Request, key: UUID) -> HttpResponse:
-    jobs.cancel(found := _own(request, key))
-    return to_job(request, found)
+    """Ask a job to stop."""
+    job = _own_job_or_404(request, key)
+    runner.cancel(job)
+    return to_job(request, job)
 
 
 @require_POST
-def again(request: Request, key: UUID) -> HttpResponse:
-    earlier = _own(request, key)
-    changes: dict[str, Any] = {"dry_run": False}
-    if "infers" in request.POST:
-        changes = {"infers": True}
-    if "force" in request.POST:
-        changes = {"force": True}
-    if (choice := request.POST.get("on_conflict")) in tuple(OnConflict):
-        # A trial that met a conflict is still a trial.
-        changes = {"on_conflict": choice}
+def repeat(request: Request, key: UUID) -> HttpResponse:
+    """Run a load or a creation again on the same files, with the option that the user has now chosen."""
+    earlier = _own_job_or_404(request, key)
+    if not earlier.is_over or earlier.kind not in (handlers.CREATE, handlers.LOAD):
+        raise Http404
     try:
-        if not earlier.is_over or earlier.kind not in (work.CREATE, work.LOAD):
-            raise Http404
-        return to_job(request, tasks.repeat_job(earlier, request.user, **changes))
+        return to_job(request, tasks.repeat_job(earlier, request.user, **_changed_options(request)))
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return to_job(request, earlier)
 
 
 def download(request: Request, key: UUID) -> FileResponse:
-    found = _own(request, key)
-    if found.state != Job.State.DONE or not work.output_of(found).exists():
+    """Send the file that a job made."""
+    job = _own_job_or_404(request, key)
+    if job.state != Job.State.DONE or not handlers.output_of(job).exists():
         raise Http404
-    stream, name = work.output_of(found).open("rb"), found.result["name"]
-    return FileResponse(stream, as_attachment=True, filename=name, content_type="application/octet-stream")
+    stream = handlers.output_of(job).open("rb")
+    return FileResponse(
+        stream, as_attachment=True, filename=job.result["name"], content_type="application/octet-stream"
+    )
 
 
 def to_job(request: Request, job: Job) -> HttpResponse:
-    return _go(request, reverse("job", args=[job.id]))
+    """Redirect to a job's page."""
+    return _redirect(request, reverse("job", args=[job.id]))
 
 
 def refused_upload(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
-    """With htmx only the errors are sent, so that the browser keeps the files that were chosen."""
+    """Show the errors of an upload form. With htmx only they are sent, so that the browser keeps the chosen files."""
     return render(request, "partials/form_errors.html" if request.htmx else template, context)
 
 
-def _go(request: Request, url: str) -> HttpResponse:
+def _redirect_onward(request: Request, job: Job) -> HttpResponse | None:
+    """Redirect to the page that follows a job, if it has come so far and there is one."""
+    station = job.station
+    if job.result.get("has_sheet"):
+        if station:
+            return _redirect(request, reverse("sheet", args=[station.name, job.id]))
+        return _redirect(request, reverse("new-station-sheet", args=[job.id]))
+    if job.state != Job.State.DONE:
+        return None
+    if job.kind == handlers.CUSTOMISE:
+        return _redirect(request, job.arguments["back"])
+    if station is None:
+        return None
+    if job.kind == handlers.CREATE:
+        return _redirect(request, reverse("review", args=[station.name], query={"made": job.id.hex}))
+    if job.kind == handlers.PLAN:
+        return _redirect(request, reverse("model-plan", args=[station.name, job.id]))
+    if job.kind in (handlers.EVOLVE, handlers.RESTORE):
+        messages.success(request, job.result["message"])
+        return _redirect(request, job.arguments.get("back") or reverse("records", args=[station.name]))
+    return None
+
+
+def _changed_options(request: Request) -> dict[str, Any]:
+    on_conflict = request.POST.get("on_conflict")
+    if on_conflict in tuple(OnConflict):
+        # A dry run that met a conflict is still a dry run.
+        return {"on_conflict": on_conflict}
+    if "force" in request.POST:
+        return {"force": True}
+    if "infers" in request.POST:
+        return {"infers": True}
+    return {"dry_run": False}
+
+
+def _redirect(request: Request, url: str) -> HttpResponse:
+    """Redirect the whole page, also from an htmx request."""
     return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
 
 
-def _own(request: Request, key: UUID) -> Job:
-    """A job is its starter's alone, and only while they belong to its station."""
-    found = get_object_or_404(Job, pk=key, user=request.user)
-    if found.station:
-        author = member_in(found.station, request.user)
-        if author is None or (found.kind == work.BACKUP and not author.is_admin):
+def _own_job_or_404(request: Request, key: UUID) -> Job:
+    """Find a job. It is its starter's alone, and only while they belong to its station."""
+    job = get_object_or_404(Job, pk=key, user=request.user)
+    if job.station:
+        author = member_in(job.station, request.user)
+        if author is None or (job.kind == handlers.BACKUP and not author.is_admin):
             raise Http404
-        vars(request).update(station=found.station, author=author)
-    return found
+        # The templates draw the station's menu from these.
+        vars(request).update(station=job.station, author=author)
+    return job

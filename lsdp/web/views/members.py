@@ -1,11 +1,14 @@
 """Who belongs to a station: its members, invitations and roles."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -19,24 +22,37 @@ from lsdp.team import roles
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.members import InvitationForm, MemberForm
 
+_MAX_ROLE_NAME = 60
+
+# For each element, the label of each of its fields by path.
+_Fields = Mapping[str, Mapping[str, str]]
+
 
 @station_view(Role.ADMIN)
 def members(request: StationRequest, store: Store) -> HttpResponse:
-    station, names, is_inviting = request.station, role_names(store), "invite" in request.POST
-    form = MemberForm(names, None if is_inviting else request.POST or None)
-    inviting, link = InvitationForm(names, request.POST if is_inviting else None), ""
-    if form.is_valid():
-        user, role = form.cleaned_data["user"], form.cleaned_data["role"]
-        set_role(station, user, *(parse_role(store, role) if role else (None, "")))
-        messages.success(request, f"{user.username} is {f'now {role}' if role else 'no longer a member'}.")
-        return redirect("stations") if user == request.user else redirect("members", station.name)
-    if inviting.is_valid():
-        given = inviting.cleaned_data
-        secret = credentials.invite(station, *parse_role(store, given["role"]), given["note"], request.user)
-        inviting, link = InvitationForm(names, None), request.build_absolute_uri(reverse("join", args=[secret]))
+    """List the members and invitations, change someone's role, or invite someone."""
+    station = request.station
+    names = role_names(store)
+    if "invite" in request.POST:
+        member_form = MemberForm(names, None)
+        invitation_form = InvitationForm(names, request.POST)
+    else:
+        member_form = MemberForm(names, request.POST or None)
+        invitation_form = InvitationForm(names, None)
+
+    if member_form.is_valid():
+        return _change_membership(request, store, member_form.cleaned_data["user"], member_form.cleaned_data["role"])
+    link = ""
+    if invitation_form.is_valid():
+        data = invitation_form.cleaned_data
+        built_in_role, custom_role = parse_role(store, data["role"])
+        secret = credentials.invite(station, built_in_role, custom_role, data["note"], request.user)
+        link = request.build_absolute_uri(reverse("join", args=[secret]))
+        invitation_form = InvitationForm(names, None)
+
     context = {
-        "form": form,
-        "inviting": inviting,
+        "form": member_form,
+        "inviting": invitation_form,
         "link": link,
         "roles": names,
         "memberships": station.memberships.select_related("user").order_by("user__username"),
@@ -48,33 +64,71 @@ def members(request: StationRequest, store: Store) -> HttpResponse:
 @require_POST
 @station_view(Role.ADMIN)
 def withdraw(request: StationRequest, store: Store, key: int) -> HttpResponse:
+    """Withdraw an invitation."""
     request.station.invitations.filter(pk=key).delete()
     return redirect("members", request.station.name)
 
 
 @station_view(Role.ADMIN)
 def role(request: StationRequest, store: Store, key: int | None = None) -> HttpResponse:
-    own = get_object_or_404(store.objects(CustomRole), pk=key) if key else CustomRole(fields=[])
-    fields, counts, context = roles.writable_fields(store), element_counts(store), dict[str, Any]()
-    try:
-        if own.pk and "delete" in request.POST:
-            roles.delete_role(store, own, request.author)
-        elif request.method == "POST":
-            known = {*own.fields, *fields, *(path for each in fields.values() for path in each)}
-            own.name = own.name or " ".join(request.POST.get("name", "").split())[:60]
-            own.fields = [each for each in request.POST.getlist("field") if each in known]
-            own.may_create = "may_create" in request.POST
-            roles.save_role(store, own, request.author)
-            messages.success(request, f"Saved the role {own.name}. Give it to people under Members.")
-        if request.method == "POST":
+    """Edit or delete a custom role, or without a key make one."""
+    custom_role = get_object_or_404(store.objects(CustomRole), pk=key) if key else CustomRole(fields=[])
+    fields = roles.writable_fields(store)
+    context: dict[str, Any] = {"role": custom_role, "roles": store.objects(CustomRole)}
+    if request.method == "POST":
+        try:
+            if custom_role.pk and "delete" in request.POST:
+                roles.delete_role(store, custom_role, request.author)
+            else:
+                _save_role(request, store, custom_role, fields)
+        except Refusal as refusal:
+            context["refusal"] = refusal
+        else:
             return redirect("roles", request.station.name)
-    except Refusal as refusal:
-        context["refusal"] = refusal
-    rows = [(name, store.model.label(name), paths.items()) for name, paths in fields.items()]
-    is_shown = {
-        name: bool(counts[name].count or not store.usage or {name, *fields[name]} & set(own.fields)) for name in fields
-    }
-    context |= {"role": own, "roles": store.objects(CustomRole)}
-    context["partial"] = {name for name, paths in fields.items() if paths.keys() & own.fields}
-    context |= {"used": [it for it in rows if is_shown[it[0]]], "unused": [it for it in rows if not is_shown[it[0]]]}
-    return render(request, "stations/roles.html", context)
+    return render(request, "stations/roles.html", context | _fields_context(store, custom_role, fields))
+
+
+def _change_membership(request: StationRequest, store: Store, user: User, role_name: str) -> HttpResponse:
+    if role_name:
+        built_in_role, custom_role = parse_role(store, role_name)
+        set_role(request.station, user, built_in_role, custom_role)
+        messages.success(request, _("%(name)s is now %(role)s.") % {"name": user.username, "role": role_name})
+    else:
+        set_role(request.station, user, None, "")
+        messages.success(request, _("%(name)s is no longer a member.") % {"name": user.username})
+    if user == request.user:
+        # They may no longer be allowed on this page.
+        return redirect("stations")
+    return redirect("members", request.station.name)
+
+
+def _save_role(request: StationRequest, store: Store, custom_role: CustomRole, fields: _Fields) -> None:
+    known = {*custom_role.fields, *fields}
+    for paths in fields.values():
+        known.update(paths)
+    if not custom_role.name:
+        custom_role.name = " ".join(request.POST.get("name", "").split())[:_MAX_ROLE_NAME]
+    custom_role.fields = [field for field in request.POST.getlist("field") if field in known]
+    custom_role.may_create = "may_create" in request.POST
+    roles.save_role(store, custom_role, request.author)
+    messages.success(
+        request, _("Saved the role %(name)s. Give it to people under Members.") % {"name": custom_role.name}
+    )
+
+
+def _fields_context(store: Store, custom_role: CustomRole, fields: _Fields) -> dict[str, Any]:
+    """The elements that a role can be given. Those that neither the data nor the role uses are folded away."""
+    counts = element_counts(store)
+    granted = set(custom_role.fields)
+    used = []
+    unused = []
+    partly_granted = set()
+    for name, paths in fields.items():
+        if not granted.isdisjoint(paths):
+            partly_granted.add(name)
+        row = (name, store.model.label(name), paths.items())
+        if counts[name].count or not store.usage or name in granted or name in partly_granted:
+            used.append(row)
+        else:
+            unused.append(row)
+    return {"used": used, "unused": unused, "partial": partly_granted}

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
 from generator.domains import domain
 from generator.dtd.writer import write_element
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.usage import rows_of
-from lsdp.query.model_browser import elements as browsing
+from lsdp.query.model_browser import elements
 from lsdp.query.model_browser.diagram import diagram
 from lsdp.query.model_browser.downloads import SUFFIXES, schema_text
 from lsdp.query.model_browser.tree import branches, flat_domain
@@ -25,19 +26,31 @@ from lsdp.web.parameters import number_in
 
 @station_view(Role.READER)
 def index(request: StationRequest, store: Store) -> HttpResponse:
+    """Show the tree of elements, and a list of them all."""
     model = store.model
-    rows = [(name, rows_of(store, name), model.help(name)) for name in sorted(model.dtd.elements, key=str.casefold)]
-    context = {"model": model, "used": [it for it in rows if it[1]], "unused": [it for it in rows if not it[1]]}
-    return render(request, "model/index.html", context | {"branches": branches(store), "is_browsing": True})
+    used = []
+    unused = []
+    for name in sorted(model.dtd.elements, key=str.casefold):
+        count = rows_of(store, name)
+        row = (name, count, model.help(name))
+        if count:
+            used.append(row)
+        else:
+            unused.append(row)
+    context = {"model": model, "used": used, "unused": unused, "branches": branches(store), "is_browsing": True}
+    return render(request, "model/index.html", context)
 
 
 @station_view(Role.READER)
 def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
+    """Show one element: its declaration, its neighbours, and how the data uses it."""
     model = store.model
     if name not in model.dtd.elements:
         raise Http404
-    left = [browsing.above(store, name), browsing.pointing(store, name)]
-    right = [browsing.below(store, name), browsing.pointed_to(store, name)]
+    parents = elements.above(store, name)
+    referrers = elements.pointing(store, name)
+    children = elements.below(store, name)
+    targets = elements.pointed_to(store, name)
     context = {
         "name": name,
         "label": model.label(name),
@@ -45,13 +58,18 @@ def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
         "is_record": name in model.records,
         "count": rows_of(store, name),
         "query": Query(name),
-        "compact": browsing.compact_form(store, name),
+        "compact": elements.compact_form(store, name),
         "declaration": write_element(replace(model.dtd.elements[name], help=""), model.dtd.syntax),
-        "diagram": diagram(name, left, right),
-        "neighbours": zip(("Parents", "Pointed to by", "Children", "Points to"), [*left, *right], strict=True),
-        "attributes": browsing.attributes(store, name),
+        "diagram": diagram(name, [parents, referrers], [children, targets]),
+        "neighbours": [
+            (_("Parents"), parents),
+            (_("Pointed to by"), referrers),
+            (_("Children"), children),
+            (_("Points to"), targets),
+        ],
+        "attributes": elements.attributes(store, name),
         "table": model.schema.elements[name],
-        "examples": browsing.examples(store, name),
+        "examples": elements.examples(store, name),
         "domain": flat_domain(domain(model, name)),
     }
     return render(request, "model/element.html", context)
@@ -59,12 +77,13 @@ def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
 
 @station_view(Role.READER)
 def tables(request: StationRequest, store: Store) -> HttpResponse:
-    rows = [(table, store.usage.get(table.name, 0)) for table in store.model.schema.tables]
+    """List the generated tables, with the number of rows in each."""
+    counts = [(table, store.usage.get(table.name, 0)) for table in store.model.schema.tables]
     context = {
         "engine": DIALECTS[store.engine.name].name,
         "rows": sum(store.usage.values()),
-        "used": [row for row in rows if row[1]],
-        "empty": [row for row in rows if not row[1]],
+        "used": [(table, count) for table, count in counts if count],
+        "empty": [(table, count) for table, count in counts if not count],
         "documents": store.objects(Document),
     }
     return render(request, "model/tables.html", context)
@@ -72,14 +91,17 @@ def tables(request: StationRequest, store: Store) -> HttpResponse:
 
 @station_view(Role.READER)
 def table(request: StationRequest, store: Store, name: str) -> HttpResponse:
-    if (found := store.model.schema.by_name.get(name)) is None:
+    """Show a table's columns, and a page of its rows."""
+    table = store.model.schema.by_name.get(name)
+    if table is None:
         raise Http404
-    dialect, count = DIALECTS[store.engine.name], store.usage.get(name, 0)
+    dialect = DIALECTS[store.engine.name]
+    count = store.usage.get(name, 0)
     context = {
-        "table": found,
+        "table": table,
         "count": count,
-        "columns": [(column, dialect.types[column.type]) for column in found.columns],
-        "rows": browsing.table_rows(store, found, start_in(request), PER_PAGE),
+        "columns": [(column, dialect.types[column.type]) for column in table.columns],
+        "rows": elements.table_rows(store, table, start_in(request), PER_PAGE),
         "page": page_of(request, count),
         "select": f'SELECT * FROM "{name}" LIMIT 100',
     }
@@ -88,12 +110,14 @@ def table(request: StationRequest, store: Store, name: str) -> HttpResponse:
 
 @station_view(Role.READER)
 def versions(request: StationRequest, store: Store) -> HttpResponse:
-    found = store.objects(ModelVersion).order_by("-number").values("number", "summary", "created_at", "created_by")
-    return render(request, "model/versions.html", {"versions": found})
+    """List the versions of the model, the latest first."""
+    rows = store.objects(ModelVersion).order_by("-number").values("number", "summary", "created_at", "created_by")
+    return render(request, "model/versions.html", {"versions": rows})
 
 
 @station_view(Role.READER)
 def tree(request: StationRequest, store: Store) -> HttpResponse:
+    """Draw the children of an element, when its branch of the tree is opened."""
     parent = request.GET.get("parent")
     if parent not in store.model.dtd.elements:
         raise Http404
@@ -103,12 +127,17 @@ def tree(request: StationRequest, store: Store) -> HttpResponse:
 
 @station_view(Role.READER)
 def download(request: StationRequest, store: Store, form: str) -> FileResponse:
+    """Send the model as a file, in one of the forms in `SUFFIXES`, and perhaps of an earlier version."""
     engine = request.GET.get("engine", store.engine.name)
     if form not in SUFFIXES or engine not in DIALECTS:
         raise Http404
-    version = number_in(request, "version") or store.model.version
-    if version > store.model.version:
-        raise Http404
-    name = f"{request.station.name}{f'-{engine}' if form == 'sql' else ''}.{SUFFIXES[form]}"
-    content = io.BytesIO(schema_text(store, form, engine, version if "version" in request.GET else None).encode())
-    return FileResponse(content, as_attachment=True, filename=name, content_type="text/plain; charset=utf-8")
+    version = None
+    if "version" in request.GET:
+        version = number_in(request, "version") or store.model.version
+        if version > store.model.version:
+            raise Http404
+    stem = f"{request.station.name}-{engine}" if form == "sql" else request.station.name
+    content = io.BytesIO(schema_text(store, form, engine, version).encode())
+    return FileResponse(
+        content, as_attachment=True, filename=f"{stem}.{SUFFIXES[form]}", content_type="text/plain; charset=utf-8"
+    )

@@ -1,10 +1,11 @@
-"""The query builder and its results. The query is in the address, so it can be bookmarked and sent."""
+"""The query builder and its results. The query is in the URL, so it can be bookmarked and sent."""
 
 from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import push_url, replace_url
 
@@ -26,60 +27,77 @@ from lsdp.web.parameters import number_in
 from lsdp.web.views.transfer import start_dump
 
 _SHEET_EXPORTS = {"xlsx": "Excel", "csv": "CSV"}
+# The part of the page that htmx asks for, by the ID of its target.
+_PART_TEMPLATES = {"builder": "queries/builder.html", "results": "queries/results.html"}
 
 
 @station_view(Role.READER)
 def query(request: StationRequest, store: Store) -> HttpResponse:
-    """With htmx, the builder is drawn at once, and asks for the results by itself."""
-    given, added = _given(request, store)
-    context: dict[str, Any] = {"saved": store.objects(SavedQuery).filter(pk=number_in(request, "saved") or 0).first()}
-    is_from_builder = "was" in given
+    """Show the builder and the results. With htmx, the builder is drawn at once, and asks for the results by itself."""
+    parameters, added = _read_parameters(request, store)
+    saved = store.objects(SavedQuery).filter(pk=number_in(request, "saved") or 0).first()
+    context: dict[str, Any] = {"saved": saved}
+    is_from_builder = "was" in parameters
     try:
-        found = (reader := Reader(store.model, given, lenient=is_from_builder)).query()
+        reader = Reader(store.model, parameters, lenient=is_from_builder)
+        query = reader.query()
         context["dropped"] = reader.dropped
     except Refusal as refusal:
         # What no longer fits the model is mended for the builder, but never run without a word.
-        found, context["refusal"] = Reader(store.model, given, lenient=True).query(), refusal
-    address = querystring_of(found) + (f"&saved={context['saved'].pk}" if context["saved"] else "")
-    context |= {"query": found, "address": address, "sentence": sentence(store, found)}
+        query = Reader(store.model, parameters, lenient=True).query()
+        context["refusal"] = refusal
+    querystring = querystring_of(query)
+    if saved:
+        querystring += f"&saved={saved.pk}"
+    context |= {"query": query, "address": querystring, "sentence": sentence(store, query)}
+
     part = request.htmx.target if request.htmx else None
     if part != "results":
-        context |= _builder_context(store, found) | {"added": added}
+        context |= _builder_context(store, query)
+        context["added"] = added
     if part != "builder" and "refusal" not in context:
         try:
             with store.time_limit():
-                context |= _results_context(request, store, found)
+                context |= _results_context(request, store, query)
         except Refusal as refusal:
             context["refusal"] = refusal
-    response = render(request, f"queries/{part if part in ('builder', 'results') else 'query'}.html", context)
+
+    response = render(request, _PART_TEMPLATES.get(part or "", "queries/query.html"), context)
     if is_from_builder and part:
-        (push_url if part == "builder" else replace_url)(
-            response, f"{reverse('query', args=[request.station.name])}?{address}"
-        )
+        url = f"{reverse('query', args=[request.station.name])}?{querystring}"
+        if part == "builder":
+            push_url(response, url)
+        else:
+            replace_url(response, url)
     return response
 
 
 @station_view(Role.READER)
 def values(request: StationRequest, store: Store) -> HttpResponse:
-    """What a value box suggests. It sends the element that its path starts from, the path, and what was typed."""
-    start, typed = request.GET.get("start", ""), request.GET.get("typed", "")
+    """Suggest values for a box. It sends the element that its path starts from, the path, and what was typed."""
+    start = request.GET.get("start", "")
     if start not in store.model.dtd.elements:
         raise Http404
     path = read_path(store.model, start, request.GET.getlist("path"))
+    typed = request.GET.get("typed", "").replace("\0", "").strip()
     try:
         with store.time_limit():
-            found, is_partial = grouping.suggestions(store, start, path, typed.replace("\0", "").strip())
+            suggestions, is_partial = grouping.suggestions(store, start, path, typed)
     except Refusal:
-        found, is_partial = [], False
-    return render(request, "queries/values.html", {"values": found, "is_partial": is_partial})
+        suggestions = []
+        is_partial = False
+    return render(request, "queries/values.html", {"values": suggestions, "is_partial": is_partial})
 
 
 @require_POST
 @station_view(Role.READER)
 def export(request: StationRequest, store: Store) -> HttpResponse:
-    if (chosen := request.POST.get("format")) not in _exports():
+    """Start a dump of a query's results."""
+    format_name = request.POST.get("format")
+    if format_name not in _exports():
         raise Http404
-    return start_dump(request, DumpRequest(query=request.POST.get("query", ""), format=chosen), "the results")
+    dump_request = DumpRequest(query=request.POST.get("query", ""), format=format_name)
+    return start_dump(request, dump_request, _("Dumping the results"))
 
 
 def _exports() -> dict[str, str]:
@@ -88,65 +106,97 @@ def _exports() -> dict[str, str]:
     return _SHEET_EXPORTS | others
 
 
-def _given(request: StationRequest, store: Store) -> tuple[Parameters, str]:
-    given = parameters_of(request.GET.urlencode())
-    given.setdefault("element", [store.model.customisation.records[0]])
-    if given.get("was", given["element"]) != given["element"]:
-        given = {name: given[name] for name in ("element", "was", "view") if name in given}
-    given, added = builder.pressed(given, request.GET.get("do", ""))
-    if given.get("view", [View.LIST]) != [View.LIST] and not any(name.startswith("col") for name in given):
-        return builder.pressed(given, "column")
-    return given, added
+def _read_parameters(request: StationRequest, store: Store) -> tuple[Parameters, str]:
+    """The query's parameters after the button that was pressed, and the name of the row that this added."""
+    parameters = parameters_of(request.GET.urlencode())
+    parameters.setdefault("element", [store.model.customisation.records[0]])
+    if "was" in parameters and parameters["was"] != parameters["element"]:
+        # The conditions and columns were made for another element.
+        parameters = {name: parameters[name] for name in ("element", "was", "view") if name in parameters}
+    parameters, added = builder.pressed(parameters, request.GET.get("do", ""))
+    needs_column = parameters.get("view", [View.LIST]) != [View.LIST]
+    if needs_column and not any(name.startswith("col") for name in parameters):
+        return builder.pressed(parameters, "column")
+    return parameters, added
 
 
-def _builder_context(store: Store, found: Query) -> dict[str, Any]:
-    named = enumerate(zip(found.columns, tables.headings(store, found), strict=True), 1)
+def _builder_context(store: Store, query: Query) -> dict[str, Any]:
+    headings = tables.headings(store, query)
+    columns = []
+    for number, (path, heading) in enumerate(zip(query.columns, headings, strict=True), 1):
+        columns.append((f"col{number}", heading, builder.menus(store, query.element, path)))
     return {
         "subjects": builder.subjects(store),
-        "root": builder.root_row(store, found),
-        "columns": [(f"col{at}", words, builder.menus(store, found.element, path)) for at, (path, words) in named],
+        "root": builder.root_row(store, query),
+        "columns": columns,
         "matches": Match.choices,
         "scopes": Scope.choices,
         "views": View.choices,
     }
 
 
-def _results_context(request: StationRequest, store: Store, found: Query) -> dict[str, Any]:
-    shown = slice(start := start_in(request), start + PER_PAGE)
-    context: dict[str, Any] = {"headings": tables.headings(store, found), "label": store.model.label(found.element)}
-    context |= {"exports": _exports(), "sql": str(results.statement(store, found))}
-    if found.view is View.LIST:
-        hits, total = results.page(store, found, start, PER_PAGE)
-        rows = zip(hits, [""] * len(hits) if found.columns else tables.gists(store, found, hits), strict=True)
-        return context | {"total": total, "rows": list(rows), "page": page_of(request, total)}
-    context |= {
-        "total": results.count(store, found),
-        "exports": {each: _SHEET_EXPORTS[each] for each in ("csv", "xlsx")},
+def _results_context(request: StationRequest, store: Store, query: Query) -> dict[str, Any]:
+    context: dict[str, Any] = {
+        "headings": tables.headings(store, query),
+        "label": store.model.label(query.element),
+        "sql": str(results.statement(store, query)),
     }
-    if found.view is View.CLASSES:
-        classes = grouping.classes(store, found)
-        return context | {
-            "classes": [_class(store, found, it) for it in classes[shown]],
-            "page": page_of(request, len(classes)),
-        }
-    tallies = grouping.tally(store, found)
-    bars = bars_of(found, tallies[shown], max((each.count for each in tallies), default=0))
-    return context | {
-        "sql": str(grouping.tally_statement(store, found)),
-        "tallies": [([*map(value_words, each.values)], bar) for each, bar in zip(tallies[shown], bars, strict=True)],
-        "crossing": crossing(found, tallies) if len(found.columns) == 2 and tallies else None,
+    if query.view is View.LIST:
+        return context | _list_context(request, store, query)
+    context["total"] = results.count(store, query)
+    context["exports"] = {name: _SHEET_EXPORTS[name] for name in ("csv", "xlsx")}
+    if query.view is View.CLASSES:
+        return context | _classes_context(request, store, query)
+    return context | _tallies_context(request, store, query)
+
+
+def _list_context(request: StationRequest, store: Store, query: Query) -> dict[str, Any]:
+    hits, total = results.page(store, query, start_in(request), PER_PAGE)
+    short_texts = [""] * len(hits) if query.columns else tables.gists(store, query, hits)
+    return {
+        "total": total,
+        "exports": _exports(),
+        "rows": list(zip(hits, short_texts, strict=True)),
+        "page": page_of(request, total),
+    }
+
+
+def _classes_context(request: StationRequest, store: Store, query: Query) -> dict[str, Any]:
+    classes = grouping.classes(store, query)
+    start = start_in(request)
+    return {
+        "classes": [_describe_class(store, query, group) for group in classes[start : start + PER_PAGE]],
+        "page": page_of(request, len(classes)),
+    }
+
+
+def _tallies_context(request: StationRequest, store: Store, query: Query) -> dict[str, Any]:
+    tallies = grouping.tally(store, query)
+    start = start_in(request)
+    shown = tallies[start : start + PER_PAGE]
+    largest = max((tally.count for tally in tallies), default=0)
+    rows = []
+    for tally, bar in zip(shown, bars_of(query, shown, largest), strict=True):
+        rows.append(([value_words(value) for value in tally.values], bar))
+    return {
+        "sql": str(grouping.tally_statement(store, query)),
+        "tallies": rows,
+        "crossing": crossing(query, tallies) if len(query.columns) == 2 and tallies else None,
         "page": page_of(request, len(tallies)),
     }
 
 
-def _class(store: Store, found: Query, each: grouping.Class) -> dict[str, Any]:
-    bare = Query(found.element)
-    hits = results.hits(store, bare, each.first)
-    is_record = found.element in store.model.records
-    gists = [""] * len(hits) if is_record else [it.partition(" · ")[0] for it in tables.gists(store, bare, hits)]
+def _describe_class(store: Store, query: Query, group: grouping.Class) -> dict[str, Any]:
+    """A class of results: what its members share, and the first of them."""
+    plain_query = Query(query.element)
+    hits = results.hits(store, plain_query, group.first)
+    if query.element in store.model.records:
+        short_texts = [""] * len(hits)
+    else:
+        short_texts = [text.partition(" · ")[0] for text in tables.gists(store, plain_query, hits)]
     return {
-        "size": each.size,
-        "query": each.members(store, found),
-        "values": list(zip(tables.headings(store, found), each.values, strict=True)),
-        "members": list(zip(hits, gists, strict=True)),
+        "size": group.size,
+        "query": group.members(store, query),
+        "values": list(zip(tables.headings(store, query), group.values, strict=True)),
+        "members": list(zip(hits, short_texts, strict=True)),
     }

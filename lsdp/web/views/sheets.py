@@ -7,6 +7,8 @@ from uuid import UUID
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from customisation.errors import Refusal
 from customisation.paths import Route
@@ -30,149 +32,189 @@ from lsdp.store.database import Store
 from lsdp.web.access import Request, StationRequest, site_admin_view, station_view
 from lsdp.web.views.jobs import to_job
 
-_SPECIMENS = 5
-# The fields that say how the file is read.
-_READING = ("encoding", "sheet", "no_header")
-_PARTS = [
-    (Part.HEADWORD, "The headword"),
-    (Part.ENTRY, "About the whole entry"),
-    (Part.SENSE, "About one sense"),
-    (Part.ID, "The entry’s ID"),
-    (Part.NONE, "Leave it out"),
+_RECORDS_PREVIEWED = 5
+# How many of the previewed records are chosen for having several rows.
+_MULTI_ROW_PREVIEWED = 2
+_EXAMPLES_PER_COLUMN = 3
+# How far into the sheet examples are looked for.
+_SAMPLE_SIZE = 200
+# The form's fields that say how the file is read.
+_READING_FIELDS = ("encoding", "sheet", "no_header")
+_PART_CHOICES = [
+    (Part.HEADWORD, gettext_lazy("The headword")),
+    (Part.ENTRY, gettext_lazy("About the whole entry")),
+    (Part.SENSE, gettext_lazy("About one sense")),
+    (Part.ID, gettext_lazy("The entry’s ID")),
+    (Part.NONE, gettext_lazy("Leave it out")),
 ]
-_MARKS = {TITLE: "The headword", RECORD: "Which record to update", KEY: "Where the row came from"}
+# The columns that LSDP itself puts in a sheet that it exports.
+_EXPORTED_COLUMNS = {
+    TITLE: gettext_lazy("The headword"),
+    RECORD: gettext_lazy("Which record to update"),
+    KEY: gettext_lazy("Where the row came from"),
+}
 
 
 @site_admin_view
 def new_station(request: Request, key: UUID) -> HttpResponse:
-    upload, context = _upload(request, key, None), dict[str, Any]()
+    """Say what each column is, and make a station from the sheet."""
+    upload = _upload_or_404(request, key, None)
+    context: dict[str, Any] = {}
     try:
-        context["sheet"] = sheet = _sheet(upload, **_how_to_read(request, upload))
-        chosen = _chosen(request, sheet)
-        context["columns"] = _rows(sheet, [chosen.get(each, "") for each in sheet.header], _PARTS)
-        made = model_of(sheet, chosen)
+        sheet = _cached_sheet(upload, **_reading_options(request, upload))
+        context["sheet"] = sheet
+        chosen = _chosen_targets(request, sheet)
+        # The menus must be shown even if what was chosen in them is refused.
+        context["columns"] = _column_rows(sheet, [chosen.get(heading, "") for heading in sheet.header], _PART_CHOICES)
+        sheet_model = model_of(sheet, chosen)
         if "go" in request.POST:
-            return _go(request, upload, CREATE, dict(zip(sheet.header, made.parts, strict=True)))
-        model, groups = (
-            Model(made.dtd, ROOT, made.customisation, map_schema(made.dtd, made.customisation)),
-            made.groups(),
-        )
-        shown = sorted(groups[:200], key=lambda each: len(each.rows) == 1)[:2] + groups[:_SPECIMENS]
-        pieces = {id(it): (it.headword, "", unlinked(typeset(made.specimen(it), model, {}))) for it in shown}
-        context |= {
-            "columns": _rows(sheet, made.parts, _PARTS),
-            "specimens": list(pieces.values())[:_SPECIMENS],
-            "added": len(groups),
-        }
+            return _start_job(request, upload, CREATE, dict(zip(sheet.header, sheet_model.parts, strict=True)))
+
+        schema = map_schema(sheet_model.dtd, sheet_model.customisation)
+        model = Model(sheet_model.dtd, ROOT, sheet_model.customisation, schema)
+        groups = sheet_model.groups()
+        multi_row_first = sorted(groups[:_SAMPLE_SIZE], key=lambda group: len(group.rows) == 1)
+        # By identity, so that a record is not shown twice.
+        previewed = {id(group): group for group in multi_row_first[:_MULTI_ROW_PREVIEWED] + groups[:_RECORDS_PREVIEWED]}
+        specimens = [
+            (group.headword, "", unlinked(typeset(sheet_model.specimen(group), model, {})))
+            for group in previewed.values()
+        ]
+        context["columns"] = _column_rows(sheet, sheet_model.parts, _PART_CHOICES)
+        context["specimens"] = specimens[:_RECORDS_PREVIEWED]
+        context["added"] = len(groups)
     except Refusal as refusal:
         context["refusal"] = refusal
-    return _page(request, upload, context)
+    return _render_page(request, upload, context)
 
 
 @station_view(Role.EDITOR)
 def into_station(request: StationRequest, store: Store, key: UUID) -> HttpResponse:
-    upload, desk = _upload(request, key, request.station), EditContext(store, Draft())
-    element = name if (name := _given(request, "element")) in store.model.records else None
-    # Paths that were chosen for another record element mean nothing for this one.
-    is_same = _given(request, "was") in (element, None)
+    """Say where each column goes in a record, and load the sheet."""
+    upload = _upload_or_404(request, key, request.station)
+    edit_context = EditContext(store, Draft())
+    element = _posted(request, "element")
+    if element not in store.model.records:
+        element = None
     context: dict[str, Any] = {"records": store.model.customisation.records}
     try:
-        context["sheet"] = sheet = _sheet(upload, **_how_to_read(request, upload))
-        chosen, part = (_chosen(request, sheet), _given(request, "part") or "") if is_same else ({}, "")
-        columns = columns_of(desk, sheet, chosen, element, part)
-        targets = [str(each or "") for each in columns.targets]
-        context |= _choices(Paths(desk, columns.element), sheet, columns)
+        sheet = _cached_sheet(upload, **_reading_options(request, upload))
+        context["sheet"] = sheet
+        chosen = {}
+        part = ""
+        # Paths that were chosen for another record element mean nothing for this one.
+        if _posted(request, "was") in (element, None):
+            chosen = _chosen_targets(request, sheet)
+            part = _posted(request, "part") or ""
+        columns = columns_of(edit_context, sheet, chosen, element, part)
+        context |= _menus_context(Paths(edit_context, columns.element), sheet, columns)
         if "go" in request.POST:
-            return _go(
-                request, upload, LOAD, dict(zip(sheet.header, targets, strict=True)), element=columns.element, part=part
-            )
-        context |= vars(preview(desk, sheet, columns, options_of(upload).on_conflict, _SPECIMENS))
+            targets = dict(zip(sheet.header, _written_targets(columns), strict=True))
+            return _start_job(request, upload, LOAD, targets, element=columns.element, part=part)
+        context |= vars(preview(edit_context, sheet, columns, options_of(upload).on_conflict, _RECORDS_PREVIEWED))
     except Refusal as refusal:
         context["refusal"] = refusal
-    return _page(request, upload, context)
+    return _render_page(request, upload, context)
 
 
-def _upload(request: Request, key: UUID, station: Station | None) -> Job:
+def _upload_or_404(request: Request, key: UUID, station: Station | None) -> Job:
+    """The job that holds the uploaded sheet."""
     return get_object_or_404(Job, pk=key, user=request.user, station=station, result__has_sheet=True)
 
 
-def _given(request: Request, name: str) -> str | None:
+def _posted(request: Request, name: str) -> str | None:
     return request.POST.get(name, "").strip() or None
 
 
-def _how_to_read(request: Request, upload: Job) -> dict[str, str | None]:
-    """An encoding that was typed counts before the one in the menu, which starts at the guess."""
-    fields = {name: _given(request, name) for name in _READING}
-    if not fields["encoding"] and (readings := _readings(upload)):
-        fields["encoding"] = _given(request, "code_page") or readings[0].encoding
-    return fields
+def _reading_options(request: Request, upload: Job) -> dict[str, str | None]:
+    """How to read the file. An encoding that was typed counts before the one in the menu, which starts at the guess."""
+    options = {name: _posted(request, name) for name in _READING_FIELDS}
+    if not options["encoding"] and (readings := _likely_readings(upload)):
+        options["encoding"] = _posted(request, "code_page") or readings[0].encoding
+    return options
 
 
 @lru_cache(maxsize=2)
-def _sheet(upload: Job, encoding: str | None, sheet: str | None, no_header: str | None) -> Sheet:
-    return read_sheet(_file(upload), encoding or options_of(upload).encoding, sheet, has_header=not no_header)
+def _cached_sheet(upload: Job, encoding: str | None, sheet: str | None, no_header: str | None) -> Sheet:
+    return read_sheet(_sheet_file(upload), encoding or options_of(upload).encoding, sheet, has_header=not no_header)
 
 
 @lru_cache(maxsize=2)
-def _readings(upload: Job) -> Sequence[Reading]:
-    """Empty unless the encoding has to be guessed."""
+def _likely_readings(upload: Job) -> Sequence[Reading]:
+    """The encodings to offer. Empty unless the encoding has to be guessed."""
     if options_of(upload).encoding:
         return ()
     try:
-        return likely_readings(_file(upload))
+        return likely_readings(_sheet_file(upload))
     except Refusal:  # Reading the sheet reports it, unless an encoding has been typed.
         return ()
 
 
-def _file(upload: Job) -> InputFile:
-    for file in filter(is_sheet, uploads_of(upload)):
-        return file
+def _sheet_file(upload: Job) -> InputFile:
+    for file in uploads_of(upload):
+        if is_sheet(file):
+            return file
     raise Http404
 
 
-def _chosen(request: Request, sheet: Sheet) -> dict[str, str]:
-    given = zip(request.POST.getlist("heading"), request.POST.getlist("target"), strict=False)
-    return {heading: target for heading, target in given if heading in sheet.header}
+def _chosen_targets(request: Request, sheet: Sheet) -> dict[str, str]:
+    """What was chosen in each column's menu, by heading."""
+    pairs = zip(request.POST.getlist("heading"), request.POST.getlist("target"), strict=False)
+    return {heading: target for heading, target in pairs if heading in sheet.header}
 
 
-def _choices(paths: Paths, sheet: Sheet, columns: Columns) -> dict[str, Any]:
-    routes = dict.fromkeys([*(each for each in columns.targets if isinstance(each, Route)), *paths.routes])
-    marks = [(mark, label) for mark, label in _MARKS.items() if mark in columns.targets]
-    options = [("", "Leave it out"), *marks, *((str(each), paths.words(each)) for each in routes)]
-    parts = dict.fromkeys(
-        [columns.part, *(it.steps[:at] for it in columns.targets if isinstance(it, Route) for at in (1, 2))]
-    )
+def _written_targets(columns: Columns) -> list[str]:
+    return [str(target or "") for target in columns.targets]
+
+
+def _menus_context(paths: Paths, sheet: Sheet, columns: Columns) -> dict[str, Any]:
+    """The menu of each column, and that of the part of a record which one row stands for."""
+    chosen_routes = [target for target in columns.targets if isinstance(target, Route)]
+    routes = dict.fromkeys([*chosen_routes, *paths.routes])
+    exported = [(target, label) for target, label in _EXPORTED_COLUMNS.items() if target in columns.targets]
+    options = [("", _("Leave it out")), *exported, *((str(route), paths.words(route)) for route in routes)]
+
+    # A row can stand for a repeating child or grandchild of the record.
+    candidates = [columns.part]
+    for route in chosen_routes:
+        candidates += [route.steps[:1], route.steps[:2]]
+    parts = [Route(steps) for steps in dict.fromkeys(candidates) if steps and paths.repeats(steps)]
     return {
         "element": columns.element,
-        "columns": _rows(sheet, [str(each or "") for each in columns.targets], options),
-        "parts": [(str(Route(each)), paths.words(Route(each))) for each in parts if each and paths.repeats(each)],
+        "columns": _column_rows(sheet, _written_targets(columns), options),
+        "parts": [(str(part), paths.words(part)) for part in parts],
         "part": str(Route(columns.part)),
-        "is_exported": bool(marks),
+        "is_exported": bool(exported),
     }
 
 
-def _rows(sheet: Sheet, targets: Sequence[str], options: Sequence[tuple[str, str]]) -> list[dict[str, Any]]:
-    def examples(at: int) -> list[str]:
-        return list(dict.fromkeys(row.cells[at] for row in sheet.rows[:200] if row.cells[at]))[:3]
+def _column_rows(sheet: Sheet, targets: Sequence[str], options: Sequence[tuple[str, object]]) -> list[dict[str, Any]]:
+    """For each column: its heading, a few of its values, and its menu."""
+    rows = []
+    for index, heading in enumerate(sheet.header):
+        values = dict.fromkeys(row.cells[index] for row in sheet.rows[:_SAMPLE_SIZE] if row.cells[index])
+        examples = list(values)[:_EXAMPLES_PER_COLUMN]
+        rows.append({"heading": heading, "examples": examples, "target": targets[index], "options": options})
+    return rows
 
-    return [
-        {"heading": heading, "examples": examples(at), "target": targets[at], "options": options}
-        for at, heading in enumerate(sheet.header)
-    ]
 
-
-def _go(request: Request, upload: Job, kind: str, columns: dict[str, Any], **more: str) -> HttpResponse:
-    given = {name: value for name, value in _how_to_read(request, upload).items() if value}
-    title = upload.title if kind == CREATE or upload.kind != CREATE else "Loading the spreadsheet"
+def _start_job(request: Request, upload: Job, kind: str, columns: dict[str, Any], **arguments: str) -> HttpResponse:
+    options = {name: value for name, value in _reading_options(request, upload).items() if value}
+    title = upload.title
+    if upload.kind == CREATE and kind != CREATE:
+        # The sheet came with the files from which the station was made.
+        title = _("Loading the spreadsheet")
     job = Job(kind=kind, title=title, station=upload.station, user=request.user)
-    job.arguments = upload.arguments | given | {"columns": columns, **more}
+    job.arguments = upload.arguments | options | {"columns": columns, **arguments}
     return to_job(request, follow_up(upload, job))
 
 
-def _page(request: Request, upload: Job, context: dict[str, Any]) -> HttpResponse:
-    context |= {"upload": upload, "reading": {name: _given(request, name) for name in _READING}}
-    if not _given(request, "encoding"):
-        encoding = _how_to_read(request, upload)["encoding"]
-        context["code_pages"] = _readings(upload)
-        context["code_page"] = next((reading for reading in _readings(upload) if reading.encoding == encoding), None)
+def _render_page(request: Request, upload: Job, context: dict[str, Any]) -> HttpResponse:
+    context["upload"] = upload
+    context["reading"] = {name: _posted(request, name) for name in _READING_FIELDS}
+    if not _posted(request, "encoding"):
+        encoding = _reading_options(request, upload)["encoding"]
+        readings = _likely_readings(upload)
+        context["code_pages"] = readings
+        context["code_page"] = next((reading for reading in readings if reading.encoding == encoding), None)
     return render(request, "sheets/columns.html", context)

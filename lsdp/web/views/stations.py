@@ -5,6 +5,7 @@ from django.db import DatabaseError
 from django.db.models.functions import Lower
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
@@ -23,7 +24,8 @@ from lsdp.web.views.jobs import refused_upload, to_job
 
 
 def index(request: Request) -> HttpResponse:
-    stations = [(station, _size(station)) for station in stations_of(request.user).order_by(Lower("title"))]
+    """List the user's stations, and their jobs that are not over."""
+    stations = [(station, _count_records(station)) for station in stations_of(request.user).order_by(Lower("title"))]
     fail_silent_jobs()
     jobs = request.user.jobs.filter(state__in=[Job.State.WAITING, Job.State.RUNNING])
     return render(request, "stations/index.html", {"stations": stations, "jobs": jobs})
@@ -31,25 +33,36 @@ def index(request: Request) -> HttpResponse:
 
 @site_admin_view
 def new(request: Request) -> HttpResponse:
+    """Start making a station: from files or a template, from a spreadsheet, or from a backup."""
     if request.method != "POST":
         return render(request, "stations/new.html", {"form": NewStationForm()})
     form = NewStationForm(request.POST, request.FILES)
     if not form.is_valid():
         return refused_upload(request, "stations/new.html", {"form": form})
+
     arguments = form.arguments()
-    job = Job(kind=CREATE, title=f"Making {arguments['title']}", user=request.user, arguments=arguments)
-    job.kind = SHEET if form.is_just_a_sheet else RESTORE if form.is_a_backup else CREATE
-    return to_job(request, start_job(job, form.cleaned_data["uploads"], at_once=job.kind == SHEET))
+    if form.is_just_a_sheet:
+        kind = SHEET
+    elif form.is_a_backup:
+        kind = RESTORE
+    else:
+        kind = CREATE
+    title = _("Making %(title)s") % {"title": arguments["title"]}
+    job = Job(kind=kind, title=title, user=request.user, arguments=arguments)
+    return to_job(request, start_job(job, form.cleaned_data["uploads"], at_once=kind == SHEET))
 
 
 @require_POST
 @station_view(Role.ADMIN)
 def delete(request: StationRequest, store: Store) -> HttpResponse:
+    """Delete a station, once the user has typed its name."""
     station = request.station
+    if request.POST.get("name", "").strip() != station.name:
+        message = _("Nothing was deleted. To delete the station, type its short name: %(name)s")
+        messages.error(request, message % {"name": station.name})
+        return redirect("members", station.name)
+    store.connection.close()  # Windows deletes no file that is open.
     try:
-        if request.POST.get("name", "").strip() != station.name:
-            raise Refusal(f"Nothing was deleted. To delete the station, type its short name: {station.name}")
-        store.connection.close()  # Windows deletes no file that is open.
         delete_station(station)
     except StorageLeft as notice:
         messages.warning(request, str(notice))
@@ -57,12 +70,12 @@ def delete(request: StationRequest, store: Store) -> HttpResponse:
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("members", station.name)
-    messages.success(request, f"Deleted {station.title}.")
+    messages.success(request, _("Deleted %(name)s.") % {"name": station.title})
     return redirect("stations")
 
 
-def _size(station: Station) -> int | None:
-    """One station that cannot be opened must not hide the others."""
+def _count_records(station: Station) -> int | None:
+    """How many records a station has. None if it cannot be opened, which must not hide the others."""
     try:
         with opened(station) as store:
             return store.objects(Record).count()

@@ -10,26 +10,33 @@ from lsdp.query.guided import results
 from lsdp.query.guided.querystring import querystring_of, read_query
 from lsdp.query.guided.tables import JOINT
 from lsdp.query.guided.wording import sentence
-from lsdp.spreadsheets import results_table as table
+from lsdp.spreadsheets import results_table
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE, page_of, start_in
 
+_MAX_KEY_DIGITS = 18
+
 
 @require_safe
 @station_view(Role.READER)
 def show(request: StationRequest, store: Store) -> HttpResponse:
-    query = table.as_table(store, read_query(store.model, request.GET.urlencode()))
+    """Show a page of a query's results as a table."""
+    query = results_table.as_table(store, read_query(store.model, request.GET.urlencode()))
     with store.time_limit():
         hits, total = results.page(store, query, start_in(request), PER_PAGE)
-    columns = table.columns(store, query, request.author, hits)
+    columns = results_table.columns(store, query, request.author, hits)
+    rows = []
+    for hit in hits:
+        texts = [JOINT.join(cell) for cell in hit.cells]
+        rows.append((hit, list(zip(columns, texts, strict=True))))
     context = {
         "query": query,
         "address": querystring_of(query),
         "sentence": sentence(store, query),
         "columns": columns,
-        "rows": [(hit, list(zip(columns, map(JOINT.join, hit.cells), strict=True))) for hit in hits],
+        "rows": rows,
         "page": page_of(request, total),
     }
     return render(request, "queries/table.html", context)
@@ -38,13 +45,17 @@ def show(request: StationRequest, store: Store) -> HttpResponse:
 @require_POST
 @station_view(Role.EDITOR)
 def write(request: StationRequest, store: Store) -> JsonResponse:
-    given = request.POST
+    """Save one cell, and answer with all the cells of its row."""
+    data = request.POST
     try:
-        query = read_query(store.model, given["query"])
-        at, place = range(len(query.columns))[int(given["column"])], (int(given["row"]), int(given["record"][:18]))
-        hit = table.write_cell(store, query, at, place, given["shown"], given["text"], request.author)
+        query = read_query(store.model, data["query"])
+        # A column that the query lacks raises IndexError.
+        column = range(len(query.columns))[int(data["column"])]
+        row = int(data["row"])
+        record = int(data["record"][:_MAX_KEY_DIGITS])
+        hit = results_table.write_cell(store, query, column, (row, record), data["shown"], data["text"], request.author)
     except (LookupError, ValueError):
         raise BadRequest from None
     except Refusal as refusal:
         return JsonResponse({"error": str(refusal), "now": getattr(refusal, "now", None)}, status=422)
-    return JsonResponse({"cells": list(map(JOINT.join, hit.cells))})
+    return JsonResponse({"cells": [JOINT.join(cell) for cell in hit.cells]})

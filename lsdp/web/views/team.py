@@ -20,72 +20,73 @@ from lsdp.team.review import reviews
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE
 
-_SHOWN = 12
+_EVENTS_SHOWN = 12
 
 
-def of_record(request: StationRequest, store: Store, record: Record) -> dict[str, Any]:
+def review_context(store: Store, record: Record) -> dict[str, Any]:
+    """The template context of a record's Review tab."""
     review = reviews(store, [record.key])[record.key]
-    now = {field: str(getattr(review, field) or "") for field in workflow.FIELDS}
+    settings = []
+    for field in workflow.FIELDS:
+        value = str(getattr(review, field) or "")
+        # The present value stays in the menu even if it is no longer a choice.
+        choices = dict.fromkeys(["", *workflow.choices(store, field), value])
+        settings.append((field, value, choices))
     return {
         "review": review,
-        "settings": [(it, now[it], dict.fromkeys(["", *workflow.choices(store, it), now[it]])) for it in now],
+        "settings": settings,
         "threads": comments.threads_of(store, record.key),
         "fields": comments.fields_in(read_record(store, record.key), store.model),
-        "steps": store.objects(WorkflowStep).filter(record=record.key).order_by("-pk")[:_SHOWN],
+        "steps": store.objects(WorkflowStep).filter(record=record.key).order_by("-pk")[:_EVENTS_SHOWN],
     }
 
 
 @require_POST
 @station_view(Role.COMMENTER)
 def review(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    """Only the settings that differ from what the page showed are written."""
-    record, posted, by = get_object_or_404(store.objects(Record), key=key), request.POST, request.author
-    thread = int(posted["thread"]) if posted.get("thread", "").isdecimal() else None
+    """Comment on a record, resolve a thread, or change its place in the workflow."""
+    record = get_object_or_404(store.objects(Record), key=key)
+    thread = int(request.POST["thread"]) if request.POST.get("thread", "").isdecimal() else None
     context: dict[str, Any] = {"record": record, "station": request.station}
     try:
-        if thread and "resolve" in posted:
-            if posted.get("text", "").strip():
-                comments.add_comment(store, key, posted["text"], by, thread=thread)
-            comments.resolve(store, key, thread, by, is_resolved=bool(posted["resolve"]))
-        elif "text" in posted:
-            comments.add_comment(store, key, posted["text"], by, field=posted.get("field", ""), thread=thread)
-        else:
-            changed = (each for each in workflow.FIELDS if each in posted and posted[each] != posted.get(f"was-{each}"))
-            workflow.set_workflow(store, key, {each: posted[each] for each in changed}, by)
+        _write_review(request, store, key, thread)
     except Refusal as refusal:
-        context |= {"refusal": refusal, "typed": posted.get("text", ""), "replying": thread}
-    if not request.htmx and "refusal" not in context:
-        return redirect("record-review", request.station.name, key)
+        context |= {"refusal": refusal, "typed": request.POST.get("text", ""), "replying": thread}
+    else:
+        if not request.htmx:
+            return redirect("record-review", request.station.name, key)
     template = "team/review.html" if request.htmx else "team/review_page.html"
-    return render(request, template, context | of_record(request, store, record))
+    return render(request, template, context | review_context(store, record))
 
 
 @require_POST
 @station_view(Role.EDITOR)
 def presence(request: StationRequest, store: Store, key: int) -> HttpResponse:
+    """Note that the user has a record open, and show who else has."""
     return render(request, "team/presence.html", {"others": activity.others_at(request.station, key, request.user)})
 
 
 @station_view(Role.READER)
 def my_work(request: StationRequest, store: Store) -> HttpResponse:
+    """List the user's assigned records, threads and latest changes."""
     name = request.author.name
     page = Paginator(activity.assigned_to(store, name), PER_PAGE).get_page(request.GET.get("page"))
-    states = store.objects(Workflow).in_bulk([each.key for each in page])
+    states = store.objects(Workflow).in_bulk([record.key for record in page])
     kind = page[0].element if page else store.model.customisation.records[0]
-    mine = Query.of(kind, having(Path(field="#assignee"), name))
     context = {
         "page": page,
-        "records": [(each, states[each.key]) for each in page],
-        "mine": mine,
+        "records": [(record, states[record.key]) for record in page],
+        "mine": Query.of(kind, having(Path(field="#assignee"), name)),
         "statuses": activity.statuses_of(store, name),
         "threads": activity.threads_for(store, name, PER_PAGE),
-        "events": activity.feed(store, _SHOWN, by=name),
+        "events": activity.feed(store, _EVENTS_SHOWN, by=name),
     }
     return render(request, "team/my_work.html", context)
 
 
 @station_view(Role.READER)
 def recent(request: StationRequest, store: Store) -> HttpResponse:
+    """List what the team has done, the latest first."""
     try:
         before = parse_datetime(request.GET.get("before", ""))
     except ValueError:
@@ -93,3 +94,18 @@ def recent(request: StationRequest, store: Store) -> HttpResponse:
     events = activity.feed(store, PER_PAGE, before, request.GET.get("by", ""))
     earlier = events[-1].at.isoformat() if len(events) == PER_PAGE else None
     return render(request, "team/recent.html", {"events": events, "earlier": earlier})
+
+
+def _write_review(request: StationRequest, store: Store, key: int, thread: int | None) -> None:
+    data = request.POST
+    author = request.author
+    if thread and "resolve" in data:
+        if data.get("text", "").strip():
+            comments.add_comment(store, key, data["text"], author, thread=thread)
+        comments.resolve(store, key, thread, author, is_resolved=bool(data["resolve"]))
+    elif "text" in data:
+        comments.add_comment(store, key, data["text"], author, field=data.get("field", ""), thread=thread)
+    else:
+        # Only the settings that differ from what the page showed are written.
+        changed = [field for field in workflow.FIELDS if field in data and data[field] != data.get(f"was-{field}")]
+        workflow.set_workflow(store, key, {field: data[field] for field in changed}, author)

@@ -5,6 +5,8 @@ from dataclasses import asdict
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from lsdp.jobs.handlers import BACKUP, DUMP, LOAD, RESTORE, SHEET
@@ -20,63 +22,81 @@ from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.transfer import DumpForm, LoadForm
 from lsdp.web.views.jobs import refused_upload, to_job
 
-_RECENT = 5
+_RECENT_JOBS_SHOWN = 5
 
 
 @station_view(Role.EDITOR)
 def load(request: StationRequest, store: Store) -> HttpResponse:
-    form = LoadForm(store.model, *((request.POST, request.FILES) if request.method == "POST" else ()))
-    context = {"form": form, "documents": store.objects(Document), "jobs": _recent(request, LOAD)}
+    """Start loading files. A lone spreadsheet first goes to the page on which its columns are placed."""
+    form = LoadForm(store.model, request.POST, request.FILES) if request.method == "POST" else LoadForm(store.model)
+    context = {"form": form, "documents": store.objects(Document), "jobs": _recent_jobs(request, LOAD)}
     if not form.is_bound:
         return render(request, "transfer/load.html", context)
     if not form.is_valid():
         return refused_upload(request, "transfer/load.html", context)
+
     files = form.cleaned_data["uploads"]
-    title = f"Loading {files[0].name if len(files) == 1 else f'{len(files)} files'}"
-    job = Job(kind=LOAD, title=title, station=request.station, user=request.user, arguments=form.arguments())
-    job.kind = SHEET if form.is_just_a_sheet else LOAD
-    return to_job(request, start_job(job, files, at_once=job.kind == SHEET))
+    if len(files) == 1:
+        title = _("Loading %(name)s") % {"name": files[0].name}
+    else:
+        title = ngettext("Loading %(count)s file", "Loading %(count)s files", len(files)) % {"count": len(files)}
+    kind = SHEET if form.is_just_a_sheet else LOAD
+    job = Job(kind=kind, title=title, station=request.station, user=request.user, arguments=form.arguments())
+    return to_job(request, start_job(job, files, at_once=kind == SHEET))
 
 
 @station_view(Role.READER)
 def dump(request: StationRequest, store: Store) -> HttpResponse:
-    wanted = request.GET.get("id")
-    form = DumpForm(store, request.POST or None, initial={"scope": "one", "identifier": wanted} if wanted else None)
+    """Ask what to dump, and start the dump."""
+    initial = None
+    if identifier := request.GET.get("id"):
+        initial = {"scope": "one", "identifier": identifier}
+    form = DumpForm(store, request.POST or None, initial=initial)
     if form.is_valid():
         return start_dump(request, form.request())
-    context = {"form": form, "branches": branches(store), "jobs": _recent(request, DUMP)}
+    context = {"form": form, "branches": branches(store), "jobs": _recent_jobs(request, DUMP)}
     return render(request, "transfer/dump.html", context)
 
 
 @require_POST
 @station_view(Role.READER)
 def dump_tables(request: StationRequest, store: Store) -> HttpResponse:
-    return start_dump(request, DumpRequest(format=TABLES), "the tables")
+    """Start a dump of the generated tables."""
+    return start_dump(request, DumpRequest(format=TABLES), _("Dumping the tables"))
 
 
 @station_view(Role.ADMIN)
 def backup(request: StationRequest, store: Store) -> HttpResponse:
-    job, context = Job(station=request.station, user=request.user), {"jobs": _recent(request, BACKUP)}
-    if request.method == "POST" and "name" not in request.POST:
-        job.kind, job.title = BACKUP, f"Backing up {request.station.title}"
-        return to_job(request, start_job(job))
+    """Start a backup; or, given one and the station's name, start restoring it."""
+    station = request.station
     if request.method == "POST":
+        if "name" not in request.POST:
+            title = _("Backing up %(title)s") % {"title": station.title}
+            job = Job(kind=BACKUP, title=title, station=station, user=request.user)
+            return to_job(request, start_job(job))
         file = request.FILES.get("file")
-        if file and request.POST["name"].strip() == request.station.name:
-            job.kind, job.title = RESTORE, f"Restoring {request.station.title}"
+        if file and request.POST["name"].strip() == station.name:
+            title = _("Restoring %(title)s") % {"title": station.title}
+            job = Job(kind=RESTORE, title=title, station=station, user=request.user)
             return to_job(request, start_job(job, [file]))
-        messages.error(
-            request, f"Nothing was changed. Choose a backup, and type the short name: {request.station.name}"
-        )
-    return render(request, "transfer/backup.html", context)
+        message = _("Nothing was changed. Choose a backup, and type the short name: %(name)s")
+        messages.error(request, message % {"name": station.name})
+    return render(request, "transfer/backup.html", {"jobs": _recent_jobs(request, BACKUP)})
 
 
-def start_dump(request: StationRequest, wanted: DumpRequest, whole: str = "") -> HttpResponse:
-    whole = whole or wanted.document or request.station.title
-    title = f"Dumping {f'every <{wanted.element}>' if wanted.element else wanted.identifier or whole}"
-    job = Job(kind=DUMP, title=title, station=request.station, user=request.user, arguments=asdict(wanted))
+def start_dump(request: StationRequest, dump_request: DumpRequest, title: str = "") -> HttpResponse:
+    """Start a dump as a job, and redirect to it. Without a title, the job is named after what is dumped."""
+    title = title or _dump_title(request, dump_request)
+    job = Job(kind=DUMP, title=title, station=request.station, user=request.user, arguments=asdict(dump_request))
     return to_job(request, start_job(job))
 
 
-def _recent(request: StationRequest, kind: str) -> list[Job]:
-    return list(request.station.jobs.filter(user=request.user, kind=kind)[:_RECENT])
+def _dump_title(request: StationRequest, dump_request: DumpRequest) -> str:
+    if dump_request.element:
+        return _("Dumping every <%(element)s>") % {"element": dump_request.element}
+    name = dump_request.identifier or dump_request.document or request.station.title
+    return _("Dumping %(name)s") % {"name": name}
+
+
+def _recent_jobs(request: StationRequest, kind: str) -> list[Job]:
+    return list(request.station.jobs.filter(user=request.user, kind=kind)[:_RECENT_JOBS_SHOWN])

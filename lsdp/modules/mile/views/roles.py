@@ -49,13 +49,14 @@ def customise(request: StationRequest, store: Store) -> HttpResponse:
         "records": model.customisation.records,
     }
     if request.method == "POST":
+        summary = _("Changed the MILE roles.")
         patch = [(["modules", "mile", "roles"], None if "reset" in fields else table)]
         try:
-            customising.customise(store, patch, "Changed the MILE roles.", request.author)
+            customising.customise(store, patch, summary, request.author)
         except Refusal as refusal:
             context["refusal"] = refusal
         else:
-            messages.success(request, _("Changed the MILE roles."))
+            messages.success(request, summary)
             return redirect("customise-roles", request.station.name)
 
     if roles := read_roles(model, table):
