@@ -1,4 +1,4 @@
-"""All that the editor needs at hand for one draft."""
+"""The context of an edit: a draft, with its station, its author and its form."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,86 +21,113 @@ from lsdp.store.writing.changes import around_records
 
 @dataclass
 class EditContext:
+    """A draft, with all that is needed to change it. What it reads from the station is cached."""
+
     store: Store
     draft: Draft
     # The old revision that the draft is, if it is to be saved just as it is.
     restores: Revision | None = None
-    # Whose desk it is. The store decides what they may write; the form only shows it.
+    # Who is editing. The store decides what they may write; the form only shows it.
     by: Author = OPERATOR
 
     @property
     def model(self) -> Model:
+        """The station's model."""
         return self.store.model
 
     @property
     def is_restoring(self) -> bool:
+        """Whether the draft is an old revision that is being restored."""
         return self.restores is not None
 
     def as_drawn(self) -> "EditContext":
-        """The desk under the model that the draft's form was drawn from, whose names its fields have."""
+        """The context under the model that the draft's form was drawn from, whose names its fields have."""
         version = self.draft.version
-        return (
-            EditContext(self.store.under(self.store.model_at(version)), self.draft)
-            if self.is_behind and version
-            else self
-        )
+        if not version or not self.is_behind:
+            return self
+        earlier_model = self.store.model_at(version)
+        return EditContext(self.store.under(earlier_model), self.draft)
 
     @property
     def is_behind(self) -> bool:
-        """Whether the DTD has changed under the draft."""
+        """Whether the DTD has changed since the draft was made."""
         version = self.draft.version
-        return bool(version and version < self.store.state.model_version and passages(self.store, version))
+        if not version or version >= self.store.state.model_version:
+            return False
+        return bool(passages(self.store, version))
 
     def catch_up(self) -> None:
-        for unit in self.draft.records:
-            for tree in filter(None, (unit.tree, unit.original)):
-                bring_up_to_date(self.store, tree, self.draft.version or self.model.version)
+        """Convert the draft to today's model, and drop what was cached under the earlier one."""
+        version = self.draft.version or self.model.version
+        for draft_record in self.draft.records:
+            bring_up_to_date(self.store, draft_record.tree, version)
+            if draft_record.original:
+                bring_up_to_date(self.store, draft_record.original, version)
         self.draft.version = self.model.version
         for name in ("sampled_usage", "permissions", "around", "form", "_dtds"):
             self.__dict__.pop(name, None)
 
     @cached_property
     def sampled_usage(self) -> SampledUsage:
+        """How the station uses its model."""
         return sampled_usage_of(self.store)
 
     @cached_property
     def permissions(self) -> FieldPermissions | None:
+        """The limits of the author's custom role, if they have one."""
         return self.store.permissions_of(self.by)
 
     def may_write(self, path: Sequence[Element], attribute: str | None = None) -> bool:
+        """Whether the author may change the last element of a path, or one attribute of it."""
         permissions = self.permissions
-        return permissions is None or permissions.covers(
-            [it for each in path for it in permissions.names_of(each)], attribute
-        )
+        if permissions is None:
+            return True
+        names = [name for element in path for name in permissions.names_of(element)]
+        return permissions.covers(names, attribute)
 
     def may_add(self, path: Sequence[Element], name: str) -> bool:
-        return self.permissions is None or self.permissions.admits([*(each.name for each in path), name])
+        """Whether the author may add such a child to the last element of a path."""
+        if self.permissions is None:
+            return True
+        names = [element.name for element in path]
+        return self.permissions.admits([*names, name])
 
     @cached_property
     def around(self) -> SgmlExceptions:
+        """The SGML inclusions and exclusions that records inherit from the elements round them."""
         return around_records(self.store)
 
     @cached_property
     def form(self) -> SavedForm | None:
-        return self.store.objects(SavedForm).filter(pk=self.draft.form).first() if self.draft.form else None
+        """The saved form in which the draft is edited, if any."""
+        if not self.draft.form:
+            return None
+        return self.store.objects(SavedForm).filter(pk=self.draft.form).first()
 
     def fields_shown(self, element: str) -> list[str] | None:
         """The fields that the form shows of an element, in its order; None if it leaves that to the model."""
-        fields: list[str] | None = self.form.fields.get(element) if self.form else None
+        if self.form is None:
+            return None
+        fields: list[str] | None = self.form.fields.get(element)
         return fields
 
     def shows(self, element: str, field: str) -> bool:
-        return (fields := self.fields_shown(element)) is None or field in fields
+        """Whether the form shows this field of an element."""
+        fields = self.fields_shown(element)
+        return fields is None or field in fields
 
     def opens_inline(self, element: str, attribute: str) -> bool:
-        return bool(self.form and f"{element}/@{attribute}" in self.form.inline)
+        """Whether the targets of this reference are edited inside the form."""
+        return self.form is not None and f"{element}/@{attribute}" in self.form.inline
 
-    def dtd_of(self, unit: DraftRecord) -> Dtd:
+    def dtd_of(self, draft_record: DraftRecord) -> Dtd:
         """The station's DTD, with just the entities that the record's document may use."""
-        if unit.document not in self._dtds:
-            latest = None if unit.document else self.store.objects(Document).last()
-            self._dtds[unit.document] = document_dtd(self.store, latest.pk if latest else unit.document)
-        return self._dtds[unit.document]
+        document = draft_record.document
+        if document not in self._dtds:
+            # A new record has no document yet, and goes by the latest.
+            latest = None if document else self.store.objects(Document).last()
+            self._dtds[document] = document_dtd(self.store, latest.pk if latest else document)
+        return self._dtds[document]
 
     @cached_property
     def _dtds(self) -> dict[int | None, Dtd]:

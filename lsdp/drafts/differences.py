@@ -4,78 +4,106 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from itertools import groupby
+
+from django.utils.translation import gettext as _
 
 from generator.model import Model
 from lsdp.entries.summaries import Breadcrumbs, own_words, short_text
 from lsdp.markup.tree import Element
 
-_Paths = dict[int, tuple[Element, ...]]
+# An element, after its ancestors in its record.
+_Path = tuple[Element, ...]
+_WORD_OR_SPACE = re.compile(r"\s+|\S+")
 
 
 @dataclass(frozen=True)
 class Difference:
+    """One change to one part of a record."""
+
     # added, removed, changed, moved or reordered
     kind: str
     where: str
-    # Stretches of text, each marked "", "del" or "ins".
+    # Pieces of text, each after its mark: "", "del" or "ins".
     words: list[tuple[str, str]]
 
 
 def differences(old: Element, new: Element, model: Model) -> list[Difference]:
-    before, after = _paths(old), _paths(new)
-    places = Breadcrumbs(model)
-    # A change in running text is told as one of the text.
-    running_before = {key for key, path in before.items() if path[-1].has_text}
-    running_after = {key for key, path in after.items() if path[-1].has_text}
+    """What changed between two versions of a record. Elements are matched by their keys."""
+    before = _paths_by_key(old)
+    after = _paths_by_key(new)
+    breadcrumbs = Breadcrumbs(model)
+    # Markup that comes or goes in running text is reported as a change of that text.
+    shared = before.keys() & after.keys()
+    may_gain = {key for key in shared if not after[key][-1].has_text}
+    may_lose = {key for key in shared if not before[key][-1].has_text}
     found: list[Difference] = []
     for key, path in after.items():
         if key in before:
-            found += _changes(before[key], path, model, places)
-        elif len(path) > 1 and path[-2].key in before and path[-2].key not in running_after:
-            found.append(Difference("added", places.of(path), [("ins", short_text(path[-1], model))]))
+            found += _element_changes(before[key], path, model, breadcrumbs)
+        elif len(path) > 1 and path[-2].key in may_gain:
+            found.append(Difference("added", breadcrumbs.of(path), [("ins", short_text(path[-1], model))]))
     for key, path in before.items():
-        if key not in after and len(path) > 1 and path[-2].key in after and path[-2].key not in running_before:
-            found.append(Difference("removed", places.of(path), [("del", short_text(path[-1], model))]))
+        if key not in after and len(path) > 1 and path[-2].key in may_lose:
+            found.append(Difference("removed", breadcrumbs.of(path), [("del", short_text(path[-1], model))]))
     return found
 
 
-def _changes(
-    was: tuple[Element, ...], now: tuple[Element, ...], model: Model, places: Breadcrumbs
-) -> Iterator[Difference]:
-    old, new, where = was[-1], now[-1], places.of(now)
-    if len(was) > 1 and len(now) > 1 and was[-2].key != now[-2].key:
-        yield Difference("moved", where, [("", f"from {places.of(was)}")])
+def child_keys(element: Element) -> list[object]:
+    """The child nodes, with each element reduced to its key. A change inside a child leaves these the same."""
+    return [child.key if isinstance(child, Element) else child for child in element.children]
+
+
+def _element_changes(old_path: _Path, new_path: _Path, model: Model, breadcrumbs: Breadcrumbs) -> Iterator[Difference]:
+    old = old_path[-1]
+    new = new_path[-1]
+    where = breadcrumbs.of(new_path)
+    if len(old_path) > 1 and len(new_path) > 1 and old_path[-2].key != new_path[-2].key:
+        origin = _("from %(place)s") % {"place": breadcrumbs.of(old_path)}
+        yield Difference("moved", where, [("", origin)])
     elif old.name != new.name:
         yield Difference("changed", where, [("del", model.label(old.name)), ("ins", model.label(new.name))])
-    for name in {**old.attributes, **new.attributes}:
-        if (values := (old.attributes.get(name), new.attributes.get(name)))[0] != values[1]:
-            yield Difference(
-                "changed", f"{where} › {model.label(new.name, name)}", _words(*(it or "" for it in values))
-            )
-    # A change inside a child is told of the child.
-    is_own = [getattr(it, "key", it) for it in old.children] != [getattr(it, "key", it) for it in new.children]
-    if is_own and own_words(old) != own_words(new):
-        yield Difference("changed", where, _words(own_words(old), own_words(new)))
-    staying = {each.key for each in old.elements()} & {each.key for each in new.elements()}
-    orders = [[each.key for each in side.elements() if each.key in staying] for side in (old, new)]
-    if orders[0] != orders[1] and not new.has_text:
+
+    for name in old.attributes | new.attributes:
+        old_value = old.attributes.get(name)
+        new_value = new.attributes.get(name)
+        if old_value != new_value:
+            words = _compare_words(old_value or "", new_value or "")
+            yield Difference("changed", f"{where} › {model.label(new.name, name)}", words)
+
+    # A change inside a child is reported for the child.
+    if child_keys(old) != child_keys(new) and own_words(old) != own_words(new):
+        yield Difference("changed", where, _compare_words(own_words(old), own_words(new)))
+    if _is_reordered(old, new) and not new.has_text:
         yield Difference("reordered", where, [])
 
 
-def _words(old: str, new: str) -> list[tuple[str, str]]:
-    """Whole words are compared, so that no letter is parted from its marks. A rewritten phrase is one change."""
-    before, after = re.findall(r"\s+|\S+", old), re.findall(r"\s+|\S+", new)
-    pairs = [
-        (kind == "equal", "".join(before[a:b]), "".join(after[c:d]))
-        for kind, a, b, c, d in SequenceMatcher(str.isspace, before, after).get_opcodes()
-    ]
-    stretches = []
-    for is_kept, run in groupby(pairs, key=lambda pair: pair[0] and not pair[1].isspace()):
-        _, removed, added = zip(*run, strict=True)
-        stretches += [("", "".join(added))] if is_kept else [("del", "".join(removed)), ("ins", "".join(added))]
-    return [(mark, text) for mark, text in stretches if text]
+def _is_reordered(old: Element, new: Element) -> bool:
+    old_keys = [child.key for child in old.elements()]
+    new_keys = [child.key for child in new.elements()]
+    staying = set(old_keys) & set(new_keys)
+    return [key for key in old_keys if key in staying] != [key for key in new_keys if key in staying]
 
 
-def _paths(top: Element) -> _Paths:
-    return {line[-1].key: tuple(line) for line in top.lines()}
+def _compare_words(old: str, new: str) -> list[tuple[str, str]]:
+    """Compare whole words, so that no letter is parted from its marks. A rewritten phrase is one change."""
+    before = _WORD_OR_SPACE.findall(old)
+    after = _WORD_OR_SPACE.findall(new)
+    marked = []
+    removed = ""
+    added = ""
+    for kind, old_start, old_end, new_start, new_end in SequenceMatcher(str.isspace, before, after).get_opcodes():
+        old_text = "".join(before[old_start:old_end])
+        new_text = "".join(after[new_start:new_end])
+        if kind == "equal" and not old_text.isspace():
+            marked += [("del", removed), ("ins", added), ("", new_text)]
+            removed = ""
+            added = ""
+        else:
+            removed += old_text
+            added += new_text
+    marked += [("del", removed), ("ins", added)]
+    return [(mark, text) for mark, text in marked if text]
+
+
+def _paths_by_key(top: Element) -> dict[int, _Path]:
+    return {path[-1].key: tuple(path) for path in top.lines()}

@@ -1,8 +1,10 @@
-"""A draft: the records on someone's desk, as they stand before they are saved. It travels with the form."""
+"""A draft: the records that someone is editing, as they stand before they are saved. It travels with the form."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.markup.tree import Element
@@ -25,17 +27,19 @@ class DraftRecord:
 
     @classmethod
     def read(cls, store: Store, record: Record) -> Self:
+        """Start editing a stored record."""
         tree = read_record(store, record.key)
         return cls(tree.copy(), tree, record.document_id)
 
     @property
     def is_new(self) -> bool:
+        """Whether it has never been saved."""
         return self.original is None
 
 
 @dataclass
 class Draft:
-    """The first unit is the one being edited; the others are targets that open inside its form."""
+    """The whole state of the editor. The first record is the one being edited; the others open inside its form."""
 
     records: list[DraftRecord] = field(default_factory=list)
     form: int | None = None
@@ -52,32 +56,42 @@ class Draft:
     version: int | None = None
 
     def new_key(self) -> int:
+        """A key for a new element."""
         self.last_key -= 1
         return self.last_key
 
     def elements(self) -> Iterator[Element]:
-        return (element for unit in self.records for element in unit.tree.walk())
+        """Every element of every record."""
+        for draft_record in self.records:
+            yield from draft_record.tree.walk()
 
     def path_to(self, key: int) -> list[Element]:
         """The element with this key, after its ancestors."""
-        paths = [[unit.tree] for unit in self.records]
+        paths = [[draft_record.tree] for draft_record in self.records]
         while paths:
             path = paths.pop()
             if path[-1].key == key:
                 return path
             paths += ([*path, child] for child in path[-1].elements())
-        raise Refusal("That part is no longer in the form. Try again.")
+        raise Refusal(_("That part is no longer in the form. Try again."))
+
+    def unfold(self, path: Sequence[Element]) -> None:
+        """Keep these elements from being folded away."""
+        for element in path:
+            self.folds[element.key] = True
 
     def bring_into_view(self, fields: Sequence[tuple[int, str]]) -> None:
-        """Each field is the key of an element, with an attribute or nothing."""
-        present = {each.key for each in self.elements()}
-        for key, attribute in (each for each in fields[:_MOST_UNFOLDED] if each[0] in present):
-            self.folds |= {each.key: True for each in self.path_to(key)}
-            self.revealed.add(f"{key}/{attribute}")
+        """Unfold and reveal fields. Each is the key of an element, with an attribute or nothing."""
+        present = {element.key for element in self.elements()}
+        for key, attribute in fields[:_MOST_UNFOLDED]:
+            if key in present:
+                self.unfold(self.path_to(key))
+                self.revealed.add(f"{key}/{attribute}")
 
     def record_of(self, key: int) -> DraftRecord:
+        """The record that holds the element with this key."""
         top = self.path_to(key)[0]
-        return next(unit for unit in self.records if unit.tree is top)
+        return next(draft_record for draft_record in self.records if draft_record.tree is top)
 
     def give_keys(self, tree: Element) -> None:
         """Give a new key to each element that has none, or has that of an earlier one."""
@@ -88,17 +102,29 @@ class Draft:
             seen.add(element.key)
 
     def to_json(self, version: int) -> list[Any]:
-        records = [
-            [to_json(unit.tree), unit.original and to_json(unit.original), unit.document] for unit in self.records
+        """The draft as JSON values. Browsers keep these, so their order must not change."""
+        records = []
+        for draft_record in self.records:
+            original = to_json(draft_record.original) if draft_record.original else None
+            records.append([to_json(draft_record.tree), original, draft_record.document])
+        return [
+            records,
+            self.form,
+            list(self.folds.items()),
+            sorted(self.revealed),
+            sorted(self.blanks),
+            self.last_key,
+            self.type,
+            self.version or version,
         ]
-        marks = [list(self.folds.items()), sorted(self.revealed), sorted(self.blanks)]
-        return [records, self.form, *marks, self.last_key, self.type, self.version or version]
 
     @classmethod
     def from_json(cls, value: list[Any]) -> Self:
-        records, form, folds, revealed, blanks, last_key, kind, *version = value
-        read = [
-            DraftRecord(element_from_json(tree), old and element_from_json(old), document)
-            for tree, old, document in records
-        ]
-        return cls(read, form, dict(folds), set(revealed), set(blanks), last_key, kind, version[0] if version else 1)
+        """Read what `to_json` wrote. A draft without a version is of the first."""
+        records, form, folds, revealed, blanks, last_key, type_key, *rest = value
+        draft_records = []
+        for tree, original, document in records:
+            original_tree = element_from_json(original) if original else None
+            draft_records.append(DraftRecord(element_from_json(tree), original_tree, document))
+        version = rest[0] if rest else 1
+        return cls(draft_records, form, dict(folds), set(revealed), set(blanks), last_key, type_key, version)

@@ -22,13 +22,14 @@ _LONGEST_SLUG = 60
 class IdMaker:
     """Hands out IDs that the station has never had. Use one for all the records that are written together."""
 
-    def __init__(self, desk: EditContext) -> None:
-        self._desk = desk
-        self._dtd = desk.model.dtd
+    def __init__(self, context: EditContext) -> None:
+        self._context = context
+        self._dtd = context.model.dtd
         # IDs that are spoken for but may not be stored yet, folded.
         self._taken: set[str] = set()
 
     def reserve(self, ids: Iterable[str]) -> None:
+        """Keep these IDs from being handed out."""
         self._taken.update(map(self._dtd.fold, ids))
 
     def fill_in(self, trees: Sequence[Element]) -> None:
@@ -43,24 +44,26 @@ class IdMaker:
         if not elements:
             return
         chosen = set(map(id, elements))
-        headword = first_value(self._desk.model.customisation.element(tree.name).headword, tree, self._dtd)
+        headword = first_value(self._context.model.customisation.element(tree.name).headword, tree, self._dtd)
         # Siblings share one series, so that a thousand new senses do not each count from 1.
         series: dict[tuple[str, str], Iterator[str]] = {}
         waiting = [(tree, "")]
         while waiting:
             element, parent_id = waiting.pop()
             if id(element) in chosen:
-                free_ids = series.setdefault((element.name, parent_id), self._free(element.name, headword, parent_id))
-                self._set(element, next(free_ids))
+                free_ids = series.setdefault(
+                    (element.name, parent_id), self._free_ids(element.name, headword, parent_id)
+                )
+                self._set_id(element, next(free_ids))
             nearest_id = id_of(element, self._dtd) or parent_id
             waiting += [(child, nearest_id) for child in reversed(element.elements())]
 
     def give_to_record(self, record: Element, stem: str) -> str:
         """Give a record an ID that is made of `stem` in place of its headword."""
-        self._set(record, next(self._free(record.name, stem, "")))
+        self._set_id(record, next(self._free_ids(record.name, stem, "")))
         return id_of(record, self._dtd)
 
-    def _set(self, element: Element, identifier: str) -> None:
+    def _set_id(self, element: Element, identifier: str) -> None:
         attribute = self._dtd.elements[element.name].id_attribute
         assert attribute
         element.set(attribute.name, identifier)
@@ -71,26 +74,29 @@ class IdMaker:
         attribute = declared.id_attribute if declared else None
         if attribute is None or id_of(element, self._dtd):
             return False
-        model, sampled_usage = self._desk.model, self._desk.sampled_usage
+        model = self._context.model
+        sampled_usage = self._context.sampled_usage
         is_usual = sampled_usage.share(element.name, f"@{attribute.name}") >= _USUAL_SHARE
         is_first_record = element.name in model.records and not sampled_usage.seen[element.name]
         has_pattern = bool(model.customisation.element(element.name).id_pattern)
         is_required = attribute.presence is Presence.REQUIRED
         return is_required or is_usual or is_first_record or has_pattern or attribute.is_guid
 
-    def _free(self, name: str, headword: str, parent_id: str) -> Iterator[str]:
+    def _free_ids(self, name: str, headword: str, parent_id: str) -> Iterator[str]:
         """The IDs of an element's pattern, in order, less those that are taken or have been used."""
         candidates = self._candidates(name, headword, parent_id)
         untaken = (text for text in candidates if self._dtd.fold(text) not in self._taken)
         while True:
-            batch = [next(untaken) for _ in range(_TRIED_AT_ONCE)]
-            used = ever_used(self._desk.store, [comparable(text, self._dtd) for text in batch])
+            batch = [next(untaken) for _attempt in range(_TRIED_AT_ONCE)]
+            used = ever_used(self._context.store, [comparable(text, self._dtd) for text in batch])
             for text in batch:
                 if comparable(text, self._dtd) not in used and self._dtd.fold(text) not in self._taken:
                     yield text
 
     def _candidates(self, name: str, headword: str, parent_id: str) -> Iterator[str]:
-        model, dtd = self._desk.model, self._dtd
+        """The endless series of IDs that an element's pattern gives."""
+        model = self._context.model
+        dtd = self._dtd
         attribute = dtd.elements[name].id_attribute
         while attribute and attribute.is_guid:
             yield str(uuid4())
@@ -98,7 +104,7 @@ class IdMaker:
         pattern = model.customisation.element(name).id_pattern or _usual_pattern(words["headword"], parent_id)
         first = 1
         if "{headword}" not in pattern and "{parent}" not in pattern:
-            first += self._desk.store.usage.get(model.schema.elements[name].name, 0)
+            first += self._context.store.usage.get(model.schema.elements[name].name, 0)
         for number in count(first):
             numbered = pattern if "{n}" in pattern or number == first else pattern + "-{n}"
             text = numbered.format(n=number, **words)
@@ -115,4 +121,5 @@ def _usual_pattern(headword: str, parent_id: str) -> str:
 def _slug(text: str, dtd: Dtd) -> str:
     if dtd.syntax is Syntax.SGML:  # Its reference syntax has only ASCII names.
         text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().replace("_", " ")
-    return "-".join(TOKEN.findall(text.replace(":", " ")))[:_LONGEST_SLUG]
+    words = TOKEN.findall(text.replace(":", " "))
+    return "-".join(words)[:_LONGEST_SLUG]

@@ -1,6 +1,5 @@
 """Reads the IDs of elements, and carries a change of ID to the references."""
 
-import re
 from collections.abc import Container, Iterable, Mapping
 
 from generator.dtd.declarations import Dtd
@@ -13,8 +12,11 @@ SERIAL_NAMES = ("id", "guid", "uuid")
 
 
 def id_of(element: Element, dtd: Dtd) -> str:
+    """An element's ID; empty if it has none."""
     declared = dtd.elements.get(element.name)
-    return element.attributes.get(declared.id_attribute.name, "").strip() if declared and declared.id_attribute else ""
+    if declared is None or declared.id_attribute is None:
+        return ""
+    return element.attributes.get(declared.id_attribute.name, "").strip()
 
 
 def repoint(
@@ -22,8 +24,14 @@ def repoint(
 ) -> None:
     """Point references at new IDs. `renames` is keyed by the old ones, folded; `only` names attributes."""
     for element in elements:
-        for attribute in {name for name, written in pointers(element, dtd) if dtd.fold(written) in renames}:
-            if only is not None and attribute not in only:
-                continue
-            split = (re.fullmatch("(#?)(.*)", token) for token in split_tokens(element.attributes[attribute]))
-            element.set(attribute, " ".join(it[1] + renames.get(dtd.fold(it[2]), it[2]) for it in split if it))
+        affected = {name for name, written in pointers(element, dtd) if dtd.fold(written) in renames}
+        for attribute in affected:
+            if only is None or attribute in only:
+                tokens = split_tokens(element.attributes[attribute])
+                element.set(attribute, " ".join(_rename_token(token, renames, dtd) for token in tokens))
+
+
+def _rename_token(token: str, renames: Mapping[str, str], dtd: Dtd) -> str:
+    prefix = "#" if token.startswith("#") else ""
+    identifier = token.removeprefix("#")
+    return prefix + renames.get(dtd.fold(identifier), identifier)

@@ -16,5 +16,6 @@ def as_text(typed: str, stored: str = "", *, is_one_line: bool = False) -> str:
     """What was typed or pasted, as a dictionary file can hold it. A character that the `stored` value has is data."""
     for control, text in _WORD_CONTROLS.items():
         if control in typed and control not in stored:
-            typed = typed.replace(control, text.replace("\n", " ") if is_one_line else text)
+            replacement = text.replace("\n", " ") if is_one_line else text
+            typed = typed.replace(control, replacement)
     return typed

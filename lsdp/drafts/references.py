@@ -1,6 +1,8 @@
-"""Changes the references of a draft, and brings their targets onto the desk."""
+"""Changes the references of a draft, and brings their targets into it."""
 
 from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Declared
@@ -14,67 +16,94 @@ from lsdp.entries.paths import first_value
 from lsdp.markup.tree import Element
 from lsdp.store.validation.references import pointers, resolve
 
-_MOST_UNITS = 60
+_MOST_RECORDS = 60
 
 
-def creatable(desk: EditContext, line: Sequence[str], attribute: str) -> list[str]:
-    """The record elements that a reference could be given a new one of. `line` leads down to its element."""
-    model = desk.model
-    targets = model.targets(line, attribute)
-    names = targets or [
-        name for name in model.customisation.records if desk.sampled_usage.seen[name] or not desk.sampled_usage.seen
-    ]
+def creatable(context: EditContext, names_above: Sequence[str], attribute: str) -> list[str]:
+    """The kinds of record that can be made as a reference's target. `names_above` lead down to its element."""
+    model = context.model
+    names: Sequence[str] = model.targets(names_above, attribute)
+    if not names:
+        seen = context.sampled_usage.seen
+        names = [name for name in model.customisation.records if seen[name] or not seen]
     return [name for name in names if name in model.records and model.dtd.elements[name].id_attribute]
 
 
-def link(desk: EditContext, element: Element, attribute: str, identifier: str) -> None:
-    declared = desk.model.dtd.elements[element.name].attributes.get(attribute)
-    if declared is None or not (TOKEN if declared.is_guid else NAME).fullmatch(identifier):
-        raise Refusal(f"“{identifier}” is not an ID that can be pointed to.")
-    kept = split_tokens(element.attributes.get(attribute, "")) if declared.declared is Declared.IDREFS else []
-    element.set(attribute, " ".join([*kept, identifier if declared.declared.is_reference else f"#{identifier}"]))
+def link(context: EditContext, element: Element, attribute: str, identifier: str) -> None:
+    """Point an attribute at an ID. A list of references keeps those that it has."""
+    declared = context.model.dtd.elements[element.name].attributes.get(attribute)
+    pattern = TOKEN if declared and declared.is_guid else NAME
+    if declared is None or not pattern.fullmatch(identifier):
+        raise Refusal(_("“%(id)s” is not an ID that can be pointed to.") % {"id": identifier})
+    tokens = []
+    if declared.declared is Declared.IDREFS:
+        tokens = split_tokens(element.attributes.get(attribute, ""))
+    new_token = identifier if declared.declared.is_reference else f"#{identifier}"
+    element.set(attribute, " ".join([*tokens, new_token]))
 
 
-def unlink(element: Element, attribute: str, at: int) -> None:
+def unlink(element: Element, attribute: str, index: int) -> None:
+    """Remove one reference from an attribute, and the attribute with its last."""
     tokens = split_tokens(element.attributes.get(attribute, ""))
-    element.set(attribute, " ".join(tokens[:at] + tokens[at + 1 :]) or None)
+    remaining = tokens[:index] + tokens[index + 1 :]
+    element.set(attribute, " ".join(remaining) or None)
 
 
-def link_earlier(element: Element, attribute: str, at: int) -> None:
+def link_earlier(element: Element, attribute: str, index: int) -> None:
+    """Move a reference one place towards the start of its list."""
     tokens = split_tokens(element.attributes.get(attribute, ""))
-    if 0 < at < len(tokens):
-        tokens[at - 1], tokens[at] = tokens[at], tokens[at - 1]
+    if 0 < index < len(tokens):
+        moved = tokens.pop(index)
+        tokens.insert(index - 1, moved)
         element.set(attribute, " ".join(tokens))
 
 
-def create_target(desk: EditContext, element: Element, attribute: str, name: str, headword: str) -> Element:
-    """A new record on the desk, which is saved with the draft."""
-    if name not in creatable(desk, [each.name for each in desk.draft.path_to(element.key)], attribute):
-        raise Refusal(f"A new {desk.model.label(name)} cannot be made from here.")
-    dtd, main = desk.model.dtd, desk.draft.records[0].tree
-    target = new_record(desk, name, headword)
-    stem = headword or first_value(desk.model.customisation.element(main.name).headword, main, dtd)
-    stem = f"{name} {stem}" if stem and not headword else stem
-    id_maker = IdMaker(desk)
-    id_maker.reserve(id_of(part, dtd) for part in desk.draft.elements())
-    link(desk, element, attribute, id_maker.give_to_record(target, stem))
-    desk.draft.records.append(DraftRecord(target))
+def create_target(context: EditContext, element: Element, attribute: str, name: str, headword: str) -> Element:
+    """Add a new record to the draft, and point an attribute at it."""
+    names_above = [ancestor.name for ancestor in context.draft.path_to(element.key)]
+    if name not in creatable(context, names_above, attribute):
+        raise Refusal(_("A new %(element)s cannot be made from here.") % {"element": context.model.label(name)})
+    target = new_record(context, name, headword)
+    id_maker = IdMaker(context)
+    id_maker.reserve(id_of(part, context.model.dtd) for part in context.draft.elements())
+    identifier = id_maker.give_to_record(target, headword or _stem_from_main_record(context, name))
+    link(context, element, attribute, identifier)
+    context.draft.records.append(DraftRecord(target))
     return target
 
 
-def gather_targets(desk: EditContext) -> None:
-    """Fetch the records that the form opens inline, and let go of new ones that nothing points to any more."""
-    dtd, records = desk.model.dtd, desk.draft.records
-    reached, wanted = records[:1], set[str]()
-    for unit in reached:
-        pointing = [(each.name, *pointer) for each in unit.tree.walk() for pointer in pointers(each, dtd)]
-        wanted.update(dtd.fold(written) for *_, written in pointing)
-        inline = [written for name, attribute, written in pointing if desk.opens_inline(name, attribute)]
-        for target in resolve(desk.store, inline, unit.document or 0).values():
-            if target.record and len(records) < _MOST_UNITS and all(it.tree.key != target.record_id for it in records):
-                records.append(DraftRecord.read(desk.store, target.record))
+def _stem_from_main_record(context: EditContext, name: str) -> str:
+    """What the ID of a target without a headword is made of."""
+    model = context.model
+    main = context.draft.records[0].tree
+    headword = first_value(model.customisation.element(main.name).headword, main, model.dtd)
+    return f"{name} {headword}" if headword else ""
+
+
+def gather_targets(context: EditContext) -> None:
+    """Fetch the records that the form opens inline, and drop new ones that nothing points to any more."""
+    dtd = context.model.dtd
+    records = context.draft.records
+    reached = records[:1]
+    wanted_ids: set[str] = set()
+    for draft_record in reached:  # It grows as targets are found.
+        inline_ids = []
+        for element in draft_record.tree.walk():
+            for attribute, written in pointers(element, dtd):
+                wanted_ids.add(dtd.fold(written))
+                if context.opens_inline(element.name, attribute):
+                    inline_ids.append(written)
+        _fetch_targets(context, inline_ids, draft_record.document or 0)
         for other in records:
-            is_wanted = not other.is_new or dtd.fold(id_of(other.tree, dtd)) in wanted
-            if is_wanted and all(other is not each for each in reached):
+            is_wanted = not other.is_new or dtd.fold(id_of(other.tree, dtd)) in wanted_ids
+            if is_wanted and all(other is not known for known in reached):
                 reached.append(other)
-    desk.draft.records = reached
+    context.draft.records = reached
+
+
+def _fetch_targets(context: EditContext, ids: list[str], document: int) -> None:
+    records = context.draft.records
+    for target in resolve(context.store, ids, document).values():
+        is_present = any(draft_record.tree.key == target.record_id for draft_record in records)
+        if target.record and not is_present and len(records) < _MOST_RECORDS:
+            records.append(DraftRecord.read(context.store, target.record))

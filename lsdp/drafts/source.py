@@ -5,7 +5,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from generator.dtd.declarations import Syntax
+from generator.dtd.declarations import Dtd, Syntax
 from lsdp.drafts.context import EditContext
 from lsdp.files.inputs import from_text
 from lsdp.markup.alignment import adopt_keys
@@ -21,21 +21,24 @@ FILE = "source"
 _HEAD = '<!DOCTYPE x SYSTEM "x">'
 
 
-def source_of(desk: EditContext, element: Element) -> str:
-    return "".join(XmlSourceWriter(desk.model.dtd, "  ", reindents=True).write([element]))
+def source_of(context: EditContext, element: Element) -> str:
+    """An element as XML for people to edit: indented afresh, and with its entities."""
+    writer = XmlSourceWriter(context.model.dtd, "  ", reindents=True)
+    return "".join(writer.write([element]))
 
 
-def apply_source(desk: EditContext, text: str) -> None:
+def apply_source(context: EditContext, text: str) -> None:
     """Make the draft's first record what the text says. Parts that it leaves alone stay exactly as they were."""
-    unit = desk.draft.records[0]
-    tree = parse_source(desk, text)
-    if tree.name != unit.tree.name:
-        message = f"The record must stay one <{unit.tree.name}>. Put that back round it."
+    draft_record = context.draft.records[0]
+    old_tree = draft_record.tree
+    tree = parse_source(context, text)
+    if tree.name != old_tree.name:
+        message = _("The record must stay one <%(name)s>. Put that back round it.") % {"name": old_tree.name}
         raise Refusal(message, Place(FILE, tree.line, tree.column))
-    adopt_keys(tree, unit.tree)
-    earlier = {each.key: each for each in unit.tree.walk()}
-    unit.tree = _settled(desk, tree, earlier)
-    desk.draft.give_keys(unit.tree)
+    adopt_keys(tree, old_tree)
+    earlier = {element.key: element for element in old_tree.walk()}
+    draft_record.tree = _reuse_unchanged(context, tree, earlier)
+    context.draft.give_keys(draft_record.tree)
 
 
 def parse_source(context: EditContext, text: str) -> Element:
@@ -81,13 +84,23 @@ def _drop_reader_problems(element: Element, known_entities: set[str]) -> None:
     element.children = kept
 
 
-def _settled(desk: EditContext, element: Element, earlier: dict[int, Element]) -> Element:
-    declared = desk.model.dtd.elements.get(element.name)
-    if element.key in earlier and source_of(desk, element) == source_of(desk, earlier[element.key]):
-        return earlier[element.key]
-    is_laid_out = declared and declared.holds_only_elements and not element.has_text
-    kept = [child for child in element.children if not (is_laid_out and isinstance(child, str))]
-    element.children = []
-    for child in kept:
-        element.children.append(_settled(desk, child, earlier) if isinstance(child, Element) else child)
+def holds_only_layout(element: Element, dtd: Dtd) -> bool:
+    """Whether the text between an element's children is only indentation."""
+    declared = dtd.elements.get(element.name)
+    return declared is not None and declared.holds_only_elements and not element.has_text
+
+
+def _reuse_unchanged(context: EditContext, element: Element, earlier: dict[int, Element]) -> Element:
+    """The element less its indentation, with each part that reads as before replaced by the earlier one."""
+    old = earlier.get(element.key)
+    if old and source_of(context, element) == source_of(context, old):
+        return old
+    is_laid_out = holds_only_layout(element, context.model.dtd)
+    children: list[Node] = []
+    for child in element.children:
+        if isinstance(child, Element):
+            children.append(_reuse_unchanged(context, child, earlier))
+        elif not (is_laid_out and isinstance(child, str)):
+            children.append(child)
+    element.children = children
     return element

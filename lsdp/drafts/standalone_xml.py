@@ -2,11 +2,14 @@
 
 import re
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
+from generator.dtd.declarations import Dtd
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.filling import spelled
-from lsdp.drafts.source import FILE, parse_source
+from lsdp.drafts.source import FILE, holds_only_layout, parse_source
 from lsdp.files import limits
 from lsdp.files.decoding import decode
 from lsdp.files.inputs import from_bytes
@@ -21,69 +24,114 @@ from lsdp.store.writing import placing
 
 
 def as_xml(store: Store, tree: Element) -> str:
+    """A record as XML, with the namespaces that it inherits declared on it."""
     shown = tree.copy()
-    shown.attributes = _namespaces(store, tree) | shown.attributes
-    return _written(store, shown)
+    shown.attributes = _inherited_namespaces(store, tree) | shown.attributes
+    return _write(store, shown)
 
 
 def desk_with(store: Store, content: bytes, record: Record | None) -> EditContext:
-    """With the record as the XML has it. What that leaves as it was keeps its entities and its layout."""
+    """A context whose draft is a record as this XML has it. What is unchanged keeps its entities and its layout."""
     text = decode(from_bytes(FILE, content))
-    prolog, unit = read_prolog(text).text, DraftRecord.read(store, record) if record else DraftRecord(Element(""))
-    desk = EditContext(store, Draft([unit]))
-    tree = parse_source(desk, re.sub(r"[^\n]", " ", prolog) + text.read(limits.RECORD_LENGTH)[len(prolog) :])
-    if tree.name not in ([record.element] if record else store.model.records):
-        wanted = record.element if record else "> or <".join(store.model.customisation.records)
-        raise Refusal(f"This must be one <{wanted}>, and is a <{tree.name}>.", Place(FILE, tree.line, tree.column))
-    inherited = _namespaces(store, unit.tree if record else tree)
-    for name in (each for each in inherited if each not in unit.tree.attributes):
-        tree.set(name, None if tree.attributes.get(name) == inherited[name] else tree.attributes.get(name))
+    prolog = read_prolog(text).text
+    draft_record = DraftRecord.read(store, record) if record else DraftRecord(Element(""))
+    context = EditContext(store, Draft([draft_record]))
+    # Spaces take the prolog's place, so that lines and columns stay as they are.
+    blanked_prolog = re.sub(r"[^\n]", " ", prolog)
+    tree = parse_source(context, blanked_prolog + text.read(limits.RECORD_LENGTH)[len(prolog) :])
+    _require_record_element(store, tree, record)
+
+    old_tree = draft_record.tree
+    for name, uri in _inherited_namespaces(store, old_tree if record else tree).items():
+        if name not in old_tree.attributes:
+            given = tree.attributes.get(name)
+            tree.set(name, None if given == uri else given)
     if record:
-        adopt_keys(tree, unit.tree)
-    unit.tree = _settled(desk, tree, {each.key: each for each in unit.tree.walk() if each.key})
-    desk.draft.give_keys(unit.tree)
-    return desk
+        adopt_keys(tree, old_tree)
+    earlier = {element.key: element for element in old_tree.walk() if element.key}
+    draft_record.tree = _reuse_unchanged(context, tree, earlier)
+    context.draft.give_keys(draft_record.tree)
+    return context
 
 
-def _written(store: Store, tree: Element) -> str:
-    return "".join(XmlWriter(store.model.dtd, "  ", expands=True, reindents=True).write([tree]))
+def _require_record_element(store: Store, tree: Element, record: Record | None) -> None:
+    allowed = [record.element] if record else store.model.customisation.records
+    if tree.name in allowed:
+        return
+    wanted = _(" or ").join(f"<{name}>" for name in allowed)
+    message = _("This must be one %(wanted)s, and is a <%(found)s>.") % {"wanted": wanted, "found": tree.name}
+    raise Refusal(message, Place(FILE, tree.line, tree.column))
 
 
-def _settled(desk: EditContext, element: Element, earlier: dict[int, Element]) -> Element:
-    if element.key in earlier and _written(desk.store, element) == _written(desk.store, earlier[element.key]):
-        return earlier[element.key]
-    declared = desk.model.dtd.elements.get(element.name)
-    is_laid_out = declared and declared.holds_only_elements and not element.has_text
-    kept: list[Node] = [each for each in element.children if not (is_laid_out and isinstance(each, str))]
-    if len(kept) == 1 and isinstance(kept[0], str):
-        kept = spelled(desk, desk.dtd_of(desk.draft.records[0]), element.name, kept[0])
-    kept = [_settled(desk, each, earlier) if isinstance(each, Element) else each for each in kept]
-    was = earlier[element.key].children if is_laid_out and element.key in earlier else []
-    is_alike = not earlier.get(element.key, element).has_text and sum(not isinstance(it, str) for it in was) == len(
-        kept
-    )
-    element.children = [each if isinstance(each, str) else kept.pop(0) for each in was] if is_alike else kept
+def _write(store: Store, tree: Element) -> str:
+    writer = XmlWriter(store.model.dtd, "  ", expands=True, reindents=True)
+    return "".join(writer.write([tree]))
+
+
+def _reuse_unchanged(context: EditContext, element: Element, earlier: dict[int, Element]) -> Element:
+    """The element, with each part that reads as before replaced by the earlier one, which has the station's layout."""
+    old = earlier.get(element.key)
+    if old and _write(context.store, element) == _write(context.store, old):
+        return old
+    is_laid_out = holds_only_layout(element, context.model.dtd)
+    nodes = element.children
+    if is_laid_out:
+        nodes = [node for node in nodes if not isinstance(node, str)]
+    if len(nodes) == 1 and isinstance(nodes[0], str):
+        nodes = spelled(context, context.dtd_of(context.draft.records[0]), element.name, nodes[0])
+    children: list[Node] = []
+    for node in nodes:
+        children.append(_reuse_unchanged(context, node, earlier) if isinstance(node, Element) else node)
+    if is_laid_out and old and not old.has_text:
+        children = _in_layout_of(old, children)
+    element.children = children
     return element
 
 
-def _namespaces(store: Store, record: Element) -> dict[str, str]:
-    """Those that are declared round it, or round the place where it would be put."""
-    spot = (
-        placing.position_of(store, record.key, record.name)[0]
-        if record.key
-        else placing.position_for_new(store, record.name)
-    )
-    found, parent = dict[str, str](), spot.slot.parent if spot else None
-    while parent:
-        parent, *_, element = read_rows(store, {store.objects(OutlineEntry).get(key=parent).table: [parent]})[parent]
-        assert isinstance(element, Element)
-        found = {name: it for name, it in element.attributes.items() if name.partition(":")[0] == "xmlns"} | found
+def _in_layout_of(old: Element, nodes: list[Node]) -> list[Node]:
+    """The nodes with the old element's white space between them, if they are as many as it had."""
+    old_nodes = [node for node in old.children if not isinstance(node, str)]
+    if len(old_nodes) != len(nodes):
+        return nodes
+    remaining = iter(nodes)
+    return [node if isinstance(node, str) else next(remaining) for node in old.children]
+
+
+def _inherited_namespaces(store: Store, record: Element) -> dict[str, str]:
+    """The `xmlns` attributes round a record, or round the place where it would be put."""
+    position: placing.RecordPosition | None
+    if record.key:
+        position = placing.position_of(store, record.key, record.name)[0]
+    else:
+        position = placing.position_for_new(store, record.name)
+    found: dict[str, str] = {}
+    key = position.slot.parent if position else None
+    while key:
+        table = store.objects(OutlineEntry).get(key=key).table
+        key, *_columns, ancestor = read_rows(store, {table: [key]})[key]
+        assert isinstance(ancestor, Element)
+        declared = {name: uri for name, uri in ancestor.attributes.items() if name.partition(":")[0] == "xmlns"}
+        found = declared | found
     # A prefix may be declared by the DTD alone.
-    prefixes = {name.partition(":")[0] for it in record.walk() for name in (it.name, *it.attributes) if ":" in name}
-    for name in (f"xmlns:{each}" for each in prefixes - {"xml", "xmlns"} if f"xmlns:{each}" not in found):
-        declared = (
-            each.attributes[name].default for each in store.model.dtd.elements.values() if name in each.attributes
-        )
-        if value := next(filter(None, declared), None):
-            found[name] = value
+    for prefix in _prefixes_in(record):
+        name = f"xmlns:{prefix}"
+        if name not in found and (uri := _default_of(name, store.model.dtd)):
+            found[name] = uri
     return found
+
+
+def _prefixes_in(record: Element) -> set[str]:
+    prefixes = set()
+    for element in record.walk():
+        for name in (element.name, *element.attributes):
+            if ":" in name:
+                prefixes.add(name.partition(":")[0])
+    return prefixes - {"xml", "xmlns"}
+
+
+def _default_of(attribute: str, dtd: Dtd) -> str | None:
+    """The first default that any element declares for an attribute."""
+    for declared in dtd.elements.values():
+        if attribute in declared.attributes and declared.attributes[attribute].default:
+            return declared.attributes[attribute].default
+    return None

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from generator.dtd.completion import Children
-from generator.dtd.declarations import Content, Declared, Presence
+from generator.dtd.declarations import Attribute, Content, Declared, Presence
 from lsdp.drafts.children import ChildList
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import SERIAL_NAMES
@@ -17,6 +19,8 @@ _MOST_DESTINATIONS = 40
 
 @dataclass(frozen=True)
 class Destination:
+    """A place to which an element can move: its new parent, after that one's ancestors, and its index there."""
+
     path: list[Element]
     # What the element becomes there: a subsense that moves up becomes a sense.
     name: str
@@ -24,171 +28,248 @@ class Destination:
 
 
 class Structure:
-    def __init__(self, desk: EditContext) -> None:
-        self._desk = desk
-        self._dtd = desk.model.dtd
+    """Adds, removes and moves the elements of a draft. A `path` is an element, after its ancestors in its record."""
+
+    def __init__(self, context: EditContext) -> None:
+        self._context = context
+        self._dtd = context.model.dtd
 
     def family(self, path: list[Element]) -> ChildList:
-        return ChildList(path, self._dtd, self._desk.around)
+        """The children of an element."""
+        return ChildList(path, self._dtd, self._context.around)
 
-    def additions(self, family: ChildList, at: int | None = None) -> list[str]:
+    def additions(self, child_list: ChildList, index: int | None = None) -> list[str]:
         """What may be added at an index, or anywhere; what this station uses comes first."""
-        parent, sampled_usage = family.parent.name, self._desk.sampled_usage
-        names = (name for name in family.candidates() if self._desk.shows(parent, name))
-        allowed = [it for it in names if (family.best_index(it) is not None if at is None else family.addition(it, at))]
-        return sorted(allowed, key=lambda name: (not sampled_usage.share(parent, name), not sampled_usage.seen[name]))
+        parent = child_list.parent.name
+        usage = self._context.sampled_usage
+        names = [name for name in child_list.candidates() if self._context.shows(parent, name)]
+        if index is None:
+            allowed = [name for name in names if child_list.best_index(name) is not None]
+        else:
+            allowed = [name for name in names if child_list.addition(name, index)]
+        return sorted(allowed, key=lambda name: (not usage.share(parent, name), not usage.seen[name]))
 
-    def add(self, path: list[Element], name: str, at: int | None = None) -> Element:
-        family = self.family(path)
-        if name in family.candidates() and at is None:
-            at = family.best_index(name, self._desk.sampled_usage.usually_after(family.parent.name, name))
-        names = family.addition(name, at) if name in family.candidates() and at is not None else None
-        if names is None or at is None or len(path) > limits.DEPTH // 2:
-            raise Refusal(f"There is no room for {self._desk.model.label(name)} here.")
-        added = [skeleton(self._desk, each, path) for each in names]
-        family.parent.children = family.with_added(added, at)
+    def add(self, path: list[Element], name: str, index: int | None = None) -> Element:
+        """Add a new child, with any siblings that it requires, at an index or where it fits best. Returns the child."""
+        parent = path[-1]
+        child_list = self.family(path)
+        names = None
+        if name in child_list.candidates():
+            if index is None:
+                index = child_list.best_index(name, self._context.sampled_usage.usually_after(parent.name, name))
+            if index is not None:
+                names = child_list.addition(name, index)
+        if names is None or index is None or len(path) > limits.DEPTH // 2:
+            raise Refusal(_("There is no room for %(element)s here.") % {"element": self._context.model.label(name)})
+        added = [skeleton(self._context, added_name, path) for added_name in names]
+        parent.children = child_list.with_added(added, index)
         return added[0]
 
     def remove(self, path: list[Element]) -> None:
-        family = self.family(path[:-1])
-        self._become(family, family.without(path[-1]), f"{self._desk.model.label(path[-1].name)} is required here.")
+        """Remove an element, unless it is required."""
+        element = path[-1]
+        siblings = self.family(path[:-1])
+        refusal = _("%(element)s is required here.") % {"element": self._context.model.label(element.name)}
+        self._set_children(siblings, siblings.without(element), refusal)
 
     def shift(self, path: list[Element], step: int) -> None:
-        family = self.family(path[:-1])
-        self._become(family, family.with_swapped(path[-1], step), "The model fixes the order here.")
+        """Swap an element with the one before (-1) or after (1) it."""
+        siblings = self.family(path[:-1])
+        self._set_children(siblings, siblings.with_swapped(path[-1], step), _("The model fixes the order here."))
 
-    def may_duplicate(self, family: ChildList, child: Element) -> bool:
-        return child.name in family.candidates() and family.addition(child.name, family.index(child) + 1) == [
-            child.name
-        ]
+    def may_duplicate(self, child_list: ChildList, child: Element) -> bool:
+        """Whether a copy could follow the child, with nothing else added."""
+        if child.name not in child_list.candidates():
+            return False
+        return child_list.addition(child.name, child_list.index(child) + 1) == [child.name]
 
     def duplicate(self, path: list[Element]) -> Element:
-        family, copy = self.family(path[:-1]), self.copy_of(path[-1])
-        self._become(family, family.with_added([copy], family.index(path[-1]) + 1), "There may be only one of these.")
+        """Put a copy after an element, and return the copy."""
+        copy = self.copy_of(path[-1])
+        self._add_after(path, [copy])
         return copy
 
     def split(self, path: list[Element], start: int, end: int) -> Element:
-        """Make a stretch of an element's text into another of its kind, between what is left. Returns that one."""
-        family, element, text = self.family(path[:-1]), path[-1], path[-1].own_text()
-        if not (text[start:end].strip() and all(isinstance(each, str) for each in element.children)):
-            raise Refusal("Choose the words first.")
-        pieces = [each for each in (text[:start], text[start:end], text[end:]) if each]
-        made = [element, *(self.copy_of(element) for _ in pieces[1:])]
-        self._become(family, family.with_added(made[1:], family.index(element) + 1), "There may be only one of these.")
-        for each, piece in zip(made, pieces, strict=True):
-            each.children = [piece]
-        chosen = made[bool(text[:start])]
-        styled = self._desk.model.customisation.element(element.name).attributes
-        self._desk.draft.revealed.update(f"{chosen.key}/{name}" for name, each in styled.items() if each.label)
+        """Make a span of an element's text into another of its kind, between what is left. Returns that one."""
+        element = path[-1]
+        text = element.own_text()
+        is_plain_text = all(isinstance(child, str) for child in element.children)
+        if not text[start:end].strip() or not is_plain_text:
+            raise Refusal(_("Choose the words first."))
+        pieces = [piece for piece in (text[:start], text[start:end], text[end:]) if piece]
+        copies = [self.copy_of(element) for _piece in pieces[1:]]
+        self._add_after(path, copies)
+        for holder, piece in zip([element, *copies], pieces, strict=True):
+            holder.children = [piece]
+        chosen = copies[0] if text[:start] else element
+        reveal_labelled_attributes(self._context, chosen)
         return chosen
 
     def copy_of(self, element: Element) -> Element:
-        """With new keys, and without the IDs, which are made afresh at the save."""
+        """A copy with new keys, and without the IDs, which are made afresh at the save."""
         copy = element.copy()
-        for each in copy.walk():
-            each.key, declared = self._desk.draft.new_key(), self._dtd.elements.get(each.name)
-            for attribute in declared.attributes.values() if declared else ():
-                if attribute.declared is Declared.ID or (
-                    attribute.name in SERIAL_NAMES and attribute.declared is Declared.CDATA
-                ):
-                    each.set(attribute.name, None)
+        for part in copy.walk():
+            part.key = self._context.draft.new_key()
+            if declared := self._dtd.elements.get(part.name):
+                for attribute in filter(_identifies_its_element, declared.attributes.values()):
+                    part.set(attribute.name, None)
         return copy
 
     def replacements(self, path: list[Element]) -> list[str]:
-        """The elements that could take its place without losing anything that it holds."""
-        family, element = self.family(path[:-1]), path[-1]
-        if element.name in self._dtd.locals_of(family.parent.name):
+        """The elements that could take an element's place without losing anything that it holds."""
+        element = path[-1]
+        siblings = self.family(path[:-1])
+        parent = siblings.parent.name
+        if element.name in self._dtd.locals_of(parent):
             return []
-        names = (name for name in family.candidates() if name != element.name and self._desk.shows(path[-2].name, name))
-        fitting = (name for name in names if is_blank(self._desk, element) or self._could_be(element, name, path[:-1]))
-        found = [name for name in fitting if family.bears_replacing(element, [Element(name)])]
-        return sorted(found, key=lambda name: not self._desk.sampled_usage.seen[name])
+        has_nothing_to_lose = is_blank(self._context, element)
+        found = []
+        for name in siblings.candidates():
+            if name == element.name or not self._context.shows(parent, name):
+                continue
+            fits = has_nothing_to_lose or self._could_be(element, name, path[:-1])
+            if fits and siblings.bears_replacing(element, [Element(name)]):
+                found.append(name)
+        return sorted(found, key=lambda name: not self._context.sampled_usage.seen[name])
 
     def replace(self, path: list[Element], name: str) -> Element:
+        """Rename an element or, if it is blank and would not fit, put a new one in its place. Returns the result."""
         if name not in self.replacements(path):
-            raise Refusal(f"This cannot become {self._desk.model.label(name)}.")
-        element, family = path[-1], self.family(path[:-1])
+            raise Refusal(_("This cannot become %(element)s.") % {"element": self._context.model.label(name)})
+        element = path[-1]
         if self._could_be(element, name, path[:-1]):
             element.name = name
-        else:
-            family.parent.children[family.index(element)] = element = skeleton(self._desk, name, path[:-1])
-        return element
+            return element
+        siblings = self.family(path[:-1])
+        replacement = skeleton(self._context, name, path[:-1])
+        siblings.parent.children[siblings.index(element)] = replacement
+        return replacement
 
     def destinations(self, path: list[Element]) -> list[Destination]:
-        """The other parents in its record that would take it."""
-        element, home = path[-1], self.family(path[:-1])
-        if not home.bears_replacing(element, []):
+        """The other parents in its record that would take an element."""
+        element = path[-1]
+        if not self.family(path[:-1]).bears_replacing(element, []):
             return []
-        found = []
-        for other in path[0].lines(avoiding=element):
-            family, is_promotion = self.family(other), len(path) > 2 and other[-1] is path[-3]
-            for name in dict.fromkeys((element.name, *([path[-2].name] if is_promotion else []))):
-                if other[-1] is not path[-2] and name in family.candidates() and self._could_be(element, name, other):
-                    places = (family.index(path[-2]) + 1 if is_promotion else None, family.best_index(name))
-                    at = next((at for at in places if at is not None and family.addition(name, at) == [name]), None)
-                    found += [] if at is None else [Destination(other, name, at)]
+        found: list[Destination] = []
+        for new_parent_path in path[0].lines(avoiding=element):
+            if new_parent_path[-1] is not path[-2]:
+                found += self._destinations_in(new_parent_path, path)
             if len(found) >= _MOST_DESTINATIONS:
                 break
         return found
 
-    def move(self, path: list[Element], parent: int, name: str) -> None:
-        goal = next((it for it in self.destinations(path) if (it.path[-1].key, it.name) == (parent, name)), None)
-        if goal is None:
-            raise Refusal("It cannot move there.")
-        element, home, family = path[-1], self.family(path[:-1]), self.family(goal.path)
-        home.parent.children = home.without(element)
-        element.name = name
-        family.parent.children = family.with_added([element], goal.index)
+    def _destinations_in(self, new_parent_path: list[Element], path: list[Element]) -> list[Destination]:
+        element = path[-1]
+        old_parent = path[-2]
+        child_list = self.family(new_parent_path)
+        # An element that moves up one level may become what its parent is, and is best put just after that.
+        is_promotion = len(path) > 2 and new_parent_path[-1] is path[-3]
+        names = [element.name]
+        if is_promotion and old_parent.name != element.name:
+            names.append(old_parent.name)
+        found = []
+        for name in names:
+            if name not in child_list.candidates() or not self._could_be(element, name, new_parent_path):
+                continue
+            after_old_parent = child_list.index(old_parent) + 1 if is_promotion else None
+            for index in (after_old_parent, child_list.best_index(name)):
+                if index is not None and child_list.addition(name, index) == [name]:
+                    found.append(Destination(new_parent_path, name, index))
+                    break
+        return found
 
-    def _become(self, family: ChildList, nodes: list[Node] | None, otherwise: str) -> None:
-        if nodes is None or not family.bears(nodes):
-            raise Refusal(otherwise[0].upper() + otherwise[1:])
-        family.parent.children = nodes
+    def move(self, path: list[Element], parent: int, name: str) -> None:
+        """Move an element into the one with the key `parent`, where it is called `name`."""
+        for destination in self.destinations(path):
+            if destination.path[-1].key == parent and destination.name == name:
+                break
+        else:
+            raise Refusal(_("It cannot move there."))
+        element = path[-1]
+        old_siblings = self.family(path[:-1])
+        new_siblings = self.family(destination.path)
+        old_siblings.parent.children = old_siblings.without(element)
+        element.name = name
+        new_siblings.parent.children = new_siblings.with_added([element], destination.index)
+
+    def _add_after(self, path: list[Element], copies: list[Element]) -> None:
+        siblings = self.family(path[:-1])
+        nodes = siblings.with_added(copies, siblings.index(path[-1]) + 1)
+        self._set_children(siblings, nodes, _("There may be only one of these."))
+
+    def _set_children(self, child_list: ChildList, nodes: list[Node] | None, refusal: str) -> None:
+        if nodes is None or not child_list.bears(nodes):
+            raise Refusal(refusal[0].upper() + refusal[1:])
+        child_list.parent.children = nodes
 
     def _could_be(self, element: Element, name: str, above: list[Element]) -> bool:
         """Whether its attributes and content would suit an element of this name, under these ancestors."""
-        family = self.family([*above, Element(name, element.attributes, element.children)])
-        if any(each.name in family.exceptions.exclusions for each in element.walk() if each is not element):
+        child_list = self.family([*above, Element(name, element.attributes, element.children)])
+        excluded = child_list.exceptions.exclusions
+        if any(part.name in excluded for part in element.walk() if part is not element):
             return False
         if name == element.name:
             return True
-        now, then = self._dtd.elements.get(element.name), self._dtd.elements[name]
+        old_type = self._dtd.elements.get(element.name)
+        new_type = self._dtd.elements[name]
         for attribute, value in element.attributes.items():
-            old, new = now and now.attributes.get(attribute), then.attributes.get(attribute)
-            if new is None or (old and old.declared is not new.declared) or value not in (new.choices or [value]):
+            old_declaration = old_type.attributes.get(attribute) if old_type else None
+            if not _value_carries_over(value, old_declaration, new_type.attributes.get(attribute)):
                 return False
-            if new.presence is Presence.FIXED and value != new.default:
-                return False
-        if then.start is None:
-            return then.content is Content.ANY or not element.children
-        return Children(then.start, family.names(element.children)).is_valid
+        if new_type.start is None:
+            return new_type.content is Content.ANY or not element.children
+        return Children(new_type.start, child_list.names(element.children)).is_valid
 
 
-def is_blank(desk: EditContext, element: Element) -> bool:
-    """Whether it is new, and nobody has put anything into it."""
-    return element.key in desk.draft.blanks and all(_holds_nothing(desk, each) for each in element.walk())
+def _identifies_its_element(attribute: Attribute) -> bool:
+    is_serial = attribute.name in SERIAL_NAMES and attribute.declared is Declared.CDATA
+    return is_serial or attribute.declared is Declared.ID
 
 
-def _holds_nothing(desk: EditContext, element: Element) -> bool:
-    label = desk.model.customisation.element(element.name).label_from
-    is_bare = all(isinstance(it, Element) or (isinstance(it, str) and not it.strip()) for it in element.children)
-    typed = {
-        name
-        for name, value in element.attributes.items()
-        if value not in desk.sampled_usage.starting_values(element.name, name)
-    }
-    # An EMPTY element that was added by hand means something just by being there.
-    return is_bare and element.key in desk.draft.blanks and typed <= {label}
+def _value_carries_over(value: str, old: Attribute | None, new: Attribute | None) -> bool:
+    """Whether a value is valid, and of the same type, under another declaration."""
+    if new is None or (old and old.declared is not new.declared):
+        return False
+    if new.choices and value not in new.choices:
+        return False
+    return new.presence is not Presence.FIXED or value == new.default
 
 
-def prune(desk: EditContext, path: list[Element]) -> None:
-    """Drop the blanks that the model does not demand."""
-    if not desk.draft.blanks:
+def reveal_labelled_attributes(context: EditContext, element: Element) -> None:
+    """Show those attributes of an element that the customisation gives a label."""
+    for name, settings in context.model.customisation.element(element.name).attributes.items():
+        if settings.label:
+            context.draft.revealed.add(f"{element.key}/{name}")
+
+
+def is_blank(context: EditContext, element: Element) -> bool:
+    """Whether an element is new, and nobody has put anything into it."""
+    return element.key in context.draft.blanks and all(_holds_nothing(context, part) for part in element.walk())
+
+
+def _holds_nothing(context: EditContext, element: Element) -> bool:
+    # An EMPTY element that was added by hand means something just by being there, so it is not among the blanks.
+    if element.key not in context.draft.blanks:
+        return False
+    for child in element.children:
+        is_white_space = isinstance(child, str) and not child.strip()
+        if not is_white_space and not isinstance(child, Element):
+            return False
+    label_from = context.model.customisation.element(element.name).label_from
+    for name, value in element.attributes.items():
+        if name != label_from and value not in context.sampled_usage.starting_values(element.name, name):
+            return False
+    return True
+
+
+def prune(context: EditContext, path: list[Element]) -> None:
+    """Drop the blanks inside an element that the model does not demand."""
+    if not context.draft.blanks:
         return
     for child in reversed(path[-1].elements()):
-        if is_blank(desk, child):
-            family = ChildList(path, desk.model.dtd, desk.around)
-            if family.bears_replacing(child, []):
-                family.parent.children = family.without(child)
+        if is_blank(context, child):
+            child_list = ChildList(path, context.model.dtd, context.around)
+            if child_list.bears_replacing(child, []):
+                child_list.parent.children = child_list.without(child)
                 continue
-        prune(desk, [*path, child])
+        prune(context, [*path, child])

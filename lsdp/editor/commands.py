@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from lsdp.drafts import references
 from lsdp.drafts.context import EditContext
@@ -11,43 +13,55 @@ from lsdp.registry.modules import modules_of
 
 
 def search_field(element: Element, attribute: str) -> str:
+    """The name of the box in which a reference's target is searched for."""
     return f"q.{element.key}.{attribute}"
 
 
-def perform(desk: EditContext, command: str, data: Mapping[str, str]) -> int | None:
-    """Returns the key of the element that should be in view afterwards."""
-    verb, _, rest = command.partition(" ")
-    if not rest:
+def perform(context: EditContext, command: str, data: Mapping[str, str]) -> int | None:
+    """Carry out a command on the draft. Returns the key of the element that should be in view afterwards."""
+    verb, _space, arguments = command.partition(" ")
+    if not arguments:
         return None
     try:
-        key, *words = rest.split(" ")
-        path = desk.draft.path_to(int(key))
-        if own := next((it.commands[verb] for it in modules_of(desk.model) if verb in it.commands), None):
-            focus = own(desk, path, words)
-        else:
-            focus = _restructure(desk, verb, path, words) or _refill(desk, verb, path[-1], words, data)
+        key, *words = arguments.split(" ")
+        focus = _dispatch(context, verb, context.draft.path_to(int(key)), words, data)
     except ValueError:
-        raise Refusal("That button no longer fits the form. Try again.") from None
+        raise Refusal(_("That button no longer fits the form. Try again.")) from None
+    path = context.draft.path_to(focus.key)
     # What is being worked on must not be folded away.
-    desk.draft.folds |= {each.key: True for each in desk.draft.path_to(focus.key) if verb != "fold"}
+    if verb != "fold":
+        context.draft.unfold(path)
     return focus.key
 
 
-def _restructure(desk: EditContext, verb: str, path: list[Element], words: list[str]) -> Element | None:
-    structure, element = Structure(desk), path[-1]
+def _dispatch(
+    context: EditContext, verb: str, path: list[Element], words: list[str], data: Mapping[str, str]
+) -> Element:
+    """Returns the element to focus. Raises ValueError if the command makes no sense."""
+    for module in modules_of(context.model):
+        if verb in module.commands:
+            return module.commands[verb](context, path, words)
+    return _change_structure(context, verb, path, words) or _change_fields(context, verb, path[-1], words, data)
+
+
+def _change_structure(context: EditContext, verb: str, path: list[Element], words: list[str]) -> Element | None:
+    """Returns the element to focus, or None if the command is not one of these."""
+    structure = Structure(context)
+    element = path[-1]
     match verb, words:
         case "add", [name]:
             return structure.add(path, name)
-        case _ if len(path) < 2:
+        case _ if len(path) < 2:  # The others need a parent.
             return None
         case "add-after", [name]:
-            return structure.add(path[:-1], name, structure.family(path[:-1]).index(element) + 1)
+            index = structure.family(path[:-1]).index(element)
+            return structure.add(path[:-1], name, index + 1)
         case "remove", []:
             structure.remove(path)
             return path[-2]
         case "unwrap", []:
-            at = structure.family(path[:-1]).index(element)
-            path[-2].children[at : at + 1] = element.children
+            index = structure.family(path[:-1]).index(element)
+            path[-2].children[index : index + 1] = element.children
             return path[-2]
         case "duplicate", []:
             return structure.duplicate(path)
@@ -57,28 +71,30 @@ def _restructure(desk: EditContext, verb: str, path: list[Element], words: list[
             return structure.replace(path, name)
         case "up" | "down", []:
             structure.shift(path, -1 if verb == "up" else 1)
+            return element
         case "move", [parent, name]:
             structure.move(path, int(parent), name)
-        case _:
-            return None
-    return element
+            return element
+    return None
 
 
-def _refill(desk: EditContext, verb: str, element: Element, words: list[str], data: Mapping[str, str]) -> Element:
+def _change_fields(
+    context: EditContext, verb: str, element: Element, words: list[str], data: Mapping[str, str]
+) -> Element:
     match verb, words:
         case "fold" | "unfold", []:
-            desk.draft.folds[element.key] = verb == "unfold"
+            context.draft.folds[element.key] = verb == "unfold"
         case "reveal", [field]:
-            desk.draft.revealed.add(f"{element.key}/{field}")
+            context.draft.revealed.add(f"{element.key}/{field}")
         case "link", [attribute, identifier]:
-            references.link(desk, element, attribute, identifier)
-        case "unlink", [attribute, at]:
-            references.unlink(element, attribute, int(at))
-        case "link-earlier", [attribute, at]:
-            references.link_earlier(element, attribute, int(at))
+            references.link(context, element, attribute, identifier)
+        case "unlink", [attribute, index]:
+            references.unlink(element, attribute, int(index))
+        case "link-earlier", [attribute, index]:
+            references.link_earlier(element, attribute, int(index))
         case "create", [attribute, name]:
             headword = data.get(search_field(element, attribute), "").strip()
-            return references.create_target(desk, element, attribute, name, headword)
+            return references.create_target(context, element, attribute, name, headword)
         case _:
             raise ValueError(verb)
     return element

@@ -1,14 +1,15 @@
 """Lays a draft out as a form: a flat list of the starts and ends of elements, with their controls between."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from django.db.models import Count
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from customisation.settings import Style, ValueSettings
-from generator.dtd.declarations import Content, Declared, Presence
-from generator.model import Model
+from generator.dtd.declarations import Content
 from lsdp.drafts.children import ChildList
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import DraftRecord
@@ -16,8 +17,9 @@ from lsdp.drafts.identifiers import id_of
 from lsdp.drafts.structure import Structure
 from lsdp.drafts.validation import EditProblem
 from lsdp.editor import inputs
-from lsdp.editor.controls import Control, Controls
+from lsdp.editor.controls import Control, Controls, language_of
 from lsdp.editor.mixed_content import Run, is_running, runs
+from lsdp.editor.shown_attributes import attributes_shown, is_implied_language
 from lsdp.entries.language_spans import is_switch
 from lsdp.entries.summaries import numbered_label, short_text
 from lsdp.markup.tree import Comment, Element
@@ -27,8 +29,15 @@ from lsdp.store.validation.findings import comparable
 # Past so many elements, or so deep, groups start folded.
 _OPEN_ELEMENTS = 150
 _OPEN_DEPTH = 6
-_USUAL = 0.25
-_NARROW = 8
+# An element is written as text if so many of its kind are.
+_TEXT_SHARE = 0.5
+# Up to so many possible children are all offered, whether or not the station uses them.
+_FEW_CHILDREN = 8
+# How much text stands for a switch, for markup inside text, and for a folded group.
+_SWITCH_WORDS = 2
+_SWITCH_LENGTH = 20
+_MARKUP_LENGTH = 30
+_FOLDED_LENGTH = 80
 
 
 @dataclass
@@ -42,25 +51,33 @@ class Block:
     is_bare: bool = False
     is_switch: bool = False
     is_folded: bool = False
+    # What stands for its content while it is folded.
     gist: str = ""
     note: str = ""
+    # The verbs of its buttons.
     tools: set[str] = field(default_factory=set)
+    # The names and labels of the children that it has buttons to add.
     additions: list[tuple[str, str]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
 
 @dataclass
 class End:
+    """The end of a block."""
+
     block: Block
 
 
 @dataclass
 class MarkedUp:
+    """The control for mixed content."""
+
     name: str
     key: int
     label: str
     language: str
     runs: list[Run]
+    # The names and labels of the markup that can be applied.
     usual: list[tuple[str, str]]
     others: list[tuple[str, str]]
     entities: list[tuple[str, str]]
@@ -78,225 +95,292 @@ Item = Block | End | Control | MarkedUp | Remark
 
 
 class Layout:
-    def __init__(self, desk: EditContext, issues: Iterable[EditProblem] = ()) -> None:
+    """The `items` of a draft's form, with each problem beside its field.
+
+    A `path` is an element, after its ancestors. Nothing here may scan an element's siblings, since that would make a
+    long entry take quadratic time.
+    """
+
+    def __init__(self, context: EditContext, issues: Iterable[EditProblem] = ()) -> None:
         self.items: list[Item] = []
-        self._desk, self._model = desk, desk.model
-        self._controls, self._structure = Controls(desk), Structure(desk)
-        self._issues: dict[tuple[int, str], list[str]] = defaultdict(list)
-        for issue in issues:
-            self._issues[issue.key, issue.attribute].append(issue.message)
-        self._troubled = {key for key, _ in self._issues}
+        self._context = context
+        self._model = context.model
+        self._controls = Controls(context)
+        self._structure = Structure(context)
+        # By key and attribute, the messages that have not been placed yet.
+        self._errors: dict[tuple[int, str], list[str]] = defaultdict(list)
+        for problem in issues:
+            self._errors[problem.key, problem.attribute].append(problem.message)
+        self._keys_with_errors = {key for key, _attribute in self._errors}
         self._shown: set[int] = set()
         self._is_text_by_key: dict[int, bool] = {}
-        self._owners = {
-            self._model.dtd.fold(identifier): each.key
-            for each in reversed(list(desk.draft.elements()))
-            if (identifier := id_of(each, self._model.dtd))
-        }
-        for path in self._tops():
-            self._element(path, desk.draft.records[0], None)
+        self._keys_by_id = _keys_by_id(context)
+        for path in self._top_paths():
+            self._add_element(path, context.draft.records[0], None)
         # What a form hides may still stand in the way of a save, so it must be said somewhere.
-        self.stray_errors = [message for messages in self._issues.values() for message in messages]
+        self.stray_errors = [message for messages in self._errors.values() for message in messages]
 
-    def _tops(self) -> list[list[Element]]:
-        top, found = self._desk.form.top if self._desk.form else None, []
-        waiting = [[self._desk.draft.records[0].tree]]
+    def _top_paths(self) -> list[list[Element]]:
+        """The outermost elements of the kind that a saved form starts at, or else the whole record."""
+        record = self._context.draft.records[0].tree
+        form = self._context.form
+        if form is None:
+            return [[record]]
+        found = []
+        waiting = [[record]]
         while waiting:
             path = waiting.pop()
-            if top in (None, path[-1].name):
+            if path[-1].name == form.top:
                 found.append(path)
             else:
                 waiting += ([*path, child] for child in reversed(path[-1].elements()))
-        return found or [[self._desk.draft.records[0].tree]]
+        return found or [[record]]
 
-    def _element(self, path: list[Element], unit: DraftRecord, family: ChildList | None, note: str = "") -> None:
-        element, model = path[-1], self._model
-        own, is_text = self._structure.family(path), self._is_text(element)
-        is_inline = family is not None and self._is_text(family.parent)
-        settings, inner = model.customisation.element, [*own.candidates(), *(it.name for it in element.elements())]
-        is_group = not is_text and not all(settings(each).bare for each in inner)
-        label = numbered_label(element, family.number(element) if family else None, model)
-        help = model.help(element.name, parent=family.parent.name if family else "")
-        block = Block(element.key, label, help, is_group or family is None, note=note)
-        block.is_bare = bool(settings(element.name).bare) and not is_inline
-        block.errors = self._issues.pop((element.key, ""), [])
-        if family and is_switch(element.name, model):
-            after = family.index(element) + 1
-            words = "".join(node for node in family.parent.children[after : after + 1] if isinstance(node, str))
-            block.label, block.help, block.is_switch = f"from “{' '.join(words.split()[:2])[:20]}”", "", True
-        if element.name not in model.dtd.elements:
-            block.note = "not in the model"
+    def _add_element(
+        self, path: list[Element], draft_record: DraftRecord, siblings: ChildList | None, note: str = ""
+    ) -> None:
+        """Add an element's block and all inside it. One at the top of the form has no `siblings`."""
+        element = path[-1]
+        children = self._structure.family(path)
+        is_text = self._is_text(element)
+        is_in_text = siblings is not None and self._is_text(siblings.parent)
+        is_group = not is_text and not self._has_only_bare_children(children)
+
+        block = self._new_block(element, siblings, note)
+        block.is_group = is_group or siblings is None
+        block.is_bare = bool(self._model.customisation.element(element.name).bare) and not is_in_text
         self._shown.add(element.key)
         self.items.append(block)
-        if family and is_inline and is_running(element, model) and element.children:
-            block.tools, block.is_group, block.note = {"unwrap"}, False, f"“{short_text(element, model, 30)}”"
-            self._fields(path, unit, own, ["@" + name for name in attributes_shown(self._desk, element, self._issues)])
-            self._children(path, unit, own, element.elements())
+
+        if is_in_text and is_running(element, self._model) and element.children:
+            # Its words are edited in its parent's text, so only its attributes and its own markup are left.
+            block.tools = {"unwrap"}
+            block.is_group = False
+            block.note = f"“{short_text(element, self._model, _MARKUP_LENGTH)}”"
+            self._add_fields(path, draft_record, children, self._attribute_fields(element))
+            self._add_children(path, draft_record, children, element.elements())
         else:
-            block.tools = self._tools(element, family) if family else set()
-            block.is_folded = is_group and family is not None and self._is_folded(path)
-            block.gist = short_text(element, model, 80) if block.is_folded else ""
-            if not block.is_folded:
-                self._fields(path, unit, own, self._order(element, is_text))
-                block.additions = [] if is_text else self._usual_additions(own)
-                block.additions = [each for each in block.additions if self._desk.may_add(path, each[0])]
-        is_own = self._desk.may_write(path) or (element.key < 0 and self._desk.may_add(path[:-1], element.name))
-        block.tools = block.tools if is_own else set()
+            if siblings:
+                block.tools = self._tools(element, siblings)
+                block.is_folded = is_group and self._is_folded(path)
+            if block.is_folded:
+                block.gist = short_text(element, self._model, _FOLDED_LENGTH)
+            else:
+                self._add_fields(path, draft_record, children, self._field_order(element, is_text))
+                block.additions = [] if is_text else self._usual_additions(path, children)
+
+        if not self._may_change(path):
+            block.tools = set()
         self.items.append(End(block))
 
-    def _fields(self, path: list[Element], unit: DraftRecord, family: ChildList, fields: Sequence[str]) -> None:
+    def _new_block(self, element: Element, siblings: ChildList | None, note: str) -> Block:
+        model = self._model
+        number = siblings.number(element) if siblings else None
+        parent = siblings.parent.name if siblings else ""
+        block = Block(
+            key=element.key,
+            label=numbered_label(element, number, model),
+            help=model.help(element.name, parent=parent),
+            is_group=True,
+            note=note if element.name in model.dtd.elements else _("not in the model"),
+            errors=self._errors.pop((element.key, ""), []),
+        )
+        if siblings and is_switch(element.name, model):
+            block.label = _switch_label(element, siblings)
+            block.help = ""
+            block.is_switch = True
+        return block
+
+    def _has_only_bare_children(self, children: ChildList) -> bool:
+        names = [*children.candidates(), *(child.name for child in children.parent.elements())]
+        return all(self._model.customisation.element(name).bare for name in names)
+
+    def _may_change(self, path: list[Element]) -> bool:
+        if self._context.may_write(path):
+            return True
+        element = path[-1]
+        return element.key < 0 and self._context.may_add(path[:-1], element.name)
+
+    def _add_fields(
+        self, path: list[Element], draft_record: DraftRecord, children: ChildList, fields: Sequence[str]
+    ) -> None:
         element = path[-1]
         for name in fields:
             if name.startswith("@"):
-                if (element.key, name[1:]) in self._issues or not _goes_without_saying(path, name[1:], self._model):
-                    self._attribute(path, name[1:])
+                attribute = name.removeprefix("@")
+                has_errors = (element.key, attribute) in self._errors
+                if has_errors or not is_implied_language(path, attribute, self._model):
+                    self._add_attribute(path, attribute)
             elif name == "#text":
-                self.items.append(text := self._text(element, unit, family))
-                text.is_locked = not self._desk.may_write(path)
-                if isinstance(text, Control):
-                    text.splits = self._model.customisation.element(element.name).style is Style.RUN
+                self._add_text(path, draft_record, children)
             elif name == "*":
-                self._children(path, unit, family, element.children)
+                self._add_children(path, draft_record, children, element.children)
             else:
-                self._children(path, unit, family, [each for each in element.elements() if each.name == name])
+                named = [child for child in element.elements() if child.name == name]
+                self._add_children(path, draft_record, children, named)
 
-    def _children(self, path: list[Element], unit: DraftRecord, family: ChildList, nodes: Sequence[object]) -> None:
+    def _add_children(
+        self, path: list[Element], draft_record: DraftRecord, children: ChildList, nodes: Sequence[object]
+    ) -> None:
         for node in nodes:
             if isinstance(node, Element) and node.key not in self._shown:
-                self._element([*path, node], unit, family)
+                self._add_element([*path, node], draft_record, children)
             elif isinstance(node, Comment) and not self._is_text(path[-1]):
                 self.items.append(Remark(node.text.strip()))
 
-    def _order(self, element: Element, is_text: bool) -> list[str]:
-        """Attributes as `@name`, the text as `#text`, children by name or all together as `*`."""
-        attributes = ["@" + name for name in attributes_shown(self._desk, element, self._issues)]
-        chosen = self._desk.fields_shown(element.name)
+    def _attribute_fields(self, element: Element) -> list[str]:
+        return [f"@{name}" for name in attributes_shown(self._context, element, self._errors)]
+
+    def _field_order(self, element: Element, is_text: bool) -> list[str]:
+        """The fields to show: attributes as `@name`, the text as `#text`, children by name or all together as `*`."""
+        attributes = self._attribute_fields(element)
+        chosen = self._context.fields_shown(element.name)
         if chosen is None:
             return ["#text", *attributes, "*"] if is_text else [*attributes, "*"]
-        forced = [name for name in attributes if name not in chosen]
-        return [name for name in chosen if is_text or name != "#text"] + forced
+        with_errors = [name for name in attributes if name not in chosen]
+        return [name for name in chosen if is_text or name != "#text"] + with_errors
 
-    def _attribute(self, owner: list[Element], name: str) -> None:
-        control = self._controls.attribute(owner, name)
-        control.errors = self._issues.pop((owner[-1].key, name), [])
-        control.is_locked = not self._desk.may_write(owner, name)
+    def _add_attribute(self, path: list[Element], name: str) -> None:
+        control = self._controls.attribute(path, name)
+        control.errors = self._errors.pop((path[-1].key, name), [])
+        control.is_locked = not self._context.may_write(path, name)
         self.items.append(control)
         for link in control.links:
-            key = self._owners.get(self._model.dtd.fold(link.identifier))
-            if key is not None and key not in self._shown and (control.opens_inline or self._is_new_unit(key)):
-                path, unit = self._desk.draft.path_to(key), self._desk.draft.record_of(key)
-                if unit is not self._desk.draft.records[0]:
-                    self._element(path, unit, None, self._sharing(unit, link.identifier))
+            self._add_inline_target(link.identifier, opens_inline=control.opens_inline)
 
-    def _is_new_unit(self, key: int) -> bool:
-        return any(unit.tree.key == key and unit.is_new for unit in self._desk.draft.records)
+    def _add_inline_target(self, identifier: str, *, opens_inline: bool) -> None:
+        """Show a reference's target under it, if that is in another record of the draft and belongs in the form."""
+        draft = self._context.draft
+        key = self._keys_by_id.get(self._model.dtd.fold(identifier))
+        if key is None or key in self._shown:
+            return
+        if not opens_inline and not any(other.is_new and other.tree.key == key for other in draft.records):
+            return
+        draft_record = draft.record_of(key)
+        if draft_record is not draft.records[0]:
+            self._add_element(draft.path_to(key), draft_record, None, self._sharing_note(draft_record, identifier))
 
-    def _sharing(self, unit: DraftRecord, identifier: str) -> str:
-        if unit.is_new:
-            return "new, and saved with this record"
-        links = self._desk.store.objects(Link).filter(value=comparable(identifier, self._model.dtd))
-        others = links.exclude(record__in=[each.tree.key for each in self._desk.draft.records])
-        count = others.aggregate(records=Count("record", distinct=True))["records"]
-        return f"shared with {count:,} other record{'s' * (count > 1)}" if count else "no other record points to it"
+    def _sharing_note(self, draft_record: DraftRecord, identifier: str) -> str:
+        """Tells how many other records an edit of this target would affect."""
+        if draft_record.is_new:
+            return _("new, and saved with this record")
+        own_keys = [own.tree.key for own in self._context.draft.records]
+        links = self._context.store.objects(Link).filter(value=comparable(identifier, self._model.dtd))
+        count = links.exclude(record__in=own_keys).aggregate(records=Count("record", distinct=True))["records"]
+        if not count:
+            return _("no other record points to it")
+        note = ngettext("shared with %(count)s other record", "shared with %(count)s other records", count)
+        return note % {"count": f"{count:,}"}
 
-    def _text(self, element: Element, unit: DraftRecord, family: ChildList) -> Control | MarkedUp:
-        model, names = self._model, [name for name in family.candidates() if self._desk.shows(element.name, name)]
-        is_typed = model.customisation.element(element.name).text != ValueSettings()
-        control = self._controls.text(element, unit)
-        if control and (not names or is_typed or control.kind == "entity"):
-            return control
-        names = [it for it in names if not model.customisation.element(it).inherits or not is_switch(it, model)]
-        usual = [it for it in names if self._desk.sampled_usage.share(element.name, it) or len(names) <= _NARROW]
-        others = [(it, model.label(it)) for it in names if it not in usual]
-        marks = ([(it, model.label(it)) for it in usual], others)
-        language = element.attributes.get("xml:lang") or model.customisation.element(element.name).language or ""
-        entities = list(self._controls.entities(unit).items())
-        name, label = inputs.marked_up_field(element), model.label(element.name)
-        return MarkedUp(name, element.key, label, language, list(runs(element, model)), *marks, entities)
+    def _add_text(self, path: list[Element], draft_record: DraftRecord, children: ChildList) -> None:
+        element = path[-1]
+        settings = self._model.customisation.element(element.name)
+        markup = [name for name in children.candidates() if self._context.shows(element.name, name)]
+        is_typed = settings.text != ValueSettings()
+        control = self._controls.text(element, draft_record)
+        item: Control | MarkedUp
+        if control and (not markup or is_typed or control.kind == "entity"):
+            control.splits = settings.style is Style.RUN
+            item = control
+        else:
+            item = self._marked_up(element, draft_record, markup)
+        item.is_locked = not self._context.may_write(path)
+        self.items.append(item)
+
+    def _marked_up(self, element: Element, draft_record: DraftRecord, markup: list[str]) -> MarkedUp:
+        model = self._model
+        names = [name for name in markup if not (model.customisation.element(name).inherits and is_switch(name, model))]
+        usual = []
+        others = []
+        for name in names:
+            if len(names) <= _FEW_CHILDREN or self._context.sampled_usage.share(element.name, name):
+                usual.append((name, model.label(name)))
+            else:
+                others.append((name, model.label(name)))
+        return MarkedUp(
+            name=inputs.marked_up_field(element),
+            key=element.key,
+            label=model.label(element.name),
+            language=language_of(element, model),
+            runs=list(runs(element, model)),
+            usual=usual,
+            others=others,
+            entities=list(self._controls.entities(draft_record).items()),
+        )
 
     def _is_text(self, element: Element) -> bool:
-        # Each child asks this of its parent.
+        # Cached, since each child asks this of its parent.
         if element.key not in self._is_text_by_key:
             self._is_text_by_key[element.key] = self._is_written_as_text(element)
         return self._is_text_by_key[element.key]
 
     def _is_written_as_text(self, element: Element) -> bool:
-        """Whether it is written as text. TEI lets nearly every element hold text, so the station's habit decides."""
-        declared, sampled_usage = self._model.dtd.elements.get(element.name), self._desk.sampled_usage
-        if element.has_text or f"{element.key}/#text" in self._desk.draft.revealed:
+        """Whether it is edited as text. TEI lets nearly every element hold text, so the station's usage decides."""
+        if element.has_text or f"{element.key}/#text" in self._context.draft.revealed:
             return True
-        if declared is None or not declared.holds_text:
-            return declared is None and not element.elements()
-        if not (declared.children or declared.content is Content.ANY):
+        declared = self._model.dtd.elements.get(element.name)
+        if declared is None:
+            return not element.elements()
+        if not declared.holds_text:
+            return False
+        if not declared.children and declared.content is not Content.ANY:
             return True
-        is_usual = sampled_usage.share(element.name, "#text") >= 0.5
-        return is_usual or not (element.elements() or sampled_usage.seen[element.name])
+        usage = self._context.sampled_usage
+        if usage.share(element.name, "#text") >= _TEXT_SHARE:
+            return True
+        return not element.elements() and not usage.seen[element.name]
 
     def _is_folded(self, path: list[Element]) -> bool:
         element = path[-1]
-        if any(each.key in self._troubled for each in element.walk()):
+        if any(part.key in self._keys_with_errors for part in element.walk()):
             return False
         is_far = len(self._shown) > _OPEN_ELEMENTS or len(path) > _OPEN_DEPTH
-        return not self._desk.draft.folds.get(element.key, element.key < 0 or not is_far)
+        starts_open = element.key < 0 or not is_far
+        return not self._context.draft.folds.get(element.key, starts_open)
 
-    def _tools(self, element: Element, family: ChildList) -> set[str]:
-        tools = {"remove"} if family.bears_replacing(element, []) else set()
-        if not (self._is_text(family.parent) or self._model.dtd.locals_of(family.parent.name)):
-            tools.update(name for name, step in (("up", -1), ("down", 1)) if family.bears_swap(element, step))
+    def _tools(self, element: Element, siblings: ChildList) -> set[str]:
+        tools = set()
+        if siblings.bears_replacing(element, []):
+            tools.add("remove")
+        if self._is_text(siblings.parent) or self._model.dtd.locals_of(siblings.parent.name):
+            return tools
+        if siblings.bears_swap(element, -1):
+            tools.add("up")
+        if siblings.bears_swap(element, 1):
+            tools.add("down")
         return tools
 
-    def _usual_additions(self, family: ChildList) -> list[tuple[str, str]]:
-        parent, sampled_usage = family.parent.name, self._desk.sampled_usage
-        names = sampled_usage.in_usual_order(parent, family.candidates())
-        is_wide = len(names) > _NARROW and self._desk.fields_shown(parent) is None
-        usual = (
-            it
-            for it in names
-            if not is_wide or sampled_usage.share(parent, it) or (parent, it) in sampled_usage.novelties
-        )
-        # A text that has runs gets more by being split.
-        runs = {
-            it.name for it in family.parent.elements() if self._model.customisation.element(it.name).style is Style.RUN
-        }
-        wanted = (it for it in usual if self._desk.shows(parent, it) and it not in runs)
-        return [(name, self._model.label(name)) for name in wanted if family.best_index(name) is not None]
+    def _usual_additions(self, path: list[Element], children: ChildList) -> list[tuple[str, str]]:
+        parent = children.parent.name
+        usage = self._context.sampled_usage
+        names = usage.in_usual_order(parent, children.candidates())
+        if len(names) > _FEW_CHILDREN and self._context.fields_shown(parent) is None:
+            names = [name for name in names if usage.share(parent, name) or (parent, name) in usage.novelties]
+        present = {child.name for child in children.parent.elements()}
+        additions = []
+        for name in names:
+            # A text that has runs gets more by being split.
+            if name in present and self._model.customisation.element(name).style is Style.RUN:
+                continue
+            is_offered = self._context.shows(parent, name) and self._context.may_add(path, name)
+            if is_offered and children.best_index(name) is not None:
+                additions.append((name, self._model.label(name)))
+        return additions
 
 
-def _goes_without_saying(path: list[Element], attribute: str, model: Model) -> bool:
-    """The language of the only run of a text, where that is the text's own."""
-    settings = model.customisation.element(path[-1].name)
-    if settings.style is not Style.RUN or settings.attribute(attribute).style is not Style.LANGUAGE or len(path) < 2:
-        return False
-    parent, own = path[-2], path[-1].attributes.get(attribute)
-    may_have_one = parent.name in model.dtd.elements and attribute in model.dtd.elements[parent.name].attributes
-    is_only_run = not any(isinstance(node, Element) and node is not path[-1] for node in parent.children)
-    return may_have_one and is_only_run and own in (None, parent.attributes.get(attribute))
+def _keys_by_id(context: EditContext) -> dict[str, int]:
+    """For each ID in the draft, folded, the key of the first element that has it."""
+    dtd = context.model.dtd
+    keys: dict[str, int] = {}
+    for element in context.draft.elements():
+        if identifier := id_of(element, dtd):
+            keys.setdefault(dtd.fold(identifier), element.key)
+    return keys
 
 
-def attributes_shown(desk: EditContext, element: Element, troubled: Container[tuple[int, str]] = ()) -> list[str]:
-    """Those that are given, required or usual here. The others stay folded away until they are asked for."""
-    declared, sampled_usage = desk.model.dtd.elements.get(element.name), desk.sampled_usage
-    attributes = declared.attributes if declared else {}
-    chosen = desk.fields_shown(element.name)
-    is_narrow = len(attributes) <= _NARROW // 2 and not sampled_usage.seen[element.name]
-
-    def is_shown(name: str) -> bool:
-        if (element.key, name) in troubled:
-            return True
-        if desk.model.customisation.element(element.name).attribute(name).derived:
-            return False
-        if chosen is not None:
-            return f"@{name}" in chosen
-        attribute = attributes.get(name)
-        if attribute is None or name in element.attributes:
-            return not (
-                attribute and attribute.presence is Presence.FIXED and attribute.default == element.attributes[name]
-            )
-        is_new = (element.name, f"@{name}") in sampled_usage.novelties
-        is_usual = is_narrow or is_new or sampled_usage.share(element.name, f"@{name}") >= _USUAL
-        is_asked_for = attribute.presence is Presence.REQUIRED or f"{element.key}/{name}" in desk.draft.revealed
-        return is_asked_for or (
-            is_usual and attribute.presence is not Presence.FIXED and attribute.declared is not Declared.ID
-        )
-
-    return [name for name in {**attributes, **element.attributes} if is_shown(name)]
+def _switch_label(switch: Element, siblings: ChildList) -> str:
+    """Names a switch by the words at which it takes effect."""
+    after = siblings.index(switch) + 1
+    text = "".join(node for node in siblings.parent.children[after : after + 1] if isinstance(node, str))
+    first_words = " ".join(text.split()[:_SWITCH_WORDS])
+    return _("from “%(words)s”") % {"words": first_words[:_SWITCH_LENGTH]}

@@ -2,54 +2,86 @@
 
 from dataclasses import dataclass
 
+from django.utils.translation import gettext as _
+
 from generator.dtd.declarations import Presence
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.structure import Structure
-from lsdp.editor.layout import attributes_shown
+from lsdp.editor.shown_attributes import attributes_shown
 from lsdp.entries.summaries import breadcrumb
+from lsdp.markup.tree import Element
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One item of a menu."""
+
     command: str
     label: str
     help: str = ""
+    # Whether it adds an element that the station does not use.
     is_unused: bool = False
 
 
-def menu(desk: EditContext, key: int) -> dict[str, list[Entry]]:
-    """Entries under their headings."""
-    path, model, structure = desk.draft.path_to(key), desk.model, Structure(desk)
-    element, declared = path[-1], model.dtd.elements.get(path[-1].name)
+def menu(context: EditContext, key: int) -> dict[str, list[Entry]]:
+    """The entries for the element with this key, under their headings."""
+    path = context.draft.path_to(key)
+    element = path[-1]
+    structure = Structure(context)
+    inside = structure.additions(structure.family(path))
+    sections = {
+        _("Add inside"): _element_entries(context, f"add {key}", inside, path),
+        _("Show the field"): _hidden_fields(context, element),
+    }
+    if len(path) > 1 and context.may_write(path):
+        parent_path = path[:-1]
+        siblings = structure.family(parent_path)
+        after = structure.additions(siblings, siblings.index(element) + 1)
+        sections[_("Add after")] = _element_entries(context, f"add-after {key}", after, parent_path)
+        replacements = structure.replacements(path)
+        sections[_("Change to")] = _element_entries(context, f"replace {key}", replacements, parent_path)
+        sections[_("Move into")] = _move_entries(context, structure, path)
+        if structure.may_duplicate(siblings, element):
+            sections[_("Copy")] = [Entry(f"duplicate {key}", _("Duplicate"))]
+    return {heading: entries for heading, entries in sections.items() if entries}
 
-    def entries(verb: str, names: list[str]) -> list[Entry]:
-        is_known = bool(desk.sampled_usage.seen)
-        return [
-            Entry(f"{verb} {key} {it}", model.label(it), model.help(it), is_known and not desk.sampled_usage.seen[it])
-            for it in names
-            if desk.may_add(path if verb == "add" else path[:-1], it)
-        ]
 
-    shown = attributes_shown(desk, element)
-    hidden = [
-        Entry(f"reveal {key} {name}", model.label(element.name, name), model.help(element.name, name))
-        for name, attribute in (declared.attributes.items() if declared else ())
-        if name not in shown and attribute.presence is not Presence.FIXED and desk.shows(element.name, f"@{name}")
-        if not model.customisation.element(element.name).attribute(name).derived
-    ]
-    if declared and declared.holds_text and declared.children and not element.has_text:
-        hidden.insert(0, Entry(f"reveal {key} #text", "running text"))
-    sections = {"Add inside": entries("add", structure.additions(structure.family(path))), "Show the field": hidden}
-    if len(path) > 1 and desk.may_write(path):
-        family = structure.family(path[:-1])
-        sections["Add after"] = entries("add-after", structure.additions(family, family.index(element) + 1))
-        sections["Change to"] = entries("replace", structure.replacements(path))
-        sections["Move into"] = [
-            Entry(
-                f"move {key} {goal.path[-1].key} {goal.name}",
-                breadcrumb(goal.path, model) + (f", as {model.label(goal.name)}" if goal.name != element.name else ""),
-            )
-            for goal in structure.destinations(path)
-        ]
-        sections["Copy"] = [Entry(f"duplicate {key}", "Duplicate")] if structure.may_duplicate(family, element) else []
-    return {heading: found for heading, found in sections.items() if found}
+def _element_entries(context: EditContext, command: str, names: list[str], parent_path: list[Element]) -> list[Entry]:
+    """An entry for each of these elements that the author may add to the parent."""
+    model = context.model
+    seen = context.sampled_usage.seen
+    entries = []
+    for name in names:
+        if context.may_add(parent_path, name):
+            is_unused = bool(seen) and not seen[name]
+            entries.append(Entry(f"{command} {name}", model.label(name), model.help(name), is_unused))
+    return entries
+
+
+def _hidden_fields(context: EditContext, element: Element) -> list[Entry]:
+    model = context.model
+    declared = model.dtd.elements.get(element.name)
+    if declared is None:
+        return []
+    entries = []
+    if declared.holds_text and declared.children and not element.has_text:
+        entries.append(Entry(f"reveal {element.key} #text", _("running text")))
+    shown = attributes_shown(context, element)
+    settings = model.customisation.element(element.name)
+    for name, attribute in declared.attributes.items():
+        is_editable = attribute.presence is not Presence.FIXED and not settings.attribute(name).derived
+        if is_editable and name not in shown and context.shows(element.name, f"@{name}"):
+            command = f"reveal {element.key} {name}"
+            entries.append(Entry(command, model.label(element.name, name), model.help(element.name, name)))
+    return entries
+
+
+def _move_entries(context: EditContext, structure: Structure, path: list[Element]) -> list[Entry]:
+    element = path[-1]
+    entries = []
+    for destination in structure.destinations(path):
+        label = breadcrumb(destination.path, context.model)
+        if destination.name != element.name:
+            label = _("%(place)s, as %(element)s") % {"place": label, "element": context.model.label(destination.name)}
+        entries.append(Entry(f"move {element.key} {destination.path[-1].key} {destination.name}", label))
+    return entries

@@ -4,18 +4,26 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from django.utils.translation import gettext as _
+
 from generator.model import Model
 from lsdp.entries.summaries import short_text
 from lsdp.markup.tree import Comment, Element, EntityEnd, EntityStart, Node, Reference
 
+_CHIP_LENGTH = 20
+
 
 @dataclass(frozen=True)
 class Run:
-    """`kind` is text, open, close, edge (a place for the cursor), or chip: a node that is handled only as a whole."""
+    """One piece of mixed content.
+
+    `kind` is text, open, close, edge (a place for the cursor), or chip: a node that is handled only as a whole.
+    """
 
     kind: str
     text: str = ""
     title: str = ""
+    # How the page names it when it sends the text back.
     place: str = ""
     style: str = ""
     # What it takes to make the same markup anew when it is pasted: a name, and attributes as JSON.
@@ -29,31 +37,43 @@ _EDGE = Run("edge")
 def is_running(element: Element, model: Model) -> bool:
     """Whether an element inside text is text itself, and not a structure."""
     declared = model.dtd.elements.get(element.name)
-    return (declared is None or declared.holds_text) and (element.has_text or not element.elements())
+    if declared is not None and not declared.holds_text:
+        return False
+    return element.has_text or not element.elements()
 
 
 def runs(element: Element, model: Model) -> Iterator[Run]:
-    was_text = not element.children
-    for at, child in enumerate(element.children):
+    """An element's content as runs. Markup that has no text beside it gets an edge there."""
+    follows_text = not element.children
+    for index, child in enumerate(element.children):
         if isinstance(child, str):
             yield Run("text", child)
         elif not isinstance(child, EntityStart | EntityEnd):
-            yield from [] if was_text else [_EDGE]
-            yield from _markup(child, f"{element.key}.{at}", model)
-        was_text = isinstance(child, str)
-    yield from [] if was_text else [_EDGE]
+            if not follows_text:
+                yield _EDGE
+            yield from _markup_runs(child, f"{element.key}.{index}", model)
+        follows_text = isinstance(child, str)
+    if not follows_text:
+        yield _EDGE
 
 
-def _markup(node: Node, place: str, model: Model) -> Iterator[Run]:
+def _markup_runs(node: Node, place: str, model: Model) -> Iterator[Run]:
     if isinstance(node, Reference):
-        yield Run("chip", node.text, f"&{node.name};", place, "entity", node.name)
-    elif not isinstance(node, Element):
-        yield Run("chip", "comment" if isinstance(node, Comment) else "?", getattr(node, "text", ""), place, "aside")
-    elif is_running(node, model) and node.children:
+        yield Run("chip", node.text, title=f"&{node.name};", place=place, style="entity", name=node.name)
+        return
+    if not isinstance(node, Element):
+        text = _("comment") if isinstance(node, Comment) else "?"
+        yield Run("chip", text, title=getattr(node, "text", ""), place=place, style="aside")
+        return
+    label = model.label(node.name)
+    attributes = json.dumps(node.attributes)
+    if is_running(node, model) and node.children:
         style = model.customisation.element(node.name).style or ""
-        yield Run("open", "", model.label(node.name), str(node.key), style, node.name, json.dumps(node.attributes))
+        yield Run("open", title=label, place=str(node.key), style=style, name=node.name, attributes=attributes)
         yield from runs(node, model)
         yield Run("close")
     else:
-        label, name = model.label(node.name), "" if node.children else node.name
-        yield Run("chip", short_text(node, model, 20) or label, label, place, "", name, json.dumps(node.attributes))
+        text = short_text(node, model, _CHIP_LENGTH) or label
+        # Only an empty element can be made anew from its name.
+        name = "" if node.children else node.name
+        yield Run("chip", text, title=label, place=place, name=name, attributes=attributes)
