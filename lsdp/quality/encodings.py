@@ -1,7 +1,7 @@
 """Finds the letters that a station encodes in two ways, which Unicode holds to be the same.
 
 A *letter* here is a character with its accents, points or nukta. Text need not be normalised: pointed Hebrew and
-Vietnamese seldom are. Only a letter that departs from the station's own habit is a fault.
+Vietnamese seldom are. Only a letter that departs from the station's own usage is a problem.
 """
 
 import math
@@ -24,12 +24,15 @@ from lsdp.store.rows.to_trees import read_trees
 _LETTER = regex.compile(r"[^\x00-\x7f][\P{ccc=0}\p{NFC_QC=M}]*|.[\P{ccc=0}\p{NFC_QC=M}]+")
 # The forms of a record that is neither composed nor decomposed throughout.
 _IRREGULAR = int(Forms.COMPOSED | Forms.DECOMPOSED)
-# How many records of each form are read to learn the habits: for a check of the station, and of one record.
+# How many records of each form are read to learn what is usual: for a check of the station, and of one record.
 _SAMPLE = 5_000
 _QUICK_SAMPLE = 200
+# In a station with more rows than this, the quick sample is cached for so many changes.
+_LARGE_STATION_ROWS = 10_000
+_CHANGES_PER_SAMPLE = 200
 
 # The usual encoding of each letter, by its decomposition.
-Habits = Mapping[str, str]
+UsualEncodings = Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -45,15 +48,18 @@ class Departure:
 
 @dataclass(frozen=True)
 class Survey:
-    sampled_usage: Habits
+    """How a whole station encodes its letters."""
+
+    usual_encodings: UsualEncodings
     # The keys of the records that depart from them.
     departing: list[int]
 
 
-def first_departure(record: Element, sampled_usage: Habits) -> Departure | None:
+def first_departure(record: Element, usual_encodings: UsualEncodings) -> Departure | None:
+    """The first letter in a record that is not encoded in the usual way."""
     for element, attribute, text in _fields(record):
         for letter in _LETTER.findall(text):
-            usual = sampled_usage.get(_decomposed(letter), letter)
+            usual = usual_encodings.get(_decomposed(letter), letter)
             if usual != letter:
                 return Departure(element, attribute, text, letter, usual)
     return None
@@ -61,57 +67,66 @@ def first_departure(record: Element, sampled_usage: Habits) -> Departure | None:
 
 @cached_until_change(32)
 def survey(store: Store) -> Survey:
-    groups = _groups(store)
-    sampled_usage, sampled = _learn(store, groups, _SAMPLE)
-    unusual = {
-        letter for letters in sampled.values() for letter in letters if sampled_usage[_decomposed(letter)] != letter
-    }
-    found = [key for key, letters in sampled.items() if not unusual.isdisjoint(letters)]
+    """Learn the usual encodings from a large sample, and find all the records that depart from them."""
+    groups = _keys_by_forms(store)
+    usual, sampled = _learn(store, groups, _SAMPLE)
+    sampled_letters: set[str] = set().union(*sampled.values())
+    unusual = {letter for letter in sampled_letters if usual[_decomposed(letter)] != letter}
+    departing = [key for key, letters in sampled.items() if not unusual.isdisjoint(letters)]
     for forms, keys in groups.items():
         # Records of one normal form agree with each other, so a clean sample speaks for the rest of them.
-        if forms == _IRREGULAR or not set(found).isdisjoint(keys):
+        if forms == _IRREGULAR or not set(departing).isdisjoint(keys):
             unread = [key for key in keys if key not in sampled]
-            found += [key for key, record in _trees(store, unread) if first_departure(record, sampled_usage)]
-    return Survey(sampled_usage, found)
+            departing += [key for key, record in _trees(store, unread) if first_departure(record, usual)]
+    return Survey(usual, departing)
 
 
-def _age(store: Store) -> object:
-    """The habits of a large station change slowly."""
-    return store.state.change // (200 if sum(store.usage.values()) > 50 * _QUICK_SAMPLE else 1)
+def _sample_generation(store: Store) -> object:
+    """The quick sample is cached until this changes. What is usual in a large station changes slowly."""
+    if sum(store.usage.values()) > _LARGE_STATION_ROWS:
+        return store.state.change // _CHANGES_PER_SAMPLE
+    return store.state.change
 
 
-@cached_until_change(32, _age)
-def quick_habits(store: Store) -> Habits:
-    """The habits as a small sample shows them, for the page of one record."""
-    return _learn(store, _groups(store), _QUICK_SAMPLE)[0]
+@cached_until_change(32, _sample_generation)
+def quick_usual_encodings(store: Store) -> UsualEncodings:
+    """The usual encodings as a small sample shows them, for the page of one record."""
+    usual, _sampled = _learn(store, _keys_by_forms(store), _QUICK_SAMPLE)
+    return usual
 
 
-def _groups(store: Store) -> dict[int, list[int]]:
+def _keys_by_forms(store: Store) -> dict[int, list[int]]:
     """The keys of the records, by their `Forms`. Empty if all are in one normal form, and so cannot disagree."""
     records = store.objects(Record)
-    has_decomposed = records.filter(forms__in=[Forms.DECOMPOSED, _IRREGULAR]).exists()
-    if not (has_decomposed and records.filter(forms__in=[Forms.COMPOSED, _IRREGULAR]).exists()):
-        return {}
+    for normal_form in (Forms.DECOMPOSED, Forms.COMPOSED):
+        if not records.filter(forms__in=[normal_form, _IRREGULAR]).exists():
+            return {}
     groups: dict[int, list[int]] = {}
     for key, forms in records.order_by("key").values_list("key", "forms"):
         groups.setdefault(forms, []).append(key)
     return groups
 
 
-def _learn(store: Store, groups: Mapping[int, list[int]], most: int) -> tuple[Habits, dict[int, set[str]]]:
-    """The habits in an even sample of each group, and the letters of each record in that sample."""
+def _learn(store: Store, groups: Mapping[int, list[int]], most: int) -> tuple[UsualEncodings, dict[int, set[str]]]:
+    """The usual encodings in an even sample of each group, and the letters of each record in that sample."""
     counts: Counter[str] = Counter()
     sampled: dict[int, set[str]] = {}
     for keys in groups.values():
         step = math.ceil(len(keys) / most)
         for key, record in _trees(store, keys[::step]):
-            letters = {letter for _, _, text in _fields(record) for letter in _LETTER.findall(text)}
-            # A character that stands for just one other, as a compatibility ideograph does, has no accent.
-            sampled[key] = {letter for letter in letters if len(_decomposed(letter)) > 1}
+            sampled[key] = _accented_letters(record)
             counts.update(dict.fromkeys(sampled[key], step))
     # The last encoding of a letter wins: the commonest, and of equals the composed one.
     ranked = sorted(counts, key=lambda letter: (counts[letter], unicodedata.is_normalized("NFC", letter), letter))
     return {_decomposed(letter): letter for letter in ranked}, sampled
+
+
+def _accented_letters(record: Element) -> set[str]:
+    letters: set[str] = set()
+    for _element, _attribute, text in _fields(record):
+        letters.update(_LETTER.findall(text))
+    # A character that stands for just one other, as a compatibility ideograph does, has no accent.
+    return {letter for letter in letters if len(_decomposed(letter)) > 1}
 
 
 def _fields(record: Element) -> Iterator[tuple[Element, str, str]]:

@@ -14,9 +14,12 @@ from lsdp.store.sql import Sql
 
 @dataclass(frozen=True)
 class Worklist:
+    """Records to go through, and what was found in each."""
+
     title: str
+    # A SELECT of their keys.
     records: Sql
-    # One of these is set.
+    # One of these is set: the query, or the code of the problems.
     query: Query | None = None
     code: str = ""
 
@@ -24,11 +27,14 @@ class Worklist:
         """What was found in a record: the key of each element, with an attribute or nothing."""
         if self.query:
             return [(row, "") for row in results.rows_in(store, self.query, record.key)]
-        return [(each.row, each.attribute) for each in problems_of_code_in(store, self.code, record)]
+        return [(problem.row, problem.attribute) for problem in problems_of_code_in(store, self.code, record)]
 
 
-def worklist_of(store: Store, address: str, code: str) -> Worklist | None:
-    if address:
-        query = read_query(store.model, address)
+def worklist_of(store: Store, querystring: str, code: str) -> Worklist | None:
+    """The worklist of a query, or else of a code of problems. None if neither is given."""
+    if querystring:
+        query = read_query(store.model, querystring)
         return Worklist(sentence(store, query), results.record_keys(store, query), query)
-    return Worklist(title_of(store, code), records_under(store, code), code=code) if code else None
+    if code:
+        return Worklist(title_of(store, code), records_under(store, code), code=code)
+    return None

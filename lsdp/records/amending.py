@@ -21,24 +21,29 @@ from lsdp.store.writing.changes import Changes
 
 @contextmanager
 def amending(store: Store, key: int, by: Author) -> Iterator[Element]:
-    """Gives its tree, and saves what is made of that. As in the editor, no problem may be added."""
+    """Yield a record's tree to be changed, and then save it. As in the editor, no problem may be added."""
     with store.writing(by) as change:
-        if (record := store.objects(Record).filter(key=key).first()) is None:
-            raise Refusal("Someone has deleted this record. Restore it from Deleted records first.")
+        record = store.objects(Record).filter(key=key).first()
+        if record is None:
+            raise Refusal(_("Someone has deleted this record. Restore it from Deleted records first."))
         stored = read_record(store, key)
-        yield (tree := stored.copy())
+        tree = stored.copy()
+        yield tree
         if tree == stored:
             change.is_trial = True
             return
-        desk = EditContext(store, Draft(), by=by)
-        for each in (it for it in tree.walk() if not it.key):
-            each.key = desk.draft.new_key()
-        if issues := new_problems(desk, [tree], [stored]):
-            raise Refusal(issues[0].message)
-        ids = IdChanges(desk, [tree], [stored])
-        if ids.orphans():
+
+        context = EditContext(store, Draft(), by=by)
+        for element in tree.walk():
+            if not element.key:
+                element.key = context.draft.new_key()
+        if problems := new_problems(context, [tree], [stored]):
+            raise Refusal(problems[0].message)
+        id_changes = IdChanges(context, [tree], [stored])
+        if id_changes.orphans():
             raise Refusal(_("Other records point to a part that would be removed. Change those links first."))
+
         changes = Changes(store, change)
-        ids.follow_elsewhere(changes)
+        id_changes.follow_elsewhere(changes)
         changes.rewrite(record, tree)
         add_records_to_types(store, [key])

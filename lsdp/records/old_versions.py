@@ -80,20 +80,20 @@ def free_taken_ids(maker: IdMaker, tree: Element, stored: Element | None, taken:
     `stored` is the record as it is today, if it exists. `taken` holds the IDs that are in use outside it.
     """
     own = ids_in(tree, dtd)
-    clashing = _clashing(tree, stored, taken, dtd)
+    clashing = _new_duplicates(tree, stored, taken, dtd)
     old_ids = [id_of(element, dtd) for element in clashing]
     maker.reserve(written for _element, written in identifiers(tree, dtd))
 
     # A part that still exists keeps the ID that it has today, since that is what others point to.
-    todays = {element.key: written for element, written in identifiers(stored, dtd)} if stored else {}
-    spoken_for = set(own)
+    current_ids = {element.key: written for element, written in identifiers(stored, dtd)} if stored else {}
+    in_use = set(own)
     lacking = []
     for element in clashing:
-        today = todays.get(element.key)
+        today = current_ids.get(element.key)
         attribute = dtd.elements[element.name].id_attribute
-        if today and attribute and comparable(today, dtd) not in spoken_for:
+        if today and attribute and comparable(today, dtd) not in in_use:
             element.set(attribute.name, today)
-            spoken_for.add(comparable(today, dtd))
+            in_use.add(comparable(today, dtd))
         else:
             lacking.append(element)
     maker.give_new(tree, lacking)
@@ -105,17 +105,17 @@ def free_taken_ids(maker: IdMaker, tree: Element, stored: Element | None, taken:
     return new_ids
 
 
-def _clashing(tree: Element, stored: Element | None, taken: set[str], dtd: Dtd) -> list[Element]:
+def _new_duplicates(tree: Element, stored: Element | None, taken: set[str], dtd: Dtd) -> list[Element]:
     """The elements whose IDs would be new duplicates. Those that the station has already may stay."""
-    room = ids_in(stored, dtd)
+    allowed = ids_in(stored, dtd)
     for value in ids_in(tree, dtd):
         if value not in taken:
-            room[value] = max(room[value], 1)
+            allowed[value] = max(allowed[value], 1)
     clashing = []
     for element, written in identifiers(tree, dtd):
         value = comparable(written, dtd)
-        room[value] -= 1
-        if room[value] < 0:
+        allowed[value] -= 1
+        if allowed[value] < 0:
             clashing.append(element)
     return clashing
 
@@ -124,20 +124,25 @@ def missing_targets(store: Store, trees: Sequence[Element], stored: Sequence[Ele
     """The IDs that the `trees` would point to in vain, less those that the `stored` records already do."""
     dtd = store.model.dtd
     own_records = {tree.key for tree in trees}
-    before = _unmet(store, stored, own_records)
-    after = _unmet(store, trees, own_records)
+    before = _dangling_targets(store, stored, own_records)
+    after = _dangling_targets(store, trees, own_records)
     added = {value: written for value, written in after.items() if value not in before}
     # Text such as "#ff0000" looks like a pointer. It is one only if it names something that once existed.
-    real = ever_used(store, added) | {value for tree in trees for value in _declared_targets(tree, dtd)}
+    real = ever_used(store, added)
+    for tree in trees:
+        real |= _declared_targets(tree, dtd)
     return [written for value, written in added.items() if value in real]
 
 
-def _unmet(store: Store, trees: Sequence[Element], own_records: Container[int | None]) -> dict[str, str]:
+def _dangling_targets(store: Store, trees: Sequence[Element], own_records: Container[int | None]) -> dict[str, str]:
     dtd = store.model.dtd
-    own = {value for tree in trees for value in ids_in(tree, dtd)}
-    targets = {value: written for tree in trees for value, written in targets_of(tree, dtd).items()}
-    met = own | held_elsewhere(store, targets, own_records)
-    return {value: written for value, written in targets.items() if value not in met}
+    own: set[str] = set()
+    targets: dict[str, str] = {}
+    for tree in trees:
+        own.update(ids_in(tree, dtd))
+        targets |= targets_of(tree, dtd)
+    present = own | held_elsewhere(store, targets, own_records)
+    return {value: written for value, written in targets.items() if value not in present}
 
 
 def _declared_targets(tree: Element, dtd: Dtd) -> set[str]:
@@ -155,7 +160,7 @@ def new_ids_notice(new_ids: Sequence[NewId]) -> str:
     """Tells a person which IDs were replaced; empty if none was."""
     if not new_ids:
         return ""
-    changes = _shortened([f"“{old}” → “{new}”" for old, new in new_ids])
+    changes = _join_some([f"“{old}” → “{new}”" for old, new in new_ids])
     return ngettext(
         "An ID was in use elsewhere, so its part has another: %(changes)s.",
         "Some IDs were in use elsewhere, so their parts have others: %(changes)s.",
@@ -164,7 +169,8 @@ def new_ids_notice(new_ids: Sequence[NewId]) -> str:
 
 
 def missing_targets_warning(missing: Sequence[str]) -> str:
-    targets = _shortened([f"“{identifier}”" for identifier in missing])
+    """Tells a person which links of an old version would lead nowhere."""
+    targets = _join_some([f"“{identifier}”" for identifier in missing])
     return ngettext(
         "This version points to %(targets)s, which is not in the station. That link would lead nowhere.",
         "This version points to %(targets)s, which are not in the station. Those links would lead nowhere.",
@@ -172,6 +178,6 @@ def missing_targets_warning(missing: Sequence[str]) -> str:
     ) % {"targets": targets}
 
 
-def _shortened(items: Sequence[str]) -> str:
+def _join_some(items: Sequence[str]) -> str:
     shown = ", ".join(items[:_MOST_NAMED])
     return f"{shown}, …" if len(items) > _MOST_NAMED else shown

@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
 from customisation.errors import Refusal
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.id_maker import IdMaker
 from lsdp.drafts.merging import Merge, MergeConflict
 from lsdp.drafts.structure import prune
-from lsdp.drafts.validation import EditProblem, new_problems
+from lsdp.drafts.validation import EditProblem, elements_by_key, new_problems
 from lsdp.markup.tree import Element
 from lsdp.query.guided.saved import add_first_to_type, add_records_to_types
 from lsdp.records import old_versions
@@ -17,7 +20,7 @@ from lsdp.records.old_versions import NewId
 from lsdp.records.placement import place
 from lsdp.records.renaming import IdChanges
 from lsdp.store.access import Author
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from lsdp.store.models import Link, Record, Revision
 from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_record
@@ -27,34 +30,55 @@ from lsdp.store.writing.placing import RecordPosition
 
 
 class Invalid(Refusal):
+    """Saving would add problems."""
+
     def __init__(self, issues: list[EditProblem]) -> None:
-        count = "one thing needs" if len(issues) == 1 else f"{len(issues)} things need"
-        super().__init__(f"Not saved yet: {count} mending.")
+        count = len(issues)
+        if count == 1:
+            message = _("Not saved yet: one thing needs mending.")
+        else:
+            message = ngettext(
+                "Not saved yet: %(count)s thing needs mending.", "Not saved yet: %(count)s things need mending.", count
+            ) % {"count": count}
+        super().__init__(message)
         self.issues = issues
 
 
 class Clashing(Refusal):
+    """Someone else, the `rival`, has changed the same parts. `seen` must come back with the choices."""
+
     def __init__(self, conflicts: list[MergeConflict], rival: str, seen: str) -> None:
-        super().__init__(f"{rival} changed the same part while you were working. Choose which to keep.")
-        self.conflicts, self.rival, self.seen = conflicts, rival, seen
+        # The message less its remedy, for pages that have another.
+        self.cause = _("%(name)s changed the same part while you were working.") % {"name": rival}
+        remedy = _("Choose which to keep.")
+        super().__init__(f"{self.cause} {remedy}")
+        self.conflicts = conflicts
+        self.rival = rival
+        self.seen = seen
 
 
 class Stale(Refusal):
+    """The record has changed since it was read, and this kind of change is not merged."""
+
     def __init__(self) -> None:
-        super().__init__("Someone has changed this record since you opened it. Look at it again first.")
+        super().__init__(_("Someone has changed this record since you opened it. Look at it again first."))
 
 
 class NeedsConsent(Refusal):
-    """Saving would do something that the person may not expect."""
+    """Saving would do something that the person may not expect. `links` are some that it would break."""
 
-    def __init__(self, message: str, links: list[Link]) -> None:
+    def __init__(self, message: str, links: list[Link], cause: str = "") -> None:
         super().__init__(message)
         self.links = links
+        # The first reason alone, for pages that have little room.
+        self.cause = cause or message
 
 
 @dataclass(frozen=True)
 class Answers:
-    # The choice for each clash, and the versions of the records that they were made against.
+    """What the person has said to the questions of an earlier attempt to save."""
+
+    # The choice for each conflict, and the versions of the records that they were made against.
     choices: Mapping[str, str] = field(default_factory=dict)
     seen: str = ""
     consents: bool = False
@@ -64,9 +88,12 @@ class Answers:
 
 @dataclass(frozen=True)
 class Saved:
+    """What a save did."""
+
     key: int
     is_changed: bool
     is_merged: bool
+    # How many other records followed a change of ID.
     repointed: int
     # The lasting key of each element that was new.
     keys: dict[int, int]
@@ -75,8 +102,11 @@ class Saved:
 
 
 @dataclass
-class _Work:
-    unit: DraftRecord
+class _PendingRecord:
+    """A record of the draft on its way into the station."""
+
+    draft_record: DraftRecord
+    # As it is to be written.
     tree: Element
     # As the station has it now, if it does.
     record: Record | None
@@ -85,130 +115,164 @@ class _Work:
     deletion: Revision | None
 
     @property
-    def spot(self) -> RecordPosition | None:
-        place = self.deletion.place if self.deletion else None
-        return RecordPosition(place[0], RowPosition(*place[1:])) if place else None
+    def earlier_position(self) -> RecordPosition | None:
+        return position_before_deletion(self.deletion) if self.deletion else None
 
 
-def finished(desk: EditContext) -> list[Element]:
+def position_before_deletion(deletion: Revision) -> RecordPosition | None:
+    """Where a deleted record stood, if its revision says."""
+    if not deletion.place:
+        return None
+    document, *row_position = deletion.place
+    return RecordPosition(document, RowPosition(*row_position))
+
+
+def finished(context: EditContext) -> list[Element]:
     """Copies of the draft's records as they would be saved: without blanks, and with their IDs."""
-    trees = [unit.tree.copy() for unit in desk.draft.records]
+    trees = [draft_record.tree.copy() for draft_record in context.draft.records]
     for tree in trees:
-        prune(desk, [tree])
-    if not desk.is_restoring:
-        IdMaker(desk).fill_in(trees)
+        prune(context, [tree])
+    if not context.is_restoring:
+        IdMaker(context).fill_in(trees)
     return trees
 
 
-def current_problems(desk: EditContext, trees: list[Element]) -> list[EditProblem]:
-    originals = [unit.original for unit in desk.draft.records if unit.original]
-    IdChanges(desk, trees, originals).follow_within()
-    return new_problems(desk, trees, originals)
+def current_problems(context: EditContext, trees: list[Element]) -> list[EditProblem]:
+    """The problems that would stop a save of these `finished` trees, if nobody else has changed the records."""
+    originals = [draft_record.original for draft_record in context.draft.records if draft_record.original]
+    IdChanges(context, trees, originals).follow_within()
+    return new_problems(context, trees, originals)
 
 
-def save(desk: EditContext, by: Author, answers: Answers | None = None, note: str = "") -> Saved:
-    store, answers = desk.store, answers or Answers()
+def save(context: EditContext, by: Author, answers: Answers | None = None, note: str = "") -> Saved:
+    """Merge, check and write a draft. Raises `Stale`, `Clashing`, `Invalid` or `NeedsConsent` if it cannot yet."""
+    store = context.store
+    answers = answers or Answers()
     with store.writing(by) as change:
-        works = _works(desk)
-        if answers.is_exclusive and works[0].stored != works[0].unit.original:
+        pending = _pending_records(context)
+        main = pending[0]
+        if answers.is_exclusive and main.stored != main.draft_record.original:
             raise Stale
-        is_merged = _merge(desk, works, answers)
-        new_ids = _fit_old_versions(desk, works)
-        trees, stored = [work.tree for work in works], [work.stored for work in works if work.stored]
-        deleted = [history.tree_of(desk.store, work.deletion) for work in works if work.deletion]
-        ids = IdChanges(desk, trees, stored)
-        ids.follow_within()
+        is_merged = _merge(context, pending, answers)
+        new_ids = _fit_old_versions(context, pending)
+
+        trees = [item.tree for item in pending]
+        stored = [item.stored for item in pending if item.stored]
+        deleted = [revisions.tree_of(store, item.deletion) for item in pending if item.deletion]
+        id_changes = IdChanges(context, trees, stored)
+        id_changes.follow_within()
         # A revision is restored even if it is invalid, since the station once held it.
-        if not desk.is_restoring and (issues := new_problems(desk, trees, stored + deleted)):
-            raise Invalid(issues)
+        if not context.is_restoring and (problems := new_problems(context, trees, stored + deleted)):
+            raise Invalid(problems)
         if not answers.consents:
-            _ask_consent(desk, works, ids)
-        changed = [work for work in works if work.tree != work.stored]
+            _ask_consent(context, pending, id_changes)
+
+        changed = [item for item in pending if item.tree != item.stored]
         change.is_trial = not changed
         changes = Changes(store, change)
-        new = {each.key: each for tree in trees for each in tree.walk() if each.key < 0}
-        repointed = ids.follow_elsewhere(changes)
-        for work in changed:
-            _write(desk, changes, work, note)
-        add_records_to_types(store, [work.tree.key for work in changed])
-        if desk.draft.type:
-            add_first_to_type(store, desk.draft.type, works[0].tree)
-        keys = {old: element.key for old, element in new.items()}
-        return Saved(works[0].tree.key, bool(changed), is_merged, repointed, keys, new_ids)
+        new_elements = {key: element for key, element in elements_by_key(trees).items() if key < 0}
+        repointed = id_changes.follow_elsewhere(changes)
+        for item in changed:
+            _write(context, changes, item, note)
+        add_records_to_types(store, [item.tree.key for item in changed])
+        if context.draft.type:
+            add_first_to_type(store, context.draft.type, main.tree)
+        keys = {draft_key: element.key for draft_key, element in new_elements.items()}
+        return Saved(main.tree.key, bool(changed), is_merged, repointed, keys, new_ids)
 
 
-def _works(desk: EditContext) -> list[_Work]:
-    store, works = desk.store, list[_Work]()
-    for unit, tree in zip(desk.draft.records, finished(desk), strict=True):
+def _pending_records(context: EditContext) -> list[_PendingRecord]:
+    store = context.store
+    pending: list[_PendingRecord] = []
+    for draft_record, tree in zip(context.draft.records, finished(context), strict=True):
         record = store.objects(Record).filter(key=tree.key).first()
-        deletion = None if record or unit.is_new else history.deletions(store).filter(record=tree.key).first()
-        if works and not record and tree == unit.original:
+        if pending and not record and tree == draft_record.original:
             continue  # A target that was only looked at, and has gone since.
-        if tree.name not in store.model.records or not (record or deletion or unit.is_new):
-            raise Refusal(
-                f"This {store.model.label(tree.name)} is no longer a record of its own: its document was deleted, or "
+        deletion = None
+        if not record and not draft_record.is_new:
+            deletion = revisions.deletions(store).filter(record=tree.key).first()
+        if tree.name not in store.model.records or not (record or deletion or draft_record.is_new):
+            message = _(
+                "This %(element)s is no longer a record of its own: its document was deleted, or "
                 "the record elements were changed. Nothing was saved; copy what you need from Source."
             )
-        works.append(_Work(unit, tree, record, read_record(store, tree.key) if record else None, deletion))
-    return works
+            raise Refusal(message % {"element": store.model.label(tree.name)})
+        stored = read_record(store, tree.key) if record else None
+        pending.append(_PendingRecord(draft_record, tree, record, stored, deletion))
+    return pending
 
 
-def _merge(desk: EditContext, works: list[_Work], answers: Answers) -> bool:
-    seen = " ".join(str(it.change) for work in works if (it := work.record or work.deletion))
-    merge, rivals = Merge(desk.model, answers.choices if answers.seen == seen else {}), list[str]()
-    for work in works:
-        theirs = history.tree_of(desk.store, work.deletion) if work.deletion else work.stored
-        if work.unit.original and theirs and theirs != work.unit.original:
-            last = history.revisions(desk.store, work.tree.key).exclude(action=Action.DELETED).first()
-            rivals += [last.created_by if last else "Someone"] * (work.tree != work.unit.original)
-            work.tree = merge.record(work.unit.original, work.tree, theirs).copy()
+def _merge(context: EditContext, pending: list[_PendingRecord], answers: Answers) -> bool:
+    """Merge in what others have saved meanwhile. Returns whether both sides had changed a record."""
+    store = context.store
+    latest_states = [item.record or item.deletion for item in pending]
+    seen = " ".join(str(state.change) for state in latest_states if state)
+    # Choices count only against the versions that the person saw.
+    merge = Merge(context.model, answers.choices if answers.seen == seen else {})
+    rivals = []
+    for item in pending:
+        original = item.draft_record.original
+        theirs = revisions.tree_of(store, item.deletion) if item.deletion else item.stored
+        if not original or not theirs or theirs == original:
+            continue
+        if item.tree != original:
+            last_edit = revisions.revisions(store, item.tree.key).exclude(action=Action.DELETED).first()
+            rivals.append(last_edit.created_by if last_edit else _("Someone"))
+        item.tree = merge.record(original, item.tree, theirs).copy()
     if merge.conflicts:
         raise Clashing(merge.conflicts, rivals[0], seen)
     return bool(rivals)
 
 
-def _fit_old_versions(desk: EditContext, works: list[_Work]) -> list[NewId]:
+def _fit_old_versions(context: EditContext, pending: list[_PendingRecord]) -> list[NewId]:
     """Bring the IDs and references of what comes back from history up to date."""
-    store, dtd = desk.store, desk.model.dtd
-    id_maker = IdMaker(desk)
+    store = context.store
+    dtd = context.model.dtd
+    id_maker = IdMaker(context)
     new_ids = []
-    for work in works:
-        if desk.restores is not None:
-            old_versions.follow_renamed_targets(store, work.tree, desk.restores.change)
-        elif work.deletion:
-            old_versions.follow_renamed_targets(store, work.tree, work.deletion.change)
-        else:
+    for item in pending:
+        revision = context.restores or item.deletion
+        if revision is None:
             continue
-        taken = old_versions.held_elsewhere(store, old_versions.ids_in(work.tree, dtd), {work.tree.key})
-        new_ids += old_versions.free_taken_ids(id_maker, work.tree, work.stored, taken, dtd)
+        old_versions.follow_renamed_targets(store, item.tree, revision.change)
+        taken = old_versions.held_elsewhere(store, old_versions.ids_in(item.tree, dtd), {item.tree.key})
+        new_ids += old_versions.free_taken_ids(id_maker, item.tree, item.stored, taken, dtd)
     return new_ids
 
 
-def _ask_consent(desk: EditContext, works: list[_Work], ids: IdChanges) -> None:
-    warnings = []
-    for work in works:
-        if work.deletion and not desk.is_restoring:
-            warnings.append(
-                f"{work.deletion.created_by} deleted this record while you were working. Saving brings it back."
-            )
-        if work.spot and not placing.still_exists(desk.store, work.spot):
-            warnings.append("The part of the document that it stood in is gone, so it would be put somewhere else.")
-    if desk.is_restoring or any(work.deletion for work in works):
-        stored = [work.stored for work in works if work.stored]
-        if missing := old_versions.missing_targets(desk.store, [work.tree for work in works], stored):
-            warnings.append(old_versions.missing_targets_warning(missing))
-    if links := ids.orphans():
-        warnings.append("Other records point to a part that would be removed. They would point to nothing.")
-    warnings += ids.dependants()
-    if warnings:
-        raise NeedsConsent(" ".join(warnings), links)
+def _ask_consent(context: EditContext, pending: list[_PendingRecord], id_changes: IdChanges) -> None:
+    """Raise `NeedsConsent` if the save would do anything surprising."""
+    sentences = []
+    for item in pending:
+        if item.deletion and not context.is_restoring:
+            name = item.deletion.created_by
+            sentences.append(_("%(name)s deleted this record while you were working.") % {"name": name})
+            sentences.append(_("Saving brings it back."))
+        position = item.earlier_position
+        if position and not placing.still_exists(context.store, position):
+            sentences.append(_("The part of the document that it stood in is gone, so it would be put somewhere else."))
+    if context.is_restoring or any(item.deletion for item in pending):
+        trees = [item.tree for item in pending]
+        stored = [item.stored for item in pending if item.stored]
+        if missing := old_versions.missing_targets(context.store, trees, stored):
+            sentences.append(old_versions.missing_targets_warning(missing))
+    links = id_changes.orphans()
+    if links:
+        sentences.append(_("Other records point to a part that would be removed."))
+        sentences.append(_("They would point to nothing."))
+    sentences += id_changes.dependants()
+    if sentences:
+        raise NeedsConsent(" ".join(sentences), links, cause=sentences[0])
 
 
-def _write(desk: EditContext, changes: Changes, work: _Work, note: str) -> None:
-    if work.record:
-        changes.rewrite(work.record, work.tree, Action.RESTORED if desk.is_restoring else Action.EDITED, note)
+def _write(context: EditContext, changes: Changes, item: _PendingRecord, note: str) -> None:
+    if item.record:
+        action = Action.RESTORED if context.is_restoring else Action.EDITED
+        changes.rewrite(item.record, item.tree, action, note)
         return
-    # Only the record's own key is sure to be free: its parts may have been restored by themselves.
-    for element in work.tree.walk():
-        element.key = element.key if work.deletion and element is work.tree else 0
-    place(desk, changes, work.tree, Action.RESTORED if work.deletion else Action.CREATED, work.spot)
+    # Only a deleted record's own key is sure to be free: its parts may have been restored by themselves.
+    for element in item.tree.walk():
+        if not (item.deletion and element is item.tree):
+            element.key = 0
+    action = Action.RESTORED if item.deletion else Action.CREATED
+    place(context, changes, item.tree, action, item.earlier_position)

@@ -1,5 +1,6 @@
 """What has been going on in a station, what waits for one person, and who has a record open."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -7,12 +8,14 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from lsdp.stations.models import Presence, Station
 from lsdp.store.database import Store
 from lsdp.store.models import BulkEdit, Comment, Document, ModelVersion, Record, Revision, Workflow, WorkflowStep
 from lsdp.team.comments import open_threads
-from lsdp.text.plurals import pluralise
+from lsdp.team.workflow import field_label
 
 # The editor's page reports every 20 seconds.
 _STILL_THERE = timedelta(seconds=50)
@@ -20,6 +23,8 @@ _STILL_THERE = timedelta(seconds=50)
 
 @dataclass(frozen=True)
 class Event:
+    """One thing that someone did."""
+
     at: datetime
     by: str
     # What they did, up to the name of the record if there is one.
@@ -32,54 +37,86 @@ class Event:
 
 
 def feed(store: Store, most: int, before: datetime | None = None, by: str = "") -> list[Event]:
-    """The newest first. A bulk edit is one event, however many records it changed."""
+    """The latest events, newest first. A bulk edit is one event, however many records it changed."""
+    reader = _EventReader(store, most, before, by)
+    events = [*reader.edits(), *reader.reviews(), *reader.bulk_edits(), *reader.loads(), *reader.model_versions()]
+    events.sort(key=lambda event: event.at, reverse=True)
+    return events[:most]
 
-    def recent(found: QuerySet[Any], at: str = "created_at", who: str = "created_by") -> QuerySet[Any]:
-        wanted = {f"{at}__lt": before, who: by}
-        return found.filter(**{name: value for name, value in wanted.items() if value}).order_by("-pk")[:most]
 
-    in_bulk = Q(change__in=store.objects(BulkEdit).values("change"))
-    revisions = store.objects(Revision).exclude(
-        in_bulk | Q(action=Revision.Action.LOADED) | Q(note__startswith="Undid")
-    )
-    steps, comments = list(recent(store.objects(WorkflowStep).exclude(in_bulk))), list(recent(store.objects(Comment)))
-    titles = {
-        key: it.title for key, it in store.objects(Record).in_bulk([it.record for it in (*steps, *comments)]).items()
-    }
+class _EventReader:
+    """Reads the latest events of each kind: at most so many, from before a time, and by one person if one is named."""
 
-    def of_review(each: WorkflowStep | Comment, verb: str, detail: str) -> Event:
-        title = titles.get(each.record, "a deleted record")
-        return Event(each.created_at, each.created_by, verb, each.record, "record-review", title, detail)
+    def __init__(self, store: Store, most: int, before: datetime | None, by: str) -> None:
+        self._store = store
+        self._most = most
+        self._before = before
+        self._by = by
+        self._in_bulk_edit = Q(change__in=store.objects(BulkEdit).values("change"))
 
-    events = [
-        *(
-            Event(it.created_at, it.created_by, it.action, it.record, "record-history", it.title, it.note)
-            for it in recent(revisions.defer("tree"))
-        ),
-        *(of_review(it, f"{'set' if it.new else 'cleared'} the {it.field} of", it.new) for it in steps),
-        *(of_review(it, "replied on" if it.thread_id else "commented on", it.text) for it in comments),
-        *(
-            Event(
-                it.created_at,
-                it.created_by,
-                f"changed {pluralise(it.records, 'record')}",
-                detail=it.summary + f" (undone by {it.undone_by})" * bool(it.undone_by),
+    def edits(self) -> Iterator[Event]:
+        unlisted = self._in_bulk_edit | Q(action=Revision.Action.LOADED) | Q(note__startswith="Undid")
+        verbs: dict[str, str] = {
+            Revision.Action.CREATED: _("created"),
+            Revision.Action.EDITED: _("edited"),
+            Revision.Action.DELETED: _("deleted"),
+            Revision.Action.RESTORED: _("restored"),
+        }
+        for revision in self._latest(self._store.objects(Revision).exclude(unlisted).defer("tree")):
+            yield Event(
+                at=revision.created_at,
+                by=revision.created_by,
+                verb=verbs.get(revision.action, revision.action),
+                record=revision.record,
+                view="record-history",
+                title=revision.title,
+                detail=revision.note,
             )
-            for it in recent(store.objects(BulkEdit))
-        ),
-        *(
-            Event(it.loaded_at, it.loaded_by, "added the document", detail=it.name)
-            for it in recent(store.objects(Document), "loaded_at", "loaded_by")
-        ),
-        *(
-            Event(it.created_at, it.created_by, f"made version {it.number} of the model", detail=it.summary)
-            for it in recent(store.objects(ModelVersion).only("summary", "created_at", "created_by"))
-        ),
-    ]
-    return sorted(events, key=lambda each: each.at, reverse=True)[:most]
+
+    def reviews(self) -> Iterator[Event]:
+        steps = list(self._latest(self._store.objects(WorkflowStep).exclude(self._in_bulk_edit)))
+        comments = list(self._latest(self._store.objects(Comment)))
+        records = self._store.objects(Record).in_bulk([item.record for item in (*steps, *comments)])
+
+        def event(item: WorkflowStep | Comment, verb: str, detail: str) -> Event:
+            title = records[item.record].title if item.record in records else _("a deleted record")
+            return Event(item.created_at, item.created_by, verb, item.record, "record-review", title, detail)
+
+        for step in steps:
+            verb = _("set the %(field)s of") if step.new else _("cleared the %(field)s of")
+            yield event(step, verb % {"field": field_label(step.field)}, step.new)
+        for comment in comments:
+            yield event(comment, _("replied on") if comment.thread_id else _("commented on"), comment.text)
+
+    def bulk_edits(self) -> Iterator[Event]:
+        for edit in self._latest(self._store.objects(BulkEdit)):
+            verb = ngettext("changed %(count)s record", "changed %(count)s records", edit.records)
+            detail = edit.summary
+            if edit.undone_by:
+                detail = _("%(summary)s (undone by %(name)s)") % {"summary": edit.summary, "name": edit.undone_by}
+            yield Event(edit.created_at, edit.created_by, verb % {"count": f"{edit.records:,}"}, detail=detail)
+
+    def loads(self) -> Iterator[Event]:
+        for document in self._latest(self._store.objects(Document), "loaded_at", "loaded_by"):
+            yield Event(document.loaded_at, document.loaded_by, _("added the document"), detail=document.name)
+
+    def model_versions(self) -> Iterator[Event]:
+        for version in self._latest(self._store.objects(ModelVersion).only("summary", "created_at", "created_by")):
+            verb = _("made version %(number)s of the model") % {"number": version.number}
+            yield Event(version.created_at, version.created_by, verb, detail=version.summary)
+
+    def _latest(
+        self, rows: QuerySet[Any], time_field: str = "created_at", author_field: str = "created_by"
+    ) -> QuerySet[Any]:
+        if self._before:
+            rows = rows.filter(**{f"{time_field}__lt": self._before})
+        if self._by:
+            rows = rows.filter(**{author_field: self._by})
+        return rows.order_by("-pk")[: self._most]
 
 
 def assigned_to(store: Store, name: str) -> QuerySet[Record]:
+    """The records that are assigned to someone, in the order of the list."""
     keys = store.objects(Workflow).filter(assignee=name).values("record")
     return store.objects(Record).filter(key__in=keys).order_by("sort_key", "key")
 
@@ -91,7 +128,7 @@ def statuses_of(store: Store, name: str) -> list[tuple[str | None, int]]:
 
 
 def threads_for(store: Store, name: str, most: int) -> list[tuple[Comment, Record]]:
-    """The last word of each open thread that is on someone's record, or that they took part in, or that names them."""
+    """The last comment of each open thread that is on someone's record, that they took part in, or that names them."""
     comments = store.objects(Comment)
     theirs = comments.filter(Q(created_by=name) | Q(text__contains=f"@{name}"))
     is_concerned = (
@@ -100,18 +137,21 @@ def threads_for(store: Store, name: str, most: int) -> list[tuple[Comment, Recor
         | Q(record__in=assigned_to(store, name).values("key"))
     )
     firsts = list(open_threads(store).filter(is_concerned).order_by("-pk")[:most])
-    last = {each.pk: each for each in firsts} | {
-        each.thread_id or 0: each for each in comments.filter(thread__in=firsts)
-    }
-    records = store.objects(Record).in_bulk([each.record for each in firsts])
-    return [(it, records[it.record]) for it in sorted(last.values(), key=lambda it: -it.pk) if it.record in records]
+    last_by_thread = {first.pk: first for first in firsts}
+    for reply in comments.filter(thread__in=firsts):
+        last_by_thread[reply.thread_id or 0] = reply
+    newest_first = sorted(last_by_thread.values(), key=lambda comment: -comment.pk)
+    records = store.objects(Record).in_bulk([first.record for first in firsts])
+    return [(comment, records[comment.record]) for comment in newest_first if comment.record in records]
 
 
 def others_at(station: Station, record: int, user: User) -> list[str]:
-    """Note that someone has a record open, and say who else has."""
-    now, here = timezone.now(), Presence.objects.filter(station=station, record=record)
-    if not here.filter(user=user).update(seen_at=now):
-        Presence.objects.filter(user=user, seen_at__lt=now - _STILL_THERE).delete()
+    """Note that someone has a record open, and return the names of the others who have."""
+    now = timezone.now()
+    cutoff = now - _STILL_THERE
+    present = Presence.objects.filter(station=station, record=record)
+    if not present.filter(user=user).update(seen_at=now):
+        Presence.objects.filter(user=user, seen_at__lt=cutoff).delete()
         Presence.objects.create(station=station, record=record, user=user, seen_at=now)
-    others = here.filter(seen_at__gte=now - _STILL_THERE).exclude(user=user)
+    others = present.filter(seen_at__gte=cutoff).exclude(user=user)
     return sorted(set(others.values_list("user__username", flat=True)))

@@ -32,6 +32,7 @@ class Footprint:
 
     @classmethod
     def of(cls, revision: Revision, before: Element | None, after: Element | None, dtd: Dtd) -> Self:
+        """The footprint of a change from one tree to another. None stands for a record that does not exist."""
         return cls(
             key=revision.record,
             title=revision.title,
@@ -43,6 +44,7 @@ class Footprint:
 
     @property
     def is_neutral(self) -> bool:
+        """Whether the change leaves all IDs and links as they are."""
         return self.ids_before == self.ids_after and self.targets_before == self.targets_after
 
 
@@ -107,6 +109,7 @@ class LinkCheck:
         }
 
     def _obstacle(self, footprint: Footprint) -> str:
+        """Why a change would break a link; empty if it would not."""
         for value in sorted(footprint.targets_after - footprint.targets_before):
             if value in self._real_targets and not self._holders[value]:
                 return _("It points to “%(id)s”, which has gone since. Restore that first.") % {"id": value}
@@ -117,6 +120,7 @@ class LinkCheck:
 
 
 def _move(records: _RecordsById, key: int, old_values: Iterable[str], new_values: Iterable[str]) -> None:
+    """List a record under the new IDs, in place of the old."""
     for value in old_values:
         records[value].discard(key)
     for value in new_values:

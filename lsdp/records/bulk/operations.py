@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from django.db.models import TextChoices
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Declared, Dtd
@@ -18,22 +20,29 @@ from lsdp.query.guided.queries import Condition, Query, Test
 from lsdp.query.guided.querystring import Parameters
 from lsdp.query.guided.wording import path_words
 from lsdp.records.bulk.replacing import Replacement
+from lsdp.team.workflow import field_label
 from lsdp.text.folding import plain
 
 # An element, after its ancestors in its record.
-Line = list[Element]
+_ElementPath = list[Element]
+# A longer text to find is not worth handing to the database.
+_LONGEST_NARROWING_TEXT = 99
 
 
 class Verb(TextChoices):
-    REPLACE = "replace", "Find and replace in"
-    SET = "set", "Set"
-    CLEAR = "clear", "Clear"
-    ADD = "add", "Add"
-    DELETE = "delete", "Delete"
+    """The kinds of bulk edit."""
+
+    REPLACE = "replace", gettext_lazy("Find and replace in")
+    SET = "set", gettext_lazy("Set")
+    CLEAR = "clear", gettext_lazy("Clear")
+    ADD = "add", gettext_lazy("Add")
+    DELETE = "delete", gettext_lazy("Delete")
 
 
 @dataclass(frozen=True)
 class Operation:
+    """A verb, with the field that it changes and the values that it needs."""
+
     verb: Verb
     # Down from each match.
     path: Path
@@ -42,93 +51,117 @@ class Operation:
     is_regex: bool = False
 
     def check(self, model: Model, element: str) -> None:
-        path, end = self.path, model.dtd.elements[self.path.end(element)]
+        """Refuse an operation that is incomplete, or makes no sense on matches of this element."""
+        path = self.path
+        end = model.dtd.elements[path.end(element)]
         if self.workflow_field:
             if self.verb not in (Verb.SET, Verb.CLEAR) or (self.verb is Verb.SET and not self.value):
-                raise Refusal(f"The {self.workflow_field} can be set to a value, or cleared.")
+                message = _("The %(field)s can be set to a value, or cleared.")
+                raise Refusal(message % {"field": field_label(self.workflow_field)})
             return
         if path.field.startswith("#") or not all(step.goes_down for step in path.steps):
-            raise Refusal("A bulk edit changes what is inside each match. To change something else, query for that.")
+            raise Refusal(_("A bulk edit changes what is inside each match. To change something else, query for that."))
         if path.attribute and end.attributes[path.attribute].declared is Declared.ID:
-            raise Refusal("IDs are changed one at a time, in the editor, so that what points to them can follow.")
+            raise Refusal(_("IDs are changed one at a time, in the editor, so that what points to them can follow."))
         if self.verb is Verb.ADD and not path.steps:
-            raise Refusal("Choose the element to add.")
+            raise Refusal(_("Choose the element to add."))
         if self.verb in (Verb.SET, Verb.CLEAR) and path.holds(model, element) is Holds.ELEMENT:
-            raise Refusal(f"{model.label(end.name)} has no text of its own. Choose one of its fields.")
+            message = _("%(element)s has no text of its own. Choose one of its fields.")
+            raise Refusal(message % {"element": model.label(end.name)})
         if self.verb is Verb.SET and not self.value:
-            raise Refusal("Give the value to set.")
-        if self.verb is Verb.REPLACE and not self.find:
-            raise Refusal("Give the text to find.")
+            raise Refusal(_("Give the value to set."))
         if self.verb is Verb.REPLACE:
-            self._replacement.in_text("")
+            if not self.find:
+                raise Refusal(_("Give the text to find."))
+            self._replacement.in_text("")  # This refuses a bad pattern.
 
     def summary(self, model: Model, element: str) -> str:
-        where = path_words(model, element, self.path)
-        return {
-            Verb.REPLACE: f"Replace “{self.find}” with “{self.value}” in {where}",
-            Verb.SET: f"Set {where} to “{self.value}”",
-            Verb.ADD: f"Add {where}" + (f" “{self.value}”" if self.value else ""),
-        }.get(self.verb, f"{self.verb.label} {where}")
+        """The operation in one line."""
+        if self.verb is Verb.REPLACE:
+            summary = _("Replace “%(find)s” with “%(value)s” in %(field)s")
+        elif self.verb is Verb.SET:
+            summary = _("Set %(field)s to “%(value)s”")
+        elif self.verb is Verb.ADD:
+            summary = _("Add %(field)s “%(value)s”") if self.value else _("Add %(field)s")
+        elif self.verb is Verb.CLEAR:
+            summary = _("Clear %(field)s")
+        else:
+            summary = _("Delete %(field)s")
+        return summary % {"field": path_words(model, element, self.path), "find": self.find, "value": self.value}
 
     def narrowed(self, model: Model, query: Query) -> Query:
-        """Without the matches that the database can tell it would not change."""
-        sought, declared = self.find.strip(), model.dtd.elements[self.path.end(query.element)]
-        is_list = self.path.attribute and declared.attributes[self.path.attribute].declared is Declared.IDREFS
-        is_plain = self.verb is Verb.REPLACE and not self.is_regex and sought[:1].isalnum() and len(sought) < 100
-        if is_plain and not is_list and self.path.holds(model, query.element) is Holds.TEXT:
-            return query.narrowed(Condition(self.path, Test.CONTAINS, (sought,), is_exact=True))
-        return query
+        """The query less the matches that the database can tell would not change."""
+        if self.verb is not Verb.REPLACE or self.is_regex:
+            return query
+        sought = self.find.strip()
+        if not sought[:1].isalnum() or len(sought) > _LONGEST_NARROWING_TEXT:
+            return query
+        end = model.dtd.elements[self.path.end(query.element)]
+        is_list = self.path.attribute and end.attributes[self.path.attribute].declared is Declared.IDREFS
+        if is_list or self.path.holds(model, query.element) is not Holds.TEXT:
+            return query
+        return query.narrowed(Condition(self.path, Test.CONTAINS, (sought,), is_exact=True))
 
     @property
     def workflow_field(self) -> str | None:
-        return self.path.field[1:] if self.path.field in WORKFLOW and not self.path.steps else None
+        """The status, quality or assignee, if that is what changes and not the record."""
+        if self.path.field in WORKFLOW and not self.path.steps:
+            return self.path.field[1:]
+        return None
 
     @property
     def deletes_matches(self) -> bool:
+        """Whether it deletes the matches themselves, and not something inside them."""
         return self.verb is Verb.DELETE and not self.path.words
 
-    def apply(self, desk: EditContext, dtd: Dtd, lines: list[Line]) -> None:
-        """To all the matches in one record. Where they lie in one another, nothing is done twice."""
-        steps, attribute = self.path.steps, self.path.attribute
-        if self.verb is Verb.ADD:
-            holders = _distinct([each for line in lines for each in _reached(desk, line, steps[:-1], creates=True)])
-            ends = [_added(desk, line, steps[-1]) for line in holders]
-        else:
-            ends = _distinct(
-                [it for line in lines for it in _reached(desk, line, steps, creates=self.verb is Verb.SET)]
-            )
-        chosen = {id(line[-1]) for line in ends}
-        outermost = [line for line in ends if not any(id(each) in chosen for each in line[:-1])]
-        for line in ends if attribute or self.verb in (Verb.ADD, Verb.SET) else outermost:
+    def apply(self, context: EditContext, dtd: Dtd, matches: list[_ElementPath]) -> None:
+        """Change all the matches in one record. Where they lie in one another, nothing is done twice."""
+        attribute = self.path.attribute
+        targets = self._targets(context, matches)
+        if not attribute and self.verb not in (Verb.ADD, Verb.SET):
+            targets = _outermost(targets)
+        for path in targets:
+            element = path[-1]
             if attribute:
-                self._attribute(line[-1], attribute)
+                self._change_attribute(element, attribute)
             elif self.verb is Verb.DELETE:
-                Structure(desk).remove(line)
+                Structure(context).remove(path)
             elif self.verb is Verb.REPLACE:
-                self._replacement.in_element(desk, dtd, line[-1])
+                self._replacement.in_element(context, dtd, element)
             elif self.verb is not Verb.ADD or self.value:
-                self._text(desk, dtd, line[-1])
-        prune(desk, lines[0][:1])
+                self._change_text(context, dtd, element)
+        record = matches[0][0]
+        prune(context, [record])
 
-    def _attribute(self, element: Element, name: str) -> None:
-        had = element.attributes.get(name)
+    def _targets(self, context: EditContext, matches: list[_ElementPath]) -> list[_ElementPath]:
+        """The elements to change. Add makes new ones, and Set makes those that are missing."""
+        steps = self.path.steps
+        if self.verb is Verb.ADD:
+            parents = _follow_steps(context, matches, steps[:-1], creates=True)
+            return [_add_child(context, parent, steps[-1]) for parent in parents]
+        return _follow_steps(context, matches, steps, creates=self.verb is Verb.SET)
+
+    def _change_attribute(self, element: Element, name: str) -> None:
+        old = element.attributes.get(name)
         if self.verb is Verb.REPLACE:
-            value = had and self._replacement.in_text(had)
+            new = self._replacement.in_text(old) if old else old
+        elif self.verb in (Verb.SET, Verb.ADD):
+            new = self.value or old
         else:
-            value = self.value or had if self.verb in (Verb.SET, Verb.ADD) else None
-        if value != had:
-            element.set(name, value)
+            new = None
+        if new != old:
+            element.set(name, new)
 
-    def _text(self, desk: EditContext, dtd: Dtd, element: Element) -> None:
+    def _change_text(self, context: EditContext, dtd: Dtd, element: Element) -> None:
         value = "" if self.verb is Verb.CLEAR else self.value
         if element.key > 0 and element.elements():
-            raise Refusal(f"{desk.model.label(element.name)} has parts inside it, which would be lost.")
-        if value and is_container(desk, element.name):
-            raise Refusal(
-                f"In this station {desk.model.label(element.name)} holds parts, and no text. Choose one of its parts."
-            )
+            message = _("%(element)s has parts inside it, which would be lost.")
+            raise Refusal(message % {"element": context.model.label(element.name)})
+        if value and is_container(context, element.name):
+            message = _("In this station %(element)s holds parts, and no text. Choose one of its parts.")
+            raise Refusal(message % {"element": context.model.label(element.name)})
         if element.own_text() != value:
-            set_text(desk, dtd, element, value)
+            set_text(context, dtd, element, value)
 
     @cached_property
     def _replacement(self) -> Replacement:
@@ -136,35 +169,67 @@ class Operation:
 
 
 def read_operation(model: Model, element: str, given: Parameters, *, lenient: bool = False) -> Operation:
-    verb, value, find, is_regex = ((given.get(name) or [""])[0] for name in ("verb", "value", "find", "regex"))
-    value = as_text(value, is_one_line=True)
-    path = read_path(model, element, given.get("path", ()), lenient=lenient)
-    return Operation(Verb(verb) if verb in Verb.values else Verb.REPLACE, path, value, find, bool(is_regex))
+    """The operation that the parameters of a form describe."""
+
+    def first(name: str) -> str:
+        values = given.get(name)
+        return values[0] if values else ""
+
+    verb = first("verb")
+    return Operation(
+        verb=Verb(verb) if verb in Verb.values else Verb.REPLACE,
+        path=read_path(model, element, given.get("path", ()), lenient=lenient),
+        value=as_text(first("value"), is_one_line=True),
+        find=first("find"),
+        is_regex=bool(first("regex")),
+    )
 
 
-def _reached(desk: EditContext, line: Line, steps: tuple[Step, ...], *, creates: bool) -> list[Line]:
-    lines = [line]
-    for step in steps:
-        found = [[*above, child] for above in lines for child in above[-1].elements() if _suits(desk, child, step)]
-        having = {id(each[-2]) for each in found}
-        lines = found + [_added(desk, above, step) for above in lines if creates and id(above[-1]) not in having]
-    return lines
+def _follow_steps(
+    context: EditContext, starts: list[_ElementPath], steps: tuple[Step, ...], *, creates: bool
+) -> list[_ElementPath]:
+    """The elements to which steps lead from any of the starts, each once."""
+    reached = {}
+    for start in starts:
+        paths = [start]
+        for step in steps:
+            paths = _follow_step(context, paths, step, creates=creates)
+        for path in paths:
+            reached[id(path[-1])] = path
+    return list(reached.values())
 
 
-def _suits(desk: EditContext, child: Element, step: Step) -> bool:
-    if child.name != step.element or step.move is Move.CHILD:
-        return child.name == step.element
-    default = desk.model.dtd.elements[child.name].attributes[step.attribute].default
+def _follow_step(context: EditContext, parents: list[_ElementPath], step: Step, *, creates: bool) -> list[_ElementPath]:
+    found = []
+    childless = []
+    for parent in parents:
+        children = [child for child in parent[-1].elements() if _matches_step(context, child, step)]
+        found += [[*parent, child] for child in children]
+        if not children:
+            childless.append(parent)
+    if creates:
+        found += [_add_child(context, parent, step) for parent in childless]
+    return found
+
+
+def _matches_step(context: EditContext, child: Element, step: Step) -> bool:
+    if child.name != step.element:
+        return False
+    if step.move is Move.CHILD:
+        return True
+    default = context.model.dtd.elements[child.name].attributes[step.attribute].default
     return plain(child.attributes.get(step.attribute, default or "")) == step.value
 
 
-def _added(desk: EditContext, line: Line, step: Step) -> Line:
-    child = Structure(desk).add(line, step.element)
-    desk.draft.blanks.discard(child.key)
+def _add_child(context: EditContext, parent: _ElementPath, step: Step) -> _ElementPath:
+    child = Structure(context).add(parent, step.element)
+    context.draft.blanks.discard(child.key)
     if step.attribute:
         child.set(step.attribute, step.value)
-    return [*line, child]
+    return [*parent, child]
 
 
-def _distinct(lines: list[Line]) -> list[Line]:
-    return list({id(line[-1]): line for line in lines}.values())
+def _outermost(paths: list[_ElementPath]) -> list[_ElementPath]:
+    """Those of the elements that lie in none of the others."""
+    chosen = {id(path[-1]) for path in paths}
+    return [path for path in paths if chosen.isdisjoint(map(id, path[:-1]))]

@@ -1,9 +1,11 @@
 """Takes a bulk edit back, and keeps what people have changed since. What had to be left can be tried again."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Max
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from customisation.errors import Refusal
 from lsdp.drafts.context import EditContext
@@ -17,20 +19,19 @@ from lsdp.records import old_versions
 from lsdp.records.bulk.applying import BATCH, Report
 from lsdp.records.bulk.link_check import Footprint, LinkCheck
 from lsdp.records.placement import place
+from lsdp.records.saving import position_before_deletion
 from lsdp.store.access import Author
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from lsdp.store.models import BulkEdit, Record, Revision
 from lsdp.store.progress import SILENT, Progress
-from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_trees
 from lsdp.store.validation.findings import comparable
 from lsdp.store.writing.changes import Action, Changes
-from lsdp.store.writing.placing import RecordPosition
 from lsdp.team import workflow
 
-_GONE = "It has been deleted since, or is no longer a record."
+_GONE = gettext_lazy("It has been deleted since, or is no longer a record.")
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
     with store.writing(by) as change:
         edit = store.objects(BulkEdit).get(pk=key)
         if edit.undone_by and not edit.left:
-            raise Refusal(f"{edit.undone_by} has already undone this.")
+            raise Refusal(_("%(name)s has already undone this.") % {"name": edit.undone_by})
         report = _Undo(store, change, edit).run(progress)
         report.changed += workflow.take_back(store, change, key)
         store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name, left=report.keys_left)
@@ -58,29 +59,34 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
 
 
 class _Undo:
-    """One undoing. A reversal that bears on IDs or links waits until all such are known, since they may need one
-    another. Its trees are then made again, so that memory does not grow with the size of the edit.
+    """Undoes one bulk edit.
+
+    A reversal that bears on IDs or links waits until all such are known, since they may need one another. Its trees
+    are then made again, so that memory does not grow with the size of the edit.
     """
 
     def __init__(self, store: Store, change: Change, edit: BulkEdit) -> None:
         self._store = store
         self._edit = edit
-        self._desk = EditContext(store, Draft())
+        self._context = EditContext(store, Draft())
         self._changes = Changes(store, change)
         self._report = Report(edit=edit.pk)
         left = set(edit.left)
         made = store.objects(Revision).filter(change=edit.pk).order_by("-id")
         # By record, the revision to take back; the latest first.
-        self._revisions = {
+        self._revision_ids = {
             record: number for record, number in made.values_list("record", "id") if not left or record in left
         }
         # Their IDs are about to be the old ones again, so no reference follows a change to those.
-        self._edited = self._revisions.keys() & made.exclude(action=Action.DELETED).values_list("record", flat=True)
+        self._edited_keys = self._revision_ids.keys() & made.exclude(action=Action.DELETED).values_list(
+            "record", flat=True
+        )
         self._with_new_ids: dict[int, Element] = {}
         self._renames: dict[str, str] = {}
 
     def run(self, progress: Progress) -> Report:
-        progress.begin("Undoing", len(self._revisions))
+        """Revert all the records that can be, and report the others."""
+        progress.begin(_("Undoing"), len(self._revision_ids))
         check = LinkCheck(self._store, self._write_simple_ones(progress), self._edit.pk)
         for footprint, obstacle in check.set_aside_breaking():
             self._report.leave(footprint.key, footprint.title, obstacle)
@@ -94,7 +100,7 @@ class _Undo:
         """Revert the records whose IDs and links stay the same. Returns the footprints of the others."""
         dtd = self._store.model.dtd
         waiting = []
-        for keys in batched(self._revisions, BATCH):
+        for keys in batched(self._revision_ids, BATCH):
             simple = []
             for reversal in self._reversals(keys):
                 footprint = Footprint.of(reversal.revision, reversal.current, reversal.wanted, dtd)
@@ -108,7 +114,7 @@ class _Undo:
 
     def _free_taken_ids(self, check: LinkCheck) -> None:
         dtd = self._store.model.dtd
-        maker = IdMaker(self._desk)
+        maker = IdMaker(self._context)
         maker.reserve(value for footprint in check.footprints.values() for value in footprint.ids_after)
         taken = check.taken_ids()
         for keys in batched(taken, BATCH):
@@ -131,50 +137,52 @@ class _Undo:
             present = old_versions.targets_of(reversal.current, dtd)
             returning = {old: new for old, new in self._renames.items() if comparable(old, dtd) not in present}
             repoint(wanted.walk(), returning, dtd)
-        return _Reversal(reversal.revision, reversal.record, reversal.current, wanted)
+        return replace(reversal, wanted=wanted)
 
     def _reversals(self, keys: Sequence[int], *, is_checked: bool = False) -> Iterator[_Reversal]:
         """Those of the records that can be reverted by themselves. The others go into the report."""
         store = self._store
-        revisions = store.objects(Revision).filter(id__in=[self._revisions[key] for key in keys]).order_by("-id")
+        to_undo = store.objects(Revision).filter(id__in=[self._revision_ids[key] for key in keys]).order_by("-id")
         records = store.objects(Record).in_bulk(keys)
         current_trees = read_trees(store, list(records))
         earlier_trees = self._trees_before_edit(records)
-        for revision in revisions:
+        for revision in to_undo:
             key = revision.record
-            record, current = records.get(key), current_trees.get(key)
+            record = records.get(key)
+            current = current_trees.get(key)
             try:
                 if revision.action == Action.CREATED:
                     yield from self._removal(revision, record, current)
                 elif revision.action == Action.DELETED:
-                    yield from self._return(revision)
+                    yield from self._restoration(revision)
                 elif record and current:
                     wanted = self._reverted(revision, record, current, earlier_trees[key], is_checked=is_checked)
                     yield _Reversal(revision, record, current, wanted)
                 else:
-                    raise Refusal(_GONE)
+                    raise Refusal(str(_GONE))
             except Refusal as obstacle:
                 self._report.leave(key, revision.title, obstacle.message)
 
     def _trees_before_edit(self, keys: Iterable[int]) -> dict[int, Element]:
-        revisions = self._store.objects(Revision)
-        earlier = revisions.filter(record__in=list(keys), change__lt=self._edit.pk)
-        latest = list(earlier.values("record").annotate(last=Max("id")).values_list("last", flat=True))
-        return {revision.record: history.tree_of(self._store, revision) for revision in revisions.filter(id__in=latest)}
+        store = self._store
+        earlier = store.objects(Revision).filter(record__in=list(keys), change__lt=self._edit.pk)
+        latest_ids = list(earlier.values("record").annotate(last=Max("id")).values_list("last", flat=True))
+        latest = store.objects(Revision).filter(id__in=latest_ids)
+        return {revision.record: revisions.tree_of(store, revision) for revision in latest}
 
     def _removal(self, creation: Revision, record: Record | None, current: Element | None) -> Iterator[_Reversal]:
         if record is None:
             return
         if record.change != creation.change:
-            raise Refusal("Someone has worked on it since.")
+            raise Refusal(_("Someone has worked on it since."))
         yield _Reversal(creation, record, current, None)
 
-    def _return(self, deletion: Revision) -> Iterator[_Reversal]:
-        if history.revisions(self._store, deletion.record).filter(id__gt=deletion.id).exists():
+    def _restoration(self, deletion: Revision) -> Iterator[_Reversal]:
+        if revisions.revisions(self._store, deletion.record).filter(id__gt=deletion.id).exists():
             return  # Someone has restored it by hand.
-        tree = history.tree_of(self._store, deletion)
+        tree = revisions.tree_of(self._store, deletion)
         if tree.name not in self._store.model.records or not deletion.place:
-            raise Refusal(_GONE)
+            raise Refusal(str(_GONE))
         self._follow_renamed_targets(tree)
         yield _Reversal(deletion, None, None, tree)
 
@@ -186,26 +194,29 @@ class _Undo:
             self._follow_renamed_targets(earlier)
             return earlier
         merge = Merge(self._store.model, {})
-        tree = merge.record(history.tree_of(self._store, revision), earlier, current).copy()
+        tree = merge.record(revisions.tree_of(self._store, revision), earlier, current).copy()
         if merge.conflicts:
-            raise Refusal(f"Someone has since changed the same part: {merge.conflicts[0].where}.")
+            raise Refusal(
+                _("Someone has since changed the same part: %(place)s.") % {"place": merge.conflicts[0].where}
+            )
         self._follow_renamed_targets(tree, except_those_of=current)
-        if not is_checked and (issues := new_problems(self._desk, [tree], [current], checks_ids=False)):
-            raise Refusal(f"It has been changed since. {issues[0].message}")
+        if not is_checked and (problems := new_problems(self._context, [tree], [current], checks_ids=False)):
+            raise Refusal(_("It has been changed since. %(problem)s") % {"problem": problems[0].message})
         return tree
 
     def _follow_renamed_targets(self, tree: Element, except_those_of: Element | None = None) -> None:
         current = old_versions.targets_of(except_those_of, self._store.model.dtd)
-        old_versions.follow_renamed_targets(self._store, tree, self._edit.pk, self._edited, current)
+        old_versions.follow_renamed_targets(self._store, tree, self._edit.pk, self._edited_keys, current)
 
     def _write(self, reversals: Sequence[_Reversal]) -> None:
+        # Not translated, since the feed of activity knows such revisions by this note.
         note = f"Undid the bulk edit: {self._edit.summary}"
         rewritten = {reversal.record: reversal.wanted for reversal in reversals if reversal.record and reversal.wanted}
         self._changes.rewrite_all(rewritten, Action.RESTORED, note)
         for reversal in reversals:
             if reversal.record and not reversal.wanted:
                 self._changes.delete(reversal.record, note)
-            elif reversal.wanted and not reversal.record and (old_place := reversal.revision.place):
-                spot = RecordPosition(old_place[0], RowPosition(*old_place[1:]))
-                place(self._desk, self._changes, reversal.wanted, Action.RESTORED, spot)
+            elif reversal.wanted and not reversal.record:
+                position = position_before_deletion(reversal.revision)
+                place(self._context, self._changes, reversal.wanted, Action.RESTORED, position)
         self._report.changed += len(reversals)
