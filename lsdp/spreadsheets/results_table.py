@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from customisation.paths import Route
 from generator.dtd.declarations import Declared
@@ -97,7 +99,7 @@ def write_cell(
         except saving.Invalid as invalid:
             raise Refusal(invalid.issues[0].message) from None
         except (saving.Clashing, saving.NeedsConsent) as refusal:
-            raise Refusal(f"{refusal.message.partition('. ')[0]}. Open the record to settle it.") from None
+            raise Refusal(_("%(cause)s Open the record to settle it.") % {"cause": refusal.cause}) from None
     return results.hits(store, query, [place])[0]
 
 
