@@ -172,8 +172,8 @@ def test_an_entity_value_is_picked_from_a_list(site, admin_client):
     [
         ("</hw>", "", "Line 4, column 3: </entry> comes while <hw> from line 2 is open."),
         ("<entry ", "<entry a='1' a='2' ", "Line 1, column 14: This attribute is given twice"),
-        ("</entry>", "", "The text ends while <entry> from line 1 is open."),
-        ("</entry>", "</ent", "The text ends inside a tag"),
+        ("</entry>", "", "Line 5, column 1: The text ends while <entry> from line 1 is open."),
+        ("</entry>", "</ent", "Line 4, column 1: The text ends inside a tag"),
         ("large", "&what;", "Line 3, column 15: The entity &what; is not declared."),
         ("<b>", '<b c="d">', "Line 3: “b” has no attribute c in the DTD."),
     ],
