@@ -1,1 +1,1 @@
-"""What people ask of a station, free of HTTP."""
+"""Reads a station: lists, search, guided queries and the model browser. It knows nothing of HTTP."""

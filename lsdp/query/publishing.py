@@ -4,18 +4,22 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from customisation.settings import Style
 from customisation.withholding import PrivateField
 from generator.model import Model
 from lsdp.entries.language_spans import language_of
 from lsdp.entries.paths import first_value, values
-from lsdp.markup.tree import Element, Reference
-from lsdp.query.display.typesetting import Piece, style_in, typeset
+from lsdp.markup.tree import Element, Node, Reference
+from lsdp.query.display.pieces import Piece
+from lsdp.query.display.typesetting import style_in, typeset
 from lsdp.query.search.finding import find
 from lsdp.query.search.highlighting import Highlighter
 from lsdp.query.search.letters import initial_of, letters
-from lsdp.query.search.listing import ListRequest, first_at, homograph_numbers, list_page
+from lsdp.query.search.listing import ListRequest, first_on_page, homograph_numbers, list_page
 from lsdp.query.search.terms import Search
 from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
@@ -26,131 +30,179 @@ from lsdp.store.rows.to_trees import read_trees
 from lsdp.store.validation.references import pointers, resolve
 from lsdp.text.folding import plain
 
-_BATCH = 200
-_MOST_CANDIDATES = 3_000
+_BATCH_SIZE = 200
+_SEARCH_BATCH_SIZE = 100
+_MAX_CANDIDATES = 3_000
 
 
 @dataclass(frozen=True)
 class Article:
+    """A record, typeset for outsiders."""
+
     # With the headword and the gloss that outsiders see.
     record: Record
     homograph: int | None
     pieces: list[Piece]
 
 
+class _PublicRecord(NamedTuple):
+    """Copies of a record and of its tree, less what is withheld."""
+
+    record: Record
+    tree: Element
+
+
 def in_words(model: Model, withheld: PrivateField) -> str:
+    """Describe a private field."""
     name, attribute, value = withheld
+    element = model.label(name)
     if value is not None:
-        return f"each {model.label(name)} whose {attribute} is “{value}”"
-    return f"{model.label(name, attribute)} of {model.label(name)}" if attribute else model.label(name)
+        message = _("each %(element)s whose %(attribute)s is “%(value)s”")
+        return message % {"element": element, "attribute": attribute, "value": value}
+    if attribute:
+        return _("%(attribute)s of %(element)s") % {"attribute": model.label(name, attribute), "element": element}
+    return element
 
 
 def is_withheld(model: Model, element: Element) -> bool:
-    is_private = model.customisation.element(element.name).private
-    return bool(is_private) or element.name not in model.dtd.elements or style_in(model, element) is Style.HIDDEN
+    """Whether an element is private, undeclared or hidden."""
+    if model.customisation.element(element.name).private:
+        return True
+    return element.name not in model.dtd.elements or style_in(model, element) is Style.HIDDEN
 
 
 def public_copy(model: Model, element: Element) -> Element:
-    settings, declared = model.customisation.element(element.name), model.dtd.elements[element.name].attributes
-    attributes = {
-        name: value
-        for name, value in element.attributes.items()
-        if name in declared
-        and not settings.attribute(name).private
-        and settings.attribute(name).style is not Style.HIDDEN
-    }
-    children = [
-        public_copy(model, child) if isinstance(child, Element) else child
-        for child in element.children
-        if isinstance(child, str | Reference) or (isinstance(child, Element) and not is_withheld(model, child))
-    ]
-    return Element(element.name, attributes, list(children), key=element.key)
+    """A copy of an element, with only what outsiders may see."""
+    settings = model.customisation.element(element.name)
+    declared = model.dtd.elements[element.name].attributes
+    attributes = {}
+    for name, value in element.attributes.items():
+        attribute_settings = settings.attribute(name)
+        if name in declared and not attribute_settings.private and attribute_settings.style is not Style.HIDDEN:
+            attributes[name] = value
+
+    children: list[Node] = []
+    for child in element.children:
+        if isinstance(child, str | Reference):
+            children.append(child)
+        elif isinstance(child, Element) and not is_withheld(model, child):
+            children.append(public_copy(model, child))
+    return Element(element.name, attributes, children, key=element.key)
 
 
 def articles(store: Store, records: Sequence[Record]) -> Iterator[Article]:
-    """Less the records that are withheld as a whole, or say nothing."""
-    for batch in batched(records, _BATCH):
-        shown, numbers = _shown(store, batch), homograph_numbers(store, batch)
-        targets = _targets(store, list(shown.values()))
-        for key, (record, tree) in shown.items():
-            _drop_echoes(store.model, tree)
+    """Typeset records for outsiders, less those that are withheld as a whole, or say nothing."""
+    for batch in batched(records, _BATCH_SIZE):
+        public_records = _public_records(store, batch)
+        numbers = homograph_numbers(store, batch)
+        targets = _public_targets(store, [public.tree for public in public_records.values()])
+        for key, (record, tree) in public_records.items():
+            _drop_repeated_glosses(store.model, tree)
             pieces = [
-                replace(it, kind="text") if it.kind == "dangling" else it for it in typeset(tree, store.model, targets)
+                replace(piece, kind="text") if piece.kind == "dangling" else piece
+                for piece in typeset(tree, store.model, targets)
             ]
             if pieces or record.headword:
                 yield Article(record, numbers.get(key), pieces)
 
 
 def by_letter(store: Store, found: Iterator[Article], *, by_rhyme: bool = False) -> Iterator[tuple[str, list[Article]]]:
-    for letter, group in groupby(found, key=lambda each: initial_of(store, each.record, by_rhyme=by_rhyme)):
+    """Group sorted articles under their initial letters."""
+    for letter, group in groupby(found, key=lambda article: initial_of(store, article.record, by_rhyme=by_rhyme)):
         yield letter, list(group)
 
 
 @cached_until_change(64)
 def disclosed_letters(store: Store, kind: str) -> list[str]:
     """The letter bar, less the letters that only withheld records are filed under."""
-    pages = {it: ListRequest(kind=kind, letter=it) for it in letters(store, kind, by_rhyme=False)}
-    firsts = {letter: first_at(store, request) for letter, request in pages.items()}
-    shown = _shown(store, list(filter(None, firsts.values())))
+    requests = {letter: ListRequest(kind=kind, letter=letter) for letter in letters(store, kind, by_rhyme=False)}
+    first_records = {letter: first_on_page(store, request) for letter, request in requests.items()}
+    public_records = _public_records(store, list(filter(None, first_records.values())))
 
     def is_in_use(letter: str) -> bool:
-        if (first := firsts[letter]) and first.key in shown:
+        first = first_records[letter]
+        if first and first.key in public_records:
             return True
-        found = articles(store, list_page(store, pages[letter]).records)
-        return any(initial_of(store, each.record, by_rhyme=False) == letter for each in found)
+        page = articles(store, list_page(store, requests[letter]).records)
+        return any(initial_of(store, article.record, by_rhyme=False) == letter for article in page)
 
-    return list(filter(is_in_use, pages))
+    return [letter for letter in requests if is_in_use(letter)]
 
 
 def search_disclosed(store: Store, search: Search, start: int, most: int) -> tuple[list[Record], bool]:
-    """Some of the matches, and whether there are more. The index knows hidden words too, so each match is confirmed."""
-    highlighter, fields, matches = Highlighter(search), Fields(store.model.dtd), list[Record]()
-    for batch in batched(find(store, search, 0, _MOST_CANDIDATES).records, _BATCH // 2):
-        for record, tree in _shown(store, batch).values():
-            path = store.model.customisation.element(tree.name).headword
-            headwords = [record.title, *(value for *_, value in values(path, tree, store.model.dtd))]
-            matches += [record] * highlighter.confirms(headwords, fields.of(tree))
-        if len(matches) > start + most:
+    """One page of the matches that outsiders may see, and whether there are more.
+
+    The index knows hidden words too, so each match is confirmed.
+    """
+    model = store.model
+    highlighter = Highlighter(search)
+    fields = Fields(model.dtd)
+    end = start + most
+    matches = []
+    for batch in batched(find(store, search, 0, _MAX_CANDIDATES).records, _SEARCH_BATCH_SIZE):
+        for record, tree in _public_records(store, batch).values():
+            path = model.customisation.element(tree.name).headword
+            spellings = [value for _holder, _route, value in values(path, tree, model.dtd)]
+            if highlighter.confirms([record.title, *spellings], fields.of(tree)):
+                matches.append(record)
+        if len(matches) > end:
             break
-    return matches[start : start + most], len(matches) > start + most
+    return matches[start:end], len(matches) > end
 
 
-def _drop_echoes(model: Model, record: Element) -> None:
-    """A gloss that only repeats the definition beside it is said once."""
-    for parent in (each for each in record.walk() if not each.has_text):
-        first: dict[object, Element] = {}
-        for child in (it for it in parent.elements() if style_in(model, it) in (Style.DEFINITION, Style.TRANSLATION)):
-            said = (text := plain(child.text()), frozenset(language_of(it, model) for it in child.walk()) - {""})
-            if text and first.setdefault(said, child).name != child.name:
-                parent.children = [each for each in parent.children if each is not child]
+def _drop_repeated_glosses(model: Model, record: Element) -> None:
+    """Remove each gloss that only repeats the definition beside it, or the other way round."""
+    for parent in record.walk():
+        if parent.has_text:
+            continue
+        # The name of the first child that has each text, in each set of languages.
+        first_names: dict[tuple[str, frozenset[str]], str] = {}
+        for child in parent.elements():
+            if style_in(model, child) not in (Style.DEFINITION, Style.TRANSLATION):
+                continue
+            text = plain(child.text())
+            languages = frozenset(language_of(element, model) for element in child.walk()) - {""}
+            if text and first_names.setdefault((text, languages), child.name) != child.name:
+                parent.children = [node for node in parent.children if node is not child]
 
 
-def _shown(store: Store, records: Sequence[Record]) -> dict[int, tuple[Record, Element]]:
-    model, trees, shown = store.model, read_trees(store, [each.key for each in records]), {}
-    for record in (each for each in records if not is_withheld(model, trees[each.key])):
-        tree, settings, seen = (
-            public_copy(model, trees[record.key]),
-            model.customisation.element(record.element),
-            copy(record),
-        )
-        seen.headword = record.headword and first_value(settings.headword, tree, model.dtd)
-        seen.gloss = first_value(settings.gloss, tree, model.dtd)
-        if seen.headword or not record.headword:
-            shown[record.key] = (seen, tree)
-    return shown
+def _public_records(store: Store, records: Sequence[Record]) -> dict[int, _PublicRecord]:
+    """The records that outsiders may see, by key. One whose headword is withheld is left out."""
+    model = store.model
+    trees = read_trees(store, [record.key for record in records])
+    public_records = {}
+    for record in records:
+        if is_withheld(model, trees[record.key]):
+            continue
+        tree = public_copy(model, trees[record.key])
+        settings = model.customisation.element(record.element)
+        public = copy(record)
+        public.gloss = first_value(settings.gloss, tree, model.dtd)
+        if record.headword:
+            public.headword = first_value(settings.headword, tree, model.dtd)
+            if not public.headword:
+                continue
+        public_records[record.key] = _PublicRecord(public, tree)
+    return public_records
 
 
-def _targets(store: Store, shown: list[tuple[Record, Element]]) -> dict[str, Identifier]:
+def _public_targets(store: Store, trees: list[Element]) -> dict[str, Identifier]:
     """What the entries point to, where outsiders may follow. Other references are taken out of the entries."""
-    pointing = [(it, *pointer) for _, tree in shown for it in tree.walk() for pointer in pointers(it, store.model.dtd)]
-    owners = resolve(store, (written for *_, written in pointing), 0)
-    visible = _shown(store, list({each.record for each in owners.values() if each.record}))
-    rows = {each.key for _, tree in visible.values() for each in tree.walk()}
-    for element, attribute, written in pointing:
-        if written in owners and owners[written].row not in rows and attribute in element.attributes:
-            kept = [each for each in element.attributes[attribute].split() if each.lstrip("#") != written]
+    references = []
+    for tree in trees:
+        for element in tree.walk():
+            for attribute, written in pointers(element, store.model.dtd):
+                references.append((element, attribute, written))
+    owners = resolve(store, (written for _element, _attribute, written in references), 0)
+
+    public_records = _public_records(store, list({owner.record for owner in owners.values() if owner.record}))
+    public_rows = {element.key for public in public_records.values() for element in public.tree.walk()}
+    for element, attribute, written in references:
+        if written in owners and owners[written].row not in public_rows and attribute in element.attributes:
+            kept = [token for token in element.attributes[attribute].split() if token.lstrip("#") != written]
             element.set(attribute, " ".join(kept) or None)
-    targets = {written: each for written, each in owners.items() if each.row in rows}
+
+    targets = {written: owner for written, owner in owners.items() if owner.row in public_rows}
     for target in targets.values():
-        target.record = visible[target.record_id or 0][0]
+        target.record = public_records[target.record_id or 0].record
     return targets

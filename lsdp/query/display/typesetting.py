@@ -1,294 +1,367 @@
-"""Sets a record as a dictionary entry. The result is a flat list, so that a template needs no recursion."""
+"""Typesets a record as a dictionary entry.
+
+This runs for every element of every entry on a page, so the steps for one element stay within a few long methods.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from string import ascii_lowercase
+from dataclasses import dataclass
 
-from customisation.settings import Numbering, Style, ValueSettings, ValueType
+from customisation.settings import Numbering, Style
 from generator.dtd.declarations import Declared, Presence
 from generator.dtd.names import SPACE
 from generator.model import Model, humanise
-from lsdp.entries.language_spans import LanguageSpan, is_switch, language_of, stretches
+from lsdp.entries.language_spans import LanguageSpan, is_switch, language_of, language_spans
 from lsdp.entries.paths import values
 from lsdp.markup.tree import Element, Node, Reference
+from lsdp.query.display.pieces import (
+    CLOSE,
+    COMMA,
+    END_LINK,
+    WORD_SPACE,
+    Piece,
+    format_number,
+    separator_before,
+    truncate,
+    value_piece,
+)
 from lsdp.store.models import Identifier
 from lsdp.store.validation.references import pointers
 
-_ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
-_MOST_PIECES = 30_000
-_LABELLED = (None, Style.REFERENCE, Style.NOTE, Style.FORM, Style.SENSE)
+# Elements of these styles show their label, if they were given one.
+_LABELLED_STYLES = (None, Style.REFERENCE, Style.NOTE, Style.FORM, Style.SENSE)
 # Inside these, an element with no style of its own is still a field with a name, and not running text.
-_GROUPING = (None, Style.FORM, Style.SENSE, Style.REFERENCE)
+_GROUPING_STYLES = (None, Style.FORM, Style.SENSE, Style.REFERENCE)
+# Senses are counted together, whatever their elements; anything else with those of its own name.
+_SENSE_SERIES = ""
+# By depth, in turn.
+_SENSE_NUMBERINGS = (Numbering.ARABIC, Numbering.SMALL_LETTERS)
+_SENTENCE_LENGTH = 60
+# A reference in words is linked by headword, unless it has more attributes than this.
+_MAX_WORD_LINK_ATTRIBUTES = 2
+_MAX_WORD_LINK_LENGTH = 100
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
-    """`kind` is open, close, text, match, label, tag, number, link, word (a link by headword), end link, dangling,
-    more, image or audio.
-    """
-
-    kind: str
-    text: str = ""
-    style: str = ""
-    language: str = ""
-    key: int = 0
-    target: Identifier | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class _Setting:
+class _Context:
     """What an element inherits from those round it."""
 
-    is_running: bool = False
-    is_linked: bool = False
-    senses: int = 0
+    is_running_text: bool = False
+    is_in_link: bool = False
+    sense_depth: int = 0
     language: str = ""
-
-
-_CLOSE, _END_LINK, _SPACE = Piece("close"), Piece("end link"), Piece("text", " ")
 
 
 def typeset(record: Element, model: Model, targets: Mapping[str, Identifier]) -> list[Piece]:
-    """All of a record but its headword. `targets` has what each ID that it points to belongs to."""
-    pieces = _Typesetter(record, model, targets).inside(record, _Setting())
-    return pieces if len(pieces) <= _MOST_PIECES else _cut_short(pieces)
+    """Typeset all of a record but its headword. `targets` has the owner of each ID that it points to."""
+    return truncate(_Typesetter(record, model, targets).inside(record, _Context()))
 
 
 def style_in(model: Model, element: Element) -> Style | None:
+    """An element's style: that which the value of an attribute chooses, or else its own. None for a plain field."""
     settings = model.customisation.element(element.name)
-    for name, chosen in (each for each in settings.attributes.items() if each[1].styles):
+    for name, attribute_settings in settings.attributes.items():
+        if not attribute_settings.styles:
+            continue
         declared = model.dtd.elements[element.name].attributes.get(name)
-        value = model.dtd.fold(element.attributes.get(name, (declared and declared.default) or "").strip())
-        if style := next((it for written, it in chosen.styles.items() if model.dtd.fold(written) == value), None):
-            return style
-    return None if settings.style is Style.FIELD else settings.style or (Style.PLAIN if settings.bare else None)
+        default = (declared.default or "") if declared else ""
+        value = model.dtd.fold(element.attributes.get(name, default).strip())
+        for written, style in attribute_settings.styles.items():
+            if model.dtd.fold(written) == value:
+                return style
+
+    if settings.style is Style.FIELD:
+        return None
+    if settings.style:
+        return settings.style
+    return Style.PLAIN if settings.bare else None
 
 
 def unlinked(pieces: Iterable[Piece]) -> list[Piece]:
-    """For paper, and for entries that are not in a station yet."""
+    """The pieces without their links: for paper, and for entries that are not in a station yet."""
     return [piece for piece in pieces if piece.kind not in ("link", "word", "end link")]
 
 
 class _Typesetter:
+    """Typesets one record."""
+
     def __init__(self, record: Element, model: Model, targets: Mapping[str, Identifier]) -> None:
-        self._model, self._targets = model, targets
-        found = next(values(model.customisation.element(record.name).headword, record, model.dtd), None)
-        # A headword that is a whole sentence, or has markup in it, is shown in its place too.
-        inner = [each for each in found[0].elements() if each.text()] if found and found[1].attribute is None else []
-        is_one_run = found and len(stretches(found[0], model, "")) == 1
-        is_marked_up = inner and not is_one_run
-        is_lifted = found and len(found[2]) < 60 and not is_marked_up
-        self._headword = (id(found[0]), found[1].attribute) if found and is_lifted else None
+        self._model = model
+        self._targets = targets
+        self._headword = _omitted_headword(record, model)
 
-    def inside(self, element: Element, setting: _Setting) -> list[Piece]:
-        pointing = list(pointers(element, self._model.dtd))
+    def inside(self, element: Element, context: _Context) -> list[Piece]:
+        """An element's content and attributes."""
+        references = list(pointers(element, self._model.dtd))
         is_headword = self._headword == (id(element), None)
-        content = _beside_headword(element, self._model) if is_headword else element.children
-        texts = (each if isinstance(each, str) else each.text for each in content if isinstance(each, str | Reference))
-        has_text = any(text.strip(SPACE) for text in texts)
-        link = self._wrapping_link(element, pointing) if has_text and not setting.is_linked else None
-        setting = replace(
-            setting, is_running=setting.is_running or has_text or is_headword, is_linked=setting.is_linked or bool(link)
+        nodes = _beside_headword(element, self._model) if is_headword else element.children
+        has_text = _has_text(nodes)
+        link = self._wrapping_link(element, references) if has_text and not context.is_in_link else None
+        context = _Context(
+            context.is_running_text or has_text or is_headword,
+            context.is_in_link or bool(link),
+            context.sense_depth,
+            context.language,
         )
-        pieces = self._content(element, content, setting, has_text=has_text)
-        if link:
-            pieces, pointing = [link, *pieces, _END_LINK], pointing if link.kind == "word" else pointing[1:]
-        fields = self._attributes(element, pointing, setting, is_alone=not pieces)
-        first, second = (pieces, fields) if has_text else (fields, pieces)
-        return [*first, _SPACE, *second] if first and second else first or second
 
-    def _content(self, element: Element, nodes: Sequence[Node], setting: _Setting, *, has_text: bool) -> list[Piece]:
-        settings = self._model.customisation.element
+        content = self._content(element, nodes, context, has_text=has_text)
+        if link:
+            content = [link, *content, END_LINK]
+            if link.kind != "word":
+                references = references[1:]
+        attributes = self._attributes(element, references, context, is_alone=not content)
+
+        if not content or not attributes:
+            return content or attributes
+        if has_text:
+            return [*content, WORD_SPACE, *attributes]
+        return [*attributes, WORD_SPACE, *content]
+
+    def _content(self, element: Element, nodes: Sequence[Node], context: _Context, *, has_text: bool) -> list[Piece]:
+        model = self._model
+        settings_of = model.customisation.element
         if has_text and not element.elements():
-            return [_value(element.own_text(), settings(element.name).text)]
-        if marked := stretches(Element(element.name, children=list(nodes)), self._model, setting.language):
-            return [piece for each in marked for piece in self._stretch(each, marked[0].language)]
-        # Senses are counted together, whatever their elements; anything else with its own kind.
-        series = {id(it): "" if self._style(it) is Style.SENSE else it.name for it in element.elements()}
-        totals, numbers = Counter(series.values()), Counter[str]()
+            return [value_piece(element.own_text(), settings_of(element.name).text)]
+
         pieces: list[Piece] = []
+        if spans := language_spans(Element(element.name, children=list(nodes)), model, context.language):
+            for span in spans:
+                pieces += self._language_span(span, spans[0].language)
+            return pieces
+
+        series_of = {
+            id(child): _SENSE_SERIES if style_in(model, child) is Style.SENSE else child.name
+            for child in element.elements()
+        }
+        totals = Counter(series_of.values())
+        numbers: Counter[str] = Counter()
         previous: Element | None = None
         for child in nodes:
-            if isinstance(child, str | Reference) and has_text:
-                pieces.append(Piece("text", child if isinstance(child, str) else child.text))
-            elif isinstance(child, Element) and (style := self._style(child)) is not Style.HIDDEN:
-                numbers[own_series := series[id(child)]] += 1
-                usual = (Numbering.ARABIC, Numbering.SMALL_LETTERS)[setting.senses % 2] if not own_series else None
-                numbering = settings(child.name).numbering or (usual if totals[own_series] > 1 else None)
-                numeral = (
-                    _numeral(numbers[own_series], numbering) if numbering and numbering is not Numbering.NONE else ""
-                )
-                twin = previous if previous and not has_text and self._label(previous) == self._label(child) else None
-                own = self._element(child, style, setting, numeral, twin)
-                if own and pieces and not has_text:
-                    pieces.append(_separator(settings(child.name).separator, style, own) if twin else _SPACE)
-                pieces += own
-                previous = child if own else previous
+            if not isinstance(child, Element):
+                if has_text and isinstance(child, str | Reference):
+                    pieces.append(Piece("text", child if isinstance(child, str) else child.text))
+                continue
+            style = style_in(model, child)
+            if style is Style.HIDDEN:
+                continue
+
+            settings = settings_of(child.name)
+            series = series_of[id(child)]
+            numbers[series] += 1
+            numbering = settings.numbering
+            if not numbering and series == _SENSE_SERIES and totals[series] > 1:
+                numbering = _SENSE_NUMBERINGS[context.sense_depth % len(_SENSE_NUMBERINGS)]
+            numeral = ""
+            if numbering and numbering is not Numbering.NONE:
+                numeral = format_number(numbers[series], numbering)
+
+            twin = None
+            if previous and not has_text and self._label(previous) == self._label(child):
+                twin = previous
+            child_pieces = self._element(child, style, context, numeral, twin)
+            if not child_pieces:
+                continue
+            if pieces and not has_text:
+                pieces.append(separator_before(child_pieces, settings.separator, style) if twin else WORD_SPACE)
+            pieces += child_pieces
+            previous = child
         return pieces
 
-    def _stretch(self, stretch: LanguageSpan, usual: str) -> list[Piece]:
-        """Only a language other than the one that the text begins in is named."""
-        mark, is_foreign = stretch.mark or Element(""), stretch.language != usual
-        css = f"{self._style(mark) or Style.PLAIN}{' t-foreign' * is_foreign}"
-        tag = [Piece("tag", stretch.language)] * is_foreign
-        return [
-            Piece("open", stretch.language, css, stretch.language, mark.key),
-            *tag,
-            Piece("text", stretch.text),
-            _CLOSE,
-        ]
+    def _language_span(self, span: LanguageSpan, first_language: str) -> list[Piece]:
+        """A run of text in one language. Only a language other than the one that the text begins in is named."""
+        mark = span.mark or Element("")
+        css = str(style_in(self._model, mark) or Style.PLAIN)
+        text = Piece("text", span.text)
+        if span.language == first_language:
+            return [Piece("open", span.language, css, span.language, mark.key), text, CLOSE]
+        opening = Piece("open", span.language, f"{css} t-foreign", span.language, mark.key)
+        return [opening, Piece("tag", span.language), text, CLOSE]
 
     def _element(
-        self, element: Element, style: Style | None, setting: _Setting, numeral: str, twin: Element | None
+        self, element: Element, style: Style | None, context: _Context, numeral: str, twin: Element | None
     ) -> list[Piece]:
-        """`twin` is the sibling just before, if it bears the same label."""
-        language = self._language(element)
-        inner = _Setting(
-            setting.is_running or not (style in _GROUPING or self._model.customisation.element(element.name).bare),
-            setting.is_linked,
-            setting.senses + (style is Style.SENSE and bool(numeral)),
-            language or setting.language,
-        )
-        pieces = self.inside(element, inner)
-        is_lifted = self._headword is not None and self._headword[0] == id(element)
-        if not pieces and (is_lifted or element.children or self._may_hold_something(element)):
-            return []
-        if not pieces and setting.is_running:
-            return [_SPACE]
-        css = style or ("mark" if setting.is_running else "group" if self._is_group(element) else "field")
-        if css == "mark" and element.children:
-            css = "plain"
+        """An element with its number, label and punctuation. `twin` is the sibling just before, if labelled alike."""
         settings = self._model.customisation.element(element.name)
-        before, after = ([Piece("text", mark)] if mark else [] for mark in (settings.before, settings.after))
-        classes = f"{css} t-punctuated" if before or after else css
-        head = [Piece("open", element.name, classes, language or settings.language or "", element.key)]
+        language = language_of(element, self._model)
+        is_grouping = style in _GROUPING_STYLES or settings.bare
+        is_numbered_sense = style is Style.SENSE and numeral
+        inner_context = _Context(
+            context.is_running_text or not is_grouping,
+            context.is_in_link,
+            context.sense_depth + 1 if is_numbered_sense else context.sense_depth,
+            language or context.language,
+        )
+        content = self.inside(element, inner_context)
+        if not content:
+            holds_headword = self._headword is not None and self._headword[0] == id(element)
+            if holds_headword or element.children or self._is_unfilled(element):
+                return []
+            if context.is_running_text:
+                return [WORD_SPACE]
+
+        css: str
+        if style:
+            css = style
+        elif context.is_running_text:
+            css = "plain" if element.children else "mark"
+        else:
+            css = "group" if self._is_group(element) else "field"
+        classes = f"{css} t-punctuated" if settings.before or settings.after else css
+        pieces = [Piece("open", element.name, classes, language or settings.language or "", element.key)]
+
         if numeral:
-            head.append(Piece("number", numeral))
-        if language and language != (self._language(twin) if twin else setting.language):
-            head.append(Piece("tag", language))
-        is_named = css in ("group", "field") or (style in _LABELLED and self._has_label(element))
-        if is_named and (twin is None or css in ("group", Style.SENSE)):
-            head.append(Piece("label", self._label(element)))
-        return [*head, *before, *pieces, *after, _CLOSE]
+            pieces.append(Piece("number", numeral))
+        if language:
+            language_before = language_of(twin, self._model) if twin else context.language
+            if language != language_before:
+                pieces.append(Piece("tag", language))
+        is_labelled = css in ("group", "field") or (style in _LABELLED_STYLES and self._has_label(element))
+        if is_labelled and (twin is None or css in ("group", Style.SENSE)):
+            pieces.append(Piece("label", self._label(element)))
+
+        if settings.before:
+            pieces.append(Piece("text", settings.before))
+        pieces += content
+        if settings.after:
+            pieces.append(Piece("text", settings.after))
+        pieces.append(CLOSE)
+        return pieces
 
     def _attributes(
-        self, element: Element, pointing: list[tuple[str, str]], setting: _Setting, *, is_alone: bool
+        self, element: Element, references: list[tuple[str, str]], context: _Context, *, is_alone: bool
     ) -> list[Piece]:
-        settings = self._model.customisation.element(element.name)
-        declared = self._model.dtd.elements.get(element.name)
-        order = dict.fromkeys((*(declared.attributes if declared else ()), *element.attributes))
-        shown = [name for name in order if name in element.attributes and self._is_shown(element, name)]
+        """An element's attributes, in the DTD's order. `is_alone` says that it has no content to show."""
+        if not element.attributes:
+            return []
+        model = self._model
+        settings = model.customisation.element(element.name)
+        declared = model.dtd.elements.get(element.name)
+        declared_names = declared.attributes if declared else ()
+        names = dict.fromkeys((*declared_names, *element.attributes))
+        shown = [name for name in names if name in element.attributes and self._is_shown(element, name)]
+        # The only attribute of an empty element needs no label besides the element's.
+        is_whole_value = len(shown) == 1 and is_alone and not element.children and element.name not in model.records
+
         pieces: list[Piece] = []
         for name in shown:
-            chosen, written = settings.attribute(name), [each for owner, each in pointing if owner == name]
-            if written and not setting.is_linked:
-                content = [piece for each in written for piece in (Piece("text", ", "), *self._link(each))][1:]
-            elif any(owner == name for owner, _ in pointers(element, self._model.dtd)) and not written:
+            attribute_settings = settings.attribute(name)
+            identifiers = [written for attribute, written in references if attribute == name]
+            if identifiers and not context.is_in_link:
+                content = self._links(identifiers)
+            elif not identifiers and any(attribute == name for attribute, _written in pointers(element, model.dtd)):
+                # Its one reference has become the link round the element's text.
                 continue
             else:
-                content = [_value(element.attributes[name], chosen)]
-            is_evident = len(shown) == 1 and is_alone and self._is_bare(element)
-            is_named = not (chosen.style or is_evident or (written and self._style(element) is Style.REFERENCE))
-            label = [Piece("label", chosen.label or humanise(name))] if is_named else []
-            css = chosen.style or ("attribute" if is_named else "plain")
-            pieces += (_SPACE, Piece("open", name, css), *label, *content, _CLOSE)
-        return pieces[1:]
+                content = [value_piece(element.attributes[name], attribute_settings)]
+
+            if pieces:
+                pieces.append(WORD_SPACE)
+            if attribute_settings.style:
+                pieces.append(Piece("open", name, attribute_settings.style))
+            elif is_whole_value or (identifiers and style_in(model, element) is Style.REFERENCE):
+                pieces.append(Piece("open", name, "plain"))
+            else:
+                pieces.append(Piece("open", name, "attribute"))
+                pieces.append(Piece("label", attribute_settings.label or humanise(name)))
+            pieces += content
+            pieces.append(CLOSE)
+        return pieces
 
     def _is_shown(self, element: Element, name: str) -> bool:
-        settings, declared = self._model.customisation.element(element.name), self._model.dtd.elements.get(element.name)
-        attribute, value = declared.attributes.get(name) if declared else None, element.attributes[name]
+        """Whether one of an element's attributes is typeset."""
+        declared = self._model.dtd.elements.get(element.name)
+        attribute = declared.attributes.get(name) if declared else None
         if attribute and (attribute.declared is Declared.ID or attribute.presence is Presence.FIXED):
             return False
-        return not (
-            name.startswith(("xml:", "xmlns", "xsi:"))
-            or not value.strip()
-            or name == settings.label_from
-            or settings.attribute(name).style in (Style.HIDDEN, Style.LANGUAGE)
-            or self._headword == (id(element), name)
-        )
+        if name.startswith(("xml:", "xmlns", "xsi:")) or not element.attributes[name].strip():
+            return False
+        settings = self._model.customisation.element(element.name)
+        if name == settings.label_from or settings.attribute(name).style in (Style.HIDDEN, Style.LANGUAGE):
+            return False
+        return self._headword != (id(element), name)
 
-    def _link(self, written: str) -> list[Piece]:
-        target = self._targets.get(written)
-        if target is None:
-            return [Piece("dangling", written)]
-        name = target.title or (target.record.name if target.record else written)
-        return [Piece("link", written, target=target), Piece("text", name), _END_LINK]
+    def _links(self, identifiers: list[str]) -> list[Piece]:
+        """A link to each target, by its name."""
+        pieces: list[Piece] = []
+        for written in identifiers:
+            if pieces:
+                pieces.append(COMMA)
+            target = self._targets.get(written)
+            if target is None:
+                pieces.append(Piece("dangling", written))
+                continue
+            name = target.title or (target.record.name if target.record else written)
+            pieces += (Piece("link", written, target=target), Piece("text", name), END_LINK)
+        return pieces
 
-    def _wrapping_link(self, element: Element, pointing: list[tuple[str, str]]) -> Piece | None:
+    def _wrapping_link(self, element: Element, references: list[tuple[str, str]]) -> Piece | None:
         """The link that the element's own text stands for."""
-        if pointing:
-            target = self._targets.get(pointing[0][1])
-            return Piece("link", pointing[0][1], target=target) if target else None
-        is_word = self._style(element) is Style.REFERENCE and not element.elements() and len(element.attributes) < 3
-        return Piece("word", " ".join(element.text().split())[:100]) if is_word else None
-
-    def _style(self, element: Element) -> Style | None:
-        return style_in(self._model, element)
-
-    def _language(self, element: Element) -> str:
-        return language_of(element, self._model)
+        if references:
+            _attribute, written = references[0]
+            target = self._targets.get(written)
+            return Piece("link", written, target=target) if target else None
+        if style_in(self._model, element) is not Style.REFERENCE:
+            return None
+        if element.elements() or len(element.attributes) > _MAX_WORD_LINK_ATTRIBUTES:
+            return None
+        headword = " ".join(element.text().split())
+        return Piece("word", headword[:_MAX_WORD_LINK_LENGTH])
 
     def _own_label(self, element: Element) -> str:
         """The label that an element carries in one of its attributes, unless that value only chooses its style."""
         settings = self._model.customisation.element(element.name)
-        value = element.attributes.get(settings.label_from or "", "")
-        return "" if value in settings.attribute(settings.label_from or "").styles else value
+        attribute = settings.label_from or ""
+        value = element.attributes.get(attribute, "")
+        return "" if value in settings.attribute(attribute).styles else value
 
     def _has_label(self, element: Element) -> bool:
         return bool(self._own_label(element) or self._model.customisation.element(element.name).label)
 
     def _label(self, element: Element) -> str:
-        label = self._model.customisation.element(element.name).label
-        return humanise(self._own_label(element)) or label or humanise(element.name)
+        chosen_label = self._model.customisation.element(element.name).label
+        return humanise(self._own_label(element)) or chosen_label or humanise(element.name)
 
     def _is_group(self, element: Element) -> bool:
         """Whether it holds several things and no text, so that it needs a line of its own."""
-        has_parts = not all(self._model.customisation.element(each.name).bare for each in element.elements())
+        has_parts = not all(self._model.customisation.element(child.name).bare for child in element.elements())
         is_compound = has_parts or sum(self._is_shown(element, name) for name in element.attributes) > 1
-        return is_compound and not any(isinstance(it, str) and it.strip() for it in element.children)
+        return is_compound and not any(isinstance(node, str) and node.strip() for node in element.children)
 
-    def _is_bare(self, element: Element) -> bool:
-        return not element.children and element.name not in self._model.records
-
-    def _may_hold_something(self, element: Element) -> bool:
-        """An element that could have content and has none says nothing; a declared EMPTY one is itself the news."""
+    def _is_unfilled(self, element: Element) -> bool:
+        """Whether an empty element could have had content, and so says nothing. A declared EMPTY one is a flag."""
         declared = self._model.dtd.elements.get(element.name)
-        return bool(declared and (declared.model or declared.holds_text)) and not self._own_label(element)
+        if declared is None or not (declared.model or declared.holds_text):
+            return False
+        return not self._own_label(element)
+
+
+def _omitted_headword(record: Element, model: Model) -> tuple[int, str | None] | None:
+    """The field that the entry leaves out, since it stands above it: the `id` of an element, and an attribute.
+
+    A headword that is a whole sentence, or has markup in it, is shown in its place too.
+    """
+    found = next(values(model.customisation.element(record.name).headword, record, model.dtd), None)
+    if found is None:
+        return None
+    holder, route, headword = found
+    if len(headword) >= _SENTENCE_LENGTH:
+        return None
+    has_markup = route.attribute is None and any(child.text() for child in holder.elements())
+    if has_markup and len(language_spans(holder, model, "")) != 1:
+        return None
+    return id(holder), route.attribute
 
 
 def _beside_headword(holder: Element, model: Model) -> list[Element]:
-    return [each for each in holder.elements() if not (each.text() or is_switch(each.name, model))]
+    """The children of a headword's element that are not part of the headword."""
+    return [child for child in holder.elements() if not (child.text() or is_switch(child.name, model))]
 
 
-def _separator(chosen: str | None, style: Style | None, pieces: list[Piece]) -> Piece:
-    if chosen is not None:
-        return Piece("text", chosen)
-    if pieces[0].style.split()[0] in ("group", "mark", Style.SENSE, Style.EXAMPLE, Style.ETYMOLOGY, Style.NOTE):
-        return _SPACE
-    return Piece("text", "; " if style in (Style.DEFINITION, Style.TRANSLATION) else ", ")
-
-
-def _numeral(number: int, numbering: Numbering) -> str:
-    numeral = str(number)
-    if numbering in (Numbering.SMALL_LETTERS, Numbering.CAPITALS) and number <= len(ascii_lowercase):
-        numeral = ascii_lowercase[number - 1]
-    elif numbering in (Numbering.SMALL_ROMAN, Numbering.ROMAN) and number < 40:
-        numeral = "x" * (number // 10) + _ROMAN_UNITS[number % 10]
-    return numeral.upper() if numbering.isupper() else numeral
-
-
-def _value(text: str, settings: ValueSettings) -> Piece:
-    if settings.type in (ValueType.IMAGE, ValueType.AUDIO):
-        return Piece(settings.type, text.strip())
-    return Piece("text", (settings.vocabulary or {}).get(text.strip()) or text)
-
-
-def _cut_short(pieces: list[Piece]) -> list[Piece]:
-    kept, endings = pieces[:_MOST_PIECES], []
-    for piece in kept:
-        if piece.kind in ("open", "link", "word"):
-            endings.append(_CLOSE if piece.kind == "open" else _END_LINK)
-        elif piece in (_CLOSE, _END_LINK):
-            endings.pop()
-    return [*kept, *reversed(endings), Piece("more")]
+def _has_text(nodes: Sequence[Node]) -> bool:
+    for node in nodes:
+        if isinstance(node, str):
+            if node.strip(SPACE):
+                return True
+        elif isinstance(node, Reference) and node.text.strip(SPACE):
+            return True
+    return False

@@ -1,8 +1,11 @@
 """The SQL that tests one value."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal, InvalidOperation
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.settings import ValueType
@@ -15,89 +18,130 @@ from lsdp.store.sql import Sql, all_of, among, any_of, sql
 from lsdp.text import patterns
 from lsdp.text.folding import composed, fold, plain
 
-_LONGEST_SOUGHT = 200
-_A_NUMBER = r"^-?([0-9]{1,18}(\.[0-9]*)?|\.[0-9]+)$"
-_TYPES = {Holds.TEXT: ValueType.DECIMAL, Holds.COUNT: ValueType.INTEGER}
+_MAX_SOUGHT_LENGTH = 200
+_NUMBER_PATTERN = r"^-?([0-9]{1,18}(\.[0-9]*)?|\.[0-9]+)$"
+_STORED_DECIMAL = re.compile(r"-?[0-9.]{1,30}(e-[0-9]{1,2})?")
+_STORED_BOOLEANS = {"1": "true", "0": "false"}
+# How values are compared that have no type of their own.
+_IMPLIED_TYPES = {Holds.TEXT: ValueType.DECIMAL, Holds.COUNT: ValueType.INTEGER}
 
 
-def compared(engine: Engine, condition: Condition, walk: Walk, holds: Holds) -> Sql:
-    """For a negative test, this is what must not be found."""
+def comparison(engine: Engine, condition: Condition, walk: Walk, holds: Holds) -> Sql:
+    """The SQL that tests the value at the end of a walk. For a negative test, this is what must not be found."""
     match condition.test:
         case Test.EMPTY:
             return sql("{} = ''", walk.text)
         case Test.IS | Test.IS_NOT | Test.ONE_OF | Test.EXACTLY:
-            return _equal(walk, holds, condition.values)
+            return _equality_test(walk, holds, condition.values)
         case Test.CONTAINS | Test.LACKS | Test.STARTS | Test.ENDS:
-            return walk.testing(lambda value: holding(engine, condition, value))
+            return walk.test_text(lambda value: _substring_test(engine, condition, value))
         case Test.AT_LEAST | Test.AT_MOST | Test.BETWEEN:
-            return _in_range(condition, walk, holds)
+            return _range_test(condition, walk, holds)
     return sql("{} IS NOT NULL", walk.text)
 
 
 def shown(value: object, holds: Holds) -> str | None:
-    """A value as either engine returns it, in one spelling."""
+    """A value from the database as text, spelled alike whichever engine returned it."""
     if value is None:
         return None
+    text = str(value)
     if holds is Holds.BOOLEAN:
-        return {"1": "true", "0": "false"}.get(str(value), str(value))
-    if holds is Holds.DECIMAL and re.fullmatch(r"-?[0-9.]{1,30}(e-[0-9]{1,2})?", str(value)):
-        try:
-            return f"{Decimal(str(value)).normalize():f}"
-        except InvalidOperation:
-            pass
-    return str(value)
+        return _STORED_BOOLEANS.get(text, text)
+    if holds is Holds.DECIMAL and _STORED_DECIMAL.fullmatch(text):
+        with suppress(InvalidOperation):
+            return f"{Decimal(text).normalize():f}"
+    return text
 
 
-def _equal(walk: Walk, holds: Holds, values: tuple[str, ...]) -> Sql:
+def _equality_test(walk: Walk, holds: Holds, values: tuple[str, ...]) -> Sql:
     if holds is Holds.TEXT:
-        return walk.testing(lambda value: among(value, map(plain, values)))
-    # A value that does not fit its type is found as it is written.
-    typed = {value: _bound(value, holds) if holds is Holds.COUNT else _typed(value, holds) for value in values}
-    unfit = [plain(value) for value, each in typed.items() if each is None]
-    return any_of([among(walk.typed, [each for each in typed.values() if each is not None]), among(walk.text, unfit)])
+        return walk.test_text(lambda value: among(value, map(plain, values)))
+
+    parse = _parse_or_refuse if holds is Holds.COUNT else _parse
+    typed_values = []
+    misfits = []
+    for value in dict.fromkeys(values):
+        typed = parse(value, holds)
+        if typed is None:
+            # A value that does not fit its type is found as it is written.
+            misfits.append(plain(value))
+        else:
+            typed_values.append(typed)
+    return any_of([among(walk.typed, typed_values), among(walk.text, misfits)])
 
 
-def holding(engine: Engine, condition: Condition, value: Sql) -> Sql:
-    sought, test = composed(re.sub(r"[ \t\r\n]+", " ", condition.values[0])), condition.test
-    if len(sought) > _LONGEST_SOUGHT:
-        raise Refusal(f"The text to look for may have {_LONGEST_SOUGHT} characters. Shorten it.")
+def _substring_test(engine: Engine, condition: Condition, value: Sql) -> Sql:
+    sought = composed(re.sub(r"[ \t\r\n]+", " ", condition.values[0]))
+    if len(sought) > _MAX_SOUGHT_LENGTH:
+        message = _("The text to look for may have %(limit)s characters. Shorten it.")
+        raise Refusal(message % {"limit": _MAX_SOUGHT_LENGTH})
+
     if condition.is_exact or patterns.has_one_form(sought):
-        if test is Test.STARTS:
+        if condition.test is Test.STARTS:
             return sql("SUBSTR({}, 1, {}) = {}", value, len(sought), sought)
-        if test is Test.ENDS:
+        if condition.test is Test.ENDS:
             return sql("SUBSTR({}, {}) = {}", value, -len(sought), sought)
         return sql("INSTR({}, {}) > 0", value, sought)
-    pattern, like = patterns.blind(sought), re.sub("[!%_]", r"!\g<0>", fold(sought))
-    pattern, like = {Test.STARTS: (f"^{pattern}", f"{like}%"), Test.ENDS: (f"{pattern}$", f"%{like}")}.get(
-        test, (pattern, f"%{like}%")
-    )
+
+    pattern = patterns.blind(sought)
+    like = re.sub("[!%_]", r"!\g<0>", fold(sought))
+    if condition.test is Test.STARTS:
+        pattern = f"^{pattern}"
+        like = f"{like}%"
+    elif condition.test is Test.ENDS:
+        pattern = f"{pattern}$"
+        like = f"%{like}"
+    else:
+        like = f"%{like}%"
     return engine.like_if_ascii(value, like, sql("{} REGEXP {}", value, pattern))
 
 
-def _in_range(condition: Condition, walk: Walk, holds: Holds) -> Sql:
+def _range_test(condition: Condition, walk: Walk, holds: Holds) -> Sql:
     """Text that has no type is compared as a number, where it is one."""
-    bounds = sorted(_bound(value, holds) for value in condition.values)
-    # MariaDB warns of each text that it cannot cast, which would crowd out its warning that a pattern gave up.
-    number = sql("CASE WHEN {} REGEXP {} THEN CAST({} AS DECIMAL(30, 10)) END", walk.text, _A_NUMBER, walk.text)
-    value = number if holds is Holds.TEXT else walk.typed
-    tests = [sql("{} >= {}", value, bounds[0])] * (condition.test is not Test.AT_MOST)
-    tests += [sql("{} <= {}", value, bounds[-1])] * (condition.test is not Test.AT_LEAST)
+    bounds = sorted(_parse_or_refuse(value, holds) for value in condition.values)
+    if holds is Holds.TEXT:
+        # MariaDB warns of each text that it cannot cast, which would crowd out its warning that a pattern gave up.
+        as_number = "CASE WHEN {} REGEXP {} THEN CAST({} AS DECIMAL(30, 10)) END"
+        value = sql(as_number, walk.text, _NUMBER_PATTERN, walk.text)
+    else:
+        value = walk.typed
+
+    tests = []
+    if condition.test is not Test.AT_MOST:
+        tests.append(sql("{} >= {}", value, bounds[0]))
+    if condition.test is not Test.AT_LEAST:
+        tests.append(sql("{} <= {}", value, bounds[-1]))
     return all_of(tests)
 
 
-def _bound(value: str, holds: Holds) -> int | float | str:
-    if (typed := _typed(value, holds)) is None:
-        other = ", or for letters use “starts with” or a regular expression such as ^[a-c]" * (holds is Holds.TEXT)
-        raise Refusal(f"“{value}” cannot be compared here. Give {READERS[_type(holds)][1]}{other}.")
-    return typed
+def _parse_or_refuse(value: str, holds: Holds) -> int | float | str:
+    typed = _parse(value, holds)
+    if typed is not None:
+        return typed
+
+    if holds is Holds.TEXT:
+        message = _(
+            "“%(value)s” cannot be compared here. Give %(expected)s, "
+            "or for letters use “starts with” or a regular expression such as ^[a-c]."
+        )
+    else:
+        message = _("“%(value)s” cannot be compared here. Give %(expected)s.")
+    _read, expected = READERS[_value_type(holds)]
+    raise Refusal(message % {"value": value, "expected": expected})
 
 
-def _typed(value: str, holds: Holds) -> int | float | str | None:
-    read = READERS[_type(holds)][0](value)
-    if isinstance(read, Decimal):
-        return float(read)
-    return read.isoformat() if isinstance(read, date) else int(read) if isinstance(read, int) else None
+def _parse(value: str, holds: Holds) -> int | float | str | None:
+    """The value as a parameter to compare with a typed column; None if it does not fit the type."""
+    read, _expected = READERS[_value_type(holds)]
+    parsed = read(value)
+    if isinstance(parsed, Decimal):
+        return float(parsed)
+    if isinstance(parsed, date):
+        return parsed.isoformat()
+    if isinstance(parsed, int):
+        return int(parsed)  # It may be a bool.
+    return None
 
 
-def _type(holds: Holds) -> ValueType:
-    return _TYPES.get(holds) or ValueType(holds)
+def _value_type(holds: Holds) -> ValueType:
+    return _IMPLIED_TYPES.get(holds) or ValueType(holds)

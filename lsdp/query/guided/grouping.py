@@ -3,28 +3,32 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from lsdp.query.guided.comparing import compared, shown
-from lsdp.query.guided.compiling import Compiler, from_subject, is_shallow, pairs
+from lsdp.query.guided.comparing import comparison, shown
+from lsdp.query.guided.compiling import Compiler, is_shallow, pairs, walk_to_values
 from lsdp.query.guided.paths import COUNT, Holds, Path
 from lsdp.query.guided.queries import Condition, Query, Test, having
 from lsdp.query.guided.results import statement, value_order
 from lsdp.query.guided.usage import rows_of
-from lsdp.query.guided.walks import At
+from lsdp.query.guided.walks import AliasedRow
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.sql import Sql, all_of, joined, sql
 
-_SUGGESTED, _SAMPLED = 25, 20_000
+_MAX_SUGGESTIONS = 25
+_SAMPLE_SIZE = 20_000
 _MEMBERS_KEPT = 12
 
 
 @dataclass(frozen=True, slots=True)
 class Tally:
+    """How many matches have one combination of values."""
+
     # None where a column has no value.
     values: tuple[str | None, ...]
     count: int
 
     def members(self, query: Query) -> Query:
+        """The query that lists the matches that were counted."""
         return query.narrowed(*map(having, query.columns, self.values))
 
 
@@ -38,45 +42,56 @@ class Class:
     first: list[tuple[int, int | None]]
 
     def members(self, store: Store, query: Query) -> Query:
-        return query.narrowed(
-            *(_just(store, query.element, *pair) for pair in zip(query.columns, self.values, strict=True))
-        )
+        """The query that lists the members."""
+        conditions = [
+            _having_exactly(store, query.element, path, values)
+            for path, values in zip(query.columns, self.values, strict=True)
+        ]
+        return query.narrowed(*conditions)
 
 
 def tally_statement(store: Store, query: Query) -> Sql:
-    """A match that has several values counts once under each."""
+    """The SELECT that counts the matches by their values. A match that has several values counts once under each."""
     compiler = Compiler(store, is_for_all=is_shallow(query))
-    subject, values, is_joined = compiler.matches(query), list[Sql](), False
+    subject = compiler.matches(query)
     key = subject.end["id_row"]
-    for at, path in enumerate(query.columns, 1):
+
+    values = []
+    joins = []
+    for number, path in enumerate(query.columns, 1):
         walk = compiler.walk(subject.end, path)
-        values.append(walk.text)
         if len(walk.tables) == len(path.steps) == 1:
-            joint = sql("{} ON {}", walk.tables[0], all_of([*walk.conditions, sql("{} IS NOT NULL", walk.text)]))
-            values[-1] = sql("CASE WHEN {} IS NOT NULL THEN {} END", walk.end["id_row"], walk.text)
+            join_condition = all_of([*walk.conditions, sql("{} IS NOT NULL", walk.text)])
+            joins.append(sql("{} ON {}", walk.tables[0], join_condition))
+            values.append(sql("CASE WHEN {} IS NOT NULL THEN {} END", walk.end["id_row"], walk.text))
         elif walk.tables:
-            found = pairs(compiler, compiler.start(query.element), path)
-            joint, values[-1] = sql(f"({{}}) d{at} ON d{at}.k = {{}}", found, key), Sql(f"d{at}.v")
+            subquery = pairs(compiler, compiler.start(query.element), path)
+            joins.append(sql(f"({{}}) d{number} ON d{number}.k = {{}}", subquery, key))
+            values.append(Sql(f"d{number}.v"))
         else:
-            continue
-        subject.tables[0], is_joined = sql("{} LEFT JOIN {}", subject.tables[0], joint), True
-    number = sql("COUNT(DISTINCT {})", key) if is_joined else Sql("COUNT(*)")
-    texts = (it for it, path in zip(values, query.columns, strict=True) if path.field != COUNT)
-    ties = [each for text in texts for each in store.engine.tie_breakers(text)]
-    places = joined(", ", [*(Sql(str(at)) for at in range(1, len(values) + 1)), *ties])
-    return sql("{} GROUP BY {}", subject.select(joined(", ", [*values, number])), places)
+            values.append(walk.text)
+    for join in joins:
+        subject.tables[0] = sql("{} LEFT JOIN {}", subject.tables[0], join)
+
+    group_by = [Sql(str(number)) for number in range(1, len(values) + 1)]
+    for value, path in zip(values, query.columns, strict=True):
+        if path.field != COUNT:
+            group_by.extend(store.engine.tie_breakers(value))
+
+    count = sql("COUNT(DISTINCT {})", key) if joins else Sql("COUNT(*)")
+    select = subject.select(joined(", ", [*values, count]))
+    return sql("{} GROUP BY {}", select, joined(", ", group_by))
 
 
 @cached_until_change(8)
 def tally(store: Store, query: Query) -> list[Tally]:
-    """The commonest first, unless the query sorts by a column."""
-    kinds, counts = (
-        [path.holds(store.model, query.element) for path in query.columns],
-        Counter[tuple[str | None, ...]](),
-    )
-    for *values, number in store.run(tally_statement(store, query)):
-        counts[tuple(map(shown, values, kinds))] += number
-    ordered = sorted(counts, key=lambda values: [value_order(store, each) for each in values])
+    """Count the matches by their values. The commonest come first, unless the query sorts by a column."""
+    column_types = [path.holds(store.model, query.element) for path in query.columns]
+    counts: Counter[tuple[str | None, ...]] = Counter()
+    for *values, count in store.run(tally_statement(store, query)):
+        counts[tuple(map(shown, values, column_types))] += count
+
+    ordered = sorted(counts, key=lambda values: [value_order(store, value) for value in values])
     if query.sort:
         ordered.sort(key=lambda values: value_order(store, values[query.sort - 1]), reverse=query.descends)
     else:
@@ -86,54 +101,73 @@ def tally(store: Store, query: Query) -> list[Tally]:
 
 @cached_until_change(4)
 def classes(store: Store, query: Query) -> list[Class]:
-    """The largest first."""
-    columns: list[dict[int, set[str]]] = []
-    for path in query.columns:
-        compiler, holds = Compiler(store), path.holds(store.model, query.element)
-        columns.append(values := defaultdict[int, set[str]](set))
-        for row, value in store.run(pairs(compiler, compiler.matches(query), path)):
-            values[row].add(shown(value, holds) or "")
+    """Sort the matches into classes. The largest come first."""
+    columns = [_value_sets(store, query, path) for path in query.columns]
     members: dict[tuple[tuple[str, ...], ...], list[tuple[int, int | None]]] = defaultdict(list)
     for row, record in store.run(statement(store, query)):
-        members[tuple(tuple(sorted(column.get(row, ()))) for column in columns)].append((row, record))
-    found = (Class(values, len(rows), rows[:_MEMBERS_KEPT]) for values, rows in members.items())
-    return sorted(found, key=lambda each: -each.size)
+        values = tuple(tuple(sorted(column.get(row, ()))) for column in columns)
+        members[values].append((row, record))
+
+    found = [Class(values, len(rows), rows[:_MEMBERS_KEPT]) for values, rows in members.items()]
+    return sorted(found, key=lambda value_class: -value_class.size)
+
+
+def _value_sets(store: Store, query: Query, path: Path) -> dict[int, set[str]]:
+    """The values of one column, by the key of each match."""
+    compiler = Compiler(store)
+    holds = path.holds(store.model, query.element)
+    values: dict[int, set[str]] = defaultdict(set)
+    for row, value in store.run(pairs(compiler, compiler.matches(query), path)):
+        values[row].add(shown(value, holds) or "")
+    return values
 
 
 @cached_until_change(200)
 def values_in_use(store: Store, element: str, path: Path, most: int) -> list[tuple[str, int]]:
-    """The commonest, each with how many of the element have it."""
+    """The commonest values of a path, each with how many of the element have it."""
     compiler = Compiler(store)
-    return _commonest(store, pairs(compiler, compiler.start(element), path), path.holds(store.model, element), most)
+    select = pairs(compiler, compiler.start(element), path)
+    return _commonest_values(store, select, path.holds(store.model, element), most)
 
 
 @cached_until_change(200)
 def suggestions(
-    store: Store, element: str, path: Path, typed: str = "", most: int = _SUGGESTED
+    store: Store, element: str, path: Path, typed: str = "", most: int = _MAX_SUGGESTIONS
 ) -> tuple[list[tuple[str, int]], bool]:
-    """The commonest values that contain what was typed. Until something is, only the first many thousand of the
-    element are counted; the flag says whether that left some out.
+    """The commonest values that contain what was typed, with their counts; and whether those are from a sample.
+
+    Until something is typed, only the first many thousand of the element are counted.
     """
-    compiler, holds = Compiler(store), path.holds(store.model, element)
+    compiler = Compiler(store)
+    holds = path.holds(store.model, element)
     subject = compiler.start(element)
-    key, is_sample = subject.end["id_row"], rows_of(store, element) > _SAMPLED and not typed
+    key = subject.end["id_row"]
+
+    is_sample = rows_of(store, element) > _SAMPLE_SIZE and not typed
     if is_sample:
-        ((last,),) = store.run(sql("{} ORDER BY 1 LIMIT 1 OFFSET {}", subject.select(key), _SAMPLED))
-        subject.conditions.append(sql("{} < {}", key, last))
-    walk = from_subject(compiler, subject, path)
+        ((end_key,),) = store.run(sql("{} ORDER BY 1 LIMIT 1 OFFSET {}", subject.select(key), _SAMPLE_SIZE))
+        subject.conditions.append(sql("{} < {}", key, end_key))
+
+    walk = walk_to_values(compiler, subject, path)
     if typed and holds is Holds.TEXT:
-        walk.conditions.append(compared(store.engine, Condition(path, Test.CONTAINS, (typed,)), walk, holds))
-    return _commonest(store, walk.select(sql("{} AS k, {} AS v", key, walk.text)), holds, most), is_sample
+        contains = Condition(path, Test.CONTAINS, (typed,))
+        walk.conditions.append(comparison(store.engine, contains, walk, holds))
+    select = walk.select(sql("{} AS k, {} AS v", key, walk.text))
+    return _commonest_values(store, select, holds, most), is_sample
 
 
-def _commonest(store: Store, found: Sql, holds: Holds, most: int) -> list[tuple[str, int]]:
-    groups = joined(", ", [Sql("v"), *store.engine.tie_breakers(Sql("v"))])
+def _commonest_values(store: Store, select: Sql, holds: Holds, limit: int) -> list[tuple[str, int]]:
+    group_by = joined(", ", [Sql("v"), *store.engine.tie_breakers(Sql("v"))])
     counting = "SELECT v, COUNT(DISTINCT k) FROM ({}) d WHERE LENGTH(v) > 0 GROUP BY {} ORDER BY 2 DESC, 1 LIMIT {}"
-    return [(shown(value, holds) or "", number) for value, number in store.run(sql(counting, found, groups, most))]
+    rows = store.run(sql(counting, select, group_by, limit))
+    return [(shown(value, holds) or "", count) for value, count in rows]
 
 
-def _just(store: Store, element: str, path: Path, values: tuple[str, ...]) -> Condition:
+def _having_exactly(store: Store, element: str, path: Path, values: tuple[str, ...]) -> Condition:
     """The condition that a path reaches these values and no others."""
-    if values and Compiler(store).walk(At(element, "t"), path).tables:
+    if not values:
+        return having(path, None)
+    may_have_several = bool(Compiler(store).walk(AliasedRow(element, "t"), path).tables)
+    if may_have_several:
         return Condition(path, Test.EXACTLY, values)
-    return having(path, values[0] if values else None)
+    return having(path, values[0])

@@ -1,4 +1,4 @@
-"""The last column of an exported sheet, by which its rows find their way back."""
+"""The key column of an exported sheet, which ties each row to its element when the sheet is loaded again."""
 
 import hashlib
 import re
@@ -8,10 +8,12 @@ from lsdp.store.database import Store
 from lsdp.store.models import ModelVersion
 
 KEY_HEADING = "key"
-_WRITTEN = re.compile(r"(k[0-9a-f]{5})-([0-9]{1,18})-([0-9]{1,18})-([0-9]{1,18})-([0-9]{1,9})")
+_ROW_KEY = re.compile(r"(k[0-9a-f]{5})-([0-9]{1,18})-([0-9]{1,18})-([0-9]{1,18})-([0-9]{1,9})")
 
 
 class RowKey(NamedTuple):
+    """A cell of the key column: where a row came from, and when."""
+
     station: str
     record: int
     # The element that the row is about; 0 for a record that has no such part.
@@ -22,14 +24,19 @@ class RowKey(NamedTuple):
 
     @classmethod
     def read(cls, text: str) -> Self | None:
-        found = _WRITTEN.fullmatch(text)
-        return cls(found[1], *map(int, found.groups()[1:])) if found else None
+        """Parse a cell; None if it is not a key."""
+        match = _ROW_KEY.fullmatch(text)
+        if match is None:
+            return None
+        station, *numbers = match.groups()
+        return cls(station, *map(int, numbers))
 
     def __str__(self) -> str:
         return "-".join(map(str, self))
 
 
-def station_mark(store: Store) -> str:
-    """It outlasts a backup, and tells this station's keys from another's."""
-    born = store.objects(ModelVersion).values_list("created_at", flat=True).get(number=1)
-    return "k" + hashlib.sha256(f"{born.timestamp():.6f}".encode()).hexdigest()[:5]
+def station_fingerprint(store: Store) -> str:
+    """A short code that tells this station's keys from another's. It outlasts a backup."""
+    created_at = store.objects(ModelVersion).values_list("created_at", flat=True).get(number=1)
+    digest = hashlib.sha256(f"{created_at.timestamp():.6f}".encode()).hexdigest()
+    return f"k{digest[:5]}"

@@ -1,4 +1,4 @@
-"""A query as the parameters of an address. The builder's form sends these, and saved queries are stored so.
+"""Reads and writes a query as a URL's querystring. The builder's form sends one, and saved queries are stored so.
 
 `c2.1` is the first part of the second part. Its values are the words of its path; `c2.1.test`, `c2.1.v` and the like
 are the rest of it.
@@ -11,11 +11,23 @@ from typing import TypeVar
 from urllib.parse import parse_qs, urlencode
 
 from django.db.models import TextChoices
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.model import Model
 from lsdp.query.guided.paths import COUNT, HEADWORD, Holds, Move, Path, Step, read_path
-from lsdp.query.guided.queries import BLIND, LISTING, Condition, Group, Match, Query, Scope, Test, View, tests_for
+from lsdp.query.guided.queries import (
+    INSENSITIVE_TESTS,
+    LIST_TESTS,
+    Condition,
+    Group,
+    Match,
+    Query,
+    Scope,
+    Test,
+    View,
+    tests_for,
+)
 from lsdp.text.folding import plain
 
 Parameters = dict[str, list[str]]
@@ -24,119 +36,182 @@ Choice = TypeVar("Choice", bound=TextChoices)
 # SQLite's parser has room for only so many subqueries inside one another.
 DEEPEST = 4
 MOST_PARTS = 60
-MOST_COLUMNS = 12
+MAX_COLUMNS = 12
 
 
-def parameters_of(address: str) -> Parameters:
-    return parse_qs(address.replace("%00", "").replace("\0", ""), keep_blank_values=True)
+def parameters_of(querystring: str) -> Parameters:
+    """Parse a querystring, less its null characters."""
+    cleaned = querystring.replace("%00", "").replace("\0", "")
+    return parse_qs(cleaned, keep_blank_values=True)
 
 
-def read_query(model: Model, address: str) -> Query:
-    return Reader(model, parameters_of(address)).query()
+def read_query(model: Model, querystring: str) -> Query:
+    """Parse a query, and refuse one that does not fit the model."""
+    return Reader(model, parameters_of(querystring)).query()
 
 
 def querystring_of(query: Query) -> str:
-    pairs = [("element", query.element), *_written(query.where, "")]
-    pairs += [(f"col{at}", word) for at, path in enumerate(query.columns, 1) for word in path.words or [""]]
-    pairs += [("view", query.view.value)] * (query.view is not View.LIST) + [("sort", str(query.sort))] * (
-        query.sort > 0
-    )
-    return urlencode([*pairs, *[("desc", "1")] * query.descends], safe="@:")
+    """Write a query as `read_query` reads it."""
+    pairs = [("element", query.element), *_part_parameters(query.where, "")]
+    for number, path in enumerate(query.columns, 1):
+        words = path.words or [""]
+        pairs.extend((f"col{number}", word) for word in words)
+    if query.view is not View.LIST:
+        pairs.append(("view", query.view.value))
+    if query.sort > 0:
+        pairs.append(("sort", str(query.sort)))
+    if query.descends:
+        pairs.append(("desc", "1"))
+    return urlencode(pairs, safe="@:")
 
 
 def part_name(group: str, number: int) -> str:
+    """The parameter for a part of a group. The outermost group's own name is empty."""
     return f"{group}.{number}" if group else f"c{number}"
 
 
-def setting(part: str, name: str) -> str:
-    return f"{part}.{name}" if part else name
-
-
 def numbers_in(given: Parameters, prefix: str) -> list[int]:
-    found = (re.match(rf"{re.escape(prefix)}([0-9]{{1,4}})(\.|$)", name) for name in given)
-    return sorted({int(each[1]) for each in found if each})
+    """The numbers that follow a prefix in the names of the parameters, in order."""
+    pattern = re.compile(rf"{re.escape(prefix)}([0-9]{{1,4}})(\.|$)")
+    numbers = set()
+    for name in given:
+        if match := pattern.match(name):
+            numbers.add(int(match[1]))
+    return sorted(numbers)
 
 
 class Reader:
-    """A lenient one mends what no longer fits, as when an earlier choice in the builder has changed."""
+    """Makes a query of parameters.
+
+    A lenient one mends what no longer fits, as when an earlier choice in the builder has changed.
+    """
 
     def __init__(self, model: Model, given: Parameters, *, lenient: bool = False) -> None:
-        self._model, self._given, self._lenient = model, given, lenient
-        self._parts = 0
+        self._model = model
+        self._parameters = given
+        self._lenient = lenient
+        self._part_count = 0
         # The words at which paths were cut short.
         self.dropped: list[str] = []
 
     def query(self) -> Query:
-        element = self._one("element")
+        element = self._value("element")
         if element not in self._model.dtd.elements:
-            raise Refusal(f"The model has no element <{element}>. Start a new query.")
-        columns = tuple(self._column(element, f"col{at}") for at in numbers_in(self._given, "col")[:MOST_COLUMNS])
-        sort = int(text) if (text := self._one("sort")) in map(str, range(len(columns) + 1)) else 0
-        view = self._choice("view", View)
-        return Query(element, self._group(element, ""), columns, view, sort, bool(self._one("desc")))
+            raise Refusal(_("The model has no element <%(element)s>. Start a new query.") % {"element": element})
+
+        column_numbers = numbers_in(self._parameters, "col")[:MAX_COLUMNS]
+        columns = tuple(self._column(element, f"col{number}") for number in column_numbers)
+        sort_choices = {str(number): number for number in range(len(columns) + 1)}
+        return Query(
+            element,
+            where=self._group(element, ""),
+            columns=columns,
+            view=self._choice("view", View),
+            sort=sort_choices.get(self._value("sort"), 0),
+            descends=bool(self._value("desc")),
+        )
 
     def _group(self, start: str, name: str) -> Group:
         if name.count(".") >= DEEPEST:
-            raise Refusal(f"Groups may be nested {DEEPEST} deep. Take some out of one another.")
+            message = _("Groups may be nested %(limit)s deep. Take some out of one another.")
+            raise Refusal(message % {"limit": DEEPEST})
         path = Path(self._path(start, name).steps) if name else Path()
-        names = [part_name(name, at) for at in numbers_in(self._given, f"{name}." if name else "c")]
-        self._parts += len(names)
-        if self._parts > MOST_PARTS:
-            raise Refusal(f"A query may have {MOST_PARTS} conditions. Use “is one of” for a list of values.")
+
+        numbers = numbers_in(self._parameters, f"{name}." if name else "c")
+        self._part_count += len(numbers)
+        if self._part_count > MOST_PARTS:
+            message = _("A query may have %(limit)s conditions. Use “is one of” for a list of values.")
+            raise Refusal(message % {"limit": MOST_PARTS})
+
         end = path.end(start)
-        parts = (self._group(end, it) if f"{it}.match" in self._given else self._condition(end, it) for it in names)
-        return Group(tuple(parts), self._choice(setting(name, "match"), Match), path, self._choice(f"{name}.in", Scope))
+        parts = tuple(self._part(end, part_name(name, number)) for number in numbers)
+        match = self._choice(_match_name(name), Match)
+        scope = self._choice(f"{name}.in", Scope)
+        return Group(parts, match, path, scope)
+
+    def _part(self, start: str, name: str) -> Condition | Group:
+        if _match_name(name) in self._parameters:
+            return self._group(start, name)
+        return self._condition(start, name)
 
     def _condition(self, start: str, name: str) -> Condition:
         path = self._path(start, name)
-        allowed, wanted = tests_for(self._model, start, path), self._one(f"{name}.test")
-        if wanted not in allowed and not self._lenient:
-            raise Refusal(f"“{wanted}” does not suit {' › '.join(path.words) or start} now. Choose that test again.")
-        condition = Condition(path, Test(wanted) if wanted in allowed else allowed[0])
-        values = self._given.get(f"{name}.v", [])
-        if condition.test in LISTING:
+        condition = Condition(path, self._test(start, path, name))
+        values = self._parameters.get(f"{name}.v", [])
+        if condition.test in LIST_TESTS:
             # An empty value may be one of a class's, but in the builder it is only a box to spare.
-            kept = dict.fromkeys(plain(each) for each in values if each)
-            return replace(condition, values=tuple(kept))
-        is_exact = condition.test in BLIND and bool(self._one(f"{name}.exact"))
+            distinct = dict.fromkeys(plain(value) for value in values if value)
+            return replace(condition, values=tuple(distinct))
+
+        is_exact = condition.test in INSENSITIVE_TESTS and bool(self._value(f"{name}.exact"))
         values = values[: condition.values_needed]
-        return replace(condition, values=tuple(values) if any(values) else (), is_exact=is_exact)
+        if not any(values):
+            values = []
+        return replace(condition, values=tuple(values), is_exact=is_exact)
+
+    def _test(self, start: str, path: Path, name: str) -> Test:
+        allowed = tests_for(self._model, start, path)
+        wanted = self._value(f"{name}.test")
+        if wanted in allowed:
+            return Test(wanted)
+        if self._lenient:
+            return allowed[0]
+        message = _("“%(test)s” does not suit %(path)s now. Choose that test again.")
+        raise Refusal(message % {"test": wanted, "path": " › ".join(path.words) or start})
 
     def _column(self, start: str, name: str) -> Path:
-        """A column must end at a value."""
+        """The path of a column. It must end at a value, so one that ends at an element is extended."""
+        model = self._model
         path = self._path(start, name)
-        if path.holds(self._model, start) is not Holds.ELEMENT:
+        if path.holds(model, start) is not Holds.ELEMENT:
             return path
-        if path.end(start) in self._model.records:
+        if path.end(start) in model.records:
             return Path(path.steps, HEADWORD)
         if path.steps:
             return Path(path.steps, COUNT)
-        record = Path((Step(Move.RECORD, self._model.customisation.records[0]),), HEADWORD)
-        return next((Path(field=f"@{each}") for each in self._model.dtd.elements[start].attributes), record)
+        if attributes := list(model.dtd.elements[start].attributes):
+            return Path(field=f"@{attributes[0]}")
+        return Path((Step(Move.RECORD, model.customisation.records[0]),), HEADWORD)
 
     def _path(self, start: str, name: str) -> Path:
-        words = [each for each in self._given.get(name, ()) if each]
+        words = [word for word in self._parameters.get(name, ()) if word]
         path = read_path(self._model, start, words, lenient=self._lenient)
-        self.dropped += words[len(path.words) :][:1]
+        if unread := words[len(path.words) :]:
+            self.dropped.append(unread[0])
         return path
 
     def _choice(self, name: str, choices: type[Choice]) -> Choice:
-        return choices(self._one(name)) if self._one(name) in choices.values else next(iter(choices))
+        """The choice that a parameter names, or else the first."""
+        value = self._value(name)
+        return choices(value) if value in choices.values else next(iter(choices))
 
-    def _one(self, name: str) -> str:
-        return (self._given.get(name) or [""])[-1]
+    def _value(self, name: str) -> str:
+        """The last value of a parameter."""
+        values = self._parameters.get(name)
+        return values[-1] if values else ""
 
 
-def _written(part: Condition | Group, name: str) -> Iterator[tuple[str, str]]:
-    yield from ((name, word) for word in part.path.words)
+def _match_name(group: str) -> str:
+    return f"{group}.match" if group else "match"
+
+
+def _part_parameters(part: Condition | Group, name: str) -> Iterator[tuple[str, str]]:
+    for word in part.path.words:
+        yield name, word
+
     if isinstance(part, Condition):
         yield f"{name}.test", part.test.value
-        yield from ((f"{name}.v", value or " " * (part.test in LISTING)) for value in part.values)
-        yield from [(f"{name}.exact", "1")] * part.is_exact
+        # In a list a space stands for the empty value, which would be read as a spare box.
+        empty = " " if part.test in LIST_TESTS else ""
+        for value in part.values:
+            yield f"{name}.v", value or empty
+        if part.is_exact:
+            yield f"{name}.exact", "1"
         return
+
     if name or part.match is not Match.ALL:
-        yield setting(name, "match"), part.match.value
+        yield _match_name(name), part.match.value
     if part.scope is not Scope.SAME:
         yield f"{name}.in", part.scope.value
-    for at, inner in enumerate(part.parts, 1):
-        yield from _written(inner, part_name(name, at))
+    for number, inner in enumerate(part.parts, 1):
+        yield from _part_parameters(inner, part_name(name, number))

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from django.utils import translation
+
 from lsdp.entries.summaries import short_text
 from lsdp.formats.sheets.writing import Cell
 from lsdp.markup.tree import Element
 from lsdp.query.guided import grouping, results
-from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_mark
+from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_fingerprint
 from lsdp.query.guided.paths import Holds
 from lsdp.query.guided.queries import Query, View
 from lsdp.query.guided.results import Hit
@@ -14,57 +16,92 @@ from lsdp.query.guided.wording import path_words
 from lsdp.store.database import Store
 from lsdp.store.rows.to_trees import read_rows, read_trees
 
+# What stands between the values of one cell.
 JOINT = " | "
-_LONGEST_GIST = 1_000
+_MAX_SUMMARY_LENGTH = 1_000
 
 
 def headings(store: Store, query: Query) -> list[str]:
+    """The heading of each of a query's columns."""
     return [path_words(store.model, query.element, path) for path in query.columns]
 
 
 def gists(store: Store, query: Query, hits: Sequence[Hit]) -> list[str]:
-    """What stands for each match where the query has no columns."""
-    glosses = {
-        hit.row: hit.record.gloss for hit in hits if hit.record and hit.row == hit.record.key and hit.record.gloss
-    }
-    trees = read_trees(store, {hit.record.key for hit in hits if hit.record and hit.row not in glosses})
-    elements: dict[int, object] = {each.key: each for tree in trees.values() for each in tree.walk()}
-    if outside := [hit.row for hit in hits if not hit.record]:
-        tables = (store.model.schema.elements[each].name for each in store.model.dtd.kinds(query.element))
-        elements |= {key: placed[3] for key, placed in read_rows(store, dict.fromkeys(tables, outside)).items()}
-    return [
-        _gist(store, each) if isinstance(each := elements.get(hit.row), Element) else glosses[hit.row] for hit in hits
-    ]
+    """A short text for each match, which stands for it where the query has no columns."""
+    glosses = {}
+    for hit in hits:
+        if hit.record and hit.row == hit.record.key and hit.record.gloss:
+            glosses[hit.row] = hit.record.gloss
+
+    elements: dict[int, object] = {}
+    record_keys = {hit.record.key for hit in hits if hit.record and hit.row not in glosses}
+    for tree in read_trees(store, record_keys).values():
+        elements.update((element.key, element) for element in tree.walk())
+    if frame_rows := [hit.row for hit in hits if not hit.record]:
+        tables = [store.model.schema.elements[kind].name for kind in store.model.dtd.kinds(query.element)]
+        for key, (*_position, node) in read_rows(store, dict.fromkeys(tables, frame_rows)).items():
+            elements[key] = node
+
+    summaries = []
+    for hit in hits:
+        element = elements.get(hit.row)
+        summaries.append(_summary(store, element) if isinstance(element, Element) else glosses[hit.row])
+    return summaries
 
 
 def table_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
-    """The headings, and then every row."""
-    named = headings(store, query)
-    if query.view is View.COUNTS and named:
-        yield [*named, "count"]
+    """The headings of an exported sheet, and then every row."""
+    # A sheet may be loaded again, so its headings are the same in every language.
+    with translation.override(None):
+        column_headings = headings(store, query)
+    if query.view is View.COUNTS and column_headings:
+        yield [*column_headings, "count"]
         for tally in grouping.tally(store, query):
-            yield [*(each or "" for each in tally.values), tally.count]
-    elif query.view is View.CLASSES and named:
-        yield [*named, "members"]
-        for each in grouping.classes(store, query):
-            yield [*map(JOINT.join, each.values), each.size]
+            values = [value or "" for value in tally.values]
+            yield [*values, tally.count]
+        return
+
+    if query.view is View.CLASSES and column_headings:
+        yield [*column_headings, "members"]
+        for value_class in grouping.classes(store, query):
+            yield [*map(JOINT.join, value_class.values), value_class.size]
+        return
+
+    if column_headings:
+        yield ["headword", "record", *column_headings, f"{KEY_HEADING} of {query.element}"]
     else:
-        yield ["headword", "record", *([*named, f"{KEY_HEADING} of {query.element}"] if named else ["in short"])]
-        yield from (row for hits in results.batches(store, query) for row in _listed(store, query, hits))
+        yield ["headword", "record", "in short"]
+    make_rows = _rows_with_columns if column_headings else _rows_with_summaries
+    for hits in results.batches(store, query):
+        yield from make_rows(store, query, hits)
 
 
-def _listed(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]:
-    kinds, mark = [path.holds(store.model, query.element) for path in query.columns], station_mark(store)
-    for hit, text in zip(hits, [""] * len(hits) if kinds else gists(store, query, hits), strict=True):
-        names = [hit.record.title, hit.record.identifier or str(hit.record.key)] if hit.record else ["", ""]
-        key = str(RowKey(mark, hit.record.key, hit.row, hit.record.change, store.model.version)) if hit.record else ""
-        yield [*names, *map(_cell, hit.cells, kinds), key] if kinds else [*names, text]
+def _rows_with_columns(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]:
+    column_types = [path.holds(store.model, query.element) for path in query.columns]
+    station = station_fingerprint(store)
+    for hit in hits:
+        key = ""
+        if hit.record:
+            key = str(RowKey(station, hit.record.key, hit.row, hit.record.change, store.model.version))
+        yield [*_record_cells(hit), *map(_cell, hit.cells, column_types), key]
 
 
-def _gist(store: Store, element: Element) -> str:
+def _rows_with_summaries(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]:
+    for hit, summary in zip(hits, gists(store, query, hits), strict=True):
+        yield [*_record_cells(hit), summary]
+
+
+def _record_cells(hit: Hit) -> list[str]:
+    if hit.record is None:
+        return ["", ""]
+    return [hit.record.title, hit.record.identifier or str(hit.record.key)]
+
+
+def _summary(store: Store, element: Element) -> str:
+    """The element in short, with only its declared attributes, in the DTD's order."""
     declared = store.model.dtd.elements[element.name].attributes
     element.attributes = {name: element.attributes[name] for name in declared if name in element.attributes}
-    return short_text(element, store.model, _LONGEST_GIST)
+    return short_text(element, store.model, _MAX_SUMMARY_LENGTH)
 
 
 def _cell(values: list[str], holds: Holds) -> Cell:

@@ -1,17 +1,19 @@
-"""Which of the ties that the model allows are in use: an element in a parent, a reference to a target."""
+"""Which of the elements, attributes and references that the model allows are in use."""
 
 from dataclasses import dataclass
 
-from lsdp.query.guided.paths import children, parents
+from lsdp.query.guided.paths import allowed_children, allowed_parents
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.sql import Sql, sql
 
-_FEW = 8
+_FEW_ATTRIBUTES = 8
 
 
 @dataclass(frozen=True)
 class Reference:
+    """A kind of reference: an attribute of one element that points to another element."""
+
     element: str
     attribute: str
     target: str
@@ -20,72 +22,92 @@ class Reference:
 
 
 def rows_of(store: Store, element: str) -> int:
+    """How many rows an element's table has."""
     return store.usage.get(store.model.schema.elements[element].name, 0)
 
 
 def is_used(store: Store, element: str) -> bool:
-    return any(rows_of(store, each) for each in store.model.dtd.kinds(element))
+    """Whether the station has the element, or any kind of it."""
+    return any(rows_of(store, kind) for kind in store.model.dtd.kinds(element))
 
 
 def children_in_use(store: Store, element: str) -> list[str]:
+    """The elements that stand in this one somewhere, or in any kind of it."""
     kinds = store.model.dtd.kinds(element)
-    return [name for name in children(store.model, element) if any(_stands_in(store, name, each) for each in kinds)]
+    children = allowed_children(store.model, element)
+    return [child for child in children if any(_stands_in(store, child, kind) for kind in kinds)]
 
 
 def parents_in_use(store: Store, element: str) -> list[str]:
-    return [name for name in parents(store.model, element) if _stands_in(store, element, name)]
+    """The elements that this one stands in somewhere."""
+    return [parent for parent in allowed_parents(store.model, element) if _stands_in(store, element, parent)]
 
 
 @cached_until_change(16)
 def references(store: Store) -> list[Reference]:
-    """Those that the data makes, and those that the customisation foresees."""
-    found = store.select(
+    """The kinds of reference that the customisation foresees, and those that the data makes."""
+    counts = {}
+    for element, element_settings in store.model.customisation.elements.items():
+        for attribute, attribute_settings in element_settings.attributes.items():
+            for target in attribute_settings.targets or ():
+                counts[element, attribute, target] = 0
+
+    rows = store.select(
         "SELECT l.element, l.attribute, i.element, COUNT(DISTINCT l.row) FROM lsdp_link l "
         "CROSS JOIN lsdp_identifier i ON i.value = l.value GROUP BY 1, 2, 3"
     )
-    counts = {
-        (element, attribute, target): 0
-        for element, settings in store.model.customisation.elements.items()
-        for attribute, chosen in settings.attributes.items()
-        for target in chosen.targets or ()
-    } | {(element, attribute, target): count for element, attribute, target, count in sorted(found)}
+    for element, attribute, target, count in sorted(rows):
+        counts[element, attribute, target] = count
     return [Reference(element, attribute, target, count) for (element, attribute, target), count in counts.items()]
 
 
 @cached_until_change(2_000)
 def attributes_in_use(store: Store, element: str) -> list[str]:
-    """Those that have a value somewhere. A default counts, unless it is one of the many that TEI gives to all."""
-    schema, declared = store.model.schema, store.model.dtd.elements[element].attributes
-    table = schema.elements[element]
-    columns = [column for column in table.columns if column.attribute]
+    """The attributes that have a value somewhere. A default counts, unless it is one of the many that TEI gives all."""
     if not rows_of(store, element):
         return []
-    counts = ", ".join(f"COUNT({store.quote(column.name)})" for column in columns)
-    numbers = store.select(f"SELECT {counts} FROM {store.quote(table.name)}")[0] if columns else ()
-    used = {column.attribute for column, number in zip(columns, numbers, strict=True) if number}
-    used |= {name for (owner, name), listed in schema.lists.items() if owner == element and listed.name in store.usage}
-    return [name for name, each in declared.items() if name in used or (each.default and len(declared) <= _FEW)]
+
+    schema = store.model.schema
+    table = schema.elements[element]
+    used = set()
+    if columns := [column for column in table.columns if column.attribute]:
+        selected = ", ".join(f"COUNT({store.quote(column.name)})" for column in columns)
+        counts = store.select(f"SELECT {selected} FROM {store.quote(table.name)}")[0]
+        used = {column.attribute for column, count in zip(columns, counts, strict=True) if count}
+    for (owner, name), list_table in schema.lists.items():
+        if owner == element and list_table.name in store.usage:
+            used.add(name)
+
+    declared = store.model.dtd.elements[element].attributes
+    defaults_count = len(declared) <= _FEW_ATTRIBUTES
+    return [name for name, attribute in declared.items() if name in used or (attribute.default and defaults_count)]
 
 
 def holders(store: Store, child: str, parent: str) -> tuple[int, int]:
     """How many of the child stand in the parent, and how many of the parent hold one."""
-    return _holders(store, child, parent) if _stands_in(store, child, parent) else (0, 0)
+    if not _stands_in(store, child, parent):
+        return 0, 0
+    return _count_children_and_parents(store, child, parent)
 
 
 @cached_until_change(5_000)
-def _holders(store: Store, child: str, parent: str) -> tuple[int, int]:
-    found = store.run(sql("SELECT COUNT(*), COUNT(DISTINCT c.id_parent) {}", _joined(store, child, parent)))
-    return found[0][0], found[0][1]
+def _count_children_and_parents(store: Store, child: str, parent: str) -> tuple[int, int]:
+    rows = store.run(sql("SELECT COUNT(*), COUNT(DISTINCT c.id_parent) {}", _from_join(store, child, parent)))
+    child_count, parent_count = rows[0]
+    return child_count, parent_count
 
 
 @cached_until_change(20_000)
 def _stands_in(store: Store, child: str, parent: str) -> bool:
-    is_possible = rows_of(store, child) and rows_of(store, parent)
-    return bool(is_possible and store.run(sql("SELECT 1 {} LIMIT 1", _joined(store, child, parent))))
+    if not rows_of(store, child) or not rows_of(store, parent):
+        return False
+    return bool(store.run(sql("SELECT 1 {} LIMIT 1", _from_join(store, child, parent))))
 
 
-def _joined(store: Store, child: str, parent: str) -> Sql:
-    names = {"c": child, "p": parent}
-    smaller_first = sorted(names, key=lambda alias: rows_of(store, names[alias]))
-    tables = (f"{store.quote(store.model.schema.elements[names[alias]].name)} {alias}" for alias in smaller_first)
+def _from_join(store: Store, child: str, parent: str) -> Sql:
+    """The FROM and WHERE that join children, `c`, with their parents, `p`. The smaller table comes first."""
+    schema = store.model.schema
+    tables = [f"{store.quote(schema.elements[child].name)} c", f"{store.quote(schema.elements[parent].name)} p"]
+    if rows_of(store, parent) < rows_of(store, child):
+        tables.reverse()
     return Sql(f"FROM {' CROSS JOIN '.join(tables)} WHERE c.id_parent = p.id_row")

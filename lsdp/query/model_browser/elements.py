@@ -1,17 +1,18 @@
 """All that the model browser tells of one element."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 from django.conf import settings
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from generator.dtd.content import requires
 from generator.dtd.declarations import Attribute, Content, ElementType, Presence
-from generator.tables import Table
+from generator.tables import EXTRA, Table
 from lsdp.query.display.source import source_pieces
 from lsdp.query.guided import usage
 from lsdp.query.guided.grouping import values_in_use
-from lsdp.query.guided.paths import Move, Path, Step, children, parents
+from lsdp.query.guided.paths import Move, Path, Step, allowed_children, allowed_parents
 from lsdp.query.guided.queries import Condition, Query, Test, having
 from lsdp.store.database import Store
 from lsdp.store.engines.base import TooSlow
@@ -19,13 +20,17 @@ from lsdp.store.models import Record
 from lsdp.store.rows.codecs import to_text
 from lsdp.store.rows.to_trees import read_record
 
-_VALUES = 6
-_EXAMPLES = 3
-_LONGEST_EXAMPLE = 900
+_VALUES_SHOWN = 6
+_EXAMPLE_COUNT = 3
+_MAX_EXAMPLE_LENGTH = 900
+# A model with more fields than this is shown without the unused optional ones.
+_MAX_COMPACT_FIELDS = 20
 
 
 @dataclass(frozen=True)
 class Neighbour:
+    """An element that is tied to the one shown: a parent, a child, or the other end of a reference."""
+
     name: str
     count: int
     # What the count counts.
@@ -36,119 +41,165 @@ class Neighbour:
 
 @dataclass(frozen=True)
 class AttributeFacts:
+    """An attribute's declaration, where it is stored, and its commonest values."""
+
     declared: Attribute
     help: str
     kind: str
     table: Table
     column: str
+    # Each value, with its count and the query that lists those.
     values: list[tuple[str, int, Query]]
 
 
 @dataclass(frozen=True)
 class Example:
+    """One occurrence of an element, as markup."""
+
     record: Record
     row: int
     source: list[tuple[str, str]]
 
 
-def occurrence(declared: ElementType, child: str) -> str:
-    is_required = declared.model is not None and requires(declared.model, child)
-    may_repeat = declared.may_repeat(child) or child not in declared.children
-    return ("+" if is_required else "*") if may_repeat else "" if is_required else "?"
-
-
 def compact_form(store: Store, element: str) -> list[tuple[str, str | None]]:
-    """Each field once, with how often it may occur, and for a child its name. A wide model is cut to what is in use."""
-    declared = store.model.dtd.elements[element]
-    used = {*usage.children_in_use(store, element), *(f"@{it}" for it in usage.attributes_in_use(store, element))}
-    marks = {f"@{name}": "?" * (it.presence is not Presence.REQUIRED) for name, it in declared.attributes.items()}
-    marks |= {"text": ""} if declared.holds_text else {}
-    named = {name: occurrence(declared, name) for name in declared.children}
-    words: list[tuple[str, str | None]] = [(name + mark, None) for name, mark in marks.items()]
-    words += [(name + mark, name if name in store.model.dtd.elements else None) for name, mark in named.items()]
-    kept = [it for it in words if len(words) <= 20 or it[0].rstrip("?*+") in used or it[0][-1] not in "?*"]
-    rest = "anything" if declared.content is Content.ANY else f"and {len(words) - len(kept)} unused" * (kept != words)
-    return [*kept, (rest, None)] if rest else kept or [("nothing", None)]
+    """An element's model in brief: each field once, with how often it may occur, and for a child its name.
+
+    A wide model is cut to what is required or in use.
+    """
+    elements = store.model.dtd.elements
+    declared = elements[element]
+    fields: list[tuple[str, str | None]] = []
+    for name, attribute in declared.attributes.items():
+        mark = "" if attribute.presence is Presence.REQUIRED else "?"
+        fields.append((f"@{name}{mark}", None))
+    if declared.holds_text:
+        fields.append((_("text"), None))
+    for name in dict.fromkeys(declared.children):
+        fields.append((name + _occurrence_mark(declared, name), name if name in elements else None))
+
+    kept = fields
+    if len(fields) > _MAX_COMPACT_FIELDS:
+        used = set(usage.children_in_use(store, element))
+        used.update(f"@{name}" for name in usage.attributes_in_use(store, element))
+        kept = [(word, child) for word, child in fields if word.rstrip("?*+") in used or not word.endswith(("?", "*"))]
+
+    if declared.content is Content.ANY:
+        return [*kept, (_("anything"), None)]
+    if unused := len(fields) - len(kept):
+        rest = ngettext("and %(count)s unused", "and %(count)s unused", unused) % {"count": unused}
+        return [*kept, (rest, None)]
+    return kept or [(_("nothing"), None)]
 
 
 def below(store: Store, element: str) -> list[Neighbour]:
+    """The children that an element may have. Those in use come first."""
     declared = store.model.dtd.elements[element]
-    found = (
-        _standing(store, name, element, name, occurrence(declared, name)) for name in children(store.model, element)
-    )
-    return sorted(found, key=lambda each: not each.count)
+    neighbours = [
+        _nested_neighbour(store, child, element, name=child, note=_occurrence_mark(declared, child))
+        for child in allowed_children(store.model, element)
+    ]
+    return sorted(neighbours, key=lambda neighbour: not neighbour.count)
 
 
 def above(store: Store, element: str) -> list[Neighbour]:
-    return sorted(
-        (_standing(store, element, name, name) for name in parents(store.model, element)), key=lambda it: -it.count
-    )
+    """The parents that an element may have. The commonest come first."""
+    parents = allowed_parents(store.model, element)
+    neighbours = [_nested_neighbour(store, element, parent, name=parent) for parent in parents]
+    return sorted(neighbours, key=lambda neighbour: -neighbour.count)
 
 
 def pointed_to(store: Store, element: str) -> list[Neighbour]:
-    return [_pointing(each, each.target) for each in usage.references(store) if each.element == element]
+    """The elements that this one points to."""
+    references = [reference for reference in usage.references(store) if reference.element == element]
+    return [_linked_neighbour(reference, reference.target) for reference in references]
 
 
 def pointing(store: Store, element: str) -> list[Neighbour]:
-    return [_pointing(each, each.element) for each in usage.references(store) if each.target == element]
+    """The elements that point to this one."""
+    references = [reference for reference in usage.references(store) if reference.target == element]
+    return [_linked_neighbour(reference, reference.element) for reference in references]
 
 
 def attributes(store: Store, element: str) -> list[AttributeFacts]:
-    """Those in use come first."""
-    model, used, facts = store.model, usage.attributes_in_use(store, element), []
+    """The facts about each of an element's attributes. Those in use come first."""
+    model = store.model
+    used = usage.attributes_in_use(store, element)
+    all_facts = []
     for name, declared in model.dtd.elements[element].attributes.items():
-        path, table = Path(field=f"@{name}"), model.schema.lists.get((element, name)) or model.schema.elements[element]
-        is_told = name in used and not declared.declared.startswith("ID")
-        found = _values(store, element, path) if is_told else []
-        values = [(value, number, Query.of(element, having(path, value))) for value, number in found]
-        kind = (
-            model.customisation.element(element).attribute(name).type
-            or " | ".join(declared.choices)
-            or declared.declared
-        )
-        column = "value" if table.attribute else getattr(table.column(name), "name", "row_extra")
-        facts.append(AttributeFacts(declared, model.help(element, name), kind, table, column, values))
-    return sorted(facts, key=lambda each: each.declared.name not in used)
+        has_telling_values = name in used and not declared.declared.startswith("ID")
+        values = _common_values(store, element, name) if has_telling_values else []
+        chosen_type = model.customisation.element(element).attribute(name).type
+        kind = chosen_type or " | ".join(declared.choices) or declared.declared
+        table = model.schema.lists.get((element, name)) or model.schema.elements[element]
+        column = _column_name(table, name)
+        all_facts.append(AttributeFacts(declared, model.help(element, name), kind, table, column, values))
+    return sorted(all_facts, key=lambda facts: facts.declared.name not in used)
 
 
 def examples(store: Store, element: str) -> list[Example]:
-    """From the start, the middle and the end of the data."""
-    table, total = store.quote(store.model.schema.elements[element].name), usage.rows_of(store, element)
+    """A few occurrences of an element, from the start, the middle and the end of the data."""
+    total = usage.rows_of(store, element)
+    if not total:
+        return []
+
+    table = store.quote(store.model.schema.elements[element].name)
     select = f"SELECT id_row, id_record FROM {table} WHERE id_record IS NOT NULL ORDER BY id_row LIMIT 1 OFFSET %s"
-    rows: dict[int, int] = dict(
-        row for at in range(_EXAMPLES if total else 0) for row in store.select(select, [at * total // _EXAMPLES])
-    )
+    record_keys: dict[int, int] = {}
+    for index in range(_EXAMPLE_COUNT):
+        for row, key in store.select(select, [index * total // _EXAMPLE_COUNT]):
+            record_keys[row] = key
+
     found = []
-    for row, key in rows.items():
+    for row, key in record_keys.items():
         record = store.objects(Record).select_related("document").get(key=key)
-        tree = next(each for each in read_record(store, key).walk() if each.key == row)
-        found.append(Example(record, row, source_pieces(store, record.document, [tree], _LONGEST_EXAMPLE)))
+        tree = next(part for part in read_record(store, key).walk() if part.key == row)
+        found.append(Example(record, row, source_pieces(store, record.document, [tree], _MAX_EXAMPLE_LENGTH)))
     return found
 
 
 def table_rows(store: Store, table: Table, start: int, most: int) -> list[list[str | None]]:
+    """A page of a table's rows, with each cell as text."""
     names = ", ".join(store.quote(column.name) for column in table.columns)
-    rows = store.select(
-        f"SELECT {names} FROM {store.quote(table.name)} ORDER BY id_row LIMIT %s OFFSET %s", [most, start]
-    )
+    select = f"SELECT {names} FROM {store.quote(table.name)} ORDER BY id_row LIMIT %s OFFSET %s"
     readers = [to_text(column) for column in table.columns]
-    return [[None if cell is None else read(cell) for read, cell in zip(readers, row, strict=True)] for row in rows]
+    rows = []
+    for cells in store.select(select, [most, start]):
+        rows.append([None if cell is None else read(cell) for read, cell in zip(readers, cells, strict=True)])
+    return rows
 
 
-def _values(store: Store, element: str, path: Path) -> list[tuple[str, int]]:
-    """None, if there are too many to count while someone waits."""
-    with suppress(TooSlow), store.time_limit(settings.LSDP_QUERY_SECONDS / 3):
-        return values_in_use(store, element, path, _VALUES)
-    return []
+def _occurrence_mark(declared: ElementType, child: str) -> str:
+    """How often a child may occur, as a DTD writes it."""
+    is_required = declared.model is not None and requires(declared.model, child)
+    if declared.may_repeat(child) or child not in declared.children:
+        return "+" if is_required else "*"
+    return "" if is_required else "?"
 
 
-def _standing(store: Store, child: str, parent: str, shown: str, note: str = "") -> Neighbour:
+def _column_name(table: Table, attribute: str) -> str:
+    if table.attribute:
+        return "value"
+    return (table.column(attribute) or EXTRA).name
+
+
+def _common_values(store: Store, element: str, attribute: str) -> list[tuple[str, int, Query]]:
+    """An attribute's commonest values; none if there are too many to count while someone waits."""
+    path = Path(field=f"@{attribute}")
+    try:
+        with store.time_limit(settings.LSDP_QUERY_SECONDS / 3):
+            counts = values_in_use(store, element, path, _VALUES_SHOWN)
+    except TooSlow:
+        return []
+    return [(value, count, Query.of(element, having(path, value))) for value, count in counts]
+
+
+def _nested_neighbour(store: Store, child: str, parent: str, *, name: str, note: str = "") -> Neighbour:
     query = Query.of(child, Condition(Path((Step(Move.PARENT, parent),)), Test.PRESENT))
-    return Neighbour(shown, usage.holders(store, child, parent)[0], query, note)
+    child_count, _parent_count = usage.holders(store, child, parent)
+    return Neighbour(name, child_count, query, note)
 
 
-def _pointing(reference: usage.Reference, shown: str) -> Neighbour:
+def _linked_neighbour(reference: usage.Reference, name: str) -> Neighbour:
     path = Path((Step(Move.FORWARD, reference.target, reference.attribute),))
-    return Neighbour(
-        shown, reference.count, Query.of(reference.element, Condition(path, Test.PRESENT)), reference.attribute
-    )
+    query = Query.of(reference.element, Condition(path, Test.PRESENT))
+    return Neighbour(name, reference.count, query, reference.attribute)

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import regex
 from django.conf import settings
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.patterns.running import TimedPattern
 from generator.model import Model
-from lsdp.entries.language_spans import language_of, stretches
+from generator.tables import Column, Table
+from lsdp.entries.language_spans import language_of, language_spans
 from lsdp.markup.tree import Element
 from lsdp.query.search.terms import Search, wildcard_pattern
 from lsdp.store.batching import batched
@@ -19,69 +21,105 @@ from lsdp.store.rows.to_trees import read_trees
 from lsdp.store.sql import sql
 from lsdp.text.folding import plain, words
 
-_SAMPLE = 5_000
-_MOST_LANGUAGES = 200
-_MOST_READ = 5_000
+_SAMPLE_SIZE = 5_000
+_LARGE_STATION_ROWS = 20 * _SAMPLE_SIZE
+_CHANGES_BETWEEN_REFRESHES = 200
+_MAX_LANGUAGES = 200
+_MAX_RECORDS_READ = 5_000
 
 
-def _age(store: Store) -> object:
+def _cache_version(store: Store) -> object:
     """In a large station a new language may wait to be offered."""
-    return store.state.change // (200 if sum(store.usage.values()) > 20 * _SAMPLE else 1)
+    if sum(store.usage.values()) > _LARGE_STATION_ROWS:
+        return store.state.change // _CHANGES_BETWEEN_REFRESHES
+    return store.state.change
 
 
-@cached_until_change(64, _age)
+@cached_until_change(64, _cache_version)
 def languages(store: Store) -> list[str]:
-    """As far as the first and last rows of each table show."""
-    model, found = store.model, set[str]()
-    for table in (each for each in model.schema.elements.values() if each.name in store.usage):
-        for name in _marks(model, table.element):
-            found.add(model.dtd.elements[table.element].attributes[name].default or "")
-            if not (column := table.column(name)):
-                continue
-            rows = f"SELECT {store.quote(column.name)} v FROM {store.quote(table.name)}"
-            for way in ("ASC", "DESC"):
-                ends = f"SELECT DISTINCT v FROM ({rows} ORDER BY id_row {way} LIMIT {_SAMPLE}) s"
-                found.update(value for (value,) in store.select(ends))
-        found.add(model.customisation.element(table.element).language or "")
-    return sorted(filter(None, found))[:_MOST_LANGUAGES]
+    """The codes of the languages in use, as far as the first and last rows of each table show."""
+    model = store.model
+    codes: set[str | None] = set()
+    for table in model.schema.elements.values():
+        if table.name not in store.usage:
+            continue
+        codes.add(model.customisation.element(table.element).language)
+        for name in _language_attributes(model, table.element):
+            codes.add(model.dtd.elements[table.element].attributes[name].default)
+            if column := table.column(name):
+                codes.update(_sampled_values(store, table, column))
+    return sorted(filter(None, codes))[:_MAX_LANGUAGES]
+
+
+def _sampled_values(store: Store, table: Table, column: Column) -> Iterator[str | None]:
+    rows = f"SELECT {store.quote(column.name)} v FROM {store.quote(table.name)}"
+    for direction in ("ASC", "DESC"):
+        for (value,) in store.select(
+            f"SELECT DISTINCT v FROM ({rows} ORDER BY id_row {direction} LIMIT {_SAMPLE_SIZE}) s"
+        ):
+            yield value
 
 
 @cached_until_change(32)
-def records_with(store: Store, search: Search, language: str) -> list[int]:
-    """The keys of the records that have these words in that language."""
-    select = f"SELECT rowid FROM {WORDS} WHERE {{}} LIMIT {_MOST_READ + 1}"
-    keys = [key for (key,) in store.run(sql(select, search.in_words(store.engine)))]
-    if len(keys) > _MOST_READ:
-        raise Refusal(f"Over {_MOST_READ:,} records have these words. Add a word, or search in any language.")
-    patterns = [wildcard_pattern(f" {' '.join(phrase)} ", "[^ |]") for phrase in search.phrases()]
-    phrases = [TimedPattern(regex.compile(pattern), settings.LSDP_QUERY_SECONDS) for pattern in patterns]
+def records_in_language(store: Store, search: Search, language: str) -> list[int]:
+    """The keys of the records that have the search's words in that language."""
+    select = f"SELECT rowid FROM {WORDS} WHERE {{}} LIMIT {_MAX_RECORDS_READ + 1}"
+    candidates = [key for (key,) in store.run(sql(select, search.in_words(store.engine)))]
+    if len(candidates) > _MAX_RECORDS_READ:
+        message = _("Over %(limit)s records have these words. Add a word, or search in any language.")
+        raise Refusal(message % {"limit": f"{_MAX_RECORDS_READ:,}"})
 
-    def has_all(tree: Element) -> bool:
-        own = (text for code, text in texts(tree, store.model, "") if code.casefold() == language.casefold())
-        listed = f" {' | '.join(' '.join(words(search.form(plain(each)))) for each in own)} "
-        return all(each.is_found_in(listed) for each in phrases)
+    patterns = []
+    for phrase in search.phrases():
+        pattern = wildcard_pattern(f" {' '.join(phrase)} ", "[^ |]")
+        patterns.append(TimedPattern(regex.compile(pattern), settings.LSDP_QUERY_SECONDS))
 
+    keys = []
     try:
-        return [key for batch in batched(keys) for key, tree in read_trees(store, batch).items() if has_all(tree)]
+        for batch in batched(candidates):
+            for key, tree in read_trees(store, batch).items():
+                text = _words_in_language(tree, store.model, search, language)
+                if all(phrase_pattern.is_found_in(text) for phrase_pattern in patterns):
+                    keys.append(key)
     except TimeoutError:
         raise TooSlow(settings.LSDP_QUERY_SECONDS) from None
+    return keys
 
 
-def texts(element: Element, model: Model, language: str) -> Iterator[tuple[str, str]]:
-    """Each text in an element, after its language. `language` is the one in force round it."""
-    declared = model.dtd.elements[element.name].attributes if element.name in model.dtd.elements else {}
-    default = next(filter(None, (declared[name].default for name in _marks(model, element.name))), "")
-    language = language_of(element, model) or default or model.customisation.element(element.name).language or language
-    if marked := stretches(element, model, language):
-        yield from ((each.language, each.text) for each in marked)
+def _words_in_language(tree: Element, model: Model, search: Search, language: str) -> str:
+    """The words of a record's texts in one language, each between spaces, with a bar between one text and the next."""
+    wanted = language.casefold()
+    texts = [text for code, text in _texts_by_language(tree, model, "") if code.casefold() == wanted]
+    fields = [" ".join(words(search.form(plain(text)))) for text in texts]
+    return f" {' | '.join(fields)} "
+
+
+def _texts_by_language(element: Element, model: Model, inherited: str) -> Iterator[tuple[str, str]]:
+    """Each text in an element, after its language. `inherited` is the language in force round it."""
+    language = language_of(element, model) or _default_language(model, element.name) or inherited
+    if spans := language_spans(element, model, language):
+        for span in spans:
+            yield span.language, span.text
         return
+
     if element.has_text:
-        is_of_one = not any(language_of(each, model) for child in element.elements() for each in child.walk())
-        yield language, element.text() if is_of_one else element.own_text()
+        descendants = (inner for child in element.elements() for inner in child.walk())
+        is_mixed = any(language_of(inner, model) for inner in descendants)
+        yield language, element.own_text() if is_mixed else element.text()
     for child in element.elements():
-        yield from texts(child, model, language)
+        yield from _texts_by_language(child, model, language)
 
 
-def _marks(model: Model, element: str) -> list[str]:
+def _default_language(model: Model, element: str) -> str | None:
+    """The language that the DTD gives an element, or else the customisation."""
+    for name in _language_attributes(model, element):
+        if default := model.dtd.elements[element].attributes[name].default:
+            return default
+    return model.customisation.element(element).language
+
+
+def _language_attributes(model: Model, element: str) -> list[str]:
     declared = model.dtd.elements.get(element)
-    return [name for name in (declared.attributes if declared else ()) if model.states_language(element, name)]
+    if declared is None:
+        return []
+    return [name for name in declared.attributes if model.states_language(element, name)]
