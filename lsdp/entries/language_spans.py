@@ -1,4 +1,4 @@
-"""Cuts a text into stretches of one language and style, whether runs wrap them or switches begin them."""
+"""Cuts a text into spans of one language and style, whether runs wrap them or switches begin them."""
 
 from dataclasses import dataclass, field
 
@@ -9,6 +9,8 @@ from lsdp.markup.tree import Element, Node, Reference
 
 @dataclass
 class LanguageSpan:
+    """A part of a text that is all in one language and style."""
+
     # The run or switch that says what it is, if any.
     mark: Element | None
     language: str
@@ -20,28 +22,40 @@ class LanguageSpan:
 
 
 def is_switch(name: str, model: Model) -> bool:
+    """Whether an element changes the language or style of the text that follows it."""
     return model.customisation.element(name).style is Style.SWITCH
 
 
 def language_of(element: Element, model: Model) -> str:
-    """The one that it states."""
-    return next((it for name, it in element.attributes.items() if model.states_language(element.name, name)), "")
+    """The language that an element states in an attribute; empty if it states none."""
+    for name, value in element.attributes.items():
+        if model.states_language(element.name, name):
+            return value
+    return ""
 
 
-def stretches(element: Element, model: Model, language: str) -> list[LanguageSpan]:
-    """None unless it has a run or a switch among its children. `language` is the one in force round them."""
-    styles = [model.customisation.element(each.name).style for each in element.elements()]
+def language_spans(element: Element, model: Model, language: str) -> list[LanguageSpan]:
+    """The spans of an element's content; none unless it has a run or a switch among its children.
+
+    `language` is the one in force round them.
+    """
+    styles = [model.customisation.element(child.name).style for child in element.elements()]
     if Style.RUN not in styles and Style.SWITCH not in styles:
         return []
-    found, has_text = [LanguageSpan(None, language)], element.has_text
+
+    has_text = element.has_text
+    spans = [LanguageSpan(None, language)]
     for child in element.children:
-        if isinstance(child, Element) and is_switch(child.name, model):
-            found.append(LanguageSpan(child, language_of(child, model) or found[-1].language))
-        elif isinstance(child, Element) and model.customisation.element(child.name).style is Style.RUN:
-            found += [
-                LanguageSpan(child, language_of(child, model) or language, child.children),
-                LanguageSpan(None, language),
-            ]
-        elif isinstance(child, Element) or (has_text and isinstance(child, str | Reference)):
-            found[-1].nodes.append(child)
-    return [each for each in found if each.nodes]
+        if not isinstance(child, Element):
+            if has_text and isinstance(child, str | Reference):
+                spans[-1].nodes.append(child)
+            continue
+        style = model.customisation.element(child.name).style
+        if style is Style.SWITCH:
+            spans.append(LanguageSpan(child, language_of(child, model) or spans[-1].language))
+        elif style is Style.RUN:
+            spans.append(LanguageSpan(child, language_of(child, model) or language, child.children))
+            spans.append(LanguageSpan(None, language))
+        else:
+            spans[-1].nodes.append(child)
+    return [span for span in spans if span.nodes]

@@ -7,6 +7,7 @@ from generator.dtd.declarations import Dtd
 from generator.dtd.names import split_tokens
 from lsdp.markup.tree import Element
 
+# A headword or a gloss is cut to this many characters.
 LONGEST = 200
 
 
@@ -14,7 +15,9 @@ def follow(route: Route, element: Element) -> list[Element]:
     """The elements at which a route ends."""
     reached = [element]
     for step in route.steps:
-        name, where = step.element, step.where
+        name = step.element
+        where = step.where
+        # One comprehension, with no call for each child, since a load runs this for every record.
         reached = [
             child
             for parent in reached
@@ -27,21 +30,31 @@ def follow(route: Route, element: Element) -> list[Element]:
 
 
 def values(path: ValuePath | None, element: Element, dtd: Dtd) -> Iterator[tuple[Element, Route, str]]:
-    """Each value that the path finds, best first, with where it was found."""
-    for route in path.routes if path else ():
+    """Each value that a path finds, best first, after the element that holds it and the route that led there."""
+    if path is None:
+        return
+    for route in path.routes:
         for holder in follow(route, element):
-            if value := " ".join(split_tokens(_value(holder, route.attribute, dtd))):
+            if value := " ".join(split_tokens(_raw_value(holder, route.attribute, dtd))):
                 yield holder, route, value
 
 
 def first_value(path: ValuePath | None, element: Element, dtd: Dtd) -> str:
-    return next((value[:LONGEST] for _, _, value in values(path, element, dtd)), "")
+    """The best value that a path finds; empty if there is none."""
+    for _holder, _route, value in values(path, element, dtd):
+        return value[:LONGEST]
+    return ""
 
 
-def _value(holder: Element, attribute: str | None, dtd: Dtd) -> str:
+def _raw_value(holder: Element, attribute: str | None, dtd: Dtd) -> str:
+    """An element's text, or an attribute's value or default."""
     if attribute is None:
         return holder.text()
     if attribute in holder.attributes:
         return holder.attributes[attribute]
-    declared = dtd.elements[holder.name].attributes.get(attribute) if holder.name in dtd.elements else None
-    return (declared and declared.default) or ""
+    if holder.name not in dtd.elements:
+        return ""
+    declared = dtd.elements[holder.name].attributes.get(attribute)
+    if declared is None:
+        return ""
+    return declared.default or ""

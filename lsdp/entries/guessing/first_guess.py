@@ -15,27 +15,37 @@ from lsdp.markup.documents import InputDocument
 def guess(
     dtd: Dtd, documents: Sequence[InputDocument], chosen: Customisation, root: str | None = None
 ) -> tuple[str, Customisation]:
-    """The root element, and `chosen` with a guess for all that it leaves open."""
+    """Guess the root element, and all that `chosen` leaves open. Return the root and the whole customisation."""
     sample = take_sample(documents, root or dtd.likely_root())
-    root = root or next((each.name for each in sample.roots if each.name in dtd.elements), None) or dtd.likely_root()
-    records = resolve(chosen).records or [
-        name for name in guess_records(dtd, root, sample) if chosen.element(name).record is not False
-    ]
+    root = root or _guess_root(dtd, sample)
+
+    records: Sequence[str] = resolve(chosen).records
+    if not records:
+        records = [name for name in guess_records(dtd, root, sample) if chosen.element(name).record is not False]
     guessed = Customisation()
     for name in records:
         guessed = guessed.with_element(name, record=True)
-    return root, complete(chosen.over(guessed), dtd, sample)
+    return root, with_all_guesses(chosen.over(guessed), dtd, sample)
 
 
-def complete(chosen: Customisation, dtd: Dtd, sample: Sample) -> Customisation:
+def with_all_guesses(chosen: Customisation, dtd: Dtd, sample: Sample) -> Customisation:
     """Add headwords, glosses and styles where none are chosen."""
     chosen = with_headwords(chosen, dtd, sample)
     return chosen.over(guess_styles(dtd, resolve(chosen), sample))
 
 
 def with_headwords(chosen: Customisation, dtd: Dtd, sample: Sample) -> Customisation:
+    """Add a headword and a gloss to each record element, where none is chosen."""
     guessed = Customisation()
     for name in resolve(chosen).records:
         headword = chosen.element(name).headword or guess_headword(dtd, name, sample)
-        guessed = guessed.with_element(name, headword=headword, gloss=guess_gloss(dtd, name, sample, headword))
+        gloss = guess_gloss(dtd, name, sample, headword)
+        guessed = guessed.with_element(name, headword=headword, gloss=gloss)
     return chosen.over(guessed)
+
+
+def _guess_root(dtd: Dtd, sample: Sample) -> str:
+    for root in sample.roots:
+        if root.name in dtd.elements:
+            return root.name
+    return dtd.likely_root()

@@ -1,14 +1,14 @@
 """Guesses where a record keeps its headword and its gloss."""
 
 from collections import Counter
-from itertools import islice, pairwise
+from itertools import pairwise
 from statistics import fmean
 
 from customisation.paths import Route, Step, ValuePath
 from customisation.settings import Style
 from generator.dtd.declarations import Dtd, ElementType, Presence
 from generator.dtd.names import TOKEN
-from lsdp.entries.guessing.evidence import Evidence, covering, gather_evidence
+from lsdp.entries.guessing.evidence import Evidence, covering_routes, gather_evidence
 from lsdp.entries.guessing.sample import Sample
 from lsdp.entries.guessing.styles import guess_style
 from lsdp.entries.guessing.vocabulary import (
@@ -17,118 +17,194 @@ from lsdp.entries.guessing.vocabulary import (
     NOT_HEADWORD,
     QUOTING,
     WEAK_HEADWORD,
-    head_word,
-    speaks_of,
+    has_word_from,
+    last_word,
     style_of,
 )
 from lsdp.entries.paths import follow
 
-_FAIR = 1.5
-_MEANINGS = (Style.DEFINITION, Style.TRANSLATION)
+# A route that scores more is a plausible headword.
+_PLAUSIBLE_SCORE = 1.5
+_SHORT_VALUE_LENGTH = 30
+_MEANING_STYLES = (Style.DEFINITION, Style.TRANSLATION)
 
 
 def guess_headword(dtd: Dtd, record: str, sample: Sample) -> ValuePath | None:
-    evidence, count = gather_evidence(dtd, record, sample)
+    """The path to a record's headword: the plausible routes, or else its ID, or else the least bad route."""
+    evidence, record_count = gather_evidence(dtd, record, sample)
     scores = {route: _score(route, found) - _shape_penalty(route, dtd) for route, found in evidence.items()}
     ranked = sorted(scores, key=lambda route: -scores[route])
+
     identifier = dtd.elements[record].id_attribute
-    fair = [route for route in ranked if scores[route] > _FAIR]
+    plausible = [route for route in ranked if scores[route] > _PLAUSIBLE_SCORE]
     if identifier and identifier.presence is Presence.REQUIRED:
-        fair = [route for route in fair if _is_better_than_id(route, record, dtd)]
-    if routes := covering(fair, evidence, count):
-        return ValuePath(_with_citation_form(routes, fair))
-    if identifier and (not count or any(identifier.name in each.attributes for each in sample.of(record))):
-        return ValuePath((Route((), identifier.name),))
+        plausible = [route for route in plausible if _is_better_than_id(route, record, dtd)]
+    if routes := covering_routes(plausible, evidence, record_count):
+        return ValuePath(_with_citation_form(routes, plausible))
+
+    if identifier:
+        is_used = any(identifier.name in element.attributes for element in sample.of(record))
+        if is_used or not record_count:
+            return ValuePath((Route((), identifier.name),))
     return ValuePath((ranked[0],)) if ranked else None
 
 
 def guess_gloss(dtd: Dtd, record: str, sample: Sample, headword: ValuePath | None) -> ValuePath | None:
-    evidence, count = gather_evidence(dtd, record, sample)
-    taken = headword.routes if headword else ()
-    meanings = [route for route in evidence if route not in taken and _is_meaning(route, dtd)]
+    """The path to a record's gloss: its definitions or translations, or else what its headword is paired with."""
+    evidence, record_count = gather_evidence(dtd, record, sample)
+    headword_routes = headword.routes if headword else ()
+    meanings = [route for route in evidence if route not in headword_routes and _is_meaning(route, dtd)]
     meanings.sort(key=lambda route: (-len(evidence[route].values), route.attribute is not None, len(route.steps)))
-    partners = (partner for route in taken if (partner := _partner(route, record, dtd, sample)))
-    routes = covering(meanings, evidence, count, least=0) or tuple(islice(partners, 1))
-    return ValuePath(routes) if routes else None
+    if routes := covering_routes(meanings, evidence, record_count, min_share=0):
+        return ValuePath(routes)
+
+    for route in headword_routes:
+        if partner := _other_side_of_pair(route, record, dtd, sample):
+            return ValuePath((partner,))
+    return None
 
 
-def _with_citation_form(routes: tuple[Route, ...], fair: list[Route]) -> tuple[Route, ...]:
+def _with_citation_form(routes: tuple[Route, ...], plausible: list[Route]) -> tuple[Route, ...]:
     """Where entries have a citation form beside their stem, built the same way, that is what people look up."""
-    twins = [each for each in fair if len(each.steps) > 1 and each.steps[1:] == routes[0].steps[1:]]
-    cited = [each for each in twins if head_word(each.steps[0].element) == "citation"]
-    stems = [each for each in twins if each not in cited][:1]
-    return tuple(dict.fromkeys((*cited, *stems, *routes))) if cited else routes
+    built_alike = [route for route in plausible if len(route.steps) > 1 and route.steps[1:] == routes[0].steps[1:]]
+    citations = [route for route in built_alike if last_word(route.steps[0].element) == "citation"]
+    if not citations:
+        return routes
+    stems = [route for route in built_alike if route not in citations]
+    return tuple(dict.fromkeys((*citations, *stems[:1], *routes)))
 
 
-def _names(route: Route) -> list[str]:
-    names = [name for step in route.steps for name in (step.element, step.where and step.where[1]) if name]
-    is_paired = bool(route.steps and route.steps[-1].where)
-    return [*names, route.attribute] if route.attribute and not is_paired else names
+def _ends_at_pair(route: Route) -> bool:
+    """Whether it ends at an element such as <feat att="…" val="…"/>, whose label says more than its attribute."""
+    return bool(route.steps and route.steps[-1].where)
 
 
-def _score(route: Route, found: Evidence) -> float:
-    names = _names(route) or [""]
-    score = 2.0 * speaks_of(names[-1], HEADWORD) + 0.7 * speaks_of(names[-1], WEAK_HEADWORD)
-    score += 0.8 * any(speaks_of(name, HEADWORD) for name in names[:-1])
-    score -= 2.0 * speaks_of(names[-1], NOT_HEADWORD)
-    score -= 2.5 * any(style_of(name) not in (None, Style.FORM) for name in names)
-    is_hinted = speaks_of(names[-1], HEADWORD | WEAK_HEADWORD)
-    score -= 0.15 * len(route.steps) + (0 if route.attribute is None else 0.5 if is_hinted else 1.5)
-    score += 1 / (1 + fmean(found.ranks) / 3)
-    if not (values := list(found.values.values())):
-        return score + 0.5 * (route.attribute is None)
+def _names_along(route: Route) -> list[str]:
+    """The names that say what a route finds, outermost first. There is always one, if only the empty one."""
+    names = []
+    for step in route.steps:
+        names.append(step.element)
+        if step.where and step.where[1]:
+            names.append(step.where[1])
+    if route.attribute and not _ends_at_pair(route):
+        names.append(route.attribute)
+    return names or [""]
+
+
+def _score(route: Route, evidence: Evidence) -> float:
+    """How much a route looks like a headword: by its names, by how early it comes, and by its values."""
+    score = _name_score(route)
+    score += 1 / (1 + fmean(evidence.ranks) / 3)
+
+    values = list(evidence.values.values())
+    if not values:
+        return score + 0.5 if route.attribute is None else score
+
+    # Headwords differ from one another, have few digits, and are short.
     variety = len(set(values)) / len(values)
-    letters = fmean(sum(not each.isdigit() for each in value) / len(value) for value in values)
-    return score + 2.5 * variety * letters**3 - 1 + 0.5 * (fmean(map(len, values)) < 30)
+    letter_share = fmean(_share_of_non_digits(value) for value in values)
+    score += 2.5 * variety * letter_share**3
+    score -= 1
+    if fmean(map(len, values)) < _SHORT_VALUE_LENGTH:
+        score += 0.5
+    return score
+
+
+def _name_score(route: Route) -> float:
+    names = _names_along(route)
+    *outer_names, last_name = names
+    score = 0.0
+    if has_word_from(last_name, HEADWORD):
+        score += 2.0
+    if has_word_from(last_name, WEAK_HEADWORD):
+        score += 0.7
+    if any(has_word_from(name, HEADWORD) for name in outer_names):
+        score += 0.8
+    if has_word_from(last_name, NOT_HEADWORD):
+        score -= 2.0
+    if any(style_of(name) not in (None, Style.FORM) for name in names):
+        score -= 2.5
+
+    # A headword is seldom deep in its record, and seldom in an attribute.
+    penalty = 0.15 * len(route.steps)
+    if route.attribute is not None:
+        penalty += 0.5 if has_word_from(last_name, HEADWORD | WEAK_HEADWORD) else 1.5
+    return score - penalty
+
+
+def _share_of_non_digits(value: str) -> float:
+    return sum(not character.isdigit() for character in value) / len(value)
 
 
 def _shape_penalty(route: Route, dtd: Dtd) -> float:
     """The second half of a pair is a translation, and an element that can nest is more a group than a word."""
     if route.attribute or len(route.steps) < 2:
         return 0
-    holder, last = (dtd.elements[step.element] for step in route.steps[-2:])
-    return float(last.name in _pair(holder)[1:]) + float(last.name in last.children)
+    holder = dtd.elements[route.steps[-2].element]
+    last = dtd.elements[route.steps[-1].element]
+    penalty = 0
+    if last.name in _paired_children(holder)[1:]:
+        penalty += 1
+    if last.name in last.children:
+        penalty += 1
+    return penalty
 
 
-def _pair(declared: ElementType) -> list[str]:
-    """The children of an element that is a sequence of just two required ones."""
-    is_sequence = declared.model is not None and declared.model.connector == ","
-    members = [str(member) for member in declared.model.members] if declared.model and is_sequence else []
+def _paired_children(declared: ElementType) -> list[str]:
+    """The children of an element that is a sequence of just two required ones; none for any other element."""
+    if declared.model is None or declared.model.connector != ",":
+        return []
+    members = [str(member) for member in declared.model.members]
     return members if len(members) == 2 and members == list(declared.children) else []
 
 
 def _is_better_than_id(route: Route, record: str, dtd: Dtd) -> bool:
     """Whether a value names the record better than the ID that it is sure to have."""
-    names = _names(route) or [""]
-    if route.attribute is None or speaks_of(names[-1], HEADWORD):
+    last_name = _names_along(route)[-1]
+    if route.attribute is None or has_word_from(last_name, HEADWORD):
         return True
-    parents = [record, *(step.element for step in route.steps)]
-    is_one_of_many = any(dtd.elements[parent].may_repeat(child) for parent, child in pairwise(parents))
-    return speaks_of(names[-1], WEAK_HEADWORD) and not is_one_of_many
+    elements = [record, *(step.element for step in route.steps)]
+    is_one_of_many = any(dtd.elements[parent].may_repeat(child) for parent, child in pairwise(elements))
+    return has_word_from(last_name, WEAK_HEADWORD) and not is_one_of_many
 
 
 def _is_meaning(route: Route, dtd: Dtd) -> bool:
-    if route.attribute and not (route.steps and route.steps[-1].where):
-        return style_of(route.attribute) in _MEANINGS
-    names = [step.element for step in route.steps if not step.where] + [
-        step.where[1] for step in route.steps if step.where
-    ]
-    while names and speaks_of(names[-1], QUOTING) and style_of(names[-1]) in (None, Style.FORM):
+    """Whether a route ends at a definition, a translation or a sense, and passes through nothing of another style."""
+    if route.attribute and not _ends_at_pair(route):
+        return style_of(route.attribute) in _MEANING_STYLES
+
+    names = [step.element for step in route.steps if not step.where]
+    names += [step.where[1] for step in route.steps if step.where]
+    # An element such as <quote> or <text> only wraps the words of the one round it.
+    while names and has_word_from(names[-1], QUOTING) and style_of(names[-1]) in (None, Style.FORM):
         names.pop()
+    if not names:
+        return False
+
     styles = [guess_style(dtd.elements[name], dtd) if name in dtd.elements else style_of(name) for name in names]
-    allowed = (*_MEANINGS, Style.SENSE)
-    return bool(styles) and styles[-1] in allowed and all(style in (*allowed, None) for style in styles)
+    allowed = (*_MEANING_STYLES, Style.SENSE)
+    return styles[-1] in allowed and all(style is None or style in allowed for style in styles)
 
 
-def _partner(route: Route, record: str, dtd: Dtd, sample: Sample) -> Route | None:
+def _other_side_of_pair(route: Route, record: str, dtd: Dtd, sample: Sample) -> Route | None:
     """In a list of pairs, the other side: the second of two required children, or the same in another language."""
     if route.attribute or len(route.steps) < 2:
         return None
     *outer, holder, last = route.steps
     declared = dtd.elements[holder.element]
-    if others := [name for name in _pair(declared) if name != last.element and name in dtd.elements]:
-        return Route((*outer, holder, Step(others[0])))
-    seconds = [found[1] for each in sample.of(record) if len(found := follow(Route((*outer, holder)), each)) > 1]
-    marks = (mark for each in seconds for mark in each.attributes.items() if mark[0] in declared.attributes)
-    languages = Counter(mark for mark in marks if speaks_of(mark[0], LANGUAGE) and TOKEN.fullmatch(mark[1]))
-    return Route((*outer, Step(holder.element, languages.most_common(1)[0][0]), last)) if languages else None
+    for name in _paired_children(declared):
+        if name != last.element and name in dtd.elements:
+            return Route((*outer, holder, Step(name)))
+
+    languages: Counter[tuple[str, str]] = Counter()
+    for element in sample.of(record):
+        holders = follow(Route((*outer, holder)), element)
+        if len(holders) < 2:
+            continue
+        for name, value in holders[1].attributes.items():
+            if name in declared.attributes and has_word_from(name, LANGUAGE) and TOKEN.fullmatch(value):
+                languages[name, value] += 1
+    if not languages:
+        return None
+    commonest = max(languages, key=languages.__getitem__)
+    return Route((*outer, Step(holder.element, commonest), last))

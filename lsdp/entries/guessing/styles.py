@@ -1,142 +1,198 @@
-"""Guesses how each element is set in an entry, from its name and its shape."""
+"""Guesses how each element is typeset in an entry, from its name and its shape."""
 
 from customisation.settings import Customisation, Style
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType
 from lsdp.entries.guessing.evidence import pair_attribute
 from lsdp.entries.guessing.sample import Sample
-from lsdp.entries.guessing.vocabulary import ANNOTATING, INLINE_STYLES, LABELLING, LANGUAGE, head_word, style_of
+from lsdp.entries.guessing.vocabulary import ANNOTATING, INLINE_STYLES, LABELLING, LANGUAGE, last_word, style_of
 from lsdp.markup.observing import STAMP
 
-_PROSE = (Style.DEFINITION, Style.NOTE)
-_VALUE_STYLES = (Style.EXAMPLE, Style.TRANSLATION)
+_PROSE_STYLES = (Style.DEFINITION, Style.NOTE)
+# The styles that the value of a label may choose: in a pair such as LMF's feat, and in any other element.
+_PAIR_VALUE_STYLES = frozenset(Style) - {Style.SENSE, Style.REFERENCE}
+_OTHER_VALUE_STYLES = frozenset({Style.EXAMPLE, Style.TRANSLATION})
+_MAX_LABEL_LENGTH = 39
+_SMALL_SAMPLE = 50
+_MIN_TEXTS_TO_JUDGE = 4
+_FEW_ATTRIBUTES = 6
 
 
 def guess_styles(dtd: Dtd, chosen: Customisation, sample: Sample) -> Customisation:
-    roles = _roles(dtd, chosen)
-    roles |= dict.fromkeys(_wrappers(roles, sample), Style.PLAIN)
-    inside = dict.fromkeys(name for record in chosen.records for name in dtd.descendants(record))
+    """Guess the style, the labelling attribute and the privacy of all that the records may hold."""
+    implied = _implied_styles(chosen)
+    implied |= dict.fromkeys(_text_wrappers(implied, sample), Style.PLAIN)
+    names = dict.fromkeys(name for record in chosen.records for name in dtd.descendants(record))
+
     guessed = Customisation()
-    for name in inside:
+    for name in names:
         declared = dtd.elements[name]
-        style = roles.get(name, None if _holds_numbers(name, sample) else guess_style(declared, dtd))
-        label = pair_attribute(declared) or _labelling(declared, sample)
+        if name in implied:
+            style = implied[name]
+        elif _holds_numbers(name, sample):
+            style = None
+        else:
+            style = guess_style(declared, dtd)
+
+        label = pair_attribute(declared) or _labelling_attribute(declared, sample)
         if style or label:
-            guessed = guessed.with_element(name, style=style, label_from=label and label.name)
+            guessed = guessed.with_element(name, style=style, label_from=label.name if label else None)
         if label and (styles := _styles_by_value(declared, label, sample)):
             guessed = guessed.with_attribute(name, label.name, styles=styles)
-        for attribute in _used(declared, sample):
+
+        for attribute in _attributes_in_use(declared, sample):
             if _is_bookkeeping(declared, attribute, sample):
                 guessed = guessed.with_attribute(name, attribute.name, style=Style.HIDDEN)
-            elif attribute is not label and (own := _attribute_style(attribute, style)):
-                guessed = guessed.with_attribute(name, attribute.name, style=own)
-        if _is_for_programs(declared, style, sample) and name not in roles:
+            elif attribute is not label and (attribute_style := _attribute_style(attribute, style)):
+                guessed = guessed.with_attribute(name, attribute.name, style=attribute_style)
+        if name not in implied and _is_for_programs(declared, style, sample):
             guessed = guessed.with_element(name, private=True)
     return guessed
 
 
-def _roles(dtd: Dtd, chosen: Customisation) -> dict[str, Style | None]:
-    """The styles that follow from lying on the way to a headword or a gloss."""
-    roles: dict[str, Style | None] = {}
-    for settings in map(chosen.element, chosen.records):
-        forms, glosses = (path.routes if path else () for path in (settings.headword, settings.gloss))
-        roles |= {step.element: Style.FORM for route in forms for step in route.steps if not step.where}
-        for route in (route for route in glosses if route.steps and route.attribute is None):
-            *outer, last = route.steps
-            if outer and roles.get(outer[-1].element) is Style.FORM:
-                roles[outer[-1].element] = None if outer[-1].where else Style.PLAIN
-                roles[last.element] = Style.TRANSLATION
-    return roles | dict.fromkeys(chosen.records)
-
-
-def _wrappers(roles: dict[str, Style | None], sample: Sample) -> set[str]:
-    """Elements on the way to the headword that hold definitions and notes too, as LIFT's form and text do."""
-    holders = (name for name in sample.occurrences if style_of(name) in _PROSE and roles.get(name) is not Style.FORM)
-    inside = {each.name for name in holders for holder in sample.of(name, 50) for each in holder.walk()}
-    return {name for name in inside if roles.get(name) is Style.FORM}
-
-
-def _is_bookkeeping(declared: ElementType, attribute: Attribute, sample: Sample) -> bool:
-    """Time stamps, machine-made identifiers, the direction of writing, and numbers that only repeat the order."""
-    values = [it.attributes[attribute.name] for it in sample.of(declared.name) if attribute.name in it.attributes]
-    if not values or attribute.declared is not Declared.CDATA or head_word(attribute.name) == "ref":
-        return False
-    is_order = attribute.name == "order" and all(map(str.isdigit, values))
-    is_direction = attribute.name == "dir" and set(values) <= {"ltr", "rtl", "auto"}
-    return is_order or is_direction or attribute.name in ("id", "guid") or _are_stamps(values)
-
-
-def _is_for_programs(declared: ElementType, style: Style | None, sample: Sample) -> bool:
-    """A serial number, a program's own property, or a relation that names its target by a machine-made identifier."""
-    references = [each.attributes["ref"] for each in sample.of(declared.name) if each.attributes.get("ref")]
-    is_serial = head_word(declared.name) in ("seq", "id") and _holds_numbers(declared.name, sample)
-    is_apparatus = declared.name in ANNOTATING and pair_attribute(declared) is not None
-    return (
-        is_serial or is_apparatus or (style is Style.REFERENCE and not declared.holds_text and _are_stamps(references))
-    )
-
-
-def _are_stamps(values: list[str]) -> bool:
-    return 2 * sum(bool(STAMP.fullmatch(each)) for each in values) > len(values)
-
-
 def guess_style(declared: ElementType, dtd: Dtd) -> Style | None:
+    """The style that an element's name and declaration suggest."""
     name = declared.name
-    inline = next((style for style, words in INLINE_STYLES.items() if name.lower() in words), None)
-    if inline and declared.holds_text and any(dtd.elements[parent].holds_text for parent in dtd.parents[name]):
-        return inline
-    choices = (choice for attribute in declared.attributes.values() for choice in attribute.choices)
-    if not declared.children and "IPA" in choices:
+    parents = [dtd.elements[parent] for parent in dtd.parents[name]]
+    if declared.holds_text and any(parent.holds_text for parent in parents):
+        for inline_style, words in INLINE_STYLES.items():
+            if name.lower() in words:
+                return inline_style
+    if not declared.children and any("IPA" in attribute.choices for attribute in declared.attributes.values()):
         return Style.PRONUNCIATION
+
     style = style_of(name)
-    repeats = any(dtd.elements[parent].may_repeat(name) for parent in dtd.parents[name])
     if style is Style.SENSE and not declared.children and declared.content is Content.MODEL:
         return Style.DEFINITION
-    if style is Style.SENSE and not repeats:
+    if style is Style.SENSE and not any(parent.may_repeat(name) for parent in parents):
         return None
     if style is Style.DEFINITION and name in declared.children and declared.holds_only_elements:
         return Style.SENSE
     return style
 
 
+def _implied_styles(chosen: Customisation) -> dict[str, Style | None]:
+    """The styles that follow from lying on the way to a headword or a gloss. A record itself has none."""
+    styles: dict[str, Style | None] = {}
+    for record in chosen.records:
+        settings = chosen.element(record)
+        headword_routes = settings.headword.routes if settings.headword else ()
+        for route in headword_routes:
+            styles.update((step.element, Style.FORM) for step in route.steps if not step.where)
+
+        gloss_routes = settings.gloss.routes if settings.gloss else ()
+        for route in gloss_routes:
+            if route.attribute is not None or len(route.steps) < 2:
+                continue
+            holder, last = route.steps[-2:]
+            # What holds both the headword and the gloss is a pair, and no form.
+            if styles.get(holder.element) is Style.FORM:
+                styles[holder.element] = None if holder.where else Style.PLAIN
+                styles[last.element] = Style.TRANSLATION
+    return styles | dict.fromkeys(chosen.records)
+
+
+def _text_wrappers(implied: dict[str, Style | None], sample: Sample) -> set[str]:
+    """Elements on the way to the headword that hold definitions and notes too, as LIFT's form and text do."""
+    forms = {name for name, style in implied.items() if style is Style.FORM}
+    in_prose: set[str] = set()
+    for name in sample.occurrences:
+        if style_of(name) in _PROSE_STYLES and name not in forms:
+            for holder in sample.of(name, _SMALL_SAMPLE):
+                in_prose.update(element.name for element in holder.walk())
+    return in_prose & forms
+
+
+def _attribute_values(element: str, attribute: str, sample: Sample) -> list[str]:
+    return [found.attributes[attribute] for found in sample.of(element) if attribute in found.attributes]
+
+
+def _is_bookkeeping(declared: ElementType, attribute: Attribute, sample: Sample) -> bool:
+    """Time stamps, machine-made identifiers, the direction of writing, and numbers that only repeat the order."""
+    values = _attribute_values(declared.name, attribute.name, sample)
+    if not values or attribute.declared is not Declared.CDATA or last_word(attribute.name) == "ref":
+        return False
+    is_order = attribute.name == "order" and all(map(str.isdigit, values))
+    is_direction = attribute.name == "dir" and set(values) <= {"ltr", "rtl", "auto"}
+    return is_order or is_direction or attribute.name in ("id", "guid") or _are_mostly_stamps(values)
+
+
+def _is_for_programs(declared: ElementType, style: Style | None, sample: Sample) -> bool:
+    """A serial number, a program's own property, or a relation that names its target by a machine-made identifier."""
+    if last_word(declared.name) in ("seq", "id") and _holds_numbers(declared.name, sample):
+        return True
+    if declared.name in ANNOTATING and pair_attribute(declared) is not None:
+        return True
+    if style is not Style.REFERENCE or declared.holds_text:
+        return False
+    targets = [value for value in _attribute_values(declared.name, "ref", sample) if value]
+    return _are_mostly_stamps(targets)
+
+
+def _are_mostly_stamps(values: list[str]) -> bool:
+    stamps = [value for value in values if STAMP.fullmatch(value)]
+    return len(stamps) > len(values) / 2
+
+
 def _holds_numbers(name: str, sample: Sample) -> bool:
-    texts = [text for each in sample.of(name, 50) if not each.elements() and (text := each.text().strip())]
-    return 2 * sum(text[0].isdigit() for text in texts) > len(texts) > 3
+    """Whether most of an element's texts begin with a digit."""
+    leaves = [element for element in sample.of(name, _SMALL_SAMPLE) if not element.elements()]
+    stripped = (leaf.text().strip() for leaf in leaves)
+    texts = [text for text in stripped if text]
+    numbers = [text for text in texts if text[0].isdigit()]
+    return len(texts) >= _MIN_TEXTS_TO_JUDGE and len(numbers) > len(texts) / 2
 
 
-def _used(declared: ElementType, sample: Sample) -> list[Attribute]:
+def _attributes_in_use(declared: ElementType, sample: Sample) -> list[Attribute]:
     """The attributes that the data uses; or all of them, if the element is not in the sample and has few."""
-    found, attributes = sample.of(declared.name), list(declared.attributes.values())
-    if not found:
-        return attributes if len(attributes) <= 6 else []
-    return [attribute for attribute in attributes if any(attribute.name in each.attributes for each in found)]
+    attributes = list(declared.attributes.values())
+    occurrences = sample.of(declared.name)
+    if not occurrences:
+        return attributes if len(attributes) <= _FEW_ATTRIBUTES else []
+    used = {name for element in occurrences for name in element.attributes}
+    return [attribute for attribute in attributes if attribute.name in used]
 
 
-def _labelling(declared: ElementType, sample: Sample) -> Attribute | None:
-    used = (
-        each for each in _used(declared, sample) if each.declared is not Declared.ID and not each.declared.is_reference
-    )
-    return next((each for each in used if head_word(each.name) in LABELLING), None)
+def _labelling_attribute(declared: ElementType, sample: Sample) -> Attribute | None:
+    """The attribute, such as `type`, whose value says what an element is."""
+    for attribute in _attributes_in_use(declared, sample):
+        if not _is_id_or_reference(attribute) and last_word(attribute.name) in LABELLING:
+            return attribute
+    return None
+
+
+def _is_id_or_reference(attribute: Attribute) -> bool:
+    return attribute.declared is Declared.ID or attribute.declared.is_reference
 
 
 def _styles_by_value(declared: ElementType, label: Attribute, sample: Sample) -> dict[str, Style]:
-    values = {each.attributes.get(label.name, "") for each in sample.occurrences.get(declared.name, ())}
-    styles = {value: style_of(value) for value in sorted(values | set(label.choices)) if value}
-    if Style.TRANSLATION in styles.values() and not (label.choices or Style.EXAMPLE in styles.values()):
+    """The style that each value of a labelling attribute gives its element."""
+    values = {element.attributes.get(label.name, "") for element in sample.all_of(declared.name)}
+    values.update(label.choices)
+    styles = {value: style_of(value) for value in sorted(values) if value}
+    if Style.TRANSLATION in styles.values() and Style.EXAMPLE not in styles.values() and not label.choices:
         # Where the type alone makes a translation, it will make the first example too.
         styles["example"] = Style.EXAMPLE
-    allowed = set(Style) - {Style.SENSE, Style.REFERENCE} if pair_attribute(declared) else set(_VALUE_STYLES)
-    return {value: style for value, style in styles.items() if style in allowed and style and len(value) < 40}
+
+    allowed = _PAIR_VALUE_STYLES if pair_attribute(declared) else _OTHER_VALUE_STYLES
+    return {
+        value: style
+        for value, style in styles.items()
+        if style and style in allowed and len(value) <= _MAX_LABEL_LENGTH
+    }
 
 
 def _attribute_style(attribute: Attribute, element_style: Style | None) -> Style | None:
-    if attribute.declared is Declared.ID or attribute.declared.is_reference:
+    if _is_id_or_reference(attribute):
         return None
-    if element_style is Style.SENSE and head_word(attribute.name) in ("n", "no", "num", "number"):
+    word = last_word(attribute.name)
+    if element_style is Style.SENSE and word in ("n", "no", "num", "number"):
         return Style.HIDDEN
-    if head_word(attribute.name) in LANGUAGE and attribute.name != "xml:lang":
+    if word in LANGUAGE and attribute.name != "xml:lang":
         return Style.LANGUAGE
     if element_style and attribute.name in ("value", "ref"):
         return Style.PLAIN
+
     style = style_of(attribute.name)
-    is_counter = head_word(attribute.name) in ("number", "no", "id", "type")
-    return None if is_counter or style in (Style.SENSE, Style.REFERENCE) else style
+    if word in ("number", "no", "id", "type") or style in (Style.SENSE, Style.REFERENCE):
+        return None
+    return style
