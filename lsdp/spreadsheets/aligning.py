@@ -5,12 +5,14 @@ from difflib import SequenceMatcher
 from itertools import combinations, islice
 from typing import NamedTuple
 
-_MOST_TRIED = 2_000
-_ALIKE = 0.4
+_MAX_COMBINATIONS = 2_000
+# Two values that are less alike than this are taken to be unrelated.
+_MIN_SIMILARITY = 0.4
+_MAX_COMPARED_LENGTH = 300
 
 
 class Pair(NamedTuple):
-    """A value's place in each list. It has only one if it was added or removed."""
+    """A value's index in the old list and in the new. It has only one if it was added or removed."""
 
     old: int | None
     new: int | None
@@ -18,30 +20,46 @@ class Pair(NamedTuple):
     rivals: range = range(0)
 
 
-def aligned(old: Sequence[str], new: Sequence[str]) -> Iterator[Pair]:
-    """In the order of both lists."""
-    for _, a, b, c, d in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-        if b - a == d - c:
-            yield from map(Pair, range(a, b), range(c, d))
-        elif b - a > d - c:
-            found = _likest(old, range(a, b), new[c:d])
-            for at in range(a, b):
-                own = c + found.index(at) if at in found else None
-                is_sure = own is None or _likeness(old[at], new[own]) >= _ALIKE
-                yield Pair(at, own, range(0) if is_sure else range(a, b))
+def align(old: Sequence[str], new: Sequence[str]) -> Iterator[Pair]:
+    """Pair the old values with the new, in the order of both lists."""
+    for _tag, old_start, old_end, new_start, new_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        old_indexes = range(old_start, old_end)
+        new_indexes = range(new_start, new_end)
+        if len(old_indexes) == len(new_indexes):
+            yield from map(Pair, old_indexes, new_indexes)
+        elif len(old_indexes) > len(new_indexes):
+            new_index_of = _best_matches(old, old_indexes, new, new_indexes)
+            for old_index in old_indexes:
+                new_index = new_index_of.get(old_index)
+                if new_index is None or _similarity(old[old_index], new[new_index]) >= _MIN_SIMILARITY:
+                    yield Pair(old_index, new_index)
+                else:
+                    yield Pair(old_index, new_index, rivals=old_indexes)
         else:
-            found = _likest(new, range(c, d), old[a:b])
-            yield from (Pair(a + found.index(at) if at in found else None, at) for at in range(c, d))
+            old_index_of = _best_matches(new, new_indexes, old, old_indexes)
+            for new_index in new_indexes:
+                yield Pair(old_index_of.get(new_index), new_index)
 
 
-def _likest(values: Sequence[str], places: range, fewer: Sequence[str]) -> tuple[int, ...]:
-    """The places of the values that the fewer are most like, in their order."""
-    likeness = {(at, other): _likeness(values[at], other) for at in places for other in fewer}
-    choices = islice(combinations(places, len(fewer)), _MOST_TRIED)
-    return max(
-        choices, key=lambda it: sum(v for pair in zip(it, fewer, strict=True) if (v := likeness[pair]) >= _ALIKE)
-    )
+def _best_matches(
+    longer: Sequence[str], longer_indexes: range, shorter: Sequence[str], shorter_indexes: range
+) -> dict[int, int]:
+    """Match each value of the shorter run with the most similar of the longer, keeping their order.
+
+    The result maps an index of the longer to one of the shorter.
+    """
+    scores = {}
+    for longer_index in longer_indexes:
+        for shorter_index in shorter_indexes:
+            similarity = _similarity(longer[longer_index], shorter[shorter_index])
+            scores[longer_index, shorter_index] = similarity if similarity >= _MIN_SIMILARITY else 0.0
+
+    def total_score(chosen: tuple[int, ...]) -> float:
+        return sum(scores[pair] for pair in zip(chosen, shorter_indexes, strict=True))
+
+    choices = islice(combinations(longer_indexes, len(shorter_indexes)), _MAX_COMBINATIONS)
+    return dict(zip(max(choices, key=total_score), shorter_indexes, strict=True))
 
 
-def _likeness(one: str, other: str) -> float:
-    return SequenceMatcher(None, one[:300], other[:300], autojunk=False).ratio()
+def _similarity(one: str, other: str) -> float:
+    return SequenceMatcher(None, one[:_MAX_COMPARED_LENGTH], other[:_MAX_COMPARED_LENGTH], autojunk=False).ratio()

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import pairwise
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from customisation.paths import Route, Step
 from customisation.values import READERS
@@ -16,214 +18,323 @@ from lsdp.drafts.identifiers import SERIAL_NAMES
 from lsdp.drafts.skeletons import skeleton
 from lsdp.markup.tree import Element
 from lsdp.query.guided.tables import JOINT
-from lsdp.spreadsheets.aligning import Pair, aligned
+from lsdp.spreadsheets.aligning import Pair, align
 from lsdp.text.folding import composed, plain
 
-# An element, after its ancestors in its record.
+# A line of descent: an element, after its ancestors in its record.
 Line = list[Element]
+
+_MAX_QUOTED_LENGTH = 40
+# An element that has only these attributes is still empty.
+_CONTENTLESS_ATTRIBUTES = (*SERIAL_NAMES, "xml:id", "xml:lang", "lang")
+_WORD_SPACE_OR_SIGN = re.compile(r"\w+|\s+|\W")
 
 
 def lines_to(line: Line, steps: Sequence[Step]) -> list[Line]:
+    """The line of each element that some steps reach from the end of this one."""
     reached = [line]
     for step in steps:
-        reached = [[*each, child] for each in reached for child in each[-1].elements() if _suits(child, step)]
+        reached = [[*parent, child] for parent in reached for child in parent[-1].elements() if _suits(child, step)]
     return reached
 
 
 def value_at(element: Element, attribute: str | None) -> str:
-    return (element.attributes.get(attribute, "") if attribute else element.text()).strip()
+    """An attribute of an element, or with None its text, trimmed."""
+    value = element.attributes.get(attribute, "") if attribute else element.text()
+    return value.strip()
 
 
 def values_at(line: Line, route: Route) -> list[str]:
-    return [value for each in lines_to(line, route.steps) if (value := value_at(each[-1], route.attribute))]
+    """The values that a route reaches from the end of a line, less the empty ones."""
+    values = [value_at(holder[-1], route.attribute) for holder in lines_to(line, route.steps)]
+    return [value for value in values if value]
 
 
 def put_in_order(parent: Element, children: Sequence[Element]) -> None:
-    """These children change places among themselves."""
-    moved, ordered = set(map(id, children)), iter(children)
-    parent.children = [next(ordered) if id(each) in moved else each for each in parent.children]
+    """Let these children change places among themselves, so that they stand in this order."""
+    moved = set(map(id, children))
+    ordered = iter(children)
+    parent.children = [next(ordered) if id(node) in moved else node for node in parent.children]
 
 
 class Cells:
-    def __init__(self, desk: EditContext, dtd: Dtd) -> None:
+    """Compares cells with one record's tree, and writes them into it.
+
+    Most methods take the line of the element that a row is about, and the route from there to a column's values.
+    """
+
+    def __init__(self, context: EditContext, dtd: Dtd) -> None:
         """`dtd` has the entities of the record's document."""
-        self._desk, self._dtd = desk, dtd
-        self._filled: set[int] = set()
+        self._context = context
+        self._dtd = dtd
+        self._filled_keys: set[int] = set()
         # The elements that were emptied, each with what it said.
-        self._hollow: list[tuple[Line, str]] = []
+        self._emptied: list[tuple[Line, str]] = []
 
     def split(self, line: Line, route: Route, cells: Sequence[str]) -> list[str]:
-        """A cell holds several values only where there may be several. One that is there already stays whole."""
-        whole = [re.escape(it) for each in values_at(line, route) if JOINT in each for it in (each, plain(each))]
-        value = re.compile(f"({'|'.join([*whole, '.*?'])})(?:{re.escape(JOINT)}|\\Z)", re.DOTALL)
-        may_repeat = self.fork(line[-1].name, route) is not None
-        pieces = (it for cell in cells for it in (value.findall(cell) if may_repeat else [cell]))
-        return [each.strip() for each in pieces if each.strip()]
+        """The values in some cells.
 
-    def says(self, line: Line, route: Route, cells: Sequence[str]) -> bool:
+        A cell holds several only where there may be several. A stored value that contains the separator stays whole.
+        """
+        pieces = list(cells)
+        if self.repeating_step(line[-1].name, route) is not None:
+            alternatives: list[str] = []
+            for stored in values_at(line, route):
+                if JOINT in stored:
+                    alternatives += (re.escape(stored), re.escape(plain(stored)))
+            alternatives.append(".*?")
+            pattern = re.compile(f"({'|'.join(alternatives)})(?:{re.escape(JOINT)}|\\Z)", re.DOTALL)
+            pieces = [piece for cell in cells for piece in pattern.findall(cell)]
+        return [piece.strip() for piece in pieces if piece.strip()]
+
+    def are_unchanged(self, line: Line, route: Route, cells: Sequence[str]) -> bool:
         """Whether the cells say what is there. An export may have tidied spaces, numbers and defaults."""
-        end = route.steps[-1].element if route.steps else line[-1].name
-        declared = self._dtd.elements[end].attributes.get(route.attribute or "")
-        holders = [each[-1] for each in lines_to(line, route.steps)]
-        given, stored = JOINT.join(filter(None, cells)), values_at(line, route)
-        defaults = [
-            value_at(it, route.attribute) or declared.default for it in holders if declared and declared.default
-        ]
-        form = composed if "\n" in given else plain
-        if any(form(given) == form(JOINT.join(each)) for each in filter(None, (stored, defaults))) or not (
-            given or stored
-        ):
+        given = JOINT.join(filter(None, cells))
+        stored = values_at(line, route)
+        if not given and not stored:
             return True
-        kind = self._desk.model.customisation.element(end).value(route.attribute).type
-        read = (
-            [[READERS[kind][0](it) for it in each] for each in (given.split(JOINT), stored)] if kind in READERS else []
-        )
-        return bool(read) and None not in read[0] and read[0] == read[1]
+
+        end = route.steps[-1].element if route.steps else line[-1].name
+        normalise = composed if "\n" in given else plain
+        for values in (stored, self._values_with_defaults(line, route, end)):
+            if values and normalise(given) == normalise(JOINT.join(values)):
+                return True
+
+        value_type = self._context.model.customisation.element(end).value(route.attribute).type
+        if value_type not in READERS:
+            return False
+        read, _expected = READERS[value_type]
+        typed = [read(value) for value in given.split(JOINT)]
+        return None not in typed and typed == [read(value) for value in stored]
 
     def write(self, line: Line, route: Route, cells: Sequence[str]) -> None:
-        holders = [each for each in lines_to(line, route.steps) if value_at(each[-1], route.attribute)]
-        old, new = [plain(value_at(each[-1], route.attribute)) for each in holders], self.split(line, route, cells)
-        pairs, last = list(aligned(old, list(map(plain, new)))), None
-        self._require_one_home(line, route, holders, pairs, new)
-        for was, now, _ in pairs:
-            if now is None:
-                continue
-            if was is None:
-                neighbour = last or next((holders[it.old] for it in pairs if it.old is not None), None)
-                last = self._vacancy(line, route, neighbour, is_after=last is not None)
-            else:
-                last = holders[was]
-            if was is None or old[was] != plain(new[now]) or "\n" in new[now]:
-                self.put(last[-1], route.attribute, new[now])
-        for holder in (holders[it.old] for it in pairs if it.old is not None and it.new is None):
-            self._clear(holder, route.attribute, len(line))
+        """Change, add and remove values until they are those of the cells."""
+        holders = [holder for holder in lines_to(line, route.steps) if value_at(holder[-1], route.attribute)]
+        old_values = [plain(value_at(holder[-1], route.attribute)) for holder in holders]
+        new_values = self.split(line, route, cells)
+        pairs = list(align(old_values, [plain(value) for value in new_values]))
+        self._require_unambiguous_parents(line, route, holders, pairs, new_values)
 
-    def _require_one_home(
-        self, line: Line, route: Route, holders: list[Line], pairs: list[Pair], new: list[str]
-    ) -> None:
-        """A cell does not show where the glosses of one sense end, and those of the next begin."""
-        depth = len(line) - 1 + (self.fork(line[-1].name, route) or 0)
-        homes, passed = [each[depth] for each in holders], 0
-        for was, now, rivals in pairs:
-            around = homes[max(passed - 1, 0) : passed + 1] if was is None else [homes[at] for at in rivals]
-            if now is not None and any(each is not around[0] for each in around):
-                label = self._desk.model.label(around[0].name)
-                message = f"“{new[now][:40]}” could belong to more than one {label}."
-                raise Refusal(f"{message} Make this change in the editor, or where each {label} has a row.")
-            passed += was is not None
+        previous: Line | None = None
+        for pair in pairs:
+            if pair.new is None:
+                continue
+            value = new_values[pair.new]
+            if pair.old is None:
+                neighbour = previous or (holders[0] if holders else None)
+                holder = self._place_for_new_value(line, route, neighbour, is_after=previous is not None)
+                self.put(holder[-1], route.attribute, value)
+            else:
+                holder = holders[pair.old]
+                if old_values[pair.old] != plain(value) or "\n" in value:
+                    self.put(holder[-1], route.attribute, value)
+            previous = holder
+
+        for pair in pairs:
+            if pair.old is not None and pair.new is None:
+                self._clear(holders[pair.old], route.attribute, len(line))
+
+    def put(self, element: Element, attribute: str | None, value: str) -> None:
+        """Set an attribute of an element, or with None its text."""
+        self._filled_keys.add(element.key)
+        if attribute:
+            element.set(attribute, value)
+        else:
+            retext(self._context, self._dtd, element, _restore_line_breaks(value, element.text().strip()))
 
     def require_whole(self, depth: int) -> None:
         """Refuse if the removal of a value has left behind what only went with it. A row is `depth` deep."""
-        hollow, self._hollow = self._hollow, []
-        for line, value in (each for each in hollow if len(each[0]) > depth + 1):
-            is_there = all(any(it is child for it in parent.children) for parent, child in pairwise(line))
-            if is_there and not line[-1].children and (rest := plain(line[-2].text())):
-                label = self._desk.model.label(line[-2].name)
-                message = f"Without “{value[:40]}”, its {label} would have only “{rest[:40]}”."
-                raise Refusal(f"{message} Remove that too, or remove the {label} in the editor.")
+        emptied = self._emptied
+        self._emptied = []
+        for line, value in emptied:
+            if len(line) <= depth + 1 or line[-1].children:
+                continue
+            is_attached = all(_has_child(parent, child) for parent, child in pairwise(line))
+            if is_attached and (rest := plain(line[-2].text())):
+                message = _(
+                    "Without “%(value)s”, its %(element)s would have only “%(rest)s”. "
+                    "Remove that too, or remove the %(element)s in the editor."
+                )
+                label = self._context.model.label(line[-2].name)
+                raise Refusal(
+                    message % {"value": value[:_MAX_QUOTED_LENGTH], "element": label, "rest": rest[:_MAX_QUOTED_LENGTH]}
+                )
 
     def add(self, line: Line, step: Step) -> Line:
-        """A new child, where the model allows; failing that, last."""
-        desk, family = self._desk, ChildList(line, self._dtd, self._desk.around)
-        child = skeleton(desk, step.element, line, offers=False)
+        """Add a new child where the model allows, or failing that last. Return its line."""
+        parent = line[-1]
+        child_list = self._child_list(line)
+        child = skeleton(self._context, step.element, line, offers=False)
         if step.where:
             child.set(*step.where)
-        at = family.best_index(step.element, desk.sampled_usage.usually_after(line[-1].name, step.element))
-        line[-1].children = family.with_added([child], len(line[-1].children) if at is None else at)
+        usually_after = self._context.sampled_usage.usually_after(parent.name, step.element)
+        index = child_list.best_index(step.element, usually_after)
+        if index is None:
+            index = len(parent.children)
+        parent.children = child_list.with_added([child], index)
         return [*line, child]
 
     def remove_if_empty(self, line: Line) -> None:
-        """Its ID and its label are no content."""
-        desk, family = self._desk, ChildList(line[:-1], self._dtd, self._desk.around)
-        marks = (*SERIAL_NAMES, "xml:id", "xml:lang", "lang")
-        has_values = any(
-            name not in (*marks, desk.model.customisation.element(each.name).label_from)
-            for each in line[-1].walk()
-            for name in each.attributes
-        )
-        is_there = any(each is line[-1] for each in family.parent.children)
-        if is_there and not (has_values or line[-1].text().strip()) and family.bears(nodes := family.without(line[-1])):
-            family.parent.children = nodes
+        """Remove an element that says nothing, if the model allows. Its ID and its label are no content."""
+        element = line[-1]
+        child_list = self._child_list(line[:-1])
+        if not _has_child(child_list.parent, element) or self._has_content(element):
+            return
+        remaining = child_list.without(element)
+        if child_list.bears(remaining):
+            child_list.parent.children = remaining
 
     def reach(self, line: Line, steps: Sequence[Step]) -> Line:
         """The first element at the end of the steps, made if need be."""
         for step in steps:
-            line = found[0] if (found := self._existing(line, step)) else self.add(line, step)
+            existing = self._existing(line, step)
+            line = existing[0] if existing else self.add(line, step)
         return line
 
+    def repeating_step(self, start: str, route: Route) -> int | None:
+        """The index of the step where several values part: the last that repeats in the data, or else that may."""
+        last_possible = None
+        last_usual = None
+        parent = start
+        for index, step in enumerate(route.steps):
+            if self._dtd.elements[parent].may_repeat(step.element):
+                last_possible = index
+                if (parent, step.element) in self._context.sampled_usage.repeated and not step.where:
+                    last_usual = index
+            parent = step.element
+        return last_possible if last_usual is None else last_usual
+
+    def _child_list(self, line: Line) -> ChildList:
+        return ChildList(line, self._dtd, self._context.around)
+
+    def _values_with_defaults(self, line: Line, route: Route, end: str) -> list[str]:
+        """The values as a query shows them, with the DTD's default for a missing one; none if there is no default."""
+        declared = self._dtd.elements[end].attributes.get(route.attribute or "")
+        if declared is None or not declared.default:
+            return []
+        return [value_at(holder[-1], route.attribute) or declared.default for holder in lines_to(line, route.steps)]
+
+    def _has_content(self, top: Element) -> bool:
+        for element in top.walk():
+            label = self._context.model.customisation.element(element.name).label_from
+            if any(name != label and name not in _CONTENTLESS_ATTRIBUTES for name in element.attributes):
+                return True
+        return bool(top.text().strip())
+
+    def _require_unambiguous_parents(
+        self, line: Line, route: Route, holders: list[Line], pairs: list[Pair], new_values: list[str]
+    ) -> None:
+        """Refuse a value that could go in either of two parents.
+
+        A cell does not show where the glosses of one sense end, and those of the next begin.
+        """
+        depth = len(line) - 1 + (self.repeating_step(line[-1].name, route) or 0)
+        parents = [holder[depth] for holder in holders]
+        old_seen = 0
+        for pair in pairs:
+            if pair.old is None:
+                # Those of the old values on either side of it.
+                candidates = parents[max(old_seen - 1, 0) : old_seen + 1]
+            else:
+                candidates = [parents[index] for index in pair.rivals]
+                old_seen += 1
+            if pair.new is not None and any(parent is not candidates[0] for parent in candidates):
+                message = _(
+                    "“%(value)s” could belong to more than one %(element)s. "
+                    "Make this change in the editor, or where each %(element)s has a row."
+                )
+                label = self._context.model.label(candidates[0].name)
+                raise Refusal(message % {"value": new_values[pair.new][:_MAX_QUOTED_LENGTH], "element": label})
+
     def _existing(self, line: Line, step: Step) -> list[Line]:
-        """A blank that the model demanded takes whichever label is asked for."""
+        """The children that suit a step. If none does, a blank that the model demanded takes the step's label."""
         found = lines_to(line, [step])
-        blanks = (it for it in line[-1].elements() if it.name == step.element and self._is_untouched(it))
-        if not found and step.where and (blank := next(blanks, None)):
-            blank.set(*step.where)
-            return [[*line, blank]]
-        return found
+        if found or not step.where:
+            return found
+        for child in line[-1].elements():
+            if child.name == step.element and self._is_blank(child):
+                child.set(*step.where)
+                return [[*line, child]]
+        return []
 
-    def _is_untouched(self, element: Element) -> bool:
-        return element.key < 0 and element.key not in self._filled and all(map(self._is_untouched, element.elements()))
+    def _is_blank(self, element: Element) -> bool:
+        """Whether an element is new, and nothing was written into it. A new one has a negative key."""
+        if element.key >= 0 or element.key in self._filled_keys:
+            return False
+        return all(map(self._is_blank, element.elements()))
 
-    def _vacancy(self, line: Line, route: Route, neighbour: Line | None, *, is_after: bool) -> Line:
-        """Where one more value can go: a second example and a second translation so end up together."""
-        fork = self.fork(line[-1].name, route)
-        if fork is None:
+    def _place_for_new_value(self, line: Line, route: Route, neighbour: Line | None, *, is_after: bool) -> Line:
+        """The element in which one more value can go: a vacant one, or else a new one next to its neighbour's.
+
+        A second example and a second translation so end up together.
+        """
+        index = self.repeating_step(line[-1].name, route)
+        if index is None:
             return self.reach(line, route.steps)
-        parent = neighbour[: len(line) + fork] if neighbour else self.reach(line, route.steps[:fork])
-        inner = Route(route.steps[fork + 1 :], route.attribute)
-        if vacant := [each for each in self._existing(parent, route.steps[fork]) if not values_at(each, inner)]:
-            return self.reach(vacant[0], inner.steps)
-        added = self.add(parent, route.steps[fork])
+
+        parent = neighbour[: len(line) + index] if neighbour else self.reach(line, route.steps[:index])
+        inner = Route(route.steps[index + 1 :], route.attribute)
+        for existing in self._existing(parent, route.steps[index]):
+            if not values_at(existing, inner):
+                return self.reach(existing, inner.steps)
+
+        added = self.add(parent, route.steps[index])
         if neighbour:
-            twins = [each for each in parent[-1].elements() if each.name == added[-1].name and each is not added[-1]]
-            twins.insert(list(map(id, twins)).index(id(neighbour[len(parent)])) + is_after, added[-1])
-            put_in_order(parent[-1], twins)
+            _move_next_to(parent[-1], added[-1], neighbour[len(parent)], is_after=is_after)
         return self.reach(added, inner.steps)
 
-    def fork(self, start: str, route: Route) -> int | None:
-        """The step at which several values part: the last that repeats in this station, or else that may."""
-        owners = [start, *(step.element for step in route.steps)]
-        steps = [(at, (owners[at], step.element)) for at, step in enumerate(route.steps)]
-        possible = [(at, pair) for at, pair in steps if self._dtd.elements[pair[0]].may_repeat(pair[1])]
-        usual = [
-            (at, pair)
-            for at, pair in possible
-            if pair in self._desk.sampled_usage.repeated and not route.steps[at].where
-        ]
-        return (usual or possible)[-1][0] if possible else None
-
-    def put(self, element: Element, attribute: str | None, value: str) -> None:
-        self._filled.add(element.key)
-        if attribute:
-            element.set(attribute, value)
-        else:
-            retext(self._desk, self._dtd, element, _with_breaks(value, element.text().strip()))
-
     def _clear(self, line: Line, attribute: str | None, depth: int) -> None:
-        """What is left empty goes too, as far as the model lets it."""
+        """Remove a value. What is left empty goes too, as far as the model lets it, up to the row at `depth`."""
         element = line[-1]
-        declared = self._dtd.elements[element.name].attributes.get(attribute or "")
         if attribute:
             element.set(attribute, None)
+            declared = self._dtd.elements[element.name].attributes.get(attribute)
+            has_lost_purpose = declared is not None and declared.presence is Presence.REQUIRED
         else:
-            self._hollow.append((line, plain(element.text())))
+            self._emptied.append((line, plain(element.text())))
             element.children = []
-        is_void = not attribute or bool(declared and declared.presence is Presence.REQUIRED)
-        while len(line) > depth and not line[-1].children and (is_void or not line[-1].attributes):
-            family = ChildList(line[:-1], self._dtd, self._desk.around)
-            is_alone = len(line) > depth + 1 and len(family.parent.elements()) == 1
-            if not (is_alone or family.bears(family.without(line[-1]))):
+            has_lost_purpose = True
+
+        while len(line) > depth and not line[-1].children and (has_lost_purpose or not line[-1].attributes):
+            child_list = self._child_list(line[:-1])
+            remaining = child_list.without(line[-1])
+            is_only_child = len(line) > depth + 1 and len(child_list.parent.elements()) == 1
+            if not is_only_child and not child_list.bears(remaining):
                 return
-            family.parent.children, line, is_void = family.without(line[-1]), line[:-1], is_alone
+            child_list.parent.children = remaining
+            line = line[:-1]
+            has_lost_purpose = is_only_child
 
 
-def _with_breaks(value: str, former: str) -> str:
+def _has_child(parent: Element, child: Element) -> bool:
+    return any(node is child for node in parent.children)
+
+
+def _move_next_to(parent: Element, child: Element, neighbour: Element, *, is_after: bool) -> None:
+    siblings = [other for other in parent.elements() if other.name == child.name and other is not child]
+    index = [id(sibling) for sibling in siblings].index(id(neighbour))
+    siblings.insert(index + 1 if is_after else index, child)
+    put_in_order(parent, siblings)
+
+
+def _restore_line_breaks(value: str, former: str) -> str:
     """A cell that was shown on one line keeps the line breaks of the text that it was made from."""
     if "\n" in value or "\n" not in former:
         return value
-    old, new = (re.findall(r"\w+|\s+|\W", each) for each in (former, value))
-    matcher = SequenceMatcher(None, [each.strip() or " " for each in old], new, autojunk=False)
-    return "".join("".join(old[a:b] if kind == "equal" else new[c:d]) for kind, a, b, c, d in matcher.get_opcodes())
+    old_tokens = _WORD_SPACE_OR_SIGN.findall(former)
+    new_tokens = _WORD_SPACE_OR_SIGN.findall(value)
+    on_one_line = [token.strip() or " " for token in old_tokens]
+    matcher = SequenceMatcher(None, on_one_line, new_tokens, autojunk=False)
+    tokens = []
+    for tag, old_start, old_end, new_start, new_end in matcher.get_opcodes():
+        tokens += old_tokens[old_start:old_end] if tag == "equal" else new_tokens[new_start:new_end]
+    return "".join(tokens)
 
 
 def _suits(child: Element, step: Step) -> bool:
-    return child.name == step.element and (not step.where or child.attributes.get(step.where[0]) == step.where[1])
+    if child.name != step.element:
+        return False
+    if not step.where:
+        return True
+    attribute, value = step.where
+    return child.attributes.get(attribute) == value

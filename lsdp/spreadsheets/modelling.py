@@ -3,27 +3,34 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import chain, count
 
+from django.utils.translation import gettext as _
+
+from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from customisation.paths import parse_path
 from customisation.settings import Customisation, Style
-from customisation.toml import suggestion
 from generator.dtd.amendments import JUST_TEXT
 from generator.dtd.content import Group, Leaf
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType, Presence, Syntax
 from generator.dtd.names import NAME, TOKEN
 from lsdp.formats.sheets.reading import Row, Sheet
 from lsdp.markup.tree import Element, Node
-from lsdp.query.guided.keys import KEY_HEADING, RowKey
-from lsdp.spreadsheets.grouping import Group as Rows
-from lsdp.spreadsheets.grouping import Roles, grouped
-from lsdp.spreadsheets.headings import heading_style, headword_column, is_wordy
+from lsdp.spreadsheets.columns import require_headings
+from lsdp.spreadsheets.grouping import IdentifyingColumns, RowGroup, group_rows
+from lsdp.spreadsheets.headings import has_words, heading_style, headword_column, is_key_column, last_label
 from lsdp.text.folding import composed
 
-ROOT, ENTRY, SENSE = "dictionary", "entry", "sense"
-_OF_THE_WORD = (Style.PRONUNCIATION, Style.GRAMMAR, Style.ETYMOLOGY, Style.FORM)
-_MEANINGS = (Style.DEFINITION, Style.TRANSLATION)
+ROOT = "dictionary"
+ENTRY = "entry"
+SENSE = "sense"
+_HEADWORD = "headword"
+# How the heading of an exported sense's column begins.
+_SENSE_PREFIX = f"{SENSE} › "
+# Columns of these styles are about the word, and not about one of its senses.
+_WORD_STYLES = (Style.PRONUNCIATION, Style.GRAMMAR, Style.ETYMOLOGY, Style.FORM)
+_MEANING_STYLES = (Style.DEFINITION, Style.TRANSLATION)
+_MAX_NAME_LENGTH = 40
 
 
 class Part(StrEnum):
@@ -38,6 +45,8 @@ class Part(StrEnum):
 
 @dataclass(frozen=True)
 class SheetModel:
+    """The model for a new station that is made from a sheet."""
+
     sheet: Sheet
     parts: list[Part]
     # The element of each column that has one.
@@ -45,129 +54,213 @@ class SheetModel:
 
     @property
     def dtd(self) -> Dtd:
-        def optional(part: Part) -> list[Leaf]:
-            is_example = {at: heading_style(self.sheet.header[at]) is Style.EXAMPLE for at in self._columns(part)}
-            return [Leaf(self.names[at], "*" if repeats else "?") for at, repeats in is_example.items()]
+        sense_members = self._optional_children(Part.SENSE)
+        entry_members = [Leaf(_HEADWORD), *self._optional_children(Part.ENTRY)]
+        if sense_members:
+            entry_members.append(Leaf(SENSE, "*"))
 
-        senses, identifier = optional(Part.SENSE), {"id": Attribute("id", Declared.ID, Presence.REQUIRED)}
-        members = (Leaf("headword"), *optional(Part.ENTRY), *[Leaf(SENSE, "*")] * bool(senses))
+        entry_attributes = {"id": Attribute("id", Declared.ID, Presence.REQUIRED)}
         elements = [
             ElementType(ROOT, Content.MODEL, Group(",", (Leaf(ENTRY, "*"),))),
-            ElementType(ENTRY, Content.MODEL, Group(",", members), identifier),
-            *[ElementType(SENSE, Content.MODEL, Group(",", tuple(senses)))] * bool(senses),
-            *(ElementType(name, Content.MODEL, JUST_TEXT) for name in self.names.values()),
+            ElementType(ENTRY, Content.MODEL, Group(",", tuple(entry_members)), entry_attributes),
         ]
-        return Dtd(Syntax.XML, {each.name: each for each in elements})
+        if sense_members:
+            elements.append(ElementType(SENSE, Content.MODEL, Group(",", tuple(sense_members))))
+        elements.extend(ElementType(name, Content.MODEL, JUST_TEXT) for name in self.names.values())
+        return Dtd(Syntax.XML, {element.name: element for element in elements})
 
     @property
     def customisation(self) -> Customisation:
-        """The first column of the senses is their meaning, unless another says that it is."""
-        styles = {at: heading_style(self.sheet.header[at]) for at in self.names if self.parts[at] is not Part.HEADWORD}
-        senses = self._columns(Part.SENSE)
-        plain = (at for at in senses if not styles[at] and (is_wordy(self.sheet, at) or not self.sheet.rows))
-        before = (at for at in self._columns(Part.ENTRY) if not styles[at] and is_wordy(self.sheet, at))
-        gloss = next(chain((at for at in styles if styles[at] in _MEANINGS), plain, before), None)
-        chosen = Customisation().with_element(ENTRY, record=True, headword=parse_path("headword"))
-        chosen = chosen.with_element(SENSE, style=Style.SENSE) if senses else chosen
-        if gloss is not None:
-            styles[gloss] = styles[gloss] or Style.TRANSLATION
-            chosen = chosen.with_element(ENTRY, gloss=parse_path(self.paths[self.sheet.header[gloss]]))
-        for at, style in styles.items():
-            label = self.sheet.header[at].rpartition(" › ")[2]
-            chosen = chosen.with_element(
-                self.names[at], style=style or Style.FIELD, label=label if label != self.names[at] else None
-            )
+        header = self.sheet.header
+        styles = {
+            column: heading_style(header[column]) for column in self.names if self.parts[column] is not Part.HEADWORD
+        }
+
+        chosen = Customisation().with_element(ENTRY, record=True, headword=parse_path(_HEADWORD))
+        if Part.SENSE in self.parts:
+            chosen = chosen.with_element(SENSE, style=Style.SENSE)
+        gloss_column = self._gloss_column(styles)
+        if gloss_column is not None:
+            styles[gloss_column] = styles[gloss_column] or Style.TRANSLATION
+            chosen = chosen.with_element(ENTRY, gloss=parse_path(self.paths[header[gloss_column]]))
+
+        for column, style in styles.items():
+            name = self.names[column]
+            label = last_label(header[column])
+            chosen = chosen.with_element(name, style=style or Style.FIELD, label=label if label != name else None)
         return chosen
 
     @property
     def paths(self) -> dict[str, str]:
-        """For each heading; empty for one that is left out."""
-        prefixes = {Part.ID: "@id", Part.SENSE: f"{SENSE}/"}
-        return {
-            heading: prefixes.get(part, "") + self.names.get(at, "")
-            for at, (heading, part) in enumerate(zip(self.sheet.header, self.parts, strict=True))
-        }
+        """The path for each heading; empty for one that is left out."""
+        paths = {}
+        for column, (heading, part) in enumerate(zip(self.sheet.header, self.parts, strict=True)):
+            if part is Part.ID:
+                paths[heading] = "@id"
+            elif part is Part.SENSE:
+                paths[heading] = f"{SENSE}/{self.names[column]}"
+            else:
+                paths[heading] = self.names.get(column, "")
+        return paths
 
     @property
     def notice(self) -> str:
-        own = self.sheet.header[self.parts.index(Part.HEADWORD)]
-        return (
-            f"{self.sheet.name}: The column “{own}” was taken for the headword. For another, add "
-            '--map "COLUMN=headword". If the first row has no names of columns, add --no-header.'
+        """Tells which column was guessed to be the headword."""
+        heading = self.sheet.header[self.parts.index(Part.HEADWORD)]
+        guess = _("%(sheet)s: The column “%(heading)s” was taken for the headword.")
+        guess %= {"sheet": self.sheet.name, "heading": heading}
+        remedy = for_audience(
+            command=(
+                'For another, add --map "COLUMN=headword". If the first row has no names of columns, add --no-header.'
+            ),
+            browser=_(
+                "For another, choose its column. "
+                "If the first row has no names of columns, add the option “The first row has words”."
+            ),
         )
+        return f"{guess} {remedy}"
 
-    def groups(self) -> list[Rows]:
-        identifier = next(iter(self._columns(Part.ID)), None)
-        return grouped(
-            self.sheet.rows, Roles(self.parts.index(Part.HEADWORD), identifier, None, self._columns(Part.ENTRY))
+    def groups(self) -> list[RowGroup]:
+        """The sheet's rows, grouped by entry."""
+        columns = IdentifyingColumns(
+            headword=self.parts.index(Part.HEADWORD),
+            identifier=self.parts.index(Part.ID) if Part.ID in self.parts else None,
+            shared=self._columns_of(Part.ENTRY),
         )
+        return group_rows(self.sheet.rows, columns)
 
-    def specimen(self, group: Rows) -> Element:
-        def filled(part: Part, rows: list[Row]) -> list[Node]:
-            firsts = {at: next((it.cells[at] for it in rows if it.cells[at]), "") for at in self._columns(part)}
-            return [Element(self.names[at], children=[text]) for at, text in firsts.items() if text]
+    def specimen(self, group: RowGroup) -> Element:
+        """The entry that a group of rows would make, for a preview."""
+        children = [*self._fields(Part.HEADWORD, group.rows), *self._fields(Part.ENTRY, group.rows)]
+        for row in group.rows:
+            if fields := self._fields(Part.SENSE, [row]):
+                children.append(Element(SENSE, children=fields))
+        return Element(ENTRY, children=children)
 
-        senses = [Element(SENSE, children=inside) for row in group.rows if (inside := filled(Part.SENSE, [row]))]
-        return Element(ENTRY, children=[*filled(Part.HEADWORD, group.rows), *filled(Part.ENTRY, group.rows), *senses])
+    def _columns_of(self, part: Part) -> list[int]:
+        return [column for column, column_part in enumerate(self.parts) if column_part is part]
 
-    def _columns(self, part: Part) -> list[int]:
-        return [at for at, each in enumerate(self.parts) if each is part]
+    def _optional_children(self, part: Part) -> list[Leaf]:
+        leaves = []
+        for column in self._columns_of(part):
+            is_example = heading_style(self.sheet.header[column]) is Style.EXAMPLE
+            leaves.append(Leaf(self.names[column], "*" if is_example else "?"))
+        return leaves
+
+    def _gloss_column(self, styles: dict[int, Style | None]) -> int | None:
+        """The first column of the senses is their meaning, unless another says that it is."""
+        for column, style in styles.items():
+            if style in _MEANING_STYLES:
+                return column
+        for column in self._columns_of(Part.SENSE):
+            if not styles[column] and (has_words(self.sheet, column) or not self.sheet.rows):
+                return column
+        for column in self._columns_of(Part.ENTRY):
+            if not styles[column] and has_words(self.sheet, column):
+                return column
+        return None
+
+    def _fields(self, part: Part, rows: list[Row]) -> list[Node]:
+        """An element for each column of a part, with the first value that the rows have."""
+        fields: list[Node] = []
+        for column in self._columns_of(part):
+            if values := [row.cells[column] for row in rows if row.cells[column]]:
+                fields.append(Element(self.names[column], children=[values[0]]))
+        return fields
 
 
 def model_of(sheet: Sheet, chosen: Mapping[str, str]) -> SheetModel:
-    """`chosen` has the part of some headings. Those of the others are guessed."""
-    for heading, part in chosen.items():
-        if heading not in sheet.header:
-            raise Refusal(f"There is no column “{heading}”. {suggestion(heading, sheet.header)}", Place(sheet.name))
-        if part not in tuple(Part):
-            raise Refusal(
-                f"In a new station a column is the headword or the id, or is of the entry or the sense; not “{part}”."
+    """Make a model for a sheet. `chosen` has the part of some headings. Those of the others are guessed."""
+    chosen_parts = {}
+    for heading, part_name in chosen.items():
+        require_headings(sheet, [heading])
+        if part_name not in tuple(Part):
+            message = _(
+                "In a new station a column is the headword or the id, or is of the entry or the sense; not “%(part)s”."
             )
-    given = {sheet.header.index(heading): Part(part) for heading, part in chosen.items()}
-    parts = _guessed(sheet, given)
+            raise Refusal(message % {"part": part_name})
+        chosen_parts[sheet.header.index(heading)] = Part(part_name)
+
+    parts = _guess_parts(sheet, chosen_parts)
     if parts.count(Part.HEADWORD) != 1 or parts.count(Part.ID) > 1:
-        raise Refusal("Just one column must be the headword, and at most one the ID.", Place(sheet.name))
-    names = {parts.index(Part.HEADWORD): "headword"}
-    for at in (at for at, part in enumerate(parts) if part in (Part.ENTRY, Part.SENSE)):
-        names[at] = _name(sheet.header[at], {ROOT, ENTRY, SENSE, *names.values()})
+        raise Refusal(_("Just one column must be the headword, and at most one the ID."), Place(sheet.name))
+
+    names = {parts.index(Part.HEADWORD): _HEADWORD}
+    for column, part in enumerate(parts):
+        if part in (Part.ENTRY, Part.SENSE):
+            names[column] = _element_name(sheet.header[column], taken={ROOT, ENTRY, SENSE, *names.values()})
     return SheetModel(sheet, parts, names)
 
 
-def _guessed(sheet: Sheet, given: dict[int, Part]) -> list[Part]:
-    header, parts = sheet.header, dict(given)
-    values = {at: [row.cells[at] for row in sheet.rows if row.cells[at]] for at in range(len(header))}
-    for at in (each for each in values if each not in parts):
-        # In small letters and after another column, id is more likely Indonesian.
-        is_named = header[at] in ("ID", "Id", "record") or (header[at] == "id" and not at)
-        is_id = is_named and values[at] and all(map(NAME.fullmatch, values[at]))
-        if header[at].partition(" of ")[0] == KEY_HEADING and any(map(RowKey.read, values[at])):
-            parts[at] = Part.NONE
-        elif is_id and Part.ID not in parts.values():
-            parts[at] = Part.ID
-    if Part.HEADWORD not in parts.values():
-        free = [at for at in values if at not in parts]
-        wordy = [at for at in free if is_wordy(sheet, at)]
-        named = headword_column(sheet, free)
-        if named is not None:
-            parts[named] = Part.HEADWORD
-        elif free:
-            parts[(wordy or free)[0]] = Part.HEADWORD
-    headword = next((at for at, part in parts.items() if part is Part.HEADWORD), None)
-    identifier = next((at for at, part in parts.items() if part is Part.ID), None)
-    groups = grouped(sheet.rows, Roles(headword, identifier))
-    for at in (each for each in values if each not in parts):
-        is_steady = all(len({composed(row.cells[at]) for row in each.rows} - {""}) < 2 for each in groups)
-        is_of_word = heading_style(header[at]) in _OF_THE_WORD or at < (headword or 0)
-        is_exported = "record" in header and any(each.startswith(f"{SENSE} › ") for each in header)
-        parts[at] = (
-            Part.ENTRY
-            if is_steady and (is_of_word or is_exported) and not header[at].startswith(f"{SENSE} › ")
-            else Part.SENSE
-        )
-    return [parts[at] for at in values]
+def _guess_parts(sheet: Sheet, chosen: dict[int, Part]) -> list[Part]:
+    """The part of every column. Those that identify a row are guessed first, since they group the rows."""
+    columns = range(len(sheet.header))
+    parts = dict(chosen)
+    for column in columns:
+        if column in parts:
+            continue
+        if is_key_column(sheet, column):
+            parts[column] = Part.NONE
+        elif Part.ID not in parts.values() and _is_id_column(sheet, column):
+            parts[column] = Part.ID
+
+    free_columns = [column for column in columns if column not in parts]
+    if free_columns and Part.HEADWORD not in parts.values():
+        parts[_guess_headword_column(sheet, free_columns)] = Part.HEADWORD
+
+    headword = next((column for column, part in parts.items() if part is Part.HEADWORD), None)
+    identifier = next((column for column, part in parts.items() if part is Part.ID), None)
+    groups = group_rows(sheet.rows, IdentifyingColumns(headword, identifier))
+    for column in columns:
+        if column not in parts:
+            parts[column] = Part.ENTRY if _is_about_entry(sheet, column, headword, groups) else Part.SENSE
+    return [parts[column] for column in columns]
 
 
-def _name(heading: str, taken: set[str]) -> str:
-    stem = "-".join(TOKEN.findall(composed(heading.rpartition(" › ")[2]).lower().replace(":", " ")))[:40].strip("-.")
-    stem = stem if NAME.fullmatch(stem) and not stem.startswith("xml") else f"field-{stem}".rstrip("-")
-    return next(name for number in count(1) if (name := f"{stem}-{number}" if number > 1 else stem) not in taken)
+def _is_id_column(sheet: Sheet, column: int) -> bool:
+    heading = sheet.header[column]
+    # In small letters and after another column, id is more likely Indonesian.
+    is_named_id = heading in ("ID", "Id", "record") or (heading == "id" and column == 0)
+    if not is_named_id:
+        return False
+    values = [row.cells[column] for row in sheet.rows if row.cells[column]]
+    return bool(values) and all(map(NAME.fullmatch, values))
+
+
+def _guess_headword_column(sheet: Sheet, columns: list[int]) -> int:
+    named = headword_column(sheet, columns)
+    if named is not None:
+        return named
+    return next((column for column in columns if has_words(sheet, column)), columns[0])
+
+
+def _is_about_entry(sheet: Sheet, column: int, headword: int | None, groups: list[RowGroup]) -> bool:
+    """Whether a column looks as if it is about the whole entry, and has at most one value in each."""
+    heading = sheet.header[column]
+    if heading.startswith(_SENSE_PREFIX):
+        return False
+    is_before_headword = headword is not None and column < headword
+    is_export = "record" in sheet.header and any(other.startswith(_SENSE_PREFIX) for other in sheet.header)
+    if not (heading_style(heading) in _WORD_STYLES or is_before_headword or is_export):
+        return False
+
+    for group in groups:
+        values = {composed(row.cells[column]) for row in group.rows} - {""}
+        if len(values) > 1:
+            return False
+    return True
+
+
+def _element_name(heading: str, taken: set[str]) -> str:
+    """A valid element name for a heading, numbered if it is taken."""
+    text = composed(last_label(heading)).lower().replace(":", " ")
+    stem = "-".join(TOKEN.findall(text))[:_MAX_NAME_LENGTH].strip("-.")
+    if not NAME.fullmatch(stem) or stem.startswith("xml"):
+        stem = f"field-{stem}".rstrip("-")
+
+    name = stem
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{stem}-{number}"
+    return name
