@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
 from customisation.errors import Refusal
+from customisation.toml import BadSetting
 from generator.evolution.decisions import Decisions
-from lsdp.modelling.evolving import following
-from lsdp.modelling.evolving.changes import Line, changes
+from lsdp.modelling.evolving.changes import Line, describe_changes
 from lsdp.modelling.evolving.counting import Counts
-from lsdp.modelling.evolving.preparing import prepare
-from lsdp.modelling.evolving.privacy import exposures
-from lsdp.modelling.evolving.questions import Question, questions
+from lsdp.modelling.evolving.following import describe_broken_dependents, updated_dependents
+from lsdp.modelling.evolving.preparing import prepare_evolution
+from lsdp.modelling.evolving.privacy import exposed_fields
+from lsdp.modelling.evolving.questions import Question, questions_for
 from lsdp.records.bulk.undoing import undo
 from lsdp.registry import modules
 from lsdp.registry.types import Proposal
@@ -25,14 +29,14 @@ from lsdp.store.progress import SILENT, Progress
 from lsdp.store.schema.evolving.applying import apply_evolution, require_version
 from lsdp.store.schema.evolving.dry_run import DryRunReport, forecast
 from lsdp.store.schema.evolving.evolution import Evolution
-from lsdp.text.plurals import pluralise
 
 _PROBLEMS_SHOWN = 12
 _RECORDS_NAMED = 6
+_DOCTYPES_SHOWN = 3
 
 
 @dataclass(frozen=True)
-class Breach:
+class ExpectedProblem:
     """One kind of problem that the change would bring."""
 
     message: str
@@ -43,6 +47,8 @@ class Breach:
 
 @dataclass(frozen=True)
 class Plan:
+    """What a change of DTD would do, for an admin to approve. A job stores it, so its fields keep their names."""
+
     version: int
     summary: str
     changes: list[tuple[str, list[Line]]]
@@ -56,62 +62,63 @@ class Plan:
     turned_invalid: int
     mended: int
     problems: int
-    breaches: list[Breach]
+    breaches: list[ExpectedProblem]
     sql: str
     is_empty: bool
 
 
 def plan(store: Store, proposal: Proposal, decisions: Decisions, progress: Progress = SILENT) -> Plan:
-    """Changes nothing. Call inside `Store.reading`."""
-    progress.begin("Comparing the two DTDs")
-    (evolution, faults), counts = prepare(store, proposal, decisions), Counts(store)
-    found, lines = forecast(store, evolution, progress), changes(evolution, counts)
-    lost = [f"The setting {'.'.join(each.keys[1:])} is given up: {each.cause.partition('. ')[0]}." for each in faults]
+    """Work out what a proposal would do, and change nothing. Call inside `Store.reading`."""
+    progress.begin(_("Comparing the two DTDs"))
+    evolution, lost_settings = prepare_evolution(store, proposal, decisions)
+    counts = Counts(store)
+    report = forecast(store, evolution, progress)
     return Plan(
         version=store.model.version,
         summary=proposal.summary,
-        changes=list(lines.items()),
-        questions=questions(evolution, counts, proposal.renames),
+        changes=list(describe_changes(evolution, counts).items()),
+        questions=questions_for(evolution, counts, proposal.renames),
         notes=[
-            *_exposed(store, evolution),
-            *_losses(found),
-            *_remaining(found),
-            *_returning(store, evolution),
-            *lost,
-            *following.stranded(store, evolution),
-            *_following(store, evolution),
+            *_privacy_notes(store, evolution),
+            *_loss_notes(report),
+            *_remaining_problem_notes(report),
+            *_going_back_notes(store, evolution),
+            *map(_lost_setting_note, lost_settings),
+            *describe_broken_dependents(store, evolution),
+            *_dependent_notes(store, evolution),
+            *_doctype_notes(evolution),
         ],
-        undeclared=_undeclared(evolution, counts),
+        undeclared=_count_undeclared(evolution, counts),
         drops_data=decisions.drops_data,
-        rewritten=found.rewritten,
-        turned_invalid=len(found.turned_invalid),
-        mended=len(found.mended),
-        problems=sum(map(len, found.problems.values())),
-        breaches=_breaches(store, found),
+        rewritten=report.rewritten,
+        turned_invalid=len(report.turned_invalid),
+        mended=len(report.mended),
+        problems=sum(map(len, report.problems.values())),
+        breaches=_expected_problems(store, report),
         sql=evolution.reshaping.script(DIALECTS[store.engine.name]),
-        is_empty=_is_empty(evolution),
+        is_empty=_changes_nothing(evolution),
     )
 
 
 def evolve(
     store: Store, proposal: Proposal, decisions: Decisions, version: int, by: Author, progress: Progress = SILENT
 ) -> None:
-    """`version` is that of the model when the change was planned."""
+    """Change the station's DTD. `version` is that of the model when the change was planned."""
     by.require(Role.ADMIN)
     with store.reading():
         require_version(store, version)
-        evolution, _ = prepare(store, proposal, decisions)
-        edits = _edits_taken_back(store, evolution)
-    if _is_empty(evolution):
-        raise Refusal("This is the model that the station already has.")
+        evolution, _lost_settings = prepare_evolution(store, proposal, decisions)
+        edits = _edits_to_undo(store, evolution)
+    if _changes_nothing(evolution):
+        raise Refusal(_("This is the model that the station already has."))
 
-    def follow() -> None:
-        for each in following.followers(store, evolution):
-            each.save()
+    def save_dependents() -> None:
+        for dependent in updated_dependents(store, evolution):
+            dependent.save()
 
-    if any(exposures(evolution)):
+    if any(exposed_fields(evolution)):
         _close_public_pages(store)
-    apply_evolution(store, evolution, by, follow, progress)
+    apply_evolution(store, evolution, by, save_dependents, progress)
     modules.catalogue(Station.objects.get(name=store.name), store.model)
     modules.keep_views(store)
     for edit in edits:
@@ -124,73 +131,132 @@ def _close_public_pages(store: Store) -> None:
         note_commit()
 
 
-def _is_empty(evolution: Evolution) -> bool:
-    before, after, forward = evolution.before, evolution.after, evolution.forward
-    is_same = (before.dtd, before.chosen, before.schema) == (after.dtd, after.chosen, after.schema)
-    return is_same and not any(forward.to_json().values()) and not evolution.is_redescribed
+def _changes_nothing(evolution: Evolution) -> bool:
+    before = evolution.before
+    after = evolution.after
+    if before.dtd != after.dtd or before.chosen != after.chosen or before.schema != after.schema:
+        return False
+    converts_data = any(evolution.forward.to_json().values())
+    return not converts_data and not evolution.is_redescribed
 
 
-def _edits_taken_back(store: Store, evolution: Evolution) -> list[BulkEdit]:
-    later = standing(store, evolution.returns_to) if evolution.returns_to else []
-    edits = store.objects(BulkEdit).filter(pk__in=[each.edit for each in later if each.edit], undone_by="")
-    return list(edits.order_by("-pk"))
-
-
-def _undeclared(evolution: Evolution, counts: Counts) -> int:
-    elements = evolution.before.dtd.elements
-    gone = [(name, each) for name in elements for each in elements[name].attributes if evolution.removes(name, each)]
-    attributes = sum(counts.attributes(*each) for each in gone if each not in evolution.forward.clears)
-    dtd = evolution.before.dtd
-    local = [(name, it) for name in elements for it in dtd.locals_of(name) if evolution.removes_from(name, it)]
-    attributes += sum(counts.inside(*each) for each in local if not evolution.removes(each[1]))
-    return attributes + sum(counts.elements(name) for name in elements if evolution.removes(name))
-
-
-def _exposed(store: Store, evolution: Evolution) -> Iterator[str]:
-    if exposed := "; ".join(exposures(evolution)):
-        yield f"No longer left out of print and the public pages: {exposed}."
-        if Station.objects.filter(name=store.name, is_public=True).exists():
-            yield "So the public pages will be closed. Check what is private, and open them again under Publish."
-
-
-def _remaining(found: DryRunReport) -> Iterator[str]:
-    if found.still_invalid:
-        remedy = " If the DTD is too strict for the data, extend the model to fit afterwards."
-        yield f"{pluralise(found.still_invalid, 'record')} would still have problems.{remedy * found.is_too_strict}"
-
-
-def _losses(found: DryRunReport) -> Iterator[str]:
-    if found.dropped:
-        yield f"{pluralise(found.dropped, 'record')} will be deleted. Going back restores what is deleted."
-    if found.diminished:
-        yield f"{pluralise(found.diminished, 'record')} will lose data or distinctions. Going back restores them."
-    if found.lost_outside:
-        subject = pluralise(found.lost_outside, "element")
-        yield f"Outside the records, where there is no history, {subject} will lose data for good. Make a dump first."
-
-
-def _returning(store: Store, evolution: Evolution) -> list[str]:
+def _edits_to_undo(store: Store, evolution: Evolution) -> list[BulkEdit]:
+    """In going back: the bulk edits by which the later changes dropped or merged data, the latest first."""
     if not evolution.returns_to:
         return []
-    restored = sum(each.records for each in _edits_taken_back(store, evolution))
-    notes = [f"The customisation goes back to that of version {evolution.returns_to}. What people wrote since stays."]
-    return notes + [f"What was dropped or merged in {pluralise(restored, 'record')} comes back."] * bool(restored)
+    keys = [dtd_change.edit for dtd_change in standing(store, evolution.returns_to) if dtd_change.edit]
+    return list(store.objects(BulkEdit).filter(pk__in=keys, undone_by="").order_by("-pk"))
 
 
-def _following(store: Store, evolution: Evolution) -> list[str]:
-    names = [f"“{each.name}”" for each in following.followers(store, evolution)]
-    notes = [f"These follow the change: {', '.join(names)}."] if names else []
-    for doctype in list(dict.fromkeys(evolution.doctypes.values()))[:3]:
-        opening, bracket, _ = doctype.partition("[")
-        notes.append(f"Dumps will begin with {opening}{'[…]>' * bool(bracket)}.")
-    return notes
+def _count_undeclared(evolution: Evolution, counts: Counts) -> int:
+    """How many elements and attributes in the data the new DTD no longer declares."""
+    dtd = evolution.before.dtd
+    total = 0
+    for name, element in dtd.elements.items():
+        if evolution.removes(name):
+            total += counts.elements(name)
+        for attribute in element.attributes:
+            if evolution.removes(name, attribute) and (name, attribute) not in evolution.forward.clears:
+                total += counts.attributes(name, attribute)
+        for child in dtd.locals_of(name):
+            if evolution.removes_from(name, child) and not evolution.removes(child):
+                total += counts.inside(name, child)
+    return total
 
 
-def _breaches(store: Store, found: DryRunReport) -> list[Breach]:
-    commonest = sorted(found.problems.items(), key=lambda each: -len(each[1]))[:_PROBLEMS_SHOWN]
-    named = {message: list(dict.fromkeys(filter(None, keys)))[:_RECORDS_NAMED] for message, keys in commonest}
-    records = store.objects(Record).in_bulk([key for keys in named.values() for key in keys])
-    return [
-        Breach(message, len(keys), [(key, records[key].title) for key in named[message] if key in records])
-        for message, keys in commonest
-    ]
+def _privacy_notes(store: Store, evolution: Evolution) -> Iterator[str]:
+    exposed = "; ".join(exposed_fields(evolution))
+    if not exposed:
+        return
+    yield _("No longer left out of print and the public pages: %(fields)s.") % {"fields": exposed}
+    if Station.objects.filter(name=store.name, is_public=True).exists():
+        yield _("So the public pages will be closed. Check what is private, and open them again under Publish.")
+
+
+def _loss_notes(report: DryRunReport) -> Iterator[str]:
+    if report.dropped:
+        message = ngettext(
+            "%(count)s record will be deleted. Going back restores what is deleted.",
+            "%(count)s records will be deleted. Going back restores what is deleted.",
+            report.dropped,
+        )
+        yield message % {"count": f"{report.dropped:,}"}
+    if report.diminished:
+        message = ngettext(
+            "%(count)s record will lose data or distinctions. Going back restores them.",
+            "%(count)s records will lose data or distinctions. Going back restores them.",
+            report.diminished,
+        )
+        yield message % {"count": f"{report.diminished:,}"}
+    if report.lost_outside:
+        message = ngettext(
+            "Outside the records, where there is no history, %(count)s element will lose data for good. "
+            "Make a dump first.",
+            "Outside the records, where there is no history, %(count)s elements will lose data for good. "
+            "Make a dump first.",
+            report.lost_outside,
+        )
+        yield message % {"count": f"{report.lost_outside:,}"}
+
+
+def _remaining_problem_notes(report: DryRunReport) -> Iterator[str]:
+    if not report.still_invalid:
+        return
+    message = ngettext(
+        "%(count)s record would still have problems.",
+        "%(count)s records would still have problems.",
+        report.still_invalid,
+    )
+    sentences = [message % {"count": f"{report.still_invalid:,}"}]
+    if report.is_too_strict:
+        sentences.append(_("If the DTD is too strict for the data, extend the model to fit afterwards."))
+    yield " ".join(sentences)
+
+
+def _going_back_notes(store: Store, evolution: Evolution) -> Iterator[str]:
+    if not evolution.returns_to:
+        return
+    message = _("The customisation goes back to that of version %(version)s. What people wrote since stays.")
+    yield message % {"version": evolution.returns_to}
+    if restored := sum(edit.records for edit in _edits_to_undo(store, evolution)):
+        message = ngettext(
+            "What was dropped or merged in %(count)s record comes back.",
+            "What was dropped or merged in %(count)s records comes back.",
+            restored,
+        )
+        yield message % {"count": f"{restored:,}"}
+
+
+def _lost_setting_note(problem: BadSetting) -> str:
+    setting = ".".join(problem.keys[1:])
+    first_sentence = problem.cause.partition(". ")[0]
+    return _("The setting %(setting)s is given up: %(cause)s.") % {"setting": setting, "cause": first_sentence}
+
+
+def _dependent_notes(store: Store, evolution: Evolution) -> Iterator[str]:
+    if names := [f"“{dependent.name}”" for dependent in updated_dependents(store, evolution)]:
+        yield _("These follow the change: %(names)s.") % {"names": ", ".join(names)}
+
+
+def _doctype_notes(evolution: Evolution) -> Iterator[str]:
+    doctypes = list(dict.fromkeys(evolution.doctypes.values()))
+    for doctype in doctypes[:_DOCTYPES_SHOWN]:
+        opening, bracket, _subset = doctype.partition("[")
+        abridged = f"{opening}[…]>" if bracket else opening
+        yield _("Dumps will begin with %(doctype)s.") % {"doctype": abridged}
+
+
+def _expected_problems(store: Store, report: DryRunReport) -> list[ExpectedProblem]:
+    """The commonest kinds of problem in a dry run."""
+    messages = sorted(report.problems, key=lambda message: -len(report.problems[message]))[:_PROBLEMS_SHOWN]
+    first_keys = {}
+    for message in messages:
+        distinct_keys = dict.fromkeys(filter(None, report.problems[message]))
+        first_keys[message] = list(distinct_keys)[:_RECORDS_NAMED]
+    records = store.objects(Record).in_bulk([key for keys in first_keys.values() for key in keys])
+
+    problems = []
+    for message, keys in first_keys.items():
+        named = [(key, records[key].title) for key in keys if key in records]
+        problems.append(ExpectedProblem(message, len(report.problems[message]), named))
+    return problems

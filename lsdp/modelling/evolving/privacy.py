@@ -15,33 +15,53 @@ from lsdp.store.models import ModelVersion
 from lsdp.store.schema.evolving.evolution import Evolution
 
 
-def withheld_again(
+def with_former_privacy(
     store: Store, chosen: Customisation, dtd: Dtd, forward: Transition, undeclared: Collection[str]
 ) -> Customisation:
-    """Data that has been undeclared for a while, and is declared again, is as private as it ever was."""
-    texts = store.objects(ModelVersion).values_list("customisation", flat=True) if undeclared else ()
-    for each in dict.fromkeys(it for text in texts for it in withheld_by(resolve(read_customisation(text)))):
-        was_undeclared = each.element in undeclared or path_of(each.element, each.attribute) in undeclared
-        if was_undeclared and _is_declared(moved := _moved(each, forward), dtd):
-            chosen = moved.applied_to(chosen)
+    """Make data that has been undeclared for a while, and is declared again, as private as it ever was."""
+    if not undeclared:
+        return chosen
+    for field in _ever_private(store):
+        was_undeclared = field.element in undeclared or path_of(field.element, field.attribute) in undeclared
+        if not was_undeclared:
+            continue
+        renamed = _rename(field, forward)
+        if _is_declared(renamed, dtd):
+            chosen = renamed.applied_to(chosen)
     return chosen
 
 
-def exposures(evolution: Evolution) -> Iterator[str]:
-    """What is withheld today, and would not be. What the DTD does not declare is never shown."""
+def exposed_fields(evolution: Evolution) -> Iterator[str]:
+    """Describe what is withheld today, and would not be. What the DTD does not declare is never shown."""
     after = evolution.after
-    kept = set(withheld_by(after.customisation))
-    for each in withheld_by(evolution.before.customisation):
-        moved = _moved(each, evolution.forward)
-        is_shown = _is_declared(moved if each.value is None else PrivateField(moved.element), after.dtd)
-        if is_shown and moved not in kept and PrivateField(moved.element) not in kept:
-            yield in_words(evolution.before, each)
+    still_private = set(withheld_by(after.customisation))
+    for field in withheld_by(evolution.before.customisation):
+        renamed = _rename(field, evolution.forward)
+        whole_element = PrivateField(renamed.element)
+        if renamed in still_private or whole_element in still_private:
+            continue
+        # With a value, it is the whole element that was withheld.
+        if _is_declared(renamed if field.value is None else whole_element, after.dtd):
+            yield in_words(evolution.before, field)
 
 
-def _moved(each: PrivateField, forward: Transition) -> PrivateField:
-    value = each.value and forward.value(each.element, each.attribute, each.value)
-    return PrivateField(*forward.field(each.element, each.attribute), value)
+def _ever_private(store: Store) -> list[PrivateField]:
+    """The fields that any version of the model has withheld."""
+    fields: list[PrivateField] = []
+    for text in store.objects(ModelVersion).values_list("customisation", flat=True):
+        fields.extend(withheld_by(resolve(read_customisation(text))))
+    return list(dict.fromkeys(fields))
 
 
-def _is_declared(each: PrivateField, dtd: Dtd) -> bool:
-    return each.element in dtd.elements and each.attribute in ("", *dtd.elements[each.element].attributes)
+def _rename(field: PrivateField, forward: Transition) -> PrivateField:
+    element, attribute = forward.field(field.element, field.attribute)
+    value = field.value
+    if value:
+        value = forward.value(field.element, field.attribute, value)
+    return PrivateField(element, attribute, value)
+
+
+def _is_declared(field: PrivateField, dtd: Dtd) -> bool:
+    if field.element not in dtd.elements:
+        return False
+    return not field.attribute or field.attribute in dtd.elements[field.element].attributes

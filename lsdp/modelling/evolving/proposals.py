@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import PurePosixPath
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from generator.dtd import amendments
 from generator.dtd.declarations import Attribute, Declared, Presence
@@ -23,6 +25,8 @@ from lsdp.store.schema.versions import dtd_sources
 
 
 class Action(StrEnum):
+    """What an amendment does: add an attribute, a child or a value, or rename something."""
+
     ATTRIBUTE = "attribute"
     CHILD = "child"
     RENAME = "rename"
@@ -31,6 +35,8 @@ class Action(StrEnum):
 
 @dataclass(frozen=True)
 class Amendment:
+    """One small change to an element, as a form asks for it."""
+
     action: str
     element: str
     # The new name, or the value that is added.
@@ -45,85 +51,103 @@ class Amendment:
 
 
 def from_files(store: Store, files: Sequence[InputFile]) -> Proposal:
-    """Files that the new DTD includes, and that the station has already, need not be given again."""
+    """Propose the DTD in some files. Those that it includes, and that the station has, need not be given again."""
     for module in modules.modules_of(store.model):
         if proposal := module.proposal(store, files):
             return proposal
-    bundle = Upload(files, also=_own_files(store))
-    dtd = read_dtd(bundle, like=store.model.dtd)
-    carrier = next((each for each in bundle.documents if each.prolog.doctype), None)
-    doctype = carrier.prolog.doctype if carrier else None
-    name = PurePosixPath(next(iter(bundle.include_resolver.texts), files[0].name)).name
-    return Proposal(dtd, bundle.include_resolver.texts, f"Moved to {name}.", name, doctype.text if doctype else None)
+
+    upload = Upload(files, also=_stored_files(store))
+    dtd = read_dtd(upload, like=store.model.dtd)
+    doctypes = (document.prolog.doctype for document in upload.documents)
+    doctype = next((declaration.text for declaration in doctypes if declaration), None)
+    sources = upload.include_resolver.texts
+    main_path = next(iter(sources), files[0].name)
+    name = PurePosixPath(main_path).name
+    return Proposal(dtd, sources, _("Moved to %(file)s.") % {"file": name}, name, doctype)
 
 
 def from_edited(store: Store, text: str) -> Proposal:
-    bundle = Upload([from_text(own_name(store), text)], also=_own_files(store))
-    if bundle.documents:
-        raise Refusal("This is a document, and not a DTD. Begin with a declaration such as <!ELEMENT …>.")
-    dtd = read_dtd(bundle, like=store.model.dtd)
-    return Proposal(dtd, _with_main(store, bundle.include_resolver.texts[own_name(store)]), "Edited the DTD.")
+    """Propose a new text for the DTD's main file."""
+    name = main_dtd_name(store)
+    upload = Upload([from_text(name, text)], also=_stored_files(store))
+    if upload.documents:
+        raise Refusal(_("This is a document, and not a DTD. Begin with a declaration such as <!ELEMENT …>."))
+    dtd = read_dtd(upload, like=store.model.dtd)
+    return Proposal(dtd, _sources_with_main(store, upload.include_resolver.texts[name]), _("Edited the DTD."))
 
 
 def from_amendment(store: Store, wanted: Amendment) -> Proposal:
-    dtd, name, attribute, renames = store.model.dtd, wanted.name.strip(), wanted.attribute, {}
+    """Propose today's DTD with one small change."""
+    dtd = store.model.dtd
     element = find_element(dtd, wanted.element)
+    attribute = wanted.attribute
+    name = wanted.name.strip()
+    names = {"element": element, "attribute": attribute, "name": name}
     if attribute and attribute not in dtd.elements[element].attributes:
-        raise Refusal(f"<{element}> has no attribute {attribute}. Choose another.")
+        raise Refusal(_("<%(element)s> has no attribute %(attribute)s. Choose another.") % names)
+
+    renames = {}
     match wanted.action:
         case Action.ATTRIBUTE:
             presence = Presence.REQUIRED if wanted.is_required else Presence.IMPLIED
             added = Attribute(name, Declared(wanted.declared), presence, choices=tuple(dict.fromkeys(wanted.choices)))
-            dtd, summary = amendments.add_attribute(dtd, element, added), f"Added {name} to <{element}>."
+            dtd = amendments.add_attribute(dtd, element, added)
+            summary = _("Added %(name)s to <%(element)s>.")
         case Action.CHILD:
             dtd = amendments.add_child(dtd, element, name, repeats=wanted.repeats, after=wanted.after)
-            summary = f"Added <{name}> to <{element}>."
+            summary = _("Added <%(name)s> to <%(element)s>.")
         case Action.VALUE:
             dtd = amendments.add_value(dtd, element, attribute, name)
-            summary = f"Added the value “{name}” to {attribute} of <{element}>."
+            summary = _("Added the value “%(name)s” to %(attribute)s of <%(element)s>.")
         case _ if attribute:
-            dtd, renames = (
-                amendments.rename_attribute(dtd, element, attribute, name),
-                {path_of(element, attribute): name},
-            )
-            summary = f"Renamed {attribute} of <{element}> to {name}."
+            dtd = amendments.rename_attribute(dtd, element, attribute, name)
+            renames[path_of(element, attribute)] = name
+            summary = _("Renamed %(attribute)s of <%(element)s> to %(name)s.")
         case _:
-            dtd, renames = amendments.rename_element(dtd, element, name), {element: name}
-            summary = f"Renamed <{element}> to <{name}>."
-    return Proposal(dtd, _with_main(store, write_dtd(dtd)), summary, renames=renames)
+            dtd = amendments.rename_element(dtd, element, name)
+            renames[element] = name
+            summary = _("Renamed <%(element)s> to <%(name)s>.")
+    return Proposal(dtd, _sources_with_main(store, write_dtd(dtd)), summary % names, renames=renames)
 
 
 def from_data(store: Store) -> Proposal:
+    """Propose today's DTD, extended to fit the data."""
     dtd = extended_to_fit(store)
-    return Proposal(dtd, _with_main(store, write_dtd(dtd)), "Extended the model to fit the data.")
+    return Proposal(dtd, _sources_with_main(store, write_dtd(dtd)), _("Extended the model to fit the data."))
 
 
 def from_version(store: Store, number: int) -> Proposal:
-    if not 0 < number < store.model.version:
-        raise Refusal(f"The model is at version {store.model.version}. Name an earlier one.")
-    dtd, sources = store.model_at(number).dtd, dtd_sources(store, number)
-    return Proposal(dtd, sources, f"Went back to version {number}.", returns_to=number)
+    """Propose going back to an earlier version of the model."""
+    current = store.model.version
+    if not 0 < number < current:
+        raise Refusal(_("The model is at version %(version)s. Name an earlier one.") % {"version": current})
+    summary = _("Went back to version %(version)s.") % {"version": number}
+    return Proposal(store.model_at(number).dtd, dtd_sources(store, number), summary, returns_to=number)
 
 
 def editable_text(store: Store) -> str:
     """The main file as its author wrote it, if that says all; otherwise the DTD as one file."""
     dtd = store.model.dtd
-    for text in list(dtd_sources(store).values())[:1]:
+    main_text = next(iter(dtd_sources(store).values()), None)
+    if main_text is not None:
         with suppress(Refusal):
-            if from_edited(store, text).dtd == dtd:
-                return text
+            if from_edited(store, main_text).dtd == dtd:
+                return main_text
     return write_dtd(dtd)
 
 
-def own_name(store: Store) -> str:
-    return next((name for name in list(dtd_sources(store))[:1] if name.endswith(".dtd")), f"{store.name}.dtd")
+def main_dtd_name(store: Store) -> str:
+    """The name of the DTD's main file; or one made from the station's, if the DTD came inside another file."""
+    first_name = next(iter(dtd_sources(store)), "")
+    return first_name if first_name.endswith(".dtd") else f"{store.name}.dtd"
 
 
-def _own_files(store: Store) -> list[InputFile]:
+def _stored_files(store: Store) -> list[InputFile]:
     return [from_text(name, text) for name, text in dtd_sources(store).items()]
 
 
-def _with_main(store: Store, text: str) -> dict[str, str]:
-    """The other files stay, since documents that are loaded later may include them."""
-    name = own_name(store)
-    return {name: text} | {each: content for each, content in dtd_sources(store).items() if each != name}
+def _sources_with_main(store: Store, main_text: str) -> dict[str, str]:
+    """The DTD's files, with a new main one. The others stay, since documents that are loaded later may include them."""
+    main_name = main_dtd_name(store)
+    others = {name: text for name, text in dtd_sources(store).items() if name != main_name}
+    return {main_name: main_text, **others}
