@@ -8,6 +8,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from json.encoder import encode_basestring
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext, gettext_noop
@@ -115,22 +116,23 @@ def _word_parameter(value: Any, show_name: Callable[[str], str], show_element: C
     return gettext("%(first)s or %(last)s") % {"first": ", ".join(first), "last": last}
 
 
-_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
-
-
 # A bad file tends to have the same problem thousands of times.
 @lru_cache(maxsize=4096)
 def parameters_to_json(message: Message) -> str:
     """A message's parameters as the text of a JSON object. A message among them has `code` and `parameters`."""
-    return _encode({name: _to_plain(value) for name, value in message.arguments})
+    # Written out by hand, which is several times as fast as `json.dumps` for so little, and reuses inner messages.
+    members = [f'"{name}":{_value_to_json(value)}' for name, value in message.arguments]
+    return "{" + ",".join(members) + "}"
 
 
-def _to_plain(value: Any) -> Any:
+def _value_to_json(value: Any) -> str:
+    if isinstance(value, str):
+        return encode_basestring(value)
     if isinstance(value, Message):
-        return {"code": value.code, "parameters": {name: _to_plain(inner) for name, inner in value.arguments}}
+        return f'{{"code":{encode_basestring(value.code)},"parameters":{parameters_to_json(value)}}}'
     if isinstance(value, tuple):
-        return [_to_plain(item) for item in value]
-    return value
+        return "[" + ",".join(map(_value_to_json, value)) + "]"
+    return json.dumps(value)
 
 
 def message_from_json(code: str, parameters: Mapping[str, Any]) -> Message:
