@@ -1,33 +1,34 @@
-// A page can be used before its deferred scripts have arrived. What they should have heard is held, and played to them.
+// A page can be used before its deferred scripts have arrived. The events that they miss are held, and replayed.
 
 {
   // The button of an ordinary form needs no script, and so is not kept waiting.
-  const SCRIPTED = "button[type=button], :is(#editor, [data-confirm], [hx-get], [hx-post]) button";
-  const held = [];
-  const arrival = new AbortController();
+  const SCRIPTED_BUTTONS = "button[type=button], :is(#editor, [data-confirm], [hx-get], [hx-post]) button";
+  const heldEvents = [];
+  const listeners = new AbortController();
 
-  function hold(kind, replay) {
-    const listen = (event) => {
-      const play = replay(event);
-      if (!play) return;
+  // Holds the events of one type that pass the test.
+  function hold(type, shouldHold = () => true) {
+    const listener = (event) => {
+      if (!shouldHold(event)) return;
       // Typing cannot be cancelled, so its text is in the field all along.
       event.preventDefault();
       event.stopImmediatePropagation();
-      held.push(play);
+      heldEvents.push(event);
     };
-    window.addEventListener(kind, listen, { capture: true, signal: arrival.signal });
+    window.addEventListener(type, listener, { capture: true, signal: listeners.signal });
   }
 
-  const again = (event) => () => event.target.dispatchEvent(new event.constructor(event.type, event));
-
-  hold("input", again);
-  hold("change", again);
-  hold("keydown", (event) => (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "s" && again(event));
-  hold("click", (event) => event.target.closest(SCRIPTED) && again(event));
+  hold("input");
+  hold("change");
+  hold("keydown", (event) => (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "s");
+  hold("click", (event) => event.target.closest(SCRIPTED_BUTTONS));
 
   // The window hears this after the document, where htmx starts.
   window.addEventListener("DOMContentLoaded", () => {
-    arrival.abort();
-    for (const play of held) play();
+    listeners.abort();
+    for (const event of heldEvents) {
+      const copy = new event.constructor(event.type, event);
+      event.target.dispatchEvent(copy);
+    }
   });
 }

@@ -8,7 +8,8 @@ let silentSince = null;
 let nextTry = 0;
 let hasGivenUp = false;
 
-function show() {
+// Shows the job, or in its place the notice that the server does not answer.
+function showConnection() {
   job.hidden = silentSince !== null;
   document.getElementById("job-retrying").hidden = silentSince === null || hasGivenUp;
   document.getElementById("job-unreachable").hidden = !hasGivenUp;
@@ -30,5 +31,5 @@ job.addEventListener("htmx:afterRequest", ({ detail }) => {
   } else {
     silentSince = null;
   }
-  show();
+  showConnection();
 });

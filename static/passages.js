@@ -1,17 +1,25 @@
 // Brings the word that was asked for into view, and selects a run of words with Shift.
 
-let last = null;
+let lastClickedBox = null;
 
-document.querySelector(".passage :is(.is-sought, :checked)")?.scrollIntoView({ block: "center", inline: "center" });
+// Ticks two words' boxes, and all between them.
+function selectRun(oneEnd, otherEnd) {
+  const boxes = [...document.querySelectorAll(".is-tokens input")];
+  const indexes = [boxes.indexOf(oneEnd), boxes.indexOf(otherEnd)];
+  const first = Math.min(...indexes);
+  const last = Math.max(...indexes);
+  for (const box of boxes.slice(first, last + 1)) box.checked = true;
+}
 
 document.addEventListener("click", (event) => {
   const box = event.target.closest(".is-tokens label")?.control;
+  // A click on a label is followed by a second one, on its box.
   if (!box || event.target === box) return;
-  if (event.shiftKey && last) {
-    const boxes = [...document.querySelectorAll(".is-tokens input")];
-    const [from, to] = [last, box].map((each) => boxes.indexOf(each)).sort((a, b) => a - b);
-    boxes.slice(from, to + 1).forEach((each) => (each.checked = true));
+  if (event.shiftKey && lastClickedBox) {
+    selectRun(lastClickedBox, box);
     event.preventDefault();
   }
-  last = box;
+  lastClickedBox = box;
 });
+
+document.querySelector(".passage :is(.is-sought, :checked)")?.scrollIntoView({ block: "center", inline: "center" });

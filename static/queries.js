@@ -1,54 +1,93 @@
 // The query builder: a choice redraws it, typing only runs the query, and value boxes suggest what is in use.
 
-const form = () => document.getElementById("query");
-let suggesting = null;
+const SUGGEST_DELAY_MILLISECONDS = 200;
 
-document.addEventListener("change", ({ target }) => {
-  if (target.form !== form() || target.matches("[type=text]")) return;
-  if ("step" in target.dataset) forgetAfter(target);
-  delete target.dataset.untouched;
-  htmx.trigger(form(), "chosen");
-});
+// Aborts the request for suggestions that is under way.
+let suggestionRequest = null;
+// The ID and the text of each box that was typed in while the builder was being drawn again.
+let typedMeanwhile = [];
 
-// The later steps of a path belonged to the earlier choice.
-function forgetAfter(step) {
-  const steps = [...step.parentElement.querySelectorAll("[data-step]")];
-  for (const later of steps.slice(steps.indexOf(step) + 1)) later.value = "";
-  const test = step.parentElement.querySelector("[data-untouched]");
-  if (test && !step.parentElement.querySelector("[type=text]")?.value) test.selectedOptions[0].value = "";
+// The builder's form. Every redraw replaces it.
+function queryForm() {
+  return document.getElementById("query");
 }
 
-document.addEventListener("input", ({ target }) => {
-  if (target.form !== form() || !target.matches("[type=text]")) return;
-  htmx.trigger(form(), "typed");
-  document.querySelector(".until-typed")?.replaceChildren();
-  suggest(target);
-});
+function textBoxesIn(parent) {
+  return [...parent.querySelectorAll("[type=text]")];
+}
 
-document.addEventListener("focusin", ({ target }) => suggest(target));
+// Empties the later steps of a path, which belonged to the earlier choice, and a test that nobody has chosen.
+function clearLaterSteps(step) {
+  const row = step.parentElement;
+  const steps = [...row.querySelectorAll("[data-step]")];
+  for (const laterStep of steps.slice(steps.indexOf(step) + 1)) laterStep.value = "";
+  const test = row.querySelector("[data-untouched]");
+  const hasValue = row.querySelector("[type=text]")?.value;
+  if (test && !hasValue) test.selectedOptions[0].value = "";
+}
 
-async function suggest(box) {
+// Fills a box's list with the values in the data that fit what is typed.
+async function suggestValues(box) {
   if (!box.list) return;
-  const asked = new URLSearchParams({ start: box.closest("li").dataset.start, typed: box.value });
-  for (const step of box.parentElement.querySelectorAll("[data-step]")) asked.append("path", step.value);
-  suggesting?.abort();
-  const { signal } = (suggesting = new AbortController());
-  await new Promise((resume) => setTimeout(resume, box.value ? 200 : 0));
+  const parameters = new URLSearchParams({ start: box.closest("li").dataset.start, typed: box.value });
+  for (const step of box.parentElement.querySelectorAll("[data-step]")) parameters.append("path", step.value);
+  suggestionRequest?.abort();
+  suggestionRequest = new AbortController();
+  const { signal } = suggestionRequest;
+  const delay = box.value ? SUGGEST_DELAY_MILLISECONDS : 0;
+  await new Promise((resolve) => setTimeout(resolve, delay));
   try {
-    const response = await fetch(`${form().dataset.values}?${asked}`, { signal });
+    const response = await fetch(`${queryForm().dataset.values}?${parameters}`, { signal });
     if (response.ok && !response.redirected) box.list.innerHTML = await response.text();
   } catch {
-    // A later question has taken its place, or the server is away. The box works without suggestions.
+    // A later request has taken its place, or the server is away. The box works without suggestions.
   }
 }
 
+// Puts the cursor in the condition, column or value that has just been added.
+function focusAdded() {
+  const added = document.getElementById(queryForm().dataset.added ?? "");
+  if (!added) return;
+  const boxes = textBoxesIn(added);
+  if (boxes.length > 1) boxes.at(-1).focus();
+  else added.querySelector("select")?.focus();
+}
+
+// Goes to the next box in a list of values, and adds one if this is the last.
+function focusNextValue(box) {
+  const boxes = textBoxesIn(box.parentElement);
+  let next = boxes[boxes.indexOf(box) + 1];
+  if (!next) {
+    next = box.cloneNode();
+    next.value = "";
+    next.id = `${next.name}${boxes.length + 1}`;
+    box.after(next);
+  }
+  next.focus();
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.form !== queryForm() || target.matches("[type=text]")) return;
+  if ("step" in target.dataset) clearLaterSteps(target);
+  delete target.dataset.untouched;
+  htmx.trigger(queryForm(), "chosen");
+});
+
+document.addEventListener("input", ({ target }) => {
+  if (target.form !== queryForm() || !target.matches("[type=text]")) return;
+  htmx.trigger(queryForm(), "typed");
+  document.querySelector(".until-typed")?.replaceChildren();
+  suggestValues(target);
+});
+
+document.addEventListener("focusin", ({ target }) => suggestValues(target));
+
 // What was typed while the builder was being drawn again is carried into the new one.
-let typedMeanwhile = [];
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   if (detail.target.id !== "builder") return;
   const sent = detail.requestConfig.formData;
-  const boxes = [...form().querySelectorAll("[type=text]")];
-  typedMeanwhile = boxes.filter((box) => !sent.getAll(box.name).includes(box.value)).map((box) => [box.id, box.value]);
+  const changedBoxes = textBoxesIn(queryForm()).filter((box) => !sent.getAll(box.name).includes(box.value));
+  typedMeanwhile = changedBoxes.map((box) => [box.id, box.value]);
 });
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
@@ -57,22 +96,16 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
     const box = document.getElementById(id);
     if (box) box.value = value;
   }
-  const added = document.getElementById(form().dataset.added ?? "");
-  const boxes = [...(added?.querySelectorAll("[type=text]") ?? [])];
-  (boxes.length > 1 ? boxes.at(-1) : added?.querySelector("select"))?.focus();
+  focusAdded();
 });
 
 document.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || event.isComposing) return;
-  if (event.ctrlKey || event.metaKey) event.target.closest("#console")?.requestSubmit();
+  const { target } = event;
+  if (event.ctrlKey || event.metaKey) target.closest("#console")?.requestSubmit();
   // In a list of values, Enter goes on to the next at once, so that nothing typed lands in the last.
-  if (!event.target.matches("[type=text]") || !event.target.parentElement.querySelector("[value^=value]")) return;
+  const isInValueList = target.matches("[type=text]") && target.parentElement.querySelector("[value^=value]");
+  if (!isInValueList) return;
   event.preventDefault();
-  const boxes = [...event.target.parentElement.querySelectorAll("[type=text]")];
-  const next = boxes[boxes.indexOf(event.target) + 1] ?? event.target.cloneNode();
-  if (!next.isConnected) {
-    Object.assign(next, { value: "", id: `${next.name}${boxes.length + 1}` });
-    event.target.after(next);
-  }
-  next.focus();
+  focusNextValue(target);
 });

@@ -1,26 +1,36 @@
 // Plays the stretch of the signal that an annotation covers.
 
-const signal = document.getElementById("signal");
-let stop = null;
+// How much is played of an annotation that has no length.
+const INSTANT_SECONDS = 0.2;
+const WATCH_MILLISECONDS = 5;
 
-function play(holder) {
-  const [start, end] = holder.dataset.play.split(" ").map(Number);
+const signal = document.getElementById("signal");
+let stopTime = null;
+
+// Plays from the first time in an element's data-play to the second.
+function play(annotation) {
+  const [start, end] = annotation.dataset.play.split(" ").map(Number);
   signal.currentTime = start;
-  stop = end > start ? end : start + 0.2;
-  signal.play().then(watch, () => {});
+  stopTime = end > start ? end : start + INSTANT_SECONDS;
+  signal.play().then(pauseAtStopTime, () => {});
 }
 
-// The timeupdate event comes too seldom for a phone.
-function watch() {
-  if (stop !== null && signal.currentTime >= stop) signal.pause();
-  if (signal.paused) stop = null;
-  else setTimeout(watch, 5);
+// Polls until it is time to pause. The timeupdate event comes too seldom for a single speech sound.
+function pauseAtStopTime() {
+  if (stopTime !== null && signal.currentTime >= stopTime) signal.pause();
+  if (signal.paused) stopTime = null;
+  else setTimeout(pauseAtStopTime, WATCH_MILLISECONDS);
 }
 
 if (signal) {
-  document.addEventListener("click", ({ target }) => target.closest("[data-play]") && play(target.closest("[data-play]")));
+  document.addEventListener("click", ({ target }) => {
+    const annotation = target.closest("[data-play]");
+    if (annotation) play(annotation);
+  });
+
   document.addEventListener("keydown", (event) => {
-    const holder = event.ctrlKey && event.key === " " && event.target.closest("tr")?.querySelector("[data-play]");
-    if (holder) play(holder);
+    if (!event.ctrlKey || event.key !== " ") return;
+    const annotation = event.target.closest("tr")?.querySelector("[data-play]");
+    if (annotation) play(annotation);
   });
 }

@@ -1,19 +1,68 @@
-// Says so when a request made in the background fails, guards half-filled forms, and closes drop-down menus.
+// For every page: says so when a request in the background fails, guards half-filled forms, and closes menus.
 
-// `status` is that of a failed request, 0 if nothing answered, and null once all is well again.
+// How many lines of a text area are kept in view, down to the one with the problem.
+const CONTEXT_LINES = 5;
+
+// Shows the banner for a failed request. `status` is 0 if nothing answered, and null once all is well again.
 function reportTrouble(status) {
   const isSignedOut = status === 401 || status === 403;
-  document.getElementById("signed-out").hidden = !isSignedOut;
   const isTooLarge = status === 413;
+  document.getElementById("signed-out").hidden = !isSignedOut;
   document.getElementById("too-large").hidden = !isTooLarge;
   document.getElementById("trouble").hidden = status === null || isSignedOut || isTooLarge;
 }
 
-// What a page asks by itself, now and then, neither raises the alarm nor ends it.
-const isQuiet = (detail) => "quiet" in (detail.requestConfig?.elt?.dataset ?? {});
+// Whether the page made a request by itself, as when it polls. Such a request neither shows a banner nor hides one.
+function isQuiet(detail) {
+  const sender = detail.requestConfig?.elt;
+  return "quiet" in (sender?.dataset ?? {});
+}
 
-document.addEventListener("htmx:sendError", ({ detail }) => isQuiet(detail) || reportTrouble(0));
-document.addEventListener("htmx:afterSwap", ({ detail }) => isQuiet(detail) || reportTrouble(null));
+// Has the browser ask before it leaves a form that was changed and not sent.
+function guardAgainstLeaving(form) {
+  let isChanged = false;
+  form.addEventListener("input", () => {
+    isChanged = true;
+  });
+  form.addEventListener("submit", () => {
+    isChanged = false;
+  });
+  window.addEventListener("beforeunload", (event) => {
+    if (isChanged) event.preventDefault();
+  });
+}
+
+// Opens a long text at the line that has a problem.
+function selectProblemLine(textArea) {
+  const lines = textArea.value.split("\n").slice(0, Number(textArea.dataset.line));
+  const end = lines.join("\n").length;
+  const start = end - lines.at(-1).length;
+  textArea.focus();
+  textArea.setSelectionRange(start, end);
+  const lineHeight = parseFloat(getComputedStyle(textArea).lineHeight);
+  textArea.scrollTop = (lines.length - CONTEXT_LINES) * lineHeight;
+}
+
+// Copies the field that a button names in its data-copy.
+async function copyField(button) {
+  const field = document.getElementById(button.dataset.copy);
+  field.select();
+  if (!navigator.clipboard) return;
+  try {
+    await navigator.clipboard.writeText(field.value);
+    button.textContent = gettext("Copied");
+  } catch {
+    // The text is selected, and can be copied by hand.
+  }
+}
+
+document.addEventListener("htmx:sendError", ({ detail }) => {
+  if (!isQuiet(detail)) reportTrouble(0);
+});
+
+document.addEventListener("htmx:afterSwap", ({ detail }) => {
+  if (!isQuiet(detail)) reportTrouble(null);
+});
 
 document.addEventListener("htmx:responseError", ({ detail }) => {
   if (isQuiet(detail)) return;
@@ -22,33 +71,15 @@ document.addEventListener("htmx:responseError", ({ detail }) => {
   else reportTrouble(detail.xhr.status);
 });
 
-for (const form of document.querySelectorAll("form[data-guarded]")) {
-  let isChanged = false;
-  form.addEventListener("input", () => (isChanged = true));
-  form.addEventListener("submit", () => (isChanged = false));
-  window.addEventListener("beforeunload", (event) => isChanged && event.preventDefault());
-}
-
-document.addEventListener("click", (event) => {
-  for (const menu of document.querySelectorAll(".dropdown[open], .help[open]")) menu.open = menu.contains(event.target);
-});
-
-// A long text with a fault in it opens at that line.
-for (const area of document.querySelectorAll("textarea[data-line]")) {
-  const lines = area.value.split("\n").slice(0, Number(area.dataset.line));
-  const end = lines.join("\n").length;
-  area.focus();
-  area.setSelectionRange(end - lines.at(-1).length, end);
-  area.scrollTop = (lines.length - 5) * parseFloat(getComputedStyle(area).lineHeight);
-}
-
-document.addEventListener("click", async ({ target }) => {
-  if (!target.dataset?.copy) return;
-  const field = document.getElementById(target.dataset.copy);
-  field.select();
-  await navigator.clipboard?.writeText(field.value).then(() => (target.textContent = "Copied"), () => {});
+document.addEventListener("click", ({ target }) => {
+  for (const menu of document.querySelectorAll(".dropdown[open], .help[open]")) menu.open = menu.contains(target);
+  if (target.dataset?.copy) copyField(target);
 });
 
 document.addEventListener("submit", (event) => {
-  if (event.target.dataset.confirm && !confirm(event.target.dataset.confirm)) event.preventDefault();
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
 });
+
+document.querySelectorAll("form[data-guarded]").forEach(guardAgainstLeaving);
+document.querySelectorAll("textarea[data-line]").forEach(selectProblemLine);

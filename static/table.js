@@ -1,109 +1,184 @@
 // A table that is edited from the keyboard. Cells are saved in turn, and one that is refused keeps what was typed.
 
+// How many rows down, and columns across, a key moves.
+const MOVES = {
+  ArrowUp: [-1, 0],
+  ArrowDown: [1, 0],
+  ArrowLeft: [0, -1],
+  ArrowRight: [0, 1],
+  PageUp: [-10, 0],
+  PageDown: [10, 0],
+};
+
 const grid = document.querySelector(".grid tbody");
 const form = document.getElementById("cells");
-const verdict = document.getElementById("verdict");
-const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1], PageUp: [-10, 0], PageDown: [10, 0] };
+const statusBar = document.getElementById("verdict");
 // For each cell that is being changed, what the station last said it holds.
-const stored = new Map();
-let queue = Promise.resolve();
+const storedTexts = new Map();
+let saveQueue = Promise.resolve();
 
-const cellsOf = (row) => [...row.querySelectorAll("td")];
-const within = (list, at) => list[Math.max(0, Math.min(list.length - 1, at))];
-
-function say(text, isError = false) {
-  verdict.textContent = text;
-  verdict.classList.toggle("is-error", isError);
+// The cells of a row, without its heading.
+function cellsOf(row) {
+  return [...row.querySelectorAll("td")];
 }
 
-function move(cell, [down, across]) {
-  const row = within(grid.rows, cell.parentElement.sectionRowIndex + down);
-  within(cellsOf(row), cell.cellIndex - 1 + across).focus();
+// A cell's index among cellsOf() its row.
+function columnOf(cell) {
+  return cell.cellIndex - 1;
 }
 
-function edit(cell, text = cell.textContent) {
-  if (cell.ariaReadOnly) return say(cell.title || "This lies outside the records.");
-  if (!stored.has(cell)) stored.set(cell, cell.textContent);
-  const box = Object.assign(document.createElement("input"), { value: text, dir: "auto" });
-  box.ariaLabel = grid.parentElement.tHead.rows[0].cells[cell.cellIndex].textContent;
-  box.setAttribute("list", `choices-${cell.cellIndex - 1}`);
+// The item at an index, or the first or the last if the index lies beyond them.
+function nearestItem(items, index) {
+  return items[Math.max(0, Math.min(items.length - 1, index))];
+}
+
+function showStatus(text, isError = false) {
+  statusBar.textContent = text;
+  statusBar.classList.toggle("is-error", isError);
+}
+
+// Focuses the cell that lies so far from this one.
+function moveFocus(cell, [down, across]) {
+  const row = nearestItem(grid.rows, cell.parentElement.sectionRowIndex + down);
+  nearestItem(cellsOf(row), columnOf(cell) + across).focus();
+}
+
+// Opens a text box over a cell, or says why the cell is read-only.
+function startEditing(cell, text = cell.textContent) {
+  if (cell.ariaReadOnly) {
+    showStatus(cell.title || gettext("This lies outside the records."));
+    return;
+  }
+  if (!storedTexts.has(cell)) storedTexts.set(cell, cell.textContent);
+  const headings = grid.parentElement.tHead.rows[0].cells;
+  const box = document.createElement("input");
+  box.value = text;
+  box.dir = "auto";
+  box.ariaLabel = headings[cell.cellIndex].textContent;
+  box.setAttribute("list", `choices-${columnOf(cell)}`);
   cell.append(box);
   box.focus();
-  box.addEventListener("blur", () => finish(cell, box), { once: true });
+  box.addEventListener("blur", () => finishEditing(cell, box), { once: true });
 }
 
-function finish(cell, box) {
-  const text = "dropped" in box.dataset ? stored.get(cell) : box.value;
+// Closes a cell's text box, and queues the save.
+function finishEditing(cell, box) {
+  const text = "cancelled" in box.dataset ? storedTexts.get(cell) : box.value;
   cell.textContent = text;
   cell.className = "is-saving";
-  queue = queue.then(() => save(cell, text));
+  saveQueue = saveQueue.then(() => save(cell, text));
 }
 
+// Saves a cell's text if it has changed, and shows the outcome.
 async function save(cell, text) {
   const row = cell.parentElement;
-  const shown = stored.get(cell) ?? cell.dataset.saved;
-  const answer = text === shown ? {} : await send({ ...row.dataset, column: cell.cellIndex - 1, shown, text });
-  cell.className = answer.error ? "is-refused" : "";
-  cell.title = answer.error ? `${answer.isUnanswered ? "Perhaps not saved" : "Not saved"}: ${answer.error}` : "";
+  const shown = storedTexts.get(cell) ?? cell.dataset.saved;
+  const answer = text === shown ? {} : await post({ ...row.dataset, column: columnOf(cell), shown, text });
   if (answer.error) {
-    stored.set(cell, answer.now ?? shown);
-    return say(cell.title, true);
+    storedTexts.set(cell, answer.now ?? shown);
+    showRefusal(cell, answer);
+    return;
   }
-  cell.dataset.saved = answer.cells?.[cell.cellIndex - 1] ?? shown;
-  if (cell.textContent === text && !cell.querySelector("input")) stored.delete(cell);
-  else stored.set(cell, cell.dataset.saved);
-  for (const line of grid.rows) {
-    const cells = line === row ? answer.cells : answer.others?.[line.dataset.row];
-    if (cells) cellsOf(line).forEach((each, at) => !stored.has(each) && (each.textContent = cells[at]));
-  }
-  say(answer.cells ? "Saved." : "");
+  cell.className = "";
+  cell.title = "";
+  cell.dataset.saved = answer.cells?.[columnOf(cell)] ?? shown;
+  const isEditedAgain = cell.textContent !== text || cell.querySelector("input");
+  if (isEditedAgain) storedTexts.set(cell, cell.dataset.saved);
+  else storedTexts.delete(cell);
+  refreshRows(row, answer);
+  showStatus(answer.cells ? gettext("Saved.") : "");
 }
 
-async function send(values) {
+// Marks a cell whose text was not saved, with the reason.
+function showRefusal(cell, { error, isUnanswered }) {
+  const message = isUnanswered ? gettext("Perhaps not saved: %(error)s") : gettext("Not saved: %(error)s");
+  cell.className = "is-refused";
+  cell.title = interpolate(message, { error }, true);
+  showStatus(cell.title, true);
+}
+
+// Shows what the station now holds in the saved row, and in others that the save changed. Cells being changed stay.
+function refreshRows(savedRow, answer) {
+  for (const row of grid.rows) {
+    const texts = row === savedRow ? answer.cells : answer.others?.[row.dataset.row];
+    if (!texts) continue;
+    for (const [column, cell] of cellsOf(row).entries()) {
+      if (!storedTexts.has(cell)) cell.textContent = texts[column];
+    }
+  }
+}
+
+// Sends one cell's change, and returns the server's answer. If there is none, it makes up one that says so.
+async function post(values) {
   const body = new URLSearchParams({ ...Object.fromEntries(new FormData(form)), ...values });
   try {
-    return await (await fetch(form.action, { method: "POST", body })).json();
+    const response = await fetch(form.action, { method: "POST", body });
+    return await response.json();
   } catch {
-    const error = "The server did not answer, or your sign-in has ended. Press Enter twice to try again.";
+    const error = gettext("The server did not answer, or your sign-in has ended. Press Enter twice to try again.");
     return { error, isUnanswered: true };
   }
 }
 
-function keyInBox(event, cell) {
+// The keys that leave a cell's text box: Enter and Tab save, and Escape cancels.
+function handleKeyInBox(event, cell) {
   const step = event.shiftKey ? -1 : 1;
-  const onward = { Enter: [step, 0], Tab: [0, step], Escape: [0, 0] }[event.key];
-  if (!onward || event.isComposing) return;
+  const moves = { Enter: [step, 0], Tab: [0, step], Escape: [0, 0] };
+  const move = moves[event.key];
+  if (!move || event.isComposing) return;
   event.preventDefault();
-  if (event.key === "Escape") event.target.dataset.dropped = "";
-  move(cell, onward);
+  if (event.key === "Escape") event.target.dataset.cancelled = "";
+  moveFocus(cell, move);
 }
 
-function keyInCell(event, cell) {
-  const isTyping = (event.key.length === 1 && !event.metaKey && (!event.ctrlKey || event.altKey)) || /^(Dead|Process)$/.test(event.key);
-  // The key then goes into the box that has just opened.
-  if (isTyping) return edit(cell, "");
-  if (event.key in MOVES) move(cell, MOVES[event.key]);
-  else if (event.key === "Enter" || event.key === "F2") edit(cell);
-  else if (event.key === "Delete" || event.key === "Backspace") edit(cell, "");
-  else if (event.key === "Escape" && cell.matches(".is-refused")) {
-    edit(cell, stored.get(cell));
+// Whether a key writes a character, or begins one. Ctrl with Alt is how some systems report AltGr.
+function isTyping({ key, metaKey, ctrlKey, altKey }) {
+  if (key === "Dead" || key === "Process") return true;
+  return key.length === 1 && !metaKey && (!ctrlKey || altKey);
+}
+
+// The keys of a cell that has the focus, but no text box.
+function handleKeyInCell(event, cell) {
+  const { key } = event;
+  if (isTyping(event)) {
+    // The key then goes into the box that has just opened.
+    startEditing(cell, "");
+    return;
+  }
+  if (key in MOVES) {
+    moveFocus(cell, MOVES[key]);
+  } else if (key === "Enter" || key === "F2") {
+    startEditing(cell);
+  } else if (key === "Delete" || key === "Backspace") {
+    startEditing(cell, "");
+  } else if (key === "Escape" && cell.matches(".is-refused")) {
+    startEditing(cell, storedTexts.get(cell));
     cell.focus();
-  } else return;
+  } else {
+    return;
+  }
   event.preventDefault();
 }
 
 grid.addEventListener("keydown", (event) => {
   const cell = event.target.closest("td");
-  if (cell) (event.target === cell ? keyInCell : keyInBox)(event, cell);
+  if (!cell) return;
+  if (event.target === cell) handleKeyInCell(event, cell);
+  else handleKeyInBox(event, cell);
 });
 
-grid.addEventListener("dblclick", ({ target }) => target.matches("td") && edit(target));
+grid.addEventListener("dblclick", ({ target }) => {
+  if (target.matches("td")) startEditing(target);
+});
 
+// Tab stops at one cell only: the last that had the focus.
 grid.addEventListener("focusin", ({ target }) => {
   if (!target.matches("td")) return;
   grid.querySelector("td[tabindex='0']").tabIndex = -1;
   target.tabIndex = 0;
-  if (target.matches(".is-refused")) say(target.title, true);
+  if (target.matches(".is-refused")) showStatus(target.title, true);
 });
 
-window.addEventListener("beforeunload", (event) => stored.size && event.preventDefault());
+window.addEventListener("beforeunload", (event) => {
+  if (storedTexts.size) event.preventDefault();
+});

@@ -1,48 +1,61 @@
 // Lets files be chosen in several goes, lists them, and shows how far the upload is.
 
 const form = document.querySelector("[data-upload]");
-const input = form.querySelector("input[type=file]");
-const list = form.querySelector(".chosen");
-const bar = form.querySelector("progress");
-const chosen = new Map();
+const fileInput = form.querySelector("input[type=file]");
+const fileList = form.querySelector(".chosen");
+const progressBar = form.querySelector("progress");
+// The menu of ready-made models, which only the page for a new station has.
+const templateMenu = document.getElementById("id_template");
+const filesByName = new Map();
 
-function show() {
+// Makes the field and the list hold all the files that have been chosen so far.
+function showFiles() {
+  const files = [...filesByName.values()];
   const transfer = new DataTransfer();
-  chosen.forEach((file) => transfer.items.add(file));
-  input.files = transfer.files;
-  list.replaceChildren(...[...chosen.values()].map(row));
+  for (const file of files) transfer.items.add(file);
+  fileInput.files = transfer.files;
+  fileList.replaceChildren(...files.map(listItemFor));
 }
 
-function row(file) {
-  const item = document.createElement("li");
-  const remove = Object.assign(document.createElement("button"), { type: "button", className: "plain", textContent: "×" });
-  remove.setAttribute("aria-label", `Remove ${file.name}`);
-  remove.addEventListener("click", () => {
-    chosen.delete(file.name);
-    show();
+// A file's name, with a button that takes it out again.
+function listItemFor(file) {
+  const button = document.createElement("button");
+  button.type = "button";
+  button.className = "plain";
+  button.textContent = "×";
+  button.setAttribute("aria-label", interpolate(gettext("Remove %(name)s"), { name: file.name }, true));
+  button.addEventListener("click", () => {
+    filesByName.delete(file.name);
+    showFiles();
   });
-  item.append(file.name, remove);
+  const item = document.createElement("li");
+  item.append(file.name, button);
   return item;
 }
 
-input.addEventListener("change", () => {
-  for (const file of input.files) chosen.set(file.name, file);
-  show();
-});
-
-form.addEventListener("htmx:xhr:progress", (event) => {
-  bar.hidden = false;
-  if (event.detail.total) bar.value = (100 * event.detail.loaded) / event.detail.total;
-});
-form.addEventListener("htmx:afterRequest", () => (bar.hidden = true));
-
-// A ready-made model needs no files, but may need other stations.
-const template = document.getElementById("id_template");
-
-function followTemplate() {
-  for (const tie of document.querySelectorAll("[data-template]")) tie.hidden = tie.dataset.template !== template.value;
-  template.form.querySelector("[type=file]").required = !template.value;
+// Shows the fields of the chosen ready-made model. It needs no files, but may need other stations.
+function showTemplateFields() {
+  for (const field of document.querySelectorAll("[data-template]")) {
+    field.hidden = field.dataset.template !== templateMenu.value;
+  }
+  templateMenu.form.querySelector("[type=file]").required = !templateMenu.value;
 }
 
-template?.addEventListener("change", followTemplate);
-if (template) followTemplate();
+fileInput.addEventListener("change", () => {
+  for (const file of fileInput.files) filesByName.set(file.name, file);
+  showFiles();
+});
+
+form.addEventListener("htmx:xhr:progress", ({ detail }) => {
+  progressBar.hidden = false;
+  if (detail.total) progressBar.value = (100 * detail.loaded) / detail.total;
+});
+
+form.addEventListener("htmx:afterRequest", () => {
+  progressBar.hidden = true;
+});
+
+if (templateMenu) {
+  templateMenu.addEventListener("change", showTemplateFields);
+  showTemplateFields();
+}

@@ -63,7 +63,7 @@ class Editor:
 
     @property
     def status(self):
-        return self.form.find_class("status")[0].text_content()
+        return self.form.find_class("status")[0].text_content().strip()
 
     @property
     def complaints(self):

@@ -20,7 +20,7 @@ def form(any_site, admin_client):
 
 def test_a_form_shows_its_fields_in_order_and_its_saves_leave_the_others_alone(any_site, admin_client, form):
     editor = Editor.on(any_site, admin_client, "agua", "edit/?form=1")
-    assert editor.form.xpath(".//label/text()")[:3] == ["Spelling", "gramcat", "synulist"]
+    assert [label.text.strip() for label in editor.form.iter("label")][:3] == ["Spelling", "gramcat", "synulist"]
     assert editor.form.xpath(".//div[@role='group']/@aria-label") == ["MuS", "Spelling", "SynU", "Corresp", "SemU"]
     assert "shared with 1 other record" in editor.node("SynU").text_content()
     editor.type(["Spelling"], "aguas").set(["SemU"], "naming", "H₂O").save()

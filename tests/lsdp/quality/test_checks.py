@@ -118,14 +118,14 @@ def test_every_figure_leads_to_as_many_results_as_it_says(any_site, admin_client
         )
     ]
     figures = {
-        (link.get("href"), link.text.strip("()"))
+        (link.get("href"), words(link).strip("()"))
         for each in shown
         for link in each.xpath("//main//a[text()]")
-        if re.fullmatch(r"\(?\d+\)?", link.text or "")
+        if re.fullmatch(r"\(?\d+\)?", words(link))
     }
     assert len(figures) > 20
     for url, figure in figures:
-        assert page(admin_client, url).findtext(".//*[@role='status']") == f"{figure} found", url
+        assert words(page(admin_client, url).find(".//*[@role='status']")) == f"{figure} found", url
     charts = {
         words(each.find("h2")): [" ".join(map(words, row[:2])) for row in each.iter("tr")]
         for each in shown[0].find_class("chart")

@@ -7,7 +7,7 @@ from lxml import html
 from lsdp.store.models import Record
 from tests.support import needs
 from tests.support.corpus import CASES
-from tests.support.queries import page
+from tests.support.queries import page, words
 from tests.support.samples import DTD, LINKED, entry, lexicon
 
 PAGES = [
@@ -69,7 +69,7 @@ def test_an_entry_is_typeset_with_numbers_expansions_and_links(any_site, admin_c
     assert " ".join(shown.text_content().split()) == "bank 1 side of a river 2 noun heap"
     target = page(admin_client, shown.find(".//a").get("href"))
     assert target.findtext(".//h1") == "river"
-    assert target.find_class("referrers")[0].findtext("a") == "bank"
+    assert words(target.find_class("referrers")[0].find("a")) == "bank"
     assert "<sense>&n; heap</sense>" in page(admin_client, f"/s/s/{record_pages(any_site)[1]}").text_content()
 
 
@@ -152,7 +152,7 @@ def test_a_wrong_path_is_explained_and_the_input_kept(site, admin_client):
 def test_an_element_and_its_table_lead_to_each_other(any_site, admin_client):
     any_site.create(DTD, LINKED)
     shown = page(admin_client, "model/elements/entry/")
-    assert shown.find_class("compact")[0].text_content() == "entry = @id, @pos?, @see?, hw, sense*"
+    assert words(shown.find_class("compact")[0]) == "entry = @id, @pos?, @see?, hw, sense*"
     assert [each.findtext("title") for each in shown.xpath("//svg/a")] == [
         "lexicon",
         "entry",
@@ -162,6 +162,6 @@ def test_an_element_and_its_table_lead_to_each_other(any_site, admin_client):
         "entry",
     ]
     assert "<hw>bank</hw>" in shown.text_content()
-    table = page(admin_client, shown.xpath("//a[code='entry_see.value']/@href")[0])
+    table = page(admin_client, shown.xpath("//a[normalize-space()='entry_see.value']/@href")[0])
     assert [row[-1].text_content() for row in table.find_class("cells")[0].iterfind("tbody/tr")] == ["water", "bank"]
     assert "/s/s/model/elements/entry/" in table.xpath("//a/@href")

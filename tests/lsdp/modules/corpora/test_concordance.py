@@ -91,14 +91,14 @@ def test_the_page_shows_text_as_text_and_says_what_is_wrong(site):
     client = member("ana", Role.READER)
 
     def page(**query):
-        return html.fromstring(client.get("/s/s/concordance/", query).text).text_content()
+        return " ".join(html.fromstring(client.get("/s/s/concordance/", query).text).text_content().split())
 
     assert "A red Sail, 100%_<i> The" in page(q="red")
     assert "Did you mean" in page(q="lema=sail")
     assert "cannot be read from character 7" in page(q="sail &")
-    assert page(q="sail", show="total").strip() == "3 hits"
-    assert "tear1" in page(q="pos=VERB", show="frequencies", by="lemma")
-    assert "sail13" in page(q="tore", show="collocates")
+    assert page(q="sail", show="total") == "3 hits"
+    assert "tear 1" in page(q="pos=VERB", show="frequencies", by="lemma")
+    assert "sail 1 3" in page(q="tore", show="collocates")
 
 
 def test_recordings_have_a_concordance_of_their_words(site):

@@ -48,7 +48,7 @@ def test_coverage_and_suggestions_shrink_as_correspondences_are_saved(any_site, 
     assert "Saved bird → pájaro." in admin_client.post(form.action, dict(form.form_values()), follow=True).text
     assert len(page(admin_client, "mile/suggestions/").xpath("//tbody/tr")) == before - 1
     shown = page(admin_client, "mile/coverage/")
-    assert shown.findtext(".//h1") == "1 of 45 senses covered"
+    assert words(shown.find(".//h1")) == "1 of 45 senses covered"
     assert shown.xpath("//tbody//a/text()")[:4] == ["animal", "answer", "big", "book"]
     given = dict(page(admin_client, shown.xpath("//a[.='big']/@href")[0]).get_element_by_id("encoding").form_values())
     onward = admin_client.post("/s/s/mile/save/", given | {"target": key_in(any_site, "spanish", "UM-grande")}).url
@@ -62,7 +62,7 @@ def test_a_lexicon_shows_its_correspondences_and_warns_before_a_delete_breaks_on
     url = f"/s/spanish/entries/{key_in(any_site, 'spanish', 'UM-punalada')}/delete/"
     action = page(admin_client, url).xpath("//main//form/@action")[0]
     assert "This would break 1 correspondence in “s”." in admin_client.post(url + action).text
-    assert page(admin_client, "quality/").findtext(".//h1") == "No problems"
+    assert words(page(admin_client, "quality/").find(".//h1")) == "No problems"
     admin_client.post(url + action, {"anyway": ""})
     assert [(each["code"], each["headword"]) for each in any_site.run("validate", "s", "--json", status=1).json] == [
         ("mile-broken", "stab")

@@ -22,7 +22,7 @@ def rows(page):
     for row in page.xpath("//section[@class='passage'][1]//tr[@class!='is-drawing']"):
         column = 0
         for cell in row[1:]:
-            width, text = int(cell.get("colspan", 1)), cell.text_content()
+            width, text = int(cell.get("colspan", 1)), cell.text_content().strip()
             found.setdefault(row[0].text_content(), []).extend([(column, width, text)] if text else [])
             column += width
     return found
@@ -148,7 +148,8 @@ def test_tokens_are_annotated_spanned_and_respelled(any_site):
     assert (found["pos"], found["entity"]) == ([(1, 1, "<b>"), (2, 1, "<b>")], [(3, 2, "place")])
     assert "<b>New York</b>" in client.get("/s/s/concordance/?q=entity=place").text
     refused = post("remove", "tok1", value="typed")
-    assert all(each in refused.text for each in ("Only spans", 'value="typed"', 'value="tok1" checked'))
+    source = " ".join(refused.text.split())
+    assert all(part in source for part in ("Only spans", 'value="typed"', 'value="tok1" checked'))
     post("remove", "sSpan1")
     assert ("entity" in rows(view(any_site, client)), any_site.problems()) == (False, [])
     assert "move the text under its tokens" in put(client, key, "The streets", "The old streets").text

@@ -138,7 +138,7 @@ def test_value_boxes_suggest_what_is_in_use_with_counts(any_site, admin_client):
     any_site.create(DTD, DOCUMENT)
     for typed, expected in {"": [("figurative", "2 ×"), ("archaic", "1 ×")], "ARCH": [("archaic", "1 ×")]}.items():
         shown = page(admin_client, f"queries/values/?start=entry&path=sense&path=usage&typed={typed}")
-        assert [(each.get("value"), each.text) for each in shown.iter("option")] == expected
+        assert [(option.get("value"), words(option)) for option in shown.iter("option")] == expected
 
 
 def test_the_sql_that_is_shown_gives_the_same_rows(any_site, admin_client):
@@ -195,7 +195,8 @@ def test_the_deepest_query_that_the_builder_allows_runs(any_site):
 
 def test_a_worklist_lists_the_records_and_keeps_the_one_just_mended(any_site, admin_client):
     any_site.create(DTD, DOCUMENT.replace('"run" pos="v"', '"run" pos="x"'))
-    opening = page(admin_client, f"queries/?{UNEXAMPLED}").xpath("//a[.='Open as a worklist']/@href")[0]
+    results = page(admin_client, f"queries/?{UNEXAMPLED}")
+    opening = results.xpath("//a[normalize-space()='Open as a worklist']/@href")[0]
     shown = page(admin_client, opening)
     assert [words(each) for each in shown.xpath("//*[@id='list']//b")] == ["bank", "river", "run"]
     sought = shown.xpath("//article/@data-sought")[0].strip(" /")
