@@ -30,6 +30,7 @@ lint: .venv/installed-test,lint
 	$(BIN)/ruff format --check .
 	LSDP_HOME=.mypy_cache/home $(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/djlint --lint templates
 
 bench: .venv/installed-test,mysql
 	$(BIN)/python -m tests.bench $(ARGS)
