@@ -1,13 +1,16 @@
-"""Dumps graphs as TextGrids or for ELAN, a file for each."""
+"""Dumps graphs as AIF; or as TextGrids or for ELAN, with a file for each."""
 
 from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.naming import Names
 from lsdp.formats.output import OutputFile
 from lsdp.modules.agraph import elan, textgrid
-from lsdp.modules.agraph.graphs import Graph, Timeline, token
+from lsdp.modules.agraph.graphs import Graph, Timeline
+from lsdp.modules.agraph.names import name_token
 from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.models import Record
@@ -17,48 +20,63 @@ from lsdp.transfer.dumping.dump import dump_files
 
 
 def as_aif(store: Store, request: DumpRequest) -> list[OutputFile]:
+    """AIF is the station's own XML."""
     if request.identifier:
-        keys = [each.key for each in _graphs(store, request)]
+        keys = [record.key for record in _requested_graphs(store, request)]
         return dump_files(store, DumpRequest(records=keys), store.name)
     return dump_files(store, DumpRequest(document=request.document), store.name)
 
 
 def as_textgrids(store: Store, request: DumpRequest) -> list[OutputFile]:
+    """A TextGrid for each graph, which is read only when its file is written."""
+
     def chunks(record: Record) -> Iterator[str]:
         yield from textgrid.write_textgrid(Graph.of(read_record(store, record.key)))
 
-    return [OutputFile(f"{name}.TextGrid", chunks(each)) for name, each in _named(store, request)]
+    graphs = _graphs_by_file_stem(store, request)
+    return [OutputFile(f"{stem}.TextGrid", chunks(record)) for stem, record in graphs.items()]
 
 
 def as_elan(store: Store, request: DumpRequest) -> list[OutputFile]:
+    """An ELAN file for each graph. The files share one list of notices, which fills as they are written."""
     notices: list[str] = []
 
     def chunks(record: Record) -> Iterator[str]:
         graph = Graph.of(read_record(store, record.key))
-        notices.extend(notice for notice in elan.omitted_features(graph) if notice not in notices)
-        timeline = timeline_of(store, record, graph)
-        yield from elan.write_elan(graph, Timeline.of(read_record(store, timeline.key)) if timeline else None)
+        for notice in elan.omitted_features(graph):
+            if notice not in notices:
+                notices.append(notice)
+        timeline_record = timeline_of(store, record, graph)
+        timeline = Timeline.of(read_record(store, timeline_record.key)) if timeline_record else None
+        yield from elan.write_elan(graph, timeline)
 
-    return [OutputFile(f"{name}.eaf", chunks(each), notices=notices) for name, each in _named(store, request)]
+    graphs = _graphs_by_file_stem(store, request)
+    return [OutputFile(f"{stem}.eaf", chunks(record), notices=notices) for stem, record in graphs.items()]
 
 
 def timeline_of(store: Store, record: Record, graph: Graph) -> Record | None:
-    return (
-        store.objects(Record).filter(document=record.document_id, element="Timeline", headword=graph.timeline).first()
-    )
+    """The record of the timeline that a graph names, in the same set."""
+    timelines = store.objects(Record).filter(document=record.document_id, element="Timeline")
+    return timelines.filter(headword=graph.timeline).first()
 
 
-def _named(store: Store, request: DumpRequest) -> list[tuple[str, Record]]:
+def _graphs_by_file_stem(store: Store, request: DumpRequest) -> dict[str, Record]:
     names = Names()
-    return [(names.claim(token(each.title.removesuffix(":AG"))), each) for each in _graphs(store, request)]
+    graphs = {}
+    for record in _requested_graphs(store, request):
+        stem = names.claim(name_token(record.title.removesuffix(":AG")))
+        graphs[stem] = record
+    return graphs
 
 
-def _graphs(store: Store, request: DumpRequest) -> list[Record]:
-    found = store.objects(Record).filter(element="AG").order_by("key")
-    graphs = list(found.filter(document=find_document(store, request.document)) if request.document else found)
-    if chosen := [each for each in graphs if request.identifier in (None, each.headword, str(each.key))]:
+def _requested_graphs(store: Store, request: DumpRequest) -> list[Record]:
+    """A graph may be asked for by its ID or by its key."""
+    graphs = store.objects(Record).filter(element="AG").order_by("key")
+    if request.document:
+        graphs = graphs.filter(document=find_document(store, request.document))
+    if chosen := [graph for graph in graphs if request.identifier in (None, graph.headword, str(graph.key))]:
         return chosen
-    remedy = (
-        suggestion(request.identifier, (each.headword for each in graphs)) if request.identifier else "Load one first."
-    )
-    raise Refusal(f"There is no such graph. {remedy}")
+    if not request.identifier:
+        raise Refusal(_("There is no such graph. Load one first."))
+    remedy = suggestion(request.identifier, (graph.headword for graph in graphs))
+    raise Refusal(_("There is no such graph. %(suggestion)s") % {"suggestion": remedy})

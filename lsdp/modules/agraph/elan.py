@@ -14,65 +14,77 @@ from lsdp.files.inputs import from_text
 from lsdp.markup.documents import InputDocument, plain_xml, root_of
 from lsdp.markup.tree import Element
 from lsdp.markup.xml.writer import indented, xml_declaration
-from lsdp.modules.agraph.graphs import PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.graphs import PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
+from lsdp.modules.agraph.names import name_token
 from lsdp.modules.agraph.slot_order import PARENT_TIER
 from lsdp.modules.agraph.times import lanes, seconds, stretches, times_of
 
 ROOT = "ANNOTATION_DOCUMENT"
-_FRAME, _PREVIOUS = "ELAN", "PREVIOUS_ANNOTATION"
-_OWN = ("ANNOTATION_ID", "TIME_SLOT_REF1", "TIME_SLOT_REF2")
-_KEPT = (PARENT, _PREVIOUS, "CVE_REF", "EXT_REF", "LANG_REF", "SVG_REF")
-# The anchors that part a symbolic subdivision, and are no time slots, have this in their IDs.
-_PARTING = ":part"
-_PLAIN = "lsdp-plain"
-_NEW = """<ANNOTATION_DOCUMENT AUTHOR="" DATE="{}" FORMAT="3.0" VERSION="3.0"
+# The item of the timeline's metadata that has the file without its times and annotations.
+_SKELETON = "ELAN"
+# The elements that are emptied in the skeleton.
+_CONTAINERS = ("TIER", "TIME_ORDER")
+_PREVIOUS = "PREVIOUS_ANNOTATION"
+# The attributes of an annotation that give its ID and its anchors. Any other becomes a feature.
+_ID_AND_SLOTS = ("ANNOTATION_ID", "TIME_SLOT_REF1", "TIME_SLOT_REF2")
+# The features that are written back as attributes.
+_WRITTEN_FEATURES = (PARENT, _PREVIOUS, "CVE_REF", "EXT_REF", "LANG_REF", "SVG_REF")
+# The anchors that divide a symbolic subdivision, and are no time slots, have this in their IDs.
+_SUBDIVISION = ":part"
+# The linguistic type of the tiers that the skeleton does not have.
+_PLAIN_TYPE = "lsdp-plain"
+_NEW_SKELETON = """<ANNOTATION_DOCUMENT AUTHOR="" DATE="{}" FORMAT="3.0" VERSION="3.0"
 xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
 xsi:noNamespaceSchemaLocation="http://www.mpi.nl/tools/elan/EAFv3.0.xsd">
 <HEADER MEDIA_FILE="" TIME_UNITS="milliseconds"/><TIME_ORDER/></ANNOTATION_DOCUMENT>"""
 
 
 def read_elan(document: InputDocument) -> AGSet:
-    root, name = root_of(document), token(PurePosixPath(document.name).stem)
+    """Read an ELAN file as a set of one graph and one timeline, named after the file."""
+    root = root_of(document)
+    name = name_token(PurePosixPath(document.name).stem)
     if root.name != ROOT:
-        raise _fault(document, root, f"An ELAN file begins with <{ROOT}>. Load this as another format.")
-    slots = [each.attributes for each in root.walk() if each.name == "TIME_SLOT"]
-    anchors = [Anchor(each.get("TIME_SLOT_ID", ""), each.get("TIME_VALUE"), "ms") for each in slots]
-    graph, elements = Graph(f"{name}:AG", anchors, [], f"{name}:Timeline", "eaf"), dict[str, Element]()
-    for kind, tier in _tiers(root).items():
-        for each in (it for holder in tier.elements() for it in holder.elements()):
-            identifier, start, end = (each.attributes.get(it, "") for it in _OWN)
-            value = "".join(it.text() for it in each.elements())
-            features = {LABEL: value} | {it: each.attributes[it] for it in each.attributes if it not in _OWN}
-            graph.annotations.append(Annotation(identifier, kind, start, end, features))
-            elements[identifier] = each
+        message = _("An ELAN file begins with <%(root)s>. Load this as another format.") % {"root": ROOT}
+        raise _refusal(document, root, message)
+
+    slots = [element.attributes for element in root.walk() if element.name == "TIME_SLOT"]
+    anchors = [Anchor(slot.get("TIME_SLOT_ID", ""), slot.get("TIME_VALUE"), "ms") for slot in slots]
+    graph = Graph(f"{name}:AG", anchors, [], f"{name}:Timeline", "eaf")
+    elements_by_id = {}
+    for kind, tier in _tiers_by_type(root).items():
+        for wrapper in tier.elements():
+            for element in wrapper.elements():
+                annotation = _read_annotation(element, kind)
+                graph.annotations.append(annotation)
+                elements_by_id[annotation.id] = element
     graph.metadata = _parent_tiers(root)
-    if lost := _anchor_references(graph):
-        raise _fault(document, elements[lost.id], "This refers to no annotation that has times. Repair it in ELAN.")
-    media = [each.attributes for each in root.walk() if each.name == "MEDIA_DESCRIPTOR"]
-    kinds = [each.get("MIME_TYPE", "audio/wav").partition("/") for each in media]
-    signals = [
-        Signal(f"{name}:Signal{at}", each.get("MEDIA_URL", ""), "ms", kind[0], kind[2], kind[2])
-        for at, (each, kind) in enumerate(zip(media, kinds, strict=True), 1)
-    ]
-    for each in (it for it in root.elements() if it.name in ("TIER", "TIME_ORDER")):
-        each.children = []
-    timeline = Timeline(f"{name}:Timeline", signals, {_FRAME: indented(root, " ")})
+
+    _anchor_references(graph)
+    for annotation in graph.annotations:
+        if not annotation.start:
+            message = _("This refers to no annotation that has times. Repair it in ELAN.")
+            raise _refusal(document, elements_by_id[annotation.id], message)
+
+    signals = _read_signals(root, name)
+    for element in root.elements():
+        if element.name in _CONTAINERS:
+            element.children = []
+    timeline = Timeline(f"{name}:Timeline", signals, {_SKELETON: indented(root, " ")})
     return AGSet(name, [graph], [timeline])
 
 
 def write_elan(graph: Graph, timeline: Timeline | None) -> Iterator[str]:
-    """Annotations that overlap go on a further tier, as do those of a symbolic tier that have no parent."""
-    frame = timeline.metadata.get(_FRAME) if timeline else None
-    root = root_of(plain_xml(from_text("frame.xml", frame or _NEW.format(timezone.now().isoformat("T", "seconds")))))
-    root.children = [*root.elements()]
-    for signal in timeline.signals if timeline and not frame else ():
-        media = {"MEDIA_URL": signal.href, "MIME_TYPE": f"{signal.mime_class}/{signal.mime_type}"}
-        root.elements()[0].children.append(Element("MEDIA_DESCRIPTOR", media))
-    writing = _Writing(graph, root)
+    """Write a graph as an ELAN file.
+
+    Annotations that overlap go on a further tier, as do those of a symbolic tier that have no parent.
+    """
+    root = _skeleton_of(timeline)
+    writer = _Writer(graph, root)
     for kind, annotations in graph.tiers.items():
-        writing.add(kind, annotations)
-    writing.finish()
+        writer.add_tier(kind, annotations)
+    writer.add_time_slots()
+    writer.insert_new_tiers()
     yield f"{xml_declaration()}{indented(root, '    ')}\n"
 
 
@@ -84,27 +96,52 @@ def omitted_features(graph: Graph) -> Iterator[str]:
         for annotation in annotations:
             labels.add(annotation.label_feature)
             filled = {name for name, value in annotation.features.items() if value}
-            omitted |= filled - {annotation.label_feature, *_KEPT}
+            omitted |= filled - {annotation.label_feature, *_WRITTEN_FEATURES}
         if omitted:
             message = _("Annotations of the type %(type)s were written with %(labels)s, and without %(omitted)s.")
-            yield message % {"type": kind, "labels": _listed(labels), "omitted": _listed(omitted)}
+            yield message % {"type": kind, "labels": _quoted_list(labels), "omitted": _quoted_list(omitted)}
 
 
-def _listed(features: set[str]) -> str:
+def _quoted_list(features: set[str]) -> str:
     return ", ".join(f"“{name}”" for name in sorted(features) if name)
 
 
-def _tiers(root: Element) -> dict[str, Element]:
-    """By the type that each becomes."""
-    found: dict[str, Element] = {}
-    for each in (it for it in root.elements() if it.name == "TIER"):
-        found[token(each.attributes.get("TIER_ID", ""), found)] = each
-    return found
+def _refusal(document: InputDocument, element: Element, message: str) -> Refusal:
+    return Refusal(message, Place(document.name, element.line, element.column))
+
+
+def _read_annotation(element: Element, kind: str) -> Annotation:
+    identifier, start, end = (element.attributes.get(name, "") for name in _ID_AND_SLOTS)
+    features = {LABEL: "".join(value.text() for value in element.elements())}
+    for name, value in element.attributes.items():
+        if name not in _ID_AND_SLOTS:
+            features[name] = value
+    return Annotation(identifier, kind, start, end, features)
+
+
+def _read_signals(root: Element, set_id: str) -> list[Signal]:
+    descriptors = [element.attributes for element in root.walk() if element.name == "MEDIA_DESCRIPTOR"]
+    signals = []
+    for number, descriptor in enumerate(descriptors, 1):
+        mime_class, _slash, mime_type = descriptor.get("MIME_TYPE", "audio/wav").partition("/")
+        url = descriptor.get("MEDIA_URL", "")
+        signals.append(Signal(f"{set_id}:Signal{number}", url, "ms", mime_class, mime_type, encoding=mime_type))
+    return signals
+
+
+def _tiers_by_type(root: Element) -> dict[str, Element]:
+    """The TIER elements, by the type of annotation that each becomes."""
+    tiers: dict[str, Element] = {}
+    for element in root.elements():
+        if element.name == "TIER":
+            kind = name_token(element.attributes.get("TIER_ID", ""), taken=tiers)
+            tiers[kind] = element
+    return tiers
 
 
 def _parent_tiers(root: Element) -> dict[str, str]:
     """Metadata that names the parent of each tier whose annotations have time slots, and so do not name their own."""
-    tiers = _tiers(root)
+    tiers = _tiers_by_type(root)
     kinds = {tier.attributes.get("TIER_ID", ""): kind for kind, tier in tiers.items()}
     metadata = {}
     for kind, tier in tiers.items():
@@ -114,23 +151,29 @@ def _parent_tiers(root: Element) -> dict[str, str]:
     return metadata
 
 
-def _anchor_references(graph: Graph) -> Annotation | None:
-    """Children share out their parent's arc, in their order. Returns one that is left without."""
-    families: dict[str, dict[str, list[Annotation]]] = defaultdict(lambda: defaultdict(list))
-    for each in (it for it in graph.annotations if PARENT in it.features):
-        families[each.features[PARENT]][each.type].append(each)
-    for parent in (placed := [each for each in graph.annotations if each.start]):
-        for children in map(_chained, families.pop(parent.id, {}).values()):
-            graph.anchors += (between := [Anchor(f"{each.id}{_PARTING}", unit="ms") for each in children[:-1]])
-            for child, ends in zip(
-                children, pairwise([parent.start, *(it.id for it in between), parent.end]), strict=True
-            ):
-                child.start, child.end = ends
-            placed += children
-    return next((each for each in graph.annotations if not each.start), None)
+def _anchor_references(graph: Graph) -> None:
+    """Give anchors to the annotations that only refer to a parent: children share out its arc, in their order."""
+    # By the ID of the parent, and then by type.
+    children_of: dict[str, dict[str, list[Annotation]]] = defaultdict(lambda: defaultdict(list))
+    for annotation in graph.annotations:
+        if PARENT in annotation.features:
+            children_of[annotation.features[PARENT]][annotation.type].append(annotation)
+
+    queue = [annotation for annotation in graph.annotations if annotation.start]
+    for parent in queue:
+        for siblings in children_of.pop(parent.id, {}).values():
+            children = _in_chain_order(siblings)
+            dividers = [Anchor(f"{child.id}{_SUBDIVISION}", unit="ms") for child in children[:-1]]
+            graph.anchors.extend(dividers)
+            borders = [parent.start, *(anchor.id for anchor in dividers), parent.end]
+            for child, (start, end) in zip(children, pairwise(borders), strict=True):
+                child.start = start
+                child.end = end
+            queue.extend(children)
 
 
-def _chained(children: list[Annotation]) -> list[Annotation]:
+def _in_chain_order(children: list[Annotation]) -> list[Annotation]:
+    """Sort siblings by the one that each names as its previous. If that chain is broken, they stay as they are."""
     siblings = {child.id for child in children}
     after: dict[str | None, Annotation] = {}
     for child in children:
@@ -143,70 +186,123 @@ def _chained(children: list[Annotation]) -> list[Annotation]:
     return chain if len(chain) == len(children) else children
 
 
-def _fault(document: InputDocument, element: Element, message: str) -> Refusal:
-    return Refusal(message, Place(document.name, element.line, element.column))
+def _skeleton_of(timeline: Timeline | None) -> Element:
+    """The root of the file that the graph came from, or else that of a new one that names the timeline's signals."""
+    stored = timeline.metadata.get(_SKELETON) if timeline else None
+    text = stored or _NEW_SKELETON.format(timezone.now().isoformat("T", "seconds"))
+    root = root_of(plain_xml(from_text("frame.xml", text)))
+    root.children = list(root.elements())
+    if timeline and not stored:
+        header = root.elements()[0]
+        for signal in timeline.signals:
+            media = {"MEDIA_URL": signal.href, "MIME_TYPE": f"{signal.mime_class}/{signal.mime_type}"}
+            header.children.append(Element("MEDIA_DESCRIPTOR", media))
+    return root
 
 
-class _Writing:
+class _Writer:
+    """Fills the skeleton of an ELAN file with the annotations and times of a graph."""
+
     def __init__(self, graph: Graph, root: Element) -> None:
-        self._graph, self._root, self._tiers, self._times = graph, root, _tiers(root), times_of(graph)
-        types = (each.attributes for each in root.elements() if each.name == "LINGUISTIC_TYPE")
-        self._symbolic = {each.get("LINGUISTIC_TYPE_ID") for each in types if each.get("TIME_ALIGNABLE") == "false"}
-        self._ids = _plain_ids([each.id for each in graph.annotations], "a") | _plain_ids(list(self._times), "ts")
-        self._slots = {each.id for each in graph.anchors if _PARTING not in each.id}
-        self._added: list[Element] = []
+        self._graph = graph
+        self._root = root
+        self._tiers = _tiers_by_type(root)
+        self._times = times_of(graph)
+        self._symbolic_types = {
+            element.attributes.get("LINGUISTIC_TYPE_ID")
+            for element in root.elements()
+            if element.name == "LINGUISTIC_TYPE" and element.attributes.get("TIME_ALIGNABLE") == "false"
+        }
+        # The ID in the file of each annotation and anchor.
+        self._ids = _elan_ids([annotation.id for annotation in graph.annotations], "a")
+        self._ids |= _elan_ids(list(self._times), "ts")
+        # The anchors that are written as time slots.
+        self._slots = {anchor.id for anchor in graph.anchors if _SUBDIVISION not in anchor.id}
+        self._new_tiers: list[Element] = []
 
-    def add(self, kind: str, annotations: list[Annotation]) -> None:
-        tier = self._tiers.get(kind)
-        if tier and tier.attributes.get("LINGUISTIC_TYPE_REF") in self._symbolic:
-            referring = [each for each in annotations if each.features.get(PARENT) in self._ids]
-            tier.children = [self._element("REF_ANNOTATION", each, ()) for each in referring]
-            annotations, tier = [each for each in annotations if each.features.get(PARENT) not in self._ids], None
-        for lane in lanes(
-            stretches([it for it in annotations if {it.start, it.end} <= self._times.keys()], self._times)
-        ):
-            holder, tier = tier or self._new_tier(kind), None
-            for start, _end, each, runs_backwards in lane:
-                first = self._slot_at(start) if runs_backwards else each.start
-                self._slots |= {first, each.end}
-                holder.children.append(self._element("ALIGNABLE_ANNOTATION", each, (first, each.end)))
+    def add_tier(self, kind: str, annotations: list[Annotation]) -> None:
+        """Write the annotations of one type, on its own tier as far as they fit there."""
+        free_tier = self._tiers.get(kind)
+        if free_tier and free_tier.attributes.get("LINGUISTIC_TYPE_REF") in self._symbolic_types:
+            annotations = self._add_references(free_tier, annotations)
+            free_tier = None
+        times = self._times
+        timed = [annotation for annotation in annotations if annotation.start in times and annotation.end in times]
+        for lane in lanes(stretches(timed, times)):
+            tier = free_tier or self._new_tier(kind)
+            free_tier = None
+            for start, _end, annotation, runs_backwards in lane:
+                first_slot = self._new_slot(start) if runs_backwards else annotation.start
+                slots = (first_slot, annotation.end)
+                self._slots.update(slots)
+                tier.children.append(self._annotation_element("ALIGNABLE_ANNOTATION", annotation, slots))
 
-    def finish(self) -> None:
-        root, known = self._root, {each.id for each in self._graph.anchors if seconds(each) is None}
-        order = next(each for each in root.elements() if each.name == "TIME_ORDER")
+    def add_time_slots(self) -> None:
+        """Fill TIME_ORDER. A slot that ELAN left unaligned stays so."""
+        time_order = next(element for element in self._root.elements() if element.name == "TIME_ORDER")
+        untimed = {anchor.id for anchor in self._graph.anchors if seconds(anchor) is None}
         is_from_elan = bool(self._tiers)
-        for anchor in sorted((each for each in self._times if each in self._slots), key=self._times.__getitem__):
-            is_unaligned = is_from_elan and anchor in known and _PARTING not in anchor
-            time = {} if is_unaligned else {"TIME_VALUE": str(max(0, round(self._times[anchor] * 1000)))}
-            order.children.append(Element("TIME_SLOT", {"TIME_SLOT_ID": self._ids[anchor], **time}))
-        if self._added:
-            kind = {"GRAPHIC_REFERENCES": "false", "LINGUISTIC_TYPE_ID": _PLAIN, "TIME_ALIGNABLE": "true"}
-            is_declared = any(each.attributes.get("LINGUISTIC_TYPE_ID") == _PLAIN for each in root.elements())
-            at = 1 + max(at for at, each in enumerate(root.elements()) if each.name in ("TIER", "TIME_ORDER"))
-            root.children[at:at] = [*self._added, *[Element("LINGUISTIC_TYPE", kind)] * (not is_declared)]
+        slots = [anchor for anchor in self._times if anchor in self._slots]
+        for anchor in sorted(slots, key=self._times.__getitem__):
+            attributes = {"TIME_SLOT_ID": self._ids[anchor]}
+            is_unaligned = is_from_elan and anchor in untimed and _SUBDIVISION not in anchor
+            if not is_unaligned:
+                attributes["TIME_VALUE"] = str(max(0, round(self._times[anchor] * 1000)))
+            time_order.children.append(Element("TIME_SLOT", attributes))
 
-    def _slot_at(self, time: float) -> str:
+    def insert_new_tiers(self) -> None:
+        """Put the tiers that the skeleton lacked after its own, with their linguistic type."""
+        if not self._new_tiers:
+            return
+        existing = self._root.elements()
+        added = list(self._new_tiers)
+        if not any(element.attributes.get("LINGUISTIC_TYPE_ID") == _PLAIN_TYPE for element in existing):
+            attributes = {"GRAPHIC_REFERENCES": "false", "LINGUISTIC_TYPE_ID": _PLAIN_TYPE, "TIME_ALIGNABLE": "true"}
+            added.append(Element("LINGUISTIC_TYPE", attributes))
+        position = 1 + max(index for index, element in enumerate(existing) if element.name in _CONTAINERS)
+        self._root.children[position:position] = added
+
+    def _add_references(self, tier: Element, annotations: list[Annotation]) -> list[Annotation]:
+        """Fill a symbolic tier. Returns the annotations that cannot go there, for want of a parent."""
+        tier.children = []
+        orphans = []
+        for annotation in annotations:
+            if annotation.features.get(PARENT) in self._ids:
+                tier.children.append(self._annotation_element("REF_ANNOTATION", annotation, ()))
+            else:
+                orphans.append(annotation)
+        return orphans
+
+    def _new_slot(self, time: float) -> str:
         name = f"ts-at-{round(time * 1000)}"
-        self._times[name], self._ids[name] = time, name
+        self._times[name] = time
+        self._ids[name] = name
         return name
 
     def _new_tier(self, kind: str) -> Element:
-        taken = (each.attributes.get("TIER_ID", "") for each in (*self._tiers.values(), *self._added))
-        self._added.append(Element("TIER", {"LINGUISTIC_TYPE_REF": _PLAIN, "TIER_ID": token(kind, taken)}))
-        return self._added[-1]
+        taken = [tier.attributes.get("TIER_ID", "") for tier in (*self._tiers.values(), *self._new_tiers)]
+        tier = Element("TIER", {"LINGUISTIC_TYPE_REF": _PLAIN_TYPE, "TIER_ID": name_token(kind, taken)})
+        self._new_tiers.append(tier)
+        return tier
 
-    def _element(self, name: str, own: Annotation, slots: tuple[str, ...]) -> Element:
-        given = {attribute: self._ids[each] for attribute, each in zip(_OWN, (own.id, *slots), strict=False)}
-        for feature in (each for each in _KEPT if own.features.get(each)):
+    def _annotation_element(self, name: str, annotation: Annotation, slots: tuple[str, ...]) -> Element:
+        identifiers = [self._ids[identifier] for identifier in (annotation.id, *slots)]
+        attributes = dict(zip(_ID_AND_SLOTS, identifiers, strict=False))
+        for feature in _WRITTEN_FEATURES:
+            value = annotation.features.get(feature)
+            if not value:
+                continue
             if feature not in (PARENT, _PREVIOUS):
-                given[feature] = own.features[feature]
-            elif not slots and own.features[feature] in self._ids:
-                given[feature] = self._ids[own.features[feature]]
-        return Element("ANNOTATION", {}, [Element(name, given, [Element("ANNOTATION_VALUE", {}, [own.label])])])
+                attributes[feature] = value
+            elif not slots and value in self._ids:
+                attributes[feature] = self._ids[value]
+        content = Element("ANNOTATION_VALUE", {}, [annotation.label])
+        return Element("ANNOTATION", {}, [Element(name, attributes, [content])])
 
 
-def _plain_ids(identifiers: list[str], prefix: str) -> dict[str, str]:
-    """ELAN's have no colon."""
-    kept = {each for each in identifiers if NAME.fullmatch(each) and ":" not in each}
-    free = (name for number in count(1) if (name := f"{prefix}{number}") not in kept)
-    return {each: each if each in kept else next(free) for each in identifiers}
+def _elan_ids(identifiers: list[str], prefix: str) -> dict[str, str]:
+    """For each ID, one that ELAN allows: itself if it is a name with no colon, or else the prefix and a number."""
+    kept = {identifier for identifier in identifiers if NAME.fullmatch(identifier) and ":" not in identifier}
+    numbered = (f"{prefix}{number}" for number in count(1))
+    free = (name for name in numbered if name not in kept)
+    return {identifier: identifier if identifier in kept else next(free) for identifier in identifiers}

@@ -1,7 +1,6 @@
 """Annotation graphs as plain data, and as the elements that a station holds. These classes are public."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -13,8 +12,10 @@ NAMESPACES = {"xmlns": "http://www.ldc.upenn.edu/atlas/ag/", "xmlns:xlink": "htt
 LABEL_OF = "label of "
 # The feature by which an annotation from ELAN names the one that it depends on.
 PARENT = "ANNOTATION_REF"
-_NAMED = ("MetadataElement", "OtherMetadata")
-_SIGNAL = {
+# The items of metadata that are named by an attribute. Any other is named by its tag, as dc:title is.
+NAMED_METADATA = ("MetadataElement", "OtherMetadata")
+# The attribute that holds each of a signal's required fields.
+_SIGNAL_ATTRIBUTES = {
     "mime_class": "mimeClass",
     "mime_type": "mimeType",
     "encoding": "encoding",
@@ -25,6 +26,8 @@ _SIGNAL = {
 
 @dataclass
 class Anchor:
+    """A point in a signal, at which annotations begin and end."""
+
     id: str
     # As it is written. None if its time is not known.
     offset: str | None = None
@@ -33,14 +36,19 @@ class Anchor:
 
     @classmethod
     def of(cls, element: Element) -> Self:
-        return cls(_id(element), *map(element.attributes.get, ("offset", "unit", "signals")))
+        """Read an <Anchor>."""
+        attributes = element.attributes
+        return cls(_id_of(element), attributes.get("offset"), attributes.get("unit"), attributes.get("signals"))
 
     def element(self) -> Element:
+        """Write it as an <Anchor>."""
         return Element("Anchor", {name: str(value) for name, value in vars(self).items() if value is not None})
 
 
 @dataclass
 class Annotation:
+    """An arc from one anchor to another, with a type and named features."""
+
     id: str
     type: str
     # The IDs of its anchors.
@@ -67,62 +75,80 @@ class Annotation:
 
     @classmethod
     def of(cls, element: Element) -> Self:
-        features = {each.attributes.get("name", ""): each.text() for each in _children(element, "Feature")}
-        kind, start, end = (element.attributes.get(name, "").strip() for name in ("type", "start", "end"))
-        return cls(_id(element), kind, start, end, features)
+        """Read an <Annotation>."""
+        attributes = element.attributes
+        kind = attributes.get("type", "").strip()
+        start = attributes.get("start", "").strip()
+        end = attributes.get("end", "").strip()
+        features = {child.attributes.get("name", ""): child.text() for child in children_named(element, "Feature")}
+        return cls(_id_of(element), kind, start, end, features)
 
     def element(self) -> Element:
-        features = (Element("Feature", {"name": name}, [text] if text else []) for name, text in self.features.items())
-        return Element(
-            "Annotation", {"id": self.id, "type": self.type, "start": self.start, "end": self.end}, [*features]
-        )
+        """Write it as an <Annotation>."""
+        attributes = {"id": self.id, "type": self.type, "start": self.start, "end": self.end}
+        features = [Element("Feature", {"name": name}, [text] if text else []) for name, text in self.features.items()]
+        return Element("Annotation", attributes, [*features])
 
 
 @dataclass
 class Graph:
+    """An annotation graph: the anchors and annotations of one recording."""
+
     id: str
     anchors: list[Anchor] = field(default_factory=list)
     annotations: list[Annotation] = field(default_factory=list)
+    # The ID of its timeline.
     timeline: str | None = None
     type: str | None = None
     metadata: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        identifiers = {part.id for part in self.anchors} | {part.id for part in self.annotations}
+        """Work out which feature labels each type."""
+        identifiers = {anchor.id for anchor in self.anchors} | {annotation.id for annotation in self.annotations}
         for kind, annotations in self.tiers.items():
             if all(LABEL in annotation.features for annotation in annotations):
                 continue
-            ranking = rank_features(kind, [annotation.features for annotation in annotations], identifiers)
             if chosen := self.metadata.get(LABEL_OF + kind, "").strip():
                 ranking = [chosen]
+            else:
+                ranking = rank_features(kind, [annotation.features for annotation in annotations], identifiers)
             for annotation in annotations:
                 annotation.ranking = ranking
 
     @property
     def tiers(self) -> dict[str, list[Annotation]]:
         """The annotations by type."""
-        found: dict[str, list[Annotation]] = {}
-        for each in self.annotations:
-            found.setdefault(each.type, []).append(each)
-        return found
+        tiers: dict[str, list[Annotation]] = {}
+        for annotation in self.annotations:
+            tiers.setdefault(annotation.type, []).append(annotation)
+        return tiers
 
     @classmethod
     def of(cls, element: Element) -> Self:
-        anchors = list(map(Anchor.of, _children(element, "Anchor")))
-        annotations = list(map(Annotation.of, _children(element, "Annotation")))
-        given = element.attributes
-        return cls(_id(element), anchors, annotations, given.get("timeline"), given.get("type"), metadata_of(element))
+        """Read an <AG>."""
+        return cls(
+            id=_id_of(element),
+            anchors=[Anchor.of(child) for child in children_named(element, "Anchor")],
+            annotations=[Annotation.of(child) for child in children_named(element, "Annotation")],
+            timeline=element.attributes.get("timeline"),
+            type=element.attributes.get("type"),
+            metadata=metadata_of(element),
+        )
 
     def element(self) -> Element:
-        given = {
-            name: value for name, value in (("id", self.id), ("type", self.type), ("timeline", self.timeline)) if value
-        }
-        parts = (*(each.element() for each in self.anchors), *(each.element() for each in self.annotations))
-        return Element("AG", given, [*_metadata(self.metadata), *parts])
+        """Write it as an <AG>."""
+        attributes = {"id": self.id, "type": self.type, "timeline": self.timeline}
+        graph = Element("AG", {name: value for name, value in attributes.items() if value})
+        graph.children.extend(_metadata_elements(self.metadata))
+        graph.children.extend(anchor.element() for anchor in self.anchors)
+        graph.children.extend(annotation.element() for annotation in self.annotations)
+        return graph
 
 
 @dataclass
 class Signal:
+    """A reference to a recording."""
+
     id: str
     href: str
     unit: str = "sec"
@@ -134,30 +160,44 @@ class Signal:
 
     @classmethod
     def of(cls, element: Element) -> Self:
-        given = {name: element.attributes.get(attribute, "") for name, attribute in _SIGNAL.items()}
-        return cls(_id(element), track=element.attributes.get("track"), metadata=metadata_of(element), **given)
+        """Read a <Signal>."""
+        required = {name: element.attributes.get(attribute, "") for name, attribute in _SIGNAL_ATTRIBUTES.items()}
+        return cls(_id_of(element), track=element.attributes.get("track"), metadata=metadata_of(element), **required)
 
     def element(self) -> Element:
-        given = {"id": self.id} | {attribute: getattr(self, name) for name, attribute in _SIGNAL.items()}
-        return Element("Signal", given | ({"track": self.track} if self.track else {}), [*_metadata(self.metadata)])
+        """Write it as a <Signal>."""
+        attributes = {"id": self.id}
+        for name, attribute in _SIGNAL_ATTRIBUTES.items():
+            attributes[attribute] = getattr(self, name)
+        if self.track:
+            attributes["track"] = self.track
+        return Element("Signal", attributes, [*_metadata_elements(self.metadata)])
 
 
 @dataclass
 class Timeline:
+    """Signals that share a time axis."""
+
     id: str
     signals: list[Signal] = field(default_factory=list)
     metadata: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, element: Element) -> Self:
-        return cls(_id(element), list(map(Signal.of, _children(element, "Signal"))), metadata_of(element))
+        """Read a <Timeline>."""
+        signals = [Signal.of(child) for child in children_named(element, "Signal")]
+        return cls(_id_of(element), signals, metadata_of(element))
 
     def element(self) -> Element:
-        return Element("Timeline", {"id": self.id}, [*_metadata(self.metadata), *(it.element() for it in self.signals)])
+        """Write it as a <Timeline>."""
+        signals = [signal.element() for signal in self.signals]
+        return Element("Timeline", {"id": self.id}, [*_metadata_elements(self.metadata), *signals])
 
 
 @dataclass
 class AGSet:
+    """A set of graphs and their timelines: what one AIF file holds."""
+
     id: str
     graphs: list[Graph] = field(default_factory=list)
     timelines: list[Timeline] = field(default_factory=list)
@@ -167,35 +207,41 @@ class AGSet:
 
     @classmethod
     def of(cls, element: Element) -> Self:
-        graphs, timelines = map(Graph.of, _children(element, "AG")), map(Timeline.of, _children(element, "Timeline"))
-        return cls(_id(element), list(graphs), list(timelines), metadata_of(element))
+        """Read an <AGSet>."""
+        graphs = [Graph.of(child) for child in children_named(element, "AG")]
+        timelines = [Timeline.of(child) for child in children_named(element, "Timeline")]
+        return cls(_id_of(element), graphs, timelines, metadata_of(element))
 
     def element(self) -> Element:
-        parts = (*(each.element() for each in self.timelines), *(each.element() for each in self.graphs))
-        metadata = _metadata(self.metadata) or [Element("Metadata")]
-        return Element("AGSet", {"id": self.id, "version": "1.0", **NAMESPACES}, [*metadata, *parts])
+        """Write it as an <AGSet>, which always has a <Metadata>."""
+        agset = Element("AGSet", {"id": self.id, "version": "1.0", **NAMESPACES})
+        agset.children.extend(_metadata_elements(self.metadata) or [Element("Metadata")])
+        agset.children.extend(timeline.element() for timeline in self.timelines)
+        agset.children.extend(graph.element() for graph in self.graphs)
+        return agset
 
 
 def metadata_of(owner: Element) -> dict[str, str]:
-    items = (it for each in _children(owner, "Metadata") for it in each.elements())
-    return {each.attributes.get("name", "") if each.name in _NAMED else each.name: each.text() for each in items}
+    """The items in an element's <Metadata>, by name."""
+    items = {}
+    for metadata in children_named(owner, "Metadata"):
+        for item in metadata.elements():
+            name = item.attributes.get("name", "") if item.name in NAMED_METADATA else item.name
+            items[name] = item.text()
+    return items
 
 
-def token(text: str, taken: Iterable[str] = ()) -> str:
-    """The text as a name that AIF allows, and that is not taken."""
-    stem = re.sub(r"[^\w.-]+", "_", text).strip("_") or "tier"
-    stem, used = stem if stem[0].isalpha() else f"_{stem}", set(taken)
-    return next(it for number in range(1, len(used) + 2) if (it := stem + f"-{number}" * (number > 1)) not in used)
+def children_named(element: Element, name: str) -> list[Element]:
+    return [child for child in element.elements() if child.name == name]
 
 
-def _id(element: Element) -> str:
+def _id_of(element: Element) -> str:
     return element.attributes.get("id", "").strip()
 
 
-def _children(element: Element, name: str) -> list[Element]:
-    return [each for each in element.elements() if each.name == name]
-
-
-def _metadata(items: dict[str, str]) -> list[Element]:
-    listed = [Element("MetadataElement", {"name": name}, [text] if text else []) for name, text in items.items()]
-    return [Element("Metadata", {}, [*listed])] if listed else []
+def _metadata_elements(items: dict[str, str]) -> list[Element]:
+    """One <Metadata> with these items, or nothing if there are none."""
+    if not items:
+        return []
+    children = [Element("MetadataElement", {"name": name}, [text] if text else []) for name, text in items.items()]
+    return [Element("Metadata", {}, [*children])]

@@ -21,7 +21,7 @@ def interpolate(graph: Graph, known: Mapping[str, float], order: Iterable[tuple[
             earlier[end].append(start)
 
     times = dict(known)
-    waiting = _in_order([anchor for anchor in anchors if anchor not in known], later)
+    waiting = _sort_topologically([anchor for anchor in anchors if anchor not in known], later)
     depths = _anchor_depths(graph.annotations)
     # Words share out their sentence before morphemes share out a word.
     for depth in sorted({depths.get(anchor, 0) for anchor in waiting}):
@@ -42,7 +42,8 @@ def _first_step(floor: float, ceiling: float, count: int) -> float:
     if ceiling == inf:
         return 0.0 if floor == -inf else floor + 1
     if floor == -inf:
-        return max(0.0, ceiling - count) if ceiling > 0 else ceiling - count
+        time = ceiling - count
+        return max(0.0, time) if ceiling > 0 else time
     return floor + (ceiling - floor) / (count + 1)
 
 
@@ -52,14 +53,19 @@ def _ceilings(
     """For each anchor, the earliest time that follows it, and how many due anchors must fit in from it to there."""
     ceilings: dict[str, tuple[float, int]] = {}
     for anchor in reversed(waiting):
-        ahead = [(times[other], 0) if other in times else ceilings.get(other, (inf, 0)) for other in later[anchor]]
+        ahead = []
+        for other in later[anchor]:
+            if other in times:
+                ahead.append((times[other], 0))
+            elif other in ceilings:
+                ahead.append(ceilings[other])
         time, count = min(ahead, key=lambda ceiling: (ceiling[0], -ceiling[1]), default=(inf, 0))
         ceilings[anchor] = (time, count + 1 if anchor in due else count)
     return ceilings
 
 
-def _in_order(anchors: list[str], later: _Neighbours) -> list[str]:
-    """Sorts anchors topologically. Unlike graphlib it bears a cycle, whose anchors come last."""
+def _sort_topologically(anchors: list[str], later: _Neighbours) -> list[str]:
+    """Unlike graphlib this tolerates a cycle, whose anchors come last."""
     arriving = dict.fromkeys(anchors, 0)
     for anchor in anchors:
         for other in later[anchor]:

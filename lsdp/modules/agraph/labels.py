@@ -27,15 +27,15 @@ def rank_features(kind: str, annotations: Iterable[Mapping[str, str]], identifie
         for name, value in features.items():
             values[name].append(value.strip())
 
-    def doubt(name: str) -> tuple[bool, int, bool, int]:
+    def rank(name: str) -> tuple[bool, int, bool, int]:
         filled = [value for value in values[name] if value]
         is_code = all(value in identifiers for value in filled) or _is_numbering(filled)
         return not filled, _name_rank(name, kind), is_code, -len(set(filled))
 
-    telling = [name for name in values if not _BOOKKEEPING_NAME.fullmatch(name) or name == kind]
-    if not any(any(values[name]) for name in telling):
-        telling = list(values)
-    return sorted(telling, key=doubt)
+    candidates = [name for name in values if not _BOOKKEEPING_NAME.fullmatch(name) or name == kind]
+    if not any(any(values[name]) for name in candidates):
+        candidates = list(values)
+    return sorted(candidates, key=rank)
 
 
 def label_feature(features: Mapping[str, str], ranking: Iterable[str]) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
 from lsdp.files.decoding import Text, decode, glimpse
 from lsdp.files.inputs import InputFile, folder_name, passed_over
@@ -19,92 +21,124 @@ from lsdp.store.writing.conflicts import Conflict, OnConflict
 from lsdp.store.writing.loading import Loaded, load_document
 from lsdp.transfer.loading import documents_among, report_on
 
-AIF, TIMIT, TEXTGRID, ELAN = "aif", "timit", "textgrid", "eaf"
+AIF = "aif"
+TIMIT = "timit"
+TEXTGRID = "textgrid"
+ELAN = "eaf"
+_FORMAT_BY_ROOT = {"AGSet": AIF, elan.ROOT: ELAN}
 
 
 def load(
     store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
 ) -> LoadReport:
-    notices, loaded = list[str](), list[Loaded]()
+    """Load files of any of the four formats."""
+    notices: list[str] = []
+    loaded = []
     with collector_paused():
-        for source in _sources(store, files, options, notices):
-            progress.begin(f"Loading {source.name}", source.length)
+        for source in _read_sources(store, files, options, notices):
+            progress.begin(_("Loading %(name)s") % {"name": source.name}, source.length)
             loaded.append(load_set(store, change, source, options.on_conflict, progress))
     if not loaded:
-        raise Refusal("There is no AIF, TIMIT, TextGrid or ELAN file among these. Check the files, or the format.")
+        raise Refusal(_("There is no AIF, TIMIT, TextGrid or ELAN file among these. Check the files, or the format."))
     return report_on(store, change, loaded, notices, options, progress)
 
 
-def built(store: Store, agset: AGSet, texts: Sequence[Text]) -> Source:
+def as_source(store: Store, agset: AGSet, texts: Sequence[Text]) -> Source:
+    """A set as an AIF document that can be loaded. `texts` are the files that it was read from."""
     return BuiltDocument(f"{agset.id}.xml", texts, store.model.dtd, lambda advance: [agset.element()])
 
 
 def load_set(store: Store, change: Change, source: Source, on_conflict: OnConflict, progress: Progress) -> Loaded:
-    """A set is known by its ID."""
-    first = next(each for each in source.parts("AGSet") if isinstance(each, Open | Element))
+    """Load one set. It conflicts with a stored one that has its ID."""
+    first = next(part for part in source.parts("AGSet") if isinstance(part, Open | Element))
     root = first.element if isinstance(first, Open) else first
+    place = Place(source.name, root.line)
     if root.name != "AGSet":
-        raise Refusal("An AIF file begins with <AGSet>. Load this as another format.", Place(source.name, root.line))
-    identifier = root.attributes.get("id", "").strip()
-    held = next((each for each in sets.held_sets(store) if each.id == identifier), None)
-    if held is None or on_conflict is OnConflict.KEEP:
+        raise Refusal(_("An AIF file begins with <AGSet>. Load this as another format."), place)
+    stored = sets.find_set(store, root.attributes.get("id", "").strip())
+    if stored is None or on_conflict is OnConflict.KEEP:
         return load_document(store, change, source, OnConflict.KEEP, progress.advance)
     if on_conflict is OnConflict.FAIL:
-        message = f"The station already has the set {identifier}, in {held.document.name}."
-        raise Conflict(message, Place(source.name, root.line))
+        message = _("The station already has the set %(name)s, in %(document)s.")
+        raise Conflict(message % {"name": stored.id, "document": stored.document.name}, place)
     if on_conflict is OnConflict.SKIP:
-        return Loaded(source.name, held.document.name, 0, 0, len(held.tree(store).elements()))
-    whole = next(each for each in gather(source.parts("AGSet")) if isinstance(each, Element))
-    return sets.replace_set(store, change, held, whole, source.name)
+        skipped = len(stored.tree(store).elements())
+        return Loaded(source.name, stored.document.name, added=0, replaced=0, skipped=skipped)
+    tree = next(part for part in gather(source.parts("AGSet")) if isinstance(part, Element))
+    return sets.replace_set(store, change, stored, tree, source.name)
 
 
-def _sources(store: Store, files: Sequence[InputFile], options: LoadOptions, notices: list[str]) -> Iterator[Source]:
-    utterances = timit.timit_files(files) if options.format in (None, TIMIT) else []
-    taken, passed = set(utterances), list[str]()
-    others = [each for each in files if each not in taken]
-    if texts := [decode(each, options.encoding) for each in utterances]:
-        notices += filter(None, (each.notice for each in texts))
-        name, texts = _without_folder(texts)
-        yield built(store, timit.read_timit(name, texts), texts)
-    kinds = {each: _kind(each, options) for each in others}
-    stems = Counter(PurePosixPath(each.name).stem for each, kind in kinds.items() if kind in (TEXTGRID, ELAN))
-    for given, kind in kinds.items():
-        file = _named_apart(given) if kind != AIF and stems[PurePosixPath(given.name).stem] > 1 else given
+def _read_sources(
+    store: Store, files: Sequence[InputFile], options: LoadOptions, notices: list[str]
+) -> Iterator[Source]:
+    """A document for each set: one for all of TIMIT's files, then one for each TextGrid or ELAN file, then AIF."""
+    timit_files = timit.timit_files(files) if options.format in (None, TIMIT) else []
+    if timit_files:
+        name, texts = _strip_common_folder([_decode(file, options, notices) for file in timit_files])
+        yield as_source(store, timit.read_timit(name, texts), texts)
+
+    taken = set(timit_files)
+    others = [file for file in files if file not in taken]
+    formats = {file: _format_of(file, options) for file in others}
+    stems = Counter(PurePosixPath(file.name).stem for file, kind in formats.items() if kind in (TEXTGRID, ELAN))
+    ignored = []
+    for file, kind in formats.items():
+        if kind != AIF and stems[PurePosixPath(file.name).stem] > 1:
+            file = _with_distinct_name(file)
         if kind == TEXTGRID:
-            notices += filter(None, [(text := decode(file, options.encoding)).notice])
-            yield built(store, textgrid.read_textgrid(text), [text])
+            text = _decode(file, options, notices)
+            yield as_source(store, textgrid.read_textgrid(text), [text])
         elif kind == ELAN:
-            yield built(store, elan.read_elan(document := plain_xml(file, options.encoding)), [document.text])
+            document = plain_xml(file, options.encoding)
+            yield as_source(store, elan.read_elan(document), [document.text])
         elif kind != AIF and file.suffix != ".dtd":
-            passed.append(file.name)
-    if AIF in kinds.values():
-        bundle, documents = documents_among(
-            store, [it for it in others if kinds[it] == AIF or it.suffix == ".dtd"], options
-        )
+            ignored.append(file.name)
+
+    if AIF in formats.values():
+        aif_files = [file for file in others if formats[file] == AIF or file.suffix == ".dtd"]
+        upload, documents = documents_among(store, aif_files, options)
         yield from documents
-        notices += bundle.notices
-    notices += passed_over(passed)
+        notices.extend(upload.notices)
+    notices.extend(passed_over(ignored))
 
 
-def _named_apart(file: InputFile) -> InputFile:
+def _decode(file: InputFile, options: LoadOptions, notices: list[str]) -> Text:
+    text = decode(file, options.encoding)
+    if text.notice:
+        notices.append(text.notice)
+    return text
+
+
+def _with_distinct_name(file: InputFile) -> InputFile:
     """A set is named after its file. Where two share a name, their folders and suffixes tell them apart."""
     path = PurePosixPath(file.name)
-    steps = (*(path.parent.parts or [folder_name(file)]), path.name, path.suffix[1:])
-    return replace(file, name=".".join(filter(None, steps)))
+    folders = path.parent.parts or [folder_name(file)]
+    parts = (*folders, path.name, path.suffix.removeprefix("."))
+    return replace(file, name=".".join(part for part in parts if part))
 
 
-def _kind(file: InputFile, options: LoadOptions) -> str | None:
-    """What came in a folder must show itself to be of the format."""
-    is_textgrid = file.suffix == ".textgrid" or "ooTextFile" in glimpse(file)[:100]
-    shown = TEXTGRID if is_textgrid else {"AGSet": AIF, elan.ROOT: ELAN}.get(root_name(file))
-    if file.suffix == ".dtd" or file.is_member:
-        return shown if options.format in (None, shown) and file.suffix != ".dtd" else None
-    return options.format or shown or (AIF if root_name(file) else None)
+def _format_of(file: InputFile, options: LoadOptions) -> str | None:
+    """The format to read a file in, if any. What came in a folder must show itself to be of the format."""
+    if file.suffix == ".textgrid" or "ooTextFile" in glimpse(file)[:100]:
+        detected: str | None = TEXTGRID
+    else:
+        detected = _FORMAT_BY_ROOT.get(root_name(file))
+    if file.suffix == ".dtd":
+        return None
+    if file.is_member:
+        return detected if options.format in (None, detected) else None
+    if chosen := options.format or detected:
+        return chosen
+    return AIF if root_name(file) else None
 
 
-def _without_folder(texts: list[Text]) -> tuple[str, list[Text]]:
-    """The name of the folder that holds them all, and the same under their names inside it."""
-    tops = {PurePosixPath(each.file.name).parts[0] for each in texts}
-    if len(tops) > 1 or texts[0].file.name in tops:
+def _strip_common_folder(texts: list[Text]) -> tuple[str, list[Text]]:
+    """The name of the folder that holds them all, and the same texts under their names inside it."""
+    top_levels = {PurePosixPath(text.file.name).parts[0] for text in texts}
+    if len(top_levels) > 1 or texts[0].file.name in top_levels:
         return folder_name(texts[0].file) or TIMIT, texts
-    return tops.pop(), [replace(it, file=replace(it.file, name=it.file.name.partition("/")[2])) for it in texts]
+    inside = []
+    for text in texts:
+        file = replace(text.file, name=text.file.name.partition("/")[2])
+        inside.append(replace(text, file=file))
+    return top_levels.pop(), inside

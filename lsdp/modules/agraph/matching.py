@@ -1,26 +1,34 @@
-"""Follows the steps of a path through one tier, for all the anchors of a set at once."""
+"""Follows the steps of a path through one tier, for a whole set of anchors at once.
+
+A set of anchors is an integer with a bit for each. This is the inner loop of a query, so it works on the bits directly.
+"""
 
 from collections.abc import Callable, Sequence
 
 from customisation.patterns.running import SHARED_SECONDS, shared_pattern
 from lsdp.modules.agraph.language import ID, Step, Test
-from lsdp.modules.agraph.reachability import Arc, Tier, members
+from lsdp.modules.agraph.reachability import Arc, Tier, anchor_numbers
 from lsdp.store.engines.base import TooSlow
 from lsdp.text.folding import composed
 
-# From some anchors to those that can be reached.
+# From a set of anchors to the set that can be reached.
 Move = Callable[[Tier, int], int]
 
 
 def value_of(arc: Arc, feature: str) -> str | None:
-    return arc.id if feature == ID else arc.features.get(feature) if feature else arc.label
+    """The value of a feature, if the arc has it. The empty name stands for the label."""
+    if feature == ID:
+        return arc.id
+    return arc.features.get(feature) if feature else arc.label
 
 
 def passes(arc: Arc, test: Test) -> bool:
-    """A variable asks only that there be a value."""
+    """Whether an arc passes a test. A variable asks only that there be a value."""
     value = value_of(arc, test.feature)
-    if value is None or test.is_variable:
-        return value is not None
+    if value is None:
+        return False
+    if test.is_variable:
+        return True
     if not test.is_pattern:
         return value == test.value
     try:
@@ -29,49 +37,67 @@ def passes(arc: Arc, test: Test) -> bool:
         raise TooSlow(SHARED_SECONDS) from None
 
 
-def arcs_for(step: Step, tier: Tier) -> Sequence[Arc]:
-    arcs = tier.arcs if step.label is None else tier.by_label.get(step.label, ())
-    return [each for each in arcs if all(passes(each, test) for test in step.tests)] if step.tests else arcs
+def matching_arcs(step: Step, tier: Tier) -> Sequence[Arc]:
+    """The arcs of a tier that pass all the tests of a step."""
+    if not step.tests:
+        return tier.arcs
+    label = step.label
+    candidates = tier.arcs if label is None else tier.by_label.get(label, ())
+    return [arc for arc in candidates if all(passes(arc, test) for test in step.tests)]
 
 
-def move_of(step: Step) -> Move:
-    once = _once(step)
-    if not step.repeats:
-        return once
-    if step.repeats == "?":
-        return lambda tier, anchors: anchors | once(tier, anchors)
+def compile_step(step: Step) -> Move:
+    """The function that takes a step from a set of anchors."""
+    once = _single_move(step)
 
-    def repeated(tier: Tier, anchors: int) -> int:
+    def at_most_once(tier: Tier, anchors: int) -> int:
+        return anchors | once(tier, anchors)
+
+    def until_nothing_is_new(tier: Tier, anchors: int) -> int:
         fresh = anchors
         while fresh := once(tier, fresh) & ~anchors:
             anchors |= fresh
         return anchors
 
-    many = repeated if step.tests else _anywhere
-    return many if step.repeats == "*" else lambda tier, anchors: many(tier, once(tier, anchors))
+    any_number = until_nothing_is_new if step.tests else _all_reachable
+
+    def at_least_once(tier: Tier, anchors: int) -> int:
+        return any_number(tier, once(tier, anchors))
+
+    moves: dict[str, Move] = {"": once, "?": at_most_once, "*": any_number, "+": at_least_once}
+    return moves[step.repeats]
 
 
-def _once(step: Step) -> Move:
-    label, tests = step.label, step.tests
+def _single_move(step: Step) -> Move:
+    """The move along just one arc that passes the step's tests."""
+    label = step.label
+    tests = step.tests
 
-    def labelled(tier: Tier, anchors: int) -> int:
+    def by_label(tier: Tier, anchors: int) -> int:
         reached = 0
         for arc in tier.by_label.get(label or "", ()):
-            if anchors >> arc[1] & 1:
-                reached |= 1 << arc[2]
+            if anchors >> arc.start & 1:
+                reached |= 1 << arc.end
         return reached
 
-    def tested(tier: Tier, anchors: int) -> int:
-        arcs = (tier.arcs[at] for anchor in members(anchors) for at in tier.leaving.get(anchor, ()))
-        return sum({1 << each.end for each in arcs if all(passes(each, test) for test in tests)})
+    def by_tests(tier: Tier, anchors: int) -> int:
+        reached = 0
+        for anchor in anchor_numbers(anchors):
+            for number in tier.leaving.get(anchor, ()):
+                arc = tier.arcs[number]
+                if all(passes(arc, test) for test in tests):
+                    reached |= 1 << arc.end
+        return reached
 
-    return labelled if label is not None and len(tests) == 1 else tested
+    return by_label if label is not None and len(tests) == 1 else by_tests
 
 
-def _anywhere(tier: Tier, anchors: int) -> int:
-    """The K*-array. What has been reached adds nothing more, and is passed over."""
-    reach, reached = tier.reach, 0
+def _all_reachable(tier: Tier, anchors: int) -> int:
+    """The move for `[]*`, read from the K*-array. An anchor that has been reached adds nothing, and is passed over."""
+    reach = tier.reach
+    reached = 0
     while anchors:
-        reached |= reach[(anchors & -anchors).bit_length() - 1]
+        lowest = (anchors & -anchors).bit_length() - 1
+        reached |= reach[lowest]
         anchors &= ~reached
     return reached

@@ -1,8 +1,11 @@
-"""What the core asks of annotation graphs."""
+"""Registers annotation graphs with the core."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from lsdp.files.inputs import InputFile
 from lsdp.modules.agraph.rules import GraphRules
@@ -18,12 +21,16 @@ from lsdp.store.sql import Sql
 
 
 class AgraphModule(FixedModule):
-    name, title, folder = "agraph", "A station of annotation graphs", Path(__file__).parent
-    label = "Annotated recordings (annotation graphs)"
+    """Stations of annotated recordings, whose DTD is that of AIF."""
+
+    name = "agraph"
+    title = gettext_lazy("A station of annotation graphs")
+    label = gettext_lazy("Annotated recordings (annotation graphs)")
+    folder = Path(__file__).parent
     urls = "lsdp.modules.agraph.urls"
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
-        return [("agraph-paths", "Paths")] if self.name in station.modules else []
+        return [("agraph-paths", _("Paths"))] if self.name in station.modules else []
 
     def recognises(self, file: InputFile) -> bool:
         return file.suffix in (".textgrid", ".eaf", ".phn", ".wrd")
@@ -35,4 +42,6 @@ class AgraphModule(FixedModule):
         return GraphRules()
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:
-        return [panel(request, store, record)] if self.concerns(store.model) and record.element == "AG" else []
+        if self.concerns(store.model) and record.element == "AG":
+            return [panel(request, store, record)]
+        return []

@@ -1,8 +1,9 @@
-"""Reads a whole AGSet from a station, and stores one. Each is a document, whose graphs and timelines are records."""
+"""Reads a whole AGSet from a station, and replaces one. Each is a document, whose graphs and timelines are records."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
@@ -15,13 +16,14 @@ from lsdp.store.database import Change, Store
 from lsdp.store.models import Document, OutlineEntry, Record
 from lsdp.store.reading.outline import read_document
 from lsdp.store.rows.from_trees import RowPosition
-from lsdp.store.writing import placing
 from lsdp.store.writing.changes import Action, Changes
 from lsdp.store.writing.loading import Loaded
-from lsdp.store.writing.placing import RecordPosition
+from lsdp.store.writing.placing import RecordPosition, children_of
 
-_ORDER = ("Metadata", "Timeline", "AG")
-_MEANINGS = {
+# The records of a set, in the order that the DTD asks for.
+_RECORD_ELEMENTS = ("Metadata", "Timeline", "AG")
+_RECORDS_PER_BATCH = 200
+_READERS = {
     "AG": Graph.of,
     "Timeline": Timeline.of,
     "Signal": Signal.of,
@@ -31,96 +33,136 @@ _MEANINGS = {
 
 
 @dataclass(frozen=True)
-class Held:
-    """A set as a station has it."""
+class StoredSet:
+    """Where a station keeps a set."""
 
     id: str
+    # The key of its <AGSet>.
     key: int
     document: Document
 
     def tree(self, store: Store) -> Element:
-        return next(each for each in gather(read_document(store, self.document.pk)) if isinstance(each, Element))
+        """Read the whole set."""
+        parts = gather(read_document(store, self.document.pk))
+        return next(part for part in parts if isinstance(part, Element))
 
     def version(self, store: Store) -> str:
+        """A token that changes whenever the set does."""
         changes = store.objects(Record).filter(document=self.document).values_list("change", flat=True)
         return f"{self.key} {len(changes)} {max(changes, default=0)}"
 
 
-def held_sets(store: Store) -> list[Held]:
+def stored_sets(store: Store) -> list[StoredSet]:
+    """All the sets of a station, in the order of loading."""
     rows = store.select(f"SELECT id, id_row FROM {table(store, 'AGSet')} WHERE id_parent IS NULL ORDER BY id_row")
-    entries = store.objects(OutlineEntry).select_related("document").in_bulk([key for _, key in rows])
-    return [Held((name or "").strip(), key, entries[key].document) for name, key in rows]
+    entries = store.objects(OutlineEntry).select_related("document").in_bulk([key for _identifier, key in rows])
+    return [StoredSet((identifier or "").strip(), key, entries[key].document) for identifier, key in rows]
+
+
+def find_set(store: Store, identifier: str) -> StoredSet | None:
+    """The first set that has this ID, if any."""
+    return next((stored for stored in stored_sets(store) if stored.id == identifier), None)
 
 
 def read_set(store: Store, identifier: str) -> AGSet:
-    sets = held_sets(store)
-    if (held := next((each for each in sets if each.id == identifier), None)) is None:
-        raise Refusal(f"The station has no set “{identifier}”. {suggestion(identifier, (each.id for each in sets))}")
-    agset = AGSet.of(held.tree(store))
-    agset.version = held.version(store)
+    """Read a set as plain data, with its version."""
+    stored = find_set(store, identifier)
+    if stored is None:
+        known = [other.id for other in stored_sets(store)]
+        message = _("The station has no set “%(name)s”. %(suggestion)s")
+        raise Refusal(message % {"name": identifier, "suggestion": suggestion(identifier, known)})
+    agset = AGSet.of(stored.tree(store))
+    agset.version = stored.version(store)
     return agset
 
 
-def replace_set(store: Store, change: Change, held: Held, new: Element, file: str) -> Loaded:
-    """Only the records that say something else are written, and what they said stays in their history."""
-    changes, stored = Changes(store, change), dict(_by_id(held.tree(store)))
-    records, given = (
-        {each.key: each for each in store.objects(Record).filter(document=held.document)},
-        dict(_by_id(new)),
-    )
-    gone = [records[each.key] for name, each in stored.items() if name not in given]
-    changed = {
-        stored[name].key: _over(it, stored[name])
-        for name, it in given.items()
-        if name in stored and _differ(it, stored[name])
-    }
-    for batch in batched(gone, 200):
+def replace_set(store: Store, change: Change, stored: StoredSet, new: Element, file: str) -> Loaded:
+    """Make a stored set say what `new` says.
+
+    Only the records that say something else are written, and what they said stays in their history.
+    """
+    changes = Changes(store, change)
+    old_trees = _records_by_id(stored.tree(store))
+    new_trees = _records_by_id(new)
+    records = {record.key: record for record in store.objects(Record).filter(document=stored.document)}
+
+    removed = [records[tree.key] for identity, tree in old_trees.items() if identity not in new_trees]
+    changed = {}
+    added = []
+    for identity, tree in new_trees.items():
+        old = old_trees.get(identity)
+        if old is None:
+            _strip_layout(tree)
+            added.append(tree)
+        elif _differ(tree, old):
+            _keep_unchanged_parts(tree, old)
+            changed[old.key] = tree
+
+    for batch in batched(removed, _RECORDS_PER_BATCH):
         changes.delete_all(batch, f"No longer in {file}")
-    for keys in batched(changed, 200):
+    for keys in batched(changed, _RECORDS_PER_BATCH):
         changes.rewrite_all({records[key]: changed[key] for key in keys}, Action.LOADED, file)
-    added = [_bare(each) for name, each in given.items() if name not in stored]
-    for kind in _ORDER:
-        for trees in batched((each for each in added if each.name == kind), 200):
-            earlier = [it for it in placing.children_of(store, held.key) if it.name in _ORDER[: _ORDER.index(kind) + 1]]
-            slot = (
-                RowPosition(held.key, earlier[-1].position + 1, earlier[-1].offset)
-                if earlier
-                else RowPosition(held.key, 0, None)
-            )
-            changes.add_all(trees, RecordPosition(held.document.pk, slot), Action.LOADED, file)
-    unchanged = len(given) - len(added) - len(changed)
-    return Loaded(file, held.document.name, len(added), len(changed), unchanged, is_merged=True, removed=len(gone))
+    for kind in _RECORD_ELEMENTS:
+        for trees in batched([tree for tree in added if tree.name == kind], _RECORDS_PER_BATCH):
+            changes.add_all(trees, _next_position(store, stored, kind), Action.LOADED, file)
+
+    unchanged = len(new_trees) - len(added) - len(changed)
+    return Loaded(file, stored.document.name, len(added), len(changed), unchanged, is_merged=True, removed=len(removed))
 
 
-def _by_id(agset: Element) -> Iterator[tuple[tuple[str, str, int], Element]]:
-    seen = Counter[tuple[str, str]]()
-    for each in (it for it in agset.elements() if it.name in _ORDER):
-        seen[name := (each.name, each.attributes.get("id", ""))] += 1
-        yield (*name, seen[name]), each
+def _next_position(store: Store, stored: StoredSet, kind: str) -> RecordPosition:
+    """Where a new record goes: after all those of its own and earlier kinds."""
+    kinds = _RECORD_ELEMENTS[: _RECORD_ELEMENTS.index(kind) + 1]
+    earlier = [child for child in children_of(store, stored.key) if child.name in kinds]
+    if earlier:
+        row_position = RowPosition(stored.key, earlier[-1].position + 1, earlier[-1].offset)
+    else:
+        row_position = RowPosition(stored.key, 0, None)
+    return RecordPosition(stored.document.pk, row_position)
 
 
-def _meaning(element: Element) -> object:
-    return (
-        _MEANINGS[element.name](element) if element.name in _MEANINGS else metadata_of(Element("", children=[element]))
-    )
+def _records_by_id(agset: Element) -> dict[tuple[str, str, int], Element]:
+    """The records of a set by their element and ID, and by a count that tells duplicates apart."""
+    seen: Counter[tuple[str, str]] = Counter()
+    records = {}
+    for record in agset.elements():
+        if record.name in _RECORD_ELEMENTS:
+            identifier = record.attributes.get("id", "")
+            seen[record.name, identifier] += 1
+            records[record.name, identifier, seen[record.name, identifier]] = record
+    return records
+
+
+def _as_data(element: Element) -> object:
+    """What an element says, however it is written."""
+    if element.name in _READERS:
+        return _READERS[element.name](element)
+    return metadata_of(Element("", children=[element]))
 
 
 def _differ(new: Element, old: Element) -> bool:
-    return _meaning(new) != _meaning(old)
+    return _as_data(new) != _as_data(old)
 
 
-def _over(new: Element, old: Element) -> Element:
-    """A part that says the same is kept as it was written."""
-    earlier = {(each.name, each.attributes.get("id")): each for each in old.elements()}
-    adopt_keys(new := _bare(new), old)
-    pairs = ((each, earlier.get((each.name, each.attributes.get("id")))) for each in new.elements())
-    if new.name != "Metadata":
-        new.children = [was if was and was.key == it.key and not _differ(it, was) else it for it, was in pairs]
-    return new
+def _keep_unchanged_parts(new: Element, old: Element) -> None:
+    """Give `new` the row keys of `old`. A part that says the same is kept as it was written."""
+    old_parts = {(part.name, part.attributes.get("id")): part for part in old.elements()}
+    _strip_layout(new)
+    adopt_keys(new, old)
+    if new.name == "Metadata":
+        return
+    parts = new.elements()
+    new.children = []
+    for part in parts:
+        old_part = old_parts.get((part.name, part.attributes.get("id")))
+        if old_part and old_part.key == part.key and not _differ(part, old_part):
+            new.children.append(old_part)
+        else:
+            new.children.append(part)
 
 
-def _bare(tree: Element) -> Element:
-    """Without the layout of its file."""
-    for each in (it for it in tree.walk() if it.elements() and not it.has_text):
-        each.children = [it for it in each.children if not isinstance(it, str)]
-    return tree
+def _strip_layout(tree: Element) -> None:
+    """Remove the white space between elements that came with the file."""
+    for element in tree.walk():
+        if element.elements() and not element.has_text:
+            element.children = [child for child in element.children if not isinstance(child, str)]

@@ -1,13 +1,15 @@
-"""Views that bear the tables of the AGTK's database, with a table of features for each set and one for all."""
+"""SQL views that imitate the tables of the AGTK's database, with a table of features for each set and one for all."""
 
 from collections import defaultdict
 
 from generator.naming import Names, sql_name, table_name
+from lsdp.modules.agraph.graphs import NAMED_METADATA
 from lsdp.modules.fixed import table
 from lsdp.store.database import Store
 from lsdp.store.sql import TRUE, Sql, joined, sql
 
-_MOST_SETS, _MOST_FEATURES = 100, 500
+_MOST_SETS = 100
+_MOST_FEATURES = 500
 _IN_SET = "JOIN {AGSet} s ON s.id_row = g.id_parent"
 _IN_GRAPH = f"JOIN {{AG}} g ON g.id_row = a.id_parent {_IN_SET}"
 # Each {name} is the table of that element.
@@ -32,36 +34,60 @@ _METADATA = """SELECT s.id AS AGSETID, g.id AS AGID, COALESCE(x.id, t.id, g.id, 
 
 
 def paper_views(store: Store) -> dict[str, Sql]:
+    """The SELECT of each view, by its name."""
     tables = {name: table(store, name) for name in store.model.schema.elements}
+    views = {name: Sql(_fill_in(select, tables)) for name, select in _VIEWS.items()}
+    views["METADATA"] = sql(_fill_in(_METADATA, tables), _metadata_items(tables))
 
-    def spelled(select: str) -> str:
-        return " ".join(select.format_map(tables).split())
-
-    items = (
-        sql(f"SELECT id_parent, {{}} AS name, text FROM {tables[it]}", it if it.startswith("dc:") else Sql("name"))
-        for it in tables
-        if it.startswith("dc:") or it in ("MetadataElement", "OtherMetadata")
-    )
-    views = {name: Sql(spelled(select)) for name, select in _VIEWS.items()}
-    views["METADATA"] = sql(spelled(_METADATA), joined(" UNION ALL ", items))
-    features, source = defaultdict[str, list[str]](list), spelled(f"{{Annotation}} a {_IN_GRAPH}")
-    used = f"SELECT DISTINCT s.id, f.name FROM {source} JOIN {tables['Feature']} f ON f.id_parent = a.id_row"
-    for agset, name in sorted(each for each in store.select(used) if all(each)):
-        features[agset].append(name)
-    views["FEATURES"] = _features(store, source, sorted({it for each in features.values() for it in each}), TRUE)
+    annotations = _fill_in(f"{{Annotation}} a {_IN_GRAPH}", tables)
+    features_by_set = _features_in_use(store, annotations)
+    all_features = sorted({feature for features in features_by_set.values() for feature in features})
+    views["FEATURES"] = _feature_view(store, annotations, all_features, TRUE)
     names = Names([*views, *store.model.schema.by_name])
-    for agset, own in list(features.items())[:_MOST_SETS]:
-        views[names.claim(table_name(_plain(agset)))] = _features(store, source, own, sql("s.id = {}", agset))
+    for agset, features in list(features_by_set.items())[:_MOST_SETS]:
+        name = names.claim(table_name(_safe_name(agset)))
+        views[name] = _feature_view(store, annotations, features, sql("s.id = {}", agset))
     return views
 
 
-def _features(store: Store, source: str, features: list[str], condition: Sql) -> Sql:
-    names, found = Names(["ANNOTATIONID", "AGID", "AGSETID"]), table(store, "Feature")
-    value = f"(SELECT MIN(COALESCE(f.text, '')) FROM {found} f WHERE f.id_parent = a.id_row AND f.name = {{}})"
-    columns = (sql(f"{value} AS {store.quote(names.claim(_plain(it)))}", it) for it in features[:_MOST_FEATURES])
-    listed = joined(", ", [Sql("a.id AS ANNOTATIONID, g.id AS AGID, s.id AS AGSETID"), *columns])
-    return sql(f"SELECT {{}} FROM {source} WHERE {{}}", listed, condition)
+def _fill_in(select: str, tables: dict[str, str]) -> str:
+    """The statement on one line, with the names of its tables."""
+    return " ".join(select.format_map(tables).split())
 
 
-def _plain(name: str) -> str:
-    return sql_name("".join(each if each.isalnum() or each in "-_.:" else "_" for each in name))
+def _metadata_items(tables: dict[str, str]) -> Sql:
+    """A SELECT of the parent, name and text of every item of metadata."""
+    selects = []
+    for element, quoted_table in tables.items():
+        select = f"SELECT id_parent, {{}} AS name, text FROM {quoted_table}"
+        if element.startswith("dc:"):
+            selects.append(sql(select, element))
+        elif element in NAMED_METADATA:
+            selects.append(sql(select, Sql("name")))
+    return joined(" UNION ALL ", selects)
+
+
+def _features_in_use(store: Store, annotations: str) -> dict[str, list[str]]:
+    """The names of the features in each set, sorted. `annotations` is the FROM clause."""
+    features = table(store, "Feature")
+    rows = store.select(f"SELECT DISTINCT s.id, f.name FROM {annotations} JOIN {features} f ON f.id_parent = a.id_row")
+    by_set = defaultdict(list)
+    for agset, name in sorted(row for row in rows if all(row)):
+        by_set[agset].append(name)
+    return by_set
+
+
+def _feature_view(store: Store, annotations: str, features: list[str], condition: Sql) -> Sql:
+    """A SELECT with a row for each annotation, and a column for each feature."""
+    names = Names(["ANNOTATIONID", "AGID", "AGSETID"])
+    feature_table = table(store, "Feature")
+    value = f"(SELECT MIN(COALESCE(f.text, '')) FROM {feature_table} f WHERE f.id_parent = a.id_row AND f.name = {{}})"
+    columns = [Sql("a.id AS ANNOTATIONID, g.id AS AGID, s.id AS AGSETID")]
+    for feature in features[:_MOST_FEATURES]:
+        column = store.quote(names.claim(_safe_name(feature)))
+        columns.append(sql(f"{value} AS {column}", feature))
+    return sql(f"SELECT {{}} FROM {annotations} WHERE {{}}", joined(", ", columns), condition)
+
+
+def _safe_name(name: str) -> str:
+    return sql_name("".join(character if character.isalnum() or character in "-_.:" else "_" for character in name))

@@ -5,8 +5,8 @@ from collections import Counter
 from customisation.errors import Refusal
 from lsdp.files.lines import CONTROL
 from lsdp.modules.agraph.graphs import AGSet
-from lsdp.modules.agraph.loading import built, load_set
-from lsdp.modules.agraph.sets import held_sets
+from lsdp.modules.agraph.loading import as_source, load_set
+from lsdp.modules.agraph.sets import find_set
 from lsdp.registry import modules
 from lsdp.store.access import Author
 from lsdp.store.database import Store
@@ -16,22 +16,32 @@ from lsdp.store.writing.conflicts import OnConflict
 
 
 def store_set(store: Store, agset: AGSet, by: Author) -> None:
-    """Unlike a load, it may add no problem."""
-
-    def version() -> str | None:
-        return next((each.version(store) for each in held_sets(store) if each.id == agset.id), None)
-
-    if any(
-        CONTROL.search(text) for each in agset.element().walk() for text in (each.own_text(), *each.attributes.values())
-    ):
+    """Add a set, or replace the one that has its ID, and update its `version`. Unlike a load, it may add no problem."""
+    if _has_control_character(agset):
         raise Refusal("The set holds a control character, which AIF cannot. Remove it.")
     with store.writing(by) as change:
-        if agset.version not in (None, version()):
+        if agset.version not in (None, _stored_version(store, agset.id)):
             raise Refusal(f"Someone has changed the set {agset.id} since it was loaded. Load it again.")
-        before = Counter(problem.message for problem in store.objects(Problem))
-        load_set(store, change, built(store, agset, []), OnConflict.REPLACE, SILENT)
-        if added := Counter(problem.message for problem in store.objects(Problem)) - before:
-            raise Refusal(next(iter(added)))
-        now = version()
-    agset.version = now
+        old_problems = _problem_messages(store)
+        load_set(store, change, as_source(store, agset, []), OnConflict.REPLACE, SILENT)
+        if new_problems := _problem_messages(store) - old_problems:
+            raise Refusal(next(iter(new_problems)))
+        version = _stored_version(store, agset.id)
+    agset.version = version
     modules.keep_views(store)
+
+
+def _has_control_character(agset: AGSet) -> bool:
+    for element in agset.element().walk():
+        if any(CONTROL.search(text) for text in (element.own_text(), *element.attributes.values())):
+            return True
+    return False
+
+
+def _stored_version(store: Store, identifier: str) -> str | None:
+    stored = find_set(store, identifier)
+    return stored.version(store) if stored else None
+
+
+def _problem_messages(store: Store) -> Counter[str]:
+    return Counter(problem.message for problem in store.objects(Problem))

@@ -4,159 +4,266 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from customisation.errors import Place, Refusal
 from lsdp.files import limits
 from lsdp.files.decoding import Text
 from lsdp.files.lines import CONTROL
-from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
-from lsdp.modules.agraph.times import MOST_SECONDS, lanes, number, stretches, times_of
+from lsdp.modules.agraph.names import name_token
+from lsdp.modules.agraph.times import MOST_SECONDS, Stretch, lanes, parse_number, stretches, times_of
 
-INTERVALS, POINTS = "IntervalTier", "TextTier"
-_EXTENT, _TIER = "TextGrid", "TextGrid tier "
+# Praat's classes of tier.
+INTERVALS = "IntervalTier"
+POINTS = "TextTier"
+# The item of metadata that has the start and end of the whole grid.
+_GRID_METADATA = "TextGrid"
+# With a type after it, this names the item that has the class, start, end and name of a tier.
+_TIER_METADATA = "TextGrid tier "
 # Both layouts are the same texts, numbers and flags, between labels, indexes and comments.
 _TOKEN = re.compile(
     r'"(?P<text>(?:[^"]|"")*+)"|(?P<flag><\w+>)|(?P<number>[+-]?[\d.][^\s"!]*)'
     r'|!.*|\[[^\]\n]*\]|[^\s"=]+|(?P<open>")'
 )
+_MISSING_TOKEN = {
+    "flag": gettext_lazy("The TextGrid needs <exists> here. Check its quotes, and the number of items in the tier."),
+    "text": gettext_lazy(
+        "The TextGrid needs a text in quotes here. Check its quotes, and the number of items in the tier."
+    ),
+    "number": gettext_lazy("The TextGrid needs a number here. Check its quotes, and the number of items in the tier."),
+}
+
+
+class _Item(NamedTuple):
+    """An interval or a point, to be written."""
+
+    start: float
+    end: float
+    label: str
+
+
+class _Tier(NamedTuple):
+    """A tier to be written."""
+
+    tier_class: str
+    name: str
+    start: float
+    end: float
+    items: list[_Item]
 
 
 def read_textgrid(text: Text) -> AGSet:
-    name, values = token(PurePosixPath(text.file.name).stem), _Values(text)
-    if not values.text().startswith("ooTextFile") or values.text() != "TextGrid":
-        raise values.fault("This is not a TextGrid. In Praat, save it with “Save as text file”.")
-    graph, times = Graph(f"{name}:AG", timeline=f"{name}:Timeline"), dict[float, Anchor]()
-    graph.metadata[_EXTENT] = f"{values.number()} {values.number()}"
+    """Read a TextGrid, long or short, as a set of one graph, named after the file. Equal times share an anchor."""
+    name = name_token(PurePosixPath(text.file.name).stem)
+    scanner = _Scanner(text)
+    if not scanner.text().startswith("ooTextFile") or scanner.text() != "TextGrid":
+        raise scanner.error(_("This is not a TextGrid. In Praat, save it with “Save as text file”."))
+    graph = Graph(f"{name}:AG", timeline=f"{name}:Timeline")
+    graph.metadata[_GRID_METADATA] = f"{scanner.number()} {scanner.number()}"
+    anchors: dict[float, Anchor] = {}
 
-    def anchor() -> str:
-        written = values.number()
-        return times.setdefault(float(written), Anchor(f"{name}:Anchor{len(times) + 1}", written, "sec")).id
+    def read_anchor() -> str:
+        offset = scanner.number()
+        time = float(offset)
+        if time not in anchors:
+            anchors[time] = Anchor(f"{name}:Anchor{len(anchors) + 1}", offset, "sec")
+        return anchors[time].id
 
-    for _tier in range(values.count() if values.next("flag", "<exists>") == "<exists>" else 0):
-        if (kind := values.text()) not in (INTERVALS, POINTS):
-            raise values.fault(f"A tier is an {INTERVALS} or a {POINTS}. Check the number of items in the one before.")
-        title = values.text()
-        own = token(title, (each.removeprefix(_TIER) for each in graph.metadata))
-        graph.metadata[_TIER + own] = f"{kind} {values.number()} {values.number()} {title}"
-        for _item in range(values.count()):
-            start = anchor()
+    tier_count = scanner.count() if scanner.token("flag") == "<exists>" else 0
+    for _tier in range(tier_count):
+        tier_class = scanner.text()
+        if tier_class not in (INTERVALS, POINTS):
+            message = _("A tier is an IntervalTier or a TextTier. Check the number of items in the one before.")
+            raise scanner.error(message)
+        title = scanner.text()
+        kind = name_token(title, taken=(item.removeprefix(_TIER_METADATA) for item in graph.metadata))
+        graph.metadata[_TIER_METADATA + kind] = f"{tier_class} {scanner.number()} {scanner.number()} {title}"
+        for _item in range(scanner.count()):
+            start = read_anchor()
+            end = read_anchor() if tier_class == INTERVALS else start
             identifier = f"{name}:Annotation{len(graph.annotations) + 1}"
-            graph.annotations.append(
-                Annotation(identifier, own, start, anchor() if kind == INTERVALS else start, {LABEL: values.text()})
-            )
-    values.require_end()
-    graph.anchors = [times[each] for each in sorted(times)]
-    return AGSet(name, [graph], [Timeline(f"{name}:Timeline", [Signal(f"{name}:Signal", f"{name}.wav")])])
+            graph.annotations.append(Annotation(identifier, kind, start, end, {LABEL: scanner.text()}))
+    scanner.require_end()
+
+    graph.anchors = [anchors[time] for time in sorted(anchors)]
+    timeline = Timeline(f"{name}:Timeline", [Signal(f"{name}:Signal", f"{name}.wav")])
+    return AGSet(name, [graph], [timeline])
 
 
 def write_textgrid(graph: Graph) -> Iterator[str]:
-    """In the long layout. What overlaps goes on a further tier, as does each feature but the label."""
+    """Write a graph in the long layout. What overlaps goes on a further tier, as does each feature but the label."""
     times = times_of(graph)
-    stated = [it for each in graph.metadata.get(_EXTENT, "0").split() if (it := number(each)) is not None]
-    first, last = min([*stated, *times.values()], default=0), max([*stated, *times.values()], default=0)
-    tiers = list(_tiers(graph, times, first, last))
-    yield f'File type = "ooTextFile"\nObject class = "TextGrid"\n\n{_extent("", first, last)}'
+    stated = [parse_number(word) for word in graph.metadata.get(_GRID_METADATA, "0").split()]
+    all_times = [time for time in (*stated, *times.values()) if time is not None]
+    start = min(all_times, default=0)
+    end = max(all_times, default=0)
+    tiers = list(_tiers_of(graph, times, start, end))
+    yield f'File type = "ooTextFile"\nObject class = "TextGrid"\n\n{_format_extent("", start, end)}'
     yield f"tiers? <exists>\nsize = {len(tiers)}\nitem []:\n"
-    for at, (kind, title, extent, items) in enumerate(tiers, 1):
-        word, field = ("intervals", "text") if kind == INTERVALS else ("points", "mark")
-        yield f'    item [{at}]:\n        class = "{kind}"\n        name = {_quoted(title)}\n'
-        yield _extent(" " * 8, *extent)
-        yield f"        {word}: size = {len(items)}\n"
-        for index, (start, end, label) in enumerate(items, 1):
-            margin = " " * 12
-            place = _extent(margin, start, end) if kind == INTERVALS else f"{margin}number = {_time(start)}\n"
-            yield f"        {word} [{index}]:\n{place}{margin}{field} = {_quoted(label)}\n"
+    for number, tier in enumerate(tiers, 1):
+        yield from _write_tier(number, tier)
 
 
-_Items = list[tuple[float, float, str]]
+def _write_tier(number: int, tier: _Tier) -> Iterator[str]:
+    has_intervals = tier.tier_class == INTERVALS
+    heading = "intervals" if has_intervals else "points"
+    yield f'    item [{number}]:\n        class = "{tier.tier_class}"\n        name = {_quote(tier.name)}\n'
+    yield _format_extent(" " * 8, tier.start, tier.end)
+    yield f"        {heading}: size = {len(tier.items)}\n"
+    margin = " " * 12
+    for index, (start, end, label) in enumerate(tier.items, 1):
+        if has_intervals:
+            body = f"{_format_extent(margin, start, end)}{margin}text = {_quote(label)}\n"
+        else:
+            body = f"{margin}number = {_format_time(start)}\n{margin}mark = {_quote(label)}\n"
+        yield f"        {heading} [{index}]:\n{body}"
 
 
-def _tiers(
-    graph: Graph, times: dict[str, float], first: float, last: float
-) -> Iterator[tuple[str, str, tuple[float, float], _Items]]:
-    described = {name.removeprefix(_TIER): it for name, it in graph.metadata.items() if name.startswith(_TIER)}
-    for own, annotations in ({each: list[Annotation]() for each in described} | graph.tiers).items():
-        stated, low, high, title = (*described.get(own, f"{INTERVALS} x x {own}").split(" ", 3), "", "", "")[:4]
-        ordered = stretches(annotations, times)
-        points, intervals = [it for it in ordered if it.start == it.end], [it for it in ordered if it.start < it.end]
-        rows = [(INTERVALS, each) for each in lanes(intervals)] + [(POINTS, points)] * bool(points)
-        for at, (kind, lane) in enumerate(rows or [(POINTS if stated == POINTS else INTERVALS, [])]):
-            start, end = number(low), number(high)
-            extent = (
-                min([first if start is None else start, *(it.start for it in lane[:1])]),
-                max([last if end is None else end, *(it.end for it in lane[-1:])]),
-            )
-            others = dict.fromkeys(
-                name for it in lane for name in it.annotation.features if name != it.annotation.label_feature
-            )
-            for feature in (None, *(each for each in others if not (each.isupper() and graph.type == "eaf"))):
-                items = [
-                    (it.start, it.end, it.annotation.features.get(feature, "") if feature else it.annotation.label)
-                    for it in lane
-                ]
-                # A tier that came from Praat keeps the edges that it had.
-                edges = (lane[0].start, lane[-1].end) if own in described and lane and not at else extent
-                name = title + f"-{at + 1}" * bool(at) + f".{feature}" * bool(feature)
-                yield kind, name, extent, _gapless(items, *edges) if kind == INTERVALS else items
+def _tiers_of(graph: Graph, times: dict[str, float], grid_start: float, grid_end: float) -> Iterator[_Tier]:
+    """The tiers to write: first those that came from Praat, even if they are empty, and then the other types."""
+    descriptions = {
+        name.removeprefix(_TIER_METADATA): description
+        for name, description in graph.metadata.items()
+        if name.startswith(_TIER_METADATA)
+    }
+    by_type = graph.tiers
+    for kind in dict.fromkeys([*descriptions, *by_type]):
+        if kind in descriptions:
+            stated = _parse_description(descriptions[kind], grid_start, grid_end)
+        else:
+            stated = _Tier(INTERVALS, kind, grid_start, grid_end, [])
+        ordered = stretches(by_type.get(kind, []), times)
+        for index, (tier_class, lane) in enumerate(_classed_lanes(ordered, stated.tier_class)):
+            name = f"{stated.name}-{index + 1}" if index else stated.name
+            start = min(stated.start, lane[0].start) if lane else stated.start
+            end = max(stated.end, lane[-1].end) if lane else stated.end
+            # A tier that came from Praat keeps the edges that it had.
+            keeps_edges = kind in descriptions and lane and index == 0
+            edges = (lane[0].start, lane[-1].end) if keeps_edges else (start, end)
+            for feature in ("", *_further_features(graph, lane)):
+                items = [_item_of(stretch, feature) for stretch in lane]
+                if tier_class == INTERVALS:
+                    items = _fill_gaps(items, *edges)
+                yield _Tier(tier_class, f"{name}.{feature}" if feature else name, start, end, items)
 
 
-def _gapless(items: _Items, first: float, last: float) -> _Items:
-    found: _Items = []
-    for start, end, label in [*items, (last, last, "")]:
-        found += [each for each in ((first, start, ""), (start, end, label)) if each[0] < each[1]]
-        first = end
-    return found
+def _parse_description(description: str, grid_start: float, grid_end: float) -> _Tier:
+    """An empty tier, as the metadata describes it. That may have been edited, so any part may be missing."""
+    fields = description.split(" ", 3)
+    tier_class, written_start, written_end, name = fields + [""] * (4 - len(fields))
+    start = parse_number(written_start)
+    end = parse_number(written_end)
+    return _Tier(
+        tier_class=POINTS if tier_class == POINTS else INTERVALS,
+        name=name,
+        start=grid_start if start is None else start,
+        end=grid_end if end is None else end,
+        items=[],
+    )
 
 
-def _extent(margin: str, start: float, end: float) -> str:
-    return f"{margin}xmin = {_time(start)}\n{margin}xmax = {_time(end)}\n"
+def _classed_lanes(ordered: list[Stretch], class_if_empty: str) -> list[tuple[str, list[Stretch]]]:
+    """The annotations of one type as lanes of intervals that do not overlap, and one of points. Each has its class."""
+    intervals = [stretch for stretch in ordered if stretch.start < stretch.end]
+    points = [stretch for stretch in ordered if stretch.start == stretch.end]
+    classed = [(INTERVALS, lane) for lane in lanes(intervals)]
+    if points:
+        classed.append((POINTS, points))
+    return classed or [(class_if_empty, [])]
 
 
-def _time(seconds: float) -> str:
+def _further_features(graph: Graph, lane: list[Stretch]) -> list[str]:
+    """The features that get tiers of their own: all but the label, and but ELAN's own attributes."""
+    names: dict[str, None] = {}
+    for stretch in lane:
+        for name in stretch.annotation.features:
+            is_elan_attribute = graph.type == "eaf" and name.isupper()
+            if name != stretch.annotation.label_feature and not is_elan_attribute:
+                names[name] = None
+    return list(names)
+
+
+def _item_of(stretch: Stretch, feature: str) -> _Item:
+    annotation = stretch.annotation
+    text = annotation.features.get(feature, "") if feature else annotation.label
+    return _Item(stretch.start, stretch.end, text)
+
+
+def _fill_gaps(items: list[_Item], start: float, end: float) -> list[_Item]:
+    """Add empty intervals, since Praat's must cover their whole tier."""
+    filled = []
+    reached = start
+    for item in items:
+        if reached < item.start:
+            filled.append(_Item(reached, item.start, ""))
+        filled.append(item)
+        reached = item.end
+    if reached < end:
+        filled.append(_Item(reached, end, ""))
+    return filled
+
+
+def _format_extent(margin: str, start: float, end: float) -> str:
+    return f"{margin}xmin = {_format_time(start)}\n{margin}xmax = {_format_time(end)}\n"
+
+
+def _format_time(seconds: float) -> str:
+    """With no exponent, and no trailing zeros."""
     return f"{Decimal(repr(seconds)).normalize():f}"
 
 
-def _quoted(text: str) -> str:
-    return '"{}"'.format(text.replace('"', '""'))
+def _quote(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
 
 
-class _Values:
+class _Scanner:
+    """Reads the texts, numbers and flags of a TextGrid in turn, and passes over all else."""
+
     def __init__(self, text: Text) -> None:
-        self._text, self._place, self._at = text.read(limits.WHOLE_FILE), Place(text.file.name), 0
-        self._tokens = (each for each in _TOKEN.finditer(self._text) if each.lastgroup)
-        if found := CONTROL.search(self._text):
-            self._at = found.start()
-            raise self.fault("This is not plain text. In Praat, save it with “Save as text file”.")
+        self._text = text.read(limits.WHOLE_FILE)
+        self._file = Place(text.file.name)
+        self._position = 0
+        self._tokens = (match for match in _TOKEN.finditer(self._text) if match.lastgroup)
+        if control := CONTROL.search(self._text):
+            self._position = control.start()
+            raise self.error(_("This is not plain text. In Praat, save it with “Save as text file”."))
 
-    def next(self, kind: str, what: str) -> str:
-        found = next(self._tokens, None)
-        self._at = found.start() if found else len(self._text)
-        if found is None or found.lastgroup != kind:
-            raise self.fault(f"The TextGrid needs {what} here. Check its quotes, and the number of items in the tier.")
-        return found[kind]
+    def token(self, kind: str) -> str:
+        """The next token, which must be of this kind."""
+        match = next(self._tokens, None)
+        self._position = match.start() if match else len(self._text)
+        if match is None or match.lastgroup != kind:
+            raise self.error(str(_MISSING_TOKEN[kind]))
+        return match[kind]
 
     def text(self) -> str:
-        return self.next("text", "a text in quotes").replace('""', '"')
+        return self.token("text").replace('""', '"')
 
     def number(self) -> str:
-        if number(written := self.next("number", "a number")) is None:
-            raise self.fault(f"“{written[:30]}” is not a number. Write it with a decimal point.")
-        if abs(float(written)) > MOST_SECONDS:
-            raise self.fault(
-                _("“%(number)s” is too large for a time or a size. Correct it.") % {"number": written[:30]}
-            )
+        """The next number, as it is written."""
+        written = self.token("number")
+        value = parse_number(written)
+        if value is None:
+            message = _("“%(number)s” is not a number. Write it with a decimal point.")
+            raise self.error(message % {"number": written[:30]})
+        if abs(value) > MOST_SECONDS:
+            message = _("“%(number)s” is too large for a time or a size. Correct it.")
+            raise self.error(message % {"number": written[:30]})
         return written
 
     def count(self) -> int:
         return int(float(self.number()))
 
     def require_end(self) -> None:
-        if found := next(self._tokens, None):
-            self._at = found.start()
-            raise self.fault("There is more here than the sizes of the tiers allow. Correct those.")
+        if match := next(self._tokens, None):
+            self._position = match.start()
+            raise self.error(_("There is more here than the sizes of the tiers allow. Correct those."))
 
-    def fault(self, message: str) -> Refusal:
-        return Refusal(message, self._place.after(self._text[: self._at]))
+    def error(self, message: str) -> Refusal:
+        """A refusal at the place of the last token."""
+        return Refusal(message, self._file.after(self._text[: self._position]))

@@ -9,45 +9,59 @@ from lsdp.modules.agraph.graphs import Anchor, Annotation, Graph
 from lsdp.modules.agraph.interpolation import interpolate
 from lsdp.modules.agraph.slot_order import slot_order
 
-_RATE = re.compile(r"(?i)\s*(\d+\.?\d*)\s*(k?)hz\s*")
 # Beyond this, a float cannot tell milliseconds apart.
 MOST_SECONDS = 1e12
+_SAMPLE_RATE = re.compile(r"(?i)\s*(?P<number>\d+\.?\d*)\s*(?P<kilo>k?)hz\s*")
 _MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
 
 
 class Stretch(NamedTuple):
+    """An annotation with its start and end in seconds."""
+
     start: float
     end: float
     annotation: Annotation
     runs_backwards: bool = False
 
 
-def per_second(unit: str | None) -> float:
-    """Any unit that is not known counts as seconds."""
-    if (rate := _RATE.fullmatch(unit or "")) and float(rate[1]):
-        return float(rate[1]) * (1000 if rate[2] else 1)
-    return 1000 if (unit or "").strip().lower() in _MILLISECONDS else 1
+def units_per_second(unit: str | None) -> float:
+    """How many of a unit, such as `ms` or `16kHz`, make a second. Any unit that is not known counts as seconds."""
+    unit = unit or ""
+    if (match := _SAMPLE_RATE.fullmatch(unit)) and (rate := float(match["number"])):
+        return rate * 1000 if match["kilo"] else rate
+    return 1000 if unit.strip().lower() in _MILLISECONDS else 1
 
 
-def number(text: str | None) -> float | None:
+def parse_number(text: str | None) -> float | None:
+    """The finite number that a text spells, or None."""
     try:
-        return value if isfinite(value := float(text or "")) else None
+        value = float(text or "")
     except ValueError:
         return None
+    return value if isfinite(value) else None
 
 
 def seconds(anchor: Anchor) -> float | None:
-    """None if its offset is missing, or is no possible time."""
-    offset = number(anchor.offset)
+    """The time of an anchor. None if its offset is missing, or is no possible time."""
+    offset = parse_number(anchor.offset)
     if offset is None:
         return None
-    time = offset / per_second(anchor.unit)
+    time = offset / units_per_second(anchor.unit)
     return time if abs(time) <= MOST_SECONDS else None
+
+
+def known_times(graph: Graph) -> dict[str, float]:
+    """The time of each anchor that has one."""
+    times = {}
+    for anchor in graph.anchors:
+        if (time := seconds(anchor)) is not None:
+            times[anchor.id] = time
+    return times
 
 
 def times_of(graph: Graph) -> dict[str, float]:
     """The time of each anchor. One that has none gets a time between those before and after it."""
-    known = {anchor.id: time for anchor in graph.anchors if (time := seconds(anchor)) is not None}
+    known = known_times(graph)
     if len(known) == len(graph.anchors):
         return known
     order = slot_order(graph, known) if graph.type == "eaf" else ()
@@ -55,21 +69,29 @@ def times_of(graph: Graph) -> dict[str, float]:
 
 
 def stretches(annotations: Sequence[Annotation], times: Mapping[str, float]) -> list[Stretch]:
-    """In the order of time. One that runs backwards is taken to begin where the one before it ends."""
-    found = [Stretch(times.get(each.start, 0), times.get(each.end, 0), each) for each in annotations]
-    for at, (_, end, annotation, _) in ((at, each) for at, each in enumerate(found) if each.start > each.end):
-        found[at] = Stretch(
-            max((each.end for each in found if each.end < end), default=min(0, end)), end, annotation, True
-        )
-    return sorted(found, key=lambda each: each[:2])
+    """The annotations with their times, in the order of time.
+
+    One that runs backwards is taken to begin where the one before it ends.
+    """
+    timed = [
+        Stretch(times.get(annotation.start, 0), times.get(annotation.end, 0), annotation) for annotation in annotations
+    ]
+    for index, stretch in enumerate(timed):
+        if stretch.start > stretch.end:
+            earlier_ends = [other.end for other in timed if other.end < stretch.end]
+            start = max(earlier_ends, default=min(0, stretch.end))
+            timed[index] = Stretch(start, stretch.end, stretch.annotation, runs_backwards=True)
+    return sorted(timed, key=lambda stretch: (stretch.start, stretch.end))
 
 
 def lanes(ordered: Sequence[Stretch]) -> list[list[Stretch]]:
-    """As few as can be, with nothing overlapping in any."""
-    found: list[list[Stretch]] = []
-    for each in ordered:
-        free = next((lane for lane in found if lane[-1].end <= each.start), None)
-        if free is None:
-            found.append(free := [])
-        free.append(each)
-    return found
+    """Share annotations out among as few lists as can be, with nothing overlapping in any."""
+    all_lanes: list[list[Stretch]] = []
+    for stretch in ordered:
+        for lane in all_lanes:
+            if lane[-1].end <= stretch.start:
+                lane.append(stretch)
+                break
+        else:
+            all_lanes.append([stretch])
+    return all_lanes

@@ -1,59 +1,92 @@
 """Reads TIMIT: for each utterance, files of phones, words and text, with times in samples."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from lsdp.files.decoding import Text
 from lsdp.files.inputs import InputFile
 from lsdp.files.lines import numbered_lines
-from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, token
+from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
+from lsdp.modules.agraph.names import name_token
 
 SUFFIXES = (".phn", ".wrd")
 _UNIT = "16kHz"
+_MOST_DIGITS = 17
+
+
+class _Segment(NamedTuple):
+    """One line of a file. Its type is the file's suffix."""
+
+    type: str
+    start: int
+    end: int
+    label: str
 
 
 def timit_files(files: Sequence[InputFile]) -> list[InputFile]:
-    """A .txt counts only beside one of the others."""
-    stems = {_stem(each).lower() for each in files if each.suffix in SUFFIXES}
-    return [each for each in files if each.suffix in (*SUFFIXES, ".txt") and _stem(each).lower() in stems]
+    """Those of the files that are TIMIT's. A .txt counts only beside one of the others."""
+    stems = {_without_suffix(file).lower() for file in files if file.suffix in SUFFIXES}
+    return [file for file in files if file.suffix in (*SUFFIXES, ".txt") and _without_suffix(file).lower() in stems]
 
 
 def read_timit(name: str, texts: Sequence[Text]) -> AGSet:
-    """Equal times share an anchor, which is what ties a word to its phones."""
-    utterances, agset, taken = defaultdict[str, list[Text]](list), AGSet(token(name)), set[str]()
-    for text in sorted(texts, key=lambda each: each.file.name.lower()):
-        utterances[_stem(text.file).lower()].append(text)
-    for own in utterances.values():
-        stem = _stem(own[0].file)
-        taken.add(identifier := token(stem.replace("/", "."), taken if token(stem.replace("/", ".")) in taken else ()))
-        signal = Signal(f"{identifier}:Signal", f"{stem}.wav", _UNIT)
-        agset.timelines.append(Timeline(f"{identifier}:Timeline", [signal]))
-        rows = [(text.file.suffix[1:], *each) for text in own for each in _rows(text)]
-        offsets = sorted({offset for _, start, end, _ in rows for offset in (start, end)})
-        anchors = {
-            it: Anchor(f"{identifier}:Anchor{at}", str(it), _UNIT, signal.id) for at, it in enumerate(offsets, 1)
-        }
-        annotations = [
-            Annotation(f"{identifier}:Annotation{at}", kind, anchors[start].id, anchors[end].id, {LABEL: label})
-            for at, (kind, start, end, label) in enumerate(rows, 1)
-        ]
-        agset.graphs.append(Graph(identifier, list(anchors.values()), annotations, agset.timelines[-1].id))
+    """Read the files as one set, with a graph and a timeline for each utterance."""
+    utterances: dict[str, list[Text]] = defaultdict(list)
+    for text in sorted(texts, key=lambda text: text.file.name.lower()):
+        utterances[_without_suffix(text.file).lower()].append(text)
+
+    agset = AGSet(name_token(name))
+    taken: set[str] = set()
+    for utterance in utterances.values():
+        stem = _without_suffix(utterance[0].file)
+        identifier = name_token(stem.replace("/", "."))
+        # The taken names are copied, so they are passed only when they are needed.
+        if identifier in taken:
+            identifier = name_token(stem.replace("/", "."), taken)
+        taken.add(identifier)
+        timeline = Timeline(f"{identifier}:Timeline", [Signal(f"{identifier}:Signal", f"{stem}.wav", _UNIT)])
+        agset.timelines.append(timeline)
+        agset.graphs.append(_read_utterance(identifier, timeline, utterance))
     return agset
 
 
-def _stem(file: InputFile) -> str:
+def _read_utterance(identifier: str, timeline: Timeline, texts: list[Text]) -> Graph:
+    """Equal times share an anchor, which is what ties a word to its phones."""
+    segments = [segment for text in texts for segment in _read_segments(text)]
+    offsets = {segment.start for segment in segments} | {segment.end for segment in segments}
+    signal = timeline.signals[0].id
+    anchors = {}
+    for number, offset in enumerate(sorted(offsets), 1):
+        anchors[offset] = Anchor(f"{identifier}:Anchor{number}", str(offset), _UNIT, signal)
+    annotations = [
+        Annotation(f"{identifier}:Annotation{number}", kind, anchors[start].id, anchors[end].id, {LABEL: label})
+        for number, (kind, start, end, label) in enumerate(segments, 1)
+    ]
+    return Graph(identifier, list(anchors.values()), annotations, timeline.id)
+
+
+def _without_suffix(file: InputFile) -> str:
     return str(PurePosixPath(file.name).with_suffix(""))
 
 
-def _rows(text: Text) -> list[tuple[int, int, str]]:
-    rows = []
-    for number, line in (each for each in numbered_lines(text) if each[1].strip()):
-        start, end, label = (*line.split(maxsplit=2), "", "")[:3]
-        if not all(each.isascii() and each.isdecimal() and len(each) < 18 for each in (start, end)):
-            message = "A line has the start and the end in samples, and then the label. Correct it."
+def _read_segments(text: Text) -> Iterator[_Segment]:
+    kind = text.file.suffix.removeprefix(".")
+    for number, line in numbered_lines(text):
+        fields = line.split(maxsplit=2)
+        if not fields:
+            continue
+        if len(fields) < 2 or not _is_sample(fields[0]) or not _is_sample(fields[1]):
+            message = _("A line has the start and the end in samples, and then the label. Correct it.")
             raise Refusal(message, Place(text.file.name, number))
-        rows.append((int(start), int(end), label.strip()))
-    return rows
+        label = fields[2].strip() if len(fields) > 2 else ""
+        yield _Segment(kind, int(fields[0]), int(fields[1]), label)
+
+
+def _is_sample(text: str) -> bool:
+    return text.isascii() and text.isdecimal() and len(text) <= _MOST_DIGITS

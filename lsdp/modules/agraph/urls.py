@@ -1,4 +1,4 @@
-"""The addresses of annotation graphs, under those of a station."""
+"""The URLs of annotation graphs, under those of a station."""
 
 from django.urls import path
 

@@ -1,4 +1,4 @@
-"""The tiers of a graph, its table, and the page for path queries."""
+"""The pages of annotation graphs: the tiers of a graph, its table, and path queries."""
 
 import json
 from typing import Any
@@ -23,7 +23,7 @@ from lsdp.modules.agraph.dumping import timeline_of
 from lsdp.modules.agraph.graphs import Graph
 from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.querying import run_query
-from lsdp.modules.agraph.times import number
+from lsdp.modules.agraph.times import parse_number
 from lsdp.store import media
 from lsdp.store.access import Role
 from lsdp.store.database import Store
@@ -37,34 +37,43 @@ _ROWS_PER_PAGE = 200
 
 @module_view("agraph", Role.READER)
 def show_tiers(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    record = _graph(store, key)
+    """Draw a graph along the time axis."""
+    record = _graph_record_or_404(store, key)
     return render(request, "agraph/tiers.html", _tiers_context(request, store, record))
 
 
 def panel(request: StationRequest, store: Store, record: Record) -> str:
+    """The HTML of the tiers, for the page of a graph's record."""
     return render_to_string("agraph/panel.html", _tiers_context(request, store, record), request)
 
 
 @module_view("agraph", Role.READER)
 def show_table(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    record, permissions = _graph(store, key), store.permissions_of(request.author)
-    graph, kind = Graph.of(tree := read_record(store, key)), request.GET.get("type", "")
-    wanted = [each for each in map(str.strip, request.GET.getlist("column")) if TOKEN.fullmatch(each)]
-    names = list(dict.fromkeys([*table.columns_of(graph, kind), *wanted]))
-    names += [LABEL] * (len(names) == 2)
-    locks = [not (request.author.may_edit and table.may_write(permissions, each)) for each in names]
-    page = Paginator(table.rows_of(tree, kind, names), _ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    """Show a graph as a table that can be edited. The querystring may pick one type, and add columns."""
+    record = _graph_record_or_404(store, key)
+    permissions = store.permissions_of(request.author)
+    may_edit = request.author.may_edit
+    tree = read_record(store, key)
+    graph = Graph.of(tree)
+    kind = request.GET.get("type", "")
+
+    added_columns = [name.strip() for name in request.GET.getlist("column") if TOKEN.fullmatch(name.strip())]
+    columns = list(dict.fromkeys([*table.columns_of(graph, kind), *added_columns]))
+    if len(columns) == len(table.TIME_COLUMNS):
+        columns.append(LABEL)
+    locks = [not (may_edit and table.may_write(permissions, column)) for column in columns]
+    page = Paginator(table.rows_of(tree, kind, columns), _ROWS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "record": record,
         "kind": kind,
         "kinds": list(graph.tiers),
-        "names": json.dumps(names),
-        "wanted": wanted,
-        "columns": [(each.removeprefix("#"), lock) for each, lock in zip(names, locks, strict=True)],
+        "names": json.dumps(columns),
+        "wanted": added_columns,
+        "columns": [(column.removeprefix("#"), is_locked) for column, is_locked in zip(columns, locks, strict=True)],
         "rows": [(row, list(zip(row.cells, locks, strict=True))) for row in page],
         "page": page,
-        "may_add": request.author.may_edit and (not permissions or permissions.covers(["AG", "Annotation"])),
-        "signal": _signal(store, record, graph),
+        "may_add": may_edit and (not permissions or permissions.covers(["AG", "Annotation"])),
+        "signal": _uploaded_signal(store, record, graph),
     }
     return render(request, "agraph/table.html", context)
 
@@ -72,33 +81,39 @@ def show_table(request: StationRequest, store: Store, key: int) -> HttpResponse:
 @require_POST
 @module_view("agraph", Role.EDITOR)
 def write_cell(request: StationRequest, store: Store, key: int) -> JsonResponse:
-    given = request.POST
+    """Save one cell of the table. The answer has its row; and after a change of time, all the others too."""
+    posted = request.POST
     try:
-        names, row = [str(each) for each in json.loads(given["names"])], int(given["row"])
-        tree = table.write_cell(
-            store, key, row, names[int(given["column"])], given["shown"], given["text"], request.author
-        )
+        columns = [str(name) for name in json.loads(posted["names"])]
+        row_key = int(posted["row"])
+        column = columns[int(posted["column"])]
+        tree = table.write_cell(store, key, row_key, column, posted["shown"], posted["text"], request.author)
     except (LookupError, ValueError, TypeError):
         raise BadRequest from None
     except Refusal as refusal:
         return JsonResponse({"error": str(refusal), "now": getattr(refusal, "now", None)}, status=422)
-    rows = {each.key: each.cells for each in table.rows_of(tree, "", names)}
-    return JsonResponse({"cells": rows[row], "others": rows if names[int(given["column"])].startswith("#") else {}})
+    rows = {row.key: row.cells for row in table.rows_of(tree, "", columns)}
+    is_time = column.startswith("#")
+    return JsonResponse({"cells": rows[row_key], "others": rows if is_time else {}})
 
 
 @require_POST
 @module_view("agraph", Role.EDITOR)
 def change(request: StationRequest, store: Store, key: int) -> HttpResponse:
-    """Adds or removes a row, or takes the signal."""
-    record, given = _graph(store, key), request.POST
+    """Add or remove a row, or take an upload of the signal."""
+    record = _graph_record_or_404(store, key)
+    posted = request.POST
     try:
         if file := request.FILES.get("signal"):
-            stem, content = _signal_stem(store, record, Graph.of(read_record(store, key))), file.read(media.LARGEST + 1)
+            stem = _signal_stem(store, record, Graph.of(read_record(store, key)))
+            content = file.read(media.LARGEST + 1)
             media.add_media(store, request.author, ValueType.AUDIO, str(file.name), content, stem)
-        elif (row := given.get("remove", "")).isdecimal():
-            table.remove_row(store, key, int(row), request.author)
+        elif posted.get("remove", "").isdecimal():
+            table.remove_row(store, key, int(posted["remove"]), request.author)
         else:
-            kind, start, end = (given.get(each, "").strip() for each in ("type", "start", "end"))
+            kind = posted.get("type", "").strip()
+            start = posted.get("start", "").strip()
+            end = posted.get("end", "").strip()
             table.add_row(store, key, kind, start, end, request.author)
     except Refusal as refusal:
         messages.error(request, str(refusal))
@@ -107,34 +122,46 @@ def change(request: StationRequest, store: Store, key: int) -> HttpResponse:
 
 @module_view("agraph", Role.READER)
 def query(request: StationRequest, store: Store) -> HttpResponse:
-    text, corpus = request.GET.get("q", "").replace("\r", ""), corpus_of(store)
+    """Run a path query."""
+    text = request.GET.get("q", "").replace("\r", "")
+    corpus = corpus_of(store)
     context: dict[str, Any] = {"text": text, "types": corpus.types, "agsets": corpus.agsets}
-    try:
-        if text.strip():
-            parsed, found = run_query(store, text, settings.LSDP_QUERY_SECONDS)
-            context |= {
-                "selected": parsed.selected,
-                "page": Paginator(found, PER_PAGE).get_page(request.GET.get("page")),
-            }
-    except Refusal as refusal:
-        context["refusal"] = refusal
+    if text.strip():
+        try:
+            parsed, matches = run_query(store, text, settings.LSDP_QUERY_SECONDS)
+        except Refusal as refusal:
+            context["refusal"] = refusal
+        else:
+            context["selected"] = parsed.selected
+            context["page"] = Paginator(matches, PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "agraph/query.html", context)
 
 
-def _graph(store: Store, key: int) -> Record:
+def _graph_record_or_404(store: Store, key: int) -> Record:
     return get_object_or_404(store.objects(Record), key=key, element="AG")
 
 
 def _tiers_context(request: StationRequest, store: Store, record: Record) -> dict[str, Any]:
-    graph, given = Graph.of(read_record(store, record.key)), request.GET
-    sheet = tiers.sheet(graph, number(given.get("start")), number(given.get("span")), given.get("focus", ""))
-    return {"record": record, "sheet": sheet, "focus": given.get("focus"), "signal": _signal(store, record, graph)}
+    graph = Graph.of(read_record(store, record.key))
+    start = parse_number(request.GET.get("start"))
+    span = parse_number(request.GET.get("span"))
+    focus = request.GET.get("focus")
+    return {
+        "record": record,
+        "sheet": tiers.sheet(graph, start, span, focus or ""),
+        "focus": focus,
+        "signal": _uploaded_signal(store, record, graph),
+    }
 
 
 def _signal_stem(store: Store, record: Record, graph: Graph) -> str:
-    """The graphs of a timeline share its signal. It is kept beside the data, whose own address for it stays."""
-    return f"signal-{(timeline_of(store, record, graph) or record).key}-of-graph"
+    """How the name of a graph's uploaded signal begins.
+
+    The graphs of a timeline share its signal. It is kept beside the data, whose own URL for it stays.
+    """
+    owner = timeline_of(store, record, graph) or record
+    return f"signal-{owner.key}-of-graph"
 
 
-def _signal(store: Store, record: Record, graph: Graph) -> str | None:
+def _uploaded_signal(store: Store, record: Record, graph: Graph) -> str | None:
     return media.latest(store, _signal_stem(store, record, graph))

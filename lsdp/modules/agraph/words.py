@@ -1,114 +1,142 @@
-"""The running words of a graph, for a concordance."""
+"""Finds the running words of a graph, for a concordance."""
 
 import re
 from bisect import bisect_right
 from collections import defaultdict
 
-from lsdp.modules.agraph.graphs import PARENT, Graph
+from lsdp.modules.agraph.graphs import PARENT, Annotation, Graph
 from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.times import Stretch, stretches, times_of
-from lsdp.modules.corpora.index import Stream, Word
+from lsdp.modules.corpora.index import SpanAnnotation, Stream, Word
 from lsdp.text.tokenising import tokenise
 
 # The item of a graph's metadata that names its tiers of words.
-CHOSEN = "words"
-_OF_WORDS = {"wd", "wrd", "word", "words", "tok", "token", "tokens", "orth"}
-_OF_SPEECH = {"tx", "txt", "text", "transcription", "trs", "utt", "utterance", "spch", "speech", "sentence", "phrase"}
-_OF_OTHER_THINGS = re.compile(
+WORD_TIERS = "words"
+# What the names of tiers usually have in them: for words, for whole utterances, and for anything else.
+_WORD_NAMES = {"wd", "wrd", "word", "words", "tok", "token", "tokens", "orth"}
+_SPEECH_NAMES = {
+    "tx", "txt", "text", "transcription", "trs", "utt", "utterance", "spch", "speech", "sentence", "phrase",
+}  # fmt: skip
+_OTHER_NAMES = re.compile(
     r"phn|phon\w*|ipa|syl\w*|pitch|tones?|morph\w*|mb|pos|ps|msa|g[eln]|gls|gloss\w*|f[tn]|trans|translation"
     r"|notes?|nt|comments?|ref|segnum|gest\w*"
 )
 # A silence of so many seconds ends a sentence.
 _PAUSE = 1.0
 
+# The annotations that have a label, by type, in the order of time.
+_Tiers = dict[str, list[Stretch]]
+
 
 def streams_of(graph: Graph) -> list[Stream]:
-    """From its tiers of words; or for a speaker who has none, from what they say, cut into words."""
+    """The words of each tier of words; or for a speaker who has none, what they say, cut into words."""
     times = times_of(graph)
-    tiers = {kind: stretches([it for it in own if it.label.strip()], times) for kind, own in graph.tiers.items()}
-    if chosen := [kind for kind in tiers if kind in graph.metadata.get(CHOSEN, "").split()]:
-        of_speech = [kind for kind in chosen if _is_wordy(tiers[kind])]
-        of_words = [kind for kind in chosen if kind not in of_speech]
+    tiers = {}
+    for kind, annotations in graph.tiers.items():
+        tiers[kind] = stretches([annotation for annotation in annotations if annotation.label.strip()], times)
+
+    if chosen := [kind for kind in tiers if kind in graph.metadata.get(WORD_TIERS, "").split()]:
+        speech_types = [kind for kind in chosen if _has_phrases(tiers[kind])]
+        word_types = [kind for kind in chosen if kind not in speech_types]
     else:
-        of_words, of_speech = _by_name(graph)
-    streams = [Stream(_words(kind, tiers), _longer(kind, tiers)) for kind in of_words]
-    return streams + [Stream(_cut(tiers[kind])) for kind in of_speech]
+        word_types, speech_types = _guess_types(graph)
+    streams = [Stream(_words_of(kind, tiers), _spans_over(kind, tiers)) for kind in word_types]
+    streams.extend(Stream(_tokenise_speech(tiers[kind])) for kind in speech_types)
+    return streams
 
 
-def _by_name(graph: Graph) -> tuple[list[str], list[str]]:
-    """The tiers of words, and those of speech that is in none of them."""
-    kinds = [kind for kind in graph.tiers if not any(map(_OF_OTHER_THINGS.fullmatch, _parts(kind)))]
-    of_words = [kind for kind in kinds if _parts(kind) & _OF_WORDS]
-    of_speech = [kind for kind in kinds if _parts(kind) & _OF_SPEECH and kind not in of_words]
-    if not (of_words or of_speech):
-        referring = {each.type for each in graph.annotations if PARENT in each.features}
-        return [], [kind for kind in kinds if kind not in referring]
-    speakers = [_speaker(kind) for kind in of_words]
-    unheard = (kind for kind in of_speech if _speaker(kind) and all(speakers) and _speaker(kind) not in speakers)
-    return of_words, list(unheard) if of_words else of_speech
+def _guess_types(graph: Graph) -> tuple[list[str], list[str]]:
+    """By their names: the tiers of words, and those of speech that is in none of them."""
+    kinds = [kind for kind in graph.tiers if not any(_OTHER_NAMES.fullmatch(part) for part in _name_parts(kind))]
+    word_types = [kind for kind in kinds if _name_parts(kind) & _WORD_NAMES]
+    speech_types = [kind for kind in kinds if _name_parts(kind) & _SPEECH_NAMES and kind not in word_types]
+    if not word_types and not speech_types:
+        dependent = {annotation.type for annotation in graph.annotations if PARENT in annotation.features}
+        return [], [kind for kind in kinds if kind not in dependent]
+    if not word_types:
+        return [], speech_types
+    speakers = [_speaker(kind) for kind in word_types]
+    if not all(speakers):
+        # A tier of words that names no speaker may have everyone's.
+        return word_types, []
+    return word_types, [kind for kind in speech_types if _speaker(kind) and _speaker(kind) not in speakers]
 
 
-def _parts(kind: str) -> set[str]:
+def _name_parts(kind: str) -> set[str]:
     return set(re.split(r"[-_.:]", kind.lower()))
 
 
 def _speaker(kind: str) -> set[str]:
-    return _parts(kind) - _OF_WORDS - _OF_SPEECH
+    """The parts of a tier's name that may name its speaker."""
+    return _name_parts(kind) - _WORD_NAMES - _SPEECH_NAMES
 
 
-def _is_wordy(tier: list[Stretch]) -> bool:
-    return any(" " in each.annotation.label.strip() for each in tier)
+def _has_phrases(tier: list[Stretch]) -> bool:
+    return any(" " in stretch.annotation.label.strip() for stretch in tier)
 
 
-def _words(kind: str, tiers: dict[str, list[Stretch]]) -> list[Word]:
-    """An annotation between the same anchors says something of the word. One with several words is a sentence."""
-    beside: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
-    for other in (it.annotation for name, own in tiers.items() if name != kind for it in own):
-        beside[other.start, other.end][other.type] = other.label
-    wordy = [name for name, own in tiers.items() if name != kind and _is_wordy(own)]
-    spoken = [name for name in wordy if _parts(name) & _OF_SPEECH and _speaker(name) == _speaker(kind)]
-    starts = sorted(each.start for each in min((tiers[name] for name in spoken or wordy), key=len, default=[]))
-    found, earlier = list[Word](), None
-    for each in tiers[kind]:
-        own = each.annotation
-        features = {name: it for name, it in own.features.items() if name != LABEL and not name.isupper()}
-        is_new = (
-            not earlier
-            or each.start - earlier.end > _PAUSE
-            or bisect_right(starts, each.start) > bisect_right(starts, earlier.start)
+def _other_annotations(kind: str, tiers: _Tiers) -> list[Annotation]:
+    return [stretch.annotation for other, tier in tiers.items() if other != kind for stretch in tier]
+
+
+def _words_of(kind: str, tiers: _Tiers) -> list[Word]:
+    """The words of a tier of words. An annotation between the same anchors says something of the word."""
+    labels_between: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for other in _other_annotations(kind, tiers):
+        labels_between[other.start, other.end][other.type] = other.label
+    sentence_starts = _sentence_starts(kind, tiers)
+
+    words = []
+    previous = None
+    for stretch in tiers[kind]:
+        annotation = stretch.annotation
+        features = {name: value for name, value in annotation.features.items() if name != LABEL and not name.isupper()}
+        begins_sentence = (
+            previous is None
+            or stretch.start - previous.end > _PAUSE
+            or bisect_right(sentence_starts, stretch.start) > bisect_right(sentence_starts, previous.start)
         )
-        found.append(
-            Word(
-                own.label.strip(),
-                " ",
-                own.id,
-                beside[own.start, own.end] | features,
-                f"{each.start:.1f} s" if is_new else None,
-            )
-        )
-        earlier = each
-    return found
+        location = _location(stretch) if begins_sentence else None
+        annotations = labels_between[annotation.start, annotation.end] | features
+        words.append(Word(annotation.label.strip(), " ", annotation.id, annotations, location))
+        previous = stretch
+    return words
 
 
-def _longer(kind: str, tiers: dict[str, list[Stretch]]) -> list[tuple[int, int, str, str]]:
+def _sentence_starts(kind: str, tiers: _Tiers) -> list[float]:
+    """The times at which sentences begin, by the coarsest tier of phrases. The same speaker's speech is preferred."""
+    phrase_types = [other for other, tier in tiers.items() if other != kind and _has_phrases(tier)]
+    spoken = [
+        other for other in phrase_types if _name_parts(other) & _SPEECH_NAMES and _speaker(other) == _speaker(kind)
+    ]
+    candidates = [tiers[other] for other in spoken or phrase_types]
+    return sorted(stretch.start for stretch in min(candidates, key=len, default=[]))
+
+
+def _spans_over(kind: str, tiers: _Tiers) -> list[SpanAnnotation]:
     """The annotations of other tiers that reach from the start of one word to the end of a later one."""
-    starts = {each.annotation.start: at for at, each in enumerate(tiers[kind])}
-    ends = {each.annotation.end: at for at, each in enumerate(tiers[kind], 1)}
-    others = (each.annotation for name, own in tiers.items() if name != kind for each in own)
-    found = (
-        (starts[it.start], ends[it.end], it.type, it.label) for it in others if it.start in starts and it.end in ends
-    )
-    return [each for each in found if each[0] + 1 < each[1]]
+    starts = {stretch.annotation.start: index for index, stretch in enumerate(tiers[kind])}
+    ends = {stretch.annotation.end: index + 1 for index, stretch in enumerate(tiers[kind])}
+    spans = []
+    for other in _other_annotations(kind, tiers):
+        if other.start in starts and other.end in ends and starts[other.start] + 1 < ends[other.end]:
+            spans.append(SpanAnnotation(starts[other.start], ends[other.end], other.type, other.label))
+    return spans
 
 
-def _cut(tier: list[Stretch]) -> list[Word]:
-    found = []
-    for start, _, own, _ in tier:
-        ranges = tokenise(own.label)
-        for at, ((first, last), (following, _)) in enumerate(
-            zip(ranges, [*ranges[1:], (len(own.label) + 1, 0)], strict=False)
-        ):
-            found.append(
-                Word(own.label[first:last], " " * (following > last), own.id, {}, None if at else f"{start:.1f} s")
-            )
-    return found
+def _tokenise_speech(tier: list[Stretch]) -> list[Word]:
+    """The words of a tier of utterances, each of which is taken as a sentence."""
+    words = []
+    for stretch in tier:
+        label = stretch.annotation.label
+        ranges = tokenise(label)
+        for index, (start, end) in enumerate(ranges):
+            touches_next = index + 1 < len(ranges) and ranges[index + 1][0] <= end
+            gap = "" if touches_next else " "
+            location = _location(stretch) if index == 0 else None
+            words.append(Word(label[start:end], gap, stretch.annotation.id, {}, location))
+    return words
+
+
+def _location(stretch: Stretch) -> str:
+    return f"{stretch.start:.1f} s"

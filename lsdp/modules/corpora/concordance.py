@@ -1,4 +1,4 @@
-"""Hits in their context: as lines, sorted; as frequencies; and by their collocates."""
+"""Shows hits in their context: as sorted lines, as frequencies, and by their collocates."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,8 +7,10 @@ from itertools import islice, takewhile
 from math import log2
 from typing import NamedTuple
 
-from lsdp.modules.corpora.index import FORM, LEMMA, Passages, Word, normal, spelled, vocabulary_of
-from lsdp.modules.corpora.searching import Hit, Pattern, count, hits
+from django.utils.translation import gettext_lazy
+
+from lsdp.modules.corpora.index import FORM, LEMMA, Word, WordPages, fold_case, running_text, vocabulary_of
+from lsdp.modules.corpora.searching import Hit, Pattern, count_hits, hits
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Record
@@ -16,22 +18,38 @@ from lsdp.text.collation import collation_of
 
 # Sorting, frequencies and collocates take so many hits, from the start of the corpus.
 SAMPLE = 20_000
-ORDERS = {"": "corpus order", "left": "the words before", "match": "the match", "right": "the words after"}
-_CONTEXT, _WINDOW, _LONGEST_SENTENCE = 9, 3, 60
+ORDERS = {
+    "": gettext_lazy("corpus order"),
+    "left": gettext_lazy("the words before"),
+    "match": gettext_lazy("the match"),
+    "right": gettext_lazy("the words after"),
+}
+# How many words are read on each side of a hit: for a line, for sorting and collocates, and for a quotation.
+_WORDS_SHOWN = 9
+_WINDOW = 3
+_LONGEST_SENTENCE = 60
+
+_HITS_PER_BATCH = 500
+_HIGHEST_LOG_DICE = 14
 
 
 @dataclass(frozen=True)
 class Line:
+    """One line of a concordance."""
+
     hit: Hit
+    # The title of the record.
     title: str
     left: str
     match: str
     right: str
-    # That of its first word.
+    # The key of the hit's first word.
     key: str
 
 
 class Collocate(NamedTuple):
+    """A word that occurs near the hits, with how often it does so, and how often it occurs at all."""
+
     word: str
     together: int
     alone: int
@@ -39,75 +57,106 @@ class Collocate(NamedTuple):
     score: float
 
 
+class _Context(NamedTuple):
+    """The words of a hit, and those round it."""
+
+    # The nearest first.
+    before: list[Word]
+    match: list[Word]
+    after: list[Word]
+
+    def before_in_sentence(self) -> list[Word]:
+        """The words before the hit, nearest first, back to the start of its sentence."""
+        for distance, word in enumerate([self.match[0], *self.before]):
+            if word.sentence_location is not None:
+                return self.before[:distance]
+        return self.before
+
+    def after_in_sentence(self) -> list[Word]:
+        """The words after the hit, up to the end of its sentence."""
+        return list(takewhile(lambda word: word.sentence_location is None, self.after))
+
+
 def lines(store: Store, pattern: Pattern, order: str, start: int, most: int) -> list[Line]:
-    found = _sorted(store, pattern, order) if order else hits(store, pattern)
-    shown = list(islice(found, start, start + most))
-    records, made = store.objects(Record).filter(key__in={each.record for each in shown}), []
+    """Up to `most` lines of the concordance, from number `start`, in one of the `ORDERS`."""
+    ordered = _sorted_hits(store, pattern, order) if order else hits(store, pattern)
+    shown = list(islice(ordered, start, start + most))
+    records = store.objects(Record).filter(key__in={hit.record for hit in shown})
     titles = dict(records.values_list("key", "headword"))
-    for hit, (before, own, after) in zip(shown, _contexts(store, shown, _CONTEXT), strict=True):
-        texts = (
-            spelled(reversed(before)),
-            spelled(own).rstrip() or f"[{own[0].value(FORM)}]",
-            own[-1].gap + spelled(after),
-        )
-        made.append(Line(hit, titles[hit.record], *texts, own[0].key))
-    return made
+    page = []
+    for hit, context in zip(shown, _contexts(store, shown, _WORDS_SHOWN), strict=True):
+        first_word = context.match[0]
+        left = running_text(reversed(context.before))
+        match = running_text(context.match).rstrip() or f"[{first_word.value(FORM)}]"
+        right = context.match[-1].gap + running_text(context.after)
+        page.append(Line(hit, titles[hit.record], left, match, right, first_word.key))
+    return page
 
 
 def frequencies(store: Store, pattern: Pattern, name: str) -> list[tuple[str, int]]:
-    matches = (own for _, own, _ in _contexts(store, _sample(store, pattern), 0))
-    texts = (" ".join(each.value(name) for each in own).strip() for own in matches)
-    return Counter(map(normal, texts) if name == FORM else texts).most_common()
+    """The values that the hits have for one annotation, with their counts, the commonest first."""
+    counts: Counter[str] = Counter()
+    for context in _contexts(store, _sample(store, pattern), 0):
+        text = " ".join(word.value(name) for word in context.match).strip()
+        counts[fold_case(text) if name == FORM else text] += 1
+    return counts.most_common()
 
 
 def collocates(store: Store, pattern: Pattern) -> list[Collocate]:
-    """The lemmas, or else the forms, within three words and in the same sentence."""
-    sample, together, alone = _sample(store, pattern), Counter[str](), vocabulary_of(store)
-    for before, own, after in _contexts(store, sample, _WINDOW):
-        near = (*_back_to_opening(own[0], before), *takewhile(lambda each: each.opens is None, after))
-        together.update({normal(each.value(LEMMA)) for each in near if any(map(str.isalnum, each.value(FORM)))})
-    total = count(store, pattern) if len(sample) == SAMPLE else len(sample)
-    found = (
-        Collocate(word, times, alone[word], 14 + log2(2 * times * total / len(sample) / (total + alone[word])))
-        for word, times in together.items()
-    )
-    return sorted(found, key=lambda each: (each.together < 2, -each.score, each.word))
+    """The lemmas, or else the forms, within three words of a hit and in the same sentence. The strongest come first."""
+    sample = _sample(store, pattern)
+    vocabulary = vocabulary_of(store)
+    together: Counter[str] = Counter()
+    for context in _contexts(store, sample, _WINDOW):
+        near = context.before_in_sentence() + context.after_in_sentence()
+        together.update({fold_case(word.value(LEMMA)) for word in near if any(map(str.isalnum, word.value(FORM)))})
+
+    total = count_hits(store, pattern) if len(sample) == SAMPLE else len(sample)
+    scored = []
+    for lemma, times in together.items():
+        # The count in the sample is scaled up to all the hits.
+        dice = 2 * times * total / len(sample) / (total + vocabulary[lemma])
+        scored.append(Collocate(lemma, times, vocabulary[lemma], _HIGHEST_LOG_DICE + log2(dice)))
+    return sorted(scored, key=lambda collocate: (collocate.together < 2, -collocate.score, collocate.word))
 
 
 def sentence(store: Store, hit: Hit) -> tuple[str, str]:
-    """The one that holds the hit, and where it stands. Both are empty if the corpus no longer has it."""
-    ((before, own, after),) = _contexts(store, [hit], _LONGEST_SENTENCE)
-    if not own:
+    """The sentence that holds a hit, and where it stands. Both are empty if the corpus no longer has it."""
+    (context,) = _contexts(store, [hit], _LONGEST_SENTENCE)
+    if not context.match:
         return "", ""
-    words = [*reversed(_back_to_opening(own[0], before)), *own, *takewhile(lambda each: each.opens is None, after)]
-    return " ".join(spelled(words).split()), words[0].opens or ""
+    words = [*reversed(context.before_in_sentence()), *context.match, *context.after_in_sentence()]
+    text = " ".join(running_text(words).split())
+    return text, words[0].sentence_location or ""
 
 
 def _sample(store: Store, pattern: Pattern) -> list[Hit]:
     return list(islice(hits(store, pattern), SAMPLE))
 
 
-def _sorted(store: Store, pattern: Pattern, order: str) -> list[Hit]:
-    sample, key = _sample(store, pattern), collation_of(store.model.customisation.station).key
-    sides = (
-        {"left": before, "match": own + after}.get(order, after)
-        for before, own, after in _contexts(store, sample, _WINDOW)
-    )
-    keys = ([key(each.form.lower()) for each in side] for side in sides)
-    return [hit for _, hit in sorted(zip(keys, sample, strict=True))]
+def _sorted_hits(store: Store, pattern: Pattern, order: str) -> list[Hit]:
+    sample = _sample(store, pattern)
+    sort_key = collation_of(store.model.customisation.station).key
+    keyed = []
+    for hit, context in zip(sample, _contexts(store, sample, _WINDOW), strict=True):
+        if order == "left":
+            words = context.before
+        elif order == "match":
+            words = context.match + context.after
+        else:
+            words = context.after
+        keyed.append(([sort_key(word.form.lower()) for word in words], hit))
+    return [hit for _key, hit in sorted(keyed)]
 
 
-def _contexts(store: Store, found: Sequence[Hit], width: int) -> list[tuple[list[Word], list[Word], list[Word]]]:
-    """For each hit: the words before it, nearest first; its own; and those after it."""
+def _contexts(store: Store, found: Sequence[Hit], width: int) -> list[_Context]:
+    """Read the words of each hit, and up to `width` on each side."""
     contexts = []
-    for batch in batched(found, 500):
-        passages = Passages(store, ((key, start - width, end + width) for key, start, end in batch))
-        for key, start, end in batch:
-            places = (range(start - 1, start - width - 1, -1), range(start, end), range(end, end + width))
-            before, own, after = (list(passages.words(key, each)) for each in places)
-            contexts.append((before, own, after))
+    for batch in batched(found, _HITS_PER_BATCH):
+        pages = WordPages(store, ((record, start - width, end + width) for record, start, end in batch))
+        for record, start, end in batch:
+            before = list(pages.words(record, range(start - 1, start - width - 1, -1)))
+            match = list(pages.words(record, range(start, end)))
+            after = list(pages.words(record, range(end, end + width)))
+            contexts.append(_Context(before, match, after))
     return contexts
-
-
-def _back_to_opening(first: Word, before: list[Word]) -> list[Word]:
-    return before[: next((at for at, each in enumerate([first, *before]) if each.opens is not None), len(before))]

@@ -1,10 +1,11 @@
-"""What the core asks about corpus evidence."""
+"""Registers corpus evidence with the core."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
 
 from customisation.settings import Customisation
 from customisation.toml import BadSetting
@@ -19,30 +20,38 @@ from lsdp.store.database import Store
 
 
 class CorporaModule(Module):
+    """Gives each corpus a concordance, and lets a lexicon quote from its corpora."""
+
     name = link.NAME
     commands = {"cite": cite}
     urls = "lsdp.modules.corpora.urls"
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
-        is_corpus = not link.KINDS.keys().isdisjoint(station.modules)
-        return [("concordance", "Concordance")] * is_corpus + [("wanted-words", "Wanted")] * (
-            self.name in station.modules
-        )
+        items = []
+        if any(module in link.RECORD_PAGES for module in station.modules):
+            items.append(("concordance", _("Concordance")))
+        if self.name in station.modules:
+            items.append(("wanted-words", _("Wanted")))
+        return items
 
     def settings_pages(self) -> list[tuple[str, str]]:
-        return [("customise-corpora", "Corpora")]
+        return [("customise-corpora", _("Corpora"))]
 
     def check_settings(self, model: Model) -> None:
-        link.check(model)
+        link.check_settings(model)
 
     def follow(self, before: Model, chosen: Customisation, transition: Transition) -> Customisation:
-        placing = link.named_placing(before)
-        table = placing.followed(transition).as_table() if placing else {}
-        return _with_paths(chosen, table) if placing and table != placing.as_table() else chosen
+        """Carry the paths to examples through a change of DTD."""
+        paths = link.configured_example_paths(before)
+        if paths is None:
+            return chosen
+        table = paths.after(transition).as_table()
+        return chosen if table == paths.as_table() else _with_paths(chosen, table)
 
     def fit(self, before: Model, after: Model) -> Model:
+        """Drop the paths to examples if they do not fit the new DTD."""
         try:
-            link.named_placing(after)
+            link.configured_example_paths(after)
         except BadSetting:
             return replace(after, chosen=_with_paths(after.chosen, {}))
         return after
@@ -52,5 +61,6 @@ class CorporaModule(Module):
 
 
 def _with_paths(chosen: Customisation, paths: Mapping[str, str]) -> Customisation:
-    others = {key: value for key, value in chosen.modules.get(link.NAME, {}).items() if key not in link.PATHS}
+    settings = chosen.modules.get(link.NAME, {})
+    others = {name: value for name, value in settings.items() if name not in link.PATHS}
     return replace(chosen, modules={**chosen.modules, link.NAME: {**others, **paths}})

@@ -1,4 +1,4 @@
-"""The addresses of the concordance and of a lexicon's evidence, under those of a station."""
+"""The URLs of the concordance and of a lexicon's evidence, under those of a station."""
 
 from django.urls import path
 

@@ -1,4 +1,4 @@
-"""The concordance of a corpus; and for a lexicon, the editor's drawer, the worklist and the settings."""
+"""The pages of corpus evidence: the concordance; and for a lexicon, the editor's drawer, the worklist and settings."""
 
 from itertools import islice
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.drafts.context import EditContext
@@ -18,94 +19,142 @@ from lsdp.modules.corpora.wanted import wanted_words
 from lsdp.registry.modules import stations_of_kind
 from lsdp.stations.catalogue import opened
 from lsdp.stations.models import Station
-from lsdp.store.access import Role
+from lsdp.store.access import Author, Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE
 from lsdp.web.parameters import number_in
 
-_IN_DRAWER, _MOST_ROWS = 25, 200
+_LINES_IN_DRAWER = 25
+_MOST_ROWS = 200
+_LATEST_START = 10**9
 
 
 @station_view(Role.READER)
 def show_concordance(request: StationRequest, store: Store) -> HttpResponse:
-    """The total takes a reading of every hit, so the page asks for it afterwards."""
-    text, show, order = (request.GET.get(name, "") for name in ("q", "show", "order"))
-    context: dict[str, Any] = {"route": _route_of(request.station), "text": text, "fields": fields_of(store)}
+    """Search a corpus. The total takes a reading of every hit, so the page asks for it afterwards."""
+    text = request.GET.get("q", "")
+    show = request.GET.get("show", "")
+    order = request.GET.get("order", "")
+    context: dict[str, Any] = {"route": _record_page_of(request.station), "text": text, "fields": fields_of(store)}
     try:
         pattern = searching.parse(store, text)
     except Refusal as refusal:
-        return render(request, "corpora/concordance.html", context | {"refusal": refusal})
+        context["refusal"] = refusal
+        return render(request, "corpora/concordance.html", context)
+
     context |= {"show": show, "order": order, "orders": concordance.ORDERS.items(), "sample": concordance.SAMPLE}
     if show == "total":
-        return render(request, "corpora/total.html", context | {"total": searching.count(store, pattern)})
+        context["total"] = searching.count_hits(store, pattern)
+        return render(request, "corpora/total.html", context)
     if show == "frequencies":
         context["by"] = request.GET.get("by", FORM)
         context["frequencies"] = concordance.frequencies(store, pattern, context["by"])[:_MOST_ROWS]
     elif show == "collocates":
         context["collocates"] = concordance.collocates(store, pattern)[:_MOST_ROWS]
     else:
-        context |= _page(request, concordance.lines(store, pattern, order, _start(request), PER_PAGE + 1))
+        lines = concordance.lines(store, pattern, order, _first_row(request), PER_PAGE + 1)
+        context |= _page_context(request, lines)
     return render(request, "corpora/concordance.html", context)
 
 
 @module_view(link.NAME, Role.EDITOR)
 def evidence(request: StationRequest, store: Store) -> HttpResponse:
-    found, word, record = [], " ".join(request.GET.get("word", "").split()), request.GET.get("record", "")
-    for station in link.corpora_of(store.model, request.author) if word else ():
-        with opened(station) as corpus, corpus.reading():
-            pattern = searching.pattern_for(corpus, word)
-            lines = concordance.lines(corpus, pattern, "", 0, _IN_DRAWER)
-            changes = dict(
-                corpus.objects(Record).filter(key__in={it.hit.record for it in lines}).values_list("key", "change")
-            )
-        rows = [(each, changes[each.hit.record]) for each in lines]
-        found.append({"station": station, "route": _route_of(station), "rows": rows, "q": searching.written(pattern)})
-    may_cite = record in store.model.records and link.placing_for(EditContext(store, Draft()), record)
-    return render(request, "corpora/evidence.html", {"corpora": found, "word": word, "may_cite": may_cite})
+    """The content of the editor's drawer: the first lines for a word, from each of the lexicon's corpora."""
+    word = " ".join(request.GET.get("word", "").split())
+    record = request.GET.get("record", "")
+    corpora = []
+    if word:
+        corpora = [_evidence_in(station, word) for station in link.corpora_of(store.model, request.author)]
+    may_cite = record in store.model.records and link.example_paths_for(EditContext(store, Draft()), record)
+    return render(request, "corpora/evidence.html", {"corpora": corpora, "word": word, "may_cite": may_cite})
+
+
+def _evidence_in(station: Station, word: str) -> dict[str, Any]:
+    with opened(station) as corpus, corpus.reading():
+        pattern = searching.pattern_for(corpus, word)
+        lines = concordance.lines(corpus, pattern, "", 0, _LINES_IN_DRAWER)
+        records = corpus.objects(Record).filter(key__in={line.hit.record for line in lines})
+        changes = dict(records.values_list("key", "change"))
+    return {
+        "station": station,
+        "route": _record_page_of(station),
+        "rows": [(line, changes[line.hit.record]) for line in lines],
+        "q": searching.format_pattern(pattern),
+    }
 
 
 @module_view(link.NAME, Role.READER)
 def wanted(request: StationRequest, store: Store) -> HttpResponse:
-    corpora, start = link.corpora_of(store.model, request.author), _start(request)
+    """List the frequent words of the corpora that have no entry."""
+    corpora = link.corpora_of(store.model, request.author)
+    start = _first_row(request)
     words = list(islice(wanted_words(store, corpora), start, start + PER_PAGE + 1))
-    return render(request, "corpora/wanted.html", {"corpora": corpora, **_page(request, words)})
+    return render(request, "corpora/wanted.html", {"corpora": corpora, **_page_context(request, words)})
 
 
 @station_view(Role.ADMIN)
 def customise(request: StationRequest, store: Store) -> HttpResponse:
-    settings, corpora = dict(link.settings_of(store.model)), stations_of_kind(link.KINDS, request.author)
+    """Choose a lexicon's corpora, and where its examples go."""
+    settings = dict(link.settings_of(store.model))
+    corpora = stations_of_kind(link.RECORD_PAGES, request.author)
     context: dict[str, Any] = {"corpora": corpora}
     if request.method == "POST":
-        unseen = [it for it in settings.get(link.STATIONS, ()) if it not in {each.name for each in corpora}]
-        settings = {name: path for name in link.PATHS if (path := request.POST.get(name, "").strip())}
-        settings[link.STATIONS] = [it.name for it in corpora if it.name in request.POST.getlist("corpus")] + unseen
+        offered = [station.name for station in corpora]
+        settings = _posted_settings(request, offered, current=settings.get(link.STATIONS, []))
         try:
-            patch = [(["modules", link.NAME, name], settings.get(name)) for name in (link.STATIONS, *link.PATHS)]
-            whole = patch if settings[link.STATIONS] else [(["modules", link.NAME], None)]
-            customising.customise(store, whole, "Changed the corpora.", request.author)
-            messages.success(request, "Changed the corpora.")
-            return redirect("customise-corpora", request.station.name)
+            _save_settings(store, settings, request.author)
         except Refusal as refusal:
             context["refusal"] = refusal
-    elif placing := link.placing_for(EditContext(store, Draft()), store.model.customisation.records[0]):
-        settings |= placing.as_table()
-    return render(request, "corpora/settings.html", context | {"settings": settings})
+        else:
+            messages.success(request, _("Changed the corpora."))
+            return redirect("customise-corpora", request.station.name)
+    elif paths := link.example_paths_for(EditContext(store, Draft()), store.model.customisation.records[0]):
+        settings |= paths.as_table()
+    context["settings"] = settings
+    return render(request, "corpora/settings.html", context)
 
 
-def _route_of(station: Station) -> str:
-    if route := next((link.KINDS[each] for each in station.modules if each in link.KINDS), None):
-        return route
+def _posted_settings(request: StationRequest, offered: list[str], current: list[str]) -> dict[str, Any]:
+    """The settings in the form. A corpus that this admin cannot see stays as it is."""
+    settings: dict[str, Any] = {}
+    for name in link.PATHS:
+        if path := request.POST.get(name, "").strip():
+            settings[name] = path
+    ticked = [name for name in offered if name in request.POST.getlist("corpus")]
+    unseen = [name for name in current if name not in offered]
+    settings[link.STATIONS] = ticked + unseen
+    return settings
+
+
+def _save_settings(store: Store, settings: dict[str, Any], by: Author) -> None:
+    """With no corpus, the module's whole table is removed."""
+    if settings[link.STATIONS]:
+        patch = [(["modules", link.NAME, name], settings.get(name)) for name in (link.STATIONS, *link.PATHS)]
+    else:
+        patch = [(["modules", link.NAME], None)]
+    customising.customise(store, patch, "Changed the corpora.", by)
+
+
+def _record_page_of(station: Station) -> str:
+    """The URL name of the page that shows a record of this corpus. Raises 404 for any other kind of station."""
+    for module in station.modules:
+        if module in link.RECORD_PAGES:
+            return link.RECORD_PAGES[module]
     raise Http404
 
 
-def _start(request: StationRequest) -> int:
-    return min(max(0, number_in(request, "start") or 0), 10**9)
+def _first_row(request: StationRequest) -> int:
+    start = number_in(request, "start") or 0
+    return min(max(0, start), _LATEST_START)
 
 
-def _page(request: StationRequest, rows: list[Any]) -> dict[str, Any]:
-    """There is one row too many if another page follows."""
-    start = _start(request)
-    earlier, later = str(max(0, start - PER_PAGE)) if start else "", start + PER_PAGE if rows[PER_PAGE:] else ""
-    return {"rows": rows[:PER_PAGE], "earlier": earlier, "later": later}
+def _page_context(request: StationRequest, rows: list[Any]) -> dict[str, Any]:
+    """A page of rows, and where its neighbours start. `rows` has one too many if another page follows."""
+    start = _first_row(request)
+    return {
+        "rows": rows[:PER_PAGE],
+        "earlier": str(max(0, start - PER_PAGE)) if start else "",
+        "later": start + PER_PAGE if len(rows) > PER_PAGE else "",
+    }

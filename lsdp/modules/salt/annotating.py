@@ -1,4 +1,7 @@
-"""What is done to the tokens and spans that someone has selected."""
+"""The actions on the tokens and spans that someone has selected.
+
+Each takes the graph, the keys of the selected nodes, and the name and value that were typed.
+"""
 
 from collections.abc import Sequence
 
@@ -9,7 +12,7 @@ from lsdp.markup.tree import Element
 from lsdp.modules.salt import columns, elements
 from lsdp.modules.salt.elements import ANNOTATION, Keys, label, relation
 from lsdp.modules.salt.graphs import Graph, ends_of, key_of
-from lsdp.modules.salt.treebank import LISTS, Treebank, token_feature
+from lsdp.modules.salt.treebank import LISTS, Treebank, labels_of, token_feature
 
 # Those of Universal Dependencies. They belong in FEATS even where no word of the document has them yet.
 _UNIVERSAL_FEATURES = {
@@ -20,13 +23,13 @@ _UNIVERSAL_FEATURES = {
 
 
 def annotate(graph: Graph, keys: Sequence[str], name: str, value: str) -> None:
-    """With no value, it takes the annotation away."""
-    namespace, name = _qualified(graph, name)
+    """Set an annotation on each node. With no value, it takes the annotation away."""
+    namespace, name = _parse_name(graph, name)
     treebank = Treebank(graph)
     if treebank.is_conllu and namespace is None and name.partition("[")[0] in _UNIVERSAL_FEATURES:
         namespace = "feats"
     forms = {}
-    for node in _nodes(graph, keys):
+    for node in _selected_nodes(graph, keys):
         key = key_of(node)
         column = columns.column_for(treebank, key, namespace, name)
         if column == "form":
@@ -52,59 +55,74 @@ def _set_space(treebank: Treebank, key: str, value: str) -> None:
 
 
 def _set_annotation(node: Element, namespace: str | None, name: str, value: str) -> None:
-    own = (it for it in node.elements() if it.name == ANNOTATION and it.attributes.get("name") == name)
-    found = min(own, key=lambda it: it.attributes.get("namespace") != namespace, default=None)
+    """An annotation of this name is changed even if it is in another namespace, though one in this is preferred."""
+    namesakes = [annotation for annotation in labels_of(node) if annotation.attributes.get("name") == name]
+    existing = min(namesakes, key=lambda annotation: annotation.attributes.get("namespace") != namespace, default=None)
     if not value:
-        node.children = [each for each in node.children if each is not found]
-    elif found is None:
+        node.children = [child for child in node.children if child is not existing]
+    elif existing is None:
         node.children.append(label(ANNOTATION, namespace, name, value))
-    elif found.attributes.get("value") != value:
-        found.set("value", value)
-        found.set("type", None)
+    elif existing.attributes.get("value") != value:
+        existing.set("value", value)
+        existing.set("type", None)
 
 
 def make_span(graph: Graph, keys: Sequence[str], name: str, value: str) -> None:
-    """Over the tokens, and those of any span among them."""
-    tokens = dict.fromkeys(it.key for each in _nodes(graph, keys) for it in graph.covered(key_of(each)))
-    key = Keys(graph.nodes).numbered("sSpan")
-    labels = [label(ANNOTATION, *_qualified(graph, name), value)] if name or value else []
-    graph.insert([Element(elements.SPAN, {"key": key}, [*labels])], (*elements.ENDS, elements.LAYER))
-    graph.insert([relation(elements.SPANNING, key, each) for each in tokens], (elements.LAYER,))
+    """Add a span over the selected tokens, and those of any span among them."""
+    token_keys: list[str] = []
+    for node in _selected_nodes(graph, keys):
+        token_keys.extend(token.key for token in graph.tokens_under(key_of(node)))
+    span_key = Keys(graph.nodes).claim_numbered("sSpan")
+    span = Element(elements.SPAN, {"key": span_key})
+    if name or value:
+        namespace, name = _parse_name(graph, name)
+        span.children.append(label(ANNOTATION, namespace, name, value))
+    relations = [relation(elements.SPANNING, span_key, token_key) for token_key in dict.fromkeys(token_keys)]
+    graph.insert([span], (*elements.ENDS, elements.LAYER))
+    graph.insert(relations, (elements.LAYER,))
 
 
 def remove_spans(graph: Graph, keys: Sequence[str], name: str, value: str) -> None:
-    """With the relations that lead to and from them."""
-    if any(each.name != elements.SPAN for each in _nodes(graph, keys)):
-        raise Refusal("Only spans can be removed here. Select those alone.")
-    gone = {
-        id(it) for it in graph.element.elements() if it.name != elements.LAYER and {key_of(it), *ends_of(it)} & {*keys}
-    }
-    graph.element.children = [each for each in graph.element.children if id(each) not in gone]
+    """Remove the selected spans, with the relations that lead to and from them."""
+    if any(node.name != elements.SPAN for node in _selected_nodes(graph, keys)):
+        raise Refusal(_("Only spans can be removed here. Select those alone."))
+    selected = set(keys)
+    # By identity, since elements compare by their content.
+    removed = set()
+    for part in graph.element.elements():
+        if part.name != elements.LAYER and selected & {key_of(part), *ends_of(part)}:
+            removed.add(id(part))
+    graph.element.children = [child for child in graph.element.children if id(child) not in removed]
 
 
 def correct(graph: Graph, keys: Sequence[str], name: str, value: str) -> None:
-    """Gives one token or multiword token another spelling, and moves all the ranges after it."""
+    """Give one token or multiword token another spelling, and move all the ranges after it."""
     treebank = Treebank(graph)
-    if len(keys) != 1 or not value or not (keys[0] in graph.tokens or keys[0] in treebank.surface_tokens):
-        raise Refusal("Select one token, and give its new spelling as the value.")
+    is_one_token = len(keys) == 1 and (keys[0] in graph.tokens or keys[0] in treebank.surface_tokens)
+    if not is_one_token or not value:
+        raise Refusal(_("Select one token, and give its new spelling as the value."))
     columns.respell(treebank, {keys[0]: value})
 
 
 ACTIONS = {"annotate": annotate, "span": make_span, "remove": remove_spans, "correct": correct}
 
 
-def _nodes(graph: Graph, keys: Sequence[str]) -> list[Element]:
+def _selected_nodes(graph: Graph, keys: Sequence[str]) -> list[Element]:
     if not keys:
-        raise Refusal("Select some words first, by clicking them.")
-    if not set(keys) <= graph.nodes.keys():
-        raise Refusal("Someone has removed what you selected. Select it again.")
-    return [graph.nodes[each] for each in dict.fromkeys(keys)]
+        raise Refusal(_("Select some words first, by clicking them."))
+    if any(key not in graph.nodes for key in keys):
+        raise Refusal(_("Someone has removed what you selected. Select it again."))
+    return [graph.nodes[key] for key in dict.fromkeys(keys)]
 
 
-def _qualified(graph: Graph, written: str) -> tuple[str | None, str]:
-    """A bare name takes the namespace that it already has in the document."""
+def _parse_name(graph: Graph, written: str) -> tuple[str | None, str]:
+    """Split `namespace::name`. A bare name takes the namespace that it already has in the document."""
     namespace, _separator, name = written.rpartition("::")
     if not name:
-        raise Refusal("Give the annotation a name, such as pos.")
-    used = (it.attributes for it in graph.element.walk() if it.name == ANNOTATION and it.attributes.get("name") == name)
-    return namespace or next(used, {}).get("namespace"), name
+        raise Refusal(_("Give the annotation a name, such as pos."))
+    if namespace:
+        return namespace, name
+    for element in graph.element.walk():
+        if element.name == ANNOTATION and element.attributes.get("name") == name:
+            return element.attributes.get("namespace"), name
+    return None, name

@@ -11,7 +11,7 @@ from lsdp.modules.salt import elements
 from lsdp.modules.salt.conllu_reading import DEPENDENCY, NOTHING, OWN, list_labels
 from lsdp.modules.salt.elements import ANNOTATION, FEATURE, label
 from lsdp.modules.salt.graphs import ends_of
-from lsdp.modules.salt.respelling import Replacement, replace
+from lsdp.modules.salt.respelling import Replacement, replace_all
 from lsdp.modules.salt.treebank import (
     LISTS,
     SurfaceToken,
@@ -42,7 +42,7 @@ def column_for(treebank: Treebank, key: str, namespace: str | None, name: str) -
 
 
 def set_column(treebank: Treebank, key: str, column: str, value: str) -> None:
-    """Any column but FORM, for which there is `respell`. An empty value, or `_`, clears it."""
+    """Set any column but FORM, for which there is `respell`. An empty value, or `_`, clears it."""
     node = treebank.graph.nodes[key]
     value = "" if value == NOTHING else value
     if token_feature(node):
@@ -74,21 +74,22 @@ def respell(treebank: Treebank, forms: Mapping[str, str]) -> None:
                 _share_range(treebank, whole)
                 replacements[whole.words[0].text].append(Replacement(whole.start, whole.end, form))
     for key, form in forms.items():
-        if token := graph.tokens.get(key):
-            if _has_own_form(treebank, key):
-                _set_label(token.element, "form", OWN, "form", form)
-            elif token.start == token.end:
-                raise Refusal(_("This token covers no text. Give it a range in the editor first."))
-            else:
-                if treebank.is_conllu:
-                    _remove(token.element, column_labels(token.element, "form"))
-                replacements[token.text].append(Replacement(token.start, token.end, form))
-    for text, own in replacements.items():
-        replace(graph, text, own)
+        token = graph.tokens.get(key)
+        if token is None:
+            continue
+        if _has_own_form(treebank, key):
+            _set_label(token.element, "form", OWN, "form", form)
+            continue
+        if token.start == token.end:
+            raise Refusal(_("This token covers no text. Give it a range in the editor first."))
+        if treebank.is_conllu:
+            _remove(token.element, column_labels(token.element, "form"))
+        replacements[token.text].append(Replacement(token.start, token.end, form))
+    replace_all(graph, replacements)
 
 
 def has_space_after(token: SurfaceToken) -> bool:
-    """By its MISC column."""
+    """Whether a space follows a token, by its MISC column."""
     if token_feature(token.node):
         return _NO_SPACE not in token_column(token.node, "misc").split("|")
     is_listed = _NO_SPACE in (column_value(token.node, "misc") or "").split("|")
@@ -96,6 +97,7 @@ def has_space_after(token: SurfaceToken) -> bool:
 
 
 def set_space_after(token: SurfaceToken, *, has_space: bool) -> None:
+    """Add or remove `SpaceAfter=No` in the MISC column of a token. The text is not touched."""
     node = token.node
     _remove(node, _space_labels(node))
     if token_feature(node):
@@ -113,6 +115,7 @@ def token_column(span: Element, column: str) -> str:
 
 
 def set_token_column(span: Element, column: str, value: str) -> None:
+    """Set a column of a multiword token. It does nothing to any other node."""
     feature = token_feature(span)
     if feature and token_column(span, column) != value:
         columns = _token_columns(span) | {column: value.replace("\t", " ") or NOTHING}
@@ -156,7 +159,8 @@ def _set_head(treebank: Treebank, key: str, number: str) -> None:
 
 def _word_numbered(treebank: Treebank, dependent: str, number: str) -> str:
     sentence = treebank.sentence_of.get(dependent)
-    words = {written: key for key, written in sentence.numbers.items() if written.isdecimal()} if sentence else {}
+    numbers = sentence.numbers if sentence else {}
+    words = {written: key for key, written in numbers.items() if written.isdecimal()}
     if words.get(number, dependent) == dependent:
         message = _("The head is the number of another word in the sentence, from 1 to %(last)s, or 0 for the root.")
         raise Refusal(message % {"last": len(words)})
@@ -177,8 +181,10 @@ def _has_own_form(treebank: Treebank, key: str) -> bool:
     if empty_node_id(token):
         return True
     whole = treebank.surface_tokens[key]
-    is_shared = whole.node is not token.element and (token.start, token.end) == (whole.start, whole.end)
-    return is_shared or (whole.node is not token.element and column_value(token.element, "form") == token.form)
+    if whole.node is token.element:
+        return False
+    shares_range = (token.start, token.end) == (whole.start, whole.end)
+    return shares_range or column_value(token.element, "form") == token.form
 
 
 def _share_range(treebank: Treebank, whole: SurfaceToken) -> None:
@@ -196,10 +202,13 @@ def _share_range(treebank: Treebank, whole: SurfaceToken) -> None:
 def _set_label(owner: Element, column: str, namespace: str, name: str, value: str) -> None:
     """Leaves one annotation for the column, or with no value none."""
     labels = column_labels(owner, column)
-    _remove(owner, labels[1:] if value else labels)
-    if value and not labels:
+    if not value:
+        _remove(owner, labels)
+        return
+    _remove(owner, labels[1:])
+    if not labels:
         owner.children.append(label(ANNOTATION, namespace, name, value))
-    elif value and labels[0].attributes.get("value") != value:
+    elif labels[0].attributes.get("value") != value:
         labels[0].set("value", value)
         labels[0].set("type", None)
 
@@ -222,11 +231,10 @@ def _space_labels(node: Element) -> list[Element]:
 
 
 def _head_features(node: Element) -> list[Element]:
-    features = labels_of(node, FEATURE)
     return [
         feature
-        for feature in features
-        if (feature.attributes.get("namespace"), feature.attributes.get("name")) == (OWN, "head")
+        for feature in labels_of(node, FEATURE)
+        if feature.attributes.get("namespace") == OWN and feature.attributes.get("name") == "head"
     ]
 
 

@@ -6,7 +6,7 @@ from lsdp.modules.salt.graphs import Graph
 from lsdp.modules.salt.propagating import propagate_columns
 from lsdp.modules.salt.treebank import Treebank
 from lsdp.store.database import Store
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from lsdp.store.models import Revision
 from lsdp.store.rows.to_trees import read_record
 
@@ -18,12 +18,12 @@ def read_document(store: Store, key: int) -> Element:
     Only the document as it was loaded tells those edits from a file that disagreed with itself.
     """
     document = read_record(store, key)
-    loaded = history.revisions(store, key).filter(action=Revision.Action.LOADED).first()
+    loaded = revisions.revisions(store, key).filter(action=Revision.Action.LOADED).first()
     if loaded is None:
         return document
     completed = document.copy()
     try:
-        propagate_columns(Treebank(Graph(history.tree_of(store, loaded))), completed)
+        propagate_columns(Treebank(Graph(revisions.tree_of(store, loaded))), completed)
     except Refusal:
         # Such as a head that names no word. It stays the annotation that it was stored as.
         return document

@@ -4,6 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.naming import Names
@@ -12,7 +14,7 @@ from lsdp.markup.tree import Element
 from lsdp.modules.fixed import table
 from lsdp.modules.salt.conllu_writing import write_conllu
 from lsdp.modules.salt.documents import read_document
-from lsdp.modules.salt.elements import CORPUS, DOCUMENT, GRAPH, parent_of
+from lsdp.modules.salt.elements import CORPUS, DOCUMENT, GRAPH, parent_id
 from lsdp.modules.salt.saltxml import PROJECT_FILE, SUFFIX
 from lsdp.modules.salt.saltxml_writing import write_document, write_project
 from lsdp.registry.types import DumpRequest
@@ -21,69 +23,91 @@ from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
 from lsdp.transfer.dumping.documents import find_document
 
+_UNSAFE_IN_NAME = re.compile(r"[\\:\x00-\x1f]|^\.")
+_LONGEST_NAME = 200
+
 
 def as_salt(store: Store, request: DumpRequest) -> list[OutputFile]:
-    documents, corpora = _chosen(store, request), _ids(store, CORPUS)
+    """The project's file, and one for each document that has a graph. Records are read as the files are written."""
+    documents = _requested_documents(store, request)
+    corpora = _ids_by_key(store, CORPUS)
     if request.identifier:
-        corpora = {key: own for key, own in corpora.items() if any(_lies_in(it, own) for it in documents.values())}
+        corpora = {
+            key: corpus
+            for key, corpus in corpora.items()
+            if any(_lies_in(document, corpus) for document in documents.values())
+        }
     with_graphs = {key for (key,) in store.select(f"SELECT id_record FROM {table(store, GRAPH)}")}
-    paths = {key: _path(identifier) + SUFFIX for key, identifier in documents.items() if key in with_graphs}
-    if len({*paths.values(), PROJECT_FILE}) <= len(paths):
-        raise Refusal("Two documents have one id, and would be one file. Give one another id, or dump as xml.")
+    paths = {key: _safe_path(identifier) + SUFFIX for key, identifier in documents.items() if key in with_graphs}
+    all_paths = [PROJECT_FILE, *paths.values()]
+    if len(set(all_paths)) < len(all_paths):
+        raise Refusal(_("Two documents have one id, and would be one file. Give one another id, or dump as xml."))
 
-    def project() -> Iterator[str]:
+    def project_chunks() -> Iterator[str]:
         yield from write_project([_without_graph(read_record(store, key)) for key in sorted(corpora | documents)])
 
-    def document(key: int) -> Iterator[str]:
+    def document_chunks(key: int) -> Iterator[str]:
         yield from write_document(read_record(store, key))
 
-    return [OutputFile(PROJECT_FILE, project()), *(OutputFile(path, document(key)) for key, path in paths.items())]
+    document_files = [OutputFile(path, document_chunks(key)) for key, path in paths.items()]
+    return [OutputFile(PROJECT_FILE, project_chunks()), *document_files]
 
 
 def as_conllu(store: Store, request: DumpRequest) -> list[OutputFile]:
+    """A file for each corpus that has documents directly in it."""
+
     def chunks(keys: list[int]) -> Iterator[str]:
-        return (each for key in keys for each in write_conllu(read_document(store, key)))
+        for key in keys:
+            yield from write_conllu(read_document(store, key))
 
-    corpora, names = defaultdict[str, list[int]](list), Names()
-    for key, identifier in _chosen(store, request).items():
-        corpora[parent_of(Element("", {"id": identifier})) or identifier].append(key)
-    return [
-        OutputFile(f"{names.claim(_path(it).rpartition('/')[2])}.conllu", chunks(keys)) for it, keys in corpora.items()
-    ]
+    keys_by_corpus: dict[str, list[int]] = defaultdict(list)
+    for key, identifier in _requested_documents(store, request).items():
+        keys_by_corpus[parent_id(identifier) or identifier].append(key)
+    names = Names()
+    files = []
+    for corpus, keys in keys_by_corpus.items():
+        stem = names.claim(_safe_path(corpus).rpartition("/")[2])
+        files.append(OutputFile(f"{stem}.conllu", chunks(keys)))
+    return files
 
 
-def _ids(store: Store, kind: str) -> dict[int, str]:
+def _ids_by_key(store: Store, kind: str) -> dict[int, str]:
     return dict(store.select(f"SELECT id_row, COALESCE(id, '') FROM {table(store, kind)} ORDER BY id_row"))
 
 
-def _chosen(store: Store, request: DumpRequest) -> dict[int, str]:
-    """`--id` is that of a document or of a corpus."""
-    found, wanted = _ids(store, DOCUMENT), request.identifier
+def _requested_documents(store: Store, request: DumpRequest) -> dict[int, str]:
+    """Their ids by their keys. The request may name a document, by its id or its key, or a corpus."""
+    documents = _ids_by_key(store, DOCUMENT)
     if request.document:
-        keys = set(
-            store.objects(Record).filter(document=find_document(store, request.document)).values_list("key", flat=True)
-        )
-        found = {key: each for key, each in found.items() if key in keys}
-    chosen = {key: each for key, each in found.items() if not wanted or wanted == str(key) or _lies_in(each, wanted)}
-    if not (chosen or (_ids(store, CORPUS) and not wanted)):
-        raise Refusal(
-            f"There is no such document. {suggestion(wanted, found.values()) if wanted else 'Load one first.'}"
-        )
+        records = store.objects(Record).filter(document=find_document(store, request.document))
+        keys = set(records.values_list("key", flat=True))
+        documents = {key: identifier for key, identifier in documents.items() if key in keys}
+
+    wanted = request.identifier
+    if not wanted:
+        if not documents and not _ids_by_key(store, CORPUS):
+            raise Refusal(_("There is no such document. Load one first."))
+        return documents
+    chosen = {
+        key: identifier for key, identifier in documents.items() if wanted == str(key) or _lies_in(identifier, wanted)
+    }
+    if not chosen:
+        message = _("There is no such document. %(suggestion)s")
+        raise Refusal(message % {"suggestion": suggestion(wanted, documents.values())})
     return chosen
 
 
 def _lies_in(identifier: str, outer: str) -> bool:
+    """Whether an id is `outer`, or is below it."""
     return f"{identifier}/".startswith(f"{outer.rstrip('/')}/")
 
 
-def _path(identifier: str) -> str:
-    """It cannot lead out of the folder."""
-    steps = (
-        re.sub(r"[\\:\x00-\x1f]|^\.", "_", each)[:200] for each in identifier.removeprefix("salt:").split("/") if each
-    )
-    return "/".join(steps) or "_"
+def _safe_path(identifier: str) -> str:
+    """An id as a relative path, which cannot lead out of the folder."""
+    names = [name for name in identifier.removeprefix("salt:").split("/") if name]
+    return "/".join(_UNSAFE_IN_NAME.sub("_", name)[:_LONGEST_NAME] for name in names) or "_"
 
 
 def _without_graph(record: Element) -> Element:
-    record.children = [each for each in record.elements() if each.name != GRAPH]
+    record.children = [child for child in record.elements() if child.name != GRAPH]
     return record

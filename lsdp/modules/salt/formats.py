@@ -13,7 +13,7 @@ from lsdp.registry.types import LoadOptions
 def _recognises(files: Sequence[InputFile], options: LoadOptions) -> bool:
     if options.is_sheet or options.syntax:
         return False
-    return any(map(loading.kind_of, files))
+    return any(map(loading.detect_format, files))
 
 
 _READER = Reader(loading.load)

@@ -12,12 +12,16 @@ from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import child, values, whole_number
 from lsdp.text.tokenising import sentence_starts
 
+# The name and value of the annotation that marks a span as a sentence.
 SENTENCE = ("unit", "sentence")
 
 
 class Token(NamedTuple):
+    """A token, with the range of text that it covers."""
+
     key: str
     element: Element
+    # The key of its text.
     text: str
     start: int
     end: int
@@ -25,81 +29,110 @@ class Token(NamedTuple):
 
 
 class Sentence(NamedTuple):
+    """A run of tokens."""
+
     tokens: list[Token]
     # The span that says that it is one, if any does.
     span: Element | None
 
 
 class Graph:
-    """It bears whatever is broken: a relation to nothing is passed over."""
+    """An index of a document's nodes and relations. It tolerates what is broken: a relation to nothing is ignored."""
 
     def __init__(self, document: Element) -> None:
         self.element = child(document, elements.GRAPH) or Element(elements.GRAPH)
-        self.parts = defaultdict[str, list[Element]](list)
+        # The children of the graph by their kind, and its nodes by their keys.
+        self.parts: dict[str, list[Element]] = defaultdict(list)
         self.nodes: dict[str, Element] = {}
-        for each in self.element.elements():
-            self.parts[each.name].append(each)
-            if each.name in elements.NODES:
-                self.nodes.setdefault(each.attributes.get("key", ""), each)
-        self.texts = {key_of(it): (child(it, "SDATA") or Element("")).text() for it in self.parts[elements.TEXT]}
+        for part in self.element.elements():
+            self.parts[part.name].append(part)
+            if part.name in elements.NODES:
+                self.nodes.setdefault(part.attributes.get("key", ""), part)
+        # The content of each text, by its key.
+        self.texts: dict[str, str] = {}
+        for text in self.parts[elements.TEXT]:
+            data = child(text, "SDATA")
+            self.texts[key_of(text)] = data.text() if data else ""
 
     def relations(self, *kinds: str) -> list[tuple[str, str, Element]]:
-        found = ((*ends_of(each), each) for kind in kinds for each in self.parts[kind])
-        return [each for each in found if each[0] in self.nodes and each[1] in self.nodes]
+        """The source, target and element of each relation of these kinds that has both its ends."""
+        found = []
+        for kind in kinds:
+            for relation in self.parts[kind]:
+                source, target = ends_of(relation)
+                if source in self.nodes and target in self.nodes:
+                    found.append((source, target, relation))
+        return found
 
     @cached_property
     def tokens(self) -> dict[str, Token]:
-        found: dict[str, Token] = {}
-        for source, target, each in self.relations(elements.TEXTUAL):
-            start, end = whole_number(each, "start") or 0, whole_number(each, "end") or 0
-            if target in self.texts and source not in found:
-                form = self.texts[target][max(0, start) : max(0, end)]
-                found[source] = Token(source, self.nodes[source], target, start, end, form)
-        return found
+        """The tokens that lie in a text, by their keys."""
+        tokens: dict[str, Token] = {}
+        for source, target, relation in self.relations(elements.TEXTUAL):
+            if target not in self.texts or source in tokens:
+                continue
+            start = whole_number(relation, "start") or 0
+            end = whole_number(relation, "end") or 0
+            form = self.texts[target][max(0, start) : max(0, end)]
+            tokens[source] = Token(source, self.nodes[source], target, start, end, form)
+        return tokens
 
     @cached_property
-    def runs(self) -> dict[str, list[Token]]:
+    def tokens_by_text(self) -> dict[str, list[Token]]:
         """The tokens of each text, in its order."""
-        found: dict[str, list[Token]] = {key: [] for key in self.texts}
-        for token in sorted(self.tokens.values(), key=lambda each: each.start):
-            found[token.text].append(token)
-        return found
+        by_text: dict[str, list[Token]] = {key: [] for key in self.texts}
+        for token in sorted(self.tokens.values(), key=lambda token: token.start):
+            by_text[token.text].append(token)
+        return by_text
 
     @cached_property
     def below(self) -> dict[str, list[tuple[str, Element]]]:
-        """For each span and structure, its parts, with the relations that lead to them."""
-        found = defaultdict(list)
-        for source, target, each in self.relations(elements.SPANNING, elements.DOMINANCE):
-            found[source].append((target, each))
-        return dict(found)
+        """For each span and structure, the keys of its parts, with the relations that lead to them."""
+        parts = defaultdict(list)
+        for source, target, relation in self.relations(elements.SPANNING, elements.DOMINANCE):
+            parts[source].append((target, relation))
+        return dict(parts)
 
-    def covered(self, key: str) -> list[Token]:
-        """In the order of the text."""
+    def token_ranges(self, text: str) -> list[tuple[int, int]]:
+        """The start and end of each token of a text, in its order."""
+        return [(token.start, token.end) for token in self.tokens_by_text[text]]
+
+    def tokens_under(self, key: str) -> list[Token]:
+        """The tokens that a node covers, at any depth, in the order of the text. A token covers itself."""
         seen = {key}
-        for each in (queue := [key]):
-            queue += (fresh := [it for it, _ in self.below.get(each, ()) if it not in seen])
-            seen.update(fresh)
-        return sorted(
-            (self.tokens[it] for it in dict.fromkeys(queue) if it in self.tokens), key=lambda each: each.start
-        )
+        queue = [key]
+        for node in queue:
+            for part, _relation in self.below.get(node, ()):
+                if part not in seen:
+                    seen.add(part)
+                    queue.append(part)
+        tokens = [self.tokens[node] for node in queue if node in self.tokens]
+        return sorted(tokens, key=lambda token: token.start)
 
     def insert(self, parts: list[Element], later: Sequence[str]) -> None:
-        """Adds parts before the first whose kind is among `later`."""
+        """Add parts before the first whose kind is among `later`, or else at the end."""
         children = self.element.children
-        places = (at for at, node in enumerate(children) if isinstance(node, Element) and node.name in later)
-        place = next(places, len(children))
-        children[place:place] = parts
+        position = len(children)
+        for index, node in enumerate(children):
+            if isinstance(node, Element) and node.name in later:
+                position = index
+                break
+        children[position:position] = parts
 
     def sentences(self, text: str) -> list[Sentence]:
-        """As spans mark them; or else as ICU finds them."""
-        run = self.runs[text]
-        places = {each.key: at for at, each in enumerate(run)}
-        spans = ((it, self.covered(key_of(it))) for it in self.parts[elements.SPAN] if is_sentence(it))
-        starts: dict[int, Element | None] = {places[own[0].key]: it for it, own in spans if own and own[0].text == text}
+        """The sentences of a text, as spans mark them; or else as ICU finds them."""
+        tokens = self.tokens_by_text[text]
+        positions = {token.key: position for position, token in enumerate(tokens)}
+        # By the position of its first token, the span of each sentence.
+        starts: dict[int, Element | None] = {}
+        for span in self.parts[elements.SPAN]:
+            if is_sentence(span) and (covered := self.tokens_under(key_of(span))) and covered[0].text == text:
+                starts[positions[covered[0].key]] = span
         if not starts:
-            offsets = [each.start for each in run]
-            starts = dict.fromkeys(bisect_left(offsets, each) for each in sentence_starts(self.texts[text]))
-        return [Sentence(run[a:b], starts.get(a)) for a, b in pairwise(sorted({0, *starts, len(run)}))]
+            offsets = [token.start for token in tokens]
+            starts = dict.fromkeys(bisect_left(offsets, offset) for offset in sentence_starts(self.texts[text]))
+        borders = sorted({0, *starts, len(tokens)})
+        return [Sentence(tokens[start:end], starts.get(start)) for start, end in pairwise(borders)]
 
 
 def key_of(element: Element) -> str:
@@ -107,10 +140,12 @@ def key_of(element: Element) -> str:
 
 
 def name_of(element: Element) -> str:
+    """A node's name, which is stored only if it is not its key."""
     return element.attributes.get("name") or key_of(element)
 
 
 def ends_of(relation: Element) -> tuple[str, str]:
+    """The keys of a relation's source and target."""
     return relation.attributes.get("source", ""), relation.attributes.get("target", "")
 
 

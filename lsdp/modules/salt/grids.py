@@ -1,4 +1,4 @@
-"""Sets a passage as a grid: for each text, a row of tokens and a row for each annotation."""
+"""Lays a passage out as a grid: for each text, a row of tokens and a row for each annotation."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -8,26 +8,35 @@ from typing import NamedTuple
 from unicodedata import bidirectional
 
 from lsdp.markup.tree import Element
-from lsdp.modules.salt import drawings, elements
-from lsdp.modules.salt.columns import token_column
-from lsdp.modules.salt.drawings import Drawing, Sketcher
+from lsdp.modules.salt import elements
+from lsdp.modules.salt.columns import SPACE_AFTER, token_column
+from lsdp.modules.salt.conllu_reading import OWN
+from lsdp.modules.salt.drawings import Coverage, Drawing, PassageDrawer, outgoing_links, text_width
 from lsdp.modules.salt.elements import values
-from lsdp.modules.salt.graphs import Graph, is_sentence, key_of, name_of
-from lsdp.modules.salt.passages import Passage, Placed
-from lsdp.modules.salt.treebank import token_feature
+from lsdp.modules.salt.graphs import Graph, Token, is_sentence, key_of, name_of
+from lsdp.modules.salt.passages import Passage, PlacedToken
+from lsdp.modules.salt.treebank import LISTS, labels_of, token_feature
 
-HEADINGS = 110
-_NARROWEST, _WIDEST = 34, 190
-# The annotations of each of these namespaces share a row.
-_LISTS = ("feats", "misc")
+# In pixels.
+HEADINGS_WIDTH = 110
+_NARROWEST_COLUMN = 34
+_WIDEST_CELL = 190
+_CELL_PADDING = 16
+_TOKEN_FONT_SIZE = 17
+_LABEL_FONT_SIZE = 13
+
+# The namespace and name of the annotations that get no row.
+_HIDDEN = ((OWN, "form"), ("misc", SPACE_AFTER))
 
 
 class Cell(NamedTuple):
+    """A cell, from column `first` up to but not including `last`."""
+
     first: int
     last: int
     # None for a gap.
     lines: list[str] | None = None
-    # Of the node that it selects, if any.
+    # The key of the node that a click on it selects, if any.
     key: str = ""
 
     @property
@@ -36,7 +45,10 @@ class Cell(NamedTuple):
 
 
 class Row(NamedTuple):
+    """A row of cells, or one drawing across all the columns."""
+
     heading: str
+    # "tokens", "labels", "spans" or "drawing".
     kind: str
     cells: list[Cell]
     drawing: Drawing | None = None
@@ -44,8 +56,11 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
+    """One passage, ready for the template."""
+
     widths: list[int]
     rows: list[Row]
+    # The metadata of its sentence.
     notes: dict[str, str]
     # Relations that lead out of it, in words.
     links: list[str]
@@ -53,95 +68,148 @@ class Grid:
 
     @property
     def width(self) -> int:
-        return HEADINGS + sum(self.widths)
+        return HEADINGS_WIDTH + sum(self.widths)
 
 
 def grids_of(graph: Graph, passages: Iterable[Passage]) -> list[Grid]:
-    covers = {key: [it.key for it in graph.covered(key)] for key in graph.nodes}
-    return [_grid(graph, covers, each) for each in passages]
+    """A grid for each of some passages of one document."""
+    coverage = {key: [token.key for token in graph.tokens_under(key)] for key in graph.nodes}
+    return [_grid(graph, coverage, passage) for passage in passages]
 
 
-def _grid(graph: Graph, covers: dict[str, list[str]], passage: Passage) -> Grid:
-    size = max(each.last for each in passage.places.values())
-    bands = {text: list(_rows(graph, covers, text, band, size)) for text, band in passage.bands.items()}
-    widths = _widths([each for own in bands.values() for each in own], size)
-    edges, direction = list(accumulate(widths, initial=0)), _direction(passage)
-    sketcher = Sketcher(graph, covers, passage, [edges[-1] - each for each in edges] if direction == "rtl" else edges)
-    rows = [Row("", "drawing", [], each) for each in sketcher.alignments()]
-    for text, own in bands.items():
-        rows += [Row("", "drawing", [], each) for each in sketcher.above(text)] + own
+def _grid(graph: Graph, coverage: Coverage, passage: Passage) -> Grid:
+    column_count = max(placed.last for placed in passage.by_key.values())
+    rows_by_text = {
+        text: list(_text_rows(graph, coverage, text, line, column_count)) for text, line in passage.lines.items()
+    }
+    widths = _column_widths([row for rows in rows_by_text.values() for row in rows], column_count)
+    direction = _direction(passage)
+    borders = list(accumulate(widths, initial=0))
+    if direction == "rtl":
+        borders = [borders[-1] - border for border in borders]
+
+    drawer = PassageDrawer(graph, coverage, passage, borders)
+    rows = _drawing_rows(drawer.alignments())
+    for text, text_rows in rows_by_text.items():
+        rows.extend(_drawing_rows(drawer.drawings_above(text)))
+        rows.extend(text_rows)
     notes = values(passage.sentence, elements.META) if passage.sentence else {}
-    return Grid(widths, rows, notes, drawings.links_out(graph, covers, passage), direction)
+    return Grid(widths, rows, notes, outgoing_links(graph, coverage, passage), direction)
+
+
+def _drawing_rows(drawings: Iterable[Drawing]) -> list[Row]:
+    return [Row("", "drawing", [], drawing) for drawing in drawings]
 
 
 def _direction(passage: Passage) -> str:
-    """That of most letters of its first text."""
-    classes = Counter(bidirectional(it) for each in next(iter(passage.bands.values())) for it in each.token.form)
+    """The direction of most letters of its first text."""
+    first_line = next(iter(passage.lines.values()))
+    classes = Counter(bidirectional(character) for placed in first_line for character in placed.token.form)
     return "rtl" if classes["R"] + classes["AL"] > classes["L"] else "ltr"
 
 
-def _rows(graph: Graph, covers: dict[str, list[str]], text: str, band: list[Placed], size: int) -> Iterator[Row]:
-    words = [Cell(first, last, [_form(token.element, token.form)], token.key) for token, first, last in band]
-    yield from _laned(name_of(graph.nodes[text]) if len(graph.texts) > 1 else "", "tokens", words, size)
-    own, spans = defaultdict[str, list[Cell]](list), defaultdict[str, list[Cell]](list)
-    for token, first, last in band:
-        for heading, lines in _lines(token.element).items():
-            own[heading].append(Cell(first, last, lines))
-    for span in (it for it in graph.parts[elements.SPAN] if not is_sentence(it)):
-        inside = set(covers.get(key_of(span), ()))
-        for first, last in _runs([each for each in band if each.token.key in inside]):
-            for heading, lines in (_lines(span) or _unannotated(span)).items():
-                spans[heading].append(Cell(first, last, lines, key_of(span)))
-    for kind, rows in (("labels", own), ("spans", spans)):
-        yield from (row for heading, cells in rows.items() for row in _laned(heading, kind, cells, size))
+def _text_rows(
+    graph: Graph, coverage: Coverage, text: str, line: list[PlacedToken], column_count: int
+) -> Iterator[Row]:
+    """The rows of one text: its tokens, then their annotations, then those of spans."""
+    text_name = name_of(graph.nodes[text]) if len(graph.texts) > 1 else ""
+    token_cells = [Cell(first, last, [_shown_form(token)], token.key) for token, first, last in line]
+    yield from _rows_without_overlap(text_name, "tokens", token_cells, column_count)
+    for heading, cells in _label_cells(line).items():
+        yield from _rows_without_overlap(heading, "labels", cells, column_count)
+    for heading, cells in _span_cells(graph, coverage, line).items():
+        yield from _rows_without_overlap(heading, "spans", cells, column_count)
 
 
-def _form(token: Element, covered: str) -> str:
-    return values(token, namespace="conllu").get("form", covered).strip() or "·"
+def _label_cells(line: list[PlacedToken]) -> dict[str, list[Cell]]:
+    by_heading = defaultdict(list)
+    for token, first, last in line:
+        for heading, lines in _annotation_lines(token.element).items():
+            by_heading[heading].append(Cell(first, last, lines))
+    return by_heading
 
 
-def _lines(node: Element) -> dict[str, list[str]]:
-    found = defaultdict(list)
-    for each in (it.attributes for it in node.elements() if it.name == elements.ANNOTATION):
-        namespace, name, value = each.get("namespace", ""), each.get("name", ""), each.get("value", "")
-        if (namespace, name) != ("conllu", "form") and (namespace, name) != ("misc", "SpaceAfter"):
-            found[namespace if namespace in _LISTS else name].append(
-                f"{name}={value}" if namespace in _LISTS else value
-            )
-    return found
+def _span_cells(graph: Graph, coverage: Coverage, line: list[PlacedToken]) -> dict[str, list[Cell]]:
+    by_heading = defaultdict(list)
+    for span in graph.parts[elements.SPAN]:
+        if is_sentence(span):
+            continue
+        key = key_of(span)
+        covered = set(coverage.get(key, ()))
+        for first, last in _column_runs([placed for placed in line if placed.token.key in covered]):
+            for heading, lines in _span_lines(span).items():
+                by_heading[heading].append(Cell(first, last, lines, key))
+    return by_heading
 
 
-def _unannotated(span: Element) -> dict[str, list[str]]:
+def _shown_form(token: Token) -> str:
+    return values(token.element, namespace=OWN).get("form", token.form).strip() or "·"
+
+
+def _annotation_lines(node: Element) -> dict[str, list[str]]:
+    """The lines of a node's cells, by the heading of their row. The pairs of FEATS share a row, as do those of MISC."""
+    by_heading = defaultdict(list)
+    for label in labels_of(node):
+        namespace = label.attributes.get("namespace", "")
+        name = label.attributes.get("name", "")
+        value = label.attributes.get("value", "")
+        if (namespace, name) in _HIDDEN:
+            continue
+        if namespace in LISTS:
+            by_heading[namespace].append(f"{name}={value}")
+        else:
+            by_heading[name].append(value)
+    return by_heading
+
+
+def _span_lines(span: Element) -> dict[str, list[str]]:
+    """A span with no annotation shows its form, if it is a multiword token, or else its name."""
+    if lines := _annotation_lines(span):
+        return lines
     if token_feature(span):
         return {"token": [token_column(span, "form")]}
     return {"span": [name_of(span)]}
 
 
-def _runs(placed: list[Placed]) -> list[tuple[int, int]]:
+def _column_runs(tokens: list[PlacedToken]) -> list[tuple[int, int]]:
+    """The columns of some tokens, with neighbours merged."""
     runs: list[tuple[int, int]] = []
-    for _, first, last in placed:
-        runs.append((runs.pop()[0] if runs and runs[-1][0] <= first <= runs[-1][1] else first, last))
+    for _token, first, last in tokens:
+        if runs and runs[-1][0] <= first <= runs[-1][1]:
+            runs[-1] = (runs[-1][0], last)
+        else:
+            runs.append((first, last))
     return runs
 
 
-def _laned(heading: str, kind: str, cells: list[Cell], size: int) -> Iterator[Row]:
+def _rows_without_overlap(heading: str, kind: str, cells: list[Cell], column_count: int) -> Iterator[Row]:
     """As many rows as keep the cells from overlapping, each filled up with gaps."""
     lanes: list[list[Cell]] = []
-    for cell in sorted(cells, key=lambda each: each[:2]):
-        if (lane := next((each for each in lanes if each[-1].last <= cell.first), None)) is None:
-            lanes.append(lane := [Cell(0, 0)])
-        lane += [Cell(lane[-1].last, cell.first), cell]
+    for cell in sorted(cells, key=lambda cell: (cell.first, cell.last)):
+        lane = next((lane for lane in lanes if lane[-1].last <= cell.first), None)
+        if lane is None:
+            lane = [Cell(0, 0)]
+            lanes.append(lane)
+        gap = Cell(lane[-1].last, cell.first)
+        lane.extend([gap, cell])
     for lane in lanes:
-        yield Row(heading, kind, [each for each in (*lane, Cell(lane[-1].last, size)) if each.columns])
+        lane.append(Cell(lane[-1].last, column_count))
+        yield Row(heading, kind, [cell for cell in lane if cell.columns])
 
 
-def _widths(rows: list[Row], size: int) -> list[int]:
-    widths = [_NARROWEST] * size
-    cells = ((cell, 17 if row.kind == "tokens" else 13) for row in rows for cell in row.cells)
-    for cell, height in sorted(cells, key=lambda each: each[0].columns):
-        needed = min(_WIDEST, 16 + max((drawings.width_of(each, height) for each in cell.lines or ()), default=0))
-        if (lack := needed - sum(widths[cell.first : cell.last])) > 0:
-            widths[cell.first : cell.last] = [
-                each + lack // cell.columns + 1 for each in widths[cell.first : cell.last]
-            ]
+def _column_widths(rows: list[Row], column_count: int) -> list[int]:
+    """Widen the columns until each cell fits, beginning with the cells that span the fewest."""
+    sized_cells: list[tuple[Cell, int]] = []
+    for row in rows:
+        font_size = _TOKEN_FONT_SIZE if row.kind == "tokens" else _LABEL_FONT_SIZE
+        sized_cells.extend((cell, font_size) for cell in row.cells)
+
+    widths = [_NARROWEST_COLUMN] * column_count
+    for cell, font_size in sorted(sized_cells, key=lambda sized: sized[0].columns):
+        widest_line = max((text_width(line, font_size) for line in cell.lines or ()), default=0)
+        needed = min(_WIDEST_CELL, _CELL_PADDING + widest_line)
+        spanned = widths[cell.first : cell.last]
+        shortfall = needed - sum(spanned)
+        if shortfall > 0:
+            widths[cell.first : cell.last] = [width + shortfall // cell.columns + 1 for width in spanned]
     return widths

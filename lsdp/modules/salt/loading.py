@@ -2,8 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 from itertools import count, groupby
 from pathlib import PurePath
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from lsdp.files.decoding import decode, glimpse
@@ -11,8 +15,8 @@ from lsdp.files.inputs import InputFile, passed_over
 from lsdp.markup.documents import root_name
 from lsdp.markup.tree import Element, collector_paused
 from lsdp.modules.fixed import table
-from lsdp.modules.salt.conllu_reading import read_conllu
-from lsdp.modules.salt.elements import CORPUS, DOCUMENT, parent_of
+from lsdp.modules.salt.conllu_reading import COLUMN_COUNT, read_conllu
+from lsdp.modules.salt.elements import CORPUS, DOCUMENT, parent_id
 from lsdp.modules.salt.plain_text import read_plain_text
 from lsdp.modules.salt.rules import with_forms
 from lsdp.modules.salt.saltxml_reading import read_saltxml
@@ -27,108 +31,180 @@ from lsdp.store.writing.conflicts import Conflict, OnConflict
 from lsdp.store.writing.loading import Loaded
 from lsdp.transfer.loading import report_on
 
-SALT, CONLLU, TEXT = "salt", "conllu", "text"
-_BY_SUFFIX = {".salt": SALT, ".conllu": CONLLU, ".conll": CONLLU, ".txt": TEXT, ".text": TEXT}
+SALT = "salt"
+CONLLU = "conllu"
+TEXT = "text"
+_FORMAT_BY_SUFFIX = {".salt": SALT, ".conllu": CONLLU, ".conll": CONLLU, ".txt": TEXT, ".text": TEXT}
+_SALTXML_ROOTS = ("xmi:XMI", "saltCommon:SaltProject", "sDocumentStructure:SDocumentGraph")
 
 
-def kind_of(file: InputFile) -> str | None:
-    if root_name(file) in ("xmi:XMI", "saltCommon:SaltProject", "sDocumentStructure:SDocumentGraph"):
+def detect_format(file: InputFile) -> str | None:
+    """The format of a file by its content, or else by its suffix. None if it is none of the three."""
+    if root_name(file) in _SALTXML_ROOTS:
         return SALT
-    is_table = any(each.startswith("1\t") and each.count("\t") == 9 for each in glimpse(file).split("\n"))
-    return CONLLU if is_table else _BY_SUFFIX.get(file.suffix)
+    for line in glimpse(file).split("\n"):
+        if line.startswith("1\t") and line.count("\t") == COLUMN_COUNT - 1:
+            return CONLLU
+    return _FORMAT_BY_SUFFIX.get(file.suffix)
 
 
 def load(
     store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
 ) -> LoadReport:
-    notices, filing = list[str](), _Filing(store, change, options.on_conflict)
-    progress.begin("Loading the corpus")
+    """Load files of any of the three formats."""
+    notices: list[str] = []
+    loader = _Loader(store, change, options.on_conflict)
+    progress.begin(_("Loading the corpus"))
+    loaded = []
     with collector_paused():
-        found = groupby(_records(store, files, options, notices), key=lambda each: each[0])
-        loaded = [filing.file(name, (record for _, record in own), progress) for name, own in found]
+        for file, pairs in groupby(_read_records(store, files, options, notices), key=lambda pair: pair[0]):
+            records = (record for _file, record in pairs)
+            loaded.append(loader.load_file(file, records, progress))
     if not loaded:
-        raise Refusal("There is no SaltXML, CoNLL-U or text file among these. Check the files, or the format.")
+        raise Refusal(_("There is no SaltXML, CoNLL-U or text file among these. Check the files, or the format."))
     return report_on(store, change, loaded, notices, options, progress)
 
 
-def _records(
+def _read_records(
     store: Store, files: Sequence[InputFile], options: LoadOptions, notices: list[str]
 ) -> Iterator[tuple[str, Element]]:
-    """What came in a folder must show itself to be of the format. Text beside a corpus is its licence or its notes."""
-    kinds = {each: kind_of(each) if each.is_member else options.format or kind_of(each) for each in files}
+    """Each corpus and document, with the name of its file."""
+    formats = {file: _format_of(file, options) for file in files}
+    taken = _files_to_read(files, formats, options)
+    notices.extend(passed_over([file.name for file in files if file not in taken]))
+    yield from read_saltxml([file for file in taken if formats[file] == SALT], options.encoding, notices)
+
+    language = store.model.customisation.station.language or ""
+    for file in taken:
+        if formats[file] == SALT:
+            continue
+        text = decode(file, options.encoding)
+        if text.notice:
+            notices.append(text.notice)
+        records = read_conllu(text) if formats[file] == CONLLU else read_plain_text(text, language)
+        for record in records:
+            yield file.name, record
+
+
+def _format_of(file: InputFile, options: LoadOptions) -> str | None:
+    """What came in a folder must show itself to be of the format."""
+    if options.format and not file.is_member:
+        return options.format
+    return detect_format(file)
+
+
+def _files_to_read(
+    files: Sequence[InputFile], formats: dict[InputFile, str | None], options: LoadOptions
+) -> list[InputFile]:
+    """Text beside a corpus, or in a folder above it, is its licence or its notes, and is left out."""
     wanted = {options.format} if options.format else {SALT, CONLLU, TEXT}
-    corpora = [_folder(each) for each in files if each.is_member and kinds[each] in wanted - {TEXT}]
-    around = {it for each in corpora for it in (each, *each.parents)}
-    notes = {each for each in files if each.is_member and kinds[each] == TEXT and _folder(each) in around}
-    taken = [each for each in files if kinds[each] in wanted and each not in notes]
-    notices += passed_over([each.name for each in files if each not in taken])
-    yield from read_saltxml([each for each in taken if kinds[each] == SALT], options.encoding, notices)
-    for file in (each for each in taken if kinds[each] != SALT):
-        notices += filter(None, [(text := decode(file, options.encoding)).notice])
-        language = store.model.customisation.station.language or ""
-        records = read_conllu(text) if kinds[file] == CONLLU else read_plain_text(text, language)
-        yield from ((file.name, each) for each in records)
+    corpus_folders: set[PurePath] = set()
+    for file in files:
+        if file.is_member and formats[file] in wanted and formats[file] != TEXT:
+            folder = _folder_of(file)
+            corpus_folders.update([folder, *folder.parents])
+
+    def is_note(file: InputFile) -> bool:
+        return file.is_member and formats[file] == TEXT and _folder_of(file) in corpus_folders
+
+    return [file for file in files if formats[file] in wanted and not is_note(file)]
 
 
-def _folder(file: InputFile) -> PurePath:
+def _folder_of(file: InputFile) -> PurePath:
     return file.folder or PurePath(file.name).parent
 
 
-class _Filing:
+class _Identity(NamedTuple):
+    """What a corpus or a document is known by."""
+
+    element: str
+    id: str
+
+
+class _Outcome(Enum):
+    """What a load did with a record."""
+
+    ADDED = auto()
+    REPLACED = auto()
+    SKIPPED = auto()
+    # A corpus that the station has already, and that the file only adds to.
+    SHARED = auto()
+
+
+class _Loader:
+    """Writes the records of one load, and settles their conflicts with the station's."""
+
     def __init__(self, store: Store, change: Change, on_conflict: OnConflict) -> None:
-        self._store, self._change, self._on_conflict = store, change, on_conflict
-        rows = ((kind, store.select(f"SELECT id, id_row FROM {table(store, kind)}")) for kind in (CORPUS, DOCUMENT))
-        self._held: dict[tuple[str, str], int] = {(kind, name): key for kind, own in rows for name, key in own}
-        self._met = set[tuple[str, str]]()
+        self._store = store
+        self._change = change
+        self._on_conflict = on_conflict
+        # The keys of the records that the station had before.
+        self._stored: dict[_Identity, int] = {}
+        for element in (CORPUS, DOCUMENT):
+            for identifier, key in store.select(f"SELECT id, id_row FROM {table(store, element)}"):
+                self._stored[_Identity(element, identifier)] = key
+        self._seen: set[_Identity] = set()
 
-    def file(self, name: str, records: Iterator[Element], progress: Progress) -> Loaded:
-        appender, done, corpus = Appender(self._store, self._change, name), Counter[str](), None
+    def load_file(self, file: str, records: Iterator[Element], progress: Progress) -> Loaded:
+        appender = Appender(self._store, self._change, file)
+        outcomes: Counter[_Outcome] = Counter()
+        corpus = None
         for record in records:
-            identity = (record.name, record.attributes["id"])
-            if identity in self._met and record.name == DOCUMENT:
-                raise Refusal(f"Another file of this load is also {identity[1]}. Rename one.", Place(name))
-            if identity not in self._met:
-                done[self._take(record, self._held.get(identity), appender, name)] += 1
-            self._met.add(identity)
-            corpus = record if record.name == CORPUS else corpus
+            identity = _Identity(record.name, record.attributes["id"])
+            if identity not in self._seen:
+                outcome = self._write(record, self._stored.get(identity), appender, file)
+                outcomes[outcome] += 1
+                self._seen.add(identity)
+            elif record.name == DOCUMENT:
+                message = _("Another file of this load is also %(id)s. Rename one.")
+                raise Refusal(message % {"id": identity.id}, Place(file))
+            if record.name == CORPUS:
+                corpus = record
             progress.advance()
-        removed = self._remove_surplus(corpus, name) if corpus and done["replaced"] + done["skipped"] else 0
-        return Loaded(
-            name,
-            appender.document.name,
-            done["added"],
-            done["replaced"],
-            done["skipped"],
-            is_merged=True,
-            removed=removed,
-        )
 
-    def _take(self, record: Element, key: int | None, appender: Appender, file: str) -> str:
+        added = outcomes[_Outcome.ADDED]
+        replaced = outcomes[_Outcome.REPLACED]
+        skipped = outcomes[_Outcome.SKIPPED]
+        removed = self._remove_surplus(corpus, file) if corpus and (replaced or skipped) else 0
+        return Loaded(file, appender.document.name, added, replaced, skipped, is_merged=True, removed=removed)
+
+    def _write(self, record: Element, key: int | None, appender: Appender, file: str) -> _Outcome:
+        """`key` is that of the stored record with the same id, if there is one."""
         if key is not None and self._on_conflict is OnConflict.KEEP and record.name == DOCUMENT:
-            names, key = ((DOCUMENT, f"{record.attributes['id']}-{each}") for each in count(2)), None
-            self._met.add(free := next(each for each in names if each not in self._held and each not in self._met))
-            record.set("id", free[1])
+            self._give_free_id(record)
+            key = None
         if key is None:
             appender.add([record])
-            return "added"
+            return _Outcome.ADDED
         if record.name == CORPUS and not (record.children and self._on_conflict is OnConflict.REPLACE):
-            return "shared"
+            return _Outcome.SHARED
         if self._on_conflict is OnConflict.FAIL:
-            raise Conflict(f"The station already has the document {record.attributes['id']}.", Place(file, record.line))
+            message = _("The station already has the document %(id)s.")
+            raise Conflict(message % {"id": record.attributes["id"]}, Place(file, record.line))
         if self._on_conflict is OnConflict.SKIP or with_forms(record) == read_record(self._store, key):
-            return "skipped"
-        Changes(self._store, self._change).rewrite(
-            self._store.objects(Record).get(key=key), record, Action.LOADED, file
-        )
-        return "replaced"
+            return _Outcome.SKIPPED
+        stored = self._store.objects(Record).get(key=key)
+        Changes(self._store, self._change).rewrite(stored, record, Action.LOADED, file)
+        return _Outcome.REPLACED
+
+    def _give_free_id(self, document: Element) -> None:
+        for number in count(2):
+            identity = _Identity(DOCUMENT, f"{document.attributes['id']}-{number}")
+            if identity not in self._stored and identity not in self._seen:
+                self._seen.add(identity)
+                document.set("id", identity.id)
+                return
 
     def _remove_surplus(self, corpus: Element, file: str) -> int:
-        """The parts that a file was once cut into, and that it no longer fills."""
+        """Delete the documents that a file was once cut into, and that it no longer fills. Returns their number."""
+        # A corpus that has a line was read from SaltXML, and not made for the parts of a file.
         if self._on_conflict is not OnConflict.REPLACE or corpus.line:
             return 0
-        unmet = (it for it in self._held.keys() - self._met if it[0] == DOCUMENT)
-        keys = {self._held[it] for it in unmet if parent_of(Element("", {"id": it[1]})) == corpus.attributes["id"]}
-        surplus = [each for each in self._store.objects(Record).filter(file=file) if each.key in keys]
-        for each in surplus:
-            Changes(self._store, self._change).delete(each, f"No longer in {file}")
+        keys = set()
+        for identity in self._stored.keys() - self._seen:
+            if identity.element == DOCUMENT and parent_id(identity.id) == corpus.attributes["id"]:
+                keys.add(self._stored[identity])
+        surplus = [record for record in self._store.objects(Record).filter(file=file) if record.key in keys]
+        for record in surplus:
+            Changes(self._store, self._change).delete(record, f"No longer in {file}")
         return len(surplus)

@@ -1,7 +1,9 @@
-"""What the core asks of Salt."""
+"""Registers Salt with the core."""
 
 from pathlib import Path
 from typing import Any
+
+from django.utils.translation import gettext_lazy as _
 
 from lsdp.files.inputs import InputFile
 from lsdp.modules.fixed import FixedModule
@@ -15,8 +17,12 @@ from lsdp.store.rules import Rules
 
 
 class SaltModule(FixedModule):
-    name, title, folder = "salt", "A Salt station", Path(__file__).parent
-    label = "A corpus of texts (Salt, CoNLL-U or plain text)"
+    """Stations that hold corpora of annotated texts, in the Salt model."""
+
+    name = "salt"
+    title = _("A Salt station")
+    label = _("A corpus of texts (Salt, CoNLL-U or plain text)")
+    folder = Path(__file__).parent
     urls = "lsdp.modules.salt.urls"
 
     def recognises(self, file: InputFile) -> bool:
@@ -26,4 +32,6 @@ class SaltModule(FixedModule):
         return SaltRules(store)
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:
-        return [panel(request, store, record)] if self.concerns(store.model) and record.element == DOCUMENT else []
+        if self.concerns(store.model) and record.element == DOCUMENT:
+            return [panel(request, store, record)]
+        return []

@@ -16,7 +16,7 @@ from lsdp.modules.salt import columns
 from lsdp.modules.salt.conllu_reading import OWN, list_labels
 from lsdp.modules.salt.elements import FEATURE, values
 from lsdp.modules.salt.graphs import Graph
-from lsdp.modules.salt.respelling import Replacement, locate, replace, replacements_between, set_text
+from lsdp.modules.salt.respelling import Replacement, locate, replace, replace_all, replacements_between, set_text
 from lsdp.modules.salt.treebank import LISTS, Sentence, Treebank, column_value, labels_of, token_feature
 
 
@@ -27,7 +27,7 @@ def propagate(old: Element, new: Element) -> None:
     _take_comments(before, Treebank(Graph(new)))
     after = propagate_columns(before, new)
     if after.is_conllu:
-        _require_near_heads(before, after)
+        _require_heads_in_sentence(before, after)
         _follow_deps(before, after)
         _keep_feats_sorted(before, after)
 
@@ -47,8 +47,8 @@ def _take_text(before: Graph, after: Graph) -> None:
     """Moves the ranges, where words were respelled in the text itself."""
     for key, text in after.texts.items():
         was = before.texts.get(key, text)
-        ranges = [(token.start, token.end) for token in after.runs[key]]
-        if was == text or ranges != [(token.start, token.end) for token in before.runs[key]]:
+        ranges = after.token_ranges(key)
+        if was == text or ranges != before.token_ranges(key):
             continue
         if replacements := replacements_between(was, text, ranges):
             after.texts[key] = was
@@ -72,8 +72,7 @@ def _take_comments(before: Treebank, after: Treebank) -> None:
             message = _("“%(text)s” does not have the words of its sentence. Respell them one by one under Annotate.")
             raise Refusal(message % {"text": comment[:80]})
         replacements[sentence.tokens[0].text] += found
-    for text, own in replacements.items():
-        replace(after.graph, text, own)
+    replace_all(after.graph, replacements)
 
 
 def _take_columns(before: Treebank, after: Treebank) -> None:
@@ -88,7 +87,8 @@ def _take_columns(before: Treebank, after: Treebank) -> None:
         if node == earlier:
             continue
         edited = _edited_columns(after, key, earlier)
-        if form := edited.pop("form", None) or _edited_form(before, after, key):
+        form = edited.pop("form", None) or _edited_form(before, after, key)
+        if form:
             forms[key] = form
         # The head first, since it decides where the relation is kept.
         for column in sorted(edited, key=lambda name: name != "head"):
@@ -105,6 +105,7 @@ def _prefer_new_arc(before: Treebank, after: Treebank, key: str, earlier: Elemen
 
 
 def _edited_columns(after: Treebank, key: str, earlier: Element) -> dict[str, str]:
+    """The columns that a node's new or changed labels set. A pair on a multiword token is moved at once."""
     node = after.graph.nodes[key]
     had = [label.attributes for label in labels_of(earlier)]
     edited = {}
@@ -135,11 +136,13 @@ def _edited_form(before: Treebank, after: Treebank, key: str) -> str | None:
         was = before.graph.tokens[key].form
         is_text_same = after.graph.tokens[key].form == was
         form = node.attributes.get("form")
-        return form if is_text_same and form not in (was, before.graph.nodes[key].attributes.get("form")) else None
+        old_form = before.graph.nodes[key].attributes.get("form")
+        return form if is_text_same and form not in (was, old_form) else None
     if token_feature(node) and key in before.surface_tokens:
         is_text_same = after.surface_tokens[key].form == before.surface_tokens[key].form
         form = columns.token_column(node, "form")
-        return form if is_text_same and form != columns.token_column(before.graph.nodes[key], "form") else None
+        if is_text_same and form != columns.token_column(before.graph.nodes[key], "form"):
+            return form
     return None
 
 
@@ -162,12 +165,12 @@ def _reconcile_spaces(before: Treebank, after: Treebank) -> bool:
                 replacements[text].append(Replacement(token.end, following.start, " " if in_misc else ""))
             else:
                 columns.set_space_after(token, has_space=in_text)
-    for text, own in replacements.items():
-        replace(after.graph, text, own)
+    replace_all(after.graph, replacements)
     return bool(replacements)
 
 
 def _follow_text(before: Treebank, after: Treebank) -> None:
+    """Brings the forms of multiword tokens, and each `# text`, into step with the text."""
     for key, sentence in after.sentences.items():
         for token in sentence.surface:
             columns.set_token_column(token.node, "form", token.form)
@@ -197,7 +200,8 @@ def _pieces(sentence: Sentence) -> list[str]:
     return [*pieces, ""]
 
 
-def _require_near_heads(before: Treebank, after: Treebank) -> None:
+def _require_heads_in_sentence(before: Treebank, after: Treebank) -> None:
+    """Refuses a new head that lies in another sentence."""
     for key, sentence in after.sentence_of.items():
         head = after.head(key)
         is_new = key not in before.graph.tokens or head != before.head(key)
@@ -215,7 +219,7 @@ def _follow_deps(before: Treebank, after: Treebank) -> None:
         earlier = before.sentence_of.get(key)
         if not (written and earlier) or written != column_value(before.graph.nodes[key], "deps"):
             continue
-        keys = {number: own for own, number in earlier.numbers.items()}
+        keys = {number: word for word, number in earlier.numbers.items()}
         old_deprel = before.deprel(key)
         new_deprel = after.deprel(key)
         edges = []
@@ -223,7 +227,8 @@ def _follow_deps(before: Treebank, after: Treebank) -> None:
             number, colon, relation = edge.partition(":")
             head = keys.get(number, number)
             is_repeated = head == before.head(key) and f"{relation}:".startswith(f"{old_deprel}:")
-            if is_repeated and new_deprel and (new_head := after.head(key)):
+            new_head = after.head(key)
+            if is_repeated and new_deprel and new_head:
                 head = new_head
                 relation = relation if new_deprel == old_deprel else new_deprel
             if head in sentence.numbers or head not in earlier.numbers:

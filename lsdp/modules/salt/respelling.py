@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -20,6 +20,12 @@ class Replacement(NamedTuple):
     text: str
 
 
+def replace_all(graph: Graph, replacements: Mapping[str, Iterable[Replacement]]) -> None:
+    """Makes replacements in several texts, given by their keys."""
+    for text_key, in_text in replacements.items():
+        replace(graph, text_key, in_text)
+
+
 def replace(graph: Graph, text_key: str, replacements: Iterable[Replacement]) -> None:
     """Makes replacements that do not overlap, all at once. The graph's texts and tokens are then out of date."""
     ordered = sorted(set(replacements))
@@ -35,11 +41,12 @@ def replace(graph: Graph, text_key: str, replacements: Iterable[Replacement]) ->
     growth = list(accumulate((len(text) - (end - start) for start, end, text in ordered), initial=0))
 
     def moved(offset: int, passed: int) -> int:
+        """The new offset of a place that has `passed` replacements before it."""
         if passed < len(ordered) and ordered[passed].start < offset:
             offset = min(offset, ordered[passed].start + len(ordered[passed].text))
         return offset + growth[passed]
 
-    for _, target, relation in graph.relations(elements.TEXTUAL):
+    for _source, target, relation in graph.relations(elements.TEXTUAL):
         if target != text_key:
             continue
         start = elements.whole_number(relation, "start") or 0
@@ -53,6 +60,7 @@ def replace(graph: Graph, text_key: str, replacements: Iterable[Replacement]) ->
 
 
 def set_text(graph: Graph, text_key: str, text: str) -> None:
+    """Gives a text new content, without moving its tokens."""
     node = graph.nodes[text_key]
     data = elements.child(node, "SDATA")
     if data:
@@ -72,7 +80,9 @@ def replacements_between(old: str, new: str, ranges: Sequence[Range], offset: in
         return None
     pieces = [old[start:end] for start, end in pairwise(borders)]
     spelled = pieces if _unspaced(old) == _unspaced(new) else _respelled(old, new, borders, pieces)
-    found = spelled and locate(spelled, new)
+    if not spelled:
+        return None
+    found = locate(spelled, new)
     if not found:
         return None
     return [
@@ -95,7 +105,10 @@ def locate(pieces: Sequence[str], text: str) -> list[str] | None:
             return None
         found += [text[reached:start], token]
         reached = start + len(token)
-    return [*found, text[reached:]] if _unspaced(text[reached:]) == _unspaced(pieces[-1]) else None
+    rest = text[reached:]
+    if _unspaced(rest) != _unspaced(pieces[-1]):
+        return None
+    return [*found, rest]
 
 
 def _respelled(old: str, new: str, borders: list[int], pieces: list[str]) -> list[str] | None:
@@ -114,8 +127,8 @@ def _respelled(old: str, new: str, borders: list[int], pieces: list[str]) -> lis
         neighbours = [other for other in (index - 1, index + 1) if 0 <= other < len(runs)]
         if any(now == runs[other][0] != new_runs[other] for other in neighbours):
             return None  # Words have moved, and their annotations would stay behind.
-        before = _shared_length(was, now)
-        after = _shared_length(was[before:][::-1], now[before:][::-1])
+        before = _common_prefix_length(was, now)
+        after = _common_prefix_length(was[before:][::-1], now[before:][::-1])
         start = runs[index].start() + before
         end = runs[index].end() - after
         inserted = now[before : len(now) - after]
@@ -135,11 +148,11 @@ def _token_at(text: str, borders: list[int], start: int, end: int, inserted: str
         if index % 2 and borders[index] <= start and end <= borders[index + 1]
     ]
     alike = [index for index in tokens if text[borders[index]].isalnum() == inserted[:1].isalnum()]
-    return next(iter(alike or tokens), None)
+    candidates = alike or tokens
+    return candidates[0] if candidates else None
 
 
-def _shared_length(first: str, second: str) -> int:
-    """That of their common prefix."""
+def _common_prefix_length(first: str, second: str) -> int:
     shortest = min(len(first), len(second))
     return next((index for index in range(shortest) if first[index] != second[index]), shortest)
 

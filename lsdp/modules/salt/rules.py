@@ -1,7 +1,9 @@
-"""What the store asks about each corpus and document that it writes."""
+"""The checks on each corpus and document that is written, and what is derived from it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+
+from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.messages import shorten
@@ -18,19 +20,31 @@ from lsdp.store.rules import RuleProblem, Rules
 
 
 class SaltRules(Rules):
+    """Keeps texts and tokens in step, checks ids and Salt's constraints, and derives the concordance's index."""
+
     def __init__(self, store: Store) -> None:
         self.store = store
 
     def admit(self, old: Element | None, new: Element | None) -> None:
-        """A letter more in a text would put every later token out, and nothing would show it."""
-        before, after = (Graph(each) for each in (old, new)) if old and new else (Graph(Element("")),) * 2
+        """Refuse an edit that shifts a text but not its tokens.
+
+        A letter more in a text would put every later token out, and nothing would show it.
+        """
+        if old is None or new is None:
+            return
+        before = Graph(old)
+        after = Graph(new)
         for key, text in after.texts.items():
-            was, ranges = before.texts.get(key, text), [(each.start, each.end) for each in after.runs[key]]
-            is_moved = len(was) != len(text) and bool(ranges) and not text.startswith(was[: ranges[-1][1]])
-            if is_moved and ranges == [(each.start, each.end) for each in before.runs[key]]:
-                raise Refusal(
+            old_text = before.texts.get(key, text)
+            ranges = after.token_ranges(key)
+            if len(old_text) == len(text) or not ranges:
+                continue
+            _last_start, last_end = ranges[-1]
+            if not text.startswith(old_text[:last_end]) and ranges == before.token_ranges(key):
+                message = _(
                     "This would move the text under its tokens. Correct words under Annotate, which keeps them in step."
                 )
+                raise Refusal(message)
 
     def propagate(self, old: Element, new: Element) -> None:
         propagate(old, new)
@@ -40,10 +54,10 @@ class SaltRules(Rules):
 
     def faults(self, record: Element) -> Iterator[RuleProblem]:
         identifier = record.attributes.get("id", "")
-        twins = f"SELECT 1 FROM {table(self.store, record.name)} WHERE id = %s AND id_row <> %s"
+        same_id = f"SELECT 1 FROM {table(self.store, record.name)} WHERE id = %s AND id_row <> %s"
         if not identifier.startswith(elements.SCHEME):
             yield RuleProblem(record, messages.ID_NOT_A_PATH(scheme=elements.SCHEME), "id")
-        elif self.store.select(twins, [identifier, record.key]):
+        elif self.store.select(same_id, [identifier, record.key]):
             yield RuleProblem(record, messages.ID_IN_USE(value=shorten(identifier)), "id")
         yield from label_faults(record)
         yield from graph_faults(Graph(record))
@@ -53,8 +67,9 @@ class SaltRules(Rules):
 
 
 def with_forms(record: Element) -> Element:
+    """Set the attribute `form` of each token to the text that it covers. Returns the same record."""
     graph = Graph(record)
-    for each in graph.parts[elements.TOKEN]:
-        token = graph.tokens.get(key_of(each))
-        each.set("form", (token and token.form) or None)
+    for element in graph.parts[elements.TOKEN]:
+        token = graph.tokens.get(key_of(element))
+        element.set("form", token.form if token and token.form else None)
     return record

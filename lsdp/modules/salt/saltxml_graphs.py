@@ -1,125 +1,166 @@
 """Reads the graph of one SaltXML document. What is broken in it is kept as it is written, for the checks to list."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
-from lsdp.modules.salt.elements import Keys, whole_number
+from lsdp.modules.salt.elements import Keys, children_named, whole_number
 from lsdp.modules.salt.graphs import key_of
-from lsdp.modules.salt.saltxml import TYPE
-from lsdp.modules.salt.saltxml_labels import labelled, local_type
+from lsdp.modules.salt.saltxml import TYPE, layer_attributes
+from lsdp.modules.salt.saltxml_labels import local_type, read_labelled
 from lsdp.text.tokenising import utf16_offsets
 
 # The guide's names for them, and those of Salt 2.
 _ALIASES = {
-    **dict.fromkeys(["SMedialDS", "SAudioDataSource"], elements.MEDIUM),
-    **dict.fromkeys(["SMedialRelation", "SAudioDSRelation"], elements.MEDIAL),
+    "SMedialDS": elements.MEDIUM,
+    "SAudioDataSource": elements.MEDIUM,
+    "SMedialRelation": elements.MEDIAL,
+    "SAudioDSRelation": elements.MEDIAL,
 }
-_POSITION = re.compile(r"(?:#?/[^#]*)?/@(\w+)\.([0-9]{1,9})")
+# Such as //@nodes.3.
+_REFERENCE = re.compile(r"(?:#?/[^#]*)?/@\w+\.(?P<index>[0-9]{1,9})")
 
 
-def position(reference: str, among: Sequence[object]) -> int | None:
-    """None for a reference to nothing, or into another file."""
-    found = _POSITION.fullmatch(reference.strip())
-    return int(found[2]) if found and int(found[2]) < len(among) else None
+def referenced_index(reference: str, among: Sequence[object]) -> int | None:
+    """The index that a reference points to. None for a reference to nothing, or into another file."""
+    match = _REFERENCE.fullmatch(reference.strip())
+    if match is None:
+        return None
+    index = int(match["index"])
+    return index if index < len(among) else None
 
 
-def end_of(edge: Element, side: str) -> str:
-    """A reference into another file may be a child."""
+def end_reference(edge: Element, side: str) -> str:
+    """The reference to an edge's source or target. One into another file may be a child, and not an attribute."""
+    if side in edge.attributes:
+        return edge.attributes[side]
     inner = elements.child(edge, side)
-    return edge.attributes.get(side, inner.attributes.get("href", "") if inner else "")
+    return inner.attributes.get("href", "") if inner else ""
 
 
-def read_graph(given: Element, document: str) -> Element:
-    graph, keys = labelled(elements.GRAPH, given), Keys()
+def read_graph(xml: Element, document_id: str) -> Element:
+    """Convert an SDocumentGraph of SaltXML to a station's. References by position become keys."""
+    graph = read_labelled(elements.GRAPH, xml)
     graph.set("name", graph.attributes["name"] or None)
-    listed = {name: [it for it in given.elements() if it.name == name] for name in ("nodes", "edges", "layers")}
-    nodes = [_part(each, elements.NODES, "SNode") for each in listed["nodes"]]
-    edges = [_part(each, tuple(elements.ENDS), "SRelation") for each in listed["edges"]]
-    layers = _layers(listed["layers"])
-    for each in (*nodes, *layers):
-        _give_key(each, document, keys)
-    for edge, written in zip(edges, listed["edges"], strict=True):
+    xml_parts = {
+        "nodes": children_named(xml, "nodes"),
+        "edges": children_named(xml, "edges"),
+        "layers": _flatten_layers(children_named(xml, "layers")),
+    }
+    nodes = [_read_part(node, elements.NODES, "SNode") for node in xml_parts["nodes"]]
+    edges = [_read_part(edge, elements.ENDS, "SRelation") for edge in xml_parts["edges"]]
+    layers = [read_labelled(elements.LAYER, layer) for layer in xml_parts["layers"]]
+
+    keys = Keys()
+    for part in (*nodes, *layers):
+        _give_key(part, document_id, keys)
+    for edge, xml_edge in zip(edges, xml_parts["edges"], strict=True):
         for side in ("source", "target"):
-            at = position(reference := end_of(written, side), nodes)
-            edge.attributes[side] = reference if at is None else key_of(nodes[at])
-        if edge.attributes.get("id") == f"{document}#{edge.attributes['name']}":
+            edge.attributes[side] = _key_for(end_reference(xml_edge, side), nodes)
+        if edge.attributes.get("id") == f"{document_id}#{edge.attributes['name']}":
             del edge.attributes["id"]
-    _join_layers(listed, {"nodes": nodes, "edges": edges, "layers": layers})
-    for each in (it for it in nodes if "text" in it.attributes):
-        each.children[:0] = elements.text("", content := each.attributes.pop("text")).children
-        _count_characters(
-            each,
-            content,
-            [it for it in edges if it.name == elements.TEXTUAL and it.attributes["target"] == key_of(each)],
-        )
-    graph.children += [*nodes, *edges, *layers]
+    _read_layer_membership(xml_parts, {"nodes": nodes, "edges": edges, "layers": layers})
+    for node in nodes:
+        if "text" in node.attributes:
+            _finish_text(node, edges)
+    graph.children.extend([*nodes, *edges, *layers])
     return graph
 
 
-def _part(given: Element, kinds: Sequence[str], other: str) -> Element:
-    kind = _ALIASES.get(local_type(given), local_type(given))
-    made = labelled(kind if kind in kinds else other, given)
-    made.set("class", given.attributes.get(TYPE) if made.name == other else None)
-    return made
+def _read_part(xml: Element, known_kinds: Collection[str], fallback: str) -> Element:
+    """A node or an edge. One of an unknown class becomes the `fallback`, and keeps the name of its class."""
+    written = local_type(xml)
+    kind = _ALIASES.get(written, written)
+    part = read_labelled(kind if kind in known_kinds else fallback, xml)
+    if part.name == fallback:
+        part.set("class", xml.attributes.get(TYPE))
+    return part
 
 
-def _layers(listed: list[Element]) -> list[Element]:
-    """One that is written inside another joins the list, with a reference to that."""
-    for at, each in enumerate(listed):
-        for inner in (it for it in each.elements() if it.name in ("layers", "subLayers")):
-            inner.attributes["superLayer"] = f"//@layers.{at}"
-            listed.append(inner)
-    return [labelled(elements.LAYER, each) for each in listed]
+def _flatten_layers(outermost: list[Element]) -> list[Element]:
+    """A layer that is written inside another joins the list, with a reference to that."""
+    layers = list(outermost)
+    for index, layer in enumerate(layers):
+        for inner in layer.elements():
+            if inner.name in ("layers", "subLayers"):
+                inner.attributes["superLayer"] = f"//@layers.{index}"
+                layers.append(inner)
+    return layers
 
 
-def _give_key(part: Element, document: str, keys: Keys) -> None:
-    name, identifier = part.attributes["name"], part.attributes.get("id", "")
+def _give_key(part: Element, document_id: str, keys: Keys) -> None:
+    """The name and the id are kept only if the key does not give them."""
+    name = part.attributes["name"]
+    identifier = part.attributes.get("id", "")
     key = keys.claim(identifier.partition("#")[2] or name or part.name)
     part.attributes["key"] = key
     part.set("name", None if name == key else name)
-    part.set("id", None if identifier in ("", f"{document}#{key}") else identifier)
+    part.set("id", None if identifier in ("", f"{document_id}#{key}") else identifier)
 
 
-def _join_layers(listed: dict[str, list[Element]], made: dict[str, list[Element]]) -> None:
-    """Membership may be written on either side."""
-
-    def join(part: Element, key: str) -> None:
-        part.attributes["layers"] = " ".join(dict.fromkeys([*part.attributes.get("layers", "").split(), key]))
-
-    for name, parts in made.items():
-        for part, given in zip(parts, listed[name], strict=True):
-            for reference in given.attributes.get("superLayer" if name == "layers" else "layers", "").split():
-                at = position(reference, made["layers"])
-                join(part, reference if at is None else key_of(made["layers"][at]))
-        for layer, given in zip(made["layers"], listed["layers"], strict=True):
-            references = given.attributes.get("subLayers" if name == "layers" else name, "").split()
-            for at in (position(each, parts) for each in references):
-                if at is not None:
-                    join(parts[at], key_of(layer))
+def _key_for(reference: str, parts: list[Element]) -> str:
+    """The key of the part that a reference points to, or else the reference as it is."""
+    index = referenced_index(reference, parts)
+    return reference if index is None else key_of(parts[index])
 
 
-def _count_characters(text: Element, content: str, relations: list[Element]) -> None:
+def _read_layer_membership(xml_parts: dict[str, list[Element]], parts: dict[str, list[Element]]) -> None:
+    """Give each part the keys of its layers. Membership may be written on either side."""
+    layers = parts["layers"]
+    for tag, members in parts.items():
+        on_member, on_layer = layer_attributes(tag)
+        for member, xml_member in zip(members, xml_parts[tag], strict=True):
+            for reference in xml_member.attributes.get(on_member, "").split():
+                _add_to_layer(member, _key_for(reference, layers))
+        for layer, xml_layer in zip(layers, xml_parts["layers"], strict=True):
+            for reference in xml_layer.attributes.get(on_layer, "").split():
+                if (index := referenced_index(reference, members)) is not None:
+                    _add_to_layer(members[index], key_of(layer))
+
+
+def _add_to_layer(part: Element, layer_key: str) -> None:
+    keys = [*part.attributes.get("layers", "").split(), layer_key]
+    part.attributes["layers"] = " ".join(dict.fromkeys(keys))
+
+
+def _finish_text(text: Element, edges: list[Element]) -> None:
+    """Move the content of a text into its SDATA, and make its tokens count in characters."""
+    content = text.attributes.pop("text")
+    text.children[:0] = elements.text("", content).children
+    key = key_of(text)
+    relations = [edge for edge in edges if edge.name == elements.TEXTUAL and edge.attributes["target"] == key]
+    _count_in_characters(text, content, relations)
+
+
+def _count_in_characters(text: Element, content: str, relations: list[Element]) -> None:
     """Java counts two for a character beyond U+FFFF, and other writers one. The reading that cuts better wins."""
-    if isinstance(offsets := utf16_offsets(content), range):
-        return
-    written = [(whole_number(each, "start") or 0, whole_number(each, "end") or 0) for each in relations]
-
-    def converted(unit: int) -> int | None:
-        return characters.get(unit, None if 0 <= unit <= offsets[-1] else unit)
-
-    def is_awkward(start: int | None, end: int | None) -> bool:
-        return start is None or end is None or end > len(content) or content[start:end] != content[start:end].strip()
-
-    characters = {unit: at for at, unit in enumerate(offsets)}
-    as_java = [(converted(start), converted(end)) for start, end in written]
-    if any(None in each for each in as_java) or sum(is_awkward(*it) for it in written) < sum(
-        is_awkward(*it) for it in as_java
-    ):
+    offsets = utf16_offsets(content)
+    if isinstance(offsets, range):
+        return  # It has no such character.
+    written = [(whole_number(edge, "start") or 0, whole_number(edge, "end") or 0) for edge in relations]
+    converted = _from_utf16(written, offsets)
+    if converted is None or _count_bad_cuts(content, written) < _count_bad_cuts(content, converted):
         text.attributes["unit"] = "characters"
         return
-    for each, pair in zip(relations, as_java, strict=True):
-        each.attributes |= {
-            side: str(at) for side, at in zip(("start", "end"), pair, strict=True) if whole_number(each, side)
-        }
+    for relation, (start, end) in zip(relations, converted, strict=True):
+        if whole_number(relation, "start"):
+            relation.attributes["start"] = str(start)
+        if whole_number(relation, "end"):
+            relation.attributes["end"] = str(end)
+
+
+def _from_utf16(ranges: list[tuple[int, int]], offsets: Sequence[int]) -> list[tuple[int, int]] | None:
+    """The ranges in characters. None if one would cut a character in two. An end outside the text stays as it is."""
+    characters = {unit: index for index, unit in enumerate(offsets)}
+    converted = []
+    for start, end in ranges:
+        if any(0 <= unit <= offsets[-1] and unit not in characters for unit in (start, end)):
+            return None
+        converted.append((characters.get(start, start), characters.get(end, end)))
+    return converted
+
+
+def _count_bad_cuts(content: str, ranges: list[tuple[int, int]]) -> int:
+    """How many of the ranges run past the end, or begin or end with a space."""
+    return sum(1 for start, end in ranges if end > len(content) or content[start:end] != content[start:end].strip())

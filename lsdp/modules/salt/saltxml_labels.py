@@ -5,59 +5,79 @@ from base64 import b64encode
 
 from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
-from lsdp.modules.salt.saltxml import BUILT_IN, TAGS, TYPE
+from lsdp.modules.salt.elements import children_named
+from lsdp.modules.salt.saltxml import BUILT_IN, TAG_LENGTH, TAGS, TYPE
 
-_OWN_NAMESPACES = (None, "salt", "saltCommon", "saltCore", "graph")
-_OLD_TYPES = {"SNUMERIC": "integer", "SFLOAT": "float", "SBOOLEAN": "boolean", "SURI": "uri", "SOBJECT": "object"}
-_SERIALISED = re.compile(r"ACED0005(?:[0-9A-F]{2})*", re.IGNORECASE)
-# It is the path of the file on the machine that wrote it.
-_STALE = "SDOCUMENT_GRAPH_LOCATION"
-
-
-def labelled(kind: str, given: Element) -> Element:
-    """An element of this kind with those labels. Salt's own become attributes; an empty name means none."""
-    made = Element(kind, {"name": given.attributes.get("sName", "")}, line=given.line, column=given.column)
-    wanted = {"SNAME": "name"} | {name: attribute for attribute, (_, name, _) in BUILT_IN.get(kind, {}).items()}
-    for each in (it for it in given.elements() if it.name == "labels"):
-        own = (label := _label(each)).attributes
-        is_built_in = label.name == elements.FEATURE and own.get("namespace") in _OWN_NAMESPACES and not label.children
-        if local_type(each) in ("SElementId", "Identifier"):
-            made.set("id", own.get("value"))
-        elif is_built_in and own["name"] in wanted and "value" in own:
-            made.attributes[wanted.pop(own["name"])] = own["value"]
-        elif own["name"] != _STALE:
-            made.children.append(label)
-    return made
+_SALT_NAMESPACES = (None, "salt", "saltCommon", "saltCore", "graph")
+# An older generation gives the type of a value in a label of its own, inside the label.
+_OLD_TYPE_LABEL = "SVAL_TYPE"
+_OLD_TYPES = {"SNUMERIC": "integer", "SFLOAT": "float", "SBOOLEAN": "boolean", "SURI": "uri"}
+_SERIALISED_JAVA = re.compile(r"ACED0005(?:[0-9A-F]{2})*", re.IGNORECASE)
+# This label is dropped: it is the path of the file on the machine that wrote it.
+_LOCATION_LABEL = "SDOCUMENT_GRAPH_LOCATION"
 
 
-def local_type(given: Element) -> str:
-    return given.attributes.get(TYPE, "").rpartition(":")[2]
+def read_labelled(kind: str, xml: Element) -> Element:
+    """An element of this kind with the labels of `xml`. Salt's own become attributes; an empty name means none."""
+    element = Element(kind, {"name": xml.attributes.get("sName", "")}, line=xml.line, column=xml.column)
+    # The attribute for each built-in feature that has not been met yet.
+    attributes = {"SNAME": "name"}
+    for attribute, feature in BUILT_IN.get(kind, {}).items():
+        attributes[feature.name] = attribute
+
+    for xml_label in children_named(xml, "labels"):
+        label = _read_label(xml_label)
+        name = label.attributes["name"]
+        value = label.attributes.get("value")
+        if local_type(xml_label) in ("SElementId", "Identifier"):
+            element.set("id", value)
+        elif name in attributes and value is not None and _is_built_in(label):
+            element.attributes[attributes.pop(name)] = value
+        elif name != _LOCATION_LABEL:
+            element.children.append(label)
+    return element
 
 
-def _label(given: Element) -> Element:
-    written, own = local_type(given), given.attributes
-    kind = (
-        written
-        if written in elements.LABELS
-        else elements.ANNOTATION
-        if written.endswith("Annotation")
-        else elements.FEATURE
-    )
-    inner = [_label(each) for each in given.elements() if each.name == "labels"]
-    old_types = [each for each in inner if each.attributes["name"] == "SVAL_TYPE"]
-    value, value_type = own.get("value"), None
-    if value and value[:3] in TAGS:
-        value, value_type = value[3:], TAGS[value[:3]]
-    elif "valueString" in own:
-        value, value_type = (
-            own["valueString"],
-            _OLD_TYPES.get(old_types[0].attributes.get("value", "")) if old_types else None,
-        )
-        value_type = None if value_type == "object" else value_type
-    elif value and _SERIALISED.fullmatch(value):
-        value, value_type = b64encode(bytes.fromhex(value)).decode(), "object"
-    made = elements.label(kind, own.get("namespace"), own.get("name", ""), value)
-    made.set("type", value_type)
-    made.set("class", own.get(TYPE) if written != kind else None)
-    made.children, made.line, made.column = [it for it in inner if it not in old_types], given.line, given.column
-    return made
+def local_type(xml: Element) -> str:
+    """The `xsi:type` of an element, without its prefix."""
+    return xml.attributes.get(TYPE, "").rpartition(":")[2]
+
+
+def _is_built_in(label: Element) -> bool:
+    is_salts = label.attributes.get("namespace") in _SALT_NAMESPACES
+    return is_salts and label.name == elements.FEATURE and not label.children
+
+
+def _read_label(xml: Element) -> Element:
+    written_kind = local_type(xml)
+    if written_kind in elements.LABELS:
+        kind = written_kind
+    elif written_kind.endswith("Annotation"):
+        kind = elements.ANNOTATION
+    else:
+        kind = elements.FEATURE
+
+    inner = [_read_label(child) for child in children_named(xml, "labels")]
+    old_types = [child for child in inner if child.attributes["name"] == _OLD_TYPE_LABEL]
+    value, value_type = _read_value(xml, old_types)
+    label = elements.label(kind, xml.attributes.get("namespace"), xml.attributes.get("name", ""), value)
+    label.set("type", value_type)
+    if written_kind != kind:
+        label.set("class", xml.attributes.get(TYPE))
+    label.children = [child for child in inner if child.attributes["name"] != _OLD_TYPE_LABEL]
+    label.line = xml.line
+    label.column = xml.column
+    return label
+
+
+def _read_value(xml: Element, old_types: list[Element]) -> tuple[str | None, str | None]:
+    """The value of a label, and its type. An object that comes with a `valueString` is taken as that text."""
+    value = xml.attributes.get("value")
+    if value and value[:TAG_LENGTH] in TAGS:
+        return value[TAG_LENGTH:], TAGS[value[:TAG_LENGTH]]
+    if "valueString" in xml.attributes:
+        old_type = old_types[0].attributes.get("value", "") if old_types else ""
+        return xml.attributes["valueString"], _OLD_TYPES.get(old_type)
+    if value and _SERIALISED_JAVA.fullmatch(value):
+        return b64encode(bytes.fromhex(value)).decode(), "object"
+    return value, None

@@ -6,144 +6,221 @@ from collections.abc import Iterator, Sequence
 from lsdp.markup.tree import Element
 from lsdp.markup.xml.writer import indented, xml_declaration
 from lsdp.modules.salt import elements
-from lsdp.modules.salt.elements import CORPUS, LAYER, SCHEME, Keys, child, parent_of, whole_number
+from lsdp.modules.salt.elements import CORPUS, LAYER, SCHEME, Keys, child, children_named, parent_of, whole_number
 from lsdp.modules.salt.graphs import Graph, ends_of, key_of
-from lsdp.modules.salt.saltxml import BUILT_IN, TAGS, TYPE
+from lsdp.modules.salt.saltxml import BUILT_IN, TAGS, TYPE, layer_attributes
 from lsdp.text.tokenising import utf16_offsets
 
-_NAMESPACES = {
+_ROOT_ATTRIBUTES = {
     "xmlns:xmi": "http://www.omg.org/XMI",
     "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
     "xmlns:saltCore": "saltCore",
     "xmi:version": "2.0",
 }
-_TAG_OF = {name: tag for tag, name in TAGS.items()}
+_TAG_BY_TYPE = {value_type: tag for tag, value_type in TAGS.items()}
 
 
 def write_project(records: Sequence[Element]) -> Iterator[str]:
-    """The documents need not have their graphs."""
-    members, trees = _with_ancestors(records), defaultdict[str, list[Element]](list)
-    for each in members.values():
-        line = [each]
-        while (above := members.get(parent_of(line[-1]))) and not any(above is it for it in line):
-            line.append(above)
-        trees[line[-1].attributes.get("beside") or _id(line[-1])].append(each)
-    wholes = (child(each, "SCorpusGraph") for each in members.values())
-    name = next(filter(None, (each and each.attributes.get("project") for each in wholes)), None)
-    root = Element("saltCommon:SaltProject", {"sName": name} if name else {}, [*map(_tree, trees.values())])
-    return _file(root)
+    """Write the project's file for some corpora and documents. The documents need not have their graphs."""
+    by_id = _with_ancestors(records)
+    trees: dict[str, list[Element]] = defaultdict(list)
+    for record in by_id.values():
+        root = _root_above(record, by_id)
+        trees[root.attributes.get("beside") or _id_of(root)].append(record)
+
+    project = Element("saltCommon:SaltProject")
+    for record in by_id.values():
+        if (labels := child(record, "SCorpusGraph")) and (name := labels.attributes.get("project")):
+            project.attributes["sName"] = name
+            break
+    project.children = [_corpus_graph(tree) for tree in trees.values()]
+    return _serialise(project)
 
 
 def write_document(document: Element) -> Iterator[str]:
-    graph, base = Graph(document), _id(document)
+    """Write the file of a document's graph. Keys become references by position."""
+    graph = Graph(document)
+    document_id = _id_of(document)
     parts = graph.element.elements()
-    nodes, edges = [it for it in parts if it.name in elements.NODES], [it for it in parts if it.name in elements.ENDS]
+    nodes = [part for part in parts if part.name in elements.NODES]
+    edges = [part for part in parts if part.name in elements.ENDS]
     layers = graph.parts[LAYER]
-    keys = Keys([*map(key_of, (*nodes, *layers)), *(_id(each).partition("#")[2] for each in parts)])
-    written = {
-        "nodes": [_node(each, base, graph) for each in nodes],
-        "edges": _edges(edges, nodes, base, graph, keys),
-        "layers": [_node(each, base, graph) for each in layers],
+    taken = [key_of(part) for part in (*nodes, *layers)] + [_id_of(part).partition("#")[2] for part in parts]
+    xml_parts = {
+        "nodes": [_node(node, document_id) for node in nodes],
+        "edges": _edges(edges, nodes, document_id, graph, Keys(taken)),
+        "layers": [_node(layer, document_id) for layer in layers],
     }
-    places = {key_of(each): at for at, each in enumerate(layers)}
-    for name, own in (("nodes", nodes), ("edges", edges), ("layers", layers)):
-        members = defaultdict(list)
-        for at, each in enumerate(own):
-            named = each.attributes.get("layers", "").split()
-            references = " ".join(f"//@layers.{places[it]}" if it in places else it for it in named)
-            written[name][at].set("superLayer" if name == "layers" else "layers", references or None)
-            for key in (it for it in named if it in places):
-                members[places[key]].append(f"//@{name}.{at}")
-        for at, listed in members.items():
-            written["layers"][at].set("subLayers" if name == "layers" else name, " ".join(listed))
-    root = _written("sDocumentStructure:SDocumentGraph", None, graph.element, {"id": base} | graph.element.attributes)
-    root.children += [each for listed in written.values() for each in listed]
-    return _file(root)
+    _write_layer_membership({"nodes": nodes, "edges": edges, "layers": layers}, xml_parts)
+
+    attributes = {"id": document_id} | graph.element.attributes
+    root = _labelled("sDocumentStructure:SDocumentGraph", None, graph.element, attributes)
+    for written in xml_parts.values():
+        root.children.extend(written)
+    return _serialise(root)
 
 
 def _with_ancestors(records: Sequence[Element]) -> dict[str, Element]:
-    """A corpus that is only named is made up."""
-    members = {_id(each): each for each in records}
-    for each in (queue := list(records)):
-        if (parent := parent_of(each)) and parent not in members:
-            members[parent] = Element(CORPUS, {"id": parent, "name": parent.rpartition("/")[2]})
-            queue.append(members[parent])
-    return members
+    """The records by their ids. A corpus that is only named is made up."""
+    by_id = {_id_of(record): record for record in records}
+    queue = list(records)
+    for record in queue:
+        parent = parent_of(record)
+        if parent and parent not in by_id:
+            by_id[parent] = Element(CORPUS, {"id": parent, "name": parent.rpartition("/")[2]})
+            queue.append(by_id[parent])
+    return by_id
 
 
-def _tree(members: list[Element]) -> Element:
-    whole = next(filter(None, (child(each, "SCorpusGraph") for each in members)), Element(""))
-    tree, places = (
-        _written("sCorpusGraphs", None, whole, whole.attributes),
-        {_id(it): at for at, it in enumerate(members)},
-    )
-    tree.children += [_written("nodes", f"sCorpusStructure:{it.name}", it, it.attributes) for it in members]
-    keys = Keys(own.attributes.get("name", "") for each in members if (own := child(each, "membership")))
-    for at, each in ((at, it) for at, it in enumerate(members) if parent_of(it) in places):
-        kind, stem = (
-            ("SCorpusRelation", "corpRel") if each.name == CORPUS else ("SCorpusDocumentRelation", "corpDocRel")
-        )
-        if (own := child(each, "membership")) is None:
-            own = Element("membership", {"name": (name := keys.numbered(stem)), "id": SCHEME + name})
-        tree.children.append(edge := _written("edges", f"sCorpusStructure:{kind}", own, own.attributes))
-        edge.attributes |= {"source": f"//@nodes.{places[parent_of(each)]}", "target": f"//@nodes.{at}"}
+def _root_above(record: Element, by_id: dict[str, Element]) -> Element:
+    """In a cycle of parents, it is the last before one comes round again."""
+    seen = {id(record)}
+    while (parent := by_id.get(parent_of(record))) and id(parent) not in seen:
+        seen.add(id(parent))
+        record = parent
+    return record
+
+
+def _corpus_graph(records: list[Element]) -> Element:
+    stored = [labels for record in records for labels in children_named(record, "SCorpusGraph")]
+    owner = stored[0] if stored else Element("")
+    tree = _labelled("sCorpusGraphs", None, owner, owner.attributes)
+    for record in records:
+        tree.children.append(_labelled("nodes", f"sCorpusStructure:{record.name}", record, record.attributes))
+
+    indexes = {_id_of(record): index for index, record in enumerate(records)}
+    memberships = [child(record, "membership") for record in records]
+    keys = Keys(membership.attributes.get("name", "") for membership in memberships if membership)
+    for index, record in enumerate(records):
+        parent = parent_of(record)
+        if parent in indexes:
+            edge = _membership_edge(record, memberships[index], keys)
+            edge.attributes["source"] = f"//@nodes.{indexes[parent]}"
+            edge.attributes["target"] = f"//@nodes.{index}"
+            tree.children.append(edge)
     return tree
 
 
-def _node(node: Element, base: str, graph: Graph) -> Element:
-    own = {"name": key_of(node), "id": f"{base}#{key_of(node)}"} | node.attributes
-    own |= {"text": content.text()} if (content := child(node, "SDATA")) else {}
-    return _written("layers" if node.name == LAYER else "nodes", _type(node), node, own)
+def _membership_edge(record: Element, membership: Element | None, keys: Keys) -> Element:
+    """The edge from a record's corpus to it, without its ends. If the record keeps none, it gets a new name."""
+    is_corpus = record.name == CORPUS
+    if membership is None:
+        name = keys.claim_numbered("corpRel" if is_corpus else "corpDocRel")
+        membership = Element("membership", {"name": name, "id": SCHEME + name})
+    kind = "SCorpusRelation" if is_corpus else "SCorpusDocumentRelation"
+    return _labelled("edges", f"sCorpusStructure:{kind}", membership, membership.attributes)
 
 
-def _edges(edges: list[Element], nodes: list[Element], base: str, graph: Graph, keys: Keys) -> list[Element]:
-    places = {key_of(each): at for at, each in reversed(list(enumerate(nodes)))}
-    counted = (key for key in graph.texts if graph.nodes[key].attributes.get("unit") != "characters")
-    offsets, made = {key: utf16_offsets(graph.texts[key]) for key in counted}, []
-    for each in edges:
-        own, units = dict(each.attributes), offsets.get(ends_of(each)[1], ())
-        key = keys.claim(own["name"]) if own.get("name") else keys.numbered(f"s{each.name[1:].removesuffix('ation')}")
+def _node(node: Element, document_id: str) -> Element:
+    """A node or a layer."""
+    key = key_of(node)
+    attributes = {"name": key, "id": f"{document_id}#{key}"} | node.attributes
+    if data := child(node, "SDATA"):
+        attributes["text"] = data.text()
+    return _labelled("layers" if node.name == LAYER else "nodes", _xsi_type(node), node, attributes)
+
+
+def _edges(edges: list[Element], nodes: list[Element], document_id: str, graph: Graph, keys: Keys) -> list[Element]:
+    """Offsets count in Java's UTF-16 units, unless their text came counted in characters."""
+    indexes: dict[str, int] = {}
+    for index, node in enumerate(nodes):
+        indexes.setdefault(key_of(node), index)
+    offsets_by_text = {
+        key: utf16_offsets(content)
+        for key, content in graph.texts.items()
+        if graph.nodes[key].attributes.get("unit") != "characters"
+    }
+
+    xml_edges = []
+    for edge in edges:
+        source, target = ends_of(edge)
+        if name := edge.attributes.get("name"):
+            key = keys.claim(name)
+        else:
+            # SSpanningRelation gives sSpanningRel1.
+            key = keys.claim_numbered("s" + edge.name[1:].removesuffix("ation"))
+        attributes = {"name": key, "id": f"{document_id}#{key}"} | edge.attributes
+        offsets = offsets_by_text.get(target, ())
         for side in ("start", "end"):
-            own |= {side: str(units[at])} if 0 < (at := whole_number(each, side) or 0) < len(units) else {}
-        made.append(edge := _written("edges", _type(each), each, {"name": key, "id": f"{base}#{key}"} | own))
-        for side, end in zip(("source", "target"), ends_of(each), strict=True):
-            edge.attributes[side] = f"//@nodes.{places[end]}" if end in places else end
-    return made
+            position = whole_number(edge, side) or 0
+            if 0 < position < len(offsets):
+                attributes[side] = str(offsets[position])
+        xml_edge = _labelled("edges", _xsi_type(edge), edge, attributes)
+        for side, end in (("source", source), ("target", target)):
+            xml_edge.attributes[side] = f"//@nodes.{indexes[end]}" if end in indexes else end
+        xml_edges.append(xml_edge)
+    return xml_edges
 
 
-def _written(tag: str, kind: str | None, owner: Element, own: dict[str, str]) -> Element:
-    labels = [_label("saltCore:SElementId", "salt", "id", f"T::{own['id']}")] if own.get("id") else []
-    labels += [_label("saltCore:SFeature", "salt", "SNAME", f"T::{own['name']}")] if own.get("name") else []
-    for attribute, (namespace, name, prefix) in BUILT_IN.get(owner.name, {}).items():
-        labels += [_label("saltCore:SFeature", namespace, name, prefix + own[attribute])] if attribute in own else []
-    return Element(tag, {TYPE: kind} if kind else {}, [*labels, *_labels(owner)])
+def _write_layer_membership(parts: dict[str, list[Element]], xml_parts: dict[str, list[Element]]) -> None:
+    """Membership is written on both sides. A key that names no layer is written as it is."""
+    layer_indexes = {key_of(layer): index for index, layer in enumerate(parts["layers"])}
+    for tag, members in parts.items():
+        on_member, on_layer = layer_attributes(tag)
+        members_by_layer = defaultdict(list)
+        for index, member in enumerate(members):
+            references = []
+            for key in member.attributes.get("layers", "").split():
+                if key in layer_indexes:
+                    references.append(f"//@layers.{layer_indexes[key]}")
+                    members_by_layer[layer_indexes[key]].append(f"//@{tag}.{index}")
+                else:
+                    references.append(key)
+            xml_parts[tag][index].set(on_member, " ".join(references) or None)
+        for layer_index, references in members_by_layer.items():
+            xml_parts["layers"][layer_index].set(on_layer, " ".join(references))
 
 
-def _labels(owner: Element) -> Iterator[Element]:
-    for each in (it for it in owner.elements() if it.name in elements.LABELS and it.name != elements.PROCESSING):
-        own = each.attributes
-        value = _TAG_OF.get(own.get("type"), "T::") + own["value"] if "value" in own else None
-        made = _label(own.get("class", f"saltCore:{each.name}"), own.get("namespace"), own.get("name", ""), value)
-        made.children += _labels(each)
-        yield made
+def _labelled(tag: str, xsi_type: str | None, owner: Element, attributes: dict[str, str]) -> Element:
+    """An element of SaltXML with labels: first for those `attributes` that Salt has built in, then the owner's own."""
+    xml = Element(tag, {TYPE: xsi_type} if xsi_type else {})
+    if identifier := attributes.get("id"):
+        xml.children.append(_label("saltCore:SElementId", "salt", "id", f"T::{identifier}"))
+    if name := attributes.get("name"):
+        xml.children.append(_label("saltCore:SFeature", "salt", "SNAME", f"T::{name}"))
+    for attribute, feature in BUILT_IN.get(owner.name, {}).items():
+        if attribute in attributes:
+            value = feature.tag + attributes[attribute]
+            xml.children.append(_label("saltCore:SFeature", feature.namespace, feature.name, value))
+    xml.children.extend(_own_labels(owner))
+    return xml
 
 
-def _label(kind: str, namespace: str | None, name: str, value: str | None) -> Element:
-    return Element("labels", {TYPE: kind} | elements.label("", namespace, name, value).attributes)
+def _own_labels(owner: Element) -> list[Element]:
+    """SaltXML has no place for processing annotations."""
+    xml_labels = []
+    for label in owner.elements():
+        if label.name not in elements.LABELS or label.name == elements.PROCESSING:
+            continue
+        attributes = label.attributes
+        value = None
+        if "value" in attributes:
+            value = _TAG_BY_TYPE.get(attributes.get("type"), "T::") + attributes["value"]
+        xsi_type = attributes.get("class", f"saltCore:{label.name}")
+        xml_label = _label(xsi_type, attributes.get("namespace"), attributes.get("name", ""), value)
+        xml_label.children.extend(_own_labels(label))
+        xml_labels.append(xml_label)
+    return xml_labels
 
 
-def _type(part: Element) -> str:
+def _label(xsi_type: str, namespace: str | None, name: str, value: str | None) -> Element:
+    attributes = elements.label("", namespace, name, value).attributes
+    return Element("labels", {TYPE: xsi_type} | attributes)
+
+
+def _xsi_type(part: Element) -> str:
     package = "saltCore" if part.name in (LAYER, "SNode", "SRelation") else "sDocumentStructure"
     return part.attributes.get("class", f"{package}:{part.name}")
 
 
-def _file(root: Element) -> Iterator[str]:
-    """A prefix stands for a namespace that is just that word."""
-    names = (root.name, *(each.attributes.get(TYPE, "") for each in root.walk()))
-    prefixes = sorted({prefix for each in names if (prefix := each.rpartition(":")[0]).isidentifier()})
-    root.attributes = {f"xmlns:{each}": each for each in prefixes} | _NAMESPACES | root.attributes
+def _serialise(root: Element) -> Iterator[str]:
+    """Declare the prefixes in use, and write the file. A prefix stands for a namespace that is just that word."""
+    names = {root.name} | {element.attributes.get(TYPE, "") for element in root.walk()}
+    prefixes = sorted({name.rpartition(":")[0] for name in names})
+    declarations = {f"xmlns:{prefix}": prefix for prefix in prefixes if prefix.isidentifier()}
+    root.attributes = declarations | _ROOT_ATTRIBUTES | root.attributes
     yield xml_declaration() + indented(root, "\t") + "\n"
 
 
-def _id(element: Element) -> str:
+def _id_of(element: Element) -> str:
     return element.attributes.get("id", "")

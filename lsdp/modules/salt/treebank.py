@@ -35,6 +35,8 @@ class SurfaceToken:
 
 @dataclass(frozen=True)
 class Sentence:
+    """A sentence that a span marks."""
+
     span: Element
     # Its words and empty nodes, and the ID of each by its key.
     tokens: list[Token]
@@ -46,11 +48,16 @@ class Sentence:
     def comment(self) -> str | None:
         """What its `# text` says."""
         found = self._text_comment()
-        return found[0].attributes.get("value", "").removeprefix(found[1]) if found else None
+        if found is None:
+            return None
+        label, prefix = found
+        return label.attributes.get("value", "").removeprefix(prefix)
 
     def set_comment(self, text: str) -> None:
+        """Change its `# text`, if it has one."""
         if found := self._text_comment():
-            found[0].set("value", found[1] + text)
+            label, prefix = found
+            label.set("value", prefix + text)
 
     def _text_comment(self) -> tuple[Element, str] | None:
         """The label, and what precedes the text in its value."""
@@ -64,7 +71,7 @@ class Sentence:
 
 
 class Treebank:
-    """A snapshot: make a new one after the text has changed."""
+    """The sentences, words and arcs of a document. It is a snapshot: make a new one after the text has changed."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -103,6 +110,7 @@ class Treebank:
 
     @cached_property
     def sentence_of(self) -> dict[str, Sentence]:
+        """The sentence of each token, by its key."""
         return {token.key: sentence for sentence in self.sentences.values() for token in sentence.tokens}
 
     def head(self, key: str) -> str | None:
@@ -112,6 +120,7 @@ class Treebank:
         return values(self.graph.nodes[key], FEATURE, OWN).get("head")
 
     def deprel(self, key: str) -> str | None:
+        """A word's relation to its head: the label of its arc, or with no arc its own annotation."""
         if key in self.arcs:
             named = values(self.arcs[key])
             return named.get("deprel", next(iter(named.values()), None))
@@ -125,14 +134,14 @@ class Treebank:
         written = (self.surface_tokens[token.key] for token in tokens if token.key in self.surface_tokens)
         surface = list({token.key: token for token in written}.values())
         text = self.graph.texts[tokens[0].text][surface[0].start : surface[-1].end] if surface else ""
-        return Sentence(span, tokens, numbered(tokens), surface, text)
+        return Sentence(span, tokens, word_numbers(tokens), surface, text)
 
     def _tokens_below(self, span: Element) -> list[Token]:
         parts = self.graph.below.get(key_of(span), ())
-        return [self.graph.tokens[key] for key, _ in parts if key in self.graph.tokens]
+        return [self.graph.tokens[key] for key, _relation in parts if key in self.graph.tokens]
 
 
-def numbered(tokens: list[Token]) -> dict[str, str]:
+def word_numbers(tokens: list[Token]) -> dict[str, str]:
     """The ID of each token of a sentence, by its key."""
     numbers = {}
     words = 0
@@ -145,6 +154,7 @@ def numbered(tokens: list[Token]) -> dict[str, str]:
 
 
 def empty_node_id(token: Token) -> str | None:
+    """The ID of an empty node, such as 8.1. None for a word."""
     return values(token.element, FEATURE, OWN).get("id")
 
 
@@ -168,6 +178,7 @@ def column_named(namespace: str | None, name: str) -> str | None:
 
 
 def column_labels(node: Element, column: str) -> list[Element]:
+    """The annotations of a node that fill a column by themselves."""
     return [
         label
         for label in labels_of(node)
@@ -176,5 +187,6 @@ def column_labels(node: Element, column: str) -> list[Element]:
 
 
 def column_value(node: Element, column: str) -> str | None:
+    """The value of the last annotation that fills a column, if any does."""
     labels = column_labels(node, column)
     return labels[-1].attributes.get("value", "") if labels else None

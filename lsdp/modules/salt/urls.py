@@ -1,4 +1,4 @@
-"""The addresses of Salt documents, under those of a station."""
+"""The URLs of Salt documents, under those of a station."""
 
 from django.urls import path
 

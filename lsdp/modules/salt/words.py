@@ -1,53 +1,97 @@
-"""The running words of a document, for the concordance."""
+"""Finds the running words of a document, for the concordance."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from lsdp.markup.tree import Element
-from lsdp.modules.corpora.index import FORM, Stream, Word, normal
+from lsdp.modules.corpora.index import FORM, SpanAnnotation, Stream, Word, fold_case
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.conllu_reading import OWN
 from lsdp.modules.salt.elements import values
 from lsdp.modules.salt.graphs import Graph, is_sentence, key_of, name_of
 
+_LONGEST_GAP = 200
+
+
+class _Phrase(NamedTuple):
+    """An annotation of a span or a structure, with the keys of its first and last tokens."""
+
+    first: str
+    last: str
+    name: str
+    value: str
+
 
 def streams_of(graph: Graph) -> Iterator[Stream]:
-    """A token also has the annotations of a relation that points to it, and of a span that is just that token."""
-    borrowed, stretches = defaultdict[str, dict[str, str]](dict), []
-    for _, target, each in graph.relations(elements.POINTING):
-        borrowed[target] |= values(each)
+    """The words of each text.
+
+    A token also has the annotations of a relation that points to it, and of a span that is just that token.
+    """
+    inherited: dict[str, dict[str, str]] = defaultdict(dict)
+    for _source, target, relation in graph.relations(elements.POINTING):
+        inherited[target] |= values(relation)
+    phrases: list[_Phrase] = []
     for node in (*graph.parts[elements.SPAN], *graph.parts[elements.STRUCTURE]):
-        if not is_sentence(node) and (own := values(node)) and (covered := graph.covered(key_of(node))):
-            if len(covered) == 1 and node.name == elements.SPAN:
-                borrowed[covered[0].key] |= own
-            else:
-                stretches += [(covered[0].key, covered[-1].key, *each) for each in own.items() if each[0] != FORM]
-    for text, run in graph.runs.items():
-        speaker = name_of(graph.nodes[text]) if len(graph.texts) > 1 else ""
-        opening = {
-            own[0].key: (span and values(span, elements.META).get("sent_id")) or speaker
-            for own, span in graph.sentences(text)
-        }
-        words, reached, content = [], 0, graph.texts[text]
-        for token, until in zip(run, [*(each.start for each in run[1:]), len(content)], strict=False):
-            # Tokens may overlap, as the words of a contraction do; and what lies between them is still text.
-            form, reached = content[max(token.start, reached) : token.end], max(reached, token.end)
-            gap = content[reached:until][:200].replace("\n", " ") or " " * (token is run[-1])
-            words.append(
-                Word(form, gap, token.key, borrowed.get(token.key, {}) | _named(token.element), opening.get(token.key))
-            )
-        places = {each.key: at for at, each in enumerate(run)}
-        yield Stream(
-            words, [(places[a], places[b] + 1, name, it) for a, b, name, it in stretches if a in places and b in places]
-        )
+        if is_sentence(node):
+            continue
+        annotations = values(node)
+        tokens = graph.tokens_under(key_of(node)) if annotations else []
+        if len(tokens) == 1 and node.name == elements.SPAN:
+            inherited[tokens[0].key] |= annotations
+        elif tokens:
+            for name, value in annotations.items():
+                if name != FORM:
+                    phrases.append(_Phrase(tokens[0].key, tokens[-1].key, name, value))
+
+    for text, tokens in graph.tokens_by_text.items():
+        positions = {token.key: position for position, token in enumerate(tokens)}
+        spans = [
+            SpanAnnotation(positions[first], positions[last] + 1, name, value)
+            for first, last, name, value in phrases
+            if first in positions and last in positions
+        ]
+        yield Stream(_words_of(graph, text, inherited), spans)
 
 
-def _named(token: Element) -> dict[str, str]:
-    """A name that is taken gets its namespace."""
-    found: dict[str, str] = {}
-    for each in (it.attributes for it in token.elements() if it.name == elements.ANNOTATION):
-        name = normal(each.get("name", ""))
-        namespace = each.get("namespace", "")
-        is_taken = name in found or (name == FORM and namespace != OWN)
-        found[f"{namespace}:{name}" if is_taken else name] = each.get("value", "")
-    return found
+def _words_of(graph: Graph, text: str, inherited: dict[str, dict[str, str]]) -> list[Word]:
+    tokens = graph.tokens_by_text[text]
+    content = graph.texts[text]
+    locations = _sentence_locations(graph, text)
+    next_starts = [token.start for token in tokens[1:]] + [len(content)]
+    words = []
+    reached = 0
+    for token, next_start in zip(tokens, next_starts, strict=False):
+        # Tokens may overlap, as the words of a contraction do; and what lies between them is still text.
+        form = content[max(token.start, reached) : token.end]
+        reached = max(reached, token.end)
+        gap = content[reached:next_start][:_LONGEST_GAP].replace("\n", " ")
+        if not gap and token is tokens[-1]:
+            gap = " "
+        annotations = inherited.get(token.key, {}) | _own_annotations(token.element)
+        words.append(Word(form, gap, token.key, annotations, locations.get(token.key)))
+    return words
+
+
+def _sentence_locations(graph: Graph, text: str) -> dict[str, str]:
+    """By the key of its first token, what each sentence is cited by: its `sent_id`, or else the name of its text."""
+    speaker = name_of(graph.nodes[text]) if len(graph.texts) > 1 else ""
+    locations = {}
+    for tokens, span in graph.sentences(text):
+        sentence_id = values(span, elements.META).get("sent_id") if span else None
+        locations[tokens[0].key] = sentence_id or speaker
+    return locations
+
+
+def _own_annotations(token: Element) -> dict[str, str]:
+    """The values of a token's annotations, by name. A name that is taken gets its namespace."""
+    by_name: dict[str, str] = {}
+    for label in token.elements():
+        if label.name != elements.ANNOTATION:
+            continue
+        name = fold_case(label.attributes.get("name", ""))
+        namespace = label.attributes.get("namespace", "")
+        if name in by_name or (name == FORM and namespace != OWN):
+            name = f"{namespace}:{name}"
+        by_name[name] = label.attributes.get("value", "")
+    return by_name
