@@ -1,4 +1,4 @@
-"""Translation, in the API."""
+"""The API's endpoint for translating."""
 
 from typing import Any
 
@@ -10,6 +10,8 @@ from lsdp.modules.panlex import translating
 router = Router(tags=["PanLex"])
 
 
+# The schemas and the endpoint are described in comments, since a docstring would be published in the OpenAPI document.
+# What to translate.
 class Question(Schema):
     text: str
     source: str = Field(alias="from", description="The UID of a variety.")
@@ -17,12 +19,14 @@ class Question(Schema):
     distance: int = Field(1, ge=1, le=2, description="With 2, inferred translations too.")
 
 
+# The expression that an inferred translation goes through, and the sources of its two steps.
 class Path(Schema):
     text: str
     variety: str
     sources: list[str]
 
 
+# One translation, with its evidence.
 class Translation(Schema):
     text: str
     variety: str
@@ -37,4 +41,4 @@ class Translation(Schema):
 def translate(request: Request, station: str, question: Query[Question]) -> Any:
     with reading(request, station) as store:
         answer = translating.translate(store, question.text, question.source, question.target, question.distance)
-    return [each.described() for each in answer.translations]
+    return [translation.described() for translation in answer.translations]

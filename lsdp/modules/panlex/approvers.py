@@ -1,4 +1,4 @@
-"""Makes what a source asserts the assertions of its approver, in one step. Meanings that are the same stay."""
+"""Replaces the meanings of an approver with those that a source asserts. Meanings that are the same stay."""
 
 import hashlib
 from array import array
@@ -9,13 +9,14 @@ from itertools import count
 
 from django.utils import timezone
 from django.utils.text import slugify
+from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from lsdp.files.file_names import portable_name
 from lsdp.markup.tree import Element
 from lsdp.modules.fixed import table
-from lsdp.modules.panlex.assertions import LICENCES, Meaning, Phrase, indexed
-from lsdp.modules.panlex.languages import UID, new_variety
+from lsdp.modules.panlex.assertions import LICENCES, QUALITIES, Meaning, Phrase, degraded_key
+from lsdp.modules.panlex.languages import UID, VarietyDetails, new_variety
 from lsdp.modules.panlex.rules import Breach
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
@@ -28,160 +29,226 @@ from lsdp.store.writing.changes import Changes
 from lsdp.store.writing.loading import Loaded
 from lsdp.text.folding import plain
 
-_USUAL_QUALITY = "5"
+_DEFAULT_QUALITY = "5"
 _MEANINGS_PER_BATCH = 2_000
+_DELETIONS_PER_BATCH = 400
+_MOST_DIGITS_IN_GROUP = 9
+_LONGEST_SLUG = 60
+# The attribute of an approver that each option of a load sets.
+_ATTRIBUTE_BY_OPTION = {"quality": "quality", "licence": "licence", "group": "cluster"}
 
 
-def details_of(settings: Mapping[str, str]) -> dict[str, str]:
-    """The attributes of an approver that the options of a load set."""
-    if settings.get("quality", "0") not in set("0123456789"):
-        raise Refusal("The quality is a number from 0 to 9.")
-    if not ((group := settings.get("group", "0")).isascii() and group.isdecimal() and len(group) < 10):
-        raise Refusal("A group is a whole number. Give the same one to approvers that are not independent.")
-    if settings.get("licence", "na") not in LICENCES:
-        raise Refusal(f"The licence is one of {', '.join(LICENCES)}.")
-    names = {"quality": "quality", "licence": "licence", "group": "cluster"}
-    return {attribute: settings[name] for name, attribute in names.items() if name in settings}
+def approver_attributes(options: Mapping[str, str]) -> dict[str, str]:
+    """Check the options of a load, and return the attributes of an approver that they set."""
+    if "quality" in options and options["quality"] not in QUALITIES:
+        raise Refusal(_("The quality is a number from 0 to 9."))
+    group = options.get("group", "0")
+    if not (group.isascii() and group.isdecimal() and len(group) <= _MOST_DIGITS_IN_GROUP):
+        raise Refusal(_("A group is a whole number. Give the same one to approvers that are not independent."))
+    if "licence" in options and options["licence"] not in LICENCES:
+        raise Refusal(_("The licence is one of %(codes)s.") % {"codes": ", ".join(LICENCES)})
+    return {attribute: options[name] for name, attribute in _ATTRIBUTE_BY_OPTION.items() if name in options}
 
 
-class Asserting:
-    def __init__(self, store: Store, change: Change, file: str, names: Mapping[str, tuple[str, str]]) -> None:
-        """`names` has the name and script of some varieties."""
-        self._store, self._change, self._file, self._names = store, change, file, names
+class ApproverLoader:
+    """Loads one source. `varieties` has what is known of some that may have to be added, by their UIDs."""
+
+    def __init__(self, store: Store, change: Change, file: str, varieties: Mapping[str, VarietyDetails]) -> None:
+        self._store = store
+        self._change = change
+        self._file = file
+        self._variety_details = varieties
         self._appender = Appender(store, change, file)
-        self._varieties = {uid for (uid,) in store.select(f"SELECT id FROM {table(store, 'variety')}")}
-        self._expressions: dict[Phrase, str] = {}
-        self._new_ids = {kind: self._free_ids(kind) for kind in "em"}
-        # The keys of the meanings that were added, and their lines.
-        self._keys, self._lines = array("q"), array("q")
+        self._known_uids = {uid for (uid,) in store.select(f"SELECT id FROM {table(store, 'variety')}")}
+        self._expression_ids: dict[Phrase, str] = {}
+        self._new_expression_ids = self._free_ids("e")
+        self._new_meaning_ids = self._free_ids("m")
+        # The keys of the meanings that were added, and their lines in the source. There may be millions.
+        self._added_keys = array("q")
+        self._added_lines = array("q")
 
     def replace(
-        self, label: str, details: Mapping[str, str], meanings: Iterable[Meaning], progress: Progress
+        self, label: str, attributes: Mapping[str, str], meanings: Iterable[Meaning], progress: Progress
     ) -> Loaded:
-        key, approver = self._approver(plain(label), details)
-        standing, documented, kept = self._standing(approver), dict[str, None](), 0
+        """Make these the meanings of the approver that has this label, which is added if need be."""
+        label = plain(label)
+        approver_key, approver_id = self._find_approver(label) or self._add_approver(label, attributes)
+        unmatched = self._stored_meanings(approver_id)
+        uids: dict[str, None] = {}
+        kept = 0
         for batch in batched(meanings, _MEANINGS_PER_BATCH):
-            self._provide(batch)
-            documented |= dict.fromkeys(it.expression.variety for each in batch for it in each.denotations)
-            fresh = []
-            for tree in (self._tree(each, approver) for each in batch):
-                if standing and (same := standing.get(_digest(tree))):
-                    same.pop()
-                    kept += 1
-                else:
-                    tree.attributes = {"id": next(self._new_ids["m"]), **tree.attributes}
-                    fresh.append(tree)
-            self._appender.add(fresh)
-            self._keys.extend(each.key for each in fresh)
-            self._lines.extend(each.line for each in fresh)
+            self._add_varieties_and_expressions(batch)
+            for meaning in batch:
+                for denotation in meaning.denotations:
+                    uids[denotation.expression.variety] = None
+            kept += self._add_meanings(batch, approver_id, unmatched)
             progress.advance(len(batch))
-        if not (kept or self._keys):
-            raise Refusal("There is no meaning in it, so nothing was loaded or removed.", Place(self._file))
-        gone = sorted(each for keys in standing.values() for each in keys)
-        for keys in batched(gone, 400):
+        added = len(self._added_keys)
+        if not kept and not added:
+            raise Refusal(_("There is no meaning in it, so nothing was loaded or removed."), Place(self._file))
+
+        obsolete = sorted(key for keys in unmatched.values() for key in keys)
+        for keys in batched(obsolete, _DELETIONS_PER_BATCH):
             records = list(self._store.objects(Record).filter(key__in=keys))
             Changes(self._store, self._change).delete_all(records, f"No longer in {self._file}")
-        self._describe(key, details, list(documented))
-        self._check()
-        return Loaded(
-            self._file, self._appender.document.name, len(self._keys), 0, kept, is_merged=True, removed=len(gone)
-        )
+        self._update_approver(approver_key, attributes, list(uids))
+        self._check_rules()
+        return Loaded(self._file, self._appender.document.name, added, 0, kept, is_merged=True, removed=len(obsolete))
 
-    def _approver(self, label: str, details: Mapping[str, str]) -> tuple[int, str]:
-        """Its key and its ID."""
-        store = self._store
-        for key, identifier in store.select(
-            f"SELECT id_row, id FROM {table(store, 'approver')} WHERE label = %s", [label]
-        ):
+    def _find_approver(self, label: str) -> tuple[int, str] | None:
+        """Its key and its ID, if the station has it."""
+        approvers = table(self._store, "approver")
+        if rows := self._store.select(f"SELECT id_row, id FROM {approvers} WHERE label = %s", [label]):
+            key, identifier = rows[0]
             return key, identifier
         # A dump names each file by its label, as far as Windows allows: eng-fra:Smith is eng-fra%3ASmith.txt.
-        for key, identifier, known in store.select(f"SELECT id_row, id, label FROM {table(store, 'approver')}"):
-            if known and portable_name(f"{known}.txt") == f"{label}.txt":
+        for key, identifier, stored_label in self._store.select(f"SELECT id_row, id, label FROM {approvers}"):
+            if stored_label and portable_name(f"{stored_label}.txt") == f"{label}.txt":
                 return key, identifier
-        stem = slugify(label.replace(":", " "))[:60]
-        stem = stem if stem[:1].isalpha() and not UID.fullmatch(stem) else f"approver-{stem}".rstrip("-")
-        tried = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
-        identifier = next(each for each in tried if not store.objects(Identifier).filter(value=each).exists())
-        given = {"id": identifier, "label": label, "quality": _USUAL_QUALITY, "registered": str(timezone.localdate())}
-        self._appender.add([tree := Element("approver", given | dict(details))])
-        return tree.key, identifier
+        return None
 
-    def _standing(self, approver: str) -> dict[bytes, list[int]]:
+    def _add_approver(self, label: str, attributes: Mapping[str, str]) -> tuple[int, str]:
+        """Returns its key and its ID."""
+        stem = slugify(label.replace(":", " "))[:_LONGEST_SLUG]
+        if not stem[:1].isalpha() or UID.fullmatch(stem):
+            stem = f"approver-{stem}".rstrip("-")
+        identifier = stem
+        number = 1
+        while self._store.objects(Identifier).filter(value=identifier).exists():
+            number += 1
+            identifier = f"{stem}-{number}"
+        today = str(timezone.localdate())
+        defaults = {"id": identifier, "label": label, "quality": _DEFAULT_QUALITY, "registered": today}
+        approver = Element("approver", {**defaults, **attributes})
+        self._appender.add([approver])
+        return approver.key, identifier
+
+    def _stored_meanings(self, approver_id: str) -> dict[bytes, list[int]]:
+        """The keys of an approver's meanings, by the digest of what each says."""
         select = f"SELECT id_row FROM {table(self._store, 'meaning')} WHERE approver = %s AND id_record = id_row"
-        found = defaultdict(list)
-        for batch in batched(key for (key,) in self._store.select(select, [approver])):
+        keys_by_digest = defaultdict(list)
+        for batch in batched(key for (key,) in self._store.select(select, [approver_id])):
             for key, tree in read_trees(self._store, batch).items():
-                found[_digest(tree)].append(key)
-        return dict(found)
+                keys_by_digest[_digest(tree)].append(key)
+        return dict(keys_by_digest)
 
-    def _provide(self, meanings: list[Meaning]) -> None:
-        """Add the varieties and expressions that these need and the station lacks."""
-        wanted = dict.fromkeys(it for each in meanings for it in each.expressions if it not in self._expressions)
-        uids = dict.fromkeys(it.variety for each in meanings for it in (*each.expressions, *each.definitions))
-        varieties = [new_variety(each, *self._names.get(each, ())) for each in uids if each not in self._varieties]
-        self._varieties.update(uids)
+    def _add_varieties_and_expressions(self, meanings: list[Meaning]) -> None:
+        """Add those that these meanings need and the station lacks."""
+        uids: dict[str, None] = {}
+        wanted: dict[Phrase, None] = {}
+        for meaning in meanings:
+            for expression in meaning.expressions:
+                uids[expression.variety] = None
+                if expression not in self._expression_ids:
+                    wanted[expression] = None
+            for definition in meaning.definitions:
+                uids[definition.variety] = None
+
+        records = [new_variety(uid, self._variety_details.get(uid)) for uid in uids if uid not in self._known_uids]
+        self._known_uids.update(uids)
+        self._look_up_expressions(wanted)
+        for expression in wanted:
+            if expression not in self._expression_ids:
+                identifier = next(self._new_expression_ids)
+                self._expression_ids[expression] = identifier
+                attributes = {"id": identifier, "variety": expression.variety}
+                records.append(Element("expression", attributes, [expression.text]))
+        self._appender.add(records)
+
+    def _look_up_expressions(self, wanted: Mapping[Phrase, None]) -> None:
+        """Note the IDs of those that the station has. Only the degraded text has an index."""
         select = f"SELECT variety, text, id FROM {table(self._store, 'expression')} WHERE {{}}"
-        for batch in batched({indexed(each.text) for each in wanted}):
-            rows = self._store.run(sql(select, among(Sql("degraded"), batch)))
-            self._expressions |= {Phrase(*row[:2]): row[2] for row in rows if row[:2] in wanted}
-        new = {each: next(self._new_ids["e"]) for each in wanted if each not in self._expressions}
-        self._expressions |= new
-        made = (Element("expression", {"id": name, "variety": it.variety}, [it.text]) for it, name in new.items())
-        self._appender.add([*varieties, *made])
+        for batch in batched({degraded_key(expression.text) for expression in wanted}):
+            for variety, text, identifier in self._store.run(sql(select, among(Sql("degraded"), batch))):
+                expression = Phrase(variety, text)
+                if expression in wanted:
+                    self._expression_ids[expression] = identifier
 
-    def _tree(self, meaning: Meaning, approver: str) -> Element:
-        """What is said twice is kept once."""
-        said: dict[Phrase, tuple[list[str], list[tuple[str, str]]]] = defaultdict(lambda: ([], []))
-        for each in meaning.denotations:
-            said[each.expression][0].extend(each.word_classes)
-            said[each.expression][1].extend(each.metadata)
-        tree = Element("meaning", {"approver": approver}, line=meaning.line, column=1)
+    def _add_meanings(self, meanings: list[Meaning], approver_id: str, unmatched: dict[bytes, list[int]]) -> int:
+        """Add those that are new. One that is stored is taken out of `unmatched`. Returns the number of those."""
+        new_trees = []
+        for meaning in meanings:
+            tree = self._meaning_tree(meaning, approver_id)
+            if unmatched and (same := unmatched.get(_digest(tree))):
+                same.pop()
+            else:
+                tree.attributes = {"id": next(self._new_meaning_ids), **tree.attributes}
+                new_trees.append(tree)
+        self._appender.add(new_trees)
+        self._added_keys.extend(tree.key for tree in new_trees)
+        self._added_lines.extend(tree.line for tree in new_trees)
+        return len(meanings) - len(new_trees)
+
+    def _meaning_tree(self, meaning: Meaning, approver_id: str) -> Element:
+        """A meaning as a record, without its ID. What is said twice is kept once."""
+        # The word classes and the metadata of each expression.
+        merged: dict[Phrase, tuple[list[str], list[tuple[str, str]]]] = {}
+        for denotation in meaning.denotations:
+            word_classes, metadata = merged.setdefault(denotation.expression, ([], []))
+            word_classes.extend(denotation.word_classes)
+            metadata.extend(denotation.metadata)
+
+        tree = Element("meaning", {"approver": approver_id}, line=meaning.line, column=1)
         tree.set("identifier", meaning.identifier or None)
-        for expression, (classes, metadata) in said.items():
-            tree.children.append(denotation := Element("denotation", {"expression": self._expressions[expression]}))
-            denotation.children += (Element("wordClass", {"name": name}) for name in dict.fromkeys(classes))
-            denotation.children += (
-                Element("metadatum", {"variable": it[0]}, [it[1]]) for it in dict.fromkeys(metadata)
-            )
-        tree.children += (
-            Element("domain", {"expression": self._expressions[it]}) for it in dict.fromkeys(meaning.domains)
-        )
-        tree.children += (
-            Element("definition", {"variety": it[0]}, [it[1]]) for it in dict.fromkeys(meaning.definitions)
-        )
+        for expression, (word_classes, metadata) in merged.items():
+            element = Element("denotation", {"expression": self._expression_ids[expression]})
+            for name in dict.fromkeys(word_classes):
+                element.children.append(Element("wordClass", {"name": name}))
+            for variable, value in dict.fromkeys(metadata):
+                element.children.append(Element("metadatum", {"variable": variable}, [value]))
+            tree.children.append(element)
+        for domain in dict.fromkeys(meaning.domains):
+            tree.children.append(Element("domain", {"expression": self._expression_ids[domain]}))
+        for definition in dict.fromkeys(meaning.definitions):
+            tree.children.append(Element("definition", {"variety": definition.variety}, [definition.text]))
         return tree
 
-    def _describe(self, key: int, details: Mapping[str, str], varieties: list[str]) -> None:
-        tree = (stored := read_record(self._store, key)).copy()
-        tree.attributes |= details
-        if {each.attributes.get("variety") for each in tree.elements() if each.name == "documents"} != set(varieties):
-            others = (
-                each for each in tree.children if not isinstance(each, str) and getattr(each, "name", "") != "documents"
-            )
-            tree.children = [*(Element("documents", {"variety": each}) for each in varieties), *others]
+    def _update_approver(self, key: int, attributes: Mapping[str, str], uids: list[str]) -> None:
+        """Give the approver these attributes, and list the varieties that it documents."""
+        stored = read_record(self._store, key)
+        tree = stored.copy()
+        tree.attributes |= attributes
+        documented = {child.attributes.get("variety") for child in tree.elements() if child.name == "documents"}
+        if documented != set(uids):
+            old_children = tree.children
+            tree.children = [Element("documents", {"variety": uid}) for uid in uids]
+            for child in old_children:
+                if not isinstance(child, str) and getattr(child, "name", "") != "documents":
+                    tree.children.append(child)
         if tree != stored:
-            Changes(self._store, self._change).rewrite(self._store.objects(Record).get(key=key), tree, note=self._file)
+            record = self._store.objects(Record).get(key=key)
+            Changes(self._store, self._change).rewrite(record, tree, note=self._file)
 
-    def _check(self) -> None:
+    def _check_rules(self) -> None:
+        """Run the checks on the whole change now, so that a breach can be given its line in this source."""
         assert self._change.rules
         try:
             self._change.rules.finish()
         except Breach as breach:
-            at = bisect_left(self._keys, breach.record)
-            line = self._lines[at] if breach.record in self._keys[at : at + 1] else 0
+            index = bisect_left(self._added_keys, breach.record)
+            was_added = index < len(self._added_keys) and self._added_keys[index] == breach.record
+            line = self._added_lines[index] if was_added else 0
             raise Refusal(breach.message, Place(self._file, line)) from None
 
     def _free_ids(self, letter: str) -> Iterator[str]:
-        """A station that was loaded from another's dump may have IDs from that one's changes."""
+        """A series of unused IDs, such as m12-1, m12-2, named after this change.
+
+        A station that was loaded from another's dump may have IDs from that one's changes.
+        """
         identifiers = self._store.objects(Identifier)
-        stems = (f"{letter}{number}" for number in count(self._change.number))
-        stem = next(it for it in stems if not identifiers.filter(value__gt=f"{it}-", value__lt=f"{it}.").exists())
-        return (f"{stem}-{number}" for number in count(1))
+        series = self._change.number
+        # The full stop is the character after the hyphen, so this range is all the IDs of a series.
+        while identifiers.filter(value__gt=f"{letter}{series}-", value__lt=f"{letter}{series}.").exists():
+            series += 1
+        return (f"{letter}{series}-{number}" for number in count(1))
 
 
 def _digest(meaning: Element) -> bytes:
-    def said(element: Element) -> object:
-        given = sorted(each for each in element.attributes.items() if each[0] != "id")
-        return element.name, given, element.own_text().strip(), [said(each) for each in element.elements()]
+    """A hash of what a meaning says, whatever its ID and its layout."""
 
-    return hashlib.blake2b(repr(said(meaning)).encode(), digest_size=16).digest()
+    def content(element: Element) -> object:
+        attributes = sorted(item for item in element.attributes.items() if item[0] != "id")
+        children = [content(child) for child in element.elements()]
+        return element.name, attributes, element.own_text().strip(), children
+
+    return hashlib.blake2b(repr(content(meaning)).encode(), digest_size=16).digest()

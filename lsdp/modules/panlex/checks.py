@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 
+from django.utils.translation import gettext as _
+
 from lsdp.modules.fixed import table
 from lsdp.registry.types import Check
 from lsdp.store.database import Store
@@ -10,31 +12,45 @@ from lsdp.store.models import Problem
 from lsdp.store.sql import Sql, any_of, sql
 from lsdp.text.patterns import escaped
 
+# Five hexadecimal digits, but not a surrogate or the null character.
 _CODE_POINT = re.compile(r"(?!0D[89A-F]|00000)[0-9A-F]{5}")
 
 
 class UnapprovedCharacters(Check):
-    code, title = "panlex-character", "Expressions with characters that their variety does not approve"
+    """Finds expressions with a character outside the ranges that their variety approves, if it approves any."""
+
+    code = "panlex-character"
+
+    def __init__(self) -> None:
+        self.title = _("Expressions with characters that their variety does not approve")
 
     def found(self, store: Store) -> Sql:
-        tests = (sql("(e.variety = {} AND e.text REGEXP {})", *each) for each in _patterns(store).items())
+        patterns = _unapproved_patterns(store)
+        tests = [sql("(e.variety = {} AND e.text REGEXP {})", uid, pattern) for uid, pattern in patterns.items()]
         columns = "e.id_row AS row_key, e.id_row AS record_key, 'expression' AS element, '' AS attribute"
         return sql(f"SELECT {columns} FROM {table(store, 'expression')} e WHERE {{}}", any_of(tests))
 
     def describe(self, store: Store, problem: Problem) -> str:
         select = f"SELECT variety, text FROM {table(store, 'expression')} WHERE id_row = %s"
         variety, text = store.select(select, [problem.row])[0]
-        odd = ", ".join(
-            f"“{it}” (U+{ord(it):04X})" for it in dict.fromkeys(re.findall(_patterns(store)[variety], text))
+        unapproved = dict.fromkeys(re.findall(_unapproved_patterns(store)[variety], text))
+        characters = ", ".join(f"“{character}” (U+{ord(character):04X})" for character in unapproved)
+        message = _(
+            "%(variety)s does not approve %(characters)s. Correct the expression, or add to the variety’s characters."
         )
-        return f"{variety} does not approve {odd}. Correct the expression, or add to the variety’s characters."
+        return message % {"variety": variety, "characters": characters}
 
 
-def _patterns(store: Store) -> dict[str, str]:
-    """For each variety that approves any, a pattern for the others."""
-    ranges, (first, last) = defaultdict(list), map(store.quote, ("first", "last"))
+def _unapproved_patterns(store: Store) -> dict[str, str]:
+    """For each variety that approves any characters, a pattern for the others. A broken range is ignored."""
     tables = f"{table(store, 'approved')} a JOIN {table(store, 'variety')} v ON v.id_row = a.id_parent"
-    for uid, *ends in store.select(f"SELECT v.id, a.{first}, a.{last} FROM {tables}"):
-        if all(_CODE_POINT.fullmatch(each or "") for each in ends) and ends[0] <= ends[1]:
-            ranges[uid].append("-".join(escaped(chr(int(each, 16))).replace("-", r"\-") for each in ends))
-    return {uid: f"[^{''.join(own)}]" for uid, own in ranges.items()}
+    select = f"SELECT v.id, a.{store.quote('first')}, a.{store.quote('last')} FROM {tables}"
+    ranges = defaultdict(list)
+    for uid, first, last in store.select(select):
+        if _CODE_POINT.fullmatch(first or "") and _CODE_POINT.fullmatch(last or "") and first <= last:
+            ranges[uid].append(f"{_in_character_class(first)}-{_in_character_class(last)}")
+    return {uid: f"[^{''.join(approved)}]" for uid, approved in ranges.items()}
+
+
+def _in_character_class(code_point: str) -> str:
+    return escaped(chr(int(code_point, 16))).replace("-", r"\-")

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Refusal
 from customisation.paths import ValuePath, parse_path
 from customisation.settings import Customisation, Style
@@ -16,7 +18,7 @@ from lsdp.markup.tree import Element, Reference
 from lsdp.modules.fixed import require_kind
 from lsdp.modules.panlex.assertions import Denotation, Meaning, Phrase
 from lsdp.modules.panlex.languages import read_uid
-from lsdp.modules.panlex.loading import Reading, assert_all
+from lsdp.modules.panlex.loading import Source, load_sources
 from lsdp.query.display.typesetting import style_in
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.stations.catalogue import opened
@@ -29,11 +31,16 @@ from lsdp.store.progress import Progress
 from lsdp.store.rows.to_trees import read_trees
 from lsdp.text.folding import plain
 
-_DETAILS = ("approver", "quality", "licence", "group")
+# The arguments of a harvest that are passed on as the options of a load.
+_LOAD_OPTIONS = ("approver", "quality", "licence", "group")
+_RECORDS_PER_BATCH = 200
 
 
 @dataclass(frozen=True)
-class Harvest:
+class HarvestPlan:
+    """What to take from a station."""
+
+    # The UIDs of the varieties of its headwords, and of their translations.
     source: str
     target: str
     # For each record element that they suit, the paths of its headwords and of their translations.
@@ -41,69 +48,90 @@ class Harvest:
 
 
 def harvest(store: Store, given: Mapping[str, Any], by: Author, progress: Progress) -> LoadReport:
-    require_kind(store, "panlex", "a PanLex station")
-    if (station := find_readable(given["station"], by)).name == store.name:
-        raise Refusal("A station cannot harvest itself. Name another.")
-    options = LoadOptions(settings={name: str(given[name]) for name in _DETAILS if given.get(name) not in (None, "")})
+    """Load another station as an approver. `given` has the fields of the form, or the arguments of the command."""
+    require_kind(store, "panlex", _("a PanLex station"))
+    station = find_readable(given["station"], by)
+    if station.name == store.name:
+        raise Refusal(_("A station cannot harvest itself. Name another."))
+    settings = {name: str(given[name]) for name in _LOAD_OPTIONS if given.get(name) not in (None, "")}
     with opened(station) as other, other.reading(), store.writing(by) as change:
-        found = meanings(other, read_harvest(other.model, given))
-        reading = Reading(station.name, station.name, found, {"title": station.title})
-        return assert_all(store, change, [reading], options, [], progress, {})
+        meanings = read_meanings(other, plan_harvest(other.model, given))
+        source = Source(station.name, station.name, meanings, {"title": station.title})
+        return load_sources(store, change, [source], LoadOptions(settings=settings), [], progress, {})
 
 
-def read_harvest(model: Model, given: Mapping[str, Any]) -> Harvest:
-    """A path that is not given is the one that the station's list shows."""
-    paths, faults = {}, []
-    for name in model.customisation.records:
-        own = model.customisation.element(name)
-        headwords = parse_path(given["headwords"]) if given.get("headwords") else own.headword
-        translations = parse_path(given["translations"]) if given.get("translations") else own.gloss
+def plan_harvest(model: Model, given: Mapping[str, Any]) -> HarvestPlan:
+    """Check the arguments against the other station's model. A path that is not given is that of its list."""
+    paths = {}
+    errors = []
+    for record in model.customisation.records:
+        listed = model.customisation.element(record)
+        headwords = parse_path(given["headwords"]) if given.get("headwords") else listed.headword
+        translations = parse_path(given["translations"]) if given.get("translations") else listed.gloss
         try:
-            fitted = fit_customisation(
-                Customisation().with_element(name, headword=headwords, gloss=translations), model.dtd
-            )
-        except BadSetting as fault:
-            faults.append(fault.cause)
+            trial = Customisation().with_element(record, headword=headwords, gloss=translations)
+            fitted = fit_customisation(trial, model.dtd).element(record)
+        except BadSetting as error:
+            errors.append(error.cause)
             continue
-        if (settings := fitted.element(name)).headword and settings.gloss:
-            paths[name] = (settings.headword, settings.gloss)
+        if fitted.headword and fitted.gloss:
+            paths[record] = (fitted.headword, fitted.gloss)
     if not paths:
-        raise Refusal(next(iter(faults), "Name the path of the translations, such as sense/cit/quote."))
-    return Harvest(read_uid(given["source"]), read_uid(given["target"]), paths)
+        raise Refusal(errors[0] if errors else _("Name the path of the translations, such as sense/cit/quote."))
+    return HarvestPlan(read_uid(given["source"]), read_uid(given["target"]), paths)
 
 
-def meanings(store: Store, wanted: Harvest) -> Iterator[Meaning]:
-    """One for each sense that has a translation; and one for a record's translations that lie in no sense."""
-    records = store.objects(Record).filter(element__in=wanted.paths).order_by("key").values_list("key", "identifier")
-    for batch in batched(records, 200):
-        trees = read_trees(store, [key for key, _ in batch])
-        for tree, identifier in ((trees[key], identifier) for key, identifier in batch):
-            headwords, translations = (list(_values(path, tree)) for path in wanted.paths[tree.name])
-            senses, by_sense = _senses(tree, store.model), defaultdict[int, list[Phrase]](list)
-            for holder, text in translations if headwords else ():
-                by_sense[senses.get(holder.key, 0)].append(Phrase(wanted.target, text))
-            for phrases in by_sense.values():
-                own = (Phrase(wanted.source, text) for _, text in headwords)
-                yield Meaning(0, [Denotation(each) for each in (*own, *phrases)], identifier)
+def read_meanings(store: Store, plan: HarvestPlan) -> Iterator[Meaning]:
+    """A meaning for each sense that has a translation; and one for a record's translations that lie in no sense."""
+    records = store.objects(Record).filter(element__in=plan.paths).order_by("key")
+    for batch in batched(records.values_list("key", "identifier"), _RECORDS_PER_BATCH):
+        trees = read_trees(store, [key for key, _identifier in batch])
+        for key, identifier in batch:
+            for expressions in _expressions_by_sense(trees[key], plan, store.model):
+                denotations = [Denotation(expression) for expression in expressions]
+                yield Meaning(denotations=denotations, identifier=identifier)
 
 
-def _values(path: ValuePath, record: Element) -> Iterator[tuple[Element, str]]:
-    for route, holder in ((it, each) for it in path.routes for each in follow(it, record)):
-        if text := plain(holder.attributes.get(route.attribute, "") if route.attribute else _spoken(holder)):
-            yield holder, text
+def _expressions_by_sense(record: Element, plan: HarvestPlan, model: Model) -> list[list[Phrase]]:
+    """For each sense, the record's headwords and that sense's translations."""
+    headword_path, translation_path = plan.paths[record.name]
+    headwords = [Phrase(plan.source, text) for _element, text in _texts_at(headword_path, record)]
+    if not headwords:
+        return []
+    senses = _innermost_senses(record, model)
+    by_sense: dict[int, list[Phrase]] = defaultdict(list)
+    for element, text in _texts_at(translation_path, record):
+        by_sense[senses.get(element.key, 0)].append(Phrase(plan.target, text))
+    return [headwords + translations for translations in by_sense.values()]
 
 
-def _spoken(element: Element) -> str:
-    """An empty element parts words, as Apertium's blank does."""
-    pieces = [
-        (_spoken(each) or " ") if isinstance(each, Element) else each if isinstance(each, str) else each.text
-        for each in element.children
-        if isinstance(each, Element | str | Reference)
-    ]
+def _texts_at(path: ValuePath, record: Element) -> Iterator[tuple[Element, str]]:
+    """Each value at a path that is not empty, with the element that holds it."""
+    for route in path.routes:
+        for element in follow(route, record):
+            value = element.attributes.get(route.attribute, "") if route.attribute else _spaced_text(element)
+            if text := plain(value):
+                yield element, text
+
+
+def _spaced_text(element: Element) -> str:
+    """The text of an element, in which an empty element separates words, as Apertium's blank does."""
+    pieces = []
+    for child in element.children:
+        if isinstance(child, Element):
+            pieces.append(_spaced_text(child) or " ")
+        elif isinstance(child, str):
+            pieces.append(child)
+        elif isinstance(child, Reference):
+            pieces.append(child.text)
     return "".join(pieces)
 
 
-def _senses(record: Element, model: Model) -> dict[int, int]:
-    """By key, the innermost sense that each element lies in."""
-    senses = (each for each in record.walk() if style_in(model, each) is Style.SENSE)
-    return {each.key: sense.key for sense in senses for each in sense.walk()}
+def _innermost_senses(record: Element, model: Model) -> dict[int, int]:
+    """For the key of each element that lies in a sense, the key of the innermost one."""
+    senses = {}
+    for sense in record.walk():
+        if style_in(model, sense) is Style.SENSE:
+            for element in sense.walk():
+                senses[element.key] = sense.key
+    return senses

@@ -5,6 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, zip_longest
 from pathlib import PurePosixPath
 
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from lsdp.files.decoding import Text, decode, glimpse
 from lsdp.files.inputs import InputFile
@@ -12,89 +16,197 @@ from lsdp.files.lines import CONTROL, numbered_lines
 from lsdp.formats.sheets.delimited import Line, read_delimited
 from lsdp.formats.sheets.workbooks import read_workbook
 from lsdp.modules.panlex.assertions import Denotation, Meaning, Phrase
-from lsdp.modules.panlex.languages import UID, language, read_uid
+from lsdp.modules.panlex.languages import UID, VarietyDetails, find_language, language_code, read_uid
 from lsdp.text.folding import plain
-from lsdp.text.plurals import pluralise
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+# The table of varieties that comes with the Swadesh lists, and its columns. The first has the UID.
+_VARIETY_TABLE = re.compile(r"langs\d*\.txt")
+_SCRIPT_COLUMN = 3
+_NAME_COLUMN = 4
+# Such as eng-fra.txt, or cmn-001_eng-000.csv.
+_VARIETIES_IN_NAME = re.compile(r"([a-z]{3}(?:-\d{3})?)[-_]([a-z]{3}(?:-\d{3})?)(?![a-z0-9])")
+_LONGEST_CODE = 3
 
 
 def uid_of(file: InputFile) -> str:
-    """That which names an aligned list; else empty."""
-    return stem if UID.fullmatch(stem := PurePosixPath(file.name).stem) else ""
+    """The UID that an aligned list is named by. Empty for any other file."""
+    stem = PurePosixPath(file.name).stem
+    return stem if UID.fullmatch(stem) else ""
 
 
-def aligned(texts: Sequence[Text], notices: list[str]) -> Iterator[Meaning]:
-    """The same line of each list is one meaning, and tabs part synonyms."""
-    uids, lengths = [read_uid(uid_of(each.file), Place(each.file.name)) for each in texts], dict[str, int]()
-    for number, lines in enumerate(zip_longest(*(list(numbered_lines(each)) for each in texts)), 1):
-        present = [(uid, line[1]) for uid, line in zip(uids, lines, strict=True) if line]
-        lengths |= {uid: number for uid, _ in present}
-        words = (Phrase(uid, text) for uid, line in present for each in line.split("\t") if (text := plain(each)))
-        if denotations := list(map(Denotation, words)):
+def decode_with_notice(file: InputFile, encoding: str | None, notices: list[str]) -> Text:
+    """Decode a file, and add any notice about its encoding to the list."""
+    text = decode(file, encoding)
+    if text.notice:
+        notices.append(text.notice)
+    return text
+
+
+def read_aligned_lists(texts: Sequence[Text], notices: list[str]) -> Iterator[Meaning]:
+    """The same line of each list is one meaning, and tabs separate synonyms."""
+    uids = [read_uid(uid_of(text.file), Place(text.file.name)) for text in texts]
+    lists = [[line for _number, line in numbered_lines(text)] for text in texts]
+    lengths = dict.fromkeys(uids, 0)
+    for number, lines in enumerate(zip_longest(*lists), 1):
+        denotations = []
+        for uid, line in zip(uids, lines, strict=True):
+            if line is None:
+                continue
+            lengths[uid] = number
+            for cell in line.split("\t"):
+                if word := plain(cell):
+                    denotations.append(Denotation(Phrase(uid, word)))
+        if denotations:
             yield Meaning(number, denotations, str(number))
-    if short := [uid for uid in uids if lengths.get(uid, 0) < max(lengths.values(), default=0)]:
-        notices.append(f"These lists are shorter than the others, so check that they are aligned: {', '.join(short)}.")
+
+    longest = max(lengths.values(), default=0)
+    if short := [uid for uid in uids if lengths[uid] < longest]:
+        message = _("These lists are shorter than the others, so check that they are aligned: %(varieties)s.")
+        notices.append(message % {"varieties": ", ".join(short)})
 
 
-def described(file: InputFile, encoding: str | None) -> dict[str, tuple[str, str]]:
+def read_variety_table(file: InputFile, encoding: str | None) -> dict[str, VarietyDetails]:
     """The name and script of each variety, if this is the table of them that comes with the Swadesh lists."""
-    if not re.fullmatch(r"langs\d*\.txt", file.base_name):
+    if not _VARIETY_TABLE.fullmatch(file.base_name):
         return {}
-    rows = (line.split("\t") for _, line in numbered_lines(decode(file, encoding)))
-    return {row[0]: (plain(row[4]), row[3].strip()) for row in rows if len(row) > 4}
+    details = {}
+    for _number, line in numbered_lines(decode(file, encoding)):
+        cells = line.split("\t")
+        if len(cells) > _NAME_COLUMN:
+            details[cells[0]] = VarietyDetails(plain(cells[_NAME_COLUMN]), cells[_SCRIPT_COLUMN].strip())
+    return details
 
 
-def pairs(file: InputFile, encoding: str | None, settings: Mapping[str, str], notices: list[str]) -> Iterator[Meaning]:
-    """Each row is a meaning."""
-    rows = ((number, list(map(plain, cells))) for number, cells in _rows(file, encoding, notices))
-    rows, halves = (each for each in rows if any(each[1])), 0
-    for first in rows:
-        if len(first[1]) > 1 and all(first[1][:2]):
-            break
-        halves += 1
+def read_pairs(
+    file: InputFile, encoding: str | None, settings: Mapping[str, str], notices: list[str]
+) -> Iterator[Meaning]:
+    """Each row of two columns is a meaning. The first may be a heading that names their varieties."""
+    rows = _filled_rows(file, encoding, notices)
+    first_row, incomplete = _first_full_row(rows, file)
+    _first_number, first_cells = first_row
+    given = settings.get("varieties", "")
+    heading = _varieties_in_heading(first_cells, are_given=bool(given))
+    source_uid, target_uid = _choose_varieties(file, given, heading, notices)
+    if heading:
+        ignored_columns = _ignored_columns(first_cells, file, notices)
     else:
-        raise Refusal("No row has two columns. Put a tab between a word and its translation.", Place(file.name, 1))
-    heading = list(map(_variety_in, first[1][:2]))
-    is_heading = all(heading) and (not settings.get("varieties") or all(len(each) > 3 for each in first[1][:2]))
-    varieties = _varieties(file, settings.get("varieties", ""), heading if is_heading else [], notices)
-    asides = {at: it for at, it in enumerate(first[1]) if at > 1 and is_heading and it and not _variety_in(it)}
-    notices += [f"{file.name}: The column “{each}” was passed over." for each in asides.values()]
-    seen, repeats = set[tuple[str, str]](), 0
-    for number, cells in rows if is_heading else chain([first], rows):
-        source, target = (*cells, "")[:2]
-        is_wide = any(each for at, each in enumerate(cells[2:], 2) if at not in asides)
-        if is_wide or CONTROL.search(source + target):
-            cause = "more than two columns" if is_wide else "a control character"
-            raise Refusal(f"This row has {cause}. Leave a word and its translation.", Place(file.name, number))
-        halves, repeats = halves + (not (source and target)), repeats + ((source, target) in seen)
-        if source and target and (source, target) not in seen:
+        ignored_columns = set()
+        rows = chain([first_row], rows)
+
+    seen: set[tuple[str, str]] = set()
+    repeated = 0
+    for number, cells in rows:
+        source = cells[0]
+        target = cells[1] if len(cells) > 1 else ""
+        if any(cell for column, cell in enumerate(cells[2:], 2) if column not in ignored_columns):
+            message = _("This row has more than two columns. Leave a word and its translation.")
+            raise Refusal(message, Place(file.name, number))
+        if CONTROL.search(source + target):
+            message = _("This row has a control character. Leave a word and its translation.")
+            raise Refusal(message, Place(file.name, number))
+        if not source or not target:
+            incomplete += 1
+        elif (source, target) in seen:
+            repeated += 1
+        else:
             seen.add((source, target))
-            yield Meaning(number, [Denotation(Phrase(*each)) for each in zip(varieties, (source, target), strict=True)])
-    notices += [f"{file.name}: {pluralise(repeats, 'row')} that repeated an earlier one, passed over."] * bool(repeats)
-    notices += [f"{file.name}: {pluralise(halves, 'row')} with only one word, passed over."] * bool(halves)
+            yield Meaning(number, [Denotation(Phrase(source_uid, source)), Denotation(Phrase(target_uid, target))])
+    notices.extend(_skipped_row_notices(file, repeated, incomplete))
 
 
-def _variety_in(heading: str) -> str:
-    return heading.lower() if UID.fullmatch(heading.lower()) else (language(heading) or ("",))[0]
+def _filled_rows(file: InputFile, encoding: str | None, notices: list[str]) -> Iterator[Line]:
+    """The rows that have anything in them, with their cells tidied."""
+    for number, cells in _read_rows(file, encoding, notices):
+        tidied = [plain(cell) for cell in cells]
+        if any(tidied):
+            yield number, tidied
 
 
-def _rows(file: InputFile, encoding: str | None, notices: list[str]) -> Iterator[Line]:
-    if file.suffix in _WORKBOOKS:
+def _read_rows(file: InputFile, encoding: str | None, notices: list[str]) -> Iterator[Line]:
+    if file.suffix in WORKBOOK_SUFFIXES:
         return read_workbook(file, None, notices)
     if file.suffix == ".csv" or "\t" not in glimpse(file):
         return read_delimited(file, encoding, notices)
     # In a plain list a quotation mark is part of a word.
-    notices += filter(None, [(text := decode(file, encoding)).notice])
+    text = decode_with_notice(file, encoding, notices)
     return ((number, line.split("\t")) for number, line in numbered_lines(text))
 
 
-def _varieties(file: InputFile, given: str, heading: list[str], notices: list[str]) -> list[str]:
-    in_name = re.match(r"([a-z]{3}(?:-\d{3})?)[-_]([a-z]{3}(?:-\d{3})?)(?![a-z0-9])", file.base_name)
-    if not (given or heading) and in_name and all(language(each[:3]) for each in in_name.groups()):
-        given = " ".join(map(read_uid, in_name.groups()))
-        notices.append(f"{file.name}: By its name, the columns were taken as {given.replace(' ', ' and ')}.")
-    if len(names := given.replace(",", " ").split() or heading) != 2:
-        message = "Name the varieties of the two columns: in a first row, or as in --varieties cmn-000,eng-000."
+def _first_full_row(rows: Iterator[Line], file: InputFile) -> tuple[Line, int]:
+    """Read up to the first row that has both its columns. Returns it, and the number of rows before it."""
+    for skipped, (number, cells) in enumerate(rows):
+        if len(cells) > 1 and cells[0] and cells[1]:
+            return (number, cells), skipped
+    message = _("No row has two columns. Put a tab between a word and its translation.")
+    raise Refusal(message, Place(file.name, 1))
+
+
+def _varieties_in_heading(cells: Sequence[str], *, are_given: bool) -> list[str]:
+    """The varieties that the first two cells name. Empty if they are words, and no heading."""
+    varieties = [_variety_named(cell) for cell in cells[:2]]
+    if not all(varieties):
+        return []
+    # Many short words are also codes of languages.
+    if are_given and any(len(cell) <= _LONGEST_CODE for cell in cells[:2]):
+        return []
+    return varieties
+
+
+def _variety_named(heading: str) -> str:
+    """The UID, or the code of a language, that a heading stands for. Empty if none."""
+    return heading.lower() if UID.fullmatch(heading.lower()) else language_code(heading)
+
+
+def _ignored_columns(heading: Sequence[str], file: InputFile, notices: list[str]) -> set[int]:
+    """The further columns whose heading names no variety, such as one of notes. Each gets a notice."""
+    columns = set()
+    for column, title in enumerate(heading[2:], 2):
+        if title and not _variety_named(title):
+            columns.add(column)
+            notices.append(_("%(file)s: The column “%(title)s” was passed over.") % {"file": file.name, "title": title})
+    return columns
+
+
+def _choose_varieties(file: InputFile, given: str, heading: list[str], notices: list[str]) -> list[str]:
+    """The UIDs of the two columns: as they are given, or else by the heading, or else by the name of the file."""
+    names = given.replace(",", " ").split() or heading
+    if not given and not heading:
+        names = _varieties_in_file_name(file, notices)
+    if len(names) != 2:
+        message = for_audience(
+            command="Name the varieties of the two columns: in a first row, or as in --varieties cmn-000,eng-000.",
+            browser=_(
+                "Name the varieties of the two columns: in a first row, "
+                "or in the option “Varieties”, as in cmn-000,eng-000."
+            ),
+        )
         raise Refusal(message, Place(file.name))
-    return [read_uid(each, Place(file.name)) for each in names]
+    return [read_uid(name, Place(file.name)) for name in names]
+
+
+def _varieties_in_file_name(file: InputFile, notices: list[str]) -> list[str]:
+    match = _VARIETIES_IN_NAME.match(file.base_name)
+    if not match or not all(find_language(name[:3]) for name in match.groups()):
+        return []
+    first, second = map(read_uid, match.groups())
+    message = _("%(file)s: By its name, the columns were taken as %(first)s and %(second)s.")
+    notices.append(message % {"file": file.name, "first": first, "second": second})
+    return [first, second]
+
+
+def _skipped_row_notices(file: InputFile, repeated: int, incomplete: int) -> Iterator[str]:
+    if repeated:
+        message = ngettext(
+            "%(file)s: %(count)s row that repeated an earlier one, passed over.",
+            "%(file)s: %(count)s rows that repeated an earlier one, passed over.",
+            repeated,
+        )
+        yield message % {"file": file.name, "count": f"{repeated:,}"}
+    if incomplete:
+        message = ngettext(
+            "%(file)s: %(count)s row with only one word, passed over.",
+            "%(file)s: %(count)s rows with only one word, passed over.",
+            incomplete,
+        )
+        yield message % {"file": file.name, "count": f"{incomplete:,}"}

@@ -1,4 +1,4 @@
-"""Sorts the files of a load into approvers, and loads each."""
+"""Sorts the files of a load into sources, and loads each as an approver."""
 
 import re
 from collections import defaultdict
@@ -6,110 +6,143 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
+from django.utils.translation import gettext as _
+
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import decode, glimpse
+from lsdp.files.decoding import glimpse
 from lsdp.files.inputs import InputFile, folder_name, passed_over
 from lsdp.markup.documents import root_name
 from lsdp.markup.tree import collector_paused
 from lsdp.modules.panlex import lists
-from lsdp.modules.panlex.approvers import Asserting, details_of
+from lsdp.modules.panlex.approvers import ApproverLoader, approver_attributes
 from lsdp.modules.panlex.assertions import Meaning
-from lsdp.modules.panlex.languages import UID
-from lsdp.modules.panlex.source_files import SourceFile, is_source_file
+from lsdp.modules.panlex.languages import UID, VarietyDetails
+from lsdp.modules.panlex.source_files import SourceFileParser, is_source_file
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
 from lsdp.store.validation.references import check_references
 from lsdp.transfer.loading import report_on
 
-SOURCE_FILE, PAIRS, WORD_LISTS = "panlex", "pairs", "wordlists"
-_SHEETS = (".csv", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+SOURCE_FILE = "panlex"
+PAIRS = "pairs"
+WORD_LISTS = "wordlists"
+_SHEET_SUFFIXES = (".csv", *lists.WORKBOOK_SUFFIXES)
+_HEADING_OF_UIDS = re.compile(rf"(?i)\W*{UID.pattern}\W+{UID.pattern}")
 
 
 @dataclass(frozen=True)
-class Reading:
-    """One approver's assertions."""
+class Source:
+    """One approver's assertions. The meanings are read only as they are loaded."""
 
+    # The name of its file, folder or station.
     origin: str
+    # The label of its approver, unless the options give one.
     label: str
     meanings: Iterable[Meaning]
-    details: Mapping[str, str] = field(default_factory=dict)
+    # Further attributes of its approver.
+    attributes: Mapping[str, str] = field(default_factory=dict)
 
 
 def are_lists(files: Sequence[InputFile], options: LoadOptions) -> bool:
-    """A spreadsheet may also be one that was exported, to be loaded again as records."""
+    """Whether the files are sources. A spreadsheet may also be one that was exported, to be loaded again as records."""
     if options.settings:
         return True
-    is_other = (root_name(each) or _is_exported(each) for each in files)
-    return not (options.is_sheet or options.syntax or options.columns or any(is_other))
+    if options.is_sheet or options.syntax or options.columns:
+        return False
+    return not any(root_name(file) or _is_exported_sheet(file) for file in files)
 
 
-def _is_exported(file: InputFile) -> bool:
-    is_sheet = file.suffix in _SHEETS and not file.is_member
-    return is_sheet and not re.match(rf"(?i)\W*{UID.pattern}\W+{UID.pattern}", glimpse(file))
+def _is_exported_sheet(file: InputFile) -> bool:
+    is_sheet = file.suffix in _SHEET_SUFFIXES and not file.is_member
+    return is_sheet and not _HEADING_OF_UIDS.match(glimpse(file))
 
 
 def load(
     store: Store, change: Change, files: Sequence[InputFile], options: LoadOptions, progress: Progress
 ) -> LoadReport:
+    """Load source files, lists of pairs and folders of aligned lists."""
+    varieties: dict[str, VarietyDetails] = {}
+    for file in files:
+        varieties |= lists.read_variety_table(file, options.encoding)
     notices: list[str] = []
-    names = {uid: each for file in files for uid, each in lists.described(file, options.encoding).items()}
-    readings = list(_readings(files, options, notices))
-    if not readings:
-        raise Refusal("There is no source file or list among the files. Aligned lists are named as eng-000.txt is.")
-    labels = [options.settings.get("approver") or each.label for each in readings]
-    if twin := next((each for at, each in enumerate(readings) if labels[at] in labels[:at]), None):
-        raise Refusal(
-            "This would replace an approver of the same load. Load it apart, under another label.", Place(twin.origin)
-        )
-    return assert_all(store, change, readings, options, notices, progress, names)
+    sources = list(_sources_among(files, options, notices))
+    if not sources:
+        raise Refusal(_("There is no source file or list among the files. Aligned lists are named as eng-000.txt is."))
+    _require_distinct_labels(sources, options)
+    return load_sources(store, change, sources, options, notices, progress, varieties)
 
 
-def assert_all(
+def load_sources(
     store: Store,
     change: Change,
-    readings: Sequence[Reading],
+    sources: Sequence[Source],
     options: LoadOptions,
     notices: list[str],
     progress: Progress,
-    names: Mapping[str, tuple[str, str]],
+    varieties: Mapping[str, VarietyDetails],
 ) -> LoadReport:
-    details, loaded = details_of(options.settings), []
-    for each in readings:
-        progress.begin(f"Loading {each.origin}")
-        label = options.settings.get("approver", "").strip() or each.label
+    """Make each source the assertions of its approver. `varieties` describes some that may have to be added."""
+    given_attributes = approver_attributes(options.settings)
+    given_label = options.settings.get("approver", "").strip()
+    loaded = []
+    for source in sources:
+        progress.begin(_("Loading %(name)s") % {"name": source.origin})
+        attributes = {**source.attributes, **given_attributes}
         with collector_paused():
-            asserting = Asserting(store, change, each.origin, names)
-            loaded.append(asserting.replace(label, {**each.details, **details}, each.meanings, progress))
-    progress.begin("Checking references")
+            loader = ApproverLoader(store, change, source.origin, varieties)
+            loaded.append(loader.replace(given_label or source.label, attributes, source.meanings, progress))
+    progress.begin(_("Checking references"))
     check_references(store)
     return report_on(store, change, loaded, notices, options, progress)
 
 
-def _readings(files: Sequence[InputFile], options: LoadOptions, notices: list[str]) -> Iterator[Reading]:
-    folders: dict[str, list[InputFile]] = defaultdict(list)
-    passed = []
+def _require_distinct_labels(sources: Sequence[Source], options: LoadOptions) -> None:
+    labels = set()
+    for source in sources:
+        label = options.settings.get("approver") or source.label
+        if label in labels:
+            message = _("This would replace an approver of the same load. Load it apart, under another label.")
+            raise Refusal(message, Place(source.origin))
+        labels.add(label)
+
+
+def _sources_among(files: Sequence[InputFile], options: LoadOptions, notices: list[str]) -> Iterator[Source]:
+    """A source for each file; but the aligned lists of one folder are one source together."""
+    lists_by_folder: dict[str, list[InputFile]] = defaultdict(list)
+    ignored = []
     for file in files:
-        stem, kind = PurePosixPath(file.name).stem, _kind(file, options)
-        if kind == WORD_LISTS:
-            folders[PurePosixPath(file.name).parent.name or folder_name(file) or WORD_LISTS].append(file)
-        elif kind == PAIRS:
-            yield Reading(file.name, stem, lists.pairs(file, options.encoding, options.settings, notices))
-        elif kind == SOURCE_FILE:
-            notices += filter(None, [(text := decode(file, options.encoding)).notice])
-            yield Reading(file.name, stem, SourceFile(text, notices).meanings())
-        elif not lists.described(file, options.encoding):
-            passed.append(file.name)
-    for folder, members in folders.items():
-        texts = [decode(each, options.encoding) for each in members]
-        notices += filter(None, (each.notice for each in texts))
-        yield Reading(folder, folder, lists.aligned(texts, notices))
-    notices += passed_over(passed)
+        path = PurePosixPath(file.name)
+        file_format = _format_of(file, options)
+        if file_format == WORD_LISTS:
+            folder = path.parent.name or folder_name(file) or WORD_LISTS
+            lists_by_folder[folder].append(file)
+        elif file_format == PAIRS:
+            yield Source(file.name, path.stem, lists.read_pairs(file, options.encoding, options.settings, notices))
+        elif file_format == SOURCE_FILE:
+            text = lists.decode_with_notice(file, options.encoding, notices)
+            yield Source(file.name, path.stem, SourceFileParser(text, notices).meanings())
+        elif not lists.read_variety_table(file, options.encoding):
+            ignored.append(file.name)
+    for folder, members in lists_by_folder.items():
+        texts = [lists.decode_with_notice(member, options.encoding, notices) for member in members]
+        yield Source(folder, folder, lists.read_aligned_lists(texts, notices))
+    notices.extend(passed_over(ignored))
 
 
-def _kind(file: InputFile, options: LoadOptions) -> str | None:
-    """What came in a folder must show itself to be of the format."""
-    shown = SOURCE_FILE if is_source_file(file) else WORD_LISTS if lists.uid_of(file) else None
-    if file.is_member or options.format == WORD_LISTS or lists.described(file, options.encoding):
-        return shown if options.format in (None, shown) else PAIRS if options.format == PAIRS else None
-    return options.format or shown or PAIRS
+def _format_of(file: InputFile, options: LoadOptions) -> str | None:
+    """The format to read a file in, if any. What came in a folder must show itself to be of the format."""
+    detected = None
+    if is_source_file(file):
+        detected = SOURCE_FILE
+    elif lists.uid_of(file):
+        detected = WORD_LISTS
+    must_show_itself = (
+        file.is_member or options.format == WORD_LISTS or lists.read_variety_table(file, options.encoding)
+    )
+    if not must_show_itself:
+        return options.format or detected or PAIRS
+    if options.format in (None, detected):
+        return detected
+    # Nothing shows that a file has pairs, so the option is believed.
+    return PAIRS if options.format == PAIRS else None

@@ -1,19 +1,21 @@
-"""What the core asks of PanLex."""
+"""Registers PanLex with the core."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import icu
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from lsdp.modules.fixed import FixedModule
 from lsdp.modules.panlex import translating
-from lsdp.modules.panlex import views as pages
-from lsdp.modules.panlex.assertions import LICENCES
+from lsdp.modules.panlex.assertions import LICENCE_LABELS
 from lsdp.modules.panlex.checks import UnapprovedCharacters
 from lsdp.modules.panlex.harvesting import harvest
 from lsdp.modules.panlex.rules import PanlexRules
 from lsdp.modules.panlex.sql_views import design_views
+from lsdp.modules.panlex.views import HARVEST, panel
 from lsdp.registry.modules import Option, Translation, stations_of_kind
 from lsdp.registry.types import Check
 from lsdp.stations.catalogue import opened
@@ -24,26 +26,36 @@ from lsdp.store.models import Record
 from lsdp.store.rules import Rules
 from lsdp.store.sql import Sql
 
-_MOST_VARIETIES = 3
+_MOST_VARIETIES_PER_LANGUAGE = 3
 
 
 class PanlexModule(FixedModule):
-    name, title, folder = "panlex", "PanLex", Path(__file__).parent
-    label = "Translations between many languages (PanLex)"
+    """Stations that hold translations between many languages, in the PanLex design."""
+
+    name = "panlex"
+    title = "PanLex"
+    label = gettext_lazy("Translations between many languages (PanLex)")
+    folder = Path(__file__).parent
     options = {
         "approver": Option(
-            "Approver", "The source’s label; by default, the file’s name. What it asserted before is replaced."
+            gettext_lazy("Approver"),
+            gettext_lazy("The source’s label; by default, the file’s name. What it asserted before is replaced."),
         ),
-        "varieties": Option("Varieties", "For two columns with no heading, such as cmn-000,eng-000."),
-        "quality": Option("Quality", "Of the source, from 0 to 9. A new one gets 5."),
-        "licence": Option("Licence", "Of the source.", LICENCES),
-        "group": Option("Group", "A number. Sources that have the same one count once in a score."),
+        "varieties": Option(
+            gettext_lazy("Varieties"), gettext_lazy("For two columns with no heading, such as cmn-000,eng-000.")
+        ),
+        "quality": Option(gettext_lazy("Quality"), gettext_lazy("Of the source, from 0 to 9. A new one gets 5.")),
+        "licence": Option(gettext_lazy("Licence"), gettext_lazy("Of the source."), LICENCE_LABELS),
+        "group": Option(
+            gettext_lazy("Group"), gettext_lazy("A number. Sources that have the same one count once in a score.")
+        ),
     }
-    jobs = {pages.HARVEST: harvest}
-    urls, api = "lsdp.modules.panlex.urls", "lsdp.modules.panlex.api"
+    jobs = {HARVEST: harvest}
+    urls = "lsdp.modules.panlex.urls"
+    api = "lsdp.modules.panlex.api"
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
-        return [("panlex-translate", "Translate")] if self.name in station.modules else []
+        return [("panlex-translate", _("Translate"))] if self.name in station.modules else []
 
     def views(self, store: Store) -> Mapping[str, Sql]:
         return design_views(store)
@@ -55,24 +67,42 @@ class PanlexModule(FixedModule):
         return [UnapprovedCharacters()] if self.concerns(store.model) else []
 
     def panels(self, request: Any, store: Store, record: Record) -> list[str]:
-        return [pages.panel(request, store, record)] if self.concerns(store.model) else []
+        return [panel(request, store, record)] if self.concerns(store.model) else []
 
     def translations(self, word: str, source: str, target: str, by: Author) -> list[Translation]:
-        found: list[tuple[translating.Translation, str]] = []
+        """Translate between two locales in every PanLex station that this person may read. The best come first."""
+        found: list[tuple[translating.Translation, Station]] = []
         for station in stations_of_kind([self.name], by):
             with opened(station) as store, store.reading(), store.time_limit():
-                for ends in ((one, other) for one in _uids(store, source) for other in _uids(store, target)):
-                    found += ((it, station.title) for it in translating.translate(store, word, *ends, 2).translations)
-        found.sort(key=lambda each: (each[0].distance, -each[0].score))
-        return [Translation(it.expression.text, _evidence(it, title)) for it, title in found]
+                for translation in _translate_between_locales(store, word, source, target):
+                    found.append((translation, station))
+        found.sort(key=lambda pair: (pair[0].distance, -pair[0].score))
+        return [
+            Translation(translation.expression.text, _evidence(translation, station)) for translation, station in found
+        ]
 
 
-def _uids(store: Store, locale: str) -> list[str]:
+def _translate_between_locales(store: Store, word: str, source: str, target: str) -> Iterator[translating.Translation]:
+    for source_uid in _uids_for(store, source):
+        for target_uid in _uids_for(store, target):
+            yield from translating.translate(store, word, source_uid, target_uid, translating.INFERRED).translations
+
+
+def _uids_for(store: Store, locale: str) -> list[str]:
+    """The first few varieties of a locale's language."""
+    language = _canonical_language(locale)
+    uids = [uid for uid in translating.varieties(store) if _canonical_language(uid[:3]) == language]
+    return uids[:_MOST_VARIETIES_PER_LANGUAGE]
+
+
+def _canonical_language(locale: str) -> str:
     """ICU takes cmn for zh, and swh for sw."""
-    wanted = icu.Locale.createCanonical(locale).getLanguage()
-    found = (uid for uid in translating.varieties(store) if icu.Locale.createCanonical(uid[:3]).getLanguage() == wanted)
-    return list(found)[:_MOST_VARIETIES]
+    return str(icu.Locale.createCanonical(locale).getLanguage())
 
 
-def _evidence(translation: translating.Translation, title: str) -> str:
-    return f"{'inferred' if translation.paths else 'attested'} in {title}, score {translation.score}"
+def _evidence(translation: translating.Translation, station: Station) -> str:
+    if translation.paths:
+        message = _("inferred in %(station)s, score %(score)s")
+    else:
+        message = _("attested in %(station)s, score %(score)s")
+    return message % {"station": station.title, "score": translation.score}

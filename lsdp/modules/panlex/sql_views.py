@@ -1,4 +1,4 @@
-"""Views that bear the tables and columns of the PanLex design. Their integers are the keys of the rows."""
+"""SQL views that imitate the tables and columns of the PanLex design. Their integers are the keys of the rows."""
 
 from lsdp.modules.fixed import table
 from lsdp.modules.panlex.assertions import LICENCES, WORD_CLASSES
@@ -37,8 +37,14 @@ _VIEWS = {
 
 
 def design_views(store: Store) -> dict[str, Sql]:
+    """The SELECT of each view, by its name. The fixed lists come first, since other views use them."""
+    word_classes = [sql("SELECT {} AS ex, {} AS tt", number, name) for name, number in WORD_CLASSES.items()]
+    licences = [
+        sql("SELECT {} AS id, {} AS li, {} AS pl", number, code, name)
+        for number, (code, name) in enumerate(LICENCES.items(), 1)
+    ]
+    views = {"wcex": joined(" UNION ALL ", word_classes), "apli": joined(" UNION ALL ", licences)}
     tables = {name: table(store, name) for name in store.model.schema.elements}
-    classes = (sql("SELECT {} AS ex, {} AS tt", number, name) for name, number in WORD_CLASSES.items())
-    licences = (sql("SELECT {} AS id, {} AS li, {} AS pl", at, *each) for at, each in enumerate(LICENCES.items(), 1))
-    lists = {"wcex": joined(" UNION ALL ", classes), "apli": joined(" UNION ALL ", licences)}
-    return lists | {name: Sql(" ".join(select.format_map(tables).split())) for name, select in _VIEWS.items()}
+    for name, select in _VIEWS.items():
+        views[name] = Sql(" ".join(select.format_map(tables).split()))
+    return views

@@ -1,4 +1,4 @@
-"""The addresses of PanLex, under those of a station."""
+"""The URLs of PanLex, under those of a station."""
 
 from django.urls import path
 
