@@ -10,7 +10,7 @@ from generator.naming import Names
 from lsdp.formats.output import OutputFile
 from lsdp.modules.agraph import elan, textgrid
 from lsdp.modules.agraph.graphs import Graph, Timeline
-from lsdp.modules.agraph.names import name_token
+from lsdp.modules.agraph.names import file_id
 from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.models import Record
@@ -64,7 +64,7 @@ def _graphs_by_file_stem(store: Store, request: DumpRequest) -> dict[str, Record
     names = Names()
     graphs = {}
     for record in _requested_graphs(store, request):
-        stem = names.claim(name_token(record.title.removesuffix(":AG")))
+        stem = names.claim(file_id(record.title.removesuffix(":AG")))
         graphs[stem] = record
     return graphs
 

@@ -16,7 +16,7 @@ from lsdp.markup.tree import Element
 from lsdp.markup.xml.writer import indented, xml_declaration
 from lsdp.modules.agraph.graphs import PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
-from lsdp.modules.agraph.names import name_token
+from lsdp.modules.agraph.names import MakeId, file_id, name_token
 from lsdp.modules.agraph.slot_order import PARENT_TIER
 from lsdp.modules.agraph.times import lanes, seconds, stretches, times_of
 
@@ -40,10 +40,10 @@ xsi:noNamespaceSchemaLocation="http://www.mpi.nl/tools/elan/EAFv3.0.xsd">
 <HEADER MEDIA_FILE="" TIME_UNITS="milliseconds"/><TIME_ORDER/></ANNOTATION_DOCUMENT>"""
 
 
-def read_elan(document: InputDocument) -> AGSet:
+def read_elan(document: InputDocument, make_id: MakeId = file_id) -> AGSet:
     """Read an ELAN file as a set of one graph and one timeline, named after the file."""
     root = root_of(document)
-    name = name_token(PurePosixPath(document.name).stem)
+    name = make_id(PurePosixPath(document.name).stem)
     if root.name != ROOT:
         message = _("An ELAN file begins with <%(root)s>. Load this as another format.") % {"root": ROOT}
         raise _refusal(document, root, message)

@@ -6,6 +6,7 @@ from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
+import regex
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -20,7 +21,8 @@ _KEYWORDS = ("SELECT", "WHERE", "AND", *RELATIONS)
 _REPEATS = ("*", "+", "?")
 
 _NAME = re.compile(r"[^\W\d]\w*")
-_TYPE = re.compile(r"[\w:.-]*\w")
+# To `regex` a mark is part of a word, as it may be in the ID of a set.
+_TYPE = regex.compile(r"[\w\p{N}:.-]*[\w\p{N}]")
 _FEATURE = re.compile(r"[\w.-]*")
 _VALUE = re.compile(r"[^\s,\]\[\"]+")
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
@@ -301,7 +303,7 @@ class _Parser:
             raise self._error(message)
         return name
 
-    def _scan(self, pattern: re.Pattern[str]) -> str:
+    def _scan(self, pattern: re.Pattern[str] | regex.Pattern[str]) -> str:
         """Consume what a pattern matches after any spaces. Empty if it does not match."""
         match = pattern.match(self._text, self._skip_spaces())
         if not match:

@@ -1,8 +1,9 @@
 """Loads sets of graphs: AIF as it is written, and TIMIT, TextGrid and ELAN as AIF would have them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 from django.utils.translation import gettext as _
@@ -12,8 +13,9 @@ from lsdp.files.decoding import Text, decode, glimpse
 from lsdp.files.inputs import InputFile, folder_name, passed_over
 from lsdp.markup.documents import BuiltDocument, Source, plain_xml, root_name
 from lsdp.markup.tree import Element, Open, collector_paused, gather
-from lsdp.modules.agraph import elan, sets, textgrid, timit
+from lsdp.modules.agraph import elan, old_ids, sets, textgrid, timit
 from lsdp.modules.agraph.graphs import AGSet
+from lsdp.modules.agraph.names import MakeId, file_id, name_token
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
@@ -75,7 +77,7 @@ def _read_sources(
     timit_files = timit.timit_files(files) if options.format in (None, TIMIT) else []
     if timit_files:
         name, texts = _strip_common_folder([_decode(file, options, notices) for file in timit_files])
-        yield as_source(store, timit.read_timit(name, texts), texts)
+        yield _read_named_set(store, name, partial(timit.read_timit, name, texts), texts)
 
     taken = set(timit_files)
     others = [file for file in files if file not in taken]
@@ -85,12 +87,13 @@ def _read_sources(
     for file, kind in formats.items():
         if kind != AIF and stems[PurePosixPath(file.name).stem] > 1:
             file = _with_distinct_name(file)
+        stem = PurePosixPath(file.name).stem
         if kind == TEXTGRID:
             text = _decode(file, options, notices)
-            yield as_source(store, textgrid.read_textgrid(text), [text])
+            yield _read_named_set(store, stem, partial(textgrid.read_textgrid, text), [text])
         elif kind == ELAN:
             document = plain_xml(file, options.encoding)
-            yield as_source(store, elan.read_elan(document), [document.text])
+            yield _read_named_set(store, stem, partial(elan.read_elan, document), [document.text])
         elif kind != AIF and file.suffix != ".dtd":
             ignored.append(file.name)
 
@@ -100,6 +103,19 @@ def _read_sources(
         yield from documents
         notices.extend(upload.notices)
     notices.extend(passed_over(ignored))
+
+
+def _read_named_set(store: Store, name: str, read: Callable[[MakeId], AGSet], texts: Sequence[Text]) -> Source:
+    """Read a set whose ID is made from `name`. One that the station holds under the ID without marks keeps that."""
+    identifier = file_id(name)
+    old_identifier = name_token(name)
+    may_have_old_id = old_identifier != identifier and not sets.find_set(store, identifier)
+    if may_have_old_id and (stored := sets.find_set(store, old_identifier)):
+        agset = read(name_token)
+        source = as_source(store, agset, texts)
+        if old_ids.came_from(store, stored, agset, source.checksum):
+            return source
+    return as_source(store, read(file_id), texts)
 
 
 def _decode(file: InputFile, options: LoadOptions, notices: list[str]) -> Text:

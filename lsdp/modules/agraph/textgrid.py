@@ -15,7 +15,7 @@ from lsdp.files.decoding import Text
 from lsdp.files.lines import CONTROL
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
-from lsdp.modules.agraph.names import name_token
+from lsdp.modules.agraph.names import MakeId, file_id, name_token
 from lsdp.modules.agraph.times import MOST_SECONDS, Stretch, lanes, parse_number, stretches, times_of
 
 # Praat's classes of tier.
@@ -57,9 +57,9 @@ class _Tier(NamedTuple):
     items: list[_Item]
 
 
-def read_textgrid(text: Text) -> AGSet:
+def read_textgrid(text: Text, make_id: MakeId = file_id) -> AGSet:
     """Read a TextGrid, long or short, as a set of one graph, named after the file. Equal times share an anchor."""
-    name = name_token(PurePosixPath(text.file.name).stem)
+    name = make_id(PurePosixPath(text.file.name).stem)
     scanner = _Scanner(text)
     if not scanner.text().startswith("ooTextFile") or scanner.text() != "TextGrid":
         raise scanner.error(_("This is not a TextGrid. In Praat, save it with “Save as text file”."))

@@ -13,7 +13,7 @@ from lsdp.files.inputs import InputFile
 from lsdp.files.lines import numbered_lines
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
-from lsdp.modules.agraph.names import name_token
+from lsdp.modules.agraph.names import MakeId, file_id
 
 SUFFIXES = (".phn", ".wrd")
 _UNIT = "16kHz"
@@ -35,20 +35,20 @@ def timit_files(files: Sequence[InputFile]) -> list[InputFile]:
     return [file for file in files if file.suffix in (*SUFFIXES, ".txt") and _without_suffix(file).lower() in stems]
 
 
-def read_timit(name: str, texts: Sequence[Text]) -> AGSet:
+def read_timit(name: str, texts: Sequence[Text], make_id: MakeId = file_id) -> AGSet:
     """Read the files as one set, with a graph and a timeline for each utterance."""
     utterances: dict[str, list[Text]] = defaultdict(list)
     for text in sorted(texts, key=lambda text: text.file.name.lower()):
         utterances[_without_suffix(text.file).lower()].append(text)
 
-    agset = AGSet(name_token(name))
+    agset = AGSet(make_id(name))
     taken: set[str] = set()
     for utterance in utterances.values():
         stem = _without_suffix(utterance[0].file)
-        identifier = name_token(stem.replace("/", "."))
+        identifier = make_id(stem.replace("/", "."))
         # The taken names are copied, so they are passed only when they are needed.
         if identifier in taken:
-            identifier = name_token(stem.replace("/", "."), taken)
+            identifier = make_id(stem.replace("/", "."), taken)
         taken.add(identifier)
         timeline = Timeline(f"{identifier}:Timeline", [Signal(f"{identifier}:Signal", f"{stem}.wav", _UNIT)])
         agset.timelines.append(timeline)
