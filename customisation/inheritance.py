@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
-from customisation.settings import Customisation, ElementSettings, merged
+from customisation.settings import Customisation, ElementSettings, merge_settings
 from customisation.toml import BadSetting
 
 
-def resolve(chosen: Customisation) -> Customisation:
+def resolve_inheritance(chosen: Customisation) -> Customisation:
     """The customisation with each element's inherited settings filled in, and groups replaced by their members."""
     elements = {}
     for name in chosen.elements:
@@ -27,7 +27,7 @@ def _with_inherited(chosen: Customisation, name: str) -> ElementSettings:
             raise BadSetting(message, "elements", name, "inherits")
         chain.append(ancestor)
         # A label tells elements apart, so it is not handed down.
-        settings = merged(settings, replace(chosen.element(ancestor), label=None))
+        settings = merge_settings(settings, replace(chosen.element(ancestor), label=None))
     return settings
 
 

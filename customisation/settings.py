@@ -196,13 +196,13 @@ class Customisation:
     def over(self, defaults: "Customisation") -> "Customisation":
         """These settings, with `defaults` wherever nobody has chosen. An element that inherits gets no defaults."""
         elements = {name: settings for name, settings in defaults.elements.items() if not self.element(name).inherits}
-        return merged(self, replace(defaults, elements=elements))
+        return merge_settings(self, replace(defaults, elements=elements))
 
 
 SETTINGS = (Customisation, StationSettings, ElementSettings, ValueSettings)
 
 
-def merged(chosen: T, default: T) -> T:
+def merge_settings(chosen: T, default: T) -> T:
     """`chosen`, with `default` wherever it is None, all the way down."""
     if chosen is None:
         return default
@@ -210,11 +210,11 @@ def merged(chosen: T, default: T) -> T:
         return chosen
     result: Any = chosen
     if isinstance(chosen, Mapping) and isinstance(default, Mapping):
-        result = {key: merged(chosen.get(key), default.get(key)) for key in {**chosen, **default}}
+        result = {key: merge_settings(chosen.get(key), default.get(key)) for key in {**chosen, **default}}
     elif isinstance(chosen, SETTINGS):
         values = {}
         for setting in fields(chosen):
-            values[setting.name] = merged(getattr(chosen, setting.name), getattr(default, setting.name))
+            values[setting.name] = merge_settings(getattr(chosen, setting.name), getattr(default, setting.name))
         # A vocabulary is chosen as a whole.
         if isinstance(chosen, ValueSettings) and chosen.vocabulary is not None:
             values["vocabulary"] = chosen.vocabulary

@@ -60,7 +60,7 @@ class BadSetting(Refusal):
             subject = word if subject is None else _("%(part)s of %(whole)s") % {"part": word, "whole": subject}
         return subject or _("The customisation")
 
-    def located(self, text: str, file: str) -> Refusal:
+    def with_place_in(self, text: str, file: str) -> Refusal:
         """The same refusal, at the place in the file where the keys come together."""
         position = 0
         for key in self.keys:
@@ -93,7 +93,7 @@ def read_customisation(text: str, file: str = "customisation") -> Customisation:
     try:
         return from_tables(tables)
     except BadSetting as problem:
-        raise problem.located(text, file) from None
+        raise problem.with_place_in(text, file) from None
 
 
 def _syntax_refusal(error: tomllib.TOMLDecodeError, text: str, file: str) -> Refusal:

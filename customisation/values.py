@@ -78,14 +78,14 @@ READERS: dict[ValueType | None, tuple[Callable[[str], object], Message]] = {
 }
 
 
-def misfit(value: str, settings: ValueSettings) -> str | None:
+def describe_unmet_requirement(value: str, settings: ValueSettings) -> str | None:
     """What the value should be, in words; None if it fits. Raises NotChecked if its pattern gives no answer."""
     wanted = unmet_requirement(value, settings)
     return None if wanted is None else str(wanted)
 
 
 def unmet_requirement(value: str, settings: ValueSettings) -> Message | None:
-    """Like `misfit`, but gives a message that can be stored."""
+    """Like `describe_unmet_requirement`, but gives a message that can be stored."""
     if settings.type in READERS:
         read, requirement = READERS[settings.type]
         if read(value) is None:
@@ -115,7 +115,7 @@ def _fits_pattern(value: str, pattern: str) -> bool:
     return False
 
 
-def listed(words: list[str] | tuple[str, ...], most: int = 8) -> str:
+def join_with_or(words: list[str] | tuple[str, ...], most: int = 8) -> str:
     """The words as alternatives, `a, b or c`, cut short if there are many."""
     *first, last = words
     if not first:

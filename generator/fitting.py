@@ -8,7 +8,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from customisation.inheritance import resolve
+from customisation.inheritance import resolve_inheritance
 from customisation.paths import Route, Step, ValuePath
 from customisation.settings import AttributeSettings, Customisation, ElementSettings, ValueSettings
 from customisation.toml import BadSetting, suggestion
@@ -35,13 +35,13 @@ def fit_customisation(customisation: Customisation, dtd: Dtd) -> Customisation:
 
     fitted = replace(customisation, station=station, groups=groups, elements=elements)
     # Called for its refusal of circular inheritance.
-    resolve(fitted)
+    resolve_inheritance(fitted)
     return fitted
 
 
-def in_force(chosen: Customisation, dtd: Dtd) -> Customisation:
+def effective_customisation(chosen: Customisation, dtd: Dtd) -> Customisation:
     """The customisation resolved, less what an element inherits for attributes and text that it does not have."""
-    resolved = resolve(chosen)
+    resolved = resolve_inheritance(chosen)
     for name, settings in resolved.elements.items():
         if not settings.inherits:
             continue

@@ -8,8 +8,8 @@ from customisation.errors import Refusal
 from customisation.settings import AttributeSettings, Customisation, ElementSettings, ValueType
 from customisation.values import READERS
 from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType
-from generator.fitting import in_force
-from generator.naming import Names, sql_name, table_name
+from generator.fitting import effective_customisation
+from generator.naming import UniqueNames, sql_name, table_name
 from generator.tables import ASIDES, LIST_COLUMNS, ROW_COLUMNS, TEXT, Column, ColumnType, Schema, Table, TableKind
 
 MOST_TABLES = 20_000
@@ -22,9 +22,9 @@ _INNODB_COLUMNS = ("DB_ROW_ID", "DB_TRX_ID", "DB_ROLL_PTR", "DB_MIX_ID", "FTS_DO
 
 def map_schema(dtd: Dtd, chosen: Customisation) -> Schema:
     """The tables for a DTD: one for each element, one for each IDREFS attribute, and that of the asides."""
-    customisation = in_force(chosen, dtd)
+    customisation = effective_customisation(chosen, dtd)
     parents = {name: _only_parent(element, dtd) for name, element in dtd.elements.items()}
-    names = Names()
+    names = UniqueNames()
 
     # Tables named as their element choose first, so that a compound name never displaces one.
     simple_names = {}
@@ -50,9 +50,9 @@ def map_schema(dtd: Dtd, chosen: Customisation) -> Schema:
     return Schema((*tables, ASIDES))
 
 
-def retyped(schema: Schema, dtd: Dtd, chosen: Customisation) -> Schema:
+def retype_schema(schema: Schema, dtd: Dtd, chosen: Customisation) -> Schema:
     """The same tables, with the column types that another customisation asks for."""
-    customisation = in_force(chosen, dtd)
+    customisation = effective_customisation(chosen, dtd)
     element_of_table = {table.name: dtd.elements[name] for name, table in schema.elements.items()}
     tables = []
     for table in schema.tables:
@@ -74,7 +74,7 @@ def _columns(element: ElementType, settings: ElementSettings) -> tuple[Column, .
     columns = list(ROW_COLUMNS)
     if element.holds_text:
         columns.append(replace(TEXT, type=_TYPED.get(settings.text.type, TEXT.type)))
-    names = Names([*_INNODB_COLUMNS, *(column.name for column in columns)])
+    names = UniqueNames([*_INNODB_COLUMNS, *(column.name for column in columns)])
     attributes = [attribute for attribute in element.attributes.values() if attribute.declared is not Declared.IDREFS]
     identifier_count = 0
     for attribute in attributes[:MOST_ATTRIBUTE_COLUMNS]:

@@ -16,7 +16,7 @@ from django.db.migrations.writer import MigrationWriter
 from customisation.values import DECIMAL_DIGITS, DECIMAL_PLACES
 from generator.evolution.reshaping import Reshaping
 from generator.model import Model
-from generator.naming import Names, python_name
+from generator.naming import UniqueNames, python_name
 from generator.tables import IDENTIFIER_LENGTH, KEY, PARENT, Column, ColumnType, Schema, Table
 
 APP_LABEL = "station"
@@ -42,7 +42,7 @@ def changed_columns(before: Schema, after: Schema) -> list[tuple[Table, Column]]
     return changes
 
 
-def later_migration(before: Schema, model: Model) -> migrations.Migration:
+def retyping_migration(before: Schema, model: Model) -> migrations.Migration:
     """The migration for a change of column types: a removal and an addition for each column.
 
     Meanwhile the column's values wait in `row_extra`.
@@ -62,9 +62,9 @@ def evolving_migration(reshaping: Reshaping) -> migrations.Migration:
     old_names = model_names(reshaping.before.schema)
     new_names = model_names(reshaping.after.schema)
     operations: list[Operation] = []
-    for table in reshaping.retired:
+    for table in reshaping.retired_tables:
         operations.append(migrations.DeleteModel(old_names[table.name]))
-    for table in reshaping.made.values():
+    for table in reshaping.new_tables.values():
         operations.append(_create_model(table, reshaping.after, new_names))
     return _next_migration(reshaping.after.version, operations)
 
@@ -104,9 +104,9 @@ def _with_ancestors(names: Collection[str], schema: Schema) -> list[Table]:
     return tables
 
 
-def apply_later_migration(before: Schema, model: Model, connection: BaseDatabaseWrapper) -> None:
+def apply_retyping_migration(before: Schema, model: Model, connection: BaseDatabaseWrapper) -> None:
     """Change the types of columns. May be run again after a crash: a column that is gone is not removed twice."""
-    migration = later_migration(before, model)
+    migration = retyping_migration(before, model)
     removals = migration.operations[::2]
     additions = migration.operations[1::2]
     changes = changed_columns(before, model.schema)
@@ -146,7 +146,7 @@ def _name(version: int) -> str:
 
 def model_names(schema: Schema) -> dict[str, str]:
     """The name of each table's Django model."""
-    names = Names()
+    names = UniqueNames()
     return {table.name: names.claim(python_name(table.name)) for table in schema.tables}
 
 
@@ -164,7 +164,7 @@ def migration_source(migration: migrations.Migration) -> str:
 
 
 def _create_model(table: Table, model: Model, names: dict[str, str]) -> migrations.CreateModel:
-    field_names = Names()
+    field_names = UniqueNames()
     fields: list[tuple[str, models.Field[Any, Any]]] = []
     for column in table.columns:
         if column == PARENT and table.parent:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from customisation.settings import Customisation, Style
 from generator.dtd.declarations import Dtd
-from generator.fitting import in_force
+from generator.fitting import effective_customisation
 from generator.tables import Schema
 
 
@@ -25,7 +25,7 @@ class Model:
     @cached_property
     def customisation(self) -> Customisation:
         """The customisation in force, with inheritance and groups resolved."""
-        return in_force(self.chosen, self.dtd)
+        return effective_customisation(self.chosen, self.dtd)
 
     @cached_property
     def records(self) -> frozenset[str]:

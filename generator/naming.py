@@ -15,7 +15,7 @@ _LAST_OF_BASIC_PLANE = 0xFFFF
 _RESERVED_PREFIXES = ("sqlite_", "django_", "lsdp_")
 
 
-class Names:
+class UniqueNames:
     """Hands out names that differ even when case and accents are ignored."""
 
     def __init__(self, reserved: Iterable[str] = ()) -> None:

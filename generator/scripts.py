@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 
-from generator.naming import Names
+from generator.naming import UniqueNames
 from generator.tables import Column, ColumnType, Schema, Table
 
 # Windows allows no file of these names, with any suffix.
@@ -67,7 +67,7 @@ def alter_script(changes: Iterable[tuple[Table, Column]], dialect: Dialect) -> s
 
 def file_names(schema: Schema) -> dict[str, str]:
     """The tabular file of each table, named so that Windows and macOS can hold them all."""
-    names = Names(_DEVICE_NAMES)
+    names = UniqueNames(_DEVICE_NAMES)
     files = {}
     for table in schema.tables:
         stem = table.name.replace(":", "_")

@@ -13,7 +13,7 @@ from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal,
 from lsdp.modules.agraph.querying import run_query
 from lsdp.modules.agraph.sets import read_set
 from lsdp.modules.fixed import require_kind
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.stations.site import prepare_site
 from lsdp.store.access import OPERATOR
 from lsdp.store.database import Store
@@ -26,7 +26,7 @@ __all__ = [
 def load_agset(station: str, identifier: str) -> AGSet:
     """Read the set of graphs that has this ID."""
     prepare_site()
-    with opened(find_station(station)) as store, store.reading():
+    with open_station_store(find_station(station)) as store, store.reading():
         _require_graphs(store)
         return read_set(store, identifier)
 
@@ -34,7 +34,7 @@ def load_agset(station: str, identifier: str) -> AGSet:
 def store_agset(station: str, agset: AGSet) -> None:
     """Store a set in place of the one that has its ID. Refused if that has changed since it was loaded."""
     prepare_site()
-    with opened(find_station(station)) as store:
+    with open_station_store(find_station(station)) as store:
         _require_graphs(store)
         storing.store_set(store, agset, OPERATOR)
 
@@ -42,7 +42,7 @@ def store_agset(station: str, agset: AGSet) -> None:
 def query(station: str, text: str) -> list[dict[str, str]]:
     """Run a path query. The matches are as `lsdp agquery --json` gives them."""
     prepare_site()
-    with opened(find_station(station)) as store, store.reading():
+    with open_station_store(find_station(station)) as store, store.reading():
         parsed, matches = run_query(store, text)
     return [dict(zip(parsed.selected, match.values, strict=True)) for match in matches]
 

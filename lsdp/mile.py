@@ -24,7 +24,7 @@ from lsdp.modules.mile.descriptions import (
     Word,
 )
 from lsdp.modules.mile.trying import Filler, Use, Verdict, try_use
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.stations.site import prepare_site
 from lsdp.store.access import OPERATOR
 
@@ -38,5 +38,5 @@ __all__ = [
 def open_bilingual(name: str) -> Iterator[Bilingual]:
     """Open a bilingual station with its two lexicons, which are seen as they are at this moment."""
     prepare_site()
-    with opened(find_station(name)) as store, bilingual_of(store, OPERATOR) as bilingual:
+    with open_station_store(find_station(name)) as store, bilingual_of(store, OPERATOR) as bilingual:
         yield bilingual

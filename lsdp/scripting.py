@@ -19,10 +19,10 @@ from customisation.errors import Refusal
 from generator.fitting import find_element
 from generator.migration import APP_LABEL, final_state, initial_migration, model_names
 from lsdp.drafts.standalone_xml import as_xml
-from lsdp.query.search.finding import find
-from lsdp.query.search.listing import described, record_called
+from lsdp.query.search.finding import search_records
+from lsdp.query.search.listing import record_by_id, record_summary
 from lsdp.query.search.terms import Search
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.stations.site import prepare_site
 from lsdp.store.rows.to_trees import read_record
 
@@ -35,7 +35,7 @@ class OpenStation:
     def __init__(self, name: str) -> None:
         prepare_site()
         self._exit_stack = ExitStack()
-        self._store = self._exit_stack.enter_context(opened(find_station(name)))
+        self._store = self._exit_stack.enter_context(open_station_store(find_station(name)))
         self._exit_stack.enter_context(self._store.connection.execute_wrapper(_refuse_writes))
 
     def __enter__(self) -> Self:
@@ -58,13 +58,13 @@ class OpenStation:
     def search(self, text: str, limit: int = 50) -> list[dict[str, str]]:
         """The records that match, the best first, as `lsdp search --json` gives them."""
         with self._store.reading(), self._store.time_limit():
-            found = find(self._store, Search(text), 0, limit)
-            return [described(record) for record in found.records]
+            found = search_records(self._store, Search(text), 0, limit)
+            return [record_summary(record) for record in found.records]
 
     def xml(self, record: str | int) -> str:
         """The XML of a record, found by its `id` or by the `id_record` of any of its rows."""
         with self._store.reading():
-            if found := record_called(self._store, str(record)):
+            if found := record_by_id(self._store, str(record)):
                 return as_xml(self._store, read_record(self._store, found.key))
         raise Refusal(f"No record has the ID “{record}”.")
 

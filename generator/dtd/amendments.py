@@ -103,7 +103,7 @@ def any_of(names: Sequence[str]) -> Group:
     return Group("|", tuple(map(Leaf, names)), "*")
 
 
-def widened(model: Group, child: str, sequences: Collection[Sequence[str]]) -> Group:
+def widen_model(model: Group, child: str, sequences: Collection[Sequence[str]]) -> Group:
     """The model with a place for the child, such that as many of the sequences fit as can."""
     candidates = []
     for occurs in ("?", "*"):
@@ -113,7 +113,7 @@ def widened(model: Group, child: str, sequences: Collection[Sequence[str]]) -> G
     return max(unambiguous, key=lambda candidate: _count_matches(candidate, sequences), default=candidates[0])
 
 
-def matches(model: Group, sequences: Collection[Sequence[str]]) -> bool:
+def matches_all(model: Group, sequences: Collection[Sequence[str]]) -> bool:
     """Whether every sequence of children is valid under the model."""
     return _count_matches(model, sequences) == len(sequences)
 

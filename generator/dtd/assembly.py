@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from generator.dtd.amendments import map_names
-from generator.dtd.comments import attach_comments, tidy
+from generator.dtd.comments import attach_comments, tidy_comment
 from generator.dtd.declarations import Attribute, Declared, Dtd, Syntax
 from generator.dtd.entities import EntityTexts
 from generator.dtd.names import split_tokens
@@ -53,7 +53,7 @@ def _help(declaration: ElementStatement, attlists: list[AttlistStatement]) -> st
     comments = list(declaration.help)
     for attlist in attlists:
         comments += attlist.help
-    return " ".join(filter(None, map(tidy, comments)))
+    return " ".join(filter(None, map(tidy_comment, comments)))
 
 
 def _attributes(attlists: list[AttlistStatement], texts: EntityTexts, fold: Spelling) -> dict[str, Attribute]:
@@ -67,7 +67,7 @@ def _attributes(attlists: list[AttlistStatement], texts: EntityTexts, fold: Spel
 def _normalise_attribute(attribute: Attribute, texts: EntityTexts, fold: Spelling) -> Attribute:
     """The attribute with its help tidied, and its default as a document would deliver it."""
     if attribute.default is None:
-        return replace(attribute, help=tidy(attribute.help)) if attribute.help else attribute
+        return replace(attribute, help=tidy_comment(attribute.help)) if attribute.help else attribute
     default = re.sub(r"[\t\n]", " ", attribute.default)
     default = texts.expand(default) or default
     if attribute.declared is not Declared.CDATA:
@@ -76,4 +76,4 @@ def _normalise_attribute(attribute: Attribute, texts: EntityTexts, fold: Spellin
         if fold(choice) == fold(default):
             default = choice
             break
-    return replace(attribute, default=default, help=tidy(attribute.help))
+    return replace(attribute, default=default, help=tidy_comment(attribute.help))

@@ -33,7 +33,7 @@ class _PlacedComment(NamedTuple):
     following: _Subject | None
 
 
-def tidy(comment: str) -> str:
+def tidy_comment(comment: str) -> str:
     """A comment as running text, with its paragraphs kept."""
     paragraphs = (" ".join(lines.split()) for lines in re.split(r"\n\s*\n", comment))
     return "\n\n".join(filter(None, paragraphs)).removeprefix("doc:").strip()
@@ -115,7 +115,7 @@ def _direction(block: list[CommentStatement], *, has_previous: bool) -> int:
 
 def _help_text(comment: str) -> str:
     """The comment as help; "" for a legal notice, a banner or the mark of a section."""
-    text = tidy(comment)
+    text = tidy_comment(comment)
     if _LEGAL.search(text) or _BANNER.match(text) or _SECTION_MARK.fullmatch(text):
         return ""
     text = _BANNER.sub("", text).strip()

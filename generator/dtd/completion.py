@@ -15,19 +15,19 @@ _STEPS_PER_CHILD = 20
 _NEIGHBOURS = 30
 
 
-def least_content(particle: Particle, cost: Callable[[str], float]) -> list[str]:
+def minimal_content(particle: Particle, cost: Callable[[str], float]) -> list[str]:
     """The children that a model demands, choosing the cheapest wherever there is a choice."""
     if particle.occurs in ("?", "*"):
         return []
     if isinstance(particle, Leaf):
         return [] if particle.name == TEXT else [particle.name]
-    parts = [least_content(member, cost) for member in particle.members]
+    parts = [minimal_content(member, cost) for member in particle.members]
     if particle.connector == "|":
         return min(parts, key=lambda names: sum(map(cost, names)))
     return [name for names in parts for name in names]
 
 
-def faults(start: State, names: Sequence[str], *, is_open_ended: bool = False) -> int:
+def count_content_problems(start: State, names: Sequence[str], *, is_open_ended: bool = False) -> int:
     """The fewest children that would have to be added or removed to satisfy the model.
 
     With `is_open_ended`, more children follow, so the model need not be complete after these.
@@ -70,7 +70,7 @@ class Children:
             self._states.append(state)
         self.is_valid = self._is_rest_valid(start, 0)
 
-    def bears(self, names: Sequence[str]) -> bool:
+    def allows(self, names: Sequence[str]) -> bool:
         """Whether these children instead would be valid, or at least no worse."""
         shorter = min(len(names), len(self._names))
         same_first = 0
@@ -79,9 +79,9 @@ class Children:
         same_last = 0
         while same_first + same_last < shorter and names[-1 - same_last] == self._names[-1 - same_last]:
             same_last += 1
-        return self.bears_change(same_first, len(self._names) - same_last, names[same_first : len(names) - same_last])
+        return self.allows_change(same_first, len(self._names) - same_last, names[same_first : len(names) - same_last])
 
-    def bears_change(self, start: int, stop: int, names: Sequence[str]) -> bool:
+    def allows_change(self, start: int, stop: int, names: Sequence[str]) -> bool:
         """Whether it would be valid, or at least no worse, with these children in place of those from start to stop."""
         replaced = self._names[start:stop]
         if list(names) == list(replaced):
@@ -106,7 +106,7 @@ class Children:
         if state is None:
             return None
         if not self.is_valid:
-            return [name] if self.bears_change(index, index, [name]) else None
+            return [name] if self.allows_change(index, index, [name]) else None
         queue = deque([(state, [name])])
         seen = {state}
         while queue and len(seen) < _MOST_COMPANION_STATES:
@@ -137,7 +137,7 @@ class Children:
         is_open_ended = last < len(self._names)
         key = (state, nearby, is_open_ended)
         if key not in self._known_problem_counts:
-            self._known_problem_counts[key] = faults(state, nearby, is_open_ended=is_open_ended)
+            self._known_problem_counts[key] = count_content_problems(state, nearby, is_open_ended=is_open_ended)
         return self._known_problem_counts[key]
 
     def _is_rest_valid(self, state: State | None, index: int) -> bool:

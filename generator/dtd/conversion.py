@@ -16,7 +16,7 @@ from generator.dtd.declarations import (
 )
 
 
-def convert(dtd: Dtd, syntax: Syntax) -> Dtd:
+def convert_dtd(dtd: Dtd, syntax: Syntax) -> Dtd:
     """The DTD in this syntax. Text entities are left out: a converted document spells their text in full."""
     if syntax is dtd.syntax:
         return dtd

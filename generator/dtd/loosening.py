@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from generator.dtd.ambiguity import ambiguous_name
-from generator.dtd.amendments import any_of, matches, widened
+from generator.dtd.amendments import any_of, matches_all, widen_model
 from generator.dtd.content import Group, Particle, leaves
 
 P = TypeVar("P", bound=Particle)
@@ -13,9 +13,9 @@ P = TypeVar("P", bound=Particle)
 _Path = tuple[int, ...]
 
 
-def loosened(model: Group, sequences: Collection[Sequence[str]]) -> Group:
+def loosen_model(model: Group, sequences: Collection[Sequence[str]]) -> Group:
     """A model that the sequences match too. Parts become optional or repeat; the order is given up only if need be."""
-    if matches(model, sequences):
+    if matches_all(model, sequences):
         return model
     model, names = _with_missing_children(model, sequences)
 
@@ -24,13 +24,13 @@ def loosened(model: Group, sequences: Collection[Sequence[str]]) -> Group:
     loose = model
     for path in marks:
         loose = _with_mark(loose, path, "*")
-    if not matches(loose, sequences):
+    if not matches_all(loose, sequences):
         return any_of(names)
     for path, original_mark in marks.items():
         tighter_marks = [original_mark] if original_mark else ["", "?", "+"]
         for mark in tighter_marks:
             tighter = _with_mark(loose, path, mark)
-            if matches(tighter, sequences):
+            if matches_all(tighter, sequences):
                 loose = tighter
                 break
     return any_of(names) if ambiguous_name(loose) else loose
@@ -46,7 +46,7 @@ def _with_missing_children(model: Group, sequences: Collection[Sequence[str]]) -
         known_parts = []
         for sequence in sequences:
             known_parts.append([name for name in sequence if name in names])
-        model = widened(model, new_name, known_parts)
+        model = widen_model(model, new_name, known_parts)
     return model, list(names)
 
 

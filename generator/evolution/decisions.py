@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from customisation.values import listed
+from customisation.values import join_with_or
 from generator.dtd.declarations import Attribute, Declared, Dtd, ElementType, Presence
 from generator.dtd.entities import EntityTexts
 from generator.dtd.names import NAME
@@ -210,7 +210,7 @@ def _fill(path: str, value: str, old: Dtd, new: Dtd, renaming: Transition) -> tu
 def _check_allowed(value: str, attribute: Attribute, path: str) -> None:
     if attribute.choices and value not in attribute.choices:
         message = _("The new DTD does not allow “%(value)s” for %(path)s. Choose %(choices)s.")
-        raise Refusal(message % {"value": value, "path": path, "choices": listed(attribute.choices)})
+        raise Refusal(message % {"value": value, "path": path, "choices": join_with_or(attribute.choices)})
 
 
 def _split_path(path: str) -> Field:

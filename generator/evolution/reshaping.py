@@ -14,7 +14,7 @@ from generator.scripts import Dialect
 from generator.tables import Column, Schema, Table
 
 # The prefix of temporary names. Such tables are no part of the station, unless a swap is pending.
-PASSING = "lsdp_passing_"
+TEMPORARY_PREFIX = "lsdp_passing_"
 
 
 @dataclass(frozen=True)
@@ -26,20 +26,20 @@ class Reshaping:
     transition: Transition
 
     @cached_property
-    def retired(self) -> list[Table]:
+    def retired_tables(self) -> list[Table]:
         """The old tables that are dropped or replaced."""
         return _tables_not_in(self.before.schema, self.after.schema)
 
     @cached_property
-    def made(self) -> dict[str, Table]:
+    def new_tables(self) -> dict[str, Table]:
         """The new tables, by their temporary names."""
         tables = _tables_not_in(self.after.schema, self.before.schema)
-        return {f"{PASSING}{self.after.version}_{number}": table for number, table in enumerate(tables, 1)}
+        return {f"{TEMPORARY_PREFIX}{self.after.version}_{number}": table for number, table in enumerate(tables, 1)}
 
     @cached_property
-    def interim(self) -> Model:
+    def interim_model(self) -> Model:
         """The new model, with its new tables under their temporary names."""
-        names = {table.name: name for name, table in self.made.items()}
+        names = {table.name: name for name, table in self.new_tables.items()}
         tables = tuple(replace(table, name=names.get(table.name, table.name)) for table in self.after.schema.tables)
         return replace(self.after, schema=Schema(tables))
 
@@ -51,20 +51,22 @@ class Reshaping:
 
     def copies(self) -> Iterator[tuple[Table, Table, list[tuple[Column, Column]]]]:
         """Each retired table whose rows may be copied as they are, with its successor and the columns they share."""
-        for table in self.retired:
-            successor = self.successor(table, self.interim.schema)
-            if successor and successor.name in self.made and successor.element == table.element:
+        for table in self.retired_tables:
+            successor = self.successor(table, self.interim_model.schema)
+            if successor and successor.name in self.new_tables and successor.element == table.element:
                 yield table, successor, _shared_columns(table, successor)
 
     def script(self, dialect: Dialect) -> str:
         """The work as SQL, for people to read."""
-        if not self.retired and not self.made:
+        if not self.retired_tables and not self.new_tables:
             return "-- No table changes.\n"
         quote = dialect.quote
-        creations = [dialect.create_table(self.interim.schema.by_name[name]) for name in self.made]
+        creations = [dialect.create_table(self.interim_model.schema.by_name[name]) for name in self.new_tables]
         copies = [f"{copy_statement(source, target, pairs, dialect)};" for source, target, pairs in self.copies()]
-        drops = [f"DROP TABLE {quote(table.name)};" for table in self.retired]
-        renames = [f"ALTER TABLE {quote(name)} RENAME TO {quote(table.name)};" for name, table in self.made.items()]
+        drops = [f"DROP TABLE {quote(table.name)};" for table in self.retired_tables]
+        renames = [
+            f"ALTER TABLE {quote(name)} RENAME TO {quote(table.name)};" for name, table in self.new_tables.items()
+        ]
         parts = [
             "-- 1. The new tables, under passing names.",
             *creations,

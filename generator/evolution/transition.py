@@ -171,7 +171,7 @@ class Transition:
         return [candidate for candidate in candidates if self.field(*candidate) == target]
 
 
-def in_turn(transitions: Iterable[Transition]) -> Transition:
+def compose_transitions(transitions: Iterable[Transition]) -> Transition:
     """One transition that does all of these, in order."""
     return reduce(Transition.then, transitions, Transition())
 

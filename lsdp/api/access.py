@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from ninja.errors import HttpError
 from ninja.security import HttpBearer
 
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.stations.credentials import user_of_token
 from lsdp.stations.members import author_in, stations_of
 from lsdp.stations.models import Station
@@ -44,16 +44,16 @@ def find_station_for(request: Request, name: str, role: Role) -> tuple[Station, 
 
 
 @contextmanager
-def reading(request: Request, name: str) -> Iterator[Store]:
+def open_for_reading(request: Request, name: str) -> Iterator[Store]:
     """Open a station to read it, under the time limit for queries."""
     station, _author = find_station_for(request, name, Role.READER)
-    with opened(station) as store, store.reading(), store.time_limit():
+    with open_station_store(station) as store, store.reading(), store.time_limit():
         yield store
 
 
 @contextmanager
-def changing(request: Request, name: str, role: Role = Role.EDITOR) -> Iterator[tuple[Store, Author]]:
+def open_for_changing(request: Request, name: str, role: Role = Role.EDITOR) -> Iterator[tuple[Store, Author]]:
     """Open a station to change it. The caller begins the transaction."""
     station, author = find_station_for(request, name, role)
-    with opened(station) as store:
+    with open_station_store(station) as store:
         yield store, author

@@ -5,13 +5,13 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema
 
-from lsdp.api.access import Request, reading
+from lsdp.api.access import Request, open_for_reading
 from lsdp.api.paging import Page, Paging
 from lsdp.api.records import Listed
 from lsdp.query.guided import grouping, queries, results, tables
 from lsdp.query.guided.queries import View
 from lsdp.query.guided.querystring import read_query
-from lsdp.query.search.listing import described
+from lsdp.query.search.listing import record_summary
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery
 
@@ -44,20 +44,20 @@ class Results(Page):
 
 @router.get("/stations/{station}/queries", response=list[Saved])
 def list_queries(request: Request, station: str) -> Any:
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         return list(store.objects(SavedQuery).order_by("name"))
 
 
 @router.get("/stations/{station}/queries/results", response=Results)
 def run_query(request: Request, station: str, query: str, paging: Query[Paging]) -> Any:
     """`query` is such as `element=entry&c1=sense&c1.test=missing`, itself URL-encoded."""
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         return _results(request, store, query, paging)
 
 
 @router.get("/stations/{station}/queries/{int:id}/results", response=Results)
 def run_saved_query(request: Request, station: str, id: int, paging: Query[Paging]) -> Any:
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         saved = get_object_or_404(store.objects(SavedQuery), pk=id)
         return _results(request, store, saved.address, paging)
 
@@ -76,7 +76,7 @@ def _results(request: Request, store: Store, querystring: str, paging: Paging) -
 
 def _match_rows(store: Store, query: queries.Query, paging: Paging) -> tuple[list[dict[str, Any]], int]:
     hits, total = results.page(store, query, paging.offset, paging.limit)
-    rows = [{"record": described(hit.record) if hit.record else None, "cells": hit.cells} for hit in hits]
+    rows = [{"record": record_summary(hit.record) if hit.record else None, "cells": hit.cells} for hit in hits]
     return rows, total
 
 

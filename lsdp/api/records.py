@@ -10,12 +10,12 @@ from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 from ninja.errors import HttpError
 
-from lsdp.api.access import Request, changing, reading
+from lsdp.api.access import Request, open_for_changing, open_for_reading
 from lsdp.api.paging import Page, Paging
 from lsdp.drafts import standalone_xml
 from lsdp.markup.xml.writer import xml_declaration
 from lsdp.query.search import listing
-from lsdp.query.search.finding import find
+from lsdp.query.search.finding import search_records
 from lsdp.records import deleting, saving
 from lsdp.store.access import Role
 from lsdp.store.database import Store
@@ -90,44 +90,44 @@ class NewComment(Schema):
 @router.get(_RECORDS, response=RecordPage)
 def list_records(request: Request, station: str, paging: Query[Paging], q: str = "", element: str = "") -> Any:
     """The best match first; without `q`, in alphabetical order."""
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         wanted = listing.ListRequest(q, element)
         if wanted.search:
             condition = sql("r.element = {}", element) if element else TRUE
-            found = find(store, wanted.search, paging.offset, paging.limit, condition)
+            found = search_records(store, wanted.search, paging.offset, paging.limit, condition)
             records = found.records
             total = found.total
         else:
-            records, total = listing.in_order(store, wanted, paging.offset, paging.limit)
-        return paging.page(request, [listing.described(record) for record in records], total)
+            records, total = listing.sorted_records(store, wanted, paging.offset, paging.limit)
+        return paging.page(request, [listing.record_summary(record) for record in records], total)
 
 
 @router.post(_RECORDS, openapi_extra=_TAKES_XML)
 def create_record(request: Request, station: str) -> HttpResponse:
     """Answers 201 with the record as it was stored. An ID is made where one is needed."""
-    with changing(request, station) as (store, by):
-        context = standalone_xml.desk_with(store, request.body, None)
+    with open_for_changing(request, station) as (store, by):
+        context = standalone_xml.context_from_xml(store, request.body, None)
         saved = saving.save(context, by)
         response = _stored_response(store, saved.key, 201)
         record = store.objects(Record).get(key=saved.key)
-        identifier = listing.described(record)["id"]
+        identifier = listing.record_summary(record)["id"]
         response["Location"] = f"{request.path}/{quote(identifier, safe='')}"
         return response
 
 
 @router.get(_RECORDS + "/{id}", openapi_extra=_GIVES_XML)
 def get_record(request: Request, station: str, id: str) -> HttpResponse:
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         return _xml_response(store, _find_record(store, id).key)
 
 
 @router.put(_RECORDS + "/{id}", openapi_extra=_TAKES_XML | _GIVES_XML | _NEEDS_ETAG)
 def replace_record(request: Request, station: str, id: str, force: bool = False) -> HttpResponse:
     """412 if it has changed since; 422 if this would add a problem; 409, unless forced, if it would break a link."""
-    with changing(request, station) as (store, by):
+    with open_for_changing(request, station) as (store, by):
         with store.reading():
             record = _find_unchanged(request, store, id)
-            context = standalone_xml.desk_with(store, request.body, record)
+            context = standalone_xml.context_from_xml(store, request.body, record)
         saved = saving.save(context, by, saving.Answers(consents=force, is_exclusive=True))
         return _stored_response(store, saved.key, 200)
 
@@ -135,7 +135,7 @@ def replace_record(request: Request, station: str, id: str, force: bool = False)
 @router.delete(_RECORDS + "/{id}", response={204: None}, openapi_extra=_NEEDS_ETAG)
 def delete_record(request: Request, station: str, id: str, force: bool = False) -> HttpResponse:
     """409, unless forced, if other records point to it."""
-    with changing(request, station) as (store, by):
+    with open_for_changing(request, station) as (store, by):
         with store.reading():
             record = _find_unchanged(request, store, id)
         deleting.delete_record(store, record.key, record.change, by, consents=force)
@@ -145,8 +145,8 @@ def delete_record(request: Request, station: str, id: str, force: bool = False) 
 @router.get(_RECORDS + "/{id}/history", response=RevisionPage)
 def get_history(request: Request, station: str, id: str, paging: Query[Paging]) -> Any:
     """The newest first. A record that has never been changed has none."""
-    with reading(request, station) as store:
-        history = revisions.revisions(store, _find_record(store, id).key)
+    with open_for_reading(request, station) as store:
+        history = revisions.revisions_of(store, _find_record(store, id).key)
         items = []
         for revision in history[paging.offset : paging.end]:
             xml = standalone_xml.as_xml(store, revisions.tree_of(store, revision))
@@ -156,13 +156,13 @@ def get_history(request: Request, station: str, id: str, paging: Query[Paging]) 
 
 @router.get(_RECORDS + "/{id}/review", response=Review)
 def get_review(request: Request, station: str, id: str) -> Any:
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         return _review(store, _find_record(store, id).key)
 
 
 @router.patch(_RECORDS + "/{id}/review", response=Review)
 def set_review(request: Request, station: str, id: str, settings: Settings) -> Any:
-    with changing(request, station) as (store, by):
+    with open_for_changing(request, station) as (store, by):
         given = settings.model_dump(exclude_unset=True)
         values = {name: "" if value is None else str(value) for name, value in given.items()}
         key = _find_record(store, id).key
@@ -172,7 +172,7 @@ def set_review(request: Request, station: str, id: str, settings: Settings) -> A
 
 @router.post(_RECORDS + "/{id}/comments", response=Review)
 def add_comment(request: Request, station: str, id: str, comment: NewComment) -> Any:
-    with changing(request, station, Role.COMMENTER) as (store, by):
+    with open_for_changing(request, station, Role.COMMENTER) as (store, by):
         key = _find_record(store, id).key
         comments.add_comment(store, key, comment.text, by, thread=comment.thread)
         return _review(store, key)
@@ -183,7 +183,7 @@ def _review(store: Store, key: int) -> dict[str, Any]:
 
 
 def _find_record(store: Store, name: str) -> Record:
-    if record := listing.record_called(store, name):
+    if record := listing.record_by_id(store, name):
         return record
     raise HttpError(404, f"No record has the ID “{name}”.")
 

@@ -9,7 +9,7 @@ from customisation.errors import Refusal
 from lsdp.api import jobs, queries, records, stations
 from lsdp.api.access import TokenAuth
 from lsdp.records.saving import Invalid, NeedsConsent, Stale
-from lsdp.registry.modules import modules
+from lsdp.registry.modules import installed_modules
 from lsdp.store.access import NotAllowed
 from lsdp.store.database import Busy
 
@@ -27,7 +27,7 @@ api = NinjaAPI(
 )
 for router in (stations.router, records.router, queries.router, jobs.router):
     api.add_router("", router)
-for module in modules():
+for module in installed_modules():
     if module.api:
         api.add_router("", f"{module.api}.router")
 

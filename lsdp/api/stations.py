@@ -7,10 +7,10 @@ from django.http import HttpResponse
 from ninja import Query, Router, Schema
 
 from generator.dtd.declarations import ElementType
-from lsdp.api.access import Request, reading
+from lsdp.api.access import Request, open_for_reading
 from lsdp.api.paging import Page, Paging
 from lsdp.query.model_browser.downloads import schema_text
-from lsdp.query.search.listing import described
+from lsdp.query.search.listing import record_summary
 from lsdp.stations.members import author_in, stations_of
 from lsdp.store.database import Store
 from lsdp.store.models import ModelVersion, Problem, in_file_order
@@ -95,7 +95,7 @@ def list_stations(request: Request) -> Any:
 
 @router.get("/stations/{station}/model", response=Model)
 def get_model(request: Request, station: str) -> Any:
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         model = store.model
         return {
             "syntax": model.dtd.syntax,
@@ -110,14 +110,14 @@ def get_model(request: Request, station: str) -> Any:
 def download_model(
     request: Request, station: str, form: Literal["dtd", "sql", "migration", "customisation"]
 ) -> HttpResponse:
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         return HttpResponse(schema_text(store, form, store.engine.name), content_type="text/plain; charset=utf-8")
 
 
 @router.get("/stations/{station}/problems", response=ErrorPage)
 def list_problems(request: Request, station: str, paging: Query[Paging]) -> Any:
     """The errors in the stored data."""
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         found = in_file_order(store.objects(Problem))
         shown = found[paging.offset : paging.end]
         items = [_error(problem) for problem in shown]
@@ -131,7 +131,7 @@ def _error(problem: Problem) -> dict[str, Any]:
         "message_code": problem.message_code,
         "parameters": problem.parameters,
         "element": problem.element,
-        "record": described(problem.record)["id"] if problem.record else None,
+        "record": record_summary(problem.record)["id"] if problem.record else None,
     }
 
 

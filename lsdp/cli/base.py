@@ -13,7 +13,7 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.db import DatabaseError
 
 from customisation.errors import Refusal
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.stations.site import prepare_site
 from lsdp.store.commits import CommitWatch, Outcome
 from lsdp.store.database import Store
@@ -96,7 +96,7 @@ class StationCommand(Command):
     @contextmanager
     def reading(self, options: argparse.Namespace) -> Iterator[Store]:
         """Open the command's station to read it."""
-        with opened(find_station(options.station)) as store, store.reading():
+        with open_station_store(find_station(options.station)) as store, store.reading():
             yield store
 
 

@@ -19,7 +19,7 @@ from waitress.parser import HTTPRequestParser
 from waitress.task import WSGITask
 from waitress.utilities import Error, InternalServerError
 
-from lsdp.web.body_limits import SMALL_BODY, body_limit, refusal
+from lsdp.web.body_limits import SMALL_BODY, body_limit, too_large_response
 
 logger = logging.getLogger("lsdp.request")
 
@@ -142,7 +142,7 @@ class _LimitLookup:
             environ = WSGITask(self._channel, self._channel.request).get_environment()
             request = WSGIRequest({**environ, "wsgi.input": io.BytesIO()})
             limit = body_limit(request)
-            answer = _Refusal(refusal(request, limit))
+            answer = _Refusal(too_large_response(request, limit))
             size = limit.size
         finally:
             self._channel.resume(size, answer)

@@ -104,16 +104,16 @@ class ChildList:
             before_later = indexes[-1]
         return [*after_same_kind, before_later, *reversed(indexes)]
 
-    def bears(self, nodes: Sequence[Node]) -> bool:
+    def allows(self, nodes: Sequence[Node]) -> bool:
         """Whether the model allows these nodes in place of all the children."""
-        return self._content_model is None or self._content_model.bears(self.names(nodes))
+        return self._content_model is None or self._content_model.allows(self.names(nodes))
 
-    def bears_replacing(self, child: Element, nodes: Sequence[Node]) -> bool:
+    def allows_replacing(self, child: Element, nodes: Sequence[Node]) -> bool:
         """Whether these nodes, or none, may stand in place of the child."""
         index = self.index(child)
         return self._allows_change(index, index + 1, nodes)
 
-    def bears_swap(self, child: Element, step: int) -> bool:
+    def allows_swap(self, child: Element, step: int) -> bool:
         """Whether the child may change places with the element before (-1) or after (1) it."""
         index = self.index(child)
         other = self._neighbour(index, step)
@@ -127,7 +127,7 @@ class ChildList:
     def _allows_change(self, start: int, stop: int, nodes: Sequence[Node]) -> bool:
         if self._content_model is None:
             return True
-        return self._content_model.bears_change(self._names_before[start], self._names_before[stop], self.names(nodes))
+        return self._content_model.allows_change(self._names_before[start], self._names_before[stop], self.names(nodes))
 
     def index(self, child: Element) -> int:
         """The index of this very child, in constant time."""

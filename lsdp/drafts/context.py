@@ -11,12 +11,12 @@ from lsdp.markup.tree import Element
 from lsdp.store.access import OPERATOR, Author
 from lsdp.store.database import Store
 from lsdp.store.field_permissions import FieldPermissions
-from lsdp.store.history.dtd_changes import bring_up_to_date, passages
+from lsdp.store.history.dtd_changes import bring_up_to_date, dtd_changes_by_version
 from lsdp.store.models import Document, Revision, SavedForm
 from lsdp.store.reading.entities import document_dtd
 from lsdp.store.reading.sampled_usage import SampledUsage, sampled_usage_of
 from lsdp.store.validation.content import SgmlExceptions
-from lsdp.store.writing.changes import around_records
+from lsdp.store.writing.changes import exceptions_around_records
 
 
 @dataclass
@@ -46,7 +46,7 @@ class EditContext:
         if not version or not self.is_behind:
             return self
         earlier_model = self.store.model_at(version)
-        return EditContext(self.store.under(earlier_model), self.draft)
+        return EditContext(self.store.with_model(earlier_model), self.draft)
 
     @property
     def is_behind(self) -> bool:
@@ -54,7 +54,7 @@ class EditContext:
         version = self.draft.version
         if not version or version >= self.store.state.model_version:
             return False
-        return bool(passages(self.store, version))
+        return bool(dtd_changes_by_version(self.store, version))
 
     def catch_up(self) -> None:
         """Convert the draft to today's model, and drop what was cached under the earlier one."""
@@ -95,7 +95,7 @@ class EditContext:
     @cached_property
     def around(self) -> SgmlExceptions:
         """The SGML inclusions and exclusions that records inherit from the elements round them."""
-        return around_records(self.store)
+        return exceptions_around_records(self.store)
 
     @cached_property
     def form(self) -> SavedForm | None:

@@ -106,4 +106,4 @@ def _compare_words(old: str, new: str) -> list[tuple[str, str]]:
 
 
 def _paths_by_key(top: Element) -> dict[int, _Path]:
-    return {path[-1].key: tuple(path) for path in top.lines()}
+    return {path[-1].key: tuple(path) for path in top.walk_paths()}

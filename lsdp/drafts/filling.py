@@ -34,10 +34,10 @@ class _Alignment(NamedTuple):
 def set_text(context: EditContext, dtd: Dtd, element: Element, text: str) -> None:
     """Replace an element's content with a text. Comments stay."""
     kept = [child for child in element.children if not isinstance(child, str | Reference | Element)]
-    element.children = [*spelled(context, dtd, element.name, text), *kept]
+    element.children = [*text_as_nodes(context, dtd, element.name, text), *kept]
 
 
-def retext(context: EditContext, dtd: Dtd, element: Element, text: str) -> None:
+def replace_text_keeping_markup(context: EditContext, dtd: Dtd, element: Element, text: str) -> None:
     """Replace an element's whole text. Markup inside stays round the words that stay, or that took their place."""
     runs = list(text_runs(element))
     if len(runs) < 2 and not element.elements():
@@ -96,7 +96,7 @@ def text_runs(element: Element) -> Iterator[TextRun]:
                 yield TextRun(element, index, text)
 
 
-def spelled(context: EditContext, dtd: Dtd, element: str, text: str) -> list[Node]:
+def text_as_nodes(context: EditContext, dtd: Dtd, element: str, text: str) -> list[Node]:
     """A text as nodes. Where the station writes this element's values as entities, as JMdict does, so is this one."""
     usual_entities = context.sampled_usage.entities.get(element)
     if not text:

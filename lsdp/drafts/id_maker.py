@@ -11,8 +11,8 @@ from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import id_of
 from lsdp.entries.paths import first_value
 from lsdp.markup.tree import Element
-from lsdp.store.validation.findings import comparable
-from lsdp.store.writing.retired_ids import ever_used
+from lsdp.store.validation.findings import comparable_id
+from lsdp.store.writing.retired_ids import ids_ever_used
 
 _USUAL_SHARE = 0.5
 _TRIED_AT_ONCE = 50
@@ -88,9 +88,9 @@ class IdMaker:
         untaken = (text for text in candidates if self._dtd.fold(text) not in self._taken)
         while True:
             batch = [next(untaken) for _attempt in range(_TRIED_AT_ONCE)]
-            used = ever_used(self._context.store, [comparable(text, self._dtd) for text in batch])
+            used = ids_ever_used(self._context.store, [comparable_id(text, self._dtd) for text in batch])
             for text in batch:
-                if comparable(text, self._dtd) not in used and self._dtd.fold(text) not in self._taken:
+                if comparable_id(text, self._dtd) not in used and self._dtd.fold(text) not in self._taken:
                     yield text
 
     def _candidates(self, name: str, headword: str, parent_id: str) -> Iterator[str]:

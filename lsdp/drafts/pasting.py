@@ -12,7 +12,7 @@ _WORD_CONTROLS = {
 }
 
 
-def as_text(typed: str, stored: str = "", *, is_one_line: bool = False) -> str:
+def clean_pasted_text(typed: str, stored: str = "", *, is_one_line: bool = False) -> str:
     """What was typed or pasted, as a dictionary file can hold it. A character that the `stored` value has is data."""
     for control, text in _WORD_CONTROLS.items():
         if control in typed and control not in stored:

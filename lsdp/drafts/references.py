@@ -14,12 +14,12 @@ from lsdp.drafts.identifiers import id_of
 from lsdp.drafts.skeletons import new_record
 from lsdp.entries.paths import first_value
 from lsdp.markup.tree import Element
-from lsdp.store.validation.references import pointers, resolve
+from lsdp.store.validation.references import pointers, resolve_ids
 
 _MOST_RECORDS = 60
 
 
-def creatable(context: EditContext, names_above: Sequence[str], attribute: str) -> list[str]:
+def creatable_targets(context: EditContext, names_above: Sequence[str], attribute: str) -> list[str]:
     """The kinds of record that can be made as a reference's target. `names_above` lead down to its element."""
     model = context.model
     names: Sequence[str] = model.targets(names_above, attribute)
@@ -61,7 +61,7 @@ def link_earlier(element: Element, attribute: str, index: int) -> None:
 def create_target(context: EditContext, element: Element, attribute: str, name: str, headword: str) -> Element:
     """Add a new record to the draft, and point an attribute at it."""
     names_above = [ancestor.name for ancestor in context.draft.path_to(element.key)]
-    if name not in creatable(context, names_above, attribute):
+    if name not in creatable_targets(context, names_above, attribute):
         raise Refusal(_("A new %(element)s cannot be made from here.") % {"element": context.model.label(name)})
     target = new_record(context, name, headword)
     id_maker = IdMaker(context)
@@ -103,7 +103,7 @@ def gather_targets(context: EditContext) -> None:
 
 def _fetch_targets(context: EditContext, ids: list[str], document: int) -> None:
     records = context.draft.records
-    for target in resolve(context.store, ids, document).values():
+    for target in resolve_ids(context.store, ids, document).values():
         is_present = any(draft_record.tree.key == target.record_id for draft_record in records)
         if target.record and not is_present and len(records) < _MOST_RECORDS:
             records.append(DraftRecord.read(context.store, target.record))

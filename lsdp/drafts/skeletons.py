@@ -6,7 +6,7 @@ from math import inf
 
 from customisation.paths import Route
 from customisation.settings import Style
-from generator.dtd.completion import least_content
+from generator.dtd.completion import minimal_content
 from generator.dtd.declarations import Content, ElementType, Presence
 from generator.model import Model
 from lsdp.drafts.children import ChildList
@@ -31,7 +31,7 @@ def _least_sizes(model: Model) -> dict[str, float]:
     while is_shrinking:
         is_shrinking = False
         for name, declared in model.dtd.elements.items():
-            children = least_content(declared.model, size_of) if declared.model else []
+            children = minimal_content(declared.model, size_of) if declared.model else []
             size = 1 + sum(map(size_of, children))
             if size < sizes[name]:
                 sizes[name] = size
@@ -39,7 +39,7 @@ def _least_sizes(model: Model) -> dict[str, float]:
     return sizes
 
 
-def skeleton(context: EditContext, name: str, path: list[Element], *, offers: bool = True) -> Element:
+def new_element(context: EditContext, name: str, path: list[Element], *, offers: bool = True) -> Element:
     """A new element, to stand at the end of `path`. With `offers`, it has the usual optional children too."""
     dtd = context.model.dtd
     element = Element(name, key=context.draft.new_key())
@@ -63,8 +63,8 @@ def skeleton(context: EditContext, name: str, path: list[Element], *, offers: bo
         return size * (1 - _USAGE_WEIGHT * context.sampled_usage.share(name, child))
 
     if sizes[name] < inf:
-        required = least_content(declared.model, cost)
-        element.children = [skeleton(context, child, path, offers=offers) for child in required]
+        required = minimal_content(declared.model, cost)
+        element.children = [new_element(context, child, path, offers=offers) for child in required]
         context.draft.blanks.update(child.key for child in element.elements())
     if offers:
         _offer_usual_children(context, path, declared, is_local=local is not None)
@@ -100,7 +100,7 @@ def _offer_usual_children(context: EditContext, path: list[Element], declared: E
 
 def new_record(context: EditContext, name: str, headword: str = "") -> Element:
     """A new record with a field for its headword. The first of its kind has one for its gloss too."""
-    record = skeleton(context, name, [])
+    record = new_element(context, name, [])
     settings = context.model.customisation.element(name)
     if settings.headword and settings.headword.routes:
         route = _usual_route(context, name, settings.headword.routes)
@@ -143,7 +143,7 @@ def _offer_child(context: EditContext, path: list[Element], name: str, *, again:
     index = child_list.best_index(name, context.sampled_usage.usually_after(parent.name, name))
     if index is None or child_list.addition(name, index) != [name]:
         return None
-    blank = skeleton(context, name, path)
+    blank = new_element(context, name, path)
     context.draft.blanks.add(blank.key)
     parent.children = child_list.with_added([blank], index)
     return blank

@@ -10,9 +10,9 @@ from lsdp.drafts.context import EditContext
 from lsdp.files.inputs import from_text
 from lsdp.markup.alignment import adopt_keys
 from lsdp.markup.documents import InputDocument
-from lsdp.markup.tree import Doctype, Element, Node, ReaderProblem, Reference, gather
+from lsdp.markup.tree import Doctype, Element, Node, ReaderProblem, Reference, build_trees
 from lsdp.markup.upload import Upload
-from lsdp.markup.xml.faults import reading_typed_text
+from lsdp.markup.xml.errors import reading_typed_text
 from lsdp.markup.xml.writer import XmlSourceWriter
 
 FILE = "source"
@@ -49,7 +49,7 @@ def parse_source(context: EditContext, text: str) -> Element:
             upload = Upload([from_text(FILE, _HEAD + text)])
             dtd = context.dtd_of(draft_record)
             document = InputDocument(upload.documents[0], dtd, upload.include_resolver, Syntax.XML)
-            nodes = [node for node in gather(document.parts("")) if not isinstance(node, Doctype)]
+            nodes = [node for node in build_trees(document.parts("")) if not isinstance(node, Doctype)]
     except Refusal as refusal:
         raise Refusal(refusal.message, _without_head(refusal.place or Place(FILE, 1))) from None
     if len(nodes) != 1 or not isinstance(nodes[0], Element):

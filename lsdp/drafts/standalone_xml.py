@@ -8,7 +8,7 @@ from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Dtd
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft, DraftRecord
-from lsdp.drafts.filling import spelled
+from lsdp.drafts.filling import text_as_nodes
 from lsdp.drafts.source import FILE, holds_only_layout, parse_source
 from lsdp.files import limits
 from lsdp.files.decoding import decode
@@ -20,7 +20,7 @@ from lsdp.markup.xml.writer import XmlWriter
 from lsdp.store.database import Store
 from lsdp.store.models import OutlineEntry, Record
 from lsdp.store.rows.to_trees import read_rows
-from lsdp.store.writing import placing
+from lsdp.store.writing import record_positions as placing
 
 
 def as_xml(store: Store, tree: Element) -> str:
@@ -30,7 +30,7 @@ def as_xml(store: Store, tree: Element) -> str:
     return _write(store, shown)
 
 
-def desk_with(store: Store, content: bytes, record: Record | None) -> EditContext:
+def context_from_xml(store: Store, content: bytes, record: Record | None) -> EditContext:
     """A context whose draft is a record as this XML has it. What is unchanged keeps its entities and its layout."""
     text = decode(from_bytes(FILE, content))
     prolog = read_prolog(text).text
@@ -78,7 +78,7 @@ def _reuse_unchanged(context: EditContext, element: Element, earlier: dict[int, 
     if is_laid_out:
         nodes = [node for node in nodes if not isinstance(node, str)]
     if len(nodes) == 1 and isinstance(nodes[0], str):
-        nodes = spelled(context, context.dtd_of(context.draft.records[0]), element.name, nodes[0])
+        nodes = text_as_nodes(context, context.dtd_of(context.draft.records[0]), element.name, nodes[0])
     children: list[Node] = []
     for node in nodes:
         children.append(_reuse_unchanged(context, node, earlier) if isinstance(node, Element) else node)
@@ -105,7 +105,7 @@ def _inherited_namespaces(store: Store, record: Element) -> dict[str, str]:
     else:
         position = placing.position_for_new(store, record.name)
     found: dict[str, str] = {}
-    key = position.slot.parent if position else None
+    key = position.row_position.parent if position else None
     while key:
         table = store.objects(OutlineEntry).get(key=key).table
         key, *_columns, ancestor = read_rows(store, {table: [key]})[key]

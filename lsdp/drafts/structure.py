@@ -10,7 +10,7 @@ from generator.dtd.declarations import Attribute, Content, Declared, Presence
 from lsdp.drafts.children import ChildList
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import SERIAL_NAMES
-from lsdp.drafts.skeletons import skeleton
+from lsdp.drafts.skeletons import new_element
 from lsdp.files import limits
 from lsdp.markup.tree import Element, Node
 
@@ -34,7 +34,7 @@ class Structure:
         self._context = context
         self._dtd = context.model.dtd
 
-    def family(self, path: list[Element]) -> ChildList:
+    def child_list(self, path: list[Element]) -> ChildList:
         """The children of an element."""
         return ChildList(path, self._dtd, self._context.around)
 
@@ -52,7 +52,7 @@ class Structure:
     def add(self, path: list[Element], name: str, index: int | None = None) -> Element:
         """Add a new child, with any siblings that it requires, at an index or where it fits best. Returns the child."""
         parent = path[-1]
-        child_list = self.family(path)
+        child_list = self.child_list(path)
         names = None
         if name in child_list.candidates():
             if index is None:
@@ -61,20 +61,20 @@ class Structure:
                 names = child_list.addition(name, index)
         if names is None or index is None or len(path) > limits.DEPTH // 2:
             raise Refusal(_("There is no room for %(element)s here.") % {"element": self._context.model.label(name)})
-        added = [skeleton(self._context, added_name, path) for added_name in names]
+        added = [new_element(self._context, added_name, path) for added_name in names]
         parent.children = child_list.with_added(added, index)
         return added[0]
 
     def remove(self, path: list[Element]) -> None:
         """Remove an element, unless it is required."""
         element = path[-1]
-        siblings = self.family(path[:-1])
+        siblings = self.child_list(path[:-1])
         refusal = _("%(element)s is required here.") % {"element": self._context.model.label(element.name)}
         self._set_children(siblings, siblings.without(element), refusal)
 
     def shift(self, path: list[Element], step: int) -> None:
         """Swap an element with the one before (-1) or after (1) it."""
-        siblings = self.family(path[:-1])
+        siblings = self.child_list(path[:-1])
         self._set_children(siblings, siblings.with_swapped(path[-1], step), _("The model fixes the order here."))
 
     def may_duplicate(self, child_list: ChildList, child: Element) -> bool:
@@ -118,7 +118,7 @@ class Structure:
     def replacements(self, path: list[Element]) -> list[str]:
         """The elements that could take an element's place without losing anything that it holds."""
         element = path[-1]
-        siblings = self.family(path[:-1])
+        siblings = self.child_list(path[:-1])
         parent = siblings.parent.name
         if element.name in self._dtd.locals_of(parent):
             return []
@@ -128,7 +128,7 @@ class Structure:
             if name == element.name or not self._context.shows(parent, name):
                 continue
             fits = has_nothing_to_lose or self._could_be(element, name, path[:-1])
-            if fits and siblings.bears_replacing(element, [Element(name)]):
+            if fits and siblings.allows_replacing(element, [Element(name)]):
                 found.append(name)
         return sorted(found, key=lambda name: not self._context.sampled_usage.seen[name])
 
@@ -140,18 +140,18 @@ class Structure:
         if self._could_be(element, name, path[:-1]):
             element.name = name
             return element
-        siblings = self.family(path[:-1])
-        replacement = skeleton(self._context, name, path[:-1])
+        siblings = self.child_list(path[:-1])
+        replacement = new_element(self._context, name, path[:-1])
         siblings.parent.children[siblings.index(element)] = replacement
         return replacement
 
     def destinations(self, path: list[Element]) -> list[Destination]:
         """The other parents in its record that would take an element."""
         element = path[-1]
-        if not self.family(path[:-1]).bears_replacing(element, []):
+        if not self.child_list(path[:-1]).allows_replacing(element, []):
             return []
         found: list[Destination] = []
-        for new_parent_path in path[0].lines(avoiding=element):
+        for new_parent_path in path[0].walk_paths(avoiding=element):
             if new_parent_path[-1] is not path[-2]:
                 found += self._destinations_in(new_parent_path, path)
             if len(found) >= _MOST_DESTINATIONS:
@@ -161,7 +161,7 @@ class Structure:
     def _destinations_in(self, new_parent_path: list[Element], path: list[Element]) -> list[Destination]:
         element = path[-1]
         old_parent = path[-2]
-        child_list = self.family(new_parent_path)
+        child_list = self.child_list(new_parent_path)
         # An element that moves up one level may become what its parent is, and is best put just after that.
         is_promotion = len(path) > 2 and new_parent_path[-1] is path[-3]
         names = [element.name]
@@ -186,25 +186,25 @@ class Structure:
         else:
             raise Refusal(_("It cannot move there."))
         element = path[-1]
-        old_siblings = self.family(path[:-1])
-        new_siblings = self.family(destination.path)
+        old_siblings = self.child_list(path[:-1])
+        new_siblings = self.child_list(destination.path)
         old_siblings.parent.children = old_siblings.without(element)
         element.name = name
         new_siblings.parent.children = new_siblings.with_added([element], destination.index)
 
     def _add_after(self, path: list[Element], copies: list[Element]) -> None:
-        siblings = self.family(path[:-1])
+        siblings = self.child_list(path[:-1])
         nodes = siblings.with_added(copies, siblings.index(path[-1]) + 1)
         self._set_children(siblings, nodes, _("There may be only one of these."))
 
     def _set_children(self, child_list: ChildList, nodes: list[Node] | None, refusal: str) -> None:
-        if nodes is None or not child_list.bears(nodes):
+        if nodes is None or not child_list.allows(nodes):
             raise Refusal(refusal[0].upper() + refusal[1:])
         child_list.parent.children = nodes
 
     def _could_be(self, element: Element, name: str, above: list[Element]) -> bool:
         """Whether its attributes and content would suit an element of this name, under these ancestors."""
-        child_list = self.family([*above, Element(name, element.attributes, element.children)])
+        child_list = self.child_list([*above, Element(name, element.attributes, element.children)])
         excluded = child_list.exceptions.exclusions
         if any(part.name in excluded for part in element.walk() if part is not element):
             return False
@@ -262,14 +262,14 @@ def _holds_nothing(context: EditContext, element: Element) -> bool:
     return True
 
 
-def prune(context: EditContext, path: list[Element]) -> None:
+def prune_blanks(context: EditContext, path: list[Element]) -> None:
     """Drop the blanks inside an element that the model does not demand."""
     if not context.draft.blanks:
         return
     for child in reversed(path[-1].elements()):
         if is_blank(context, child):
             child_list = ChildList(path, context.model.dtd, context.around)
-            if child_list.bears_replacing(child, []):
+            if child_list.allows_replacing(child, []):
                 child_list.parent.children = child_list.without(child)
                 continue
-        prune(context, [*path, child])
+        prune_blanks(context, [*path, child])

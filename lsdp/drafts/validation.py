@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from generator.dtd.completion import faults
+from generator.dtd.completion import count_content_problems
 from generator.dtd.declarations import Content
 from generator.dtd.names import NAME_PATTERN
 from lsdp.drafts.children import ChildList
 from lsdp.drafts.context import EditContext
-from lsdp.entries.paths import first_value, follow
+from lsdp.entries.paths import first_value, follow_route
 from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
 from lsdp.store.database import rules_of
@@ -21,7 +21,7 @@ from lsdp.store.models import Identifier, Link, Problem
 from lsdp.store.validation.codes import OF_CUSTOMISED_VALUES, Code
 from lsdp.store.validation.content import Checker
 from lsdp.store.validation.findings import Findings
-from lsdp.store.validation.references import astray_message, dangling_message, problem_of, repeated_message
+from lsdp.store.validation.references import dangling_message, duplicate_id_message, problem_of, wrong_target_message
 
 _OF_CONTENT = (Code.ELEMENT_MISPLACED, Code.ELEMENT_MISSING, Code.TEXT_MISPLACED, Code.NOT_EMPTY)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -135,7 +135,7 @@ def _count_content_errors(context: EditContext, element: Element) -> int:
     if start is None:
         return len(element.elements())
     names = ChildList([element], dtd, context.around).names(element.children)
-    return faults(start, names)
+    return count_content_problems(start, names)
 
 
 def _all_problems(context: EditContext, trees: Sequence[Element], own_keys: list[int]) -> list[Problem]:
@@ -147,14 +147,14 @@ def _all_problems(context: EditContext, trees: Sequence[Element], own_keys: list
     for tree in trees:
         checker.tree(tree, context.around)
         if rules:
-            findings.faults(rules.faults(tree))
+            findings.add_rule_problems(rules.find_problems(tree))
     identifiers, links, problems = findings.found()
 
     owners = _owners_elsewhere(context, identifiers, links, own_keys)
     # Of two with one ID, the element that had it first keeps it.
     for identifier in sorted(identifiers, key=lambda found: found.row < 0):
         if identifier.value in owners:
-            problems.append(problem_of(identifier, Code.ID_DUPLICATE, repeated_message(identifier)))
+            problems.append(problem_of(identifier, Code.ID_DUPLICATE, duplicate_id_message(identifier)))
         owners.setdefault(identifier.value, set()).add(identifier.element)
 
     local_targets = findings.targets or {}
@@ -165,7 +165,7 @@ def _all_problems(context: EditContext, trees: Sequence[Element], own_keys: list
         if link.value not in owners:
             problems.append(problem_of(link, Code.REFERENCE_DANGLING, dangling_message(link)))
         elif targets and owners[link.value].isdisjoint(targets):
-            problems.append(problem_of(link, Code.REFERENCE_TARGET, astray_message(targets)(link)))
+            problems.append(problem_of(link, Code.REFERENCE_TARGET, wrong_target_message(targets)(link)))
     return problems
 
 
@@ -229,7 +229,7 @@ def _missing_headword(context: EditContext, record: Element) -> Iterator[EditPro
         return
     message = _("A new record needs its headword.")
     route = path.routes[0]
-    if holder := next(iter(follow(route, record)), None):
+    if holder := next(iter(follow_route(route, record)), None):
         yield EditProblem(holder.key, route.attribute or "", message, record.line, is_gap=True)
     else:
         yield EditProblem(record.key, "", message, record.line, is_gap=True)

@@ -17,7 +17,7 @@ def search_field(element: Element, attribute: str) -> str:
     return f"q.{element.key}.{attribute}"
 
 
-def perform(context: EditContext, command: str, data: Mapping[str, str]) -> int | None:
+def perform_command(context: EditContext, command: str, data: Mapping[str, str]) -> int | None:
     """Carry out a command on the draft. Returns the key of the element that should be in view afterwards."""
     verb, _space, arguments = command.partition(" ")
     if not arguments:
@@ -54,13 +54,13 @@ def _change_structure(context: EditContext, verb: str, path: list[Element], word
         case _ if len(path) < 2:  # The others need a parent.
             return None
         case "add-after", [name]:
-            index = structure.family(path[:-1]).index(element)
+            index = structure.child_list(path[:-1]).index(element)
             return structure.add(path[:-1], name, index + 1)
         case "remove", []:
             structure.remove(path)
             return path[-2]
         case "unwrap", []:
-            index = structure.family(path[:-1]).index(element)
+            index = structure.child_list(path[:-1]).index(element)
             path[-2].children[index : index + 1] = element.children
             return path[-2]
         case "duplicate", []:

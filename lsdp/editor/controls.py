@@ -18,15 +18,15 @@ from generator.model import Model
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.identifiers import id_of
-from lsdp.drafts.references import creatable
+from lsdp.drafts.references import creatable_targets
 from lsdp.editor import inputs
 from lsdp.editor.commands import search_field
 from lsdp.entries.paths import first_value
 from lsdp.markup.tree import Element, Reference
 from lsdp.query.display.targets import Choice, choices_of, few_targets
 from lsdp.query.search.languages import languages
-from lsdp.store.validation.attributes import fragments
-from lsdp.store.validation.references import pointers, resolve
+from lsdp.store.validation.attributes import fragment_ids
+from lsdp.store.validation.references import pointers, resolve_ids
 
 _LONGEST_LINE = 60
 _MOST_CREATABLE = 3
@@ -139,7 +139,7 @@ class Controls:
     def _is_pointer(self, element: str, attribute: str, value: str) -> bool:
         """Whether a value has the form `#id`, or is empty where the station's values have it."""
         if value:
-            return bool(fragments(value))
+            return bool(fragment_ids(value))
         return (element, attribute) in self._context.sampled_usage.pointers
 
     def _fit_to_type(self, control: Control, settings: ValueSettings, field_name: str) -> Control:
@@ -181,7 +181,7 @@ class Controls:
         control.search = search_field(element, attribute.name)
         control.is_list = attribute.declared is Declared.IDREFS
         control.opens_inline = self._context.opens_inline(element.name, attribute.name)
-        new_kinds = creatable(self._context, control.line, attribute.name)[:_MOST_CREATABLE]
+        new_kinds = creatable_targets(self._context, control.line, attribute.name)[:_MOST_CREATABLE]
         control.creates = [(name, self._model.label(name)) for name in new_kinds]
         control.links = [self._target(token.removeprefix("#")) for token in split_tokens(control.value)]
 
@@ -215,7 +215,7 @@ class Controls:
         draft = self._context.draft
         dtd = self._model.dtd
         pointed_to = (written for element in draft.elements() for _attribute, written in pointers(element, dtd))
-        owners = resolve(store, pointed_to, draft.records[0].document or 0)
+        owners = resolve_ids(store, pointed_to, draft.records[0].document or 0)
         known = dict(zip(map(dtd.fold, owners), choices_of(store, owners.values()), strict=True))
         remark = _("not saved yet")
         for draft_record in draft.records:

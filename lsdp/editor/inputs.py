@@ -14,8 +14,8 @@ from lsdp.drafts.children import ChildList
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.identifiers import id_of, repoint
-from lsdp.drafts.pasting import as_text
-from lsdp.drafts.skeletons import skeleton
+from lsdp.drafts.pasting import clean_pasted_text
+from lsdp.drafts.skeletons import new_element
 from lsdp.drafts.structure import reveal_labelled_attributes
 from lsdp.entries.language_spans import is_switch
 from lsdp.markup.expansion import entity_reference
@@ -55,7 +55,7 @@ def apply_inputs(context: EditContext, data: Mapping[str, str]) -> int | None:
     new_markup = None
     for draft_record in context.draft.records:
         # Children come first, since a change to their parent's text may remove them.
-        for path in reversed(list(draft_record.tree.lines())):
+        for path in reversed(list(draft_record.tree.walk_paths())):
             element = path[-1]
             old_id = id_of(element, dtd)
             for attribute, typed in posted_attributes.get(str(element.key), ()):
@@ -86,7 +86,7 @@ def _apply_attribute(context: EditContext, element: Element, attribute: str, typ
     if declared is None and attribute not in element.attributes:
         return
     current = element.attributes.get(attribute, "")
-    value = as_text(typed, current, is_one_line=True)
+    value = clean_pasted_text(typed, current, is_one_line=True)
     if value == _normalise_line_ends(current):
         return
     is_required = declared is not None and declared.presence is Presence.REQUIRED
@@ -101,7 +101,7 @@ def _apply_text(context: EditContext, draft_record: DraftRecord, element: Elemen
         typed = _normalise_line_ends(typed)
         current = element.own_text()
         if typed != _normalise_line_ends(current):
-            text = as_text(typed, current)
+            text = clean_pasted_text(typed, current)
             element.children = [text] if text else []
     entity = data.get(entity_field(element))
     if entity is not None and entity != _entity_of(element):
@@ -162,7 +162,7 @@ class _MixedContentReader:
         for item in items:
             match item:
                 case str():
-                    _append_text(nodes, as_text(item, self._stored_text))
+                    _append_text(nodes, clean_pasted_text(item, self._stored_text))
                 case {"node": str(place)} if place in self._nodes:
                     node = self._nodes[place]
                     nodes.append(self._use_or_copy(node) if isinstance(node, Element) else node)
@@ -186,7 +186,7 @@ class _MixedContentReader:
         model = self._context.model
         if name not in self._allowed_in(path):
             return self._read(inside, path)
-        element = skeleton(self._context, name, path, offers=False)
+        element = new_element(self._context, name, path, offers=False)
         declared = model.dtd.elements[name]
         if pasted_attributes is None:
             self._new_markup = element.key

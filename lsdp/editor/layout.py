@@ -24,7 +24,7 @@ from lsdp.entries.language_spans import is_switch
 from lsdp.entries.summaries import numbered_label, short_text
 from lsdp.markup.tree import Comment, Element
 from lsdp.store.models import Link
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 
 # Past so many elements, or so deep, groups start folded.
 _OPEN_ELEMENTS = 150
@@ -141,7 +141,7 @@ class Layout:
     ) -> None:
         """Add an element's block and all inside it. One at the top of the form has no `siblings`."""
         element = path[-1]
-        children = self._structure.family(path)
+        children = self._structure.child_list(path)
         is_text = self._is_text(element)
         is_in_text = siblings is not None and self._is_text(siblings.parent)
         is_group = not is_text and not self._has_only_bare_children(children)
@@ -265,7 +265,7 @@ class Layout:
         if draft_record.is_new:
             return _("new, and saved with this record")
         own_keys = [own.tree.key for own in self._context.draft.records]
-        links = self._context.store.objects(Link).filter(value=comparable(identifier, self._model.dtd))
+        links = self._context.store.objects(Link).filter(value=comparable_id(identifier, self._model.dtd))
         count = links.exclude(record__in=own_keys).aggregate(records=Count("record", distinct=True))["records"]
         if not count:
             return _("no other record points to it")
@@ -340,13 +340,13 @@ class Layout:
 
     def _tools(self, element: Element, siblings: ChildList) -> set[str]:
         tools = set()
-        if siblings.bears_replacing(element, []):
+        if siblings.allows_replacing(element, []):
             tools.add("remove")
         if self._is_text(siblings.parent) or self._model.dtd.locals_of(siblings.parent.name):
             return tools
-        if siblings.bears_swap(element, -1):
+        if siblings.allows_swap(element, -1):
             tools.add("up")
-        if siblings.bears_swap(element, 1):
+        if siblings.allows_swap(element, 1):
             tools.add("down")
         return tools
 

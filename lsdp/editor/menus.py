@@ -23,19 +23,19 @@ class Entry:
     is_unused: bool = False
 
 
-def menu(context: EditContext, key: int) -> dict[str, list[Entry]]:
+def element_menu(context: EditContext, key: int) -> dict[str, list[Entry]]:
     """The entries for the element with this key, under their headings."""
     path = context.draft.path_to(key)
     element = path[-1]
     structure = Structure(context)
-    inside = structure.additions(structure.family(path))
+    inside = structure.additions(structure.child_list(path))
     sections = {
         _("Add inside"): _element_entries(context, f"add {key}", inside, path),
         _("Show the field"): _hidden_fields(context, element),
     }
     if len(path) > 1 and context.may_write(path):
         parent_path = path[:-1]
-        siblings = structure.family(parent_path)
+        siblings = structure.child_list(parent_path)
         after = structure.additions(siblings, siblings.index(element) + 1)
         sections[_("Add after")] = _element_entries(context, f"add-after {key}", after, parent_path)
         replacements = structure.replacements(path)

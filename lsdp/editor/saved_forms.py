@@ -52,7 +52,7 @@ def fields_of(model: Model, element: str) -> list[str]:
     return fields + [name for name in children if name in model.dtd.elements]
 
 
-def design(
+def design_sections(
     model: Model, sampled_usage: SampledUsage, top: str, chosen: Mapping[str, Sequence[str]], inline: Collection[str]
 ) -> list[Section]:
     """A section for each element that the form reaches. One that `chosen` lacks starts with its usual fields."""

@@ -8,10 +8,10 @@ from generator.dtd.names import split_tokens
 from lsdp.markup.tree import Element
 
 # A headword or a gloss is cut to this many characters.
-LONGEST = 200
+MAX_VALUE_LENGTH = 200
 
 
-def follow(route: Route, element: Element) -> list[Element]:
+def follow_route(route: Route, element: Element) -> list[Element]:
     """The elements at which a route ends."""
     reached = [element]
     for step in route.steps:
@@ -29,20 +29,20 @@ def follow(route: Route, element: Element) -> list[Element]:
     return reached
 
 
-def values(path: ValuePath | None, element: Element, dtd: Dtd) -> Iterator[tuple[Element, Route, str]]:
+def path_values(path: ValuePath | None, element: Element, dtd: Dtd) -> Iterator[tuple[Element, Route, str]]:
     """Each value that a path finds, best first, after the element that holds it and the route that led there."""
     if path is None:
         return
     for route in path.routes:
-        for holder in follow(route, element):
+        for holder in follow_route(route, element):
             if value := " ".join(split_tokens(_raw_value(holder, route.attribute, dtd))):
                 yield holder, route, value
 
 
 def first_value(path: ValuePath | None, element: Element, dtd: Dtd) -> str:
     """The best value that a path finds; empty if there is none."""
-    for _holder, _route, value in values(path, element, dtd):
-        return value[:LONGEST]
+    for _holder, _route, value in path_values(path, element, dtd):
+        return value[:MAX_VALUE_LENGTH]
     return ""
 
 

@@ -75,7 +75,7 @@ _GARBLED = regex.compile(
 
 
 @dataclass(frozen=True)
-class Reading:
+class CodePageGuess:
     """A code page, with some words of a file as it reads them."""
 
     encoding: str
@@ -109,7 +109,7 @@ def sample_of(file: InputFile) -> bytes:
     return bytes(sample + unfinished)
 
 
-def readings_of(sample: bytes) -> list[Reading]:
+def readings_of(sample: bytes) -> list[CodePageGuess]:
     """The code pages that can read the sample, the likeliest first. Windows-1252 is always among them."""
     import chardet  # It is slow to import, and seldom needed.
 
@@ -131,7 +131,7 @@ def readings_of(sample: bytes) -> list[Reading]:
     readings = []
     for encoding in ranked:
         examples = tuple(spellings[encoding][index] for index in shown)
-        readings.append(Reading(encoding, examples))
+        readings.append(CodePageGuess(encoding, examples))
     return readings
 
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
-from lsdp.files.code_pages import WESTERN, Reading, readings_of, sample_of
+from lsdp.files.code_pages import WESTERN, CodePageGuess, readings_of, sample_of
 from lsdp.files.inputs import InputFile
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -45,7 +45,7 @@ codecs.register_error("lsdp-c1", _as_control_character)
 
 
 @dataclass(frozen=True)
-class Text:
+class DecodedFile:
     """A file that is known to decode from end to end."""
 
     file: InputFile
@@ -54,7 +54,7 @@ class Text:
     checksum: str
     notice: str | None = None
     # If the encoding is a guess: that, and then the other code pages that might be right.
-    readings: tuple[Reading, ...] = ()
+    readings: tuple[CodePageGuess, ...] = ()
 
     def chunks(self) -> Iterator[str]:
         """The text, a piece at a time, with every line end as a line feed."""
@@ -68,7 +68,7 @@ class Text:
         return "".join(self.chunks())
 
 
-def decode(file: InputFile, encoding: str | None = None) -> Text:
+def decode(file: InputFile, encoding: str | None = None) -> DecodedFile:
     """Find the file's encoding, and check that all of the file is in it.
 
     A byte-order mark counts first, then the encoding that the user gave, then the file's declaration.
@@ -93,7 +93,7 @@ def decode(file: InputFile, encoding: str | None = None) -> Text:
         return _guess_code_page(file, refusal.place or Place(file.name))
 
 
-def glimpse(file: InputFile) -> str:
+def peek_text(file: InputFile) -> str:
     """The start of a file, decoded well enough to tell what kind it is."""
     head = file.head(_GLIMPSE_SIZE)
     return head.decode(_evident_encoding(head) or "latin-1", "replace").lstrip("\ufeff")
@@ -103,7 +103,7 @@ class _Undecodable(Refusal):
     """The file has bytes that are not in the encoding that was tried."""
 
 
-def _guess_code_page(file: InputFile, place: Place) -> Text:
+def _guess_code_page(file: InputFile, place: Place) -> DecodedFile:
     """The text of a file that stops being UTF-8 at `place`, in the likeliest code page that reads all of it."""
     sample = sample_of(file)
     readings = readings_of(sample)
@@ -118,7 +118,7 @@ def _guess_code_page(file: InputFile, place: Place) -> Text:
             return replace(text, notice=_guess_notice(readings, place), readings=tuple(readings))
 
 
-def _is_damaged_utf8(sample: bytes, likeliest: Reading) -> bool:
+def _is_damaged_utf8(sample: bytes, likeliest: CodePageGuess) -> bool:
     """Whether more of the sample is UTF-8 than chance would make of a code page."""
     runs = _BEYOND_ASCII.findall(sample.decode("utf-8", "surrogateescape"))
     bad_bytes = sum(len(_BAD_BYTE.findall(run)) for run in runs)
@@ -144,7 +144,7 @@ def _damaged_utf8(place: Place) -> Refusal:
     return Refusal(f"{cause} {remedy}", place)
 
 
-def _guess_notice(readings: list[Reading], place: Place) -> str:
+def _guess_notice(readings: list[CodePageGuess], place: Place) -> str:
     guess = readings[0]
     notice = _("%(place)s: The file is not UTF-8. It was read as %(encoding)s, which gives “%(words)s”.") % {
         "place": place,
@@ -226,7 +226,7 @@ def _chunks(file: InputFile, encoding: str) -> Iterator[str]:
     yield decoder.decode(b"", final=True)
 
 
-def _scan(file: InputFile, encoding: str, notice: str | None = None) -> Text:
+def _scan(file: InputFile, encoding: str, notice: str | None = None) -> DecodedFile:
     """Decode the whole file once, to check it and to find its length and checksum."""
     digest = hashlib.sha256()
     length = 0
@@ -245,4 +245,4 @@ def _scan(file: InputFile, encoding: str, notice: str | None = None) -> Text:
             browser=_("Name the file's real encoding with the option “Encoding”, or repair them."),
         )
         raise _Undecodable(f"{cause} {remedy}", place) from None
-    return Text(file, encoding, length, digest.hexdigest(), notice)
+    return DecodedFile(file, encoding, length, digest.hexdigest(), notice)

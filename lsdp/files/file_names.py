@@ -16,7 +16,7 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?
 _LONGEST_SUFFIXES = 20
 
 
-def printable(name: str, replacement: str = "_") -> str:
+def printable_name(name: str, replacement: str = "_") -> str:
     """The name without the characters that could disguise it, or disturb a terminal."""
     return "".join(character if character.isprintable() or character in _JOINERS else replacement for character in name)
 
@@ -49,7 +49,7 @@ def local_path(path: str) -> str:
     return portable_path(path) if sys.platform == "win32" else path
 
 
-def shortened(name: str, most_bytes: int) -> str:
+def shorten_name(name: str, most_bytes: int) -> str:
     """The name, cut before its suffixes if its UTF-8 is too long."""
     if len(name.encode()) <= most_bytes:
         return name

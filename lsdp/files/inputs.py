@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from lsdp.files import limits
-from lsdp.files.file_names import printable
+from lsdp.files.file_names import printable_name
 
 _BLOCK_SIZE = 1 << 18
 _ZIP_MAGIC = b"PK"
@@ -74,7 +74,7 @@ def from_bytes(name: str, content: bytes) -> InputFile:
 
 
 def from_path(path: Path, name: str | None = None) -> InputFile:
-    return InputFile(printable(name or path.name), lambda: path.open("rb"), folder=path.parent)
+    return InputFile(printable_name(name or path.name), lambda: path.open("rb"), folder=path.parent)
 
 
 def open_files(paths: Iterable[Path]) -> list[InputFile]:
@@ -100,7 +100,7 @@ def folder_name(file: InputFile) -> str:
     return "" if name.isdecimal() else name
 
 
-def passed_over(names: Sequence[str]) -> list[str]:
+def skipped_files_notices(names: Sequence[str]) -> list[str]:
     """The notice for files of a folder that are not of the format, if there are any."""
     if not names:
         return []
@@ -137,7 +137,7 @@ def _zip_members(path: Path) -> list[InputFile]:
 def _member_name(member: zipfile.ZipInfo) -> str:
     """The member's path, made relative and with no step that climbs out."""
     steps = member.filename.replace("\\", "/").split("/")
-    return printable("/".join(step for step in steps if step not in ("", ".", "..")))
+    return printable_name("/".join(step for step in steps if step not in ("", ".", "..")))
 
 
 def _gunzip(file: InputFile, container: Path) -> InputFile:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import Text
+from lsdp.files.decoding import DecodedFile
 
 # The characters that XML cannot hold.
 CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -15,7 +15,7 @@ _LONGEST_LINE = 1_000_000
 _DOS_END_OF_FILE = "\x1a"
 
 
-def numbered_lines(text: Text) -> Iterator[tuple[int, str]]:
+def numbered_lines(text: DecodedFile) -> Iterator[tuple[int, str]]:
     """Each line with its number, and without its end. A character that XML cannot hold is refused."""
     number = 0
     unfinished = ""
@@ -33,7 +33,7 @@ def numbered_lines(text: Text) -> Iterator[tuple[int, str]]:
         yield number + 1, last_line
 
 
-def _check_characters(line: str, text: Text, number: int) -> None:
+def _check_characters(line: str, text: DecodedFile, number: int) -> None:
     if found := CONTROL.search(line):
         code = f"U+{ord(found[0]):04X}"
         browser = _("Here is the control character %(code)s. Remove it, or name the option “Encoding”.")

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from generator.dtd.declarations import Syntax
 from generator.evolution.decisions import Decisions
 from lsdp.files.inputs import InputFile, open_files
-from lsdp.formats.output import write_file, write_zip
+from lsdp.formats.output_files import write_file, write_zip
 from lsdp.formats.sheets.reading import is_sheet
 from lsdp.modelling.creating import create_station
 from lsdp.modelling.customising import customise
@@ -24,7 +24,7 @@ from lsdp.registry import modules
 from lsdp.registry.formats import find_writer, readable_formats, with_format
 from lsdp.registry.types import DumpRequest, LoadOptions, NewStation, Proposal
 from lsdp.stations import job_files
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.stations.members import author_in
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Author, NotAllowed, Role
@@ -32,7 +32,7 @@ from lsdp.store.database import Store
 from lsdp.store.progress import Progress
 from lsdp.store.schema.evolving.applying import require_version
 from lsdp.store.writing.conflicts import OnConflict
-from lsdp.transfer.backups import backup_file, restore
+from lsdp.transfer.backups import backup_file, restore_backup
 from lsdp.transfer.dumping.dump import dump_files, dump_notices
 from lsdp.transfer.loading import load_files
 
@@ -53,14 +53,14 @@ RESTORE = "restore"
 SHEET = "sheet"
 
 
-def work_of(job: Job) -> Handler:
+def handler_for(job: Job) -> Handler:
     """The handler for the job's kind, which may be a module's."""
     return _HANDLERS.get(job.kind, _module_job)
 
 
 def output_of(job: Job) -> Path:
     """The file that the job makes for download."""
-    return job_files.local(job, "output")
+    return job_files.fetch_job_file(job, "output")
 
 
 def uploads_of(job: Job) -> list[InputFile]:
@@ -119,13 +119,13 @@ def _create(job: Job, progress: Progress) -> dict[str, Any]:
 
 def _has_own_readers(template: str | None) -> bool:
     """Whether a template's module has formats to load. What looks like a spreadsheet may then be one of those."""
-    owners = {module.name for module in modules.modules() if template in module.templates}
+    owners = {module.name for module in modules.installed_modules() if template in module.templates}
     return any(format.module in owners for format in readable_formats().values())
 
 
 def _load(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _station_and_author(job)
-    with opened(station) as store:
+    with open_station_store(station) as store:
         files = uploads_of(job)
         if "columns" in job.arguments:  # Any other files went into making the station.
             files = [file for file in files if is_sheet(file)]
@@ -144,7 +144,7 @@ def _dump(job: Job, progress: Progress) -> dict[str, Any]:
     station, _by = _station_and_author(job)
     job.folder.mkdir(parents=True, exist_ok=True)
     request = DumpRequest(**job.arguments)
-    with opened(station) as store, store.reading():
+    with open_station_store(station) as store, store.reading():
         files = dump_files(store, request, station.name, progress)
         if len(files) == 1 and not find_writer(request.format).is_folder:
             name = files[0].name
@@ -171,9 +171,9 @@ def _restore(job: Job, progress: Progress) -> dict[str, Any]:
         raise NotAllowed(_("Only an admin of the site can restore a backup."))
     backup = _upload_paths(job)[0]
     if job.station:
-        station = restore(job.station.name, backup, progress, replaces=True)
+        station = restore_backup(job.station.name, backup, progress, replaces=True)
     else:
-        station = restore(job.arguments["name"], backup, progress, title=job.arguments["given_title"])
+        station = restore_backup(job.arguments["name"], backup, progress, title=job.arguments["given_title"])
     Job.objects.filter(pk=job.pk).update(station=station)
     job_files.discard(job)
     return {"message": _("Restored %(title)s.") % {"title": station.title}}
@@ -181,14 +181,14 @@ def _restore(job: Job, progress: Progress) -> dict[str, Any]:
 
 def _customise(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _station_and_author(job)
-    with opened(station) as store:
+    with open_station_store(station) as store:
         customise(store, job.arguments["patch"], job.arguments["summary"], by, progress)
     return {}
 
 
 def _bulk_edit(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _station_and_author(job)
-    with opened(station) as store:
+    with open_station_store(station) as store:
         query = read_query(store.model, job.arguments["query"])
         operation = read_operation(store.model, query.element, job.arguments["operation"])
         return asdict(bulk_edit(store, query, operation, job.arguments["fingerprint"], by, progress))
@@ -196,23 +196,23 @@ def _bulk_edit(job: Job, progress: Progress) -> dict[str, Any]:
 
 def _undo(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _station_and_author(job)
-    with opened(station) as store:
+    with open_station_store(station) as store:
         return asdict(undo(store, job.arguments["edit"], by, progress))
 
 
 def _plan(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _station_and_author(job)
     by.require(Role.ADMIN)
-    with opened(station) as store, store.reading():
+    with open_station_store(station) as store, store.reading():
         proposal = _proposal(store, job)
         decisions = Decisions(**job.arguments["decisions"])
-        return asdict(planning.plan(store, proposal, decisions, progress))
+        return asdict(planning.make_plan(store, proposal, decisions, progress))
 
 
 def _evolve(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _station_and_author(job)
     planned_version = job.arguments["version"]
-    with opened(station) as store:
+    with open_station_store(station) as store:
         require_version(store, planned_version)
         proposal = _proposal(store, job)
         decisions = Decisions(**job.arguments["decisions"])
@@ -240,8 +240,8 @@ def _proposal(store: Store, job: Job) -> Proposal:
 
 def _module_job(job: Job, progress: Progress) -> dict[str, Any]:
     station, by = _station_and_author(job)
-    work = next(module.jobs[job.kind] for module in modules.modules() if job.kind in module.jobs)
-    with opened(station) as store:
+    work = next(module.jobs[job.kind] for module in modules.installed_modules() if job.kind in module.jobs)
+    with open_station_store(station) as store:
         return asdict(work(store, job.arguments, by, progress))
 
 
@@ -252,7 +252,7 @@ def _station_and_author(job: Job) -> tuple[Station, Author]:
 
 
 def _upload_paths(job: Job) -> list[Path]:
-    return sorted(job_files.local(job, "in").glob("*/*"))
+    return sorted(job_files.fetch_job_file(job, "in").glob("*/*"))
 
 
 _HANDLERS: dict[str, Handler] = {

@@ -11,8 +11,8 @@ from django_tasks import task
 
 from customisation.audience import audience, is_for_browser
 from customisation.errors import Refusal
-from lsdp.files.file_names import local_path, shortened
-from lsdp.jobs.handlers import work_of
+from lsdp.files.file_names import local_path, shorten_name
+from lsdp.jobs.handlers import handler_for
 from lsdp.jobs.runner import forget_old_jobs, run_job
 from lsdp.stations import job_files
 from lsdp.stations.models import Job
@@ -32,7 +32,7 @@ def start_job(job: Job, uploads: Iterable["File[bytes]"] = (), *, at_once: bool 
             _work.enqueue(job.id.hex, is_for_browser())
     note_commit()
     if at_once:
-        run_job(job, work_of(job))
+        run_job(job, handler_for(job))
     return job
 
 
@@ -40,7 +40,7 @@ def repeat_job(earlier: Job, user: User, **changes: Any) -> Job:
     """Queue an earlier job again with other arguments. The new job takes over its uploads."""
     job = Job(kind=earlier.kind, title=earlier.title, station=earlier.station, user=user)
     job.arguments = earlier.arguments | changes
-    if not job_files.local(earlier, "in").exists():
+    if not job_files.fetch_job_file(earlier, "in").exists():
         raise Refusal(_("The uploaded files are no longer here. Upload them again."))
     job_files.copy_uploads(earlier, job)
     job_files.discard(earlier)
@@ -49,7 +49,7 @@ def repeat_job(earlier: Job, user: User, **changes: Any) -> Job:
 
 def follow_up(earlier: Job, job: Job, *, at_once: bool = False) -> Job:
     """Queue a further job on the uploads of an earlier one, which keeps them too."""
-    if job_files.local(earlier, "in").exists():
+    if job_files.fetch_job_file(earlier, "in").exists():
         job_files.copy_uploads(earlier, job)
     return start_job(job, at_once=at_once)
 
@@ -59,7 +59,7 @@ def _save_uploads(job: Job, uploads: Iterable["File[bytes]"]) -> None:
         # A folder for each, so that two files of one name cannot overwrite each other.
         folder = job.folder / "in" / f"{number:05}"
         folder.mkdir(parents=True, exist_ok=True)
-        name = shortened(local_path(upload.name or "upload"), _LONGEST_FILE_NAME)
+        name = shorten_name(local_path(upload.name or "upload"), _LONGEST_FILE_NAME)
         with (folder / name).open("wb") as stream:
             stream.writelines(upload.chunks())
 
@@ -69,4 +69,4 @@ def _work(key: str, is_browser: bool = False) -> None:
     """Run a queued job. Its messages are worded for whoever started it."""
     if job := Job.objects.filter(pk=key).first():
         with audience(is_browser=is_browser):
-            run_job(job, work_of(job))
+            run_job(job, handler_for(job))

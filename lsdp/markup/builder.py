@@ -46,7 +46,7 @@ class Builder:
                 return
             children.clear()
             opened.append(unfinished)
-            yield Open(unfinished.shell())
+            yield Open(unfinished.without_children())
 
     def _check_record_length(self, record: Element, length: int) -> None:
         if record is self._unfinished_record:

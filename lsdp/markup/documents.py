@@ -11,15 +11,15 @@ from django.utils.translation import gettext as _
 from customisation.errors import Place, Refusal
 from generator.dtd.declarations import Dtd, Syntax
 from lsdp.files import limits
-from lsdp.files.decoding import Text, decode, glimpse
+from lsdp.files.decoding import DecodedFile, decode, peek_text
 from lsdp.files.inputs import InputFile
 from lsdp.markup.dtds import with_own_entities
 from lsdp.markup.expansion import Expansion
 from lsdp.markup.includes import IncludeResolver
 from lsdp.markup.prolog import Prolog, read_prolog, skip_miscellany
 from lsdp.markup.sgml.reader import read_sgml
-from lsdp.markup.tree import Element, Part, gather
-from lsdp.markup.upload import Candidate
+from lsdp.markup.tree import Element, Part, build_trees
+from lsdp.markup.upload import UploadedDocument
 from lsdp.markup.xml.reader import read_xml
 from lsdp.markup.xml.survey import Survey, survey
 
@@ -53,7 +53,7 @@ class InputDocument(Source):
     """A file of XML or SGML. Its `dtd` has the entities that it declares for itself."""
 
     def __init__(
-        self, file: Candidate, dtd: Dtd, include_resolver: IncludeResolver, syntax: Syntax | None = None
+        self, file: UploadedDocument, dtd: Dtd, include_resolver: IncludeResolver, syntax: Syntax | None = None
     ) -> None:
         self.name = file.name
         self.length = file.text.length
@@ -94,7 +94,7 @@ class BuiltDocument(Source):
     syntax = Syntax.XML
 
     def __init__(
-        self, name: str, origins: Iterable[Text], dtd: Dtd, build: Callable[[Advance], Iterable[Part]]
+        self, name: str, origins: Iterable[DecodedFile], dtd: Dtd, build: Callable[[Advance], Iterable[Part]]
     ) -> None:
         texts = list(origins)
         self.name = name
@@ -108,7 +108,7 @@ class BuiltDocument(Source):
         return iter(self._build(advance))
 
 
-def _joint_checksum(texts: list[Text]) -> str:
+def _joint_checksum(texts: list[DecodedFile]) -> str:
     listing = " ".join(f"{text.file.base_name} {text.checksum}" for text in texts)
     return hashlib.sha256(listing.encode()).hexdigest()
 
@@ -116,7 +116,7 @@ def _joint_checksum(texts: list[Text]) -> str:
 def plain_xml(file: InputFile, encoding: str | None = None) -> InputDocument:
     """A file of a format that is XML, to be read with no DTD."""
     text = decode(file, encoding)
-    candidate = Candidate(text, read_prolog(text))
+    candidate = UploadedDocument(text, read_prolog(text))
     return InputDocument(candidate, Dtd(Syntax.XML, {}), IncludeResolver([]), Syntax.XML)
 
 
@@ -125,12 +125,12 @@ def root_of(document: InputDocument, most: int = limits.WHOLE_FILE) -> Element:
     if document.length > most:
         message = _("It passes the limit of %(limit)s characters for a file of its kind. Split it.")
         raise Refusal(message % {"limit": f"{most:,}"}, Place(document.name))
-    nodes = gather(document.parts(""))
+    nodes = build_trees(document.parts(""))
     return next(node for node in nodes if isinstance(node, Element))
 
 
 def root_name(file: InputFile) -> str:
     """The name of a file's first element, from a glance at its start. Empty if it is not markup."""
-    start = glimpse(file)
+    start = peek_text(file)
     found = _FIRST_TAG.match(start, skip_miscellany(start))
     return found[1] if found else ""

@@ -17,7 +17,7 @@ from lsdp.files.decoding import decode
 from lsdp.files.inputs import InputFile
 from lsdp.markup.includes import IncludeResolver
 from lsdp.markup.prolog import read_prolog
-from lsdp.markup.upload import Candidate, Upload
+from lsdp.markup.upload import Upload, UploadedDocument
 
 _STANDARD_OWNERS = ("ISO 8879", "ISO 9573", "-//W3C//")
 
@@ -87,7 +87,7 @@ def standard_entity(name: str) -> Entity | None:
     return Entity(name, EntityKind.TEXT, references)
 
 
-def with_own_entities(dtd: Dtd, document: Candidate, include_resolver: IncludeResolver) -> Dtd:
+def with_own_entities(dtd: Dtd, document: UploadedDocument, include_resolver: IncludeResolver) -> Dtd:
     """The station's DTD, with the entities that the document declares put before its own."""
     doctype = document.prolog.doctype
     if not (doctype and doctype.subset):
@@ -153,7 +153,7 @@ def _left_out_notice(external: ExternalId, named_at: str) -> str:
     return f"{named_at}: {notice}"
 
 
-def _leading_document(upload: Upload) -> Candidate | None:
+def _leading_document(upload: Upload) -> UploadedDocument | None:
     """The first document that has a DOCTYPE, or else the first of all."""
     for document in upload.documents:
         if document.prolog.doctype:
@@ -161,7 +161,7 @@ def _leading_document(upload: Upload) -> Candidate | None:
     return upload.documents[0] if upload.documents else None
 
 
-def _sources(upload: Upload, first: Candidate | None, main: InputFile | None) -> list[Source]:
+def _sources(upload: Upload, first: UploadedDocument | None, main: InputFile | None) -> list[Source]:
     doctype = first.prolog.doctype if first else None
     sources = []
     if doctype and doctype.subset:
@@ -178,7 +178,7 @@ def _declarations(file: InputFile, include_resolver: IncludeResolver) -> Source:
     return doctype.subset if doctype and doctype.subset else source
 
 
-def _syntax_and_folding(found: Statements, first: Candidate | None, like: Dtd | None) -> tuple[Syntax, bool]:
+def _syntax_and_folding(found: Statements, first: UploadedDocument | None, like: Dtd | None) -> tuple[Syntax, bool]:
     """The syntax of a DTD, and whether its names are the same in any case."""
     if like:
         return like.syntax, like.folds_case
@@ -203,7 +203,7 @@ def _declares_more(found: Statements, dtd: Dtd) -> bool:
     return False
 
 
-def _no_elements(main: InputFile | None, first: Candidate | None) -> Refusal:
+def _no_elements(main: InputFile | None, first: UploadedDocument | None) -> Refusal:
     """The refusal for an upload whose elements are not declared."""
     if main:
         return Refusal(_("This DTD declares no element. Give the main file of the DTD."), Place(main.name, 1))

@@ -8,7 +8,18 @@ import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from lsdp.markup.tree import Close, Element, EntityEnd, EntityStart, Node, Open, Part, ReaderProblem, Reference, gather
+from lsdp.markup.tree import (
+    Close,
+    Element,
+    EntityEnd,
+    EntityStart,
+    Node,
+    Open,
+    Part,
+    ReaderProblem,
+    Reference,
+    build_trees,
+)
 
 _DIGEST_LENGTH = 32
 
@@ -26,7 +37,7 @@ def digest(nodes: Sequence[Node]) -> str:
     return hashlib.sha256(repr(_canonical_form(nodes)).encode()).hexdigest()[:_DIGEST_LENGTH]
 
 
-def closed(nodes: Sequence[Node]) -> list[Node]:
+def collapse_entity_spans(nodes: Sequence[Node]) -> list[Node]:
     """The nodes with each unchanged span as a reference, and the marks of the others dropped."""
     result: list[Node] = []
     open_spans: list[_OpenSpan] = []
@@ -42,8 +53,8 @@ def closed(nodes: Sequence[Node]) -> list[Node]:
     return result
 
 
-def closed_parts(parts: Iterable[Part]) -> Iterator[Part]:
-    """Like `closed`, for a stream. A span is held back until it ends, or until its parent does."""
+def collapse_entity_spans_in_parts(parts: Iterable[Part]) -> Iterator[Part]:
+    """Like `collapse_entity_spans`, for a stream. A span is held back until it ends, or until its parent does."""
     held: list[Part] = []
     open_spans = 0
     # How many elements are open inside what is held.
@@ -66,7 +77,7 @@ def closed_parts(parts: Iterable[Part]) -> Iterator[Part]:
                 open_spans -= 1
 
         if ends_parent or open_spans <= 0:
-            yield from closed(gather(held))
+            yield from collapse_entity_spans(build_trees(held))
             held = []
             open_spans = 0
         if ends_parent:

@@ -98,7 +98,7 @@ def entity_reference(name: str, dtd: Dtd) -> Reference:
     return Reference(name, text)
 
 
-def keep_declared(tree: Element, dtd: Dtd) -> None:
+def expand_foreign_entities(tree: Element, dtd: Dtd) -> None:
     """Prepare a tree for a move to another document: entities that do not mean the same there become their text."""
     texts = EntityTexts(dtd.entities)
 

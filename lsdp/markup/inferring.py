@@ -6,7 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from customisation.values import listed
+from customisation.values import join_with_or
 from generator.dtd.declarations import Dtd, Syntax
 from lsdp.markup.documents import InputDocument
 from lsdp.markup.dtds import standard_entity, surviving_entities
@@ -35,7 +35,7 @@ def infer_dtd(upload: Upload, advance: Callable[[int], None]) -> Dtd:
         if entity := standard_entity(name):
             standard[name] = entity
     if standard:
-        names = listed([f"&{name};" for name in standard])
+        names = join_with_or([f"&{name};" for name in standard])
         notice = _("No file declares %(names)s. The standard characters of those names stand in.") % {"names": names}
         upload.include_resolver.notices.append(notice)
     return replace(dtd, elements=observer.declarations(), entities=entities | standard)

@@ -10,7 +10,7 @@ from generator.dtd.declarations import ExternalId
 from generator.dtd.names import NAME_PATTERN
 from generator.dtd.scanner import Source
 from lsdp.files import limits
-from lsdp.files.decoding import Text
+from lsdp.files.decoding import DecodedFile
 
 _LITERAL = r"""(?:"[^"]*"|'[^']*')"""
 _COMMENT = r"<!--.*?--\s*>|<!>"
@@ -75,7 +75,7 @@ class Prolog:
         return bool(re.search(r"NAMECASE\s+GENERAL\s+NO", self.sgml_declaration, re.IGNORECASE))
 
 
-def read_prolog(text: Text) -> Prolog:
+def read_prolog(text: DecodedFile) -> Prolog:
     """Parse the prolog, reading no more of the file than is needed."""
     head = ""
     chunks = text.chunks()

@@ -72,7 +72,7 @@ class Element:
             yield element
             waiting += reversed(element.elements())
 
-    def lines(self, avoiding: "Element | None" = None) -> Iterator[list["Element"]]:
+    def walk_paths(self, avoiding: "Element | None" = None) -> Iterator[list["Element"]]:
         """The path from this element down to each that `walk` gives, leaving out `avoiding` and all inside it."""
         waiting = [[self]]
         while waiting:
@@ -111,7 +111,7 @@ class Element:
 
     def copy(self) -> "Element":
         """A deep copy, with the same keys and places."""
-        copy = self.shell()
+        copy = self.without_children()
         copy.attributes = dict(self.attributes)
         if self.spellings:
             copy.spellings = dict(self.spellings)
@@ -130,7 +130,7 @@ class Element:
         spellings.pop(attribute, None)
         self.spellings = spellings or None
 
-    def shell(self) -> "Element":
+    def without_children(self) -> "Element":
         """A copy without the children. It shares this element's attributes."""
         return Element(self.name, self.attributes, [], self.line, self.column, self.key, self.spellings)
 
@@ -243,12 +243,12 @@ def text_of(pieces: Iterable[str | Reference]) -> str:
     return "".join(piece if isinstance(piece, str) else piece.text for piece in pieces)
 
 
-def gather(parts: Iterable[Part]) -> list[Node]:
+def build_trees(parts: Iterable[Part]) -> list[Node]:
     """Build whole trees from parts. Elements that are never closed keep what they have."""
     stack: list[list[Node]] = [[]]
     for part in parts:
         if isinstance(part, Open):
-            element = part.element.shell()
+            element = part.element.without_children()
             stack[-1].append(element)
             stack.append(element.children)
         elif isinstance(part, Close):

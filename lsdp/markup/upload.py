@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 
 from customisation.errors import Refusal
 from generator.dtd.declarations import Syntax
-from lsdp.files.decoding import Text, decode, glimpse
+from lsdp.files.decoding import DecodedFile, decode, peek_text
 from lsdp.files.inputs import InputFile
 from lsdp.markup.includes import DTD_SUFFIXES, IncludeResolver, is_catalog
 from lsdp.markup.prolog import Prolog, read_prolog, skip_miscellany
@@ -27,10 +27,10 @@ _LONGEST_DTD_FILE = 1 << 26
 
 
 @dataclass(frozen=True)
-class Candidate:
+class UploadedDocument:
     """A document whose prolog has been read."""
 
-    text: Text
+    text: DecodedFile
     prolog: Prolog
 
     @property
@@ -69,7 +69,7 @@ class Upload:
         self.include_resolver = IncludeResolver([*self.dtds, *files, *also])
 
     def _add(self, file: InputFile) -> None:
-        start = glimpse(file)
+        start = peek_text(file)
         position = skip_miscellany(start)
         if file.suffix in DTD_SUFFIXES or _DTD_START.match(start, position):
             self.dtds.append(file)
@@ -82,14 +82,14 @@ class Upload:
             self._others.append(file)
 
     @cached_property
-    def documents(self) -> list[Candidate]:
+    def documents(self) -> list[UploadedDocument]:
         """The documents, less those that are only an entity of another."""
         candidates = []
         included_names = set()
         for file in self._documents:
             text = decode(file, self._encoding)
             prolog = read_prolog(text)
-            candidates.append(Candidate(text, prolog))
+            candidates.append(UploadedDocument(text, prolog))
             for identifier in _INCLUDED.findall(prolog.text):
                 included_names.add(PurePosixPath(identifier).name)
         return [
@@ -108,7 +108,7 @@ class Upload:
             notices.append(_ignored_notice(ignored))
         return notices
 
-    def main_dtd(self, first: Candidate | None) -> InputFile | None:
+    def main_dtd(self, first: UploadedDocument | None) -> InputFile | None:
         """The DTD to start from: the one that the user singled out, else the one that the DOCTYPE of `first` names."""
         doctype = first.prolog.doctype if first else None
         external = doctype.external if doctype else None

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from customisation.errors import Refusal
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import SPACE
-from lsdp.markup.entity_spans import closed, closed_parts
+from lsdp.markup.entity_spans import collapse_entity_spans, collapse_entity_spans_in_parts
 from lsdp.markup.tree import (
     Aside,
     Close,
@@ -85,14 +85,14 @@ class Writer(ABC):
     def empty_ending(self, element: Element) -> str:
         """What follows the attributes of an element that has no content."""
 
-    def protected(self, element: Element, children: list[Node]) -> list[Node]:
+    def protect_line_ends(self, element: Element, children: list[Node]) -> list[Node]:
         """The children, with whatever the syntax needs to keep their edges from being read as layout."""
         return children
 
     def write(self, parts: Iterable[Part]) -> Iterator[str]:
         """The markup of a whole document, in chunks."""
         if not self._expands:
-            parts = closed_parts(parts)
+            parts = collapse_entity_spans_in_parts(parts)
         out = self._out
         # Each open element, with its gap and its margin.
         stack: list[tuple[Element, str, str]] = [(Element(""), "", "\n")]
@@ -169,7 +169,7 @@ class Writer(ABC):
         try:
             start = self.start_tag(element) if element.attributes else f"<{name}"
             if len(children) > 1 and not self._expands and EntityStart in map(type, children):
-                children = closed(children)
+                children = collapse_entity_spans(children)
             gap = ""
             if name in self._laid_out:
                 if self._reindents and not any(isinstance(child, str) and child.strip(SPACE) for child in children):
@@ -185,7 +185,7 @@ class Writer(ABC):
                 child_margin = gap
             else:
                 child_margin = self._deeper(margin)
-                children = self.protected(element, children)
+                children = self.protect_line_ends(element, children)
             for child in children:
                 if type(child) is Element:
                     out.append(gap)

@@ -12,7 +12,7 @@ from generator.dtd.writer import write_dtd
 from generator.fitting import find_element, fit_customisation
 from generator.mapping import map_schema
 from generator.model import Model
-from lsdp.entries.guessing.first_guess import guess
+from lsdp.entries.guessing.first_guess import guess_customisation
 from lsdp.files.decoding import decode
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.formats.sheets.reading import Sheet
@@ -22,13 +22,13 @@ from lsdp.markup.upload import Upload
 from lsdp.registry import formats, modules
 from lsdp.registry.types import LoadReport, NewStation
 from lsdp.spreadsheets.modelling import ROOT, Part, model_of
-from lsdp.stations.catalogue import building, check_new_name
+from lsdp.stations.catalogue import check_new_name, creating_station
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
 from lsdp.store.progress import SILENT, Progress
-from lsdp.store.schema.versions import install
+from lsdp.store.schema.versions import install_model
 from lsdp.text.language_codes import check_languages
-from lsdp.transfer.loading import load_documents, load_files, load_rows, open_documents, sheet_among
+from lsdp.transfer.loading import load_documents, load_files, load_rows, open_documents, separate_sheet
 
 _MAX_CUSTOMISATION_LENGTH = 10_000_000
 
@@ -37,11 +37,11 @@ def create_station(new: NewStation, by: Author, progress: Progress = SILENT) -> 
     """Create a station, and load the files that come with it."""
     check_new_name(new.name)
     if new.template:
-        template = modules.template_named(new.template)
+        template = modules.find_template(new.template)
         return template.create(replace(new, template=None), by, progress)
 
     progress.begin(_("Reading the files"))
-    new = modules.prepared(formats.with_model(new))
+    new = modules.prepare_new_station(formats.with_model(new))
     if new.dtd:
         return _create_with_dtd(new.dtd, new, by, progress)
     return _create_from_files(new, by, progress)
@@ -61,7 +61,7 @@ def require_no_dtd(new: NewStation) -> None:
             raise Refusal(_("A template brings its own DTD. Leave out the template, or the DTD."), Place(file.name))
 
 
-def read_chosen(file: InputFile, dtd: Dtd, stored: Customisation | None = None) -> Customisation:
+def read_customisation_file(file: InputFile, dtd: Dtd, stored: Customisation | None = None) -> Customisation:
     """Read a customisation from a TOML file, and check it against a DTD. `stored` is the one that it will replace."""
     decoded = decode(file)
     if decoded.notice:
@@ -71,7 +71,7 @@ def read_chosen(file: InputFile, dtd: Dtd, stored: Customisation | None = None) 
         chosen = fit_customisation(read_customisation(text, file.name), dtd)
         check_languages(chosen, stored)
     except BadSetting as problem:
-        raise problem.located(text, file.name) from None
+        raise problem.with_place_in(text, file.name) from None
     return chosen
 
 
@@ -82,18 +82,18 @@ def _create_with_dtd(dtd: Dtd, new: NewStation, by: Author, progress: Progress) 
     model = Model(dtd, root, chosen, map_schema(dtd, chosen))
     modules.check_settings(model, by)
 
-    with building(new.name, new.title or new.name) as (station, store):
-        modules.catalogue(station, model)
+    with creating_station(new.name, new.title or new.name) as (station, store):
+        modules.update_catalogue(station, model)
         progress.begin(_("Creating the tables"), len(model.schema.tables))
-        install(store, model, new.sources, by, progress.advance, provisional=False)
+        install_model(store, model, new.sources, by, progress.advance, provisional=False)
         report = load_files(store, new.files, new.options, by, progress) if new.files else LoadReport((), (), 0, ())
-        modules.keep_views(store)
+        modules.refresh_views(store)
     return station, replace(report, notices=(*new.notices, *report.notices))
 
 
 def _create_from_files(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
     """Create a station whose DTD is read or inferred from its files, and whose customisation is guessed."""
-    sheet, files = sheet_among(new.files, new.options)
+    sheet, files = separate_sheet(new.files, new.options)
     if sheet and not files:
         new, dtd_file = _with_model_of_sheet(new, sheet)
         files = [dtd_file]
@@ -105,15 +105,15 @@ def _create_from_files(new: NewStation, by: Author, progress: Progress) -> tuple
     progress.begin(_("Finding records and headwords"))
     chosen = chosen.over(fit_customisation(new.defaults, dtd))
     chosen_root = find_element(dtd, new.root) if new.root else None
-    root, customisation = guess(dtd, documents, chosen, chosen_root)
+    root, customisation = guess_customisation(dtd, documents, chosen, chosen_root)
     model = Model(dtd, root, customisation, map_schema(dtd, customisation))
     modules.check_settings(model, by)
 
-    with building(new.name, new.title or new.name) as (station, store):
-        modules.catalogue(station, model)
+    with creating_station(new.name, new.title or new.name) as (station, store):
+        modules.update_catalogue(station, model)
         progress.begin(_("Creating the tables"), len(model.schema.tables))
         is_provisional = not (documents or new.customisation or new.defaults.elements or sheet)
-        install(store, model, upload.include_resolver.texts, by, progress.advance, provisional=is_provisional)
+        install_model(store, model, upload.include_resolver.texts, by, progress.advance, provisional=is_provisional)
         with store.writing(by) as change:
             report = load_documents(store, change, documents, [upload], new.options, progress)
         if sheet:
@@ -128,7 +128,7 @@ def _create_from_files(new: NewStation, by: Author, progress: Progress) -> tuple
 
 
 def _own_customisation(new: NewStation, dtd: Dtd) -> Customisation:
-    return read_chosen(new.customisation, dtd) if new.customisation else Customisation()
+    return read_customisation_file(new.customisation, dtd) if new.customisation else Customisation()
 
 
 def _with_model_of_sheet(new: NewStation, sheet: Sheet) -> tuple[NewStation, InputFile]:

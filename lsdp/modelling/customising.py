@@ -8,10 +8,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from customisation.inheritance import resolve
+from customisation.inheritance import resolve_inheritance
 from customisation.settings import Customisation
 from customisation.toml import as_tables, from_tables
-from customisation.values import NotChecked, misfit
+from customisation.values import NotChecked, describe_unmet_requirement
 from generator.fitting import fit_customisation
 from generator.model import Model
 from lsdp.entries.guessing.first_guess import with_all_guesses, with_headwords
@@ -24,7 +24,7 @@ from lsdp.store.models import Document, Record
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.reading.outline import read_document
 from lsdp.store.rows.fields import field_values
-from lsdp.store.schema.customising import consequences, next_model, remodel
+from lsdp.store.schema.customising import change_customisation, next_model, plan_rebuild
 from lsdp.text.language_codes import check_languages
 
 # The keys that lead to a setting, and its new value; None removes it. With no keys, the value is the whole file.
@@ -76,7 +76,7 @@ class Preview:
         return sum(field.unchecked for field in self.fields)
 
 
-def patched(model: Model, patch: Patch) -> Customisation:
+def apply_patch(model: Model, patch: Patch) -> Customisation:
     """A model's customisation with a patch applied. Refuses one that does not fit the DTD."""
     tables = as_tables(model.chosen)
     for keys, value in patch:
@@ -119,10 +119,10 @@ def records_patch(model: Model, records: Mapping[str, tuple[str, str]]) -> Patch
     return patch
 
 
-def preview(store: Store, patch: Patch) -> Preview:
+def preview_patch(store: Store, patch: Patch) -> Preview:
     """Try a patch on the data, and change nothing."""
     new_model = next_model(store.model, _patched_with_guesses(store, patch))
-    rebuild = consequences(store.model, new_model)
+    rebuild = plan_rebuild(store.model, new_model)
     retyped = [(table.element, column.attribute) for table, column in rebuild.columns]
     changed = dict.fromkeys((*rebuild.rechecks, *retyped))
     fields = [_field_preview(store, new_model, element, attribute) for element, attribute in changed]
@@ -136,12 +136,12 @@ def customise(store: Store, patch: Patch, summary: str, by: Author, progress: Pr
         chosen = _patched_with_guesses(store, patch)
         new_model = next_model(model, chosen)
         modules.check_settings(new_model, by, modules.ties_of(model).values())
-        progress.begin(_("Applying the customisation"), consequences(model, new_model).rows(store))
+        progress.begin(_("Applying the customisation"), plan_rebuild(model, new_model).rows(store))
         return chosen
 
-    remodel(store, by, new_customisation, summary, progress.advance)
-    modules.catalogue(Station.objects.get(name=store.name), store.model)
-    modules.keep_views(store)
+    change_customisation(store, by, new_customisation, summary, progress.advance)
+    modules.update_catalogue(Station.objects.get(name=store.name), store.model)
+    modules.refresh_views(store)
 
 
 def sample_station(store: Store) -> Sample:
@@ -153,14 +153,14 @@ def sample_station(store: Store) -> Sample:
 def _patched_with_guesses(store: Store, patch: Patch) -> Customisation:
     """The patched customisation, with a guess for what it must have and lacks."""
     model = store.model
-    chosen = patched(model, patch)
+    chosen = apply_patch(model, patch)
     check_languages(chosen, model.chosen)
     is_whole_file = any(not keys for keys, _value in patch)
     if is_whole_file:
-        chosen = chosen.over(_record_settings(model, resolve(chosen).records))
+        chosen = chosen.over(_record_settings(model, resolve_inheritance(chosen).records))
         chosen = replace(chosen, modules={**model.chosen.modules, **chosen.modules})
 
-    resolved = resolve(chosen)
+    resolved = resolve_inheritance(chosen)
     if not resolved.records:
         raise Refusal(_("Choose at least one record element, or there is nothing to list."))
     has_new_records = any(name not in model.records for name in resolved.records)
@@ -194,7 +194,7 @@ def _field_preview(store: Store, new_model: Model, element: str, attribute: str 
             continue
         total += 1
         try:
-            reason = misfit(field.value, settings)
+            reason = describe_unmet_requirement(field.value, settings)
         except NotChecked as refusal:
             unchecked += 1
             why_unchecked = refusal.message

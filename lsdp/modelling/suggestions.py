@@ -11,7 +11,7 @@ from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
 
 from customisation.settings import ValueSettings, ValueType
-from customisation.values import READERS, listed
+from customisation.values import READERS, join_with_or
 from generator.dtd.declarations import Attribute, Declared, Presence
 from lsdp.entries.guessing.evidence import gather_evidence
 from lsdp.entries.guessing.sample import sample_of
@@ -84,7 +84,7 @@ def examples_of(store: Store, element: str) -> Examples:
     return Examples(records[::step], paths)
 
 
-def suggestions(store: Store, element: str) -> Iterator[Suggestion]:
+def suggest_settings(store: Store, element: str) -> Iterator[Suggestion]:
     """Suggestions for those of an element's fields that have no such setting yet."""
     model = store.model
     if model.schema.elements[element].name not in store.usage:
@@ -113,7 +113,7 @@ def _suggest_targets(store: Store, element: str, attribute: str) -> Iterator[Sug
     links = store.objects(Link).filter(element=element, attribute=attribute).annotate(target=target)
     counts = Counter(filter(None, links.values_list("target", flat=True)[:_MAX_VALUES_READ]))
     if names := [name for name, _count in counts.most_common()]:
-        wording = _("points to %(elements)s") % {"elements": listed([f"<{name}>" for name in names])}
+        wording = _("points to %(elements)s") % {"elements": join_with_or([f"<{name}>" for name in names])}
         yield Suggestion(element, attribute, "targets", names, wording)
 
 
@@ -132,7 +132,7 @@ def _suggest_value_rule(store: Store, element: str, attribute: str | None) -> It
         yield Suggestion(element, attribute, "type", value_type.value, wording)
     elif _is_vocabulary(counts):
         words = sorted(counts)
-        wording = _("is always %(values)s") % {"values": listed(words, _WORDS_SHOWN)}
+        wording = _("is always %(values)s") % {"values": join_with_or(words, _WORDS_SHOWN)}
         yield Suggestion(element, attribute, "vocabulary", words, wording)
 
 

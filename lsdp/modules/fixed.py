@@ -99,7 +99,7 @@ class FixedModule(Module):
         return set(self.dtd.elements[name].children) <= set(model.dtd.elements[name].children)
 
 
-def table(store: Store, element: str) -> str:
+def quoted_table(store: Store, element: str) -> str:
     """The name of an element's table, quoted for SQL."""
     return store.quote(store.model.schema.elements[element].name)
 

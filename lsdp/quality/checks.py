@@ -11,13 +11,13 @@ from django.utils.translation import gettext_lazy
 from lsdp.quality import encodings
 from lsdp.query.guided.compiling import Compiler
 from lsdp.query.guided.querystring import read_query
-from lsdp.query.guided.usage import references, rows_of
-from lsdp.registry.modules import modules
+from lsdp.query.guided.usage import count_rows, references
+from lsdp.registry.modules import installed_modules
 from lsdp.registry.types import Check
 from lsdp.store.database import Store
 from lsdp.store.models import Link, Problem, Record, SavedQuery
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.sql import FALSE, Sql, among, negated, sql
+from lsdp.store.sql import FALSE, Sql, sql, sql_in, sql_not
 from lsdp.store.validation.attributes import quoted
 
 
@@ -83,7 +83,7 @@ class Unreferenced(_Warning):
             "SELECT 1 FROM lsdp_identifier i CROSS JOIN lsdp_link l ON l.value = i.value "
             "WHERE i.record_id = r.key AND (l.record_id IS NULL OR l.record_id <> r.key)"
         )
-        is_target = among(Sql("r.element"), _usual_targets(store))
+        is_target = sql_in(Sql("r.element"), _usual_targets(store))
         return _records_where(sql("{} AND NOT EXISTS ({})", is_target, links))
 
     def describe(self, store: Store, problem: Problem) -> str:
@@ -102,7 +102,7 @@ def _usual_targets(store: Store) -> list[str]:
         else:
             link_counts[reference.target] += reference.count
     names = sorted(store.model.records)
-    return [name for name in names if name in customised or 2 * link_counts[name] >= rows_of(store, name)]
+    return [name for name in names if name in customised or 2 * link_counts[name] >= count_rows(store, name)]
 
 
 class LoosePointers(_Warning):
@@ -117,7 +117,7 @@ class LoosePointers(_Warning):
             "SELECT DISTINCT {} FROM lsdp_link l WHERE l.is_loose "
             "AND NOT EXISTS (SELECT 1 FROM lsdp_identifier i WHERE i.value = l.value) AND {}",
             _columns_of_finding("l"),
-            among(Sql("l.attribute"), pointing_attributes),
+            sql_in(Sql("l.attribute"), pointing_attributes),
         )
 
     def found_in(self, store: Store, record: Record) -> Sql:
@@ -158,12 +158,12 @@ class MixedForms(_Warning):
     lazy_title = gettext_lazy("Accents in two Unicode forms")
 
     def found(self, store: Store) -> Sql:
-        return _records_where(among(Sql("r.key"), encodings.survey(store).departing))
+        return _records_where(sql_in(Sql("r.key"), encodings.survey(store).departing))
 
     def found_in(self, store: Store, record: Record) -> Sql:
         usual = encodings.quick_usual_encodings(store)
         if usual and encodings.first_departure(read_record(store, record.key), usual):
-            return _records_where(among(Sql("r.key"), [record.key]))
+            return _records_where(sql_in(Sql("r.key"), [record.key]))
         return _records_where(FALSE)
 
     def describe(self, store: Store, problem: Problem) -> str:
@@ -230,7 +230,7 @@ class TypeMismatches(Check):
         row = walk.end["id_row"]
         is_member = sql("EXISTS (SELECT 1 FROM lsdp_member m WHERE m.type_id = {} AND m.row = {})", self._type.pk, row)
         columns = _columns(row, walk.end["id_record"], walk.end.element)
-        return walk.select(columns, is_member, negated(compiler.of_type(walk.end, self._type.pk)))
+        return walk.select(columns, is_member, sql_not(compiler.of_type(walk.end, self._type.pk)))
 
     def describe(self, store: Store, problem: Problem) -> str:
         message = _("This <%(element)s> no longer fits its type “%(type)s”. Mend it, or release it.")
@@ -240,7 +240,7 @@ class TypeMismatches(Check):
 WARNINGS = (LoosePointers(), StraySpaces(), MixedForms(), DuplicateHeadwords(), Unreferenced())
 
 
-def switched_off(store: Store) -> list[Check]:
+def disabled_warnings(store: Store) -> list[Check]:
     """The built-in warnings that the station's customisation turns off."""
     unchecked = store.model.customisation.station.unchecked or ()
     return [warning for warning in WARNINGS if warning.code in unchecked]
@@ -251,8 +251,8 @@ def live_checks(store: Store) -> list[Check]:
     checks: list[Check] = []
     for saved in store.objects(SavedQuery).exclude(kind=SavedQuery.Kind.QUERY).order_by("kind", "name"):
         checks.append(Rule(saved) if saved.is_rule else TypeMismatches(saved))
-    for module in modules():
+    for module in installed_modules():
         checks += module.checks(store)
-    unwanted = switched_off(store)
+    unwanted = disabled_warnings(store)
     checks += [warning for warning in WARNINGS if warning not in unwanted]
     return checks

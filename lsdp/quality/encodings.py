@@ -16,14 +16,14 @@ from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.indexes.words import Forms
+from lsdp.store.indexes.words import UnicodeForms
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_trees
 
 # Normalisation never reaches across the end of such a run.
 _LETTER = regex.compile(r"[^\x00-\x7f][\P{ccc=0}\p{NFC_QC=M}]*|.[\P{ccc=0}\p{NFC_QC=M}]+")
 # The forms of a record that is neither composed nor decomposed throughout.
-_IRREGULAR = int(Forms.COMPOSED | Forms.DECOMPOSED)
+_IRREGULAR = int(UnicodeForms.COMPOSED | UnicodeForms.DECOMPOSED)
 # How many records of each form are read to learn what is usual: for a check of the station, and of one record.
 _SAMPLE = 5_000
 _QUICK_SAMPLE = 200
@@ -96,9 +96,9 @@ def quick_usual_encodings(store: Store) -> UsualEncodings:
 
 
 def _keys_by_forms(store: Store) -> dict[int, list[int]]:
-    """The keys of the records, by their `Forms`. Empty if all are in one normal form, and so cannot disagree."""
+    """The keys of the records, by their `UnicodeForms`. Empty if all are in one normal form, and so cannot disagree."""
     records = store.objects(Record)
-    for normal_form in (Forms.DECOMPOSED, Forms.COMPOSED):
+    for normal_form in (UnicodeForms.DECOMPOSED, UnicodeForms.COMPOSED):
         if not records.filter(forms__in=[normal_form, _IRREGULAR]).exists():
             return {}
     groups: dict[int, list[int]] = {}

@@ -6,12 +6,12 @@ from functools import lru_cache
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from customisation.values import listed
+from customisation.values import join_with_or
 from generator.dtd.ambiguity import ambiguous_name
 from generator.dtd.declarations import Content
 from generator.model import Model
 from lsdp.query.counts import element_counts
-from lsdp.query.guided.usage import references, rows_of
+from lsdp.query.guided.usage import count_rows, references
 from lsdp.store.database import Store
 
 _PARENTS_NAMED = 4
@@ -42,7 +42,7 @@ def model_checks(store: Store) -> list[ModelCheck]:
     unreachable = _unreachable(model)
     unused = []
     if store.usage:
-        unused = [name for name in model.dtd.elements if not rows_of(store, name) and name not in unreachable]
+        unused = [name for name in model.dtd.elements if not count_rows(store, name) and name not in unreachable]
     return [
         ModelCheck(
             "undeclared",
@@ -88,7 +88,7 @@ def _undeclared_in_model(model: Model) -> list[Remark]:
                 parents.setdefault(name, []).append(f"<{element.name}>")
     remarks = []
     for name, tags in parents.items():
-        text = _("may stand in %(elements)s") % {"elements": listed(tags, _PARENTS_NAMED)}
+        text = _("may stand in %(elements)s") % {"elements": join_with_or(tags, _PARENTS_NAMED)}
         remarks.append(Remark(name, text, is_declared=False))
     return remarks
 

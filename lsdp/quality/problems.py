@@ -17,7 +17,7 @@ from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry, Problem, Record, SavedQuery, in_file_order
-from lsdp.store.sql import TRUE, Sql, joined, sql
+from lsdp.store.sql import TRUE, Sql, join_sql, sql
 from lsdp.store.validation.codes import Code
 
 # How long each live check may hold up the page of a record.
@@ -66,7 +66,7 @@ def _cached_groups(store: Store, cache_key: Hashable) -> list[ProblemGroup]:
     return sorted(groups, key=lambda group: group.severity)
 
 
-def problems_under(store: Store, code: str, start: int, most: int) -> list[Problem]:
+def problems_with_code(store: Store, code: str, start: int, most: int) -> list[Problem]:
     """One page of the problems that have a code."""
     check = _live_check(store, code)
     if check is None:
@@ -101,7 +101,7 @@ def problems_in(store: Store, record: Record, most: int) -> tuple[list[Problem],
     return problems[:most], count
 
 
-def records_under(store: Store, code: str) -> Sql:
+def records_with_code(store: Store, code: str) -> Sql:
     """A SELECT of the keys of the records that have a problem with this code."""
     if check := _live_check(store, code):
         return sql("SELECT f.record_key FROM ({}) f", check.found(store))
@@ -145,7 +145,7 @@ def _run_check(store: Store, check: Check, record: Record | None, *further_claus
         check.found_in(store, record) if record else check.found(store),
         sql("f.record_key = {}", record.key) if record else TRUE,
     )
-    return [_Match(*row) for row in store.run(joined(" ", [select, *further_clauses]))]
+    return [_Match(*row) for row in store.run(join_sql(" ", [select, *further_clauses]))]
 
 
 def _as_problems(store: Store, check: Check, matches: list[_Match]) -> list[Problem]:

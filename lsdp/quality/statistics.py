@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from customisation.settings import Style
 from generator.dtd.declarations import Presence
 from lsdp.query.guided import results, usage
-from lsdp.query.guided.compiling import Compiler, pairs
+from lsdp.query.guided.compiling import Compiler, select_key_value_pairs
 from lsdp.query.guided.grouping import Tally, tally
 from lsdp.query.guided.paths import COUNT, EDITED, EDITOR, HERE, Move, Path, Step
 from lsdp.query.guided.queries import Condition, Query, Test, View
@@ -76,7 +76,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Crossing:
+class CrossTable:
     """A table of counts, with the values of one field down its side and those of another across its top."""
 
     heads: list[str]
@@ -89,13 +89,13 @@ class Crossing:
 def element_bars(store: Store) -> list[Bar]:
     """How often each element occurs: the records first, then the commonest."""
     model = store.model
-    counts = {name: usage.rows_of(store, name) for name in model.dtd.elements}
+    counts = {name: usage.count_rows(store, name) for name in model.dtd.elements}
     used = [name for name in counts if counts[name]]
     used.sort(key=lambda name: (name not in model.records, -counts[name]))
     return _scale([Bar(model.label(name), counts[name], Query(name)) for name in used])
 
 
-def filling(store: Store, element: str) -> list[Bar]:
+def field_coverage(store: Store, element: str) -> list[Bar]:
     """How many of an element have each of its fields, and those of the parts of which it usually has one."""
     own_paths = _field_paths(store, element)
     paths = list(own_paths)
@@ -108,7 +108,7 @@ def filling(store: Store, element: str) -> list[Bar]:
 
 def _paths_through_single_child(store: Store, element: str, child: str) -> list[Path]:
     """The fields of a child, as paths from its parent, if it is a container that usually occurs once."""
-    occurrences, parents = usage.holders(store, child, element)
+    occurrences, parents = usage.count_nesting(store, child, element)
     if occurrences >= _ABOUT_ONE * parents or _is_written_as_text(store, child):
         return []
     return [Path((Step(Move.CHILD, child), *path.steps), path.field) for path in _field_paths(store, child)]
@@ -120,17 +120,17 @@ def _field_bar(store: Store, element: str, path: Path) -> Bar:
     end = path.end(element)
     is_child = len(path.words) == len(path.steps) == 1
     if is_child:
-        _occurrences, count = usage.holders(store, end, element)
+        _occurrences, count = usage.count_nesting(store, end, element)
     else:
         count = results.count(store, having)
     # A container has no value, so its occurrences are counted instead.
     has_value = path.field or _is_written_as_text(store, end)
     values = counts_of(element, path if has_value else replace(path, field=COUNT))
     label = path_words(store.model, element, path)
-    return Bar(label, count, having, whole=usage.rows_of(store, element), rest=lacking, values=values)
+    return Bar(label, count, having, whole=usage.count_rows(store, element), rest=lacking, values=values)
 
 
-def crossable(store: Store, fields: list[Bar]) -> list[Bar]:
+def crossable_fields(store: Store, fields: list[Bar]) -> list[Bar]:
     """The fields to offer for a crossing. Those with few values come first, since their table can be read."""
 
     def rank(bar: Bar) -> tuple[bool, bool]:
@@ -155,19 +155,19 @@ def bars_of(query: Query, tallies: list[Tally], whole: int = 0) -> list[Bar]:
     """A bar for each tally of a counting query."""
     bars = []
     for found in tallies:
-        label = " · ".join(map(value_words, found.values))
+        label = " · ".join(map(value_label, found.values))
         bars.append(Bar(label, found.count, found.members(query)))
     return _scale(bars, whole)
 
 
-def value_words(value: str | None) -> str:
+def value_label(value: str | None) -> str:
     """A value as a label, which is never blank."""
     if value is None:
         return _("(none)")
     return value or _("(empty)")
 
 
-def sizes(store: Store, element: str) -> list[Chart]:
+def size_charts(store: Store, element: str) -> list[Chart]:
     """A chart of how many senses each element has, or else how many of its commonest part. There may be none."""
     model = store.model
     children = usage.children_in_use(store, element)
@@ -192,7 +192,7 @@ def _sense_element(store: Store, element: str, children: Collection[str]) -> str
     model = store.model
     for name in model.dtd.descendants(element)[1:]:
         is_countable = name in children or element in model.records
-        if is_countable and model.customisation.element(name).style is Style.SENSE and usage.rows_of(store, name):
+        if is_countable and model.customisation.element(name).style is Style.SENSE and usage.count_rows(store, name):
             return name
     return None
 
@@ -200,13 +200,13 @@ def _sense_element(store: Store, element: str, children: Collection[str]) -> str
 def _commonest_repeated_child(store: Store, element: str, children: Collection[str]) -> str | None:
     repeated = {}
     for name in children:
-        occurrences, parents = usage.holders(store, name, element)
+        occurrences, parents = usage.count_nesting(store, name, element)
         if occurrences > parents:
             repeated[name] = occurrences
     return max(repeated, key=lambda name: repeated[name], default=None)
 
 
-def vocabularies(store: Store, element: str, fields: list[Bar]) -> Iterator[Chart]:
+def value_charts(store: Store, element: str, fields: list[Bar]) -> Iterator[Chart]:
     """The distributions of the fields that take few values."""
     candidates = [(bar.label, bar.values) for bar in fields]
     if _is_written_as_text(store, element):
@@ -216,7 +216,7 @@ def vocabularies(store: Store, element: str, fields: list[Bar]) -> Iterator[Char
             yield distribution(store, query, _("Values of %(field)s") % {"field": label})
 
 
-def work(store: Store, element: str) -> list[Chart]:
+def work_charts(store: Store, element: str) -> list[Chart]:
     """How many records were changed on each day or in each month, and by each person."""
     edited = Path(field=EDITED)
     days = _tallies_with_value(store, counts_of(element, edited, sort=1))
@@ -244,7 +244,7 @@ def _month_bar(store: Store, element: str, month: str) -> Bar:
     return Bar(month, results.count(store, query), query)
 
 
-def crossing(query: Query, tallies: list[Tally]) -> Crossing:
+def cross_table(query: Query, tallies: list[Tally]) -> CrossTable:
     """The tallies of a query with two columns as a table, with the commonest values of each."""
     down = _side_values(query, tallies, 0)
     across = _side_values(query, tallies, 1)
@@ -253,8 +253,8 @@ def crossing(query: Query, tallies: list[Tally]) -> Crossing:
     rows = []
     for row_value in down:
         row_cells = [cells.get((row_value, column_value)) for column_value in across]
-        rows.append((value_words(row_value), row_cells))
-    return Crossing([value_words(value) for value in across], rows, is_cut=len(kept) < len(tallies))
+        rows.append((value_label(row_value), row_cells))
+    return CrossTable([value_label(value) for value in across], rows, is_cut=len(kept) < len(tallies))
 
 
 def _side_values(query: Query, tallies: list[Tally], column: int) -> list[str | None]:
@@ -298,7 +298,7 @@ def _counts_occurrences(query: Query) -> bool:
 def _takes_few_values(store: Store, query: Query) -> bool:
     """Judged from the first rows, since to count every value of running text is slow and tells nothing."""
     compiler = Compiler(store)
-    select = pairs(compiler, compiler.start(query.element), query.columns[0])
+    select = select_key_value_pairs(compiler, compiler.start(query.element), query.columns[0])
     values = [value for _row, value in store.run(sql(f"{{}} LIMIT {_SAMPLE_ROWS}", select))]
     return 0 < len(set(values)) <= len(values) // _ROWS_PER_VALUE + 1
 

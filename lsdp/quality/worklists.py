@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from lsdp.quality.problems import problems_of_code_in, records_under, title_of
+from lsdp.quality.problems import problems_of_code_in, records_with_code, title_of
 from lsdp.query.guided import results
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.querystring import read_query
-from lsdp.query.guided.wording import sentence
+from lsdp.query.guided.wording import describe_query
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.sql import Sql
@@ -34,7 +34,7 @@ def worklist_of(store: Store, querystring: str, code: str) -> Worklist | None:
     """The worklist of a query, or else of a code of problems. None if neither is given."""
     if querystring:
         query = read_query(store.model, querystring)
-        return Worklist(sentence(store, query), results.record_keys(store, query), query)
+        return Worklist(describe_query(store, query), results.record_keys(store, query), query)
     if code:
-        return Worklist(title_of(store, code), records_under(store, code), code=code)
+        return Worklist(title_of(store, code), records_with_code(store, code), code=code)
     return None

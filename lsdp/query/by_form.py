@@ -17,7 +17,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Link, SavedForm
 from lsdp.store.rows.fields import field_values
 from lsdp.store.rows.to_trees import select_rows
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 from lsdp.text.folding import fold
 
 _MAX_DEPTH = 8
@@ -142,7 +142,7 @@ def _rows_with_answer(store: Store, element: str, question: Question) -> set[int
     attribute = question.attribute
     if attribute and attribute.declared.is_reference:
         # The answer may be an ID or a headword.
-        identifier = comparable(question.value, store.model.dtd)
+        identifier = comparable_id(question.value, store.model.dtd)
         owners = store.objects(Identifier).filter(Q(record__folded=fold(question.value)) | Q(value=identifier))
         targets = {identifier, *owners.values_list("value", flat=True)}
         return _rows_pointing_to(store, element, attribute.name, targets)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from customisation.errors import Refusal
 from lsdp.registry import modules
 from lsdp.store.database import Store
-from lsdp.store.engines.statements import plain_select
+from lsdp.store.engines.statements import clean_select
 
 # A limit on rows also limits their text, to this much a row on average.
 _CHARACTERS_PER_ROW = 5_000
@@ -29,8 +29,8 @@ class Result:
 
 def run_select(store: Store, query: str, seconds: float = _SECONDS_IN_A_DAY, most_rows: int | None = None) -> Result:
     """Run one statement that only reads this station's tables, and refuse any other."""
-    statement = plain_select(query)
-    modules.keep_views(store)
+    statement = clean_select(query)
+    modules.refresh_views(store)
     rows: list[list[Any]] = []
     size = 0
     try:

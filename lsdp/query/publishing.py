@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from customisation.private_fields import PrivateField
 from customisation.settings import Style
-from customisation.withholding import PrivateField
 from generator.model import Model
 from lsdp.entries.language_spans import language_of
-from lsdp.entries.paths import first_value, values
+from lsdp.entries.paths import first_value, path_values
 from lsdp.markup.tree import Element, Node, Reference
 from lsdp.query.display.pieces import Piece
-from lsdp.query.display.typesetting import style_in, typeset
-from lsdp.query.search.finding import find
+from lsdp.query.display.typesetting import element_style, typeset
+from lsdp.query.search.finding import search_records
 from lsdp.query.search.highlighting import Highlighter
 from lsdp.query.search.letters import initial_of, letters
 from lsdp.query.search.listing import ListRequest, first_on_page, homograph_numbers, list_page
@@ -24,11 +24,11 @@ from lsdp.query.search.terms import Search
 from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.indexes.words import Fields
+from lsdp.store.indexes.words import SearchableValues
 from lsdp.store.models import Identifier, Record
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.store.validation.references import pointers, resolve
-from lsdp.text.folding import plain
+from lsdp.store.validation.references import pointers, resolve_ids
+from lsdp.text.folding import normalise_text
 
 _BATCH_SIZE = 200
 _SEARCH_BATCH_SIZE = 100
@@ -52,7 +52,7 @@ class _PublicRecord(NamedTuple):
     tree: Element
 
 
-def in_words(model: Model, withheld: PrivateField) -> str:
+def describe_private_field(model: Model, withheld: PrivateField) -> str:
     """Describe a private field."""
     name, attribute, value = withheld
     element = model.label(name)
@@ -68,7 +68,7 @@ def is_withheld(model: Model, element: Element) -> bool:
     """Whether an element is private, undeclared or hidden."""
     if model.customisation.element(element.name).private:
         return True
-    return element.name not in model.dtd.elements or style_in(model, element) is Style.HIDDEN
+    return element.name not in model.dtd.elements or element_style(model, element) is Style.HIDDEN
 
 
 def public_copy(model: Model, element: Element) -> Element:
@@ -113,7 +113,7 @@ def by_letter(store: Store, found: Iterator[Article], *, by_rhyme: bool = False)
 
 
 @cached_until_change(64)
-def disclosed_letters(store: Store, kind: str) -> list[str]:
+def public_letters(store: Store, kind: str) -> list[str]:
     """The letter bar, less the letters that only withheld records are filed under."""
     requests = {letter: ListRequest(kind=kind, letter=letter) for letter in letters(store, kind, by_rhyme=False)}
     first_records = {letter: first_on_page(store, request) for letter, request in requests.items()}
@@ -129,20 +129,20 @@ def disclosed_letters(store: Store, kind: str) -> list[str]:
     return [letter for letter in requests if is_in_use(letter)]
 
 
-def search_disclosed(store: Store, search: Search, start: int, most: int) -> tuple[list[Record], bool]:
+def search_public(store: Store, search: Search, start: int, most: int) -> tuple[list[Record], bool]:
     """One page of the matches that outsiders may see, and whether there are more.
 
     The index knows hidden words too, so each match is confirmed.
     """
     model = store.model
     highlighter = Highlighter(search)
-    fields = Fields(model.dtd)
+    fields = SearchableValues(model.dtd)
     end = start + most
     matches = []
-    for batch in batched(find(store, search, 0, _MAX_CANDIDATES).records, _SEARCH_BATCH_SIZE):
+    for batch in batched(search_records(store, search, 0, _MAX_CANDIDATES).records, _SEARCH_BATCH_SIZE):
         for record, tree in _public_records(store, batch).values():
             path = model.customisation.element(tree.name).headword
-            spellings = [value for _holder, _route, value in values(path, tree, model.dtd)]
+            spellings = [value for _holder, _route, value in path_values(path, tree, model.dtd)]
             if highlighter.confirms([record.title, *spellings], fields.of(tree)):
                 matches.append(record)
         if len(matches) > end:
@@ -158,9 +158,9 @@ def _drop_repeated_glosses(model: Model, record: Element) -> None:
         # The name of the first child that has each text, in each set of languages.
         first_names: dict[tuple[str, frozenset[str]], str] = {}
         for child in parent.elements():
-            if style_in(model, child) not in (Style.DEFINITION, Style.TRANSLATION):
+            if element_style(model, child) not in (Style.DEFINITION, Style.TRANSLATION):
                 continue
-            text = plain(child.text())
+            text = normalise_text(child.text())
             languages = frozenset(language_of(element, model) for element in child.walk()) - {""}
             if text and first_names.setdefault((text, languages), child.name) != child.name:
                 parent.children = [node for node in parent.children if node is not child]
@@ -193,7 +193,7 @@ def _public_targets(store: Store, trees: list[Element]) -> dict[str, Identifier]
         for element in tree.walk():
             for attribute, written in pointers(element, store.model.dtd):
                 references.append((element, attribute, written))
-    owners = resolve(store, (written for _element, _attribute, written in references), 0)
+    owners = resolve_ids(store, (written for _element, _attribute, written in references), 0)
 
     public_records = _public_records(store, list({owner.record for owner in owners.values() if owner.record}))
     public_rows = {element.key for public in public_records.values() for element in public.tree.walk()}

@@ -11,12 +11,12 @@ from lsdp.drafts.draft import Draft
 from lsdp.drafts.validation import new_problems
 from lsdp.markup.tree import Element
 from lsdp.query.guided.saved import add_records_to_types
-from lsdp.records.renaming import IdChanges
+from lsdp.records.id_changes import IdChanges
 from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.writing.changes import Changes
+from lsdp.store.writing.changes import RecordChanges
 
 
 @contextmanager
@@ -43,7 +43,7 @@ def amending(store: Store, key: int, by: Author) -> Iterator[Element]:
         if id_changes.orphans():
             raise Refusal(_("Other records point to a part that would be removed. Change those links first."))
 
-        changes = Changes(store, change)
+        changes = RecordChanges(store, change)
         id_changes.follow_elsewhere(changes)
         changes.rewrite(record, tree)
         add_records_to_types(store, [key])

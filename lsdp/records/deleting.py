@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from customisation.errors import Refusal
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft, DraftRecord
-from lsdp.query.display.links import incoming
+from lsdp.query.display.links import incoming_links
 from lsdp.records.saving import Answers, NeedsConsent, Saved, Stale, save
 from lsdp.registry import modules
 from lsdp.store.access import Author
@@ -14,7 +14,7 @@ from lsdp.store.database import Store
 from lsdp.store.history import revisions
 from lsdp.store.models import Identifier, Record, Revision
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.writing.changes import Changes
+from lsdp.store.writing.changes import RecordChanges
 
 _LINKS_SHOWN = 50
 
@@ -29,13 +29,13 @@ def delete_record(store: Store, key: int, seen: int, by: Author, *, consents: bo
             raise Stale
         if not consents:
             _refuse_if_needed_elsewhere(store, record)
-        Changes(store, change).delete(record)
+        RecordChanges(store, change).delete(record)
 
 
 def _refuse_if_needed_elsewhere(store: Store, record: Record) -> None:
     # A link to an ID that another record has too would still lead somewhere.
     duplicates = store.objects(Identifier).filter(value=OuterRef("value")).exclude(record=record)
-    if links := list(incoming(store, record).filter(~Exists(duplicates))[:_LINKS_SHOWN]):
+    if links := list(incoming_links(store, record).filter(~Exists(duplicates))[:_LINKS_SHOWN]):
         raise NeedsConsent(_("Other records point to this one. They would point to nothing."), links)
     if warnings := dependants_of(store, record):
         raise NeedsConsent(" ".join(warnings), [])
@@ -56,7 +56,7 @@ def restore(store: Store, revision: Revision, by: Author, *, consents: bool = Fa
     if record := store.objects(Record).filter(key=revision.record).first():
         current = read_record(store, record.key)
     else:
-        current = revisions.tree_of(store, revisions.revisions(store, tree.key)[0])
+        current = revisions.tree_of(store, revisions.revisions_of(store, tree.key)[0])
     draft = Draft([DraftRecord(tree, current, record.document_id if record else None)])
 
     # Parts that have gone since come back under new keys.

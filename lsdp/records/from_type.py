@@ -43,21 +43,21 @@ def shortest_nestings(model: Model, starts: Iterable[str], closed: Container[str
     return nestings
 
 
-def line_to(model: Model, element: str) -> list[str]:
+def names_down_to(model: Model, element: str) -> list[str]:
     """The fewest names that lead from a record down to an element; empty if it stands in none."""
     return shortest_nestings(model, model.customisation.records).get(element, [])
 
 
 def start_from_type(context: EditContext, kind: SavedQuery, headword: str = "") -> None:
     """Add a new record to the draft, filled in as far as a type settles."""
-    names = line_to(context.model, element_of(kind))
+    names = names_down_to(context.model, element_of(kind))
     if not names:
         message = _("The members of “%(type)s” stand outside the records, so none can be written here.")
         raise Refusal(message % {"type": kind.name})
     record = new_record(context, names[0], headword)
     context.draft.records.append(DraftRecord(record))
     filler = _TypeFiller(context)
-    member_path = filler.reach([record], _steps_down(names[1:]))
+    member_path = filler.find_or_add([record], _steps_down(names[1:]))
     filler.apply_type(member_path, kind.pk)
     context.draft.type = kind.pk
 
@@ -83,7 +83,7 @@ class _TypeFiller:
             self.apply_type(path, saved.parent_id)
             self._apply_group(path, read_query(self._context.model, saved.address).where)
 
-    def reach(self, path: list[Element], steps: tuple[Step, ...], number: int = 0) -> list[Element]:
+    def find_or_add(self, path: list[Element], steps: tuple[Step, ...], number: int = 0) -> list[Element]:
         """Follow steps, making what is missing. With a `number`, go not to the first such element but a later one."""
         repeatable = [index for index in range(len(steps)) if self._may_repeat(path, steps, index)]
         if number and not repeatable:
@@ -101,7 +101,7 @@ class _TypeFiller:
         for part in parts:
             # What cannot be made is left for the writer, and the type's check will ask for it.
             with suppress(Refusal):
-                end = self.reach(path, group.path.steps)
+                end = self.find_or_add(path, group.path.steps)
                 if isinstance(part, Group):
                     self._apply_group(end, part)
                 else:
@@ -117,13 +117,13 @@ class _TypeFiller:
                 if child.name == steps[0].element:
                     self._structure.remove([*path, child])
         elif test is Test.TYPE and condition.values[0].isdecimal():
-            self.apply_type(self.reach(path, steps), int(condition.values[0]))
+            self.apply_type(self.find_or_add(path, steps), int(condition.values[0]))
         elif field == COUNT and test in _TESTS_OF_COUNT:
             count = read_integer(condition.values[0]) or 0
             for number in range(min(count, _MOST_ADDED)):
-                self.reach(path, steps, number)
+                self.find_or_add(path, steps, number)
         elif test is Test.PRESENT and not is_computed:
-            element = self.reach(path, steps)[-1]
+            element = self.find_or_add(path, steps)[-1]
             self._context.draft.revealed.add(f"{element.key}/{condition.path.attribute or ''}")
         elif test in _TESTS_OF_VALUE and not is_computed:
             self._fill(path, condition)
@@ -138,7 +138,7 @@ class _TypeFiller:
         if attribute and attribute.declared is Declared.IDREFS:
             values = (" ".join(values),)
         for number, value in enumerate(values):
-            element = self.reach(path, condition.path.steps, number)[-1]
+            element = self.find_or_add(path, condition.path.steps, number)[-1]
             if attribute:
                 element.set(attribute.name, value)
             elif is_container(self._context, element.name):
@@ -168,9 +168,9 @@ class _TypeFiller:
         if step.move is Move.FORWARD:
             return [self._ensure_target(element, step, number)]
         if step.move is Move.IN_RECORD:
-            names = line_to(self._context.model, step.element)
+            names = names_down_to(self._context.model, step.element)
             if names and names[0] == path[0].name:
-                return self.reach(path[:1], _steps_down(names[1:]), number)
+                return self.find_or_add(path[:1], _steps_down(names[1:]), number)
         above = {Move.PARENT: path[:-1], Move.RECORD: path[:1]}.get(step.move)
         if not above or above[-1].name != step.element:
             raise Refusal(_("That lies in another record."))

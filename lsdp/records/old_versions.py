@@ -13,10 +13,10 @@ from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 from lsdp.store.validation.references import pointers
 from lsdp.store.writing.conflicts import identifiers
-from lsdp.store.writing.retired_ids import ever_used, successors
+from lsdp.store.writing.retired_ids import ids_ever_used, successor_ids
 
 _MOST_NAMED = 5
 
@@ -32,7 +32,7 @@ def ids_in(tree: Element | None, dtd: Dtd) -> Counter[str]:
     """The IDs in a record, as compared, each with how many elements have it."""
     if tree is None:
         return Counter()
-    return Counter(comparable(written, dtd) for _element, written in identifiers(tree, dtd))
+    return Counter(comparable_id(written, dtd) for _element, written in identifiers(tree, dtd))
 
 
 def targets_of(tree: Element | None, dtd: Dtd) -> dict[str, str]:
@@ -40,7 +40,7 @@ def targets_of(tree: Element | None, dtd: Dtd) -> dict[str, str]:
     if tree is None:
         return {}
     spellings = (written for element in tree.walk() for _attribute, written in pointers(element, dtd))
-    return {comparable(written, dtd): written for written in spellings}
+    return {comparable_id(written, dtd): written for written in spellings}
 
 
 def held_elsewhere(store: Store, values: Iterable[str], own_records: Container[int | None]) -> set[str]:
@@ -68,7 +68,7 @@ def follow_renamed_targets(
     }
     renames = {
         dtd.fold(targets[value]): today.spelling or today.value
-        for value, today in successors(store, targets, as_of).items()
+        for value, today in successor_ids(store, targets, as_of).items()
         if today.record_id != tree.key and today.record_id not in except_in
     }
     repoint(tree.walk(), renames, dtd)
@@ -91,16 +91,16 @@ def free_taken_ids(maker: IdMaker, tree: Element, stored: Element | None, taken:
     for element in clashing:
         today = current_ids.get(element.key)
         attribute = dtd.elements[element.name].id_attribute
-        if today and attribute and comparable(today, dtd) not in in_use:
+        if today and attribute and comparable_id(today, dtd) not in in_use:
             element.set(attribute.name, today)
-            in_use.add(comparable(today, dtd))
+            in_use.add(comparable_id(today, dtd))
         else:
             lacking.append(element)
     maker.give_new(tree, lacking)
 
     new_ids = [NewId(old, id_of(element, dtd)) for old, element in zip(old_ids, clashing, strict=True)]
     kept = ids_in(tree, dtd)
-    renames = {dtd.fold(old): new for old, new in reversed(new_ids) if comparable(old, dtd) not in kept}
+    renames = {dtd.fold(old): new for old, new in reversed(new_ids) if comparable_id(old, dtd) not in kept}
     repoint(tree.walk(), renames, dtd)
     return new_ids
 
@@ -113,7 +113,7 @@ def _new_duplicates(tree: Element, stored: Element | None, taken: set[str], dtd:
             allowed[value] = max(allowed[value], 1)
     clashing = []
     for element, written in identifiers(tree, dtd):
-        value = comparable(written, dtd)
+        value = comparable_id(written, dtd)
         allowed[value] -= 1
         if allowed[value] < 0:
             clashing.append(element)
@@ -128,7 +128,7 @@ def missing_targets(store: Store, trees: Sequence[Element], stored: Sequence[Ele
     after = _dangling_targets(store, trees, own_records)
     added = {value: written for value, written in after.items() if value not in before}
     # Text such as "#ff0000" looks like a pointer. It is one only if it names something that once existed.
-    real = ever_used(store, added)
+    real = ids_ever_used(store, added)
     for tree in trees:
         real |= _declared_targets(tree, dtd)
     return [written for value, written in added.items() if value in real]
@@ -152,7 +152,7 @@ def _declared_targets(tree: Element, dtd: Dtd) -> set[str]:
         declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
         for attribute, written in pointers(element, dtd):
             if attribute in declared and declared[attribute].declared.is_reference:
-                found.add(comparable(written, dtd))
+                found.add(comparable_id(written, dtd))
     return found
 
 

@@ -7,52 +7,52 @@ from generator.dtd.declarations import Declared, ElementType, Presence, Syntax
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.id_maker import IdMaker
 from lsdp.drafts.identifiers import id_of
-from lsdp.drafts.skeletons import skeleton
+from lsdp.drafts.skeletons import new_element
 from lsdp.drafts.structure import Structure
-from lsdp.markup.expansion import keep_declared
+from lsdp.markup.expansion import expand_foreign_entities
 from lsdp.markup.tree import Element
 from lsdp.records.from_type import shortest_nestings
 from lsdp.store.models import Document
 from lsdp.store.reading.entities import doctype_of, document_dtd, with_doctype
-from lsdp.store.writing import placing
-from lsdp.store.writing.changes import Action, Changes
-from lsdp.store.writing.placing import RecordPosition
+from lsdp.store.writing import record_positions as placing
+from lsdp.store.writing.changes import Action, RecordChanges
+from lsdp.store.writing.record_positions import RecordPosition
 
 
-def place(
-    context: EditContext, changes: Changes, tree: Element, action: Action, earlier: RecordPosition | None = None
+def place_record(
+    context: EditContext, changes: RecordChanges, tree: Element, action: Action, earlier: RecordPosition | None = None
 ) -> None:
     """Write a record that the station lacks, at its `earlier` position if that still exists."""
     store = context.store
-    if earlier and placing.still_exists(store, earlier):
+    if earlier and placing.position_exists(store, earlier):
         changes.add(tree, earlier, action)
     elif position := placing.position_for_new(store, tree.name):
         if position != earlier:
-            keep_declared(tree, document_dtd(store, position.document))
+            expand_foreign_entities(tree, document_dtd(store, position.document))
         changes.add(tree, position, action)
     else:
         _place_in_new_document(context, changes, tree, action)
 
 
-def place_all(context: EditContext, changes: Changes, trees: list[Element], note: str) -> None:
+def place_records(context: EditContext, changes: RecordChanges, trees: list[Element], note: str) -> None:
     """Write new records of one element, with about as many queries as one takes."""
     store = context.store
     for index, tree in enumerate(trees):
         position = placing.position_for_new(store, tree.name)
         if position is None:
             # The document that is made for this one may have room for the rest.
-            place(context, changes, tree, Action.CREATED)
+            place_record(context, changes, tree, Action.CREATED)
             continue
         remaining = trees[index:]
         dtd = document_dtd(store, position.document)
         if context.sampled_usage.entities:
             for record in remaining:
-                keep_declared(record, dtd)
+                expand_foreign_entities(record, dtd)
         changes.add_all(remaining, position, note=note)
         return
 
 
-def _place_in_new_document(context: EditContext, changes: Changes, tree: Element, action: Action) -> None:
+def _place_in_new_document(context: EditContext, changes: RecordChanges, tree: Element, action: Action) -> None:
     store = context.store
     dtd = store.model.dtd
     root = _wrap_in_frame(context, tree)
@@ -60,7 +60,7 @@ def _place_in_new_document(context: EditContext, changes: Changes, tree: Element
     latest = store.objects(Document).last()
     if latest and latest.syntax == dtd.syntax and root.name == store.model.root:
         doctype = doctype_of(store, latest.pk) or doctype
-    keep_declared(tree, with_doctype(store.model, doctype))
+    expand_foreign_entities(tree, with_doctype(store.model, doctype))
     stem = slugify(id_of(root, dtd), allow_unicode=True) if root is tree else ""
     suffix = "xml" if dtd.syntax is Syntax.XML else "sgml"
     changes.add_document(f"{stem or store.name}.{suffix}", doctype, root, tree, action)
@@ -73,13 +73,13 @@ def _wrap_in_frame(context: EditContext, record: Element) -> Element:
     if len(names) < 2:
         return record
     structure = Structure(context)
-    root = skeleton(context, names[0], [], offers=False)
+    root = new_element(context, names[0], [], offers=False)
     path = [root]
     for name in names[1:]:
         child = next((child for child in path[-1].elements() if child.name == name), None)
         path.append(child or _insert_child(context, structure, path, name))
     placeholder = path.pop()
-    path[-1].children[structure.family(path).index(placeholder)] = record
+    path[-1].children[structure.child_list(path).index(placeholder)] = record
 
     inside_record = {id(element) for element in record.walk()}
     for element in root.walk():
@@ -102,8 +102,8 @@ def _fill_required_attributes(element: Element, declared: ElementType) -> None:
 def _insert_child(context: EditContext, structure: Structure, path: list[Element], name: str) -> Element:
     """Add a child where the model allows, or in place of all that the model chose instead of it."""
     parent = path[-1]
-    child = skeleton(context, name, path, offers=False)
-    index = structure.family(path).best_index(name)
+    child = new_element(context, name, path, offers=False)
+    index = structure.child_list(path).best_index(name)
     if index is None:
         start = context.model.dtd.elements[parent.name].start
         if start and Children(start, [name]).is_valid:

@@ -11,22 +11,22 @@ from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import DraftRecord
 from lsdp.drafts.id_maker import IdMaker
 from lsdp.drafts.merging import Merge, MergeConflict
-from lsdp.drafts.structure import prune
+from lsdp.drafts.structure import prune_blanks
 from lsdp.drafts.validation import EditProblem, elements_by_key, new_problems
 from lsdp.markup.tree import Element
 from lsdp.query.guided.saved import add_first_to_type, add_records_to_types
 from lsdp.records import old_versions
+from lsdp.records.id_changes import IdChanges
 from lsdp.records.old_versions import NewId
-from lsdp.records.placement import place
-from lsdp.records.renaming import IdChanges
+from lsdp.records.placement import place_record
 from lsdp.store.access import Author
 from lsdp.store.history import revisions
 from lsdp.store.models import Link, Record, Revision
 from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.writing import placing
-from lsdp.store.writing.changes import Action, Changes
-from lsdp.store.writing.placing import RecordPosition
+from lsdp.store.writing import record_positions as placing
+from lsdp.store.writing.changes import Action, RecordChanges
+from lsdp.store.writing.record_positions import RecordPosition
 
 
 class Invalid(Refusal):
@@ -127,18 +127,18 @@ def position_before_deletion(deletion: Revision) -> RecordPosition | None:
     return RecordPosition(document, RowPosition(*row_position))
 
 
-def finished(context: EditContext) -> list[Element]:
+def trees_to_save(context: EditContext) -> list[Element]:
     """Copies of the draft's records as they would be saved: without blanks, and with their IDs."""
     trees = [draft_record.tree.copy() for draft_record in context.draft.records]
     for tree in trees:
-        prune(context, [tree])
+        prune_blanks(context, [tree])
     if not context.is_restoring:
         IdMaker(context).fill_in(trees)
     return trees
 
 
 def current_problems(context: EditContext, trees: list[Element]) -> list[EditProblem]:
-    """The problems that would stop a save of these `finished` trees, if nobody else has changed the records."""
+    """The problems that would stop a save of these `trees_to_save` trees, if nobody else has changed the records."""
     originals = [draft_record.original for draft_record in context.draft.records if draft_record.original]
     IdChanges(context, trees, originals).follow_within()
     return new_problems(context, trees, originals)
@@ -169,7 +169,7 @@ def save(context: EditContext, by: Author, answers: Answers | None = None, note:
 
         changed = [item for item in pending if item.tree != item.stored]
         change.is_trial = not changed
-        changes = Changes(store, change)
+        changes = RecordChanges(store, change)
         new_elements = {key: element for key, element in elements_by_key(trees).items() if key < 0}
         repointed = id_changes.follow_elsewhere(changes)
         for item in changed:
@@ -184,7 +184,7 @@ def save(context: EditContext, by: Author, answers: Answers | None = None, note:
 def _pending_records(context: EditContext) -> list[_PendingRecord]:
     store = context.store
     pending: list[_PendingRecord] = []
-    for draft_record, tree in zip(context.draft.records, finished(context), strict=True):
+    for draft_record, tree in zip(context.draft.records, trees_to_save(context), strict=True):
         record = store.objects(Record).filter(key=tree.key).first()
         if pending and not record and tree == draft_record.original:
             continue  # A target that was only looked at, and has gone since.
@@ -216,7 +216,7 @@ def _merge(context: EditContext, pending: list[_PendingRecord], answers: Answers
         if not original or not theirs or theirs == original:
             continue
         if item.tree != original:
-            last_edit = revisions.revisions(store, item.tree.key).exclude(action=Action.DELETED).first()
+            last_edit = revisions.revisions_of(store, item.tree.key).exclude(action=Action.DELETED).first()
             rivals.append(last_edit.created_by if last_edit else _("Someone"))
         item.tree = merge.record(original, item.tree, theirs).copy()
     if merge.conflicts:
@@ -249,7 +249,7 @@ def _ask_consent(context: EditContext, pending: list[_PendingRecord], id_changes
             sentences.append(_("%(name)s deleted this record while you were working.") % {"name": name})
             sentences.append(_("Saving brings it back."))
         position = item.earlier_position
-        if position and not placing.still_exists(context.store, position):
+        if position and not placing.position_exists(context.store, position):
             sentences.append(_("The part of the document that it stood in is gone, so it would be put somewhere else."))
     if context.is_restoring or any(item.deletion for item in pending):
         trees = [item.tree for item in pending]
@@ -265,7 +265,7 @@ def _ask_consent(context: EditContext, pending: list[_PendingRecord], id_changes
         raise NeedsConsent(" ".join(sentences), links, cause=sentences[0])
 
 
-def _write(context: EditContext, changes: Changes, item: _PendingRecord, note: str) -> None:
+def _write(context: EditContext, changes: RecordChanges, item: _PendingRecord, note: str) -> None:
     if item.record:
         action = Action.RESTORED if context.is_restoring else Action.EDITED
         changes.rewrite(item.record, item.tree, action, note)
@@ -275,4 +275,4 @@ def _write(context: EditContext, changes: Changes, item: _PendingRecord, note: s
         if not (item.deletion and element is item.tree):
             element.key = 0
     action = Action.RESTORED if item.deletion else Action.CREATED
-    place(context, changes, item.tree, action, item.earlier_position)
+    place_record(context, changes, item.tree, action, item.earlier_position)

@@ -17,7 +17,7 @@ from customisation.toml import suggestion
 from generator.dtd.declarations import Syntax
 from generator.model import Model
 from lsdp.files.inputs import InputFile
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.registry import modules
 from lsdp.registry.types import DumpRequest, Label, LoadOptions, LoadReport, NewStation
 from lsdp.store.database import Change, Store

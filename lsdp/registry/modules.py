@@ -21,7 +21,7 @@ from lsdp.drafts.context import EditContext
 from lsdp.files.inputs import InputFile
 from lsdp.markup.tree import Element
 from lsdp.registry.types import Check, Label, LoadOptions, LoadReport, NewStation, Proposal
-from lsdp.stations.members import find_readable, stations_of
+from lsdp.stations.members import find_readable_station, stations_of
 from lsdp.stations.models import Station
 from lsdp.store.access import OPERATOR, Author
 from lsdp.store.database import Store, open_store
@@ -155,25 +155,25 @@ class Module:
 
 
 @cache
-def modules() -> list[Module]:
+def installed_modules() -> list[Module]:
     """The installed modules, in the order of the settings."""
     return [import_string(path)() for path in settings.LSDP_MODULES]
 
 
 def modules_of(model: Model | None) -> list[Module]:
     """The modules that concern a station with this model. With None, all."""
-    return [module for module in modules() if model is None or module.concerns(model)]
+    return [module for module in installed_modules() if model is None or module.concerns(model)]
 
 
 def templates() -> dict[str, Template]:
     """The templates of all modules, by name."""
     found: dict[str, Template] = {}
-    for module in modules():
+    for module in installed_modules():
         found.update(module.templates)
     return found
 
 
-def template_named(name: str) -> Template:
+def find_template(name: str) -> Template:
     """Find a template, or refuse."""
     known = templates()
     if name not in known:
@@ -201,9 +201,9 @@ def check_options(model: Model, wanted: LoadOptions) -> None:
             raise Refusal(message)
 
 
-def prepared(new: NewStation) -> NewStation:
+def prepare_new_station(new: NewStation) -> NewStation:
     """The new station, with the DTD of the first module that finds a model among its files."""
-    for module in modules():
+    for module in installed_modules():
         if not new.dtd:
             new = module.prepare(new)
     if new.dtd:
@@ -227,7 +227,7 @@ def views_of(store: Store) -> dict[str, Sql]:
     return selects
 
 
-def keep_views(store: Store) -> None:
+def refresh_views(store: Store) -> None:
     """Bring the modules' SQL views up to date. A busy station keeps its old ones."""
     if not any(type(module).views is not Module.views for module in modules_of(store.model)):
         return
@@ -236,7 +236,7 @@ def keep_views(store: Store) -> None:
         with own_store.reading():
             wanted = views_of(own_store)
         try:
-            sql_views.keep_views(own_store, wanted)
+            sql_views.sync_views(own_store, wanted)
         except DatabaseError as error:
             if not store.engine.is_busy(error):
                 raise
@@ -269,7 +269,7 @@ def rules_for(store: Store, by: Author) -> Rules | None:
 def translations(word: str, source: str, target: str, by: Author) -> list[Translation]:
     """The translations that all modules suggest for a word."""
     found: list[Translation] = []
-    for module in modules():
+    for module in installed_modules():
         found += module.translations(word, source, target, by)
     return found
 
@@ -277,12 +277,12 @@ def translations(word: str, source: str, target: str, by: Author) -> list[Transl
 def ties_of(model: Model) -> dict[str, str]:
     """The names of the stations that one with this model depends on, by their part."""
     ties: dict[str, str] = {}
-    for module in modules():
+    for module in installed_modules():
         ties.update(module.ties(model))
     return ties
 
 
-def catalogue(station: Station, model: Model) -> None:
+def update_catalogue(station: Station, model: Model) -> None:
     """Copy into the site's database what must be known of a station without opening it."""
     station.ties = ties_of(model)
     station.modules = [module.name for module in modules_of(model)]
@@ -303,21 +303,21 @@ def dependants(store: Store, identifiers: Collection[str]) -> list[str]:
     if not identifiers:
         return []
     sentences: list[str] = []
-    for module in modules():
+    for module in installed_modules():
         sentences += module.dependants(store, identifiers)
     return sentences
 
 
-def followed(before: Model, chosen: Customisation, transition: Transition) -> Customisation:
+def follow_transition(before: Model, chosen: Customisation, transition: Transition) -> Customisation:
     """The customisation, with every module's part under the names of a new DTD."""
-    for module in modules():
+    for module in installed_modules():
         chosen = module.follow(before, chosen, transition)
     return chosen
 
 
-def fitted_to(before: Model, after: Model) -> Model:
+def fit_model(before: Model, after: Model) -> Model:
     """The new model, less the modules' settings that no longer fit it. A module may refuse it instead."""
-    for module in modules():
+    for module in installed_modules():
         after = module.fit(before, after)
     return after
 
@@ -327,7 +327,7 @@ def check_settings(model: Model, by: Author, tied: Collection[str] = ()) -> None
 
     Nobody can tie a station to one that they could not read. Those in `tied` are tied already, and are not checked.
     """
-    for module in modules():
+    for module in installed_modules():
         module.check_settings(model)
     for name in set(ties_of(model).values()).difference(tied):
-        find_readable(name, by)
+        find_readable_station(name, by)

@@ -13,13 +13,13 @@ from customisation.values import READERS
 from generator.dtd.declarations import Dtd, Presence
 from lsdp.drafts.children import ChildList
 from lsdp.drafts.context import EditContext
-from lsdp.drafts.filling import retext
+from lsdp.drafts.filling import replace_text_keeping_markup
 from lsdp.drafts.identifiers import SERIAL_NAMES
-from lsdp.drafts.skeletons import skeleton
+from lsdp.drafts.skeletons import new_element
 from lsdp.markup.tree import Element
-from lsdp.query.guided.tables import JOINT
+from lsdp.query.guided.tables import VALUE_SEPARATOR
 from lsdp.spreadsheets.aligning import Pair, align
-from lsdp.text.folding import composed, plain
+from lsdp.text.folding import normalise_text, to_nfc
 
 # A line of descent: an element, after its ancestors in its record.
 Line = list[Element]
@@ -80,39 +80,39 @@ class Cells:
         if self.repeating_step(line[-1].name, route) is not None:
             alternatives: list[str] = []
             for stored in values_at(line, route):
-                if JOINT in stored:
-                    alternatives += (re.escape(stored), re.escape(plain(stored)))
+                if VALUE_SEPARATOR in stored:
+                    alternatives += (re.escape(stored), re.escape(normalise_text(stored)))
             alternatives.append(".*?")
-            pattern = re.compile(f"({'|'.join(alternatives)})(?:{re.escape(JOINT)}|\\Z)", re.DOTALL)
+            pattern = re.compile(f"({'|'.join(alternatives)})(?:{re.escape(VALUE_SEPARATOR)}|\\Z)", re.DOTALL)
             pieces = [piece for cell in cells for piece in pattern.findall(cell)]
         return [piece.strip() for piece in pieces if piece.strip()]
 
     def are_unchanged(self, line: Line, route: Route, cells: Sequence[str]) -> bool:
         """Whether the cells say what is there. An export may have tidied spaces, numbers and defaults."""
-        given = JOINT.join(filter(None, cells))
+        given = VALUE_SEPARATOR.join(filter(None, cells))
         stored = values_at(line, route)
         if not given and not stored:
             return True
 
         end = route.steps[-1].element if route.steps else line[-1].name
-        normalise = composed if "\n" in given else plain
+        normalise = to_nfc if "\n" in given else normalise_text
         for values in (stored, self._values_with_defaults(line, route, end)):
-            if values and normalise(given) == normalise(JOINT.join(values)):
+            if values and normalise(given) == normalise(VALUE_SEPARATOR.join(values)):
                 return True
 
         value_type = self._context.model.customisation.element(end).value(route.attribute).type
         if value_type not in READERS:
             return False
         read, _expected = READERS[value_type]
-        typed = [read(value) for value in given.split(JOINT)]
+        typed = [read(value) for value in given.split(VALUE_SEPARATOR)]
         return None not in typed and typed == [read(value) for value in stored]
 
     def write(self, line: Line, route: Route, cells: Sequence[str]) -> None:
         """Change, add and remove values until they are those of the cells."""
         holders = [holder for holder in lines_to(line, route.steps) if value_at(holder[-1], route.attribute)]
-        old_values = [plain(value_at(holder[-1], route.attribute)) for holder in holders]
+        old_values = [normalise_text(value_at(holder[-1], route.attribute)) for holder in holders]
         new_values = self.split(line, route, cells)
-        pairs = list(align(old_values, [plain(value) for value in new_values]))
+        pairs = list(align(old_values, [normalise_text(value) for value in new_values]))
         self._require_unambiguous_parents(line, route, holders, pairs, new_values)
 
         previous: Line | None = None
@@ -126,7 +126,7 @@ class Cells:
                 self.put(holder[-1], route.attribute, value)
             else:
                 holder = holders[pair.old]
-                if old_values[pair.old] != plain(value) or "\n" in value:
+                if old_values[pair.old] != normalise_text(value) or "\n" in value:
                     self.put(holder[-1], route.attribute, value)
             previous = holder
 
@@ -140,7 +140,9 @@ class Cells:
         if attribute:
             element.set(attribute, value)
         else:
-            retext(self._context, self._dtd, element, _restore_line_breaks(value, element.text().strip()))
+            replace_text_keeping_markup(
+                self._context, self._dtd, element, _restore_line_breaks(value, element.text().strip())
+            )
 
     def require_whole(self, depth: int) -> None:
         """Refuse if the removal of a value has left behind what only went with it. A row is `depth` deep."""
@@ -150,7 +152,7 @@ class Cells:
             if len(line) <= depth + 1 or line[-1].children:
                 continue
             is_attached = all(_has_child(parent, child) for parent, child in pairwise(line))
-            if is_attached and (rest := plain(line[-2].text())):
+            if is_attached and (rest := normalise_text(line[-2].text())):
                 message = _(
                     "Without “%(value)s”, its %(element)s would have only “%(rest)s”. "
                     "Remove that too, or remove the %(element)s in the editor."
@@ -164,7 +166,7 @@ class Cells:
         """Add a new child where the model allows, or failing that last. Return its line."""
         parent = line[-1]
         child_list = self._child_list(line)
-        child = skeleton(self._context, step.element, line, offers=False)
+        child = new_element(self._context, step.element, line, offers=False)
         if step.where:
             child.set(*step.where)
         usually_after = self._context.sampled_usage.usually_after(parent.name, step.element)
@@ -181,10 +183,10 @@ class Cells:
         if not _has_child(child_list.parent, element) or self._has_content(element):
             return
         remaining = child_list.without(element)
-        if child_list.bears(remaining):
+        if child_list.allows(remaining):
             child_list.parent.children = remaining
 
-    def reach(self, line: Line, steps: Sequence[Step]) -> Line:
+    def find_or_add(self, line: Line, steps: Sequence[Step]) -> Line:
         """The first element at the end of the steps, made if need be."""
         for step in steps:
             existing = self._existing(line, step)
@@ -270,18 +272,18 @@ class Cells:
         """
         index = self.repeating_step(line[-1].name, route)
         if index is None:
-            return self.reach(line, route.steps)
+            return self.find_or_add(line, route.steps)
 
-        parent = neighbour[: len(line) + index] if neighbour else self.reach(line, route.steps[:index])
+        parent = neighbour[: len(line) + index] if neighbour else self.find_or_add(line, route.steps[:index])
         inner = Route(route.steps[index + 1 :], route.attribute)
         for existing in self._existing(parent, route.steps[index]):
             if not values_at(existing, inner):
-                return self.reach(existing, inner.steps)
+                return self.find_or_add(existing, inner.steps)
 
         added = self.add(parent, route.steps[index])
         if neighbour:
             _move_next_to(parent[-1], added[-1], neighbour[len(parent)], is_after=is_after)
-        return self.reach(added, inner.steps)
+        return self.find_or_add(added, inner.steps)
 
     def _clear(self, line: Line, attribute: str | None, depth: int) -> None:
         """Remove a value. What is left empty goes too, as far as the model lets it, up to the row at `depth`."""
@@ -291,7 +293,7 @@ class Cells:
             declared = self._dtd.elements[element.name].attributes.get(attribute)
             has_lost_purpose = declared is not None and declared.presence is Presence.REQUIRED
         else:
-            self._emptied.append((line, plain(element.text())))
+            self._emptied.append((line, normalise_text(element.text())))
             element.children = []
             has_lost_purpose = True
 
@@ -299,7 +301,7 @@ class Cells:
             child_list = self._child_list(line[:-1])
             remaining = child_list.without(line[-1])
             is_only_child = len(line) > depth + 1 and len(child_list.parent.elements()) == 1
-            if not is_only_child and not child_list.bears(remaining):
+            if not is_only_child and not child_list.allows(remaining):
                 return
             child_list.parent.children = remaining
             line = line[:-1]

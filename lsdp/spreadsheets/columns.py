@@ -15,10 +15,10 @@ from generator.model import Model
 from lsdp.drafts.context import EditContext
 from lsdp.formats.sheets.reading import Sheet
 from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_fingerprint
-from lsdp.records.from_type import line_to
+from lsdp.records.from_type import names_down_to
 from lsdp.spreadsheets.headings import heading_style, headword_column, is_key_column, names_headword
 from lsdp.spreadsheets.paths import Paths
-from lsdp.store.history.dtd_changes import standing
+from lsdp.store.history.dtd_changes import dtd_changes_in_effect
 
 # What a column may stand for, beside a path: the record that its row updates, the same more exactly, and its headword.
 RECORD = "#record"
@@ -110,7 +110,9 @@ def is_own_export(context: EditContext, sheet: Sheet, targets: Sequence[Target])
     column = targets.index(KEY)
     for row in sheet.rows:
         if key := RowKey.read(row.cells[column]):
-            return key.station == station_fingerprint(context.store) and not standing(context.store, key.version)
+            return key.station == station_fingerprint(context.store) and not dtd_changes_in_effect(
+                context.store, key.version
+            )
     return False
 
 
@@ -120,7 +122,7 @@ def _line_to_subject(model: Model, sheet: Sheet) -> list[str]:
     for heading in sheet.header:
         subject = heading.removeprefix(prefix)
         if heading.startswith(prefix) and subject in model.dtd.elements:
-            return line_to(model, subject)
+            return names_down_to(model, subject)
     return []
 
 
@@ -129,7 +131,7 @@ def _chosen_target(paths: Paths, text: str) -> Target:
         return None
     if text in (RECORD, KEY, TITLE):
         return text
-    return paths.written(text)
+    return paths.parse_route(text)
 
 
 def _stated_target(paths: Paths, heading: str, start: tuple[Step, ...], sheet: Sheet) -> Target:
@@ -141,7 +143,7 @@ def _stated_target(paths: Paths, heading: str, start: tuple[Step, ...], sheet: S
     if heading == "headword" and "record" in sheet.header:
         return TITLE
     try:
-        return paths.written(heading) if re.search(r"[/@]", heading) else paths.named(heading, start)
+        return paths.parse_route(heading) if re.search(r"[/@]", heading) else paths.route_for_heading(heading, start)
     except Refusal:
         return None
 
@@ -176,7 +178,7 @@ def _likeliest_record(context: EditContext, sheet: Sheet) -> str:
 
     def known_columns(element: str) -> int:
         paths = Paths(context, element)
-        return sum(1 for heading in sheet.header if paths.named(heading))
+        return sum(1 for heading in sheet.header if paths.route_for_heading(heading))
 
     return max(context.model.customisation.records, key=known_columns)
 

@@ -8,9 +8,9 @@ from customisation.errors import Refusal
 from customisation.paths import Route
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.identifiers import SERIAL_NAMES
-from lsdp.drafts.skeletons import skeleton
-from lsdp.drafts.structure import prune
-from lsdp.entries.paths import first_value, values
+from lsdp.drafts.skeletons import new_element
+from lsdp.drafts.structure import prune_blanks
+from lsdp.entries.paths import first_value, path_values
 from lsdp.formats.sheets.reading import Row
 from lsdp.markup.tree import Element
 from lsdp.spreadsheets.cells import Cells, Line, lines_to, values_at
@@ -18,7 +18,7 @@ from lsdp.spreadsheets.columns import TITLE, Columns
 from lsdp.spreadsheets.grouping import RowGroup
 from lsdp.spreadsheets.pairing import write_together
 from lsdp.store.writing.conflicts import Conflict, OnConflict
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 
 class Composer:
@@ -39,7 +39,7 @@ class Composer:
 
     def new_record(self) -> Element:
         """A new record with what the rows say."""
-        tree = skeleton(self._context, self._columns.element, [], offers=False)
+        tree = new_element(self._context, self._columns.element, [], offers=False)
         return self._compose(tree, tree.copy(), is_new=True)
 
     def updated_record(self, current: Element, exported: Element) -> Element:
@@ -56,7 +56,7 @@ class Composer:
         if columns.of_part:
             for row, line, base_line in self._rows_with_parts(tree, base, is_new=is_new):
                 self._write(line, base_line, columns.of_part, [row])
-        prune(self._context, [tree])
+        prune_blanks(self._context, [tree])
         return tree
 
     def _write(self, line: Line | None, base_line: Line, routes: Mapping[Route, list[int]], rows: list[Row]) -> None:
@@ -119,15 +119,15 @@ class Composer:
         old_headword = first_value(path, base, model.dtd)
         cells = [row.cells[column] for row in self._group.rows]
         # A record with no headword is exported under its ID, or else the name of its element.
-        exported_titles = (plain(old_headword), self._group.identifier, f"<{tree.name}>")
-        headword = next((cell for cell in cells if cell and plain(cell) not in exported_titles), "")
+        exported_titles = (normalise_text(old_headword), self._group.identifier, f"<{tree.name}>")
+        headword = next((cell for cell in cells if cell and normalise_text(cell) not in exported_titles), "")
         if not headword and not old_headword and base.key < 0:
             headword = cells[0]
         if not headword:
             return
 
         if self._group.is_copy or first_value(path, tree, model.dtd) == old_headword:
-            routes_in_use = (route for _holder, route, _value in values(path, tree, model.dtd))
+            routes_in_use = (route for _holder, route, _value in path_values(path, tree, model.dtd))
             route = next(routes_in_use, path.routes[0])
             other_spellings = values_at([tree], route)[1:]
             self._cells.write([tree], route, [headword, *other_spellings])
@@ -138,8 +138,8 @@ class Composer:
         """Each row with the part that it is about, as it is now and as it was. A part is added where one is needed."""
         group = self._group
         steps = self._columns.part
-        current_lines = {line[-1].key: line for line in tree.lines()}
-        base_lines = {line[-1].key: line for line in base.lines()}
+        current_lines = {line[-1].key: line for line in tree.walk_paths()}
+        base_lines = {line[-1].key: line for line in base.walk_paths()}
         parts = lines_to([tree], steps)
         # Without keys, rows and parts go by their order. A new record may have a blank part already.
         in_order = [] if group.key else parts
@@ -155,7 +155,7 @@ class Composer:
                 line = in_order.pop(0)
                 yield row, line, base_lines[line[-1].key]
             elif all(self._count_differences(part, row) for part in without_row):  # The same sheet may be loaded twice.
-                parent = self._cells.reach([tree], steps[:-1])
+                parent = self._cells.find_or_add([tree], steps[:-1])
                 line = self._cells.add(parent, steps[-1])
                 yield row, line, [*line[:-1], line[-1].copy()]
 

@@ -15,8 +15,8 @@ from lsdp.markup.tree import Element
 from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_fingerprint
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Query, View
-from lsdp.query.guided.tables import JOINT, table_rows
-from lsdp.records.from_type import line_to
+from lsdp.query.guided.tables import VALUE_SEPARATOR, table_rows
+from lsdp.records.from_type import names_down_to
 from lsdp.spreadsheets.cells import lines_to, values_at
 from lsdp.spreadsheets.columns import REVIEW_HEADINGS, Columns
 from lsdp.spreadsheets.paths import Paths
@@ -53,13 +53,13 @@ def sheet_rows(store: Store, element: str, progress: Progress, *, with_reviews: 
 
     for record, tree in _read_records(store, keys, progress):
         record_cells = [record.title, record.identifier or str(record.key)]
-        record_cells += [JOINT.join(values_at([tree], route)) for route in record_routes]
+        record_cells += [VALUE_SEPARATOR.join(values_at([tree], route)) for route in record_routes]
         review_cells = _review_cells(reviews(store, [record.key])[record.key]) if with_reviews else []
 
         parts = []
         if part_routes:
             for line in lines_to([tree], columns.part):
-                parts.append((line[-1].key, [JOINT.join(values_at(line, route)) for route in part_routes]))
+                parts.append((line[-1].key, [VALUE_SEPARATOR.join(values_at(line, route)) for route in part_routes]))
         if not parts:
             parts.append((0, [""] * len(part_routes)))
 
@@ -72,14 +72,14 @@ def query_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
     """The results of a query. A heading that would be read back as another column's is spelled out."""
     rows = table_rows(store, query)
     header = list(next(rows))
-    line = line_to(store.model, query.element)
+    line = names_down_to(store.model, query.element)
     if line and query.view is View.LIST:
         paths = Paths(EditContext(store, Draft()), line[0])
         start = tuple(map(Step, line[1:]))
         for column, path in enumerate(query.columns, len(_LEADING_HEADINGS)):
             route = route_of(start, path)
             heading = str(header[column])
-            if paths.named(heading, start) != route or header.index(heading) != column:
+            if paths.route_for_heading(heading, start) != route or header.index(heading) != column:
                 header[column] = f"./{route}" if route else f"{heading} (derived)"
     return chain([header], rows)
 
@@ -159,5 +159,5 @@ def _step_to(paths: Paths, child: Element, steps: tuple[Step, ...]) -> Step:
 def _review_cells(review: Review) -> list[str]:
     fields = (review.status, review.quality, review.assignee, review.last_editor)
     cells = [str(value or "") for value in fields]
-    cells.append(JOINT.join(f"{comment.by}: {comment.text}" for comment in review.comments))
+    cells.append(VALUE_SEPARATOR.join(f"{comment.by}: {comment.text}" for comment in review.comments))
     return cells

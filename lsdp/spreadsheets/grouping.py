@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lsdp.formats.sheets.reading import Row
 from lsdp.query.guided.keys import RowKey
 from lsdp.store.models import Record
-from lsdp.text.folding import composed
+from lsdp.text.folding import to_nfc
 
 _MAX_ROWS_COMPARED = 50
 
@@ -122,7 +122,7 @@ def _identity(row: Row, columns: IdentifyingColumns, station: str) -> _Identity:
 
 
 def _cell(row: Row, column: int | None) -> str:
-    return "" if column is None else composed(row.cells[column])
+    return "" if column is None else to_nfc(row.cells[column])
 
 
 def _detach_copies(identities: list[_Identity], fetch: RecordLookup) -> Iterator[_Identity]:
@@ -153,6 +153,6 @@ def _originals(identities: list[_Identity], fetch: RecordLookup) -> dict[RowKey,
         if record is None:
             return not identity.headword, not identity.identifier
         exported_id = record.identifier or str(record.key)
-        return identity.headword == composed(record.title), identity.identifier == exported_id
+        return identity.headword == to_nfc(record.title), identity.identifier == exported_id
 
     return {key: max(sharing, key=similarity) for key, sharing in by_key.items()}

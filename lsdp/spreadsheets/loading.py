@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from customisation.paths import Route
-from customisation.values import listed
+from customisation.values import join_with_or
 from generator.dtd.declarations import Dtd
 from generator.dtd.names import NAME
 from lsdp.drafts.context import EditContext
@@ -19,7 +19,7 @@ from lsdp.formats.sheets.reading import Sheet
 from lsdp.markup.tree import Element
 from lsdp.query.guided.keys import station_fingerprint
 from lsdp.query.guided.saved import add_records_to_types
-from lsdp.records.placement import place_all
+from lsdp.records.placement import place_records
 from lsdp.spreadsheets.cells import Cells
 from lsdp.spreadsheets.columns import KEY, RECORD, REVIEW_HEADINGS, TITLE, Columns, is_own_export
 from lsdp.spreadsheets.composing import Composer
@@ -27,12 +27,12 @@ from lsdp.spreadsheets.grouping import IdentifyingColumns, RowGroup, group_rows
 from lsdp.spreadsheets.matching import match_records
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
-from lsdp.store.history.dtd_changes import as_it_read
-from lsdp.store.history.revisions import as_stored, revisions
+from lsdp.store.history.dtd_changes import with_values_of_version
+from lsdp.store.history.revisions import revisions_of, stored_tree_of
 from lsdp.store.models import BulkEdit, Record
 from lsdp.store.progress import Progress
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.store.writing.changes import Changes
+from lsdp.store.writing.changes import RecordChanges
 from lsdp.store.writing.conflicts import OnConflict
 from lsdp.store.writing.loading import Loaded
 
@@ -62,7 +62,7 @@ def require_all_placed(context: EditContext, sheet: Sheet, columns: Columns, cho
     if not unplaced:
         return []
 
-    names = listed([f"“{heading}”" for heading in unplaced])
+    names = join_with_or([f"“{heading}”" for heading in unplaced])
     if is_own_export(context, sheet, columns.targets):
         return [_("%(sheet)s: No changes are read from %(columns)s.") % {"sheet": sheet.name, "columns": names}]
 
@@ -81,7 +81,7 @@ def load_sheet(
 ) -> Loaded:
     """Add and update the records of a sheet. It counts as a bulk edit, so it can be undone."""
     context = EditContext(store, Draft())
-    changes = Changes(store, change)
+    changes = RecordChanges(store, change)
     note = _("From %(sheet)s") % {"sheet": sheet.name}
     groups = groups_of(context, sheet, columns)
     progress.begin(_("Loading %(name)s") % {"name": sheet.name}, len(groups))
@@ -92,7 +92,7 @@ def load_sheet(
         changed_trees = {outcome.record: outcome.tree for outcome in batch if outcome.record and outcome.tree}
         new_trees = [outcome.tree for outcome in batch if outcome.tree and not outcome.record]
         changes.rewrite_all(changed_trees, note=note)
-        place_all(context, changes, new_trees, note)
+        place_records(context, changes, new_trees, note)
         add_records_to_types(store, [tree.key for tree in (*changed_trees.values(), *new_trees)])
         added += len(new_trees)
         updated += len(changed_trees)
@@ -205,9 +205,9 @@ def _as_exported(store: Store, group: RowGroup, record: Record, current: Element
     version = store.model.version
     if key is None or (key.change == record.change and key.version == version):
         return current
-    if key.change != record.change and (revision := revisions(store, record.key).filter(change=key.change).first()):
-        return as_it_read(store, as_stored(revision), revision.model_version, key.version)
-    return as_it_read(store, current.copy(), version, key.version)
+    if key.change != record.change and (revision := revisions_of(store, record.key).filter(change=key.change).first()):
+        return with_values_of_version(store, stored_tree_of(revision), revision.model_version, key.version)
+    return with_values_of_version(store, current.copy(), version, key.version)
 
 
 def _set_id(tree: Element, identifier: str, dtd: Dtd) -> None:

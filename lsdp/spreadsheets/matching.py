@@ -11,9 +11,9 @@ from lsdp.spreadsheets.columns import KEY, RECORD, Columns
 from lsdp.spreadsheets.grouping import RowGroup
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Record, Spelling
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 from lsdp.store.writing.conflicts import Conflict, OnConflict
-from lsdp.text.folding import composed, fold
+from lsdp.text.folding import fold, to_nfc
 
 _MAX_KEY_DIGITS = 18
 
@@ -68,7 +68,7 @@ def match_records(
 
 def _records_by_id(store: Store, records: QuerySet[Record], groups: list[RowGroup]) -> dict[str, Record]:
     dtd = store.model.dtd
-    identifiers = [comparable(group.identifier, dtd) for group in groups if group.identifier]
+    identifiers = [comparable_id(group.identifier, dtd) for group in groups if group.identifier]
     keys = list(store.objects(Identifier).filter(value__in=identifiers).values_list("record_id", flat=True))
     return {dtd.fold(record.identifier): record for record in records.filter(key__in=keys) if record.identifier}
 
@@ -87,4 +87,4 @@ def _records_by_headword(
     folded = [fold(group.headword)[:IDENTIFIER_LENGTH] for group in groups if group.headword and not group.key]
     spellings = store.objects(Spelling).filter(folded__in=folded, is_first=True)
     latest_first = records.filter(key__in=list(spellings.values_list("record_id", flat=True))).order_by("-key")
-    return {composed(record.headword): record for record in latest_first if record.key not in excluded_keys}
+    return {to_nfc(record.headword): record for record in latest_first if record.key not in excluded_keys}

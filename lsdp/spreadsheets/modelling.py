@@ -19,7 +19,7 @@ from lsdp.markup.tree import Element, Node
 from lsdp.spreadsheets.columns import require_headings
 from lsdp.spreadsheets.grouping import IdentifyingColumns, RowGroup, group_rows
 from lsdp.spreadsheets.headings import has_words, heading_style, headword_column, is_key_column, last_label
-from lsdp.text.folding import composed
+from lsdp.text.folding import to_nfc
 
 ROOT = "dictionary"
 ENTRY = "entry"
@@ -245,7 +245,7 @@ def _is_about_entry(sheet: Sheet, column: int, headword: int | None, groups: lis
         return False
 
     for group in groups:
-        values = {composed(row.cells[column]) for row in group.rows} - {""}
+        values = {to_nfc(row.cells[column]) for row in group.rows} - {""}
         if len(values) > 1:
             return False
     return True
@@ -253,7 +253,7 @@ def _is_about_entry(sheet: Sheet, column: int, headword: int | None, groups: lis
 
 def _element_name(heading: str, taken: set[str]) -> str:
     """A valid element name for a heading, numbered if it is taken."""
-    text = composed(last_label(heading)).lower().replace(":", " ")
+    text = to_nfc(last_label(heading)).lower().replace(":", " ")
     stem = "-".join(TOKEN.findall(text))[:_MAX_NAME_LENGTH].strip("-.")
     if not NAME.fullmatch(stem) or stem.startswith("xml"):
         stem = f"field-{stem}".rstrip("-")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from customisation.paths import Route, Step
 from lsdp.spreadsheets.cells import Cells, Line, lines_to, put_in_order, value_at, values_at
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 
 def write_together(cells: Cells, line: Line, changed: Mapping[Route, list[str]], columns: Iterable[Route]) -> None:
@@ -98,7 +98,7 @@ class _ParallelColumns:
         old_rows = [self._plain_values(holder) for holder in self._holders]
         candidates = []
         for position in range(size):
-            new_row = [[plain(values[position])] for values in self.lists.values()]
+            new_row = [[normalise_text(values[position])] for values in self.lists.values()]
             for index, old_row in enumerate(old_rows):
                 in_common = sum(new == old for new, old in zip(new_row, old_row, strict=True))
                 candidates.append((-in_common, abs(position - index), position, index))
@@ -116,10 +116,10 @@ class _ParallelColumns:
         for line in lines_to(holder, inner.steps):
             if value_at(line[-1], inner.attribute):
                 return line
-        return self._cells.reach(holder, inner.steps)
+        return self._cells.find_or_add(holder, inner.steps)
 
     def _plain_values(self, holder: Line) -> list[list[str]]:
-        return [list(map(plain, self._values(holder, route))) for route in self.lists]
+        return [list(map(normalise_text, self._values(holder, route))) for route in self.lists]
 
     def _values(self, holder: Line, route: Route) -> list[str]:
         return values_at(holder, self._inner(route))

@@ -103,11 +103,11 @@ class Paths:
     def heading(self, route: Route) -> str:
         """The heading of a route's column: in labels if those lead back to it, or else as a path."""
         text = self.words(route)
-        if self.named(text) == route and text not in _RESERVED_HEADINGS:
+        if self.route_for_heading(text) == route and text not in _RESERVED_HEADINGS:
             return text
         return f"./{route}"
 
-    def named(self, heading: str, start: tuple[Step, ...] = ()) -> Route | None:
+    def route_for_heading(self, heading: str, start: tuple[Step, ...] = ()) -> Route | None:
         """The route that a heading spells out, in names or in labels."""
         *outer_words, last_word = re.split(r"\s*[›>]\s*", heading)
         steps = start
@@ -129,7 +129,7 @@ class Paths:
         names_element_itself = not outer_words and wanted == _normalise(self._model.label(element))
         return Route(steps) if names_element_itself and elements[element].holds_text else None
 
-    def written(self, text: str) -> Route:
+    def parse_route(self, text: str) -> Route:
         """Parse a path. Refuses one that the model does not have, or that ends at no value."""
         # It is checked as a headword's path would be.
         trial = Customisation().with_element(self.element, headword=ValuePath(parse_path(text).routes[:1]))

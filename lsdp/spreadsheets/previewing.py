@@ -9,7 +9,7 @@ from lsdp.formats.sheets.reading import Sheet
 from lsdp.markup.tree import Element
 from lsdp.query.display.links import typeset_with_links
 from lsdp.query.display.pieces import Piece
-from lsdp.query.display.typesetting import unlinked
+from lsdp.query.display.typesetting import without_links
 from lsdp.spreadsheets.columns import Columns
 from lsdp.spreadsheets.loading import Outcome, groups_of, outcomes
 from lsdp.store.rows.to_trees import read_record
@@ -33,7 +33,7 @@ class Preview:
     specimens: list[Specimen] = field(default_factory=list)
 
 
-def preview(context: EditContext, sheet: Sheet, columns: Columns, on_conflict: OnConflict, most: int) -> Preview:
+def preview_sheet(context: EditContext, sheet: Sheet, columns: Columns, on_conflict: OnConflict, most: int) -> Preview:
     """Try a load, with up to `most` specimens. Conflicts that would be asked about are shown as if the sheet won."""
     if on_conflict is OnConflict.FAIL:
         on_conflict = OnConflict.REPLACE
@@ -62,5 +62,5 @@ def _specimen(context: EditContext, outcome: Outcome, tree: Element) -> Specimen
     changes = []
     if outcome.record:
         changes = differences(read_record(context.store, outcome.record.key), tree, context.model)
-    pieces = unlinked(typeset_with_links(context.store, tree, 0))
+    pieces = without_links(typeset_with_links(context.store, tree, 0))
     return outcome.group.headword or outcome.group.identifier, changes, pieces

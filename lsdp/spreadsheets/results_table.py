@@ -10,11 +10,11 @@ from customisation.paths import Route
 from generator.dtd.declarations import Attribute, Declared
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft, DraftRecord
-from lsdp.drafts.pasting import as_text
+from lsdp.drafts.pasting import clean_pasted_text
 from lsdp.query.guided import results
-from lsdp.query.guided.paths import WORKFLOW, Holds, Move, Path, Step
+from lsdp.query.guided.paths import WORKFLOW, Move, Path, PathType, Step
 from lsdp.query.guided.queries import Query, View
-from lsdp.query.guided.tables import JOINT
+from lsdp.query.guided.tables import VALUE_SEPARATOR
 from lsdp.query.guided.wording import path_words
 from lsdp.records import saving
 from lsdp.spreadsheets.cells import Cells, Line
@@ -107,19 +107,19 @@ def write_cell(
         draft = Draft([DraftRecord.read(store, record)] if record else [])
         context = EditContext(store, draft, by=by)
         line = _line_to_row(context, query.element, row)
-        current = JOINT.join(results.hits(store, query, [place])[0].cells[column])
+        current = VALUE_SEPARATOR.join(results.fetch_hits(store, query, [place])[0].cells[column])
         if current != shown:
             raise Outdated(current)
 
     if path.field in WORKFLOW:
         workflow.set_workflow(store, record_key, {path.field.removeprefix("#"): text.strip()}, by)
     elif route := route_of((), path):
-        value = as_text(text.replace("\r\n", "\n"), shown, is_one_line=True)
+        value = clean_pasted_text(text.replace("\r\n", "\n"), shown, is_one_line=True)
         cells = Cells(context, context.dtd_of(context.draft.records[0]))
         cells.write(line, route, [value])
         cells.require_whole(len(line))
         _save(context, by)
-    return results.hits(store, query, [place])[0]
+    return results.fetch_hits(store, query, [place])[0]
 
 
 def _ancestries(store: Store, hits: Sequence[results.Hit]) -> set[tuple[str, ...]]:
@@ -150,7 +150,7 @@ def _read_only_reason(store: Store, element: str, path: Path) -> str:
     """Why nobody can write a column; empty if it can be written."""
     if path.field in WORKFLOW and not path.steps:
         return ""
-    if route_of((), path) is None or path.holds(store.model, element) is Holds.ELEMENT:
+    if route_of((), path) is None or path.holds(store.model, element) is PathType.ELEMENT:
         return _("This is worked out, or lies outside the row.")
     attribute = _declared_attribute(store, element, path)
     if attribute and attribute.declared is Declared.ID:

@@ -46,7 +46,7 @@ def find_station(name: str) -> Station:
 
 
 @contextmanager
-def opened(station: Station) -> Iterator[Store]:
+def open_station_store(station: Station) -> Iterator[Store]:
     """Open a station's store, first bringing its storage format, tables and indexes up to date."""
     with open_store(current_engine(), station.name, station.storage) as store:
         upgrade(store)
@@ -68,7 +68,7 @@ def check_new_name(name: str) -> None:
         raise Refusal(message % {"name": name})
 
 
-def free_name(title: str) -> str:
+def unused_station_name(title: str) -> str:
     """Return an unused name for a station of this title."""
     stem = slugify(title.replace(".", " "))[:_MAX_STEM_LENGTH].strip("-_") or "dictionary"
     taken = set(Station.objects.values_list("name", flat=True))
@@ -81,7 +81,7 @@ def free_name(title: str) -> str:
 
 
 @contextmanager
-def building(name: str, title: str) -> Iterator[tuple[Station, Store]]:
+def creating_station(name: str, title: str) -> Iterator[tuple[Station, Store]]:
     """Create a station, and yield it with its empty store, to be filled.
 
     The station appears if the block succeeds, and leaves no trace if not.
@@ -111,7 +111,7 @@ def building(name: str, title: str) -> Iterator[tuple[Station, Store]]:
 
 
 @contextmanager
-def rebuilding(station: Station) -> Iterator[Store]:
+def replacing_station_database(station: Station) -> Iterator[Store]:
     """Yield an empty store, whose database takes the place of the station's if the block succeeds."""
     engine = current_engine()
     with _station_lock(engine, station.name):
@@ -153,7 +153,7 @@ def _storage_names(station: Station) -> tuple[str, str]:
     return station.name, f"{station.name}$2"
 
 
-def tied_to(name: str) -> list[Station]:
+def dependent_stations(name: str) -> list[Station]:
     """Return the stations that depend on this one."""
     with_ties = Station.objects.filter(is_ready=True).exclude(ties={})
     return [station for station in with_ties if name in station.ties.values()]
@@ -162,7 +162,7 @@ def tied_to(name: str) -> list[Station]:
 def delete_station(station: Station) -> None:
     """Delete a station with its database and jobs, unless another station depends on it."""
     engine = current_engine()
-    dependants = [other for other in tied_to(station.name) if other != station]
+    dependants = [other for other in dependent_stations(station.name) if other != station]
     if dependants:
         message = _("The station “%(name)s” depends on this one. Delete that first, or tie it to another.")
         raise Refusal(message % {"name": dependants[0].name})

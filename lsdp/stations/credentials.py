@@ -68,7 +68,7 @@ def invitation_of(secret: str) -> Invitation | None:
     return invitation
 
 
-def accept(invitation: Invitation, user: User) -> None:
+def accept_invitation(invitation: Invitation, user: User) -> None:
     """Use up an invitation, and give the user its role, unless they have a higher one. A new user is saved."""
     with transaction.atomic():
         deleted, _by_model = Invitation.objects.filter(pk=invitation.pk).delete()

@@ -29,7 +29,7 @@ def share(job: Job, name: str) -> None:
                 JobFilePart.objects.create(job=job, path=relative_path, content=content)
 
 
-def local(job: Job, name: str) -> Path:
+def fetch_job_file(job: Job, name: str) -> Path:
     """Return the path of a job's file or folder, fetching it if it was made on another machine.
 
     Nothing is at that path if the job has no such file.

@@ -38,7 +38,7 @@ def author_in(station: Station, user: User) -> Author:
     raise NotAllowed(_("You are not a member of this station. Ask one of its admins."))
 
 
-def names_in(station: str) -> list[str]:
+def member_names(station: str) -> list[str]:
     """Return the names of the users to whom work in the station can be given."""
     users = User.objects.filter(Q(is_superuser=True) | Q(memberships__station__name=station), is_active=True)
     return sorted(set(users.values_list("username", flat=True)), key=str.casefold)
@@ -129,7 +129,7 @@ def _read_token(token: str, salt: str) -> object:
         return None
 
 
-def find_readable(name: str, by: Author) -> Station:
+def find_readable_station(name: str, by: Author) -> Station:
     """Return another station than the one that someone is working in, if they may read it.
 
     A stranger does not learn whether it exists.

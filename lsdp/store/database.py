@@ -33,7 +33,7 @@ from lsdp.store.models import CustomRole, ModelVersion, Receipt, State, Usage
 from lsdp.store.retrying import with_retries
 from lsdp.store.routers import STATION_ALIAS_PREFIX
 from lsdp.store.rules import Rules
-from lsdp.store.sql import Sql, among, sql
+from lsdp.store.sql import Sql, sql, sql_in
 
 M = TypeVar("M", bound=models.Model)
 
@@ -102,7 +102,7 @@ class Store:
         self.stalled_types: set[int] = set()
         self._assumed_model = model
 
-    def under(self, model: Model) -> "Store":
+    def with_model(self, model: Model) -> "Store":
         """Return a store on the same connection that acts as if this were the station's model."""
         return Store(self.name, self.engine, self.connection, model)
 
@@ -115,7 +115,7 @@ class Store:
         options = kind._meta
         alias = self.connection.alias
         columns = ", ".join(self.quote(str(field.column)) for field in options.local_fields)
-        is_wanted = among(Sql(self.quote(str(options.pk.column))), keys)
+        is_wanted = sql_in(Sql(self.quote(str(options.pk.column))), keys)
         rows = self.run(sql(f"SELECT {columns} FROM {options.db_table} WHERE {{}}", is_wanted))
         instances = [kind.from_db(alias, (), row) for row in rows]
         return {instance.pk: instance for instance in instances}
@@ -288,9 +288,9 @@ class Store:
         """Whether a commit that ended in this error was made all the same. Raises if the server cannot say."""
         if receipt is None or not self.engine.is_transient(error):
             return False
-        return with_retries(self.engine, partial(self._holds, receipt))
+        return with_retries(self.engine, partial(self._has_receipt, receipt))
 
-    def _holds(self, receipt: Receipt) -> bool:
+    def _has_receipt(self, receipt: Receipt) -> bool:
         """Look for a receipt on a new connection. Locking the state waits for a commit that is still under way."""
         self.connection.close()
         with transaction.atomic(using=self.connection.alias):

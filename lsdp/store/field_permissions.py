@@ -15,7 +15,7 @@ from lsdp.markup.tree import Element, EntityEnd, EntityStart, ReaderProblem, Ref
 from lsdp.store.access import NotAllowed
 
 
-def labelled(element: str, label: str) -> str:
+def labelled_field(element: str, label: str) -> str:
     """Return the name of the field for just those of an element whose `label_from` attribute has this value."""
     return f"{element}[{label}]"
 
@@ -47,7 +47,7 @@ class FieldPermissions:
     def names_of(self, element: Element) -> list[str]:
         """Return the fields that stand for the whole of an element."""
         label = element.attributes.get(self.model.customisation.element(element.name).label_from or "")
-        return [labelled(element.name, label), element.name] if label else [element.name]
+        return [labelled_field(element.name, label), element.name] if label else [element.name]
 
     def admits(self, names: Sequence[str]) -> bool:
         """Return whether such an element may be added: for itself, or to hold something that may be written."""

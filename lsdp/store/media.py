@@ -13,7 +13,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import MediaPart
 
 _MEGABYTE = 1_000_000
-LARGEST = 50 * _MEGABYTE
+MAX_MEDIA_BYTES = 50 * _MEGABYTE
 _PART_BYTES = 1_000_000
 # Only formats that cannot carry a script, told by their first bytes and never by their name.
 _SIGNATURES = {
@@ -70,9 +70,9 @@ def add_media(store: Store, by: Author, kind: ValueType, name: str, content: byt
     """
     if not content_type(content).startswith(kind):
         raise Refusal(_WRONG_FORMAT_MESSAGES[kind] % {"name": name})
-    if len(content) > LARGEST:
+    if len(content) > MAX_MEDIA_BYTES:
         message = _("%(name)s is larger than %(limit)s MB. Make it smaller.")
-        raise Refusal(message % {"name": name, "limit": LARGEST // _MEGABYTE})
+        raise Refusal(message % {"name": name, "limit": MAX_MEDIA_BYTES // _MEGABYTE})
     stem = _tidy_stem(stem or _SUFFIX.sub("", name.lower())) or kind
     suffix = _fitting_suffix(name, content)
     with store.writing(by):
@@ -104,7 +104,7 @@ def _fitting_suffix(name: str, content: bytes) -> str:
     return given if given in fitting else fitting[0]
 
 
-def latest(store: Store, stem: str) -> str | None:
+def latest_media_name(store: Store, stem: str) -> str | None:
     """Return the name of the last file that was added under this stem."""
     return store.objects(MediaPart).filter(name__startswith=stem).order_by("pk").values_list("name", flat=True).last()
 

@@ -27,7 +27,7 @@ class Rules:
     def complete(self, record: Element) -> None:
         """Set a record's derived attributes, just before it is stored."""
 
-    def faults(self, record: Element) -> Iterable[RuleProblem]:
+    def find_problems(self, record: Element) -> Iterable[RuleProblem]:
         """Return a record's problems. As with the DTD, a load keeps and lists them, and an edit may add none."""
         return ()
 

@@ -29,7 +29,7 @@ def sql(template: str, *parts: object) -> Sql:
     return Sql(text, tuple(value for piece in pieces for value in piece.parameters))
 
 
-def joined(joint: str, parts: Iterable[object]) -> Sql:
+def join_sql(joint: str, parts: Iterable[object]) -> Sql:
     """Join parts, as `sql` takes them, with the text `joint` between."""
     part_list = list(parts)
     template = joint.join(["{}"] * len(part_list))
@@ -46,12 +46,12 @@ def any_of(conditions: Iterable[Sql]) -> Sql:
     return _combine(" OR ", conditions, neutral=FALSE)
 
 
-def negated(condition: Sql) -> Sql:
+def sql_not(condition: Sql) -> Sql:
     """Return the opposite of a condition. Unlike NOT, it is true where the condition is NULL."""
     return sql("({}) IS NOT TRUE", condition)
 
 
-def among(value: Sql, values: Iterable[object]) -> Sql:
+def sql_in(value: Sql, values: Iterable[object]) -> Sql:
     """Return `value IN (…)`, or FALSE if there are no values."""
     parameters = tuple(values)
     if not parameters:
@@ -66,7 +66,7 @@ def _combine(operator: str, conditions: Iterable[Sql], neutral: Sql) -> Sql:
         return neutral
     if len(needed) == 1:
         return needed[0]
-    return sql("({})", joined(operator, needed))
+    return sql("({})", join_sql(operator, needed))
 
 
 def _literal(value: object) -> str:

@@ -36,7 +36,7 @@ class Event:
     detail: str = ""
 
 
-def feed(store: Store, most: int, before: datetime | None = None, by: str = "") -> list[Event]:
+def recent_events(store: Store, most: int, before: datetime | None = None, by: str = "") -> list[Event]:
     """The latest events, newest first. A bulk edit is one event, however many records it changed."""
     reader = _EventReader(store, most, before, by)
     events = [*reader.edits(), *reader.reviews(), *reader.bulk_edits(), *reader.loads(), *reader.model_versions()]
@@ -145,7 +145,7 @@ def threads_for(store: Store, name: str, most: int) -> list[tuple[Comment, Recor
     return [(comment, records[comment.record]) for comment in newest_first if comment.record in records]
 
 
-def others_at(station: Station, record: int, user: User) -> list[str]:
+def note_presence(station: Station, record: int, user: User) -> list[str]:
     """Note that someone has a record open, and return the names of the others who have."""
     now = timezone.now()
     cutoff = now - _STILL_THERE

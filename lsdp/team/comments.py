@@ -74,7 +74,7 @@ def add_comment(
     return comment
 
 
-def resolve(store: Store, record: int, thread: int, by: Author, *, is_resolved: bool = True) -> None:
+def resolve_thread(store: Store, record: int, thread: int, by: Author, *, is_resolved: bool = True) -> None:
     """Mark a thread as resolved, or as open again."""
     with store.writing(by, Role.COMMENTER):
         if not by.may_edit and _first_comment(store, record, thread).created_by != by.name:
@@ -97,7 +97,7 @@ def _describe_field(tree: Element, field: str, model: Model) -> str:
 
 
 def _fields(tree: Element, model: Model) -> Iterator[tuple[str, str]]:
-    for path in tree.lines():
+    for path in tree.walk_paths():
         element = path[-1]
         where = breadcrumb(path, model)
         if element is not tree:

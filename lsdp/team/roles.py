@@ -7,7 +7,7 @@ from generator.evolution.decisions import path_of
 from lsdp.stations.models import Invitation, Membership
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Store
-from lsdp.store.field_permissions import labelled
+from lsdp.store.field_permissions import labelled_field
 from lsdp.store.models import CustomRole
 
 _MOST_LABELS = 200
@@ -23,7 +23,7 @@ def writable_fields(store: Store) -> dict[str, dict[str, str]]:
     for record in model.customisation.records:
         for name in model.dtd.descendants(record):
             if name not in fields:
-                labels = {labelled(name, label): label for label in _labels_in_use(store, name)}
+                labels = {labelled_field(name, label): label for label in _labels_in_use(store, name)}
                 attributes = model.dtd.elements[name].attributes
                 fields[name] = labels | {path_of(name, attribute): f"@{attribute}" for attribute in attributes}
     return fields

@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from customisation.values import listed
-from lsdp.stations.members import names_in
+from customisation.values import join_with_or
+from lsdp.stations.members import member_names
 from lsdp.store.access import Author
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
@@ -27,13 +27,13 @@ def field_label(field: str) -> str:
 def choices(store: Store, field: str) -> list[str]:
     """The values that a workflow field may be given."""
     if field == "assignee":
-        return names_in(store.name)
+        return member_names(store.name)
     if field == "status":
         return list(store.model.customisation.station.statuses or _DEFAULT_STATUSES)
     return list(_QUALITY_LEVELS)
 
 
-def checked(store: Store, field: str, value: str) -> str:
+def clean_value(store: Store, field: str, value: str) -> str:
     """The choice that a value names, in whatever case. An empty value, which clears the field, stays empty."""
     allowed = choices(store, field)
     if not value or value in allowed:
@@ -41,7 +41,7 @@ def checked(store: Store, field: str, value: str) -> str:
     by_folded = {choice.casefold(): choice for choice in allowed}
     if value.casefold() in by_folded:
         return by_folded[value.casefold()]
-    options = listed(list(by_folded.values())) if by_folded else _("nobody")
+    options = join_with_or(list(by_folded.values())) if by_folded else _("nobody")
     message = _("The %(field)s cannot be “%(value)s”. Choose %(choices)s.")
     raise Refusal(message % {"field": field_label(field), "value": value, "choices": options})
 
@@ -62,11 +62,11 @@ def set_workflow(store: Store, key: int, values: Mapping[str, str], by: Author) 
             raise Refusal(_("This record has been deleted."))
         changed = 0
         for field, value in values.items():
-            changed += write(store, change, field, {key: checked(store, field, value)})
+            changed += write_field(store, change, field, {key: clean_value(store, field, value)})
         change.is_trial = not changed
 
 
-def write(store: Store, change: Change, field: str, values: Mapping[int, str]) -> int:
+def write_field(store: Store, change: Change, field: str, values: Mapping[int, str]) -> int:
     """Set one field of many records, and log it. Returns how many changed. Call inside `Store.writing`."""
     old = values_of(store, values, field)
     keys_by_value: defaultdict[str, list[int]] = defaultdict(list)
@@ -82,7 +82,7 @@ def write(store: Store, change: Change, field: str, values: Mapping[int, str]) -
     return sum(len(keys) for keys in keys_by_value.values())
 
 
-def take_back(store: Store, change: Change, earlier: int) -> int:
+def undo_steps(store: Store, change: Change, earlier: int) -> int:
     """Undo the steps of the change `earlier`, where nobody has set the same field since. Returns how many."""
     undone = 0
     for field in FIELDS:
@@ -90,5 +90,5 @@ def take_back(store: Store, change: Change, earlier: int) -> int:
         old_and_new = {key: (old, new) for key, old, new in steps.values_list("record", "old", "new")}
         current = values_of(store, old_and_new, field)
         old_values = {key: old for key, (old, new) in old_and_new.items() if current[key] == new}
-        undone += write(store, change, field, old_values)
+        undone += write_field(store, change, field, old_values)
     return undone

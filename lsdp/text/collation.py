@@ -9,7 +9,7 @@ import regex
 
 from customisation.settings import StationSettings
 from generator.tables import IDENTIFIER_LENGTH
-from lsdp.text.folding import composed
+from lsdp.text.folding import to_nfc
 from lsdp.text.language_codes import locale_of
 
 # What the lists and the search index were derived with. A station that has another is indexed again.
@@ -27,7 +27,7 @@ class Collation:
         # This one ignores case and accents.
         self._primary_collator = _make_collator(settings)
         self._primary_collator.setStrength(icu.Collator.PRIMARY)
-        alphabet = composed(settings.alphabet or "").lower().split() or _digraphs_of(settings.language)
+        alphabet = to_nfc(settings.alphabet or "").lower().split() or _digraphs_of(settings.language)
         self.digraphs = sorted((letter for letter in alphabet if len(letter) > 1), key=len, reverse=True)
         self._letter = regex.compile("|".join([*map(regex.escape, self.digraphs), r"\X"]), regex.IGNORECASE)
 
@@ -47,7 +47,7 @@ class Collation:
 
     def letters(self, text: str) -> list[str]:
         """The text cut into the letters of this alphabet."""
-        return self._letter.findall(composed(text))
+        return self._letter.findall(to_nfc(text))
 
     def span(self, start: str) -> tuple[str, str]:
         """The range of the sort keys of all that begins with these letters: from the first up to the second."""

@@ -59,19 +59,19 @@ _SPACING = _TranslationTable(_space_character)
 _ASCII_SPACING = bytes(code if chr(code) == FIELD_END or chr(code).isalnum() else ord(" ") for code in range(256))
 
 
-def composed(text: str) -> str:
+def to_nfc(text: str) -> str:
     """Text in Unicode's composed form, NFC."""
     return unicodedata.normalize("NFC", text)
 
 
-def plain(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Text as queries compare it: composed, trimmed, and with single spaces."""
-    return composed(_SPACE.sub(" ", text).strip(" "))
+    return to_nfc(_SPACE.sub(" ", text).strip(" "))
 
 
 def fold(text: str) -> str:
     """Text without its case and accents, in one Unicode form."""
-    return text.lower() if text.isascii() else composed(text.translate(_FOLDING))
+    return text.lower() if text.isascii() else to_nfc(text.translate(_FOLDING))
 
 
 def words(text: str) -> list[str]:
@@ -79,7 +79,7 @@ def words(text: str) -> list[str]:
     return text.translate(_SPACING).split()
 
 
-def listed_words(fields: list[str]) -> str:
+def words_for_index(fields: list[str]) -> str:
     """The words of fields, in any order of the fields, with a break before and after each."""
     # This runs for every record of a load, so all the fields are handled in a few calls, with no loop in Python.
     ascii_text = FIELD_END.join(filter(str.isascii, fields))

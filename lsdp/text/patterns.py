@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from customisation.errors import Refusal
 from customisation.patterns.running import compile_leniently
 from customisation.patterns.translating import translate
-from lsdp.text.folding import IGNORED, composed, fold
+from lsdp.text.folding import IGNORED, fold, to_nfc
 
 _LONGEST = 2_000
 # The scripts that have case or accents lie in these ranges.
@@ -24,7 +24,7 @@ _FROM_BLIND = re.compile(rf"\^?(?:(?:\[\w+\]|[\w ,;:-])(?:{re.escape(_ACCENTS)}|
 _ESCAPE = re.compile(r"\\u(?![dD][89a-fA-F])([0-9a-fA-F]{4})|\\.")
 
 
-def checked(pattern: str) -> str:
+def translate_user_pattern(pattern: str) -> str:
     """A user's pattern, translated for either engine. One outside the dialect is refused."""
     if len(pattern) > _LONGEST:
         message = _("A regular expression may have %(limit)s characters. Shorten it.")
@@ -32,23 +32,23 @@ def checked(pattern: str) -> str:
     return translate(pattern)
 
 
-def untranslated(pattern: str) -> str:
+def pass_through_pattern(pattern: str) -> str:
     """A saved query's pattern that is outside the dialect, for the engine to read in its own way."""
     # Called for its refusal of what is no pattern at all.
     compile_leniently(pattern)
     # PCRE lacks \uXXXX.
-    return composed(_ESCAPE.sub(_spell_out_escape, pattern))
+    return to_nfc(_ESCAPE.sub(_spell_out_escape, pattern))
 
 
-def escaped(text: str) -> str:
+def escape_pattern(text: str) -> str:
     """A pattern that matches just this text."""
     return re.sub(r"[][\\.^$*+?{}()|]", r"\\\g<0>", text)
 
 
-def blind(text: str) -> str:
+def insensitive_pattern(text: str) -> str:
     """A pattern that matches the text in any case, and with any accents."""
     pieces = []
-    for character in composed(text):
+    for character in to_nfc(text):
         if fold(character):
             marks = _ACCENTS if ord(character) < _FIRST_POINTED else _MARKS
             pieces.append(_any_form(character) + marks)
@@ -56,7 +56,7 @@ def blind(text: str) -> str:
 
 
 def is_linear(pattern: str) -> bool:
-    """Whether the pattern is one of those from `blind`, which match in linear time."""
+    """Whether the pattern is one of those from `insensitive_pattern`, which match in linear time."""
     return bool(_FROM_BLIND.fullmatch(pattern))
 
 
@@ -69,7 +69,7 @@ def _spell_out_escape(match: re.Match[str]) -> str:
     code = match[1]
     if not code:
         return match[0]
-    return escaped(chr(int(code, 16)))
+    return escape_pattern(chr(int(code, 16)))
 
 
 def _any_form(character: str) -> str:
@@ -77,11 +77,11 @@ def _any_form(character: str) -> str:
     folded = fold(character)
     if len(folded) > 1:
         spelled_out = "".join(map(_any_form, folded))
-        return f"(?:{escaped(character)}|{spelled_out})"
+        return f"(?:{escape_pattern(character)}|{spelled_out})"
     forms = dict.fromkeys((character, folded, *_forms_by_folding().get(folded, ())))
     if len(forms) == 1:
-        return escaped(character)
-    return f"[{''.join(map(escaped, forms))}]"
+        return escape_pattern(character)
+    return f"[{''.join(map(escape_pattern, forms))}]"
 
 
 @cache
@@ -90,6 +90,6 @@ def _forms_by_folding() -> dict[str, list[str]]:
     for codes in _ALPHABETS:
         for character in map(chr, codes):
             is_compatibility_form = unicodedata.decomposition(character).startswith("<")
-            if composed(character) == character and not is_compatibility_form:
+            if to_nfc(character) == character and not is_compatibility_form:
                 forms[fold(character)].append(character)
     return forms

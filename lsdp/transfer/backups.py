@@ -15,14 +15,14 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
 from generator.model import Model
-from lsdp.formats.output import OutputFile, WrittenFile
+from lsdp.formats.output_files import BinaryOutputFile, OutputFile
 from lsdp.registry import modules
-from lsdp.stations.catalogue import building, find_station, opened, rebuilding
+from lsdp.stations.catalogue import creating_station, find_station, open_station_store, replacing_station_database
 from lsdp.stations.models import Station
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.progress import SILENT, Progress
-from lsdp.store.schema import copying
+from lsdp.store.schema import backup_tables as copying
 from lsdp.store.schema.upgrading import current_format
 
 _MANIFEST = "lsdp-backup.json"
@@ -35,7 +35,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, Ty
 
 def backup_file(station: Station, progress: Progress = SILENT) -> OutputFile:
     """A backup of the station. It shows the station as of one moment, whoever writes meanwhile."""
-    return WrittenFile(f"{station.name}.lsdp", (), partial(_write, station, progress))
+    return BinaryOutputFile(f"{station.name}.lsdp", (), partial(_write, station, progress))
 
 
 def is_backup(file: IO[bytes]) -> bool:
@@ -46,7 +46,9 @@ def is_backup(file: IO[bytes]) -> bool:
         return False
 
 
-def restore(name: str, path: Path, progress: Progress = SILENT, *, title: str = "", replaces: bool = False) -> Station:
+def restore_backup(
+    name: str, path: Path, progress: Progress = SILENT, *, title: str = "", replaces: bool = False
+) -> Station:
     """Make a station from a backup. One that is replaced keeps its members, its title, and whether it is public."""
     with _open_backup(path) as (archive, manifest):
         if manifest["format"] > current_format():
@@ -54,14 +56,14 @@ def restore(name: str, path: Path, progress: Progress = SILENT, *, title: str = 
         progress.begin(_("Restoring"), sum(member.file_size for member in archive.infolist()))
         if replaces:
             station = find_station(name)
-            with rebuilding(station) as store:
+            with replacing_station_database(station) as store:
                 model = _fill_tables(store, archive, manifest, progress)
-            modules.catalogue(station, model)
+            modules.update_catalogue(station, model)
         else:
-            with building(name, title or manifest["title"]) as (station, store):
+            with creating_station(name, title or manifest["title"]) as (station, store):
                 station.about = str(manifest["about"])
                 model = _fill_tables(store, archive, manifest, progress)
-                modules.catalogue(station, model)
+                modules.update_catalogue(station, model)
     return station
 
 
@@ -76,7 +78,7 @@ def members_in(path: Path) -> dict[str, str]:
 
 def _write(station: Station, progress: Progress, stream: IO[bytes]) -> None:
     archive = zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL)
-    with archive, opened(station) as store, store.reading():
+    with archive, open_station_store(station) as store, store.reading():
         names = copying.table_names(store)
         columns = {}
         progress.begin(_("Backing up"), len(names))
@@ -109,8 +111,8 @@ def _fill_tables(store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any
                 yield from map(copying.from_line, lines)
                 progress.advance(sum(map(len, lines)))
 
-    copying.fill(store, manifest["format"], names, lambda name: (manifest["tables"][name], rows(name)))
-    modules.keep_views(store)
+    copying.restore_tables(store, manifest["format"], names, lambda name: (manifest["tables"][name], rows(name)))
+    modules.refresh_views(store)
     return store.model
 
 

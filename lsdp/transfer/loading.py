@@ -16,7 +16,7 @@ from customisation.toml import suggestion
 from generator.dtd.declarations import Dtd
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
-from lsdp.entries.guessing.first_guess import guess
+from lsdp.entries.guessing.first_guess import guess_customisation
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.formats.sheets.reading import Sheet, is_sheet, read_sheet
 from lsdp.markup.documents import InputDocument, Source
@@ -31,7 +31,7 @@ from lsdp.store.access import Author
 from lsdp.store.database import Change, Store
 from lsdp.store.models import Problem, in_file_order
 from lsdp.store.progress import SILENT, Progress
-from lsdp.store.schema.customising import adopt, next_model
+from lsdp.store.schema.customising import adopt_model, next_model
 from lsdp.store.schema.versions import current_version, dtd_sources
 from lsdp.store.validation.codes import UNDECLARED
 from lsdp.store.validation.references import check_references
@@ -42,7 +42,7 @@ from lsdp.store.writing.loading import Loaded, load_document
 _PROBLEMS_SHOWN = 10
 
 
-class Noticing(Protocol):
+class NoticeSource(Protocol):
     """Whatever files were read through. Its notices are complete only after the load."""
 
     @property
@@ -61,7 +61,7 @@ def load_files(
     with _loading(store, options, by) as change:
         report = reader.load(store, change, prepared, options, progress)
     if format.module:
-        modules.keep_views(store)
+        modules.refresh_views(store)
     return report
 
 
@@ -72,7 +72,7 @@ def prepare_markup(
     # Several formats may share one function.
     for unwrap in dict.fromkeys(format.unwrap for format in all_formats(store.model) if format.unwrap):
         files = unwrap(files)
-    return documents_among(store, files, options)
+    return find_documents(store, files, options)
 
 
 def load_markup(
@@ -81,9 +81,9 @@ def load_markup(
     """Load XML and SGML documents. A station that was made from a bare DTD is customised from its first data."""
     upload, documents = prepared
     if current_version(store).is_provisional and not store.usage and not change.permissions:
-        root, customisation = guess(store.model.dtd, documents, Customisation())
+        root, customisation = guess_customisation(store.model.dtd, documents, Customisation())
         guessed = replace(next_model(store.model, customisation), root=root)
-        adopt(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
+        adopt_model(store, change, guessed, "Records and headwords were guessed from the first data.", progress.advance)
     return load_documents(store, change, documents, [upload], options, progress)
 
 
@@ -94,7 +94,7 @@ def has_sheet(files: Sequence[InputFile], options: LoadOptions) -> bool:
 
 def prepare_sheet(store: Store, files: Sequence[InputFile], options: LoadOptions) -> Sheet:
     """Read the spreadsheet, which must be the only file."""
-    sheet, others = sheet_among(files, options)
+    sheet, others = separate_sheet(files, options)
     assert sheet
     if others:
         raise Refusal(_("A spreadsheet is loaded by itself. Load the other files apart from it."), Place(sheet.name))
@@ -117,7 +117,7 @@ def _loading(store: Store, options: LoadOptions, by: Author) -> Iterator[Change]
                 yield change
 
 
-def documents_among(
+def find_documents(
     store: Store, files: Sequence[InputFile], options: LoadOptions
 ) -> tuple[Upload, list[InputDocument]]:
     """Sort the files as an upload, and open its documents. They may include the files of the station's own DTD."""
@@ -134,7 +134,7 @@ def open_documents(upload: Upload, dtd: Dtd, options: LoadOptions) -> list[Input
     return [InputDocument(file, dtd, upload.include_resolver, options.syntax) for file in upload.documents]
 
 
-def sheet_among(files: Sequence[InputFile], options: LoadOptions) -> tuple[Sheet | None, list[InputFile]]:
+def separate_sheet(files: Sequence[InputFile], options: LoadOptions) -> tuple[Sheet | None, list[InputFile]]:
     """Read the spreadsheet, if there is one. Return it with the other files."""
     sheets = [file for file in files if _counts_as_sheet(file, options)]
     if not sheets:
@@ -156,14 +156,14 @@ def load_rows(store: Store, change: Change, sheet: Sheet, options: LoadOptions, 
     columns = columns_of(context, sheet, options.columns, options.element, options.part)
     notices = [*sheet.notices, *require_all_placed(context, sheet, columns, list(options.columns))]
     loaded = load_sheet(store, change, sheet, columns, options.on_conflict, progress)
-    return report_on(store, change, [loaded], notices, options, progress)
+    return finish_load(store, change, [loaded], notices, options, progress)
 
 
 def load_documents(
     store: Store,
     change: Change,
     documents: Sequence[Source],
-    origins: Sequence[Noticing],
+    origins: Sequence[NoticeSource],
     options: LoadOptions,
     progress: Progress,
 ) -> LoadReport:
@@ -182,7 +182,7 @@ def load_documents(
         if _is_of_another_model(store, result):
             message = _("%(file)s has no record of this model. If it is the wrong file, delete the document.")
             notices.append(message % {"file": result.file})
-    return report_on(store, change, loaded, notices, options, progress)
+    return finish_load(store, change, loaded, notices, options, progress)
 
 
 def _loading_stage(documents: Sequence[Source]) -> str:
@@ -199,7 +199,7 @@ def _is_of_another_model(store: Store, loaded: Loaded) -> bool:
     return store.objects(Problem).filter(document__name=loaded.document, code__in=UNDECLARED).exists()
 
 
-def report_on(
+def finish_load(
     store: Store, change: Change, loaded: list[Loaded], notices: list[str], options: LoadOptions, progress: Progress
 ) -> LoadReport:
     """The report with which every load ends. A strict load is refused here if it has brought any problem."""

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 from django_htmx.middleware import HtmxDetails
 
 from customisation.errors import Refusal
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.stations.members import member_in
 from lsdp.stations.models import Station
 from lsdp.store.access import Author, Role
@@ -57,7 +57,7 @@ def station_view(role: Role) -> Callable[[View[P]], Callable[..., HttpResponseBa
             if author.role < role:
                 message = _("This page needs the role of %(role)s in this station.")
                 raise PermissionDenied(message % {"role": role.label.lower()})
-            with opened(request.station) as store:
+            with open_station_store(request.station) as store:
                 if request.method == "POST":
                     return view(request, store, *args, **kwargs)
                 try:
@@ -83,7 +83,7 @@ def public_view(view: View[P]) -> Callable[..., HttpResponseBase]:
         if not request.station.is_public and not _is_member(request):
             raise Http404
         try:
-            with opened(request.station) as store, store.reading(), store.time_limit():
+            with open_station_store(request.station) as store, store.reading(), store.time_limit():
                 return view(request, store, *args, **kwargs)
         except Refusal as refusal:
             return render(request, "public/refused.html", {"refusal": refusal}, status=422)

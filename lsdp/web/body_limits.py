@@ -48,7 +48,7 @@ def body_limit(request: HttpRequest) -> BodyLimit:
     return BodyLimit(size, 413, reason % {"megabytes": f"{size // 1_000_000:,}"})
 
 
-def refusal(request: HttpRequest, limit: BodyLimit) -> HttpResponse:
+def too_large_response(request: HttpRequest, limit: BodyLimit) -> HttpResponse:
     """The answer to a request whose body is over its limit, in the form that its sender reads."""
     route = _route(request)
     if _is_api(route):

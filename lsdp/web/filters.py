@@ -16,7 +16,7 @@ from django.utils.translation import pgettext_lazy
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.querystring import querystring_of
 from lsdp.query.guided.results import Hit
-from lsdp.registry.modules import modules
+from lsdp.registry.modules import installed_modules
 from lsdp.stations.models import Station
 from lsdp.store.models import Finding, Problem
 from lsdp.web.access import StationRequest
@@ -142,7 +142,7 @@ def element_url(name: str, station: Station) -> str:
 def module_menu(station: Station) -> list[tuple[str, str]]:
     """The route and the label of each item that the modules add to a station's menu."""
     items: list[tuple[str, str]] = []
-    for module in modules():
+    for module in installed_modules():
         items.extend(module.menu(station))
     return items
 
@@ -151,6 +151,6 @@ def module_menu(station: Station) -> list[tuple[str, str]]:
 def module_settings() -> list[tuple[str, str]]:
     """The route and the label of each tab that the modules add under Customise."""
     tabs: list[tuple[str, str]] = []
-    for module in modules():
+    for module in installed_modules():
         tabs.extend(module.settings_pages())
     return tabs

@@ -17,7 +17,7 @@ from customisation.audience import audience
 from lsdp.stations.models import Station
 from lsdp.store.engines import current_engine
 from lsdp.store.retrying import with_retries
-from lsdp.web.body_limits import SMALL_BODY, body_limit, refusal
+from lsdp.web.body_limits import SMALL_BODY, body_limit, too_large_response
 
 GetResponse = Callable[[HttpRequest], HttpResponseBase]
 logger = logging.getLogger("lsdp.request")
@@ -111,7 +111,7 @@ def limit_body(get_response: GetResponse) -> GetResponse:
         if length > SMALL_BODY:
             limit = body_limit(request)
             if length > limit.size:
-                return refusal(request, limit)
+                return too_large_response(request, limit)
         return get_response(request)
 
     return middleware

@@ -3,13 +3,13 @@
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 
 PER_PAGE = 50
 _MAX_PAGE = 10**9
 
 
-def start_in(request: HttpRequest) -> int:
+def page_offset(request: HttpRequest) -> int:
     """How many results come before the page that was asked for."""
     return (_page_number(request) - 1) * PER_PAGE
 
@@ -20,4 +20,4 @@ def page_of(request: HttpRequest, total: int) -> "Page[int]":
 
 
 def _page_number(request: HttpRequest) -> int:
-    return min(number_in(request, "page") or 1, _MAX_PAGE)
+    return min(number_parameter(request, "page") or 1, _MAX_PAGE)

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.files.uploadhandler import FileUploadHandler
 from django.http.multipartparser import MultiPartParser
 
-from lsdp.files.file_names import printable
+from lsdp.files.file_names import printable_name
 
 
 class _Parser(MultiPartParser):
@@ -15,7 +15,7 @@ class _Parser(MultiPartParser):
 
     def sanitize_file_name(self, file_name: str) -> str | None:
         without_folders = re.split(r"[/\\]", html.unescape(file_name))[-1]
-        name = printable(without_folders, replacement="")
+        name = printable_name(without_folders, replacement="")
         return None if name in ("", ".", "..") else name
 
 

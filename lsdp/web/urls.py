@@ -7,7 +7,7 @@ from django.urls import URLPattern, include, path, register_converter
 from django.urls.converters import IntConverter
 
 from lsdp.api.routes import api
-from lsdp.registry.modules import modules
+from lsdp.registry.modules import installed_modules
 from lsdp.web.views import (
     accounts,
     bulk,
@@ -48,7 +48,7 @@ register_converter(KeyConverter, "key")
 def _module_patterns() -> list[URLPattern]:
     """The pages that the installed modules add to a station."""
     patterns: list[URLPattern] = []
-    for module in modules():
+    for module in installed_modules():
         if module.urls:
             patterns += import_module(module.urls).urlpatterns
     return patterns

@@ -27,12 +27,12 @@ def measure():
     from django.contrib.auth.models import User
     from django.test import Client
 
-    from lsdp.stations.catalogue import find_station, opened
+    from lsdp.stations.catalogue import find_station, open_station_store
     from lsdp.store.models import Record
 
     client = Client(headers={"Host": "localhost"})
     client.force_login(User.objects.get(username="admin"))
-    with opened(find_station("s")) as store:
+    with open_station_store(find_station("s")) as store:
         keys = dict(store.objects(Record).values_list("identifier", "key"))
     times = defaultdict(lambda: defaultdict(list))
     for run in range(RUNS):

@@ -102,13 +102,13 @@ def timed(work, *arguments, runs=RUNS):
 def measure(home):
     from lsdp import agraph  # noqa: F401 (it sets Django up)
     from lsdp.modules.agraph.querying import run_query
-    from lsdp.stations.catalogue import find_station, opened
+    from lsdp.stations.catalogue import find_station, open_station_store
 
     paper = sqlite3.connect(f"{home}/kstar.sqlite3")
     paper.execute("ATTACH ? AS station", [f"{home}/stations/speech.sqlite3"])
     paper.executescript("PRAGMA cache_size = -500000;" + SCHEMA)
     assert paper.execute("SELECT COUNT(*) FROM main.Annotation").fetchone() == (80_378,)
-    with opened(find_station("speech")) as store, store.reading():
+    with open_station_store(find_station("speech")) as store, store.reading():
         results = {"first": timed(run_query, store, as_path(["hv", "*"]), runs=1)[1]}
         for name, steps in QUERIES.items():
             (_, ours), took = timed(run_query, store, as_path(steps.split()))

@@ -62,7 +62,7 @@ def main(station):
     django.setup()
     from lsdp.query.guided import grouping, results
     from lsdp.query.guided.querystring import read_query
-    from lsdp.stations.catalogue import find_station, opened
+    from lsdp.stations.catalogue import find_station, open_station_store
 
     def answer(address):
         query = read_query(store.model, address)
@@ -77,7 +77,7 @@ def main(station):
         return 1000 * (time.perf_counter() - start)
 
     # Outside `store.reading` no answer is remembered.
-    with opened(find_station(station)) as store, store.time_limit(3_600):
+    with open_station_store(find_station(station)) as store, store.time_limit(3_600):
         found = [(answer(it), statistics.fmean(timed(it) for _ in range(RUNS))) for it, _ in QUERIES.values()]
     print(json.dumps(found))
 

@@ -14,7 +14,7 @@ from lsdp.jobs import runner as jobs  # noqa: E402
 from lsdp.query.guided.querystring import read_query  # noqa: E402
 from lsdp.records.bulk import applying  # noqa: E402
 from lsdp.records.bulk.operations import read_operation  # noqa: E402
-from lsdp.stations.catalogue import find_station, opened  # noqa: E402
+from lsdp.stations.catalogue import find_station, open_station_store  # noqa: E402
 from lsdp.stations.models import Job, Token  # noqa: E402
 from lsdp.store.engines import current_engine  # noqa: E402
 
@@ -25,7 +25,7 @@ def job_for(kind, station):
     job = Job(kind=kind, station=station, user=Token.objects.get().user)
     if kind == work.BULK_EDIT:
         operation = {"verb": ["set"], "value": ["a text that takes up room " * 40]}
-        with opened(station) as store, store.reading():
+        with open_station_store(station) as store, store.reading():
             query = read_query(store.model, "element=sense")
             fingerprint = applying.preview(store, query, read_operation(store.model, "sense", operation)).fingerprint
         job.arguments = {"query": "element=sense", "operation": operation, "fingerprint": fingerprint}
@@ -68,4 +68,4 @@ if __name__ == "__main__":
     job = job_for(sys.argv[1], find_station("s"))
     print(job.pk, flush=True)
     in_the_middle(ACCIDENTS[sys.argv[2]])
-    jobs.run_job(job, work.work_of(job))
+    jobs.run_job(job, work.handler_for(job))

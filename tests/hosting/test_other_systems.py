@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import pytest
 
 from customisation.errors import Refusal
-from lsdp.formats.output import OutputFile, write_folder
+from lsdp.formats.output_files import OutputFile, write_folder
 from lsdp.home import secret_key
 from lsdp.stations import job_files
 from lsdp.stations.models import Job, Station

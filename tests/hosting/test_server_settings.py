@@ -17,7 +17,7 @@ from lsdp.store.engines.mariadb_leases import lease
 from lsdp.store.media import add_media, read_media
 from lsdp.store.progress import Progress
 from lsdp.store.sql import Sql, sql
-from lsdp.transfer.backups import restore
+from lsdp.transfer.backups import restore_backup
 from tests.support import needs
 from tests.support.mariadb import Server
 from tests.support.samples import DTD, LINKED, entry, lexicon
@@ -132,7 +132,7 @@ def test_a_restore_keeps_its_lock_for_longer_than_the_server_lets_connections_id
         with current_engine().lock("station-s", 0) as is_held:
             assert not is_held
 
-    restore("s", other_backup, Interrupted(outwait_the_server), replaces=True)
+    restore_backup("s", other_backup, Interrupted(outwait_the_server), replaces=True)
     assert DOCUMENT in hosted.dump()
 
 
@@ -151,7 +151,7 @@ def test_a_restore_that_loses_its_lock_stops_and_can_be_tried_again(hosted, serv
         server.ask(f"KILL {holder}")
 
     with pytest.raises(Refusal, match="lost its lock"):
-        restore("s", other_backup, Interrupted(cut_the_lock), replaces=True)
+        restore_backup("s", other_backup, Interrupted(cut_the_lock), replaces=True)
     assert hosted.dump() == LINKED
     hosted.run("restore", "s", other_backup, "--replace")
     assert DOCUMENT in hosted.dump()

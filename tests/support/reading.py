@@ -4,7 +4,7 @@ from generator.dtd.declarations import Syntax
 from lsdp.files.inputs import from_text
 from lsdp.markup.documents import InputDocument
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.tree import Element, gather
+from lsdp.markup.tree import Element, build_trees
 from lsdp.markup.upload import Upload
 
 
@@ -20,7 +20,7 @@ def document_of(dtd, text, syntax=Syntax.SGML):
 
 def root_of(dtd, text, syntax=Syntax.SGML):
     document = document_of(dtd, text, syntax)
-    nodes = gather(document.parts(document.dtd.likely_root()))
+    nodes = build_trees(document.parts(document.dtd.likely_root()))
     return next(node for node in nodes if isinstance(node, Element))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from unittest import mock
 
 from lsdp.cli.main import main
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 
 
 @dataclass
@@ -71,4 +71,4 @@ class Site:
         return [problem["code"] for problem in self.problems(name)]
 
     def store(self, name="s"):
-        return opened(find_station(name))
+        return open_station_store(find_station(name))

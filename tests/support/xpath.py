@@ -7,7 +7,7 @@ from functools import cached_property
 
 from lxml import etree
 
-from lsdp.query.guided.paths import COUNT, Holds, Move, Path, Step
+from lsdp.query.guided.paths import COUNT, Move, Path, PathType, Step
 from lsdp.query.guided.queries import Condition, Group, Match, Query, Scope
 from lsdp.query.guided.queries import Test as Is
 
@@ -248,7 +248,7 @@ class Generator:
             if values and chance.random() < 0.7:
                 attribute, value = chance.choice(values)
                 path = Path(steps, f"@{attribute}" if attribute else "")
-                if path.holds(self.model, name) is Holds.TEXT:
+                if path.holds(self.model, name) is PathType.TEXT:
                     return self.about_value(path, end, tidy(value))
             elif steps and chance.random() < 0.5:
                 return Condition(Path(steps), chance.choice([Is.PRESENT, Is.MISSING]))

@@ -21,7 +21,7 @@ from lsdp.entries.guessing.vocabulary import (
     last_word,
     style_of,
 )
-from lsdp.entries.paths import follow
+from lsdp.entries.paths import follow_route
 
 # A route that scores more is a plausible headword.
 _PLAUSIBLE_SCORE = 1.5
@@ -198,7 +198,7 @@ def _other_side_of_pair(route: Route, record: str, dtd: Dtd, sample: Sample) -> 
 
     languages: Counter[tuple[str, str]] = Counter()
     for element in sample.of(record):
-        holders = follow(Route((*outer, holder)), element)
+        holders = follow_route(Route((*outer, holder)), element)
         if len(holders) < 2:
             continue
         for name, value in holders[1].attributes.items():

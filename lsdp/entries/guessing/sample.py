@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lsdp.markup.documents import InputDocument
-from lsdp.markup.tree import Element, Open, Part, gather
+from lsdp.markup.tree import Element, Open, Part, build_trees
 
 _MAX_ELEMENTS = 40_000
 _MAX_CHARACTERS = 8_000_000
@@ -52,7 +52,7 @@ def sample_of(streams: Sequence[Iterator[Part]]) -> Sample:
     roots: list[Element] = []
     for parts in streams:
         beginning = _beginning(parts, _MAX_ELEMENTS // len(streams), _MAX_CHARACTERS // len(streams))
-        roots.extend(node for node in gather(beginning) if isinstance(node, Element))
+        roots.extend(node for node in build_trees(beginning) if isinstance(node, Element))
     is_whole = bool(streams) and all(next(parts, None) is None for parts in streams)
     return Sample(roots, is_whole)
 

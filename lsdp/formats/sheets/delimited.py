@@ -15,9 +15,8 @@ from customisation.errors import Place, Refusal
 from lsdp.files import limits
 from lsdp.files.decoding import decode
 from lsdp.files.inputs import InputFile
-from lsdp.formats.sheets.rows import Line as Line
-from lsdp.formats.sheets.rows import RawRow
-from lsdp.formats.sheets.writing import is_export, unguarded
+from lsdp.formats.sheets.rows import Line, RawRow
+from lsdp.formats.sheets.writing import is_export, remove_formula_guard
 
 _DELIMITERS = ("\t", ";", ",", "|")
 # Excel's way to name the delimiter, in the first line.
@@ -63,12 +62,14 @@ def delimited_rows(file: InputFile, encoding: str | None, notices: list[str]) ->
 
 def _remove_guards(rows: list[RawRow], file: InputFile, text: str, notices: list[str]) -> None:
     """Take off the apostrophes that an export put before text such as -a. In other files they are letters."""
-    guarded = [(row, column) for row in rows for column, cell in row.cells.items() if unguarded(cell) != cell]
+    guarded = [
+        (row, column) for row in rows for column, cell in row.cells.items() if remove_formula_guard(cell) != cell
+    ]
     if not guarded:
         return
     if is_export(rows, file.head(4), text):
         for row, column in guarded:
-            row.cells[column] = unguarded(row.cells[column])
+            row.cells[column] = remove_formula_guard(row.cells[column])
         return
     row, column = guarded[0]
     message = _("%(place)s: “%(text)s” keeps its apostrophe. If that only kept it from being a formula, remove it.")

@@ -11,8 +11,8 @@ from django.utils.translation import ngettext
 
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
-from lsdp.files.code_pages import Reading
-from lsdp.files.decoding import decode, glimpse
+from lsdp.files.code_pages import CodePageGuess
+from lsdp.files.decoding import decode, peek_text
 from lsdp.files.inputs import InputFile
 from lsdp.formats.sheets.delimited import delimited_rows
 from lsdp.formats.sheets.rows import RawRow, column_letters
@@ -59,11 +59,11 @@ class Sheet:
 
 def is_sheet(file: InputFile) -> bool:
     """Whether a file is a spreadsheet. One in a folder or a zip is not, since the user did not single it out."""
-    is_text = file.suffix == ".txt" and not glimpse(file).lstrip().startswith("<")
+    is_text = file.suffix == ".txt" and not peek_text(file).lstrip().startswith("<")
     return not file.is_member and (file.suffix in _SUFFIXES or is_text)
 
 
-def likely_readings(file: InputFile) -> Sequence[Reading]:
+def likely_code_pages(file: InputFile) -> Sequence[CodePageGuess]:
     """The code pages that a sheet may be in, the likeliest first. Empty if there is nothing to guess."""
     return () if file.head(_MAGIC_SIZE) in (_ZIP, _OLD_WORKBOOK) else decode(file).readings
 

@@ -91,7 +91,7 @@ def is_export(rows: Sequence[RawRow], head: bytes, text: str) -> bool:
     return head.startswith(codecs.BOM_UTF8) and bool(_AS_WRITTEN.fullmatch(text))
 
 
-def unguarded(cell: str) -> str:
+def remove_formula_guard(cell: str) -> str:
     """The cell without the apostrophe that an export puts before text that looks like a formula."""
     return cell[1:] if cell.startswith("'") and _LIKE_A_FORMULA.match(cell) else cell
 
@@ -101,7 +101,7 @@ def _guard(cell: Cell) -> Cell:
 
 
 # The function that writes each kind of spreadsheet, by its suffix.
-SHEETS: dict[str, Callable[[Iterable[Sequence[Cell]], IO[bytes]], None]] = {
+SHEET_WRITERS: dict[str, Callable[[Iterable[Sequence[Cell]], IO[bytes]], None]] = {
     "csv": write_csv,
     "tsv": partial(write_csv, delimiter="\t"),
     "xlsx": write_xlsx,

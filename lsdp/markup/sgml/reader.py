@@ -17,7 +17,7 @@ from lsdp.markup.sgml.cursor import Cursor
 from lsdp.markup.sgml.structure import Structure
 from lsdp.markup.sgml.tags import TagReader
 from lsdp.markup.tree import Comment, Doctype, Element, Instruction, Part, Reference, Verbatim
-from lsdp.markup.upload import Candidate
+from lsdp.markup.upload import UploadedDocument
 
 # A line end closes a reference as a semicolon does. Only ASCII letters make a bare < or & into markup.
 _REFERENCE = rf"{CHARACTER_PATTERN.removesuffix(';?')}[;\n]?|&(?P<entity>{NAME_PATTERN}(?=;)|[A-Za-z][\w.-]*+)[;\n]?"
@@ -50,7 +50,7 @@ _SECTION = gettext_lazy("marked section")
 
 
 def read_sgml(
-    document: Candidate,
+    document: UploadedDocument,
     dtd: Dtd,
     root: str,
     expansion: Expansion,
@@ -81,7 +81,13 @@ class _Reader:
     """Reads a document token by token, stepping in and out of entities."""
 
     def __init__(
-        self, document: Candidate, cursor: Cursor, dtd: Dtd, root: str, expansion: Expansion, stack: list[Element]
+        self,
+        document: UploadedDocument,
+        cursor: Cursor,
+        dtd: Dtd,
+        root: str,
+        expansion: Expansion,
+        stack: list[Element],
     ) -> None:
         prolog = document.prolog
         self.cursor = cursor

@@ -76,7 +76,7 @@ class SgmlWriter(Writer):
             return _SHUNNED.search(text)
         return None
 
-    def protected(self, element: Element, children: list[Node]) -> list[Node]:
+    def protect_line_ends(self, element: Element, children: list[Node]) -> list[Node]:
         """The children with a line end at either edge doubled, since a reader drops the first and the last."""
         data_indexes = [
             index for index, child in enumerate(children) if child and isinstance(child, str | Element | Reference)

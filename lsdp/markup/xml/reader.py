@@ -31,8 +31,8 @@ from lsdp.markup.tree import (
     Reference,
     text_of,
 )
-from lsdp.markup.upload import Candidate
-from lsdp.markup.xml.faults import explain, text_around
+from lsdp.markup.upload import UploadedDocument
+from lsdp.markup.xml.errors import explain_expat_error, text_around
 from lsdp.markup.xml.survey import Survey, survey
 
 # Inside attribute values expat always expands, so there an entity stands for its number between these marks.
@@ -44,7 +44,11 @@ _FIRST_LINE = 2
 
 
 def read_xml(
-    document: Candidate, found: Survey, expansion: Expansion, whole: Container[str], advance: Callable[[int], None]
+    document: UploadedDocument,
+    found: Survey,
+    expansion: Expansion,
+    whole: Container[str],
+    advance: Callable[[int], None],
 ) -> Iterator[Part]:
     """The parts of a document. Elements named in `whole` come as trees; `advance` is told of the characters read."""
     prolog = document.prolog
@@ -133,7 +137,7 @@ class _Parser:
             place = self._place()
             inside = self._stack[-1] if self._stack[-1].name else None
             around = text_around(self._chunks(), self._start, place)
-            raise explain(error.code, place, around, inside) from None
+            raise explain_expat_error(error.code, place, around, inside) from None
         except Refusal as refusal:
             raise Refusal(refusal.message, refusal.place or self._place()) from None
 

@@ -70,7 +70,7 @@ def xml_declaration(standalone: str = "") -> str:
     return f'<?xml version="1.0" encoding="UTF-8"{claim}?>\n'
 
 
-def indented(root: Element, indent: str) -> str:
+def indented_xml(root: Element, indent: str) -> str:
     """A tree as indented XML, for a format that has no DTD."""
     writer = XmlWriter(Dtd(Syntax.XML, {}), None)
 

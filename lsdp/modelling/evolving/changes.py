@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from customisation.values import listed
+from customisation.values import join_with_or
 from generator.dtd.comparison import allows_all_of
 from generator.dtd.declarations import Attribute, Declared, ElementType, Presence
 from generator.evolution.decisions import counterpart
@@ -308,7 +308,7 @@ class _ChangeDescriber:
 
     def _describe_tables(self) -> None:
         reshaping = self._evolution.reshaping
-        for table in reshaping.retired:
+        for table in reshaping.retired_tables:
             if table.attribute or table.element in self._forward.elements:
                 continue
             successor = reshaping.successor(table, self._evolution.after.schema)
@@ -324,11 +324,11 @@ def _field_name(attribute: str, element: str) -> str:
 def _tags(names: Sequence[str]) -> str:
     """Elements as `<a>, <b> and <c>`."""
     # Translators: The first must be spelled as in “%(first)s or %(last)s”, where it is replaced by the second.
-    return listed([f"<{name}>" for name in names], _TAGS_SHOWN).replace(_(" or "), _(" and "))
+    return join_with_or([f"<{name}>" for name in names], _TAGS_SHOWN).replace(_(" or "), _(" and "))
 
 
 def _quoted(values: list[str]) -> str:
-    return listed([f"“{value}”" for value in values], _VALUES_SHOWN)
+    return join_with_or([f"“{value}”" for value in values], _VALUES_SHOWN)
 
 
 def _type_name(attribute: Attribute) -> str:

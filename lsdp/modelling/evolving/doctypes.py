@@ -15,7 +15,7 @@ from lsdp.markup.tree import EntityStart
 from lsdp.modelling.evolving.proposals import main_dtd_name
 from lsdp.registry.types import Proposal
 from lsdp.store.database import Store
-from lsdp.store.history.dtd_changes import passages
+from lsdp.store.history.dtd_changes import dtd_changes_by_version
 from lsdp.store.models import Document
 from lsdp.store.reading.entities import doctype_of, with_doctype
 from lsdp.store.rows.extras import ASIDE_KINDS, read_extra
@@ -44,7 +44,7 @@ def new_doctypes(store: Store, proposal: Proposal, forward: Transition) -> dict[
 def _doctypes_at(store: Store, version: int) -> dict[int, str]:
     """The DOCTYPE that each document had at a version, if it has had another since."""
     doctypes: dict[int, str] = {}
-    for dtd_change in reversed(passages(store, version).values()):
+    for dtd_change in reversed(dtd_changes_by_version(store, version).values()):
         for text, keys in dtd_change.doctypes.items():
             doctypes.update(dict.fromkeys(keys, text))
     return doctypes

@@ -7,11 +7,11 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from generator.dtd.amendments import any_of, matches, widened, with_model
+from generator.dtd.amendments import any_of, matches_all, widen_model, with_model
 from generator.dtd.content import TEXT, Group
 from generator.dtd.declarations import Attribute, Content, Declared, Dtd, ElementType, Presence
 from generator.dtd.inference import infer_model
-from generator.dtd.loosening import loosened
+from generator.dtd.loosening import loosen_model
 from generator.dtd.names import TOKEN
 from lsdp.markup.observing import Observation, Observer, Values
 from lsdp.store.batching import batched
@@ -90,11 +90,11 @@ def _place_children(model: Group, children: tuple[str, ...], new_children: list[
     """Give each new child the place that the data gives it. Only if there is none is the order given up."""
     placed = set(children)
     # What is wrong for another reason must not sway the choice.
-    sequences = [sequence for sequence in seen.sequences if matches(model, _restrict([sequence], placed))]
+    sequences = [sequence for sequence in seen.sequences if matches_all(model, _restrict([sequence], placed))]
     for name in new_children:
         placed.add(name)
-        model = widened(model, name, _restrict(sequences, placed))
-    if matches(model, _restrict(sequences, placed)):
+        model = widen_model(model, name, _restrict(sequences, placed))
+    if matches_all(model, _restrict(sequences, placed)):
         return model
     return any_of([*children, *new_children])
 
@@ -154,7 +154,7 @@ def _with_looser_content(declared: ElementType, seen: Observation, dtd: Dtd) -> 
 
     sequences = dict.fromkeys(_restrict(seen.sequences, {*declared.children, *misplaced}))
     if declared.model is not None:
-        return with_model(declared, loosened(declared.model, sequences))
+        return with_model(declared, loosen_model(declared.model, sequences))
     if misplaced:
         return with_model(declared, infer_model([*sequences, ()]))
     return declared

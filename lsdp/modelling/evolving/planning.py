@@ -11,7 +11,7 @@ from customisation.toml import BadSetting
 from generator.evolution.decisions import Decisions
 from lsdp.modelling.evolving.changes import Line, describe_changes
 from lsdp.modelling.evolving.counting import Counts
-from lsdp.modelling.evolving.following import describe_broken_dependents, updated_dependents
+from lsdp.modelling.evolving.dependents import describe_broken_dependents, updated_dependents
 from lsdp.modelling.evolving.preparing import prepare_evolution
 from lsdp.modelling.evolving.privacy import exposed_fields
 from lsdp.modelling.evolving.questions import Question, questions_for
@@ -23,11 +23,11 @@ from lsdp.store.access import Author, Role
 from lsdp.store.commits import note_commit
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
-from lsdp.store.history.dtd_changes import standing
+from lsdp.store.history.dtd_changes import dtd_changes_in_effect
 from lsdp.store.models import BulkEdit, Record
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.schema.evolving.applying import apply_evolution, require_version
-from lsdp.store.schema.evolving.dry_run import DryRunReport, forecast
+from lsdp.store.schema.evolving.dry_run import DryRunReport, dry_run_evolution
 from lsdp.store.schema.evolving.evolution import Evolution
 
 _PROBLEMS_SHOWN = 12
@@ -67,12 +67,12 @@ class Plan:
     is_empty: bool
 
 
-def plan(store: Store, proposal: Proposal, decisions: Decisions, progress: Progress = SILENT) -> Plan:
+def make_plan(store: Store, proposal: Proposal, decisions: Decisions, progress: Progress = SILENT) -> Plan:
     """Work out what a proposal would do, and change nothing. Call inside `Store.reading`."""
     progress.begin(_("Comparing the two DTDs"))
     evolution, lost_settings = prepare_evolution(store, proposal, decisions)
     counts = Counts(store)
-    report = forecast(store, evolution, progress)
+    report = dry_run_evolution(store, evolution, progress)
     return Plan(
         version=store.model.version,
         summary=proposal.summary,
@@ -119,8 +119,8 @@ def evolve(
     if any(exposed_fields(evolution)):
         _close_public_pages(store)
     apply_evolution(store, evolution, by, save_dependents, progress)
-    modules.catalogue(Station.objects.get(name=store.name), store.model)
-    modules.keep_views(store)
+    modules.update_catalogue(Station.objects.get(name=store.name), store.model)
+    modules.refresh_views(store)
     for edit in edits:
         undo(store, edit.pk, by, progress)
 
@@ -144,7 +144,7 @@ def _edits_to_undo(store: Store, evolution: Evolution) -> list[BulkEdit]:
     """In going back: the bulk edits by which the later changes dropped or merged data, the latest first."""
     if not evolution.returns_to:
         return []
-    keys = [dtd_change.edit for dtd_change in standing(store, evolution.returns_to) if dtd_change.edit]
+    keys = [dtd_change.edit for dtd_change in dtd_changes_in_effect(store, evolution.returns_to) if dtd_change.edit]
     return list(store.objects(BulkEdit).filter(pk__in=keys, undone_by="").order_by("-pk"))
 
 

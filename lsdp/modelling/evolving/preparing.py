@@ -6,13 +6,13 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from customisation.inheritance import resolve
+from customisation.inheritance import resolve_inheritance
 from customisation.settings import Customisation, ElementSettings
 from customisation.toml import BadSetting
 from generator.dtd.declarations import Dtd
+from generator.evolution.customising import prune_customisation, rename_in_customisation
 from generator.evolution.decisions import Decisions, path_of, transition_of
-from generator.evolution.following import fitted, renamed
-from generator.evolution.transition import Transition, in_turn
+from generator.evolution.transition import Transition, compose_transitions
 from generator.mapping import map_schema
 from generator.model import Model
 from lsdp.entries.guessing.first_guess import with_headwords
@@ -25,7 +25,7 @@ from lsdp.registry import modules
 from lsdp.registry.types import Proposal
 from lsdp.store.database import Store
 from lsdp.store.history.converting import convert_tree
-from lsdp.store.history.dtd_changes import standing
+from lsdp.store.history.dtd_changes import dtd_changes_in_effect
 from lsdp.store.models import Problem
 from lsdp.store.schema.evolving.evolution import Evolution
 from lsdp.store.schema.versions import dtd_sources
@@ -55,7 +55,7 @@ def prepare_evolution(store: Store, proposal: Proposal, decisions: Decisions) ->
         destination = _new_version(store, proposal, decisions)
     schema = map_schema(proposal.dtd, destination.chosen)
     after = Model(proposal.dtd, destination.root, destination.chosen, schema, before.version + 1)
-    after = modules.fitted_to(before, after)
+    after = modules.fit_model(before, after)
 
     doctypes = new_doctypes(store, proposal, destination.forward)
     is_redescribed = is_generated and proposal.sources != dtd_sources(store)
@@ -76,9 +76,9 @@ def prepare_evolution(store: Store, proposal: Proposal, decisions: Decisions) ->
 
 def _earlier_version(store: Store, version: int) -> _Destination:
     model = store.model_at(version)
-    dtd_changes = standing(store, version)
-    forward = in_turn(dtd_change.back for dtd_change in reversed(dtd_changes))
-    back = in_turn(dtd_change.forward for dtd_change in dtd_changes)
+    dtd_changes = dtd_changes_in_effect(store, version)
+    forward = compose_transitions(dtd_change.back for dtd_change in reversed(dtd_changes))
+    back = compose_transitions(dtd_change.forward for dtd_change in dtd_changes)
     return _Destination(model.root, model.chosen, forward, back, lost_settings=[])
 
 
@@ -94,9 +94,9 @@ def _new_version(store: Store, proposal: Proposal, decisions: Decisions) -> _Des
     if root not in dtd.elements:
         root = dtd.likely_root()
 
-    chosen = renamed(before.chosen, forward, before.dtd)
-    chosen = modules.followed(before, chosen, forward)
-    chosen, lost_settings = fitted(chosen, dtd)
+    chosen = rename_in_customisation(before.chosen, forward, before.dtd)
+    chosen = modules.follow_transition(before, chosen, forward)
+    chosen, lost_settings = prune_customisation(chosen, dtd)
     chosen = with_former_privacy(store, chosen, dtd, forward, undeclared)
     if proposal.defaults:
         chosen = _with_defaults(chosen, proposal.defaults, _known_elements(store, forward))
@@ -118,7 +118,7 @@ def _known_elements(store: Store, forward: Transition) -> set[str]:
 
 def _with_defaults(chosen: Customisation, defaults: Customisation, known: set[str]) -> Customisation:
     """Add a module's defaults: all for new elements; for the others only paths, and records if none is left."""
-    has_records = bool(resolve(chosen).records)
+    has_records = bool(resolve_inheritance(chosen).records)
     elements = dict(defaults.elements)
     for name in known.intersection(elements):
         default = elements[name]
@@ -134,7 +134,7 @@ def _with_defaults(chosen: Customisation, defaults: Customisation, known: set[st
 def _with_guesses(store: Store, chosen: Customisation, dtd: Dtd, root: str, forward: Transition) -> Customisation:
     """Add guesses for the new elements, and for records and headwords if the old ones are gone."""
     known = _known_elements(store, forward)
-    resolved = resolve(chosen)
+    resolved = resolve_inheritance(chosen)
     records = resolved.records
     has_headwords = bool(records) and all(resolved.element(name).headword for name in records)
     if has_headwords and known.issuperset(dtd.elements):
@@ -150,6 +150,6 @@ def _with_guesses(store: Store, chosen: Customisation, dtd: Dtd, root: str, forw
                 chosen = chosen.with_element(name, record=True)
 
     chosen = with_headwords(chosen, dtd, sample)
-    guessed = guess_styles(dtd, resolve(chosen), sample)
+    guessed = guess_styles(dtd, resolve_inheritance(chosen), sample)
     new_elements = {name: settings for name, settings in guessed.elements.items() if name not in known}
     return chosen.over(Customisation(elements=new_elements))

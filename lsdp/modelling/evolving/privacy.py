@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Iterator
 
-from customisation.inheritance import resolve
+from customisation.inheritance import resolve_inheritance
+from customisation.private_fields import PrivateField, private_fields_of
 from customisation.settings import Customisation
 from customisation.toml import read_customisation
-from customisation.withholding import PrivateField, withheld_by
 from generator.dtd.declarations import Dtd
 from generator.evolution.decisions import path_of
 from generator.evolution.transition import Transition
-from lsdp.query.publishing import in_words
+from lsdp.query.publishing import describe_private_field
 from lsdp.store.database import Store
 from lsdp.store.models import ModelVersion
 from lsdp.store.schema.evolving.evolution import Evolution
@@ -34,22 +34,22 @@ def with_former_privacy(
 def exposed_fields(evolution: Evolution) -> Iterator[str]:
     """Describe what is withheld today, and would not be. What the DTD does not declare is never shown."""
     after = evolution.after
-    still_private = set(withheld_by(after.customisation))
-    for field in withheld_by(evolution.before.customisation):
+    still_private = set(private_fields_of(after.customisation))
+    for field in private_fields_of(evolution.before.customisation):
         renamed = _rename(field, evolution.forward)
         whole_element = PrivateField(renamed.element)
         if renamed in still_private or whole_element in still_private:
             continue
         # With a value, it is the whole element that was withheld.
         if _is_declared(renamed if field.value is None else whole_element, after.dtd):
-            yield in_words(evolution.before, field)
+            yield describe_private_field(evolution.before, field)
 
 
 def _ever_private(store: Store) -> list[PrivateField]:
     """The fields that any version of the model has withheld."""
     fields: list[PrivateField] = []
     for text in store.objects(ModelVersion).values_list("customisation", flat=True):
-        fields.extend(withheld_by(resolve(read_customisation(text))))
+        fields.extend(private_fields_of(resolve_inheritance(read_customisation(text))))
     return list(dict.fromkeys(fields))
 
 

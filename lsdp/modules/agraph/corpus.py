@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from lsdp.markup.tree import collector_paused
 from lsdp.modules.agraph.reachability import ANCHORS, TIER, Arc, Tier, read_tier
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.indexes.derived import beginning, read_derived
+from lsdp.store.indexes.derived import name_starts_with, read_derived
 
 # Where an arc may lie in the domain of another.
 FIRST = "first"
@@ -100,14 +100,14 @@ class Corpus:
 @cached_until_change(2)
 def corpus_of(store: Store) -> Corpus:
     """Read all the graphs of a station from their derived lists."""
-    tables = f"{table(store, 'AG')} g LEFT JOIN {table(store, 'AGSet')} s ON s.id_row = g.id_parent"
+    tables = f"{quoted_table(store, 'AG')} g LEFT JOIN {quoted_table(store, 'AGSet')} s ON s.id_row = g.id_parent"
     agsets: dict[int, str] = dict(store.select(f"SELECT g.id_row, COALESCE(s.id, '') FROM {tables}"))
     graphs = {}
     with collector_paused():
-        for key, _name, stored in read_derived(store, beginning(ANCHORS)):
+        for key, _name, stored in read_derived(store, name_starts_with(ANCHORS)):
             identifier, anchors, times = stored
             graphs[key] = IndexedGraph(key, identifier, agsets[key], anchors, times)
-        for key, name, stored in read_derived(store, beginning(TIER)):
+        for key, name, stored in read_derived(store, name_starts_with(TIER)):
             graph = graphs[key]
             graph.tiers[name.removeprefix(TIER)] = read_tier(stored, len(graph.anchors))
     return Corpus(list(graphs.values()))

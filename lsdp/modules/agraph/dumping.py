@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from generator.naming import Names
-from lsdp.formats.output import OutputFile
+from generator.naming import UniqueNames
+from lsdp.formats.output_files import OutputFile
 from lsdp.modules.agraph import elan, textgrid
 from lsdp.modules.agraph.graphs import Graph, Timeline
 from lsdp.modules.agraph.names import file_id
@@ -61,7 +61,7 @@ def timeline_of(store: Store, record: Record, graph: Graph) -> Record | None:
 
 
 def _graphs_by_file_stem(store: Store, request: DumpRequest) -> dict[str, Record]:
-    names = Names()
+    names = UniqueNames()
     graphs = {}
     for record in _requested_graphs(store, request):
         stem = names.claim(file_id(record.title.removesuffix(":AG")))

@@ -13,12 +13,12 @@ from generator.dtd.names import NAME
 from lsdp.files.inputs import from_text
 from lsdp.markup.documents import InputDocument, plain_xml, root_of
 from lsdp.markup.tree import Element
-from lsdp.markup.xml.writer import indented, xml_declaration
+from lsdp.markup.xml.writer import indented_xml, xml_declaration
 from lsdp.modules.agraph.graphs import PARENT, AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.names import MakeId, file_id, name_token
 from lsdp.modules.agraph.slot_order import PARENT_TIER
-from lsdp.modules.agraph.times import lanes, seconds, stretches, times_of
+from lsdp.modules.agraph.times import seconds, split_into_lanes, timed_annotations, times_of
 
 ROOT = "ANNOTATION_DOCUMENT"
 # The item of the timeline's metadata that has the file without its times and annotations.
@@ -70,7 +70,7 @@ def read_elan(document: InputDocument, make_id: MakeId = file_id) -> AGSet:
     for element in root.elements():
         if element.name in _CONTAINERS:
             element.children = []
-    timeline = Timeline(f"{name}:Timeline", signals, {_SKELETON: indented(root, " ")})
+    timeline = Timeline(f"{name}:Timeline", signals, {_SKELETON: indented_xml(root, " ")})
     return AGSet(name, [graph], [timeline])
 
 
@@ -85,7 +85,7 @@ def write_elan(graph: Graph, timeline: Timeline | None) -> Iterator[str]:
         writer.add_tier(kind, annotations)
     writer.add_time_slots()
     writer.insert_new_tiers()
-    yield f"{xml_declaration()}{indented(root, '    ')}\n"
+    yield f"{xml_declaration()}{indented_xml(root, '    ')}\n"
 
 
 def omitted_features(graph: Graph) -> Iterator[str]:
@@ -228,7 +228,7 @@ class _Writer:
             free_tier = None
         times = self._times
         timed = [annotation for annotation in annotations if annotation.start in times and annotation.end in times]
-        for lane in lanes(stretches(timed, times)):
+        for lane in split_into_lanes(timed_annotations(timed, times)):
             tier = free_tier or self._new_tier(kind)
             free_tier = None
             for start, _end, annotation, runs_backwards in lane:

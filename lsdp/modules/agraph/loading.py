@@ -9,10 +9,10 @@ from pathlib import PurePosixPath
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import Text, decode, glimpse
-from lsdp.files.inputs import InputFile, folder_name, passed_over
+from lsdp.files.decoding import DecodedFile, decode, peek_text
+from lsdp.files.inputs import InputFile, folder_name, skipped_files_notices
 from lsdp.markup.documents import BuiltDocument, Source, plain_xml, root_name
-from lsdp.markup.tree import Element, Open, collector_paused, gather
+from lsdp.markup.tree import Element, Open, build_trees, collector_paused
 from lsdp.modules.agraph import elan, old_ids, sets, textgrid, timit
 from lsdp.modules.agraph.graphs import AGSet
 from lsdp.modules.agraph.names import MakeId, file_id, name_token
@@ -21,7 +21,7 @@ from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
 from lsdp.store.writing.conflicts import Conflict, OnConflict
 from lsdp.store.writing.loading import Loaded, load_document
-from lsdp.transfer.loading import documents_among, report_on
+from lsdp.transfer.loading import find_documents, finish_load
 
 AIF = "aif"
 TIMIT = "timit"
@@ -42,10 +42,10 @@ def load(
             loaded.append(load_set(store, change, source, options.on_conflict, progress))
     if not loaded:
         raise Refusal(_("There is no AIF, TIMIT, TextGrid or ELAN file among these. Check the files, or the format."))
-    return report_on(store, change, loaded, notices, options, progress)
+    return finish_load(store, change, loaded, notices, options, progress)
 
 
-def as_source(store: Store, agset: AGSet, texts: Sequence[Text]) -> Source:
+def as_source(store: Store, agset: AGSet, texts: Sequence[DecodedFile]) -> Source:
     """A set as an AIF document that can be loaded. `texts` are the files that it was read from."""
     return BuiltDocument(f"{agset.id}.xml", texts, store.model.dtd, lambda advance: [agset.element()])
 
@@ -66,7 +66,7 @@ def load_set(store: Store, change: Change, source: Source, on_conflict: OnConfli
     if on_conflict is OnConflict.SKIP:
         skipped = len(stored.tree(store).elements())
         return Loaded(source.name, stored.document.name, added=0, replaced=0, skipped=skipped)
-    tree = next(part for part in gather(source.parts("AGSet")) if isinstance(part, Element))
+    tree = next(part for part in build_trees(source.parts("AGSet")) if isinstance(part, Element))
     return sets.replace_set(store, change, stored, tree, source.name)
 
 
@@ -99,13 +99,13 @@ def _read_sources(
 
     if AIF in formats.values():
         aif_files = [file for file in others if formats[file] == AIF or file.suffix == ".dtd"]
-        upload, documents = documents_among(store, aif_files, options)
+        upload, documents = find_documents(store, aif_files, options)
         yield from documents
         notices.extend(upload.notices)
-    notices.extend(passed_over(ignored))
+    notices.extend(skipped_files_notices(ignored))
 
 
-def _read_named_set(store: Store, name: str, read: Callable[[MakeId], AGSet], texts: Sequence[Text]) -> Source:
+def _read_named_set(store: Store, name: str, read: Callable[[MakeId], AGSet], texts: Sequence[DecodedFile]) -> Source:
     """Read a set whose ID is made from `name`. One that the station holds under the ID without marks keeps that."""
     identifier = file_id(name)
     old_identifier = name_token(name)
@@ -118,7 +118,7 @@ def _read_named_set(store: Store, name: str, read: Callable[[MakeId], AGSet], te
     return as_source(store, read(file_id), texts)
 
 
-def _decode(file: InputFile, options: LoadOptions, notices: list[str]) -> Text:
+def _decode(file: InputFile, options: LoadOptions, notices: list[str]) -> DecodedFile:
     text = decode(file, options.encoding)
     if text.notice:
         notices.append(text.notice)
@@ -135,7 +135,7 @@ def _with_distinct_name(file: InputFile) -> InputFile:
 
 def _format_of(file: InputFile, options: LoadOptions) -> str | None:
     """The format to read a file in, if any. What came in a folder must show itself to be of the format."""
-    if file.suffix == ".textgrid" or "ooTextFile" in glimpse(file)[:100]:
+    if file.suffix == ".textgrid" or "ooTextFile" in peek_text(file)[:100]:
         detected: str | None = TEXTGRID
     else:
         detected = _FORMAT_BY_ROOT.get(root_name(file))
@@ -148,7 +148,7 @@ def _format_of(file: InputFile, options: LoadOptions) -> str | None:
     return AIF if root_name(file) else None
 
 
-def _strip_common_folder(texts: list[Text]) -> tuple[str, list[Text]]:
+def _strip_common_folder(texts: list[DecodedFile]) -> tuple[str, list[DecodedFile]]:
     """The name of the folder that holds them all, and the same texts under their names inside it."""
     top_levels = {PurePosixPath(text.file.name).parts[0] for text in texts}
     if len(top_levels) > 1 or texts[0].file.name in top_levels:

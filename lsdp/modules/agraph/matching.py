@@ -6,10 +6,10 @@ A set of anchors is an integer with a bit for each. This is the inner loop of a 
 from collections.abc import Callable, Sequence
 
 from customisation.patterns.running import SHARED_SECONDS, shared_pattern
-from lsdp.modules.agraph.language import ID, Step, Test
+from lsdp.modules.agraph.query_parser import ID, Step, Test
 from lsdp.modules.agraph.reachability import Arc, Tier, anchor_numbers
 from lsdp.store.engines.base import TooSlow
-from lsdp.text.folding import composed
+from lsdp.text.folding import to_nfc
 
 # From a set of anchors to the set that can be reached.
 Move = Callable[[Tier, int], int]
@@ -32,7 +32,7 @@ def passes(arc: Arc, test: Test) -> bool:
     if not test.is_pattern:
         return value == test.value
     try:
-        return shared_pattern(test.value).is_found_in(composed(value))
+        return shared_pattern(test.value).is_found_in(to_nfc(value))
     except TimeoutError:
         raise TooSlow(SHARED_SECONDS) from None
 

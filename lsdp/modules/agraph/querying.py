@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from customisation.toml import suggestion
 from lsdp.modules.agraph.corpus import ANYWHERE, FIRST, LAST, Corpus, Domain, IndexedGraph, Match, corpus_of
-from lsdp.modules.agraph.language import ID, BadQuery, Path, Query, Relation, Step, parse
 from lsdp.modules.agraph.matching import Move, compile_step, matching_arcs, passes, value_of
+from lsdp.modules.agraph.query_parser import ID, BadQuery, Path, Query, Relation, Step, parse
 from lsdp.modules.agraph.reachability import Arc, Tier, anchor_numbers
 from lsdp.modules.fixed import require_kind
 from lsdp.store.database import Store

@@ -82,7 +82,7 @@ class Tier:
         return numbers
 
 
-def derived(graph: Graph) -> dict[str, Any]:
+def derived_lists(graph: Graph) -> dict[str, Any]:
     """The derived lists of a graph, by name: one of its anchors in the order of time, and one for each type."""
     times = times_of(graph)
     anchors = sorted(times, key=times.__getitem__)

@@ -19,7 +19,7 @@ _Node = tuple[str, str]
 class GraphRules(Rules):
     """Checks IDs, anchors, features and cycles, and derives the indexes for path queries and the concordance."""
 
-    def faults(self, record: Element) -> Iterator[RuleProblem]:
+    def find_problems(self, record: Element) -> Iterator[RuleProblem]:
         """An annotation that runs backwards in time is no problem: real corpora have them."""
         by_id: dict[str, Element] = {}
         for element in record.elements():
@@ -54,4 +54,4 @@ class GraphRules(Rules):
         if record.name != "AG":
             return {}
         graph = Graph.of(record)
-        return reachability.derived(graph) | index_of(record.key, streams_of(graph))
+        return reachability.derived_lists(graph) | index_of(record.key, streams_of(graph))

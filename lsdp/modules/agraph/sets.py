@@ -8,17 +8,17 @@ from django.utils.translation import gettext as _
 from customisation.errors import Refusal
 from customisation.toml import suggestion
 from lsdp.markup.alignment import adopt_keys
-from lsdp.markup.tree import Element, gather
+from lsdp.markup.tree import Element, build_trees
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline, metadata_of
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
 from lsdp.store.models import Document, OutlineEntry, Record
 from lsdp.store.reading.outline import read_document
 from lsdp.store.rows.from_trees import RowPosition
-from lsdp.store.writing.changes import Action, Changes
+from lsdp.store.writing.changes import Action, RecordChanges
 from lsdp.store.writing.loading import Loaded
-from lsdp.store.writing.placing import RecordPosition, children_of
+from lsdp.store.writing.record_positions import RecordPosition, children_of
 
 # The records of a set, in the order that the DTD asks for.
 _RECORD_ELEMENTS = ("Metadata", "Timeline", "AG")
@@ -43,7 +43,7 @@ class StoredSet:
 
     def tree(self, store: Store) -> Element:
         """Read the whole set."""
-        parts = gather(read_document(store, self.document.pk))
+        parts = build_trees(read_document(store, self.document.pk))
         return next(part for part in parts if isinstance(part, Element))
 
     def version(self, store: Store) -> str:
@@ -54,7 +54,9 @@ class StoredSet:
 
 def stored_sets(store: Store) -> list[StoredSet]:
     """All the sets of a station, in the order of loading."""
-    rows = store.select(f"SELECT id, id_row FROM {table(store, 'AGSet')} WHERE id_parent IS NULL ORDER BY id_row")
+    rows = store.select(
+        f"SELECT id, id_row FROM {quoted_table(store, 'AGSet')} WHERE id_parent IS NULL ORDER BY id_row"
+    )
     entries = store.objects(OutlineEntry).select_related("document").in_bulk([key for _identifier, key in rows])
     return [StoredSet((identifier or "").strip(), key, entries[key].document) for identifier, key in rows]
 
@@ -81,7 +83,7 @@ def replace_set(store: Store, change: Change, stored: StoredSet, new: Element, f
 
     Only the records that say something else are written, and what they said stays in their history.
     """
-    changes = Changes(store, change)
+    changes = RecordChanges(store, change)
     old_trees = _records_by_id(stored.tree(store))
     new_trees = _records_by_id(new)
     records = {record.key: record for record in store.objects(Record).filter(document=stored.document)}

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from generator.naming import Names, sql_name, table_name
+from generator.naming import UniqueNames, sql_name, table_name
 from lsdp.modules.agraph.graphs import NAMED_METADATA
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.store.database import Store
-from lsdp.store.sql import TRUE, Sql, joined, sql
+from lsdp.store.sql import TRUE, Sql, join_sql, sql
 
 _MOST_SETS = 100
 _MOST_FEATURES = 500
@@ -35,7 +35,7 @@ _METADATA = """SELECT s.id AS AGSETID, g.id AS AGID, COALESCE(x.id, t.id, g.id, 
 
 def paper_views(store: Store) -> dict[str, Sql]:
     """The SELECT of each view, by its name."""
-    tables = {name: table(store, name) for name in store.model.schema.elements}
+    tables = {name: quoted_table(store, name) for name in store.model.schema.elements}
     views = {name: Sql(_fill_in(select, tables)) for name, select in _VIEWS.items()}
     views["METADATA"] = sql(_fill_in(_METADATA, tables), _metadata_items(tables))
 
@@ -43,7 +43,7 @@ def paper_views(store: Store) -> dict[str, Sql]:
     features_by_set = _features_in_use(store, annotations)
     all_features = sorted({feature for features in features_by_set.values() for feature in features})
     views["FEATURES"] = _feature_view(store, annotations, all_features, TRUE)
-    names = Names([*views, *store.model.schema.by_name])
+    names = UniqueNames([*views, *store.model.schema.by_name])
     for agset, features in list(features_by_set.items())[:_MOST_SETS]:
         name = names.claim(table_name(_safe_name(agset)))
         views[name] = _feature_view(store, annotations, features, sql("s.id = {}", agset))
@@ -58,18 +58,18 @@ def _fill_in(select: str, tables: dict[str, str]) -> str:
 def _metadata_items(tables: dict[str, str]) -> Sql:
     """A SELECT of the parent, name and text of every item of metadata."""
     selects = []
-    for element, quoted_table in tables.items():
-        select = f"SELECT id_parent, {{}} AS name, text FROM {quoted_table}"
+    for element, table in tables.items():
+        select = f"SELECT id_parent, {{}} AS name, text FROM {table}"
         if element.startswith("dc:"):
             selects.append(sql(select, element))
         elif element in NAMED_METADATA:
             selects.append(sql(select, Sql("name")))
-    return joined(" UNION ALL ", selects)
+    return join_sql(" UNION ALL ", selects)
 
 
 def _features_in_use(store: Store, annotations: str) -> dict[str, list[str]]:
     """The names of the features in each set, sorted. `annotations` is the FROM clause."""
-    features = table(store, "Feature")
+    features = quoted_table(store, "Feature")
     rows = store.select(f"SELECT DISTINCT s.id, f.name FROM {annotations} JOIN {features} f ON f.id_parent = a.id_row")
     by_set = defaultdict(list)
     for agset, name in sorted(row for row in rows if all(row)):
@@ -79,14 +79,14 @@ def _features_in_use(store: Store, annotations: str) -> dict[str, list[str]]:
 
 def _feature_view(store: Store, annotations: str, features: list[str], condition: Sql) -> Sql:
     """A SELECT with a row for each annotation, and a column for each feature."""
-    names = Names(["ANNOTATIONID", "AGID", "AGSETID"])
-    feature_table = table(store, "Feature")
+    names = UniqueNames(["ANNOTATIONID", "AGID", "AGSETID"])
+    feature_table = quoted_table(store, "Feature")
     value = f"(SELECT MIN(COALESCE(f.text, '')) FROM {feature_table} f WHERE f.id_parent = a.id_row AND f.name = {{}})"
     columns = [Sql("a.id AS ANNOTATIONID, g.id AS AGID, s.id AS AGSETID")]
     for feature in features[:_MOST_FEATURES]:
         column = store.quote(names.claim(_safe_name(feature)))
         columns.append(sql(f"{value} AS {column}", feature))
-    return sql(f"SELECT {{}} FROM {annotations} WHERE {{}}", joined(", ", columns), condition)
+    return sql(f"SELECT {{}} FROM {annotations} WHERE {{}}", join_sql(", ", columns), condition)
 
 
 def _safe_name(name: str) -> str:

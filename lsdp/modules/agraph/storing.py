@@ -28,7 +28,7 @@ def store_set(store: Store, agset: AGSet, by: Author) -> None:
             raise Refusal(next(iter(new_problems)))
         version = _stored_version(store, agset.id)
     agset.version = version
-    modules.keep_views(store)
+    modules.refresh_views(store)
 
 
 def _has_control_character(agset: AGSet) -> bool:

@@ -15,11 +15,11 @@ from lsdp.markup.tree import Element
 from lsdp.modules.agraph.graphs import PARENT, Anchor, Annotation, Graph, children_named
 from lsdp.modules.agraph.times import (
     MOST_SECONDS,
-    Stretch,
+    TimedAnnotation,
     known_times,
     parse_number,
     seconds,
-    stretches,
+    timed_annotations,
     times_of,
     units_per_second,
 )
@@ -27,7 +27,7 @@ from lsdp.records.amending import amending
 from lsdp.spreadsheets.results_table import Outdated
 from lsdp.store.access import Author
 from lsdp.store.database import Store
-from lsdp.store.field_permissions import FieldPermissions, labelled
+from lsdp.store.field_permissions import FieldPermissions, labelled_field
 
 # The columns of times. These are no names that a feature can have.
 START = "#start"
@@ -43,7 +43,7 @@ class Row:
 
     # The row key of its element.
     key: int
-    stretch: Stretch
+    stretch: TimedAnnotation
     cells: list[str]
 
 
@@ -62,7 +62,7 @@ def may_write(permissions: FieldPermissions | None, column: str) -> bool:
         return True
     if column in TIME_COLUMNS:
         return permissions.covers(["AG", "Anchor"], "offset")
-    return permissions.covers(["AG", "Annotation", "Feature", labelled("Feature", column)])
+    return permissions.covers(["AG", "Annotation", "Feature", labelled_field("Feature", column)])
 
 
 def rows_of(tree: Element, kind: str, columns: list[str]) -> list[Row]:
@@ -77,7 +77,7 @@ def rows_of(tree: Element, kind: str, columns: list[str]) -> list[Row]:
     for tier_type, annotations in graph.tiers.items():
         if kind not in ("", tier_type):
             continue
-        for stretch in stretches(annotations, times):
+        for stretch in timed_annotations(annotations, times):
             cells = [_cell_text(stretch.annotation, anchors, column) for column in columns]
             rows.append(Row(keys[id(stretch.annotation)], stretch, cells))
     return sorted(rows, key=lambda row: (row.stretch.start, -row.stretch.end))

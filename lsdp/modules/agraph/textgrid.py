@@ -11,12 +11,19 @@ from django.utils.translation import gettext_lazy
 
 from customisation.errors import Place, Refusal
 from lsdp.files import limits
-from lsdp.files.decoding import Text
+from lsdp.files.decoding import DecodedFile
 from lsdp.files.lines import CONTROL
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline
 from lsdp.modules.agraph.labels import LABEL
 from lsdp.modules.agraph.names import MakeId, file_id, name_token
-from lsdp.modules.agraph.times import MOST_SECONDS, Stretch, lanes, parse_number, stretches, times_of
+from lsdp.modules.agraph.times import (
+    MOST_SECONDS,
+    TimedAnnotation,
+    parse_number,
+    split_into_lanes,
+    timed_annotations,
+    times_of,
+)
 
 # Praat's classes of tier.
 INTERVALS = "IntervalTier"
@@ -57,7 +64,7 @@ class _Tier(NamedTuple):
     items: list[_Item]
 
 
-def read_textgrid(text: Text, make_id: MakeId = file_id) -> AGSet:
+def read_textgrid(text: DecodedFile, make_id: MakeId = file_id) -> AGSet:
     """Read a TextGrid, long or short, as a set of one graph, named after the file. Equal times share an anchor."""
     name = make_id(PurePosixPath(text.file.name).stem)
     scanner = _Scanner(text)
@@ -137,7 +144,7 @@ def _tiers_of(graph: Graph, times: dict[str, float], grid_start: float, grid_end
             stated = _parse_description(descriptions[kind], grid_start, grid_end)
         else:
             stated = _Tier(INTERVALS, kind, grid_start, grid_end, [])
-        ordered = stretches(by_type.get(kind, []), times)
+        ordered = timed_annotations(by_type.get(kind, []), times)
         for index, (tier_class, lane) in enumerate(_classed_lanes(ordered, stated.tier_class)):
             name = f"{stated.name}-{index + 1}" if index else stated.name
             start = min(stated.start, lane[0].start) if lane else stated.start
@@ -167,17 +174,17 @@ def _parse_description(description: str, grid_start: float, grid_end: float) -> 
     )
 
 
-def _classed_lanes(ordered: list[Stretch], class_if_empty: str) -> list[tuple[str, list[Stretch]]]:
+def _classed_lanes(ordered: list[TimedAnnotation], class_if_empty: str) -> list[tuple[str, list[TimedAnnotation]]]:
     """The annotations of one type as lanes of intervals that do not overlap, and one of points. Each has its class."""
     intervals = [stretch for stretch in ordered if stretch.start < stretch.end]
     points = [stretch for stretch in ordered if stretch.start == stretch.end]
-    classed = [(INTERVALS, lane) for lane in lanes(intervals)]
+    classed = [(INTERVALS, lane) for lane in split_into_lanes(intervals)]
     if points:
         classed.append((POINTS, points))
     return classed or [(class_if_empty, [])]
 
 
-def _further_features(graph: Graph, lane: list[Stretch]) -> list[str]:
+def _further_features(graph: Graph, lane: list[TimedAnnotation]) -> list[str]:
     """The features that get tiers of their own: all but the label, and but ELAN's own attributes."""
     names: dict[str, None] = {}
     for stretch in lane:
@@ -188,7 +195,7 @@ def _further_features(graph: Graph, lane: list[Stretch]) -> list[str]:
     return list(names)
 
 
-def _item_of(stretch: Stretch, feature: str) -> _Item:
+def _item_of(stretch: TimedAnnotation, feature: str) -> _Item:
     annotation = stretch.annotation
     text = annotation.features.get(feature, "") if feature else annotation.label
     return _Item(stretch.start, stretch.end, text)
@@ -224,7 +231,7 @@ def _quote(text: str) -> str:
 class _Scanner:
     """Reads the texts, numbers and flags of a TextGrid in turn, and passes over all else."""
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: DecodedFile) -> None:
         self._text = text.read(limits.WHOLE_FILE)
         self._file = Place(text.file.name)
         self._position = 0

@@ -8,7 +8,7 @@ from statistics import median
 from django.utils.translation import gettext as _
 
 from lsdp.modules.agraph.graphs import Graph
-from lsdp.modules.agraph.times import Stretch, lanes, stretches, times_of
+from lsdp.modules.agraph.times import TimedAnnotation, split_into_lanes, timed_annotations, times_of
 
 _LEFT_MARGIN = 130
 _RIGHT_MARGIN = 10
@@ -34,7 +34,7 @@ _SCROLL = 0.8
 class Box:
     """One annotation in the drawing."""
 
-    stretch: Stretch
+    stretch: TimedAnnotation
     # As much of its label as fits.
     text: str
     x: int
@@ -43,7 +43,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TierDrawing:
     """The drawing of a graph's tiers, for `span` seconds from `start`."""
 
     start: float
@@ -76,13 +76,13 @@ class Sheet:
         return [(label, f"{new_start:.4f}", f"{new_span:.4f}") for label, new_start, new_span in moves]
 
 
-def sheet(graph: Graph, start: float | None, span: float | None, focus: str) -> Sheet:
+def draw_tiers(graph: Graph, start: float | None, span: float | None, focus: str) -> TierDrawing:
     """Lay out `span` seconds of a graph from `start`.
 
     By default, as much as leaves room for the labels of the densest tier; round the annotation `focus`, if any.
     """
     times = times_of(graph)
-    tiers = {kind: stretches(annotations, times) for kind, annotations in graph.tiers.items()}
+    tiers = {kind: timed_annotations(annotations, times) for kind, annotations in graph.tiers.items()}
     first = min(times.values(), default=0)
     last = max(times.values(), default=1)
     duration = last - first
@@ -104,14 +104,14 @@ def sheet(graph: Graph, start: float | None, span: float | None, focus: str) -> 
         rows.append((kind, y))
         visible = [stretch for stretch in tier if stretch.start <= start + span and stretch.end >= start]
         # A tier with nothing to show still has its row.
-        for lane in lanes(visible) or [[]]:
+        for lane in split_into_lanes(visible) or [[]]:
             boxes.extend(_box(stretch, x_of, y) for stretch in lane[: _MOST_BOXES // len(tiers)])
             y += _ROW_HEIGHT
     ticks = [(x_of(time), f"{time:g}") for time in _tick_times(start, span)]
-    return Sheet(start, span, first, last, ticks, rows, boxes, height=y)
+    return TierDrawing(start, span, first, last, ticks, rows, boxes, height=y)
 
 
-def _readable_span(tiers: dict[str, list[Stretch]], duration: float) -> float:
+def _readable_span(tiers: dict[str, list[TimedAnnotation]], duration: float) -> float:
     medians = []
     for tier in tiers.values():
         if lengths := [stretch.end - stretch.start for stretch in tier if stretch.end > stretch.start]:
@@ -119,7 +119,7 @@ def _readable_span(tiers: dict[str, list[Stretch]], duration: float) -> float:
     return min(medians, default=duration) * _AXIS_WIDTH / _USUAL_BOX_WIDTH
 
 
-def _middle_of(tiers: dict[str, list[Stretch]], identifier: str, default: float) -> float:
+def _middle_of(tiers: dict[str, list[TimedAnnotation]], identifier: str, default: float) -> float:
     for tier in tiers.values():
         for stretch in tier:
             if stretch.annotation.id == identifier:
@@ -127,7 +127,7 @@ def _middle_of(tiers: dict[str, list[Stretch]], identifier: str, default: float)
     return default
 
 
-def _box(stretch: Stretch, x_of: Callable[[float], int], y: int) -> Box:
+def _box(stretch: TimedAnnotation, x_of: Callable[[float], int], y: int) -> Box:
     x = x_of(stretch.start)
     width = x_of(stretch.end) - x
     is_point = stretch.start == stretch.end

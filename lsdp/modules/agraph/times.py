@@ -15,7 +15,7 @@ _SAMPLE_RATE = re.compile(r"(?i)\s*(?P<number>\d+\.?\d*)\s*(?P<kilo>k?)hz\s*")
 _MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
 
 
-class Stretch(NamedTuple):
+class TimedAnnotation(NamedTuple):
     """An annotation with its start and end in seconds."""
 
     start: float
@@ -68,25 +68,26 @@ def times_of(graph: Graph) -> dict[str, float]:
     return interpolate(graph, known, order)
 
 
-def stretches(annotations: Sequence[Annotation], times: Mapping[str, float]) -> list[Stretch]:
+def timed_annotations(annotations: Sequence[Annotation], times: Mapping[str, float]) -> list[TimedAnnotation]:
     """The annotations with their times, in the order of time.
 
     One that runs backwards is taken to begin where the one before it ends.
     """
     timed = [
-        Stretch(times.get(annotation.start, 0), times.get(annotation.end, 0), annotation) for annotation in annotations
+        TimedAnnotation(times.get(annotation.start, 0), times.get(annotation.end, 0), annotation)
+        for annotation in annotations
     ]
     for index, stretch in enumerate(timed):
         if stretch.start > stretch.end:
             earlier_ends = [other.end for other in timed if other.end < stretch.end]
             start = max(earlier_ends, default=min(0, stretch.end))
-            timed[index] = Stretch(start, stretch.end, stretch.annotation, runs_backwards=True)
+            timed[index] = TimedAnnotation(start, stretch.end, stretch.annotation, runs_backwards=True)
     return sorted(timed, key=lambda stretch: (stretch.start, stretch.end))
 
 
-def lanes(ordered: Sequence[Stretch]) -> list[list[Stretch]]:
+def split_into_lanes(ordered: Sequence[TimedAnnotation]) -> list[list[TimedAnnotation]]:
     """Share annotations out among as few lists as can be, with nothing overlapping in any."""
-    all_lanes: list[list[Stretch]] = []
+    all_lanes: list[list[TimedAnnotation]] = []
     for stretch in ordered:
         for lane in all_lanes:
             if lane[-1].end <= stretch.start:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import Text
+from lsdp.files.decoding import DecodedFile
 from lsdp.files.inputs import InputFile
 from lsdp.files.lines import numbered_lines
 from lsdp.modules.agraph.graphs import AGSet, Anchor, Annotation, Graph, Signal, Timeline
@@ -35,9 +35,9 @@ def timit_files(files: Sequence[InputFile]) -> list[InputFile]:
     return [file for file in files if file.suffix in (*SUFFIXES, ".txt") and _without_suffix(file).lower() in stems]
 
 
-def read_timit(name: str, texts: Sequence[Text], make_id: MakeId = file_id) -> AGSet:
+def read_timit(name: str, texts: Sequence[DecodedFile], make_id: MakeId = file_id) -> AGSet:
     """Read the files as one set, with a graph and a timeline for each utterance."""
-    utterances: dict[str, list[Text]] = defaultdict(list)
+    utterances: dict[str, list[DecodedFile]] = defaultdict(list)
     for text in sorted(texts, key=lambda text: text.file.name.lower()):
         utterances[_without_suffix(text.file).lower()].append(text)
 
@@ -56,7 +56,7 @@ def read_timit(name: str, texts: Sequence[Text], make_id: MakeId = file_id) -> A
     return agset
 
 
-def _read_utterance(identifier: str, timeline: Timeline, texts: list[Text]) -> Graph:
+def _read_utterance(identifier: str, timeline: Timeline, texts: list[DecodedFile]) -> Graph:
     """Equal times share an anchor, which is what ties a word to its phones."""
     segments = [segment for text in texts for segment in _read_segments(text)]
     offsets = {segment.start for segment in segments} | {segment.end for segment in segments}
@@ -75,7 +75,7 @@ def _without_suffix(file: InputFile) -> str:
     return str(PurePosixPath(file.name).with_suffix(""))
 
 
-def _read_segments(text: Text) -> Iterator[_Segment]:
+def _read_segments(text: DecodedFile) -> Iterator[_Segment]:
     kind = text.file.suffix.removeprefix(".")
     for number, line in numbered_lines(text):
         fields = line.split(maxsplit=2)

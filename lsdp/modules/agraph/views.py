@@ -106,7 +106,7 @@ def change(request: StationRequest, store: Store, key: int) -> HttpResponse:
     try:
         if file := request.FILES.get("signal"):
             stem = _signal_stem(store, record, Graph.of(read_record(store, key)))
-            content = file.read(media.LARGEST + 1)
+            content = file.read(media.MAX_MEDIA_BYTES + 1)
             media.add_media(store, request.author, ValueType.AUDIO, str(file.name), content, stem)
         elif posted.get("remove", "").isdecimal():
             table.remove_row(store, key, int(posted["remove"]), request.author)
@@ -148,7 +148,7 @@ def _tiers_context(request: StationRequest, store: Store, record: Record) -> dic
     focus = request.GET.get("focus")
     return {
         "record": record,
-        "sheet": tiers.sheet(graph, start, span, focus or ""),
+        "sheet": tiers.draw_tiers(graph, start, span, focus or ""),
         "focus": focus,
         "signal": _uploaded_signal(store, record, graph),
     }
@@ -164,4 +164,4 @@ def _signal_stem(store: Store, record: Record, graph: Graph) -> str:
 
 
 def _uploaded_signal(store: Store, record: Record, graph: Graph) -> str | None:
-    return media.latest(store, _signal_stem(store, record, graph))
+    return media.latest_media_name(store, _signal_stem(store, record, graph))

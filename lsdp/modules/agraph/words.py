@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from lsdp.modules.agraph.graphs import PARENT, Annotation, Graph
 from lsdp.modules.agraph.labels import LABEL
-from lsdp.modules.agraph.times import Stretch, stretches, times_of
+from lsdp.modules.agraph.times import TimedAnnotation, timed_annotations, times_of
 from lsdp.modules.corpora.index import SpanAnnotation, Stream, Word
 from lsdp.text.tokenising import tokenise
 
@@ -25,7 +25,7 @@ _OTHER_NAMES = re.compile(
 _PAUSE = 1.0
 
 # The annotations that have a label, by type, in the order of time.
-_Tiers = dict[str, list[Stretch]]
+_Tiers = dict[str, list[TimedAnnotation]]
 
 
 def streams_of(graph: Graph) -> list[Stream]:
@@ -33,7 +33,7 @@ def streams_of(graph: Graph) -> list[Stream]:
     times = times_of(graph)
     tiers = {}
     for kind, annotations in graph.tiers.items():
-        tiers[kind] = stretches([annotation for annotation in annotations if annotation.label.strip()], times)
+        tiers[kind] = timed_annotations([annotation for annotation in annotations if annotation.label.strip()], times)
 
     if chosen := [kind for kind in tiers if kind in graph.metadata.get(WORD_TIERS, "").split()]:
         speech_types = [kind for kind in chosen if _has_phrases(tiers[kind])]
@@ -71,7 +71,7 @@ def _speaker(kind: str) -> set[str]:
     return _name_parts(kind) - _WORD_NAMES - _SPEECH_NAMES
 
 
-def _has_phrases(tier: list[Stretch]) -> bool:
+def _has_phrases(tier: list[TimedAnnotation]) -> bool:
     return any(" " in stretch.annotation.label.strip() for stretch in tier)
 
 
@@ -124,7 +124,7 @@ def _spans_over(kind: str, tiers: _Tiers) -> list[SpanAnnotation]:
     return spans
 
 
-def _tokenise_speech(tier: list[Stretch]) -> list[Word]:
+def _tokenise_speech(tier: list[TimedAnnotation]) -> list[Word]:
     """The words of a tier of utterances, each of which is taken as a sentence."""
     words = []
     for stretch in tier:
@@ -138,5 +138,5 @@ def _tokenise_speech(tier: list[Stretch]) -> list[Word]:
     return words
 
 
-def _location(stretch: Stretch) -> str:
+def _location(stretch: TimedAnnotation) -> str:
     return f"{stretch.start:.1f} s"

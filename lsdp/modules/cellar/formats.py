@@ -15,7 +15,7 @@ from lsdp.registry.formats import Format, Reader, Writer, without_progress
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
-from lsdp.transfer.loading import Noticing, documents_among, load_documents
+from lsdp.transfer.loading import NoticeSource, find_documents, load_documents
 
 
 def _recognises(files: Sequence[InputFile], options: LoadOptions) -> bool:
@@ -30,11 +30,11 @@ def _load(
     flat = [file for file in files if is_fwdata(file) or (options.format and not file.is_member)]
     projects = [Project(file, options.encoding, classes, store.model) for file in flat]
     sources: list[Source] = [Nested(project.document, classes) for project in projects]
-    origins: list[Noticing] = list(projects)
+    origins: list[NoticeSource] = list(projects)
     # A project's folder or backup holds other XML too.
     others = [file for file in files if file not in flat and not (flat and file.is_member)]
     if others:
-        upload, documents = documents_among(store, others, options)
+        upload, documents = find_documents(store, others, options)
         sources += [Nested(document, classes) for document in documents]
         origins.append(upload)
     return load_documents(store, change, sources, origins, options, progress)

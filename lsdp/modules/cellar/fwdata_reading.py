@@ -12,7 +12,7 @@ from customisation.errors import Place, Refusal
 from generator.dtd.names import NAME
 from generator.model import Model
 from lsdp.files import limits
-from lsdp.files.decoding import glimpse
+from lsdp.files.decoding import peek_text
 from lsdp.files.inputs import InputFile
 from lsdp.markup.documents import Advance, BuiltDocument, plain_xml, root_name
 from lsdp.markup.tree import Close, Element, Open, Part
@@ -29,7 +29,7 @@ _SPARE_LEVELS = 10
 
 def is_fwdata(file: InputFile) -> bool:
     """Whether a file is a FieldWorks project, by its suffix or by how it begins."""
-    return file.suffix == ".fwdata" or (root_name(file) == ROOT and "<rt " in glimpse(file))
+    return file.suffix == ".fwdata" or (root_name(file) == ROOT and "<rt " in peek_text(file))
 
 
 class Project:
@@ -73,7 +73,7 @@ class Project:
         others: list[Element] = []
         for part in self._flat.parts("", {"rt", "AdditionalFields"}, advance):
             if root is None and isinstance(part, Open | Element):
-                root = part.element.shell() if isinstance(part, Open) else part
+                root = part.element.without_children() if isinstance(part, Open) else part
                 if root.name != ROOT:
                     message = _("A FieldWorks project begins with <%(root)s>. Load this as another format.")
                     raise self._refusal(root, message % {"root": ROOT})
@@ -131,9 +131,9 @@ class Project:
             yield self._nest_owned_objects(element, depth)
             return
         self._check_depth(element, depth)
-        yield Open(element.shell(), is_spaced=False)
+        yield Open(element.without_children(), is_spaced=False)
         for prop in element.elements():
-            yield Open(prop.shell(), is_spaced=False)
+            yield Open(prop.without_children(), is_spaced=False)
             for node in prop.children:
                 if isinstance(node, Element) and (owned := self._resolve_surrogate(node, element)):
                     yield from self._stream_object(owned, depth + _LEVELS_PER_OBJECT)

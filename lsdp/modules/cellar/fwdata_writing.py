@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from generator.dtd.declarations import Dtd, Syntax
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.markup.tree import Close, Element, Node, Open
 from lsdp.markup.xml.writer import XmlWriter, xml_declaration
 from lsdp.modules.cellar import dialects
@@ -73,7 +73,7 @@ class _ProjectWriter:
         self._close()
 
     def _open(self, element: Element) -> None:
-        element = element.shell()
+        element = element.without_children()
         _parent, guid = self._stack[-1]
         dialects.to_fieldworks(element, is_object=element.name in self._classes.classes)
         if self._is_object(element):

@@ -11,7 +11,7 @@ from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.names import NAME
 from lsdp.files.inputs import InputFile, from_text
 from lsdp.markup.documents import plain_xml, root_name
-from lsdp.markup.tree import Element, Node, Reference, gather
+from lsdp.markup.tree import Element, Node, Reference, build_trees
 from lsdp.markup.xml.writer import XmlWriter, xml_declaration
 from lsdp.modules.cellar.classes import (
     BASIC_TYPES,
@@ -53,7 +53,7 @@ def parse_nodes(file: InputFile) -> list[Node]:
     if document.length > _MAX_CHARACTERS:
         message = _("A model may have %(limit)s characters. Shorten its descriptions.")
         raise Refusal(message % {"limit": f"{_MAX_CHARACTERS:,}"}, Place(file.name))
-    return gather(document.parts(""))
+    return build_trees(document.parts(""))
 
 
 def write_nodes(nodes: list[Node]) -> str:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from generator.naming import Names, sql_name, table_name
+from generator.naming import UniqueNames, sql_name, table_name
 from lsdp.modules.cellar.classes import SCALARS, TOP, ConceptualModel, Dialect, Kind, Property
 from lsdp.modules.cellar.reading import model_of
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
-from lsdp.store.sql import Sql, joined, sql
+from lsdp.store.sql import Sql, join_sql, sql
 
 # The view of all the elements of owning properties, through which an object finds its owner.
 _OWNING_VIEW = "lsdp_owning"
@@ -27,7 +27,7 @@ def class_views(store: Store) -> dict[str, Sql]:
 
 def view_names(store: Store) -> dict[str, str]:
     """The name of each class's view. As in the databases of FieldWorks, it ends in an underscore."""
-    names = Names(store.model.schema.by_name)
+    names = UniqueNames(store.model.schema.by_name)
     return {name: names.claim(table_name(f"{name}_")) for name in model_of(store).classes}
 
 
@@ -58,14 +58,14 @@ class _ViewBuilder:
 
         common = f"o.id_row, o.{self._id_column}, o.row_class, h.id_parent AS id_owner, h.name AS row_property"
         columns = [Sql(f"{common}, o.row_position")]
-        column_names = Names([*_RESERVED_COLUMNS, self._id_column])
+        column_names = UniqueNames([*_RESERVED_COLUMNS, self._id_column])
         for prop in self._model.properties(name).values():
             if prop.kind is not Kind.OWNING and prop.value_element != "Prop":
                 column = self._store.quote(column_names.claim(sql_name(prop.name)))
                 columns.append(sql(f"{{}} AS {column}", self._value(prop)))
 
         source = f"({{}}) o LEFT JOIN {_OWNING_VIEW} h ON h.id_row = o.id_parent"
-        return sql(f"SELECT {{}} FROM {source}", joined(", ", columns), objects)
+        return sql(f"SELECT {{}} FROM {source}", join_sql(", ", columns), objects)
 
     def _value(self, prop: Property) -> Sql:
         """A property's value for the object `o`. References are joined by spaces; of other values, the first."""
@@ -91,7 +91,7 @@ class _ViewBuilder:
 
 def _union(selects: Iterable[Sql]) -> Sql:
     """Join selects with UNION ALL, in two levels if there are many."""
-    unions = [joined(" UNION ALL ", batch) for batch in batched(selects, _MAX_SELECTS_IN_UNION)]
+    unions = [join_sql(" UNION ALL ", batch) for batch in batched(selects, _MAX_SELECTS_IN_UNION)]
     if len(unions) == 1:
         return unions[0]
-    return joined(" UNION ALL ", (sql("SELECT * FROM ({}) u", union) for union in unions))
+    return join_sql(" UNION ALL ", (sql("SELECT * FROM ({}) u", union) for union in unions))

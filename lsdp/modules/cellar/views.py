@@ -19,7 +19,7 @@ from lsdp.modules.cellar.forms import ClassForm
 from lsdp.modules.cellar.reading import SOURCE, model_of
 from lsdp.modules.cellar.sql_views import view_names
 from lsdp.query.guided.queries import Query
-from lsdp.query.guided.usage import rows_of
+from lsdp.query.guided.usage import count_rows
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest
@@ -118,4 +118,4 @@ def _walk_subclasses(model: ConceptualModel, name: str, depth: int) -> Iterator[
 
 def _count_objects(store: Store, name: str) -> int:
     """How many objects a class and its subclasses have."""
-    return sum(rows_of(store, element) for element in store.model.dtd.kinds(name))
+    return sum(count_rows(store, element) for element in store.model.dtd.kinds(name))

@@ -8,11 +8,11 @@ from customisation.errors import Refusal
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.structure import Structure, is_blank
 from lsdp.markup.tree import Element
-from lsdp.modules.corpora.concordance import sentence
-from lsdp.modules.corpora.link import ExamplePaths, corpora_of, example_paths_for
+from lsdp.modules.corpora.concordance import sentence_around
+from lsdp.modules.corpora.lexicon_settings import ExamplePaths, corpora_of, example_paths_for
 from lsdp.modules.corpora.searching import Hit
 from lsdp.spreadsheets.cells import Cells, Line, lines_to
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.store.models import Record
 
 _MOST_WORDS_IN_HIT = 500
@@ -48,7 +48,7 @@ def cite(context: EditContext, near: Line, words: list[str]) -> Element:
     else:
         values = [(paths.text, f"{quotation.text} ({quotation.source})")]
     for route, value in values:
-        element = cells.reach(example, route.steps)[-1]
+        element = cells.find_or_add(example, route.steps)[-1]
         cells.put(element, route.attribute, value)
     return example[-1]
 
@@ -57,11 +57,11 @@ def _read_quotation(context: EditContext, corpus_name: str, change: int, hit: Hi
     for station in corpora_of(context.model, context.by):
         if station.name != corpus_name:
             continue
-        with opened(station) as corpus, corpus.reading():
+        with open_station_store(station) as corpus, corpus.reading():
             record = corpus.objects(Record).filter(key=hit.record, change=change).first()
             if record is None:
                 continue
-            text, location = sentence(corpus, hit)
+            text, location = sentence_around(corpus, hit)
         if text:
             parts = [part for part in (station.title, record.title, location) if part]
             return _Quotation(text, ", ".join(dict.fromkeys(parts)))
@@ -74,8 +74,8 @@ def _example_parent(cells: Cells, paths: ExamplePaths, near: Line) -> Line:
     for depth in range(len(steps), 0, -1):
         for index in range(len(near) - 1, 0, -1):
             if near[index].name == steps[depth - 1].element:
-                return cells.reach(near[: index + 1], steps[depth:])
-    return cells.reach(near[:1], steps)
+                return cells.find_or_add(near[: index + 1], steps[depth:])
+    return cells.find_or_add(near[:1], steps)
 
 
 def _blank_example(context: EditContext, parent: Line, paths: ExamplePaths) -> Line:
@@ -86,7 +86,7 @@ def _blank_example(context: EditContext, parent: Line, paths: ExamplePaths) -> L
     example = next((line for line in lines_to(parent, [step]) if is_blank(context, line[-1])), None)
     if not example:
         structure = Structure(context)
-        if step.element not in structure.additions(structure.family(parent)):
+        if step.element not in structure.additions(structure.child_list(parent)):
             message = _(
                 "This %(parent)s has no room for another %(child)s. Choose another, or have an admin let it repeat."
             )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext_lazy
 
 from lsdp.modules.corpora.index import FORM, LEMMA, Word, WordPages, fold_case, running_text, vocabulary_of
-from lsdp.modules.corpora.searching import Hit, Pattern, count_hits, hits
+from lsdp.modules.corpora.searching import Hit, Pattern, count_hits, find_hits
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Record
@@ -77,9 +77,9 @@ class _Context(NamedTuple):
         return list(takewhile(lambda word: word.sentence_location is None, self.after))
 
 
-def lines(store: Store, pattern: Pattern, order: str, start: int, most: int) -> list[Line]:
+def concordance_lines(store: Store, pattern: Pattern, order: str, start: int, most: int) -> list[Line]:
     """Up to `most` lines of the concordance, from number `start`, in one of the `ORDERS`."""
-    ordered = _sorted_hits(store, pattern, order) if order else hits(store, pattern)
+    ordered = _sorted_hits(store, pattern, order) if order else find_hits(store, pattern)
     shown = list(islice(ordered, start, start + most))
     records = store.objects(Record).filter(key__in={hit.record for hit in shown})
     titles = dict(records.values_list("key", "headword"))
@@ -120,7 +120,7 @@ def collocates(store: Store, pattern: Pattern) -> list[Collocate]:
     return sorted(scored, key=lambda collocate: (collocate.together < 2, -collocate.score, collocate.word))
 
 
-def sentence(store: Store, hit: Hit) -> tuple[str, str]:
+def sentence_around(store: Store, hit: Hit) -> tuple[str, str]:
     """The sentence that holds a hit, and where it stands. Both are empty if the corpus no longer has it."""
     (context,) = _contexts(store, [hit], _LONGEST_SENTENCE)
     if not context.match:
@@ -131,7 +131,7 @@ def sentence(store: Store, hit: Hit) -> tuple[str, str]:
 
 
 def _sample(store: Store, pattern: Pattern) -> list[Hit]:
-    return list(islice(hits(store, pattern), SAMPLE))
+    return list(islice(find_hits(store, pattern), SAMPLE))
 
 
 def _sorted_hits(store: Store, pattern: Pattern, order: str) -> list[Hit]:

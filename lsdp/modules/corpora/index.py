@@ -13,9 +13,9 @@ from generator.tables import IDENTIFIER_LENGTH
 from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.indexes.derived import NAME, beginning, read_derived, sizes
-from lsdp.store.sql import among
-from lsdp.text.folding import composed
+from lsdp.store.indexes.derived import NAME, derived_sizes, name_starts_with, read_derived
+from lsdp.store.sql import sql_in
+from lsdp.text.folding import to_nfc
 
 FORM = "form"
 LEMMA = "lemma"
@@ -73,7 +73,7 @@ class Stream:
 
 def fold_case(text: str) -> str:
     """The text as it is compared. Case is ignored. Accents are not: they tell words apart."""
-    return text.lower() if text.isascii() else composed(text.casefold())
+    return text.lower() if text.isascii() else to_nfc(text.casefold())
 
 
 def field_name(name: str) -> str:
@@ -120,14 +120,14 @@ def index_of(record: int, streams: Iterable[Stream]) -> dict[str, list[Any]]:
 @cached_until_change(8)
 def fields_of(store: Store) -> list[str]:
     """The names of the annotations that can be searched."""
-    return sorted(name.removeprefix(_FIELD) for name in sizes(store, beginning(_FIELD)))
+    return sorted(name.removeprefix(_FIELD) for name in derived_sizes(store, name_starts_with(_FIELD)))
 
 
 @cached_until_change(4)
 def vocabulary_of(store: Store) -> Counter[str]:
     """How often each lemma occurs."""
     vocabulary: Counter[str] = Counter()
-    for _record, _name, counts in read_derived(store, beginning(_VOCABULARY)):
+    for _record, _name, counts in read_derived(store, name_starts_with(_VOCABULARY)):
         vocabulary.update(dict(counts))
     return vocabulary
 
@@ -143,7 +143,7 @@ class WordPages:
                 names.add(_page_name(record, position))
         self._pages: dict[str, list[Any]] = {}
         for batch in batched(names, _PAGES_PER_QUERY):
-            for _record, name, words in read_derived(store, among(NAME, batch)):
+            for _record, name, words in read_derived(store, sql_in(NAME, batch)):
                 self._pages[name] = words
 
     def words(self, record: int, positions: range) -> Iterator[Word]:

@@ -12,7 +12,7 @@ from customisation.toml import BadSetting
 from generator.evolution.transition import Transition
 from generator.model import Model
 from lsdp.markup.tree import Element
-from lsdp.modules.corpora import link
+from lsdp.modules.corpora import lexicon_settings as link
 from lsdp.modules.corpora.citing import cite
 from lsdp.registry.modules import Module
 from lsdp.stations.models import Station

@@ -12,8 +12,8 @@ from customisation.errors import Refusal
 from customisation.toml import suggestion
 from lsdp.modules.corpora.index import FORM, LEMMA, field_name, fields_of, term
 from lsdp.store.database import Store
-from lsdp.store.indexes.derived import NAME, RECORD, beginning, read_derived, records_having, sizes
-from lsdp.store.sql import Sql, all_of, among, any_of, sql
+from lsdp.store.indexes.derived import NAME, RECORD, derived_sizes, name_starts_with, read_derived, records_having
+from lsdp.store.sql import Sql, all_of, any_of, sql, sql_in
 from lsdp.text.tokenising import tokenise
 
 _TEST = re.compile(
@@ -50,7 +50,7 @@ Pattern = Sequence[Sequence[Test]]
 _Ranges = set[tuple[int, int]]
 
 
-def parse(store: Store, text: str) -> Pattern:
+def parse_search(store: Store, text: str) -> Pattern:
     """Parse a search. Spaces separate words, and `&` joins the tests on one word."""
     text = text.strip()
     words: list[list[Test]] = []
@@ -101,7 +101,7 @@ def pattern_for(store: Store, headword: str) -> Pattern:
     splits = dict.fromkeys([(headword,), tuple(headword.split()), tokens])
     *preferred, fallback = [_literal_pattern(words) for words in splits]
     for pattern in preferred:
-        if any(hits(store, pattern)):
+        if any(find_hits(store, pattern)):
             return pattern
     return fallback
 
@@ -121,7 +121,7 @@ def format_pattern(pattern: Pattern) -> str:
     return " ".join(words)
 
 
-def hits(store: Store, pattern: Pattern) -> Iterator[Hit]:
+def find_hits(store: Store, pattern: Pattern) -> Iterator[Hit]:
     """The matches of a pattern, in the order of the corpus. Only as many records are read as the caller needs."""
     conditions = {test: _condition(test) for tests in pattern for test in tests}
     if not conditions:
@@ -144,8 +144,8 @@ def count_hits(store: Store, pattern: Pattern) -> int:
     """The number of matches. For one test of one field, the lengths of the index's lists give it."""
     match pattern:
         case [[test]] if test.name:
-            return sum(sizes(store, _condition(test)).values())
-    return sum(1 for _hit in hits(store, pattern))
+            return sum(derived_sizes(store, _condition(test)).values())
+    return sum(1 for _hit in find_hits(store, pattern))
 
 
 def _condition(test: Test) -> Sql:
@@ -158,16 +158,16 @@ def _field_condition(name: str, pieces: tuple[str, ...]) -> Sql:
     if len(pieces) == 1:
         value = pieces[0]
         spellings = [re.sub(f"[{_APOSTROPHES}]", apostrophe, value) for apostrophe in _APOSTROPHES]
-        return among(NAME, {term(name, spelling) for spelling in (value, *spellings)})
+        return sql_in(NAME, {term(name, spelling) for spelling in (value, *spellings)})
     literals = term(name, "*".join(pieces)).split("*")
     like = "%".join(re.sub(r"[%_!]", r"!\g<0>", literal) for literal in literals)
-    return all_of([beginning(term(name, pieces[0])), sql("{} LIKE {} ESCAPE '!'", NAME, like)])
+    return all_of([name_starts_with(term(name, pieces[0])), sql("{} LIKE {} ESCAPE '!'", NAME, like)])
 
 
 def _read_ranges(store: Store, condition: Sql, records: list[int]) -> dict[int, _Ranges]:
     by_record: dict[int, _Ranges] = defaultdict(set)
     # The sum keeps the engines from reading every list of these records.
-    in_records = among(sql("{} + 0", RECORD), records)
+    in_records = sql_in(sql("{} + 0", RECORD), records)
     for record, _name, ranges in read_derived(store, all_of([condition, in_records])):
         by_record[record].update(map(tuple, ranges))
     return by_record

@@ -13,18 +13,19 @@ from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.modelling import customising
 from lsdp.modules.access import module_view
-from lsdp.modules.corpora import concordance, link, searching
+from lsdp.modules.corpora import concordance, searching
+from lsdp.modules.corpora import lexicon_settings as link
 from lsdp.modules.corpora.index import FORM, fields_of
 from lsdp.modules.corpora.wanted import wanted_words
 from lsdp.registry.modules import stations_of_kind
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.stations.models import Station
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 
 _LINES_IN_DRAWER = 25
 _MOST_ROWS = 200
@@ -39,7 +40,7 @@ def show_concordance(request: StationRequest, store: Store) -> HttpResponse:
     order = request.GET.get("order", "")
     context: dict[str, Any] = {"route": _record_page_of(request.station), "text": text, "fields": fields_of(store)}
     try:
-        pattern = searching.parse(store, text)
+        pattern = searching.parse_search(store, text)
     except Refusal as refusal:
         context["refusal"] = refusal
         return render(request, "corpora/concordance.html", context)
@@ -54,7 +55,7 @@ def show_concordance(request: StationRequest, store: Store) -> HttpResponse:
     elif show == "collocates":
         context["collocates"] = concordance.collocates(store, pattern)[:_MOST_ROWS]
     else:
-        lines = concordance.lines(store, pattern, order, _first_row(request), PER_PAGE + 1)
+        lines = concordance.concordance_lines(store, pattern, order, _first_row(request), PER_PAGE + 1)
         context |= _page_context(request, lines)
     return render(request, "corpora/concordance.html", context)
 
@@ -72,9 +73,9 @@ def evidence(request: StationRequest, store: Store) -> HttpResponse:
 
 
 def _evidence_in(station: Station, word: str) -> dict[str, Any]:
-    with opened(station) as corpus, corpus.reading():
+    with open_station_store(station) as corpus, corpus.reading():
         pattern = searching.pattern_for(corpus, word)
-        lines = concordance.lines(corpus, pattern, "", 0, _LINES_IN_DRAWER)
+        lines = concordance.concordance_lines(corpus, pattern, "", 0, _LINES_IN_DRAWER)
         records = corpus.objects(Record).filter(key__in={line.hit.record for line in lines})
         changes = dict(records.values_list("key", "change"))
     return {
@@ -146,7 +147,7 @@ def _record_page_of(station: Station) -> str:
 
 
 def _first_row(request: StationRequest) -> int:
-    start = number_in(request, "start") or 0
+    start = number_parameter(request, "start") or 0
     return min(max(0, start), _LATEST_START)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from generator.tables import IDENTIFIER_LENGTH
 from lsdp.modules.corpora.index import fold_case, vocabulary_of
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.stations.models import Station
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
@@ -29,7 +29,7 @@ def wanted_words(store: Store, corpora: Sequence[Station]) -> Iterator[WantedWor
     counts: Counter[str] = Counter()
     vocabularies = {}
     for station in corpora:
-        with opened(station) as corpus, corpus.reading():
+        with open_station_store(station) as corpus, corpus.reading():
             vocabularies[station] = vocabulary_of(corpus)
         counts.update(vocabularies[station])
 

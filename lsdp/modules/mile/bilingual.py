@@ -17,13 +17,13 @@ from lsdp.modules.mile.descriptions import Description, SemanticUnit, Side, Word
 from lsdp.modules.mile.halves import Half
 from lsdp.modules.mile.lexicon import Lexicon
 from lsdp.records.saving import Invalid, save
-from lsdp.stations.catalogue import opened
-from lsdp.stations.members import find_readable
+from lsdp.stations.catalogue import open_station_store
+from lsdp.stations.members import find_readable_station
 from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record, read_trees
-from lsdp.store.sql import Sql, among, sql
+from lsdp.store.sql import Sql, sql, sql_in
 
 
 class Broken(Refusal):
@@ -49,8 +49,8 @@ def bilingual_of(store: Store, by: Author) -> Iterator["Bilingual"]:
             _("“%(name)s” is not a bilingual station. Make one with the template mile.") % {"name": store.name}
         )
     with ExitStack() as stack:
-        source = stack.enter_context(opened(find_readable(ties[Side.SOURCE], by)))
-        target = stack.enter_context(opened(find_readable(ties[Side.TARGET], by)))
+        source = stack.enter_context(open_station_store(find_readable_station(ties[Side.SOURCE], by)))
+        target = stack.enter_context(open_station_store(find_readable_station(ties[Side.TARGET], by)))
         stack.enter_context(source.reading())
         stack.enter_context(target.reading())
         yield Bilingual(store, Lexicon(source, Side.SOURCE), Lexicon(target, Side.TARGET), by)
@@ -82,8 +82,8 @@ def entries_using(store: Store, side: Side, identifiers: Collection[str], *, fol
 
 def _holds_one_of(column: str, identifiers: Collection[str], *, folds_case: bool) -> Sql:
     if folds_case:
-        return among(Sql(f"UPPER({column})"), [identifier.upper() for identifier in identifiers])
-    return among(Sql(column), list(identifiers))
+        return sql_in(Sql(f"UPPER({column})"), [identifier.upper() for identifier in identifiers])
+    return sql_in(Sql(column), list(identifiers))
 
 
 class Bilingual:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from lsdp.modules.mile import entries
 from lsdp.modules.mile.bilingual import bilingual_of, ties_of
 from lsdp.registry.types import Check
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.store.access import OPERATOR
 from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
@@ -38,7 +38,7 @@ class BrokenLinks(Check):
         """The state of both lexicons, since a change to either can break an entry."""
         states = []
         for name in ties_of(store.model).values():
-            with opened(find_station(name)) as lexicon:
+            with open_station_store(find_station(name)) as lexicon:
                 states.append((lexicon.state.token, lexicon.state.change))
         return tuple(states)
 

@@ -20,7 +20,7 @@ from lsdp.modules.mile.halves import Half
 from lsdp.modules.mile.lexicon import Lexicon
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 
 @dataclass
@@ -112,7 +112,7 @@ def read_choices(bilingual: Bilingual, parameters: Mapping[str, str], written_co
 
     sides = {}
     for side in Side:
-        choice = Choice(bilingual.lexicon(side), wording=plain(parameters.get(f"{side}.wording", "")))
+        choice = Choice(bilingual.lexicon(side), wording=normalise_text(parameters.get(f"{side}.wording", "")))
         word_key = read_integer(parameters.get(side, "")) or 0
         word = choice.lexicon.word_at(word_key)
         choice.pick(word, parameters.get(f"{side}.unit", ""), parameters.get(f"{side}.frame", ""))

@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.dtd.content import Group, Leaf
-from generator.dtd.conversion import convert
+from generator.dtd.conversion import convert_dtd
 from generator.dtd.declarations import Content, Declared, Dtd, ElementType, Syntax
 from generator.dtd.names import split_tokens
-from lsdp.files.decoding import glimpse
+from lsdp.files.decoding import peek_text
 from lsdp.files.inputs import InputFile, from_text
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.markup.documents import InputDocument
 from lsdp.markup.dtds import read_dtd
-from lsdp.markup.tree import Close, Doctype, Element, Open, Part, Verbatim, gather
+from lsdp.markup.tree import Close, Doctype, Element, Open, Part, Verbatim, build_trees
 from lsdp.markup.upload import Upload
 from lsdp.markup.writers import WRITERS
 from lsdp.markup.xml.writer import xml_declaration
@@ -67,7 +67,7 @@ def find_combined(files: Sequence[InputFile]) -> Iterator[tuple[int, "CombinedDo
 
 
 def _is_combined(file: InputFile) -> bool:
-    if ROOT not in glimpse(file):
+    if ROOT not in peek_text(file):
         return False
     documents = Upload([file]).documents
     if not documents:
@@ -89,7 +89,7 @@ class CombinedDocument:
         """The part of the document's DTD that describes a lexicon."""
         names = self._dtd.descendants(LEXICON) if LEXICON in self._dtd.elements else []
         elements = {name: element for name, element in self._dtd.elements.items() if name in names}
-        return convert(replace(self._dtd, elements=elements), Syntax.XML)
+        return convert_dtd(replace(self._dtd, elements=elements), Syntax.XML)
 
     def lexicon(self, side: Side) -> list[InputFile]:
         """The documents of one lexicon."""
@@ -117,7 +117,7 @@ class CombinedDocument:
     @cached_property
     def _root(self) -> Element:
         document = InputDocument(self._upload.documents[0], self._dtd, self._upload.include_resolver)
-        return next(node for node in gather(document.parts(ROOT)) if isinstance(node, Element))
+        return next(node for node in build_trees(document.parts(ROOT)) if isinstance(node, Element))
 
     def _write_file(self, name: str, parts: Iterable[Part]) -> InputFile:
         writer = WRITERS[Syntax.XML](self._dtd, "  ", expands=True, reindents=True)
@@ -128,7 +128,7 @@ class CombinedDocument:
 def _structure(dtd: Dtd) -> dict[str, object]:
     """What a DTD declares for each element, less its help texts, for comparing two DTDs."""
     structure: dict[str, object] = {}
-    for element in convert(dtd, Syntax.XML).elements.values():
+    for element in convert_dtd(dtd, Syntax.XML).elements.values():
         attributes = [replace(attribute, help="") for attribute in element.attributes.values()]
         structure[element.name] = (str(element.model), element.content, attributes)
     return structure
@@ -136,7 +136,7 @@ def _structure(dtd: Dtd) -> dict[str, object]:
 
 def _write_chunks(store: Store, syntax: Syntax) -> Iterator[str]:
     with bilingual_of(store, OPERATOR) as bilingual:
-        dtd = convert(_combined_dtd(bilingual), syntax)
+        dtd = convert_dtd(_combined_dtd(bilingual), syntax)
         yield xml_declaration() if syntax is Syntax.XML else ""
         parts = with_own_doctype(_combined_parts(bilingual), dtd, needs_declaration=True)
         yield from WRITERS[syntax](dtd, "  ", expands=True).write(parts)
@@ -144,7 +144,7 @@ def _write_chunks(store: Store, syntax: Syntax) -> Iterator[str]:
 
 def _combined_dtd(bilingual: Bilingual) -> Dtd:
     """The DTD of the whole document. Here the layer's pointers are IDREFs, so that any parser checks them."""
-    lexicon = convert(bilingual.source.store.model.dtd, Syntax.XML)
+    lexicon = convert_dtd(bilingual.source.store.model.dtd, Syntax.XML)
 
     root_members = (*map(Leaf, _WRAPPERS.values()), Leaf(entries.ROOT, "*"))
     elements = {ROOT: ElementType(ROOT, Content.MODEL, Group(",", root_members))}

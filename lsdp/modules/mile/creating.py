@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from customisation.errors import Refusal
 from customisation.settings import Customisation
 from customisation.toml import read_customisation
-from generator.dtd.conversion import convert
+from generator.dtd.conversion import convert_dtd
 from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.writer import write_dtd
 from lsdp.files.inputs import from_path, from_text
@@ -29,7 +29,7 @@ from lsdp.store.progress import Progress
 
 def create_parole(new: NewStation, by: Author, progress: Progress) -> tuple[Station, LoadReport]:
     """Create a PAROLE lexicon."""
-    dtd = from_text("parole.dtd", write_dtd(convert(parole_dtd(), _choose_syntax(new))))
+    dtd = from_text("parole.dtd", write_dtd(convert_dtd(parole_dtd(), _choose_syntax(new))))
     defaults = replace(_shipped_customisation("parole"), modules={"mile": {"roles": shipped_roles()["PAROLE"]}})
     return create_station(from_template(new, dtd, combined.LEXICON, defaults), by, progress)
 

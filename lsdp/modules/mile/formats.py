@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from generator.dtd.declarations import Syntax
 from lsdp.files.inputs import InputFile
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.modules.mile import combined
 from lsdp.registry.formats import Format, Writer, without_progress
 from lsdp.registry.types import DumpRequest

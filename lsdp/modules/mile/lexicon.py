@@ -26,8 +26,8 @@ from lsdp.query.search.listing import ListRequest, list_page
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Record, Spelling
-from lsdp.store.validation.references import resolve
-from lsdp.text.folding import composed, fold
+from lsdp.store.validation.references import resolve_ids
+from lsdp.text.folding import fold, to_nfc
 
 # How many elements are read to learn which features, functions and syntagmas a lexicon uses.
 _SAMPLE_SIZE = 5_000
@@ -69,7 +69,7 @@ class Lexicon:
         """The words that are spelled so; failing that, those that differ only in case or accents."""
         spellings = self.store.objects(Spelling).filter(folded=fold(spelling), record__element=self.roles.word)
         matches = list(spellings.order_by("record_id").values_list("record_id", "text")[:_MAX_HOMOGRAPHS])
-        keys = [key for key, text in matches if text == composed(spelling)]
+        keys = [key for key, text in matches if text == to_nfc(spelling)]
         if not keys:
             keys = [key for key, _text in matches]
         words = [self.word_at(key) for key in keys]
@@ -119,7 +119,7 @@ class Lexicon:
         """The element that has each ID. An ID that nothing has is left out."""
         wanted = [identifier for identifier in identifiers if identifier]
         uncached = [identifier for identifier in wanted if identifier not in self._nodes_by_id]
-        targets = resolve(self.store, uncached, 0)
+        targets = resolve_ids(self.store, uncached, 0)
         for identifier in uncached:
             target = targets.get(identifier)
             self._nodes_by_id[identifier] = Node(target.element, target.row) if target else None

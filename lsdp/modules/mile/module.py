@@ -20,7 +20,7 @@ from lsdp.modules.mile.roles import check_roles, read_roles, roles_of
 from lsdp.modules.mile.views.panels import panels
 from lsdp.registry.modules import Module, Template
 from lsdp.registry.types import Check
-from lsdp.stations.catalogue import opened, tied_to
+from lsdp.stations.catalogue import dependent_stations, open_station_store
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
 from lsdp.store.models import Record
@@ -94,7 +94,7 @@ class MileModule(Module):
     def dependants(self, store: Store, identifiers: Collection[str]) -> list[str]:
         """A warning for each bilingual station that names one of these IDs of a lexicon."""
         warnings = []
-        for station in tied_to(store.name):
+        for station in dependent_stations(store.name):
             if count := _count_dependent_entries(station, store, identifiers):
                 message = ngettext(
                     "This would break %(count)s correspondence in “%(station)s”.",
@@ -119,7 +119,7 @@ def _require_layer_elements(model: Model) -> None:
 def _count_dependent_entries(station: Station, lexicon: Store, identifiers: Collection[str]) -> int:
     folds_case = lexicon.model.dtd.folds_case
     keys: set[int] = set()
-    with opened(station) as layer:
+    with open_station_store(station) as layer:
         for side in Side:
             if station.ties.get(side) == lexicon.name:
                 keys.update(entries_naming(layer, side, identifiers, folds_case=folds_case))

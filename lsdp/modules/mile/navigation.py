@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lsdp.modules.mile.roles import ROLES, Roles
-from lsdp.query.guided.comparing import shown
+from lsdp.query.guided.comparing import display_value
 from lsdp.query.guided.paths import Move, Path, Step
 from lsdp.query.guided.walks import Walker
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier
-from lsdp.store.sql import Sql, among, joined, sql
+from lsdp.store.sql import Sql, join_sql, sql, sql_in
 
 _OPPOSITE_MOVES = {
     Move.CHILD: Move.PARENT,
@@ -61,7 +61,7 @@ class Navigator:
             if not ROLES[role].is_value and not path.field:
                 continue
             for node, cell in self._follow(nodes, start, path, is_value=True):
-                if value := shown(cell, path.holds(model, start)):
+                if value := display_value(cell, path.holds(model, start)):
                     values[node].append((path, value))
         return values
 
@@ -116,8 +116,8 @@ class Navigator:
             walk.tables[:0] = subject.tables
             start_key = subject.end["id_row"]
             result = walk.text if is_value else walk.end["id_row"]
-            select = walk.select(sql("{}, {}", start_key, result), among(start_key, rows))
-            order = joined(", ", [Sql("1"), *walk.order])
+            select = walk.select(sql("{}, {}", start_key, result), sql_in(start_key, rows))
+            order = join_sql(", ", [Sql("1"), *walk.order])
             for row, cell in self.store.run(sql("{} ORDER BY {}", select, order)):
                 yield Node(start, row), cell
 

@@ -11,7 +11,7 @@ from lsdp.modules.mile.conditions import AppliesTo, Condition, Method, Takes
 from lsdp.modules.mile.contradictions import describe_part
 from lsdp.modules.mile.correspondence import Mile
 from lsdp.modules.mile.descriptions import Feature, Side
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 # The value and the label of each option of a menu.
 Options = tuple[tuple[str, str], ...]
@@ -71,7 +71,7 @@ def apply_offer(mile: Mile, offer: Offer, fields: Mapping[str, str]) -> None:
         return
 
     if method is Method.ADD_POSITION and half.description:
-        function = plain(fields.get("function", ""))
+        function = normalise_text(fields.get("function", ""))
         if not function:
             raise Refusal(_("Give the function of the new position, such as object."))
         position = mile.new_position(side, function, fields.get("syntagma", ""), is_optional=is_optional)
@@ -80,7 +80,7 @@ def apply_offer(mile: Mile, offer: Offer, fields: Mapping[str, str]) -> None:
 
     word = None
     if method.takes is Takes.WORD:
-        word = half.lexicon.word(plain(fields.get("word", "")))
+        word = half.lexicon.word(normalise_text(fields.get("word", "")))
     feature = None
     if method.takes_feature:
         feature = parse_feature(fields.get("own_feature", "").strip() or fields.get("feature", ""))
@@ -110,7 +110,7 @@ def link_in_order(mile: Mile) -> Mile:
 def parse_feature(text: str) -> Feature:
     """Parse `name=value`, or as people write it, `name: value`."""
     name, _separator, value = text.partition("=" if "=" in text else ":")
-    return Feature(plain(name), plain(value))
+    return Feature(normalise_text(name), normalise_text(value))
 
 
 def feature_options(features: list[Feature]) -> Options:

@@ -16,7 +16,7 @@ from customisation.errors import Refusal
 from customisation.toml import BadSetting, suggestion
 from generator.evolution.transition import Transition
 from generator.model import Model
-from lsdp.query.guided.paths import Holds, Path, read_path
+from lsdp.query.guided.paths import Path, PathType, read_path
 
 if TYPE_CHECKING:
     from django.utils.functional import _StrOrPromise
@@ -192,7 +192,7 @@ def _parse_path(model: Model, role: str, start: str, text: str) -> Path | None:
     with suppress(Refusal):
         path = read_path(model, start, words)
         if ROLES[role].is_value:
-            is_suitable = path.holds(model, start) is not Holds.ELEMENT
+            is_suitable = path.holds(model, start) is not PathType.ELEMENT
         else:
             # A feature may be an attribute, which then gives its name and its value.
             is_suitable = not path.field or role in _FEATURE_ROLES

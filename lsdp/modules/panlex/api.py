@@ -4,7 +4,7 @@ from typing import Any
 
 from ninja import Field, Query, Router, Schema
 
-from lsdp.api.access import Request, reading
+from lsdp.api.access import Request, open_for_reading
 from lsdp.modules.panlex import translating
 
 router = Router(tags=["PanLex"])
@@ -39,6 +39,6 @@ class Translation(Schema):
 
 @router.get("/stations/{station}/translate", response=list[Translation], operation_id="lsdp_api_translate")
 def translate(request: Request, station: str, question: Query[Question]) -> Any:
-    with reading(request, station) as store:
+    with open_for_reading(request, station) as store:
         answer = translating.translate(store, question.text, question.source, question.target, question.distance)
-    return [translation.described() for translation in answer.translations]
+    return [translation.as_json() for translation in answer.translations]

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from customisation.errors import Place, Refusal
 from lsdp.files.file_names import portable_name
 from lsdp.markup.tree import Element
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.panlex.assertions import LICENCES, QUALITIES, Meaning, Phrase, degraded_key
 from lsdp.modules.panlex.languages import UID, VarietyDetails, new_variety
 from lsdp.modules.panlex.rules import Breach
@@ -23,11 +23,11 @@ from lsdp.store.database import Change, Store
 from lsdp.store.models import Identifier, Record
 from lsdp.store.progress import Progress
 from lsdp.store.rows.to_trees import read_record, read_trees
-from lsdp.store.sql import Sql, among, sql
+from lsdp.store.sql import Sql, sql, sql_in
 from lsdp.store.writing.appending import Appender
-from lsdp.store.writing.changes import Changes
+from lsdp.store.writing.changes import RecordChanges
 from lsdp.store.writing.loading import Loaded
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 _DEFAULT_QUALITY = "5"
 _MEANINGS_PER_BATCH = 2_000
@@ -59,7 +59,7 @@ class ApproverLoader:
         self._file = file
         self._variety_details = varieties
         self._appender = Appender(store, change, file)
-        self._known_uids = {uid for (uid,) in store.select(f"SELECT id FROM {table(store, 'variety')}")}
+        self._known_uids = {uid for (uid,) in store.select(f"SELECT id FROM {quoted_table(store, 'variety')}")}
         self._expression_ids: dict[Phrase, str] = {}
         self._new_expression_ids = self._free_ids("e")
         self._new_meaning_ids = self._free_ids("m")
@@ -71,7 +71,7 @@ class ApproverLoader:
         self, label: str, attributes: Mapping[str, str], meanings: Iterable[Meaning], progress: Progress
     ) -> Loaded:
         """Make these the meanings of the approver that has this label, which is added if need be."""
-        label = plain(label)
+        label = normalise_text(label)
         approver_key, approver_id = self._find_approver(label) or self._add_approver(label, attributes)
         unmatched = self._stored_meanings(approver_id)
         uids: dict[str, None] = {}
@@ -90,14 +90,14 @@ class ApproverLoader:
         obsolete = sorted(key for keys in unmatched.values() for key in keys)
         for keys in batched(obsolete, _DELETIONS_PER_BATCH):
             records = list(self._store.objects(Record).filter(key__in=keys))
-            Changes(self._store, self._change).delete_all(records, f"No longer in {self._file}")
+            RecordChanges(self._store, self._change).delete_all(records, f"No longer in {self._file}")
         self._update_approver(approver_key, attributes, list(uids))
         self._check_rules()
         return Loaded(self._file, self._appender.document.name, added, 0, kept, is_merged=True, removed=len(obsolete))
 
     def _find_approver(self, label: str) -> tuple[int, str] | None:
         """Its key and its ID, if the station has it."""
-        approvers = table(self._store, "approver")
+        approvers = quoted_table(self._store, "approver")
         if rows := self._store.select(f"SELECT id_row, id FROM {approvers} WHERE label = %s", [label]):
             key, identifier = rows[0]
             return key, identifier
@@ -125,7 +125,7 @@ class ApproverLoader:
 
     def _stored_meanings(self, approver_id: str) -> dict[bytes, list[int]]:
         """The keys of an approver's meanings, by the digest of what each says."""
-        select = f"SELECT id_row FROM {table(self._store, 'meaning')} WHERE approver = %s AND id_record = id_row"
+        select = f"SELECT id_row FROM {quoted_table(self._store, 'meaning')} WHERE approver = %s AND id_record = id_row"
         keys_by_digest = defaultdict(list)
         for batch in batched(key for (key,) in self._store.select(select, [approver_id])):
             for key, tree in read_trees(self._store, batch).items():
@@ -157,9 +157,9 @@ class ApproverLoader:
 
     def _look_up_expressions(self, wanted: Mapping[Phrase, None]) -> None:
         """Note the IDs of those that the station has. Only the degraded text has an index."""
-        select = f"SELECT variety, text, id FROM {table(self._store, 'expression')} WHERE {{}}"
+        select = f"SELECT variety, text, id FROM {quoted_table(self._store, 'expression')} WHERE {{}}"
         for batch in batched({degraded_key(expression.text) for expression in wanted}):
-            for variety, text, identifier in self._store.run(sql(select, among(Sql("degraded"), batch))):
+            for variety, text, identifier in self._store.run(sql(select, sql_in(Sql("degraded"), batch))):
                 expression = Phrase(variety, text)
                 if expression in wanted:
                     self._expression_ids[expression] = identifier
@@ -217,7 +217,7 @@ class ApproverLoader:
                     tree.children.append(child)
         if tree != stored:
             record = self._store.objects(Record).get(key=key)
-            Changes(self._store, self._change).rewrite(record, tree, note=self._file)
+            RecordChanges(self._store, self._change).rewrite(record, tree, note=self._file)
 
     def _check_rules(self) -> None:
         """Run the checks on the whole change now, so that a breach can be given its line in this source."""

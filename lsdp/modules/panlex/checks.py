@@ -5,12 +5,12 @@ from collections import defaultdict
 
 from django.utils.translation import gettext as _
 
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.registry.types import Check
 from lsdp.store.database import Store
 from lsdp.store.models import Problem
 from lsdp.store.sql import Sql, any_of, sql
-from lsdp.text.patterns import escaped
+from lsdp.text.patterns import escape_pattern
 
 # Five hexadecimal digits, but not a surrogate or the null character.
 _CODE_POINT = re.compile(r"(?!0D[89A-F]|00000)[0-9A-F]{5}")
@@ -28,10 +28,10 @@ class UnapprovedCharacters(Check):
         patterns = _unapproved_patterns(store)
         tests = [sql("(e.variety = {} AND e.text REGEXP {})", uid, pattern) for uid, pattern in patterns.items()]
         columns = "e.id_row AS row_key, e.id_row AS record_key, 'expression' AS element, '' AS attribute"
-        return sql(f"SELECT {columns} FROM {table(store, 'expression')} e WHERE {{}}", any_of(tests))
+        return sql(f"SELECT {columns} FROM {quoted_table(store, 'expression')} e WHERE {{}}", any_of(tests))
 
     def describe(self, store: Store, problem: Problem) -> str:
-        select = f"SELECT variety, text FROM {table(store, 'expression')} WHERE id_row = %s"
+        select = f"SELECT variety, text FROM {quoted_table(store, 'expression')} WHERE id_row = %s"
         variety, text = store.select(select, [problem.row])[0]
         unapproved = dict.fromkeys(re.findall(_unapproved_patterns(store)[variety], text))
         characters = ", ".join(f"“{character}” (U+{ord(character):04X})" for character in unapproved)
@@ -43,7 +43,7 @@ class UnapprovedCharacters(Check):
 
 def _unapproved_patterns(store: Store) -> dict[str, str]:
     """For each variety that approves any characters, a pattern for the others. A broken range is ignored."""
-    tables = f"{table(store, 'approved')} a JOIN {table(store, 'variety')} v ON v.id_row = a.id_parent"
+    tables = f"{quoted_table(store, 'approved')} a JOIN {quoted_table(store, 'variety')} v ON v.id_row = a.id_parent"
     select = f"SELECT v.id, a.{store.quote('first')}, a.{store.quote('last')} FROM {tables}"
     ranges = defaultdict(list)
     for uid, first, last in store.select(select):
@@ -53,4 +53,4 @@ def _unapproved_patterns(store: Store) -> dict[str, str]:
 
 
 def _in_character_class(code_point: str) -> str:
-    return escaped(chr(int(code_point, 16))).replace("-", r"\-")
+    return escape_pattern(chr(int(code_point, 16))).replace("-", r"\-")

@@ -13,23 +13,23 @@ from customisation.settings import Customisation, Style
 from customisation.toml import BadSetting
 from generator.fitting import fit_customisation
 from generator.model import Model
-from lsdp.entries.paths import follow
+from lsdp.entries.paths import follow_route
 from lsdp.markup.tree import Element, Reference
 from lsdp.modules.fixed import require_kind
 from lsdp.modules.panlex.assertions import Denotation, Meaning, Phrase
 from lsdp.modules.panlex.languages import read_uid
 from lsdp.modules.panlex.loading import Source, load_sources
-from lsdp.query.display.typesetting import style_in
+from lsdp.query.display.typesetting import element_style
 from lsdp.registry.types import LoadOptions, LoadReport
-from lsdp.stations.catalogue import opened
-from lsdp.stations.members import find_readable
+from lsdp.stations.catalogue import open_station_store
+from lsdp.stations.members import find_readable_station
 from lsdp.store.access import Author
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.progress import Progress
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 # The arguments of a harvest that are passed on as the options of a load.
 _LOAD_OPTIONS = ("approver", "quality", "licence", "group")
@@ -50,11 +50,11 @@ class HarvestPlan:
 def harvest(store: Store, given: Mapping[str, Any], by: Author, progress: Progress) -> LoadReport:
     """Load another station as an approver. `given` has the fields of the form, or the arguments of the command."""
     require_kind(store, "panlex", _("a PanLex station"))
-    station = find_readable(given["station"], by)
+    station = find_readable_station(given["station"], by)
     if station.name == store.name:
         raise Refusal(_("A station cannot harvest itself. Name another."))
     settings = {name: str(given[name]) for name in _LOAD_OPTIONS if given.get(name) not in (None, "")}
-    with opened(station) as other, other.reading(), store.writing(by) as change:
+    with open_station_store(station) as other, other.reading(), store.writing(by) as change:
         meanings = read_meanings(other, plan_harvest(other.model, given))
         source = Source(station.name, station.name, meanings, {"title": station.title})
         return load_sources(store, change, [source], LoadOptions(settings=settings), [], progress, {})
@@ -108,9 +108,9 @@ def _expressions_by_sense(record: Element, plan: HarvestPlan, model: Model) -> l
 def _texts_at(path: ValuePath, record: Element) -> Iterator[tuple[Element, str]]:
     """Each value at a path that is not empty, with the element that holds it."""
     for route in path.routes:
-        for element in follow(route, record):
+        for element in follow_route(route, record):
             value = element.attributes.get(route.attribute, "") if route.attribute else _spaced_text(element)
-            if text := plain(value):
+            if text := normalise_text(value):
                 yield element, text
 
 
@@ -131,7 +131,7 @@ def _innermost_senses(record: Element, model: Model) -> dict[int, int]:
     """For the key of each element that lies in a sense, the key of the innermost one."""
     senses = {}
     for sense in record.walk():
-        if style_in(model, sense) is Style.SENSE:
+        if element_style(model, sense) is Style.SENSE:
             for element in sense.walk():
                 senses[element.key] = sense.key
     return senses

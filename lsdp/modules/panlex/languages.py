@@ -67,7 +67,7 @@ def language_code(name: str) -> str:
     return language.code if language else ""
 
 
-def fault_of(uid: str) -> Message | None:
+def uid_problem(uid: str) -> Message | None:
     """What is wrong with the UID of a variety, if anything."""
     if not UID.fullmatch(uid):
         return messages.NOT_A_UID(value=uid[:40])
@@ -85,7 +85,7 @@ def read_uid(text: str, place: Place | None = None) -> str:
     uid = text.strip()
     if not UID.fullmatch(uid) and (language := find_language(uid)):
         uid = language.code + _FIRST_VARIETY
-    if problem := fault_of(uid):
+    if problem := uid_problem(uid):
         raise Refusal(str(problem), place)
     return uid
 

@@ -10,14 +10,15 @@ from django.utils.translation import ngettext
 
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import Text, decode, glimpse
+from lsdp.files.decoding import DecodedFile, decode, peek_text
 from lsdp.files.inputs import InputFile
 from lsdp.files.lines import CONTROL, numbered_lines
-from lsdp.formats.sheets.delimited import Line, read_delimited
+from lsdp.formats.sheets.delimited import read_delimited
+from lsdp.formats.sheets.rows import Line
 from lsdp.formats.sheets.workbooks import read_workbook
 from lsdp.modules.panlex.assertions import Denotation, Meaning, Phrase
 from lsdp.modules.panlex.languages import UID, VarietyDetails, find_language, language_code, read_uid
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 # The table of varieties that comes with the Swadesh lists, and its columns. The first has the UID.
@@ -35,7 +36,7 @@ def uid_of(file: InputFile) -> str:
     return stem if UID.fullmatch(stem) else ""
 
 
-def decode_with_notice(file: InputFile, encoding: str | None, notices: list[str]) -> Text:
+def decode_with_notice(file: InputFile, encoding: str | None, notices: list[str]) -> DecodedFile:
     """Decode a file, and add any notice about its encoding to the list."""
     text = decode(file, encoding)
     if text.notice:
@@ -43,7 +44,7 @@ def decode_with_notice(file: InputFile, encoding: str | None, notices: list[str]
     return text
 
 
-def read_aligned_lists(texts: Sequence[Text], notices: list[str]) -> Iterator[Meaning]:
+def read_aligned_lists(texts: Sequence[DecodedFile], notices: list[str]) -> Iterator[Meaning]:
     """The same line of each list is one meaning, and tabs separate synonyms."""
     uids = [read_uid(uid_of(text.file), Place(text.file.name)) for text in texts]
     lists = [[line for _number, line in numbered_lines(text)] for text in texts]
@@ -55,7 +56,7 @@ def read_aligned_lists(texts: Sequence[Text], notices: list[str]) -> Iterator[Me
                 continue
             lengths[uid] = number
             for cell in line.split("\t"):
-                if word := plain(cell):
+                if word := normalise_text(cell):
                     denotations.append(Denotation(Phrase(uid, word)))
         if denotations:
             yield Meaning(number, denotations, str(number))
@@ -74,7 +75,7 @@ def read_variety_table(file: InputFile, encoding: str | None) -> dict[str, Varie
     for _number, line in numbered_lines(decode(file, encoding)):
         cells = line.split("\t")
         if len(cells) > _NAME_COLUMN:
-            details[cells[0]] = VarietyDetails(plain(cells[_NAME_COLUMN]), cells[_SCRIPT_COLUMN].strip())
+            details[cells[0]] = VarietyDetails(normalise_text(cells[_NAME_COLUMN]), cells[_SCRIPT_COLUMN].strip())
     return details
 
 
@@ -118,7 +119,7 @@ def read_pairs(
 def _filled_rows(file: InputFile, encoding: str | None, notices: list[str]) -> Iterator[Line]:
     """The rows that have anything in them, with their cells tidied."""
     for number, cells in _read_rows(file, encoding, notices):
-        tidied = [plain(cell) for cell in cells]
+        tidied = [normalise_text(cell) for cell in cells]
         if any(tidied):
             yield number, tidied
 
@@ -126,7 +127,7 @@ def _filled_rows(file: InputFile, encoding: str | None, notices: list[str]) -> I
 def _read_rows(file: InputFile, encoding: str | None, notices: list[str]) -> Iterator[Line]:
     if file.suffix in WORKBOOK_SUFFIXES:
         return read_workbook(file, None, notices)
-    if file.suffix == ".csv" or "\t" not in glimpse(file):
+    if file.suffix == ".csv" or "\t" not in peek_text(file):
         return read_delimited(file, encoding, notices)
     # In a plain list a quotation mark is part of a word.
     text = decode_with_notice(file, encoding, notices)

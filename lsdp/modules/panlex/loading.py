@@ -9,8 +9,8 @@ from pathlib import PurePosixPath
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import glimpse
-from lsdp.files.inputs import InputFile, folder_name, passed_over
+from lsdp.files.decoding import peek_text
+from lsdp.files.inputs import InputFile, folder_name, skipped_files_notices
 from lsdp.markup.documents import root_name
 from lsdp.markup.tree import collector_paused
 from lsdp.modules.panlex import lists
@@ -22,7 +22,7 @@ from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
 from lsdp.store.progress import Progress
 from lsdp.store.validation.references import check_references
-from lsdp.transfer.loading import report_on
+from lsdp.transfer.loading import finish_load
 
 SOURCE_FILE = "panlex"
 PAIRS = "pairs"
@@ -55,7 +55,7 @@ def are_lists(files: Sequence[InputFile], options: LoadOptions) -> bool:
 
 def _is_exported_sheet(file: InputFile) -> bool:
     is_sheet = file.suffix in _SHEET_SUFFIXES and not file.is_member
-    return is_sheet and not _HEADING_OF_UIDS.match(glimpse(file))
+    return is_sheet and not _HEADING_OF_UIDS.match(peek_text(file))
 
 
 def load(
@@ -94,7 +94,7 @@ def load_sources(
             loaded.append(loader.replace(given_label or source.label, attributes, source.meanings, progress))
     progress.begin(_("Checking references"))
     check_references(store)
-    return report_on(store, change, loaded, notices, options, progress)
+    return finish_load(store, change, loaded, notices, options, progress)
 
 
 def _require_distinct_labels(sources: Sequence[Source], options: LoadOptions) -> None:
@@ -127,7 +127,7 @@ def _sources_among(files: Sequence[InputFile], options: LoadOptions, notices: li
     for folder, members in lists_by_folder.items():
         texts = [lists.decode_with_notice(member, options.encoding, notices) for member in members]
         yield Source(folder, folder, lists.read_aligned_lists(texts, notices))
-    notices.extend(passed_over(ignored))
+    notices.extend(skipped_files_notices(ignored))
 
 
 def _format_of(file: InputFile, options: LoadOptions) -> str | None:

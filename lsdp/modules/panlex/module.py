@@ -18,7 +18,7 @@ from lsdp.modules.panlex.sql_views import design_views
 from lsdp.modules.panlex.views import HARVEST, panel
 from lsdp.registry.modules import Option, Translation, stations_of_kind
 from lsdp.registry.types import Check
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.stations.models import Station
 from lsdp.store.access import Author
 from lsdp.store.database import Store
@@ -73,7 +73,7 @@ class PanlexModule(FixedModule):
         """Translate between two locales in every PanLex station that this person may read. The best come first."""
         found: list[tuple[translating.Translation, Station]] = []
         for station in stations_of_kind([self.name], by):
-            with opened(station) as store, store.reading(), store.time_limit():
+            with open_station_store(station) as store, store.reading(), store.time_limit():
                 for translation in _translate_between_locales(store, word, source, target):
                     found.append((translation, station))
         found.sort(key=lambda pair: (pair[0].distance, -pair[0].score))

@@ -7,14 +7,14 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from lsdp.markup.tree import Element
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.panlex import languages, messages
 from lsdp.modules.panlex.assertions import degraded
 from lsdp.store.access import Author, NotAllowed
 from lsdp.store.database import Store
 from lsdp.store.rules import RuleProblem, Rules
-from lsdp.store.sql import TRUE, Sql, among, sql
-from lsdp.text.folding import composed, plain
+from lsdp.store.sql import TRUE, Sql, sql, sql_in
+from lsdp.text.folding import normalise_text, to_nfc
 
 # Up to so many new expressions are checked by their keys. With more, the whole table is.
 _MOST_KEYS_LISTED = 500
@@ -74,21 +74,21 @@ class PanlexRules(Rules):
         if len(keys) <= _MOST_KEYS_LISTED:
             keys.append(record.key)
         if record.name == "expression":
-            record.children = [composed(child) if isinstance(child, str) else child for child in record.children]
+            record.children = [to_nfc(child) if isinstance(child, str) else child for child in record.children]
             record.attributes["degraded"] = degraded(record.text())
         elif record.name == "variety":
             uid = record.attributes.get("id", "")
-            if not languages.fault_of(uid) and (language := languages.find_language(uid[:3])):
+            if not languages.uid_problem(uid) and (language := languages.find_language(uid[:3])):
                 record.attributes["code"] = language.code
                 record.attributes["codeType"] = language.code_type
                 record.attributes["number"] = str(int(uid[4:]))
 
-    def faults(self, record: Element) -> Iterator[RuleProblem]:
-        if record.name == "variety" and (message := languages.fault_of(record.attributes.get("id", ""))):
+    def find_problems(self, record: Element) -> Iterator[RuleProblem]:
+        if record.name == "variety" and (message := languages.uid_problem(record.attributes.get("id", ""))):
             yield RuleProblem(record, message, "id")
         if record.name == "expression":
             text = record.text()
-            if not text or composed(text) != plain(text):
+            if not text or to_nfc(text) != normalise_text(text):
                 yield RuleProblem(record, messages.BAD_EXPRESSION())
         for parent in record.walk():
             if len(parent.children) > 1:
@@ -106,7 +106,7 @@ class PanlexRules(Rules):
         if "approver" in written:
             self._refuse_same_labels()
         if keys := written.get("expression"):
-            scope = among(Sql("a.id_row"), keys) if len(keys) <= _MOST_KEYS_LISTED else TRUE
+            scope = sql_in(Sql("a.id_row"), keys) if len(keys) <= _MOST_KEYS_LISTED else TRUE
             self._refuse_same_expressions(scope)
         if written.keys() - {"approver"}:
             self._refuse_against_flags()
@@ -120,14 +120,14 @@ class PanlexRules(Rules):
 
     def _editors_of(self, element: str, identifier: str) -> list[str]:
         if (element, identifier) not in self._editors:
-            tables = f"{table(self.store, element)} o CROSS JOIN {table(self.store, 'editor')} e"
+            tables = f"{quoted_table(self.store, element)} o CROSS JOIN {quoted_table(self.store, 'editor')} e"
             select = f"SELECT e.text FROM {tables} WHERE o.id = %s AND e.id_parent = o.id_row"
             rows = self.store.select(select, [identifier.strip()])
-            self._editors[element, identifier] = [plain(name or "") for (name,) in rows]
+            self._editors[element, identifier] = [normalise_text(name or "") for (name,) in rows]
         return self._editors[element, identifier]
 
     def _refuse_same_labels(self) -> None:
-        approvers = table(self.store, "approver")
+        approvers = quoted_table(self.store, "approver")
         select = f"SELECT label, MAX(id_row) FROM {approvers} GROUP BY label HAVING COUNT(label) > 1"
         if rows := self.store.select(select):
             label, key = rows[0]
@@ -136,7 +136,7 @@ class PanlexRules(Rules):
 
     def _refuse_same_expressions(self, scope: Sql) -> None:
         # COALESCE keeps the engines from using the index of varieties, which narrows nothing down.
-        expressions = table(self.store, "expression")
+        expressions = quoted_table(self.store, "expression")
         select = (
             f"SELECT a.variety, a.text, a.id_row FROM {expressions} a WHERE {{}} AND EXISTS ("
             f"SELECT 1 FROM {expressions} b WHERE b.degraded = a.degraded AND COALESCE(b.variety, '') = a.variety "
@@ -148,7 +148,7 @@ class PanlexRules(Rules):
             raise Breach(message % {"variety": variety, "text": text}, key)
 
     def _refuse_against_flags(self) -> None:
-        varieties = table(self.store, "variety")
+        varieties = quoted_table(self.store, "variety")
         select = f"SELECT id, synonymy, ambiguity FROM {varieties} WHERE synonymy = 0 OR ambiguity = 0"
         for uid, synonymy, ambiguity in self.store.select(select):
             if synonymy == 0:
@@ -184,9 +184,9 @@ class PanlexRules(Rules):
 
     def _denotations_in_variety(self) -> str:
         """FROM and WHERE for the expressions `e` of one variety, whose UID is a parameter, and their meanings `m`."""
-        expressions = table(self.store, "expression")
-        denotations = table(self.store, "denotation")
-        meanings = table(self.store, "meaning")
+        expressions = quoted_table(self.store, "expression")
+        denotations = quoted_table(self.store, "denotation")
+        meanings = quoted_table(self.store, "meaning")
         return (
             f"FROM {expressions} e CROSS JOIN {denotations} d CROSS JOIN {meanings} m "
             "WHERE e.variety = %s AND d.expression = e.id AND m.id_row = d.id_parent"

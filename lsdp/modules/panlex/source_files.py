@@ -7,12 +7,12 @@ from django.utils.translation import gettext_noop
 
 from customisation.errors import Place, Refusal
 from customisation.toml import suggestion
-from lsdp.files.decoding import Text, glimpse
+from lsdp.files.decoding import DecodedFile, peek_text
 from lsdp.files.inputs import InputFile
 from lsdp.files.lines import numbered_lines
 from lsdp.modules.panlex.assertions import WORD_CLASSES, Denotation, Meaning, Phrase
-from lsdp.modules.panlex.languages import fault_of
-from lsdp.text.folding import plain
+from lsdp.modules.panlex.languages import uid_problem
+from lsdp.text.folding import normalise_text
 
 # The first line of a file.
 SIMPLE = "."
@@ -44,14 +44,14 @@ _BYTE_ORDER_MARK = "\xef\xbb\xbf"
 
 def is_source_file(file: InputFile) -> bool:
     """Whether a file begins with the sign of a kind of source file, and a number."""
-    words = glimpse(file).lstrip(_BYTE_ORDER_MARK).split(maxsplit=2)
+    words = peek_text(file).lstrip(_BYTE_ORDER_MARK).split(maxsplit=2)
     return len(words) > 1 and words[0] in (SIMPLE, FULL) and words[1].isdecimal()
 
 
 class SourceFileParser:
     """Parses one source file, in which each keyword and each value has a line of its own."""
 
-    def __init__(self, text: Text, notices: list[str]) -> None:
+    def __init__(self, text: DecodedFile, notices: list[str]) -> None:
         self._file = text.file.name
         self._lines = numbered_lines(text)
         self._line_number = 0
@@ -67,7 +67,7 @@ class SourceFileParser:
         meaning = Meaning()
         for number, written in self._lines:
             self._line_number = number
-            line = plain(written)
+            line = normalise_text(written)
             if is_full and line == "mn":
                 separator = line
             if line == separator:
@@ -180,14 +180,14 @@ class SourceFileParser:
         return Phrase(variety, self._next_line("text"))
 
     def _checked_uid(self, text: str) -> str:
-        if problem := fault_of(text):
+        if problem := uid_problem(text):
             raise self._error(str(problem))
         return text
 
     def _next_line(self, expected: str) -> str:
         """The next line, which must not be blank. `expected` is a key of `_MISSING`."""
         self._line_number, written = next(self._lines, (self._line_number + 1, ""))
-        line = plain(written)
+        line = normalise_text(written)
         if not line:
             raise self._error(_(_MISSING[expected]))
         return line

@@ -1,9 +1,9 @@
 """SQL views that imitate the tables and columns of the PanLex design. Their integers are the keys of the rows."""
 
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.panlex.assertions import LICENCES, WORD_CLASSES
 from lsdp.store.database import Store
-from lsdp.store.sql import Sql, joined, sql
+from lsdp.store.sql import Sql, join_sql, sql
 
 # Each {name} is the table of that element.
 _VIEWS = {
@@ -43,8 +43,8 @@ def design_views(store: Store) -> dict[str, Sql]:
         sql("SELECT {} AS id, {} AS li, {} AS pl", number, code, name)
         for number, (code, name) in enumerate(LICENCES.items(), 1)
     ]
-    views = {"wcex": joined(" UNION ALL ", word_classes), "apli": joined(" UNION ALL ", licences)}
-    tables = {name: table(store, name) for name in store.model.schema.elements}
+    views = {"wcex": join_sql(" UNION ALL ", word_classes), "apli": join_sql(" UNION ALL ", licences)}
+    tables = {name: quoted_table(store, name) for name in store.model.schema.elements}
     for name, select in _VIEWS.items():
         views[name] = Sql(" ".join(select.format_map(tables).split()))
     return views

@@ -10,14 +10,14 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from lsdp.modules.fixed import require_kind, table
+from lsdp.modules.fixed import quoted_table, require_kind
 from lsdp.modules.panlex.assertions import QUALITIES, degraded, degraded_key
 from lsdp.modules.panlex.languages import language_code
 from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.sql import TRUE, Sql, among, sql
-from lsdp.text.folding import plain
+from lsdp.store.sql import TRUE, Sql, sql, sql_in
+from lsdp.text.folding import normalise_text
 
 # The distances of a translation: it shares a meaning with the word, or is reached through a third expression.
 DIRECT = 1
@@ -102,11 +102,11 @@ class Translation:
         return floor(sum(path.weight for path in self.paths) + 0.5)
 
     @property
-    def vias(self) -> list[Expression]:
+    def intermediates(self) -> list[Expression]:
         """The expressions that its paths go through."""
         return list(dict.fromkeys(path.via for path in self.paths))
 
-    def described(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, Any]:
         """It as JSON, for the API and the command."""
         paths = [
             {"text": path.via.text, "variety": path.via.variety, "sources": [path.first.label, path.second.label]}
@@ -141,7 +141,7 @@ def translate(store: Store, text: str, source: str, target: str, distance: int) 
     require_kind(store, "panlex", _("a PanLex station"))
     source_uid = find_variety(store, source).uid
     target_uid = find_variety(store, target).uid
-    found, is_exact = _find_expressions(store, plain(text), source_uid)
+    found, is_exact = _find_expressions(store, normalise_text(text), source_uid)
     found_ids = {expression.id for expression in found}
 
     infers = distance > DIRECT
@@ -162,9 +162,9 @@ def attestations(store: Store, sources: Collection[str], variety: str | None) ->
 
     Every step is a look-up in an index.
     """
-    denotations = table(store, "denotation")
-    expressions = table(store, "expression")
-    meanings = table(store, "meaning")
+    denotations = quoted_table(store, "denotation")
+    expressions = quoted_table(store, "expression")
+    meanings = quoted_table(store, "meaning")
     select = (
         "SELECT a.expression, m.approver, m.id_row, e.id_row, e.id, e.variety, e.text "
         f"FROM {denotations} a CROSS JOIN {denotations} b CROSS JOIN {expressions} e CROSS JOIN {meanings} m "
@@ -176,7 +176,7 @@ def attestations(store: Store, sources: Collection[str], variety: str | None) ->
     in_variety = sql("COALESCE(e.variety, '') = {}", variety) if variety else TRUE
     attested = []
     for batch in batched(sorted(sources)):
-        rows = store.run(sql(select, among(Sql("a.expression"), batch), in_variety))
+        rows = store.run(sql(select, sql_in(Sql("a.expression"), batch), in_variety))
         for source, approver_id, meaning, *target in rows:
             if approver_id in known_approvers:
                 attested.append(Attestation(source, _expression(*target), known_approvers[approver_id], meaning))
@@ -185,10 +185,10 @@ def attestations(store: Store, sources: Collection[str], variety: str | None) ->
 
 def expressions_with(store: Store, column: str, values: Iterable[str]) -> list[Expression]:
     """The expressions that have one of these values in a column."""
-    select = f"SELECT id_row, id, variety, text FROM {table(store, 'expression')} WHERE {{}} ORDER BY id_row"
+    select = f"SELECT id_row, id, variety, text FROM {quoted_table(store, 'expression')} WHERE {{}} ORDER BY id_row"
     expressions: list[Expression] = []
     for batch in batched(values):
-        rows = store.run(sql(select, among(Sql(column), batch)))
+        rows = store.run(sql(select, sql_in(Sql(column), batch)))
         expressions.extend(_expression(*row) for row in rows)
     return expressions
 
@@ -196,7 +196,7 @@ def expressions_with(store: Store, column: str, values: Iterable[str]) -> list[E
 @cached_until_change(16)
 def approvers(store: Store) -> dict[str, Approver]:
     """The station's approvers, by their IDs. A quality that is missing or invalid counts as 0."""
-    rows = store.select(f"SELECT id, id_row, label, quality, cluster FROM {table(store, 'approver')}")
+    rows = store.select(f"SELECT id, id_row, label, quality, cluster FROM {quoted_table(store, 'approver')}")
     by_id = {}
     for identifier, key, label, quality, group in rows:
         by_id[identifier] = Approver(
@@ -211,7 +211,9 @@ def approvers(store: Store) -> dict[str, Approver]:
 @cached_until_change(16)
 def varieties(store: Store) -> dict[str, Variety]:
     """The station's varieties, by their UIDs and in that order."""
-    rows = store.select(f"SELECT id_row, id, name FROM {table(store, 'variety')} WHERE id IS NOT NULL ORDER BY id")
+    rows = store.select(
+        f"SELECT id_row, id, name FROM {quoted_table(store, 'variety')} WHERE id IS NOT NULL ORDER BY id"
+    )
     return {uid: Variety(key, uid, name or uid) for key, uid, name in rows}
 
 

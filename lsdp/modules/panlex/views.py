@@ -16,13 +16,13 @@ from customisation.errors import Refusal
 from lsdp.jobs.tasks import start_job
 from lsdp.markup.tree import Element
 from lsdp.modules.access import module_view
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.panlex import harvesting, translating
 from lsdp.modules.panlex.assertions import LICENCE_LABELS, Meaning
 from lsdp.modules.panlex.languages import format_ranges, language_code
 from lsdp.modules.panlex.picture import draw_paths
 from lsdp.modules.panlex.translating import DIRECT, INFERRED
-from lsdp.stations.catalogue import opened
+from lsdp.stations.catalogue import open_station_store
 from lsdp.stations.members import stations_of
 from lsdp.stations.models import Job
 from lsdp.store.access import Role
@@ -30,7 +30,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest
-from lsdp.web.views.jobs import to_job
+from lsdp.web.views.jobs import redirect_to_job
 
 # The kind of a harvest's job.
 HARVEST = "harvest"
@@ -121,14 +121,14 @@ def harvest(request: StationRequest, store: Store) -> HttpResponse:
     form.fields["station"] = forms.ChoiceField(choices={name: name for name in others}, widget=forms.HiddenInput)
     context: dict[str, Any] = {"others": others.values(), "chosen": chosen, "form": form}
     if chosen:
-        with opened(chosen) as other, other.reading():
+        with open_station_store(chosen) as other, other.reading():
             form.initial = _initial_fields(other)
             context["meanings"] = _preview(other, form) if form.is_valid() else None
     if "start" in request.POST and form.is_valid():
         title = _("Harvesting %(station)s") % {"station": form.cleaned_data["station"]}
         job = Job(kind=HARVEST, title=title, station=request.station, user=request.user)
         job.arguments = form.cleaned_data | {"origin": request.get_full_path()}
-        return to_job(request, start_job(job))
+        return redirect_to_job(request, start_job(job))
     return render(request, "panlex/harvest.html", context)
 
 
@@ -186,5 +186,7 @@ def _characters(variety: Element, use: str | None) -> str:
 
 
 def _count_referring(store: Store, element: str, attribute: str, record: Record) -> int:
-    rows = store.select(f"SELECT COUNT(*) FROM {table(store, element)} WHERE {attribute} = %s", [record.identifier])
+    rows = store.select(
+        f"SELECT COUNT(*) FROM {quoted_table(store, element)} WHERE {attribute} = %s", [record.identifier]
+    )
     return int(rows[0][0])

@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.markup.tree import Element
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.panlex.assertions import Phrase
 from lsdp.modules.panlex.source_files import FULL
 from lsdp.modules.panlex.translating import expressions_with
@@ -16,7 +16,7 @@ from lsdp.registry.types import DumpRequest
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 
 def source_files(kind: str, store: Store, request: DumpRequest) -> list[OutputFile]:
@@ -24,7 +24,7 @@ def source_files(kind: str, store: Store, request: DumpRequest) -> list[OutputFi
 
     A file is named by its approver's label, so that loading it again replaces that approver.
     """
-    approvers = store.select(f"SELECT id, label FROM {table(store, 'approver')} ORDER BY id_row")
+    approvers = store.select(f"SELECT id, label FROM {quoted_table(store, 'approver')} ORDER BY id_row")
     wanted = request.identifier or request.document
     files = []
     for identifier, label in approvers:
@@ -53,7 +53,8 @@ def _no_such_approver(wanted: str | None, labels: list[str]) -> Refusal:
 
 def _write_approver(store: Store, approver: str, kind: str) -> Iterator[str]:
     yield f"{kind}\n0\n"
-    select = f"SELECT id_row FROM {table(store, 'meaning')} WHERE approver = %s AND id_record = id_row ORDER BY id_row"
+    meanings = quoted_table(store, "meaning")
+    select = f"SELECT id_row FROM {meanings} WHERE approver = %s AND id_record = id_row ORDER BY id_row"
     for keys in batched(key for (key,) in store.select(select, [approver])):
         trees = read_trees(store, keys)
         used = {child.attributes.get("expression", "") for tree in trees.values() for child in tree.elements()}
@@ -67,7 +68,7 @@ def _write_meaning(meaning: Element, phrases: Mapping[str, Phrase], kind: str) -
     """A blank line, and a line for each keyword and value. An item with an empty value is left out."""
     lines = []
     for item in _items(meaning, phrases):
-        keyword, *values = map(plain, item)
+        keyword, *values = map(normalise_text, item)
         if not all(values):
             continue
         if kind == FULL:

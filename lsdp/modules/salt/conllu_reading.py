@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import Text
+from lsdp.files.decoding import DecodedFile
 from lsdp.files.lines import numbered_lines
 from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
@@ -67,7 +67,7 @@ class _Sentence:
     word_count: int = 0
 
 
-def read_conllu(text: Text) -> Iterator[Element]:
+def read_conllu(text: DecodedFile) -> Iterator[Element]:
     """A corpus for the file, and then its documents."""
     title = PurePosixPath(text.file.name).stem
     corpus = new_record(elements.CORPUS, elements.SCHEME, title)
@@ -98,7 +98,7 @@ def _new_document_title(sentence: _Sentence) -> str | None:
     return None
 
 
-def _read_sentences(text: Text) -> Iterator[_Sentence]:
+def _read_sentences(text: DecodedFile) -> Iterator[_Sentence]:
     """A comment, or a word 1, begins a new sentence even where the blank line is missing."""
     file = text.file.name
     sentence = _Sentence()

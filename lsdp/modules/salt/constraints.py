@@ -16,7 +16,7 @@ from lsdp.store.rules import RuleProblem
 _Node = TypeVar("_Node", bound=Hashable)
 
 
-def graph_faults(graph: Graph) -> Iterator[RuleProblem]:
+def graph_problems(graph: Graph) -> Iterator[RuleProblem]:
     """The problems in a graph's keys, relations, timelines and layers."""
     yield from _key_problems(graph)
     for kind in elements.ENDS:
@@ -31,7 +31,7 @@ def graph_faults(graph: Graph) -> Iterator[RuleProblem]:
         yield RuleProblem(in_cycle, messages.LAYER_CYCLE(), "layers")
 
 
-def label_faults(record: Element) -> Iterator[RuleProblem]:
+def label_problems(record: Element) -> Iterator[RuleProblem]:
     """A problem for each label that has the namespace and name of an earlier one on the same element."""
     for owner in record.walk():
         if not owner.children:

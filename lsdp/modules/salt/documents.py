@@ -18,7 +18,7 @@ def read_document(store: Store, key: int) -> Element:
     Only the document as it was loaded tells those edits from a file that disagreed with itself.
     """
     document = read_record(store, key)
-    loaded = revisions.revisions(store, key).filter(action=Revision.Action.LOADED).first()
+    loaded = revisions.revisions_of(store, key).filter(action=Revision.Action.LOADED).first()
     if loaded is None:
         return document
     completed = document.copy()

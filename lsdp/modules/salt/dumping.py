@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from customisation.toml import suggestion
-from generator.naming import Names
-from lsdp.formats.output import OutputFile
+from generator.naming import UniqueNames
+from lsdp.formats.output_files import OutputFile
 from lsdp.markup.tree import Element
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.salt.conllu_writing import write_conllu
 from lsdp.modules.salt.documents import read_document
 from lsdp.modules.salt.elements import CORPUS, DOCUMENT, GRAPH, parent_id
@@ -37,7 +37,7 @@ def as_salt(store: Store, request: DumpRequest) -> list[OutputFile]:
             for key, corpus in corpora.items()
             if any(_lies_in(document, corpus) for document in documents.values())
         }
-    with_graphs = {key for (key,) in store.select(f"SELECT id_record FROM {table(store, GRAPH)}")}
+    with_graphs = {key for (key,) in store.select(f"SELECT id_record FROM {quoted_table(store, GRAPH)}")}
     paths = {key: _safe_path(identifier) + SUFFIX for key, identifier in documents.items() if key in with_graphs}
     all_paths = [PROJECT_FILE, *paths.values()]
     if len(set(all_paths)) < len(all_paths):
@@ -63,7 +63,7 @@ def as_conllu(store: Store, request: DumpRequest) -> list[OutputFile]:
     keys_by_corpus: dict[str, list[int]] = defaultdict(list)
     for key, identifier in _requested_documents(store, request).items():
         keys_by_corpus[parent_id(identifier) or identifier].append(key)
-    names = Names()
+    names = UniqueNames()
     files = []
     for corpus, keys in keys_by_corpus.items():
         stem = names.claim(_safe_path(corpus).rpartition("/")[2])
@@ -72,7 +72,7 @@ def as_conllu(store: Store, request: DumpRequest) -> list[OutputFile]:
 
 
 def _ids_by_key(store: Store, kind: str) -> dict[int, str]:
-    return dict(store.select(f"SELECT id_row, COALESCE(id, '') FROM {table(store, kind)} ORDER BY id_row"))
+    return dict(store.select(f"SELECT id_row, COALESCE(id, '') FROM {quoted_table(store, kind)} ORDER BY id_row"))
 
 
 def _requested_documents(store: Store, request: DumpRequest) -> dict[int, str]:

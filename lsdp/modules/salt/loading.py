@@ -10,15 +10,15 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import decode, glimpse
-from lsdp.files.inputs import InputFile, passed_over
+from lsdp.files.decoding import decode, peek_text
+from lsdp.files.inputs import InputFile, skipped_files_notices
 from lsdp.markup.documents import root_name
 from lsdp.markup.tree import Element, collector_paused
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.salt.conllu_reading import COLUMN_COUNT, read_conllu
 from lsdp.modules.salt.elements import CORPUS, DOCUMENT, parent_id
 from lsdp.modules.salt.plain_text import read_plain_text
-from lsdp.modules.salt.rules import with_forms
+from lsdp.modules.salt.rules import set_token_forms
 from lsdp.modules.salt.saltxml_reading import read_saltxml
 from lsdp.registry.types import LoadOptions, LoadReport
 from lsdp.store.database import Change, Store
@@ -26,10 +26,10 @@ from lsdp.store.models import Record
 from lsdp.store.progress import Progress
 from lsdp.store.rows.to_trees import read_record
 from lsdp.store.writing.appending import Appender
-from lsdp.store.writing.changes import Action, Changes
+from lsdp.store.writing.changes import Action, RecordChanges
 from lsdp.store.writing.conflicts import Conflict, OnConflict
 from lsdp.store.writing.loading import Loaded
-from lsdp.transfer.loading import report_on
+from lsdp.transfer.loading import finish_load
 
 SALT = "salt"
 CONLLU = "conllu"
@@ -42,7 +42,7 @@ def detect_format(file: InputFile) -> str | None:
     """The format of a file by its content, or else by its suffix. None if it is none of the three."""
     if root_name(file) in _SALTXML_ROOTS:
         return SALT
-    for line in glimpse(file).split("\n"):
+    for line in peek_text(file).split("\n"):
         if line.startswith("1\t") and line.count("\t") == COLUMN_COUNT - 1:
             return CONLLU
     return _FORMAT_BY_SUFFIX.get(file.suffix)
@@ -62,7 +62,7 @@ def load(
             loaded.append(loader.load_file(file, records, progress))
     if not loaded:
         raise Refusal(_("There is no SaltXML, CoNLL-U or text file among these. Check the files, or the format."))
-    return report_on(store, change, loaded, notices, options, progress)
+    return finish_load(store, change, loaded, notices, options, progress)
 
 
 def _read_records(
@@ -71,7 +71,7 @@ def _read_records(
     """Each corpus and document, with the name of its file."""
     formats = {file: _format_of(file, options) for file in files}
     taken = _files_to_read(files, formats, options)
-    notices.extend(passed_over([file.name for file in files if file not in taken]))
+    notices.extend(skipped_files_notices([file.name for file in files if file not in taken]))
     yield from read_saltxml([file for file in taken if formats[file] == SALT], options.encoding, notices)
 
     language = store.model.customisation.station.language or ""
@@ -141,7 +141,7 @@ class _Loader:
         # The keys of the records that the station had before.
         self._stored: dict[_Identity, int] = {}
         for element in (CORPUS, DOCUMENT):
-            for identifier, key in store.select(f"SELECT id, id_row FROM {table(store, element)}"):
+            for identifier, key in store.select(f"SELECT id, id_row FROM {quoted_table(store, element)}"):
                 self._stored[_Identity(element, identifier)] = key
         self._seen: set[_Identity] = set()
 
@@ -181,10 +181,10 @@ class _Loader:
         if self._on_conflict is OnConflict.FAIL:
             message = _("The station already has the document %(id)s.")
             raise Conflict(message % {"id": record.attributes["id"]}, Place(file, record.line))
-        if self._on_conflict is OnConflict.SKIP or with_forms(record) == read_record(self._store, key):
+        if self._on_conflict is OnConflict.SKIP or set_token_forms(record) == read_record(self._store, key):
             return _Outcome.SKIPPED
         stored = self._store.objects(Record).get(key=key)
-        Changes(self._store, self._change).rewrite(stored, record, Action.LOADED, file)
+        RecordChanges(self._store, self._change).rewrite(stored, record, Action.LOADED, file)
         return _Outcome.REPLACED
 
     def _give_free_id(self, document: Element) -> None:
@@ -206,5 +206,5 @@ class _Loader:
                 keys.add(self._stored[identity])
         surplus = [record for record in self._store.objects(Record).filter(file=file) if record.key in keys]
         for record in surplus:
-            Changes(self._store, self._change).delete(record, f"No longer in {file}")
+            RecordChanges(self._store, self._change).delete(record, f"No longer in {file}")
         return len(surplus)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
-from lsdp.files.decoding import Text
+from lsdp.files.decoding import DecodedFile
 from lsdp.files.lines import CONTROL
 from lsdp.markup.tree import Element
 from lsdp.modules.salt import elements
@@ -27,7 +27,7 @@ _BREAKS = (
 _DOS_END_OF_FILE = "\x1a"
 
 
-def read_plain_text(text: Text, language: str) -> Iterator[Element]:
+def read_plain_text(text: DecodedFile, language: str) -> Iterator[Element]:
     """The records for a file. Its folders become corpora. So does the text itself if it is long."""
     path = PurePosixPath(text.file.name)
     parts = list(_cut_into_parts(_read_content(text)))
@@ -46,7 +46,7 @@ def read_plain_text(text: Text, language: str) -> Iterator[Element]:
         yield new_record(DOCUMENT, parent, name, _tokenised(part, language))
 
 
-def _read_content(text: Text) -> str:
+def _read_content(text: DecodedFile) -> str:
     content = re.sub(r"[\v\f]", "\n", "".join(text.chunks())).rstrip(_DOS_END_OF_FILE)
     if control := CONTROL.search(content):
         message = for_audience(

@@ -9,9 +9,9 @@ from customisation.errors import Refusal
 from customisation.messages import shorten
 from lsdp.markup.tree import Element
 from lsdp.modules.corpora.index import index_of
-from lsdp.modules.fixed import table
+from lsdp.modules.fixed import quoted_table
 from lsdp.modules.salt import elements, messages
-from lsdp.modules.salt.constraints import graph_faults, label_faults
+from lsdp.modules.salt.constraints import graph_problems, label_problems
 from lsdp.modules.salt.graphs import Graph, key_of
 from lsdp.modules.salt.propagating import propagate
 from lsdp.modules.salt.words import streams_of
@@ -50,23 +50,23 @@ class SaltRules(Rules):
         propagate(old, new)
 
     def complete(self, record: Element) -> None:
-        with_forms(record)
+        set_token_forms(record)
 
-    def faults(self, record: Element) -> Iterator[RuleProblem]:
+    def find_problems(self, record: Element) -> Iterator[RuleProblem]:
         identifier = record.attributes.get("id", "")
-        same_id = f"SELECT 1 FROM {table(self.store, record.name)} WHERE id = %s AND id_row <> %s"
+        same_id = f"SELECT 1 FROM {quoted_table(self.store, record.name)} WHERE id = %s AND id_row <> %s"
         if not identifier.startswith(elements.SCHEME):
             yield RuleProblem(record, messages.ID_NOT_A_PATH(scheme=elements.SCHEME), "id")
         elif self.store.select(same_id, [identifier, record.key]):
             yield RuleProblem(record, messages.ID_IN_USE(value=shorten(identifier)), "id")
-        yield from label_faults(record)
-        yield from graph_faults(Graph(record))
+        yield from label_problems(record)
+        yield from graph_problems(Graph(record))
 
     def derived(self, record: Element) -> Mapping[str, Sequence[Any]]:
         return index_of(record.key, streams_of(Graph(record)))
 
 
-def with_forms(record: Element) -> Element:
+def set_token_forms(record: Element) -> Element:
     """Set the attribute `form` of each token to the text that it covers. Returns the same record."""
     graph = Graph(record)
     for element in graph.parts[elements.TOKEN]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from lsdp.markup.tree import Element
-from lsdp.markup.xml.writer import indented, xml_declaration
+from lsdp.markup.xml.writer import indented_xml, xml_declaration
 from lsdp.modules.salt import elements
 from lsdp.modules.salt.elements import CORPUS, LAYER, SCHEME, Keys, child, children_named, parent_of, whole_number
 from lsdp.modules.salt.graphs import Graph, ends_of, key_of
@@ -219,7 +219,7 @@ def _serialise(root: Element) -> Iterator[str]:
     prefixes = sorted({name.rpartition(":")[0] for name in names})
     declarations = {f"xmlns:{prefix}": prefix for prefix in prefixes if prefix.isidentifier()}
     root.attributes = declarations | _ROOT_ATTRIBUTES | root.attributes
-    yield xml_declaration() + indented(root, "\t") + "\n"
+    yield xml_declaration() + indented_xml(root, "\t") + "\n"
 
 
 def _id_of(element: Element) -> str:

@@ -12,7 +12,7 @@ from generator.dtd.declarations import Declared, Presence
 from generator.dtd.names import SPACE
 from generator.model import Model, humanise
 from lsdp.entries.language_spans import LanguageSpan, is_switch, language_of, language_spans
-from lsdp.entries.paths import values
+from lsdp.entries.paths import path_values
 from lsdp.markup.tree import Element, Node, Reference
 from lsdp.query.display.pieces import (
     CLOSE,
@@ -57,7 +57,7 @@ def typeset(record: Element, model: Model, targets: Mapping[str, Identifier]) ->
     return truncate(_Typesetter(record, model, targets).inside(record, _Context()))
 
 
-def style_in(model: Model, element: Element) -> Style | None:
+def element_style(model: Model, element: Element) -> Style | None:
     """An element's style: that which the value of an attribute chooses, or else its own. None for a plain field."""
     settings = model.customisation.element(element.name)
     for name, attribute_settings in settings.attributes.items():
@@ -77,7 +77,7 @@ def style_in(model: Model, element: Element) -> Style | None:
     return Style.PLAIN if settings.bare else None
 
 
-def unlinked(pieces: Iterable[Piece]) -> list[Piece]:
+def without_links(pieces: Iterable[Piece]) -> list[Piece]:
     """The pieces without their links: for paper, and for entries that are not in a station yet."""
     return [piece for piece in pieces if piece.kind not in ("link", "word", "end link")]
 
@@ -130,7 +130,7 @@ class _Typesetter:
             return pieces
 
         series_of = {
-            id(child): _SENSE_SERIES if style_in(model, child) is Style.SENSE else child.name
+            id(child): _SENSE_SERIES if element_style(model, child) is Style.SENSE else child.name
             for child in element.elements()
         }
         totals = Counter(series_of.values())
@@ -141,7 +141,7 @@ class _Typesetter:
                 if has_text and isinstance(child, str | Reference):
                     pieces.append(Piece("text", child if isinstance(child, str) else child.text))
                 continue
-            style = style_in(model, child)
+            style = element_style(model, child)
             if style is Style.HIDDEN:
                 continue
 
@@ -170,7 +170,7 @@ class _Typesetter:
     def _language_span(self, span: LanguageSpan, first_language: str) -> list[Piece]:
         """A run of text in one language. Only a language other than the one that the text begins in is named."""
         mark = span.mark or Element("")
-        css = str(style_in(self._model, mark) or Style.PLAIN)
+        css = str(element_style(self._model, mark) or Style.PLAIN)
         text = Piece("text", span.text)
         if span.language == first_language:
             return [Piece("open", span.language, css, span.language, mark.key), text, CLOSE]
@@ -258,7 +258,7 @@ class _Typesetter:
                 pieces.append(WORD_SPACE)
             if attribute_settings.style:
                 pieces.append(Piece("open", name, attribute_settings.style))
-            elif is_whole_value or (identifiers and style_in(model, element) is Style.REFERENCE):
+            elif is_whole_value or (identifiers and element_style(model, element) is Style.REFERENCE):
                 pieces.append(Piece("open", name, "plain"))
             else:
                 pieces.append(Piece("open", name, "attribute"))
@@ -300,7 +300,7 @@ class _Typesetter:
             _attribute, written = references[0]
             target = self._targets.get(written)
             return Piece("link", written, target=target) if target else None
-        if style_in(self._model, element) is not Style.REFERENCE:
+        if element_style(self._model, element) is not Style.REFERENCE:
             return None
         if element.elements() or len(element.attributes) > _MAX_WORD_LINK_ATTRIBUTES:
             return None
@@ -340,7 +340,7 @@ def _omitted_headword(record: Element, model: Model) -> tuple[int, str | None] |
 
     A headword that is a whole sentence, or has markup in it, is shown in its place too.
     """
-    found = next(values(model.customisation.element(record.name).headword, record, model.dtd), None)
+    found = next(path_values(model.customisation.element(record.name).headword, record, model.dtd), None)
     if found is None:
         return None
     holder, route, headword = found

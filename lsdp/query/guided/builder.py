@@ -8,22 +8,22 @@ from django.utils.translation import gettext_noop
 from generator.dtd.declarations import Presence
 from generator.model import Model
 from lsdp.query.guided import usage
-from lsdp.query.guided.grouping import suggestions
+from lsdp.query.guided.grouping import suggest_values
 from lsdp.query.guided.paths import (
     COUNT,
     KIND,
-    MOST_STEPS,
+    MAX_STEPS,
     RECORD_FIELDS,
     WORKFLOW,
-    Holds,
     Move,
     Path,
+    PathType,
     Step,
     allowed_children,
     allowed_parents,
 )
 from lsdp.query.guided.queries import INSENSITIVE_TESTS, LIST_TESTS, Condition, Group, Query, Test, tests_for
-from lsdp.query.guided.querystring import DEEPEST, Parameters, numbers_in, part_name
+from lsdp.query.guided.querystring import MAX_GROUP_DEPTH, Parameters, numbers_in, part_name
 from lsdp.query.guided.saved import types_of
 from lsdp.query.guided.wording import field_words, step_words
 from lsdp.store.cache import cached_until_change
@@ -75,7 +75,7 @@ class Row:
 
     @property
     def may_nest(self) -> bool:
-        return self.name.count(".") + 1 < DEEPEST
+        return self.name.count(".") + 1 < MAX_GROUP_DEPTH
 
     @property
     def may_be_exact(self) -> bool:
@@ -92,7 +92,7 @@ class Row:
         return isinstance(self.part, Condition) and self.part.test in LIST_TESTS
 
 
-def pressed(given: Parameters, command: str) -> tuple[Parameters, str]:
+def apply_button(given: Parameters, command: str) -> tuple[Parameters, str]:
     """Apply a button's command. Return the new parameters, and the name of the part that it added."""
     verb, _space, name = command.partition(" ")
     if verb == "remove":
@@ -124,7 +124,7 @@ def _next_name(given: Parameters, prefix: str) -> str:
     return f"{prefix}{last_number + 1}"
 
 
-def subjects(store: Store) -> list[Section]:
+def subject_menu(store: Store) -> list[Section]:
     """The menu of the elements that a query can be about."""
     model = store.model
     has_many_records = len(model.records) > _MAX_RECORD_ELEMENTS
@@ -146,7 +146,7 @@ def root_row(store: Store, query: Query) -> Row:
     return _group_row(store, "", query.element, query.where)
 
 
-def menus(store: Store, start: str, path: Path, *, fields: bool = True, downward: bool = False) -> list[Menu]:
+def menus_for_path(store: Store, start: str, path: Path, *, fields: bool = True, downward: bool = False) -> list[Menu]:
     """A menu for each word of the path, and one for how it could go on."""
     model = store.model
     words = [*map(str, path.steps), path.field]
@@ -155,7 +155,7 @@ def menus(store: Store, start: str, path: Path, *, fields: bool = True, downward
         is_first = index == 0
         element = Path(path.steps[:index]).end(start)
         sections = _sections(store, element, is_first=is_first, fields=fields, downward=downward)
-        if index >= MOST_STEPS:
+        if index >= MAX_STEPS:
             sections = sections[:1] if fields else []
 
         if chosen and not _offers(sections, chosen):
@@ -177,7 +177,7 @@ def _offers(sections: list[Section], word: str) -> bool:
 
 
 def _empty_path_label(model: Model, element: str, *, fields: bool) -> str:
-    if fields and Path().holds(model, element) is not Holds.ELEMENT:
+    if fields and Path().holds(model, element) is not PathType.ELEMENT:
         return _("its text")
     return _("this %(element)s") % {"element": model.label(element)}
 
@@ -190,7 +190,7 @@ def _group_row(store: Store, name: str, start: str, group: Group) -> Row:
             rows.append(_group_row(store, part_name(name, number), end, part))
         else:
             rows.append(_condition_row(store, part_name(name, number), end, part))
-    path_menus = menus(store, start, group.path, fields=False) if name else []
+    path_menus = menus_for_path(store, start, group.path, fields=False) if name else []
     return Row(name, group, start, end, path_menus, rows=rows)
 
 
@@ -201,7 +201,7 @@ def _condition_row(store: Store, name: str, start: str, condition: Condition) ->
     if not types and condition.test is not Test.TYPE:
         tests = [test for test in tests if test is not Test.TYPE]
     test_options = tuple((test.value, str(test.label)) for test in tests)
-    path_menus = menus(store, start, condition.path)
+    path_menus = menus_for_path(store, start, condition.path)
     return Row(name, condition, start, end, path_menus, test_options, _value_boxes(condition), types)
 
 
@@ -303,7 +303,7 @@ def _parts_in_use(store: Store, records: list[str]) -> list[str]:
     names: list[str] = []
     for record in records:
         names.extend(model.dtd.descendants(record))
-    return [name for name in dict.fromkeys(names) if usage.rows_of(store, name) and name not in model.records]
+    return [name for name in dict.fromkeys(names) if usage.count_rows(store, name) and name not in model.records]
 
 
 def _named_child_steps(store: Store, parent: str, child: str) -> list[Step]:
@@ -312,5 +312,5 @@ def _named_child_steps(store: Store, parent: str, child: str) -> list[Step]:
     if not attribute:
         return []
     path = Path.down(child, field=f"@{attribute}")
-    values, _is_sample = suggestions(store, parent, path, "", _MAX_NAMED_CHILDREN)
+    values, _is_sample = suggest_values(store, parent, path, "", _MAX_NAMED_CHILDREN)
     return [Step(Move.NAMED_CHILD, child, attribute, value) for value, _count in values]

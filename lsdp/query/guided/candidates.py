@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from generator.dtd.declarations import Dtd
 from lsdp.markup.tree import Element
-from lsdp.query.guided.paths import Holds
+from lsdp.query.guided.paths import PathType
 from lsdp.query.guided.queries import Condition, Group, Match, Query, Scope, Test
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
-from lsdp.store.indexes.words import CUT_SHORT, Fields
+from lsdp.store.indexes.words import CUT_SHORT, SearchableValues
 from lsdp.store.sql import Sql, sql
-from lsdp.text.folding import fold, plain, words
+from lsdp.text.folding import fold, normalise_text, words
 
 # With more, it is quicker to scan the tables.
 _MAX_CANDIDATES = 3_000
 # A station with fewer rows is scanned in no time.
-SMALLEST = 20_000
+MIN_STATION_ROWS = 20_000
 
 
 def candidate_records(store: Store, query: Query) -> list[int] | None:
@@ -23,7 +23,7 @@ def candidate_records(store: Store, query: Query) -> list[int] | None:
     whole_words: list[str] = []
     prefixes: list[str] = []
     for test, value in _required_values(store, query.element, query.where):
-        value_words = words(fold(plain(value)))
+        value_words = words(fold(normalise_text(value)))
         if test is Test.IS:
             whole_words += value_words
         else:
@@ -32,7 +32,7 @@ def candidate_records(store: Store, query: Query) -> list[int] | None:
 
     if not whole_words and not prefixes:
         return None
-    if sum(store.usage.values()) < SMALLEST:
+    if sum(store.usage.values()) < MIN_STATION_ROWS:
         return None
 
     keys = _indexed_records(store, store.engine.has_words(whole_words, prefixes))
@@ -69,13 +69,13 @@ def _is_indexed(store: Store, start: str, condition: Condition) -> bool:
     path = condition.path
     if path.field.startswith("#") or not path.only_goes_down:
         return False
-    if path.holds(store.model, start) is not Holds.TEXT:
+    if path.holds(store.model, start) is not PathType.TEXT:
         return False
 
     dtd = store.model.dtd
     declared = dtd.elements[path.end(start)]
     if path.attribute:
-        is_searched = bool(Fields(dtd).values(Element(declared.name, {path.attribute: ""})))
+        is_searched = bool(SearchableValues(dtd).values(Element(declared.name, {path.attribute: ""})))
         return is_searched and not declared.attributes[path.attribute].default
     return not declared.children and _is_never_inside_text(dtd, declared.name)
 

@@ -14,7 +14,7 @@ from lsdp.query.search.terms import Search
 from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import SavedQuery
-from lsdp.store.sql import FALSE, TRUE, Sql, all_of, among, any_of, joined, negated, sql
+from lsdp.store.sql import FALSE, TRUE, Sql, all_of, any_of, join_sql, sql, sql_in, sql_not
 from lsdp.text import patterns
 
 _NEGATIVE_TESTS = (Test.MISSING, Test.IS_NOT, Test.LACKS)
@@ -52,15 +52,15 @@ class Compiler(Walker):
         if group.match is Match.ALL:
             inner = all_of(parts)
         elif group.match is Match.NONE:
-            inner = negated(any_of(parts))
+            inner = sql_not(any_of(parts))
         else:
             inner = any_of(parts)
 
         if not group.path.steps or group.scope is Scope.SAME:
             return self._reaches(walk, inner)
         if group.scope is Scope.EVERY:
-            return negated(self._reaches(walk, negated(inner)))
-        return negated(self._reaches(walk, inner))
+            return sql_not(self._reaches(walk, sql_not(inner)))
+        return sql_not(self._reaches(walk, inner))
 
     def of_type(self, row: AliasedRow, key: int) -> Sql:
         """The condition that a row is of a type: the type's own conditions, and those that it inherits."""
@@ -93,16 +93,16 @@ class Compiler(Walker):
         if condition.test is Test.EXACTLY:
             return self._has_exactly(walk, test, len(condition.values))
         if condition.test in _NEGATIVE_TESTS:
-            return negated(self._reaches(walk, test))
+            return sql_not(self._reaches(walk, test))
         return self._reaches(walk, test)
 
     def _pattern(self, written: str) -> str:
         """A pattern for the engine. One outside the dialect is refused, unless a saved query already holds it."""
         try:
-            return patterns.checked(written)
+            return patterns.translate_user_pattern(written)
         except BadPattern:
             if self._is_in_saved_query(written):
-                return patterns.untranslated(written)
+                return patterns.pass_through_pattern(written)
             raise
 
     def _is_in_saved_query(self, value: str) -> bool:
@@ -133,9 +133,9 @@ class Compiler(Walker):
         """The condition that a walk reaches every listed value, and no other."""
         if not walk.tables:
             return is_listed if value_count == 1 else FALSE
-        is_unlisted = all_of([sql("{} IS NOT NULL", walk.text), negated(is_listed)])
+        is_unlisted = all_of([sql("{} IS NOT NULL", walk.text), sql_not(is_listed)])
         distinct_count = walk.select(sql("COUNT(DISTINCT {})", walk.text))
-        return all_of([sql("({}) = {}", distinct_count, value_count), negated(walk.reaches(is_unlisted))])
+        return all_of([sql("({}) = {}", distinct_count, value_count), sql_not(walk.reaches(is_unlisted))])
 
 
 def is_shallow(query: Query) -> bool:
@@ -157,11 +157,11 @@ def all_matches(store: Store, query: Query) -> Walk:
     walk = Compiler(store, is_for_all=is_for_all).matches(query)
     if records is not None:
         record = walk.end["id_record"]
-        walk.conditions.insert(0, any_of([among(record, records), sql("{} IS NULL", record)]))
+        walk.conditions.insert(0, any_of([sql_in(record, records), sql("{} IS NULL", record)]))
     return walk
 
 
-def matching(store: Store, query: Query, *columns: str) -> Sql:
+def select_matches(store: Store, query: Query, *columns: str) -> Sql:
     """A SELECT of these columns of the rows that match."""
     walk = all_matches(store, query)
     column_list = ", ".join(walk.end[column].text for column in columns)
@@ -177,10 +177,10 @@ def walk_to_values(compiler: Compiler, subject: Walk, path: Path) -> Walk:
     return walk
 
 
-def pairs(compiler: Compiler, subject: Walk, path: Path, *, in_order: bool = False) -> Sql:
+def select_key_value_pairs(compiler: Compiler, subject: Walk, path: Path, *, in_order: bool = False) -> Sql:
     """A SELECT of the key of each subject, `k`, with each of its values, `v`. A pair may come more than once."""
     walk = walk_to_values(compiler, subject, path)
     select = walk.select(sql("{} AS k, {} AS v", subject.end["id_row"], walk.text))
     if in_order:
-        return sql("{} ORDER BY {}", select, joined(", ", [Sql("1"), *walk.order]))
+        return sql("{} ORDER BY {}", select, join_sql(", ", [Sql("1"), *walk.order]))
     return select

@@ -3,16 +3,16 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from lsdp.query.guided.comparing import comparison, shown
-from lsdp.query.guided.compiling import Compiler, is_shallow, pairs, walk_to_values
-from lsdp.query.guided.paths import COUNT, Holds, Path
+from lsdp.query.guided.comparing import comparison, display_value
+from lsdp.query.guided.compiling import Compiler, is_shallow, select_key_value_pairs, walk_to_values
+from lsdp.query.guided.paths import COUNT, Path, PathType
 from lsdp.query.guided.queries import Condition, Query, Test, having
 from lsdp.query.guided.results import statement, value_order
-from lsdp.query.guided.usage import rows_of
+from lsdp.query.guided.usage import count_rows
 from lsdp.query.guided.walks import AliasedRow
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.sql import Sql, all_of, joined, sql
+from lsdp.store.sql import Sql, all_of, join_sql, sql
 
 _MAX_SUGGESTIONS = 25
 _SAMPLE_SIZE = 20_000
@@ -65,7 +65,7 @@ def tally_statement(store: Store, query: Query) -> Sql:
             joins.append(sql("{} ON {}", walk.tables[0], join_condition))
             values.append(sql("CASE WHEN {} IS NOT NULL THEN {} END", walk.end["id_row"], walk.text))
         elif walk.tables:
-            subquery = pairs(compiler, compiler.start(query.element), path)
+            subquery = select_key_value_pairs(compiler, compiler.start(query.element), path)
             joins.append(sql(f"({{}}) d{number} ON d{number}.k = {{}}", subquery, key))
             values.append(Sql(f"d{number}.v"))
         else:
@@ -76,11 +76,11 @@ def tally_statement(store: Store, query: Query) -> Sql:
     group_by = [Sql(str(number)) for number in range(1, len(values) + 1)]
     for value, path in zip(values, query.columns, strict=True):
         if path.field != COUNT:
-            group_by.extend(store.engine.tie_breakers(value))
+            group_by.extend(store.engine.group_by_tie_breakers(value))
 
     count = sql("COUNT(DISTINCT {})", key) if joins else Sql("COUNT(*)")
-    select = subject.select(joined(", ", [*values, count]))
-    return sql("{} GROUP BY {}", select, joined(", ", group_by))
+    select = subject.select(join_sql(", ", [*values, count]))
+    return sql("{} GROUP BY {}", select, join_sql(", ", group_by))
 
 
 @cached_until_change(8)
@@ -89,7 +89,7 @@ def tally(store: Store, query: Query) -> list[Tally]:
     column_types = [path.holds(store.model, query.element) for path in query.columns]
     counts: Counter[tuple[str | None, ...]] = Counter()
     for *values, count in store.run(tally_statement(store, query)):
-        counts[tuple(map(shown, values, column_types))] += count
+        counts[tuple(map(display_value, values, column_types))] += count
 
     ordered = sorted(counts, key=lambda values: [value_order(store, value) for value in values])
     if query.sort:
@@ -117,8 +117,8 @@ def _value_sets(store: Store, query: Query, path: Path) -> dict[int, set[str]]:
     compiler = Compiler(store)
     holds = path.holds(store.model, query.element)
     values: dict[int, set[str]] = defaultdict(set)
-    for row, value in store.run(pairs(compiler, compiler.matches(query), path)):
-        values[row].add(shown(value, holds) or "")
+    for row, value in store.run(select_key_value_pairs(compiler, compiler.matches(query), path)):
+        values[row].add(display_value(value, holds) or "")
     return values
 
 
@@ -126,12 +126,12 @@ def _value_sets(store: Store, query: Query, path: Path) -> dict[int, set[str]]:
 def values_in_use(store: Store, element: str, path: Path, most: int) -> list[tuple[str, int]]:
     """The commonest values of a path, each with how many of the element have it."""
     compiler = Compiler(store)
-    select = pairs(compiler, compiler.start(element), path)
+    select = select_key_value_pairs(compiler, compiler.start(element), path)
     return _commonest_values(store, select, path.holds(store.model, element), most)
 
 
 @cached_until_change(200)
-def suggestions(
+def suggest_values(
     store: Store, element: str, path: Path, typed: str = "", most: int = _MAX_SUGGESTIONS
 ) -> tuple[list[tuple[str, int]], bool]:
     """The commonest values that contain what was typed, with their counts; and whether those are from a sample.
@@ -143,24 +143,24 @@ def suggestions(
     subject = compiler.start(element)
     key = subject.end["id_row"]
 
-    is_sample = rows_of(store, element) > _SAMPLE_SIZE and not typed
+    is_sample = count_rows(store, element) > _SAMPLE_SIZE and not typed
     if is_sample:
         ((end_key,),) = store.run(sql("{} ORDER BY 1 LIMIT 1 OFFSET {}", subject.select(key), _SAMPLE_SIZE))
         subject.conditions.append(sql("{} < {}", key, end_key))
 
     walk = walk_to_values(compiler, subject, path)
-    if typed and holds is Holds.TEXT:
+    if typed and holds is PathType.TEXT:
         contains = Condition(path, Test.CONTAINS, (typed,))
         walk.conditions.append(comparison(store.engine, contains, walk, holds))
     select = walk.select(sql("{} AS k, {} AS v", key, walk.text))
     return _commonest_values(store, select, holds, most), is_sample
 
 
-def _commonest_values(store: Store, select: Sql, holds: Holds, limit: int) -> list[tuple[str, int]]:
-    group_by = joined(", ", [Sql("v"), *store.engine.tie_breakers(Sql("v"))])
+def _commonest_values(store: Store, select: Sql, holds: PathType, limit: int) -> list[tuple[str, int]]:
+    group_by = join_sql(", ", [Sql("v"), *store.engine.group_by_tie_breakers(Sql("v"))])
     counting = "SELECT v, COUNT(DISTINCT k) FROM ({}) d WHERE LENGTH(v) > 0 GROUP BY {} ORDER BY 2 DESC, 1 LIMIT {}"
     rows = store.run(sql(counting, select, group_by, limit))
-    return [(shown(value, holds) or "", count) for value, count in rows]
+    return [(display_value(value, holds) or "", count) for value, count in rows]
 
 
 def _having_exactly(store: Store, element: str, path: Path, values: tuple[str, ...]) -> Condition:

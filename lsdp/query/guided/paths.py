@@ -43,7 +43,7 @@ RECORD_FIELDS = {
 }
 
 # A step may join three tables, and MariaDB joins 61.
-MOST_STEPS = 12
+MAX_STEPS = 12
 
 
 class Move(StrEnum):
@@ -73,7 +73,7 @@ def _step_pattern(move: Move) -> re.Pattern[str]:
 _STEP_PATTERNS = {move: _step_pattern(move) for move in Move}
 
 
-class Holds(StrEnum):
+class PathType(StrEnum):
     """What a path ends at: an element, or a value of some type."""
 
     ELEMENT = "element"
@@ -85,7 +85,7 @@ class Holds(StrEnum):
     DATE = "date"
 
 
-_COMPUTED_FIELD_TYPES = {COUNT: Holds.COUNT, EDITED: Holds.DATE, QUALITY: Holds.INTEGER}
+_COMPUTED_FIELD_TYPES = {COUNT: PathType.COUNT, EDITED: PathType.DATE, QUALITY: PathType.INTEGER}
 
 
 @dataclass(frozen=True)
@@ -154,22 +154,22 @@ class Path:
             return Path(tuple(steps), f"@{transition.attribute(current, self.attribute)}")
         return Path(tuple(steps), self.field)
 
-    def holds(self, model: Model, start: str) -> Holds:
+    def holds(self, model: Model, start: str) -> PathType:
         """What the path ends at."""
         if self.field.startswith("#"):
-            return _COMPUTED_FIELD_TYPES.get(self.field, Holds.TEXT)
+            return _COMPUTED_FIELD_TYPES.get(self.field, PathType.TEXT)
 
         declared = model.dtd.elements[self.end(start)]
         attribute = self.attribute
         if not attribute and not declared.holds_text:
-            return Holds.ELEMENT
+            return PathType.ELEMENT
 
         value_type = model.customisation.element(declared.name).value(attribute).type
         if value_type is None and attribute and declared.attributes[attribute].declared is Declared.NUMBER:
-            return Holds.INTEGER
+            return PathType.INTEGER
         if value_type in (None, ValueType.IMAGE, ValueType.AUDIO):
-            return Holds.TEXT
-        return Holds(str(value_type))
+            return PathType.TEXT
+        return PathType(str(value_type))
 
 
 HERE = Path()
@@ -220,7 +220,7 @@ def _extend(model: Model, start: str, path: Path, word: str) -> Path | None:
         return Path(path.steps, word) if _may_end_with(model, element, path, word) else None
 
     step = _parse_step(word)
-    if step is None or len(path.steps) >= MOST_STEPS or not _may_take(model, element, step):
+    if step is None or len(path.steps) >= MAX_STEPS or not _may_take(model, element, step):
         return None
     return Path((*path.steps, step))
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.query.guided.paths import HERE, Holds, Path
+from lsdp.query.guided.paths import HERE, Path, PathType
 
 
 class Test(TextChoices):
@@ -49,8 +49,8 @@ LIST_TESTS = (Test.ONE_OF, Test.EXACTLY)
 INSENSITIVE_TESTS = (*_SUBSTRING_TESTS, Test.WORDS)
 
 _TESTS_BY_TYPE = {
-    Holds.ELEMENT: _PRESENCE_TESTS,
-    Holds.TEXT: (
+    PathType.ELEMENT: _PRESENCE_TESTS,
+    PathType.TEXT: (
         *_EQUALITY_TESTS,
         *_SUBSTRING_TESTS,
         Test.REGEX,
@@ -59,8 +59,8 @@ _TESTS_BY_TYPE = {
         *_RANGE_TESTS,
         Test.EXACTLY,
     ),
-    Holds.COUNT: (*_EQUALITY_TESTS, *_RANGE_TESTS),
-    Holds.BOOLEAN: (Test.IS, Test.IS_NOT, *_PRESENCE_TESTS, Test.EMPTY, Test.EXACTLY),
+    PathType.COUNT: (*_EQUALITY_TESTS, *_RANGE_TESTS),
+    PathType.BOOLEAN: (Test.IS, Test.IS_NOT, *_PRESENCE_TESTS, Test.EMPTY, Test.EXACTLY),
 }
 _NUMBER_AND_DATE_TESTS = (*_EQUALITY_TESTS, *_RANGE_TESTS, *_PRESENCE_TESTS, Test.EMPTY, Test.EXACTLY)
 

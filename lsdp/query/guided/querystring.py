@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.model import Model
-from lsdp.query.guided.paths import COUNT, HEADWORD, Holds, Move, Path, Step, read_path
+from lsdp.query.guided.paths import COUNT, HEADWORD, Move, Path, PathType, Step, read_path
 from lsdp.query.guided.queries import (
     INSENSITIVE_TESTS,
     LIST_TESTS,
@@ -28,14 +28,14 @@ from lsdp.query.guided.queries import (
     View,
     tests_for,
 )
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 Parameters = dict[str, list[str]]
 Choice = TypeVar("Choice", bound=TextChoices)
 
 # SQLite's parser has room for only so many subqueries inside one another.
-DEEPEST = 4
-MOST_PARTS = 60
+MAX_GROUP_DEPTH = 4
+MAX_PARTS = 60
 MAX_COLUMNS = 12
 
 
@@ -47,7 +47,7 @@ def parameters_of(querystring: str) -> Parameters:
 
 def read_query(model: Model, querystring: str) -> Query:
     """Parse a query, and refuse one that does not fit the model."""
-    return Reader(model, parameters_of(querystring)).query()
+    return QueryReader(model, parameters_of(querystring)).query()
 
 
 def querystring_of(query: Query) -> str:
@@ -80,7 +80,7 @@ def numbers_in(given: Parameters, prefix: str) -> list[int]:
     return sorted(numbers)
 
 
-class Reader:
+class QueryReader:
     """Makes a query of parameters.
 
     A lenient one mends what no longer fits, as when an earlier choice in the builder has changed.
@@ -112,16 +112,16 @@ class Reader:
         )
 
     def _group(self, start: str, name: str) -> Group:
-        if name.count(".") >= DEEPEST:
+        if name.count(".") >= MAX_GROUP_DEPTH:
             message = _("Groups may be nested %(limit)s deep. Take some out of one another.")
-            raise Refusal(message % {"limit": DEEPEST})
+            raise Refusal(message % {"limit": MAX_GROUP_DEPTH})
         path = Path(self._path(start, name).steps) if name else Path()
 
         numbers = numbers_in(self._parameters, f"{name}." if name else "c")
         self._part_count += len(numbers)
-        if self._part_count > MOST_PARTS:
+        if self._part_count > MAX_PARTS:
             message = _("A query may have %(limit)s conditions. Use “is one of” for a list of values.")
-            raise Refusal(message % {"limit": MOST_PARTS})
+            raise Refusal(message % {"limit": MAX_PARTS})
 
         end = path.end(start)
         parts = tuple(self._part(end, part_name(name, number)) for number in numbers)
@@ -140,7 +140,7 @@ class Reader:
         values = self._parameters.get(f"{name}.v", [])
         if condition.test in LIST_TESTS:
             # An empty value may be one of a class's, but in the builder it is only a box to spare.
-            distinct = dict.fromkeys(plain(value) for value in values if value)
+            distinct = dict.fromkeys(normalise_text(value) for value in values if value)
             return replace(condition, values=tuple(distinct))
 
         is_exact = condition.test in INSENSITIVE_TESTS and bool(self._value(f"{name}.exact"))
@@ -163,7 +163,7 @@ class Reader:
         """The path of a column. It must end at a value, so one that ends at an element is extended."""
         model = self._model
         path = self._path(start, name)
-        if path.holds(model, start) is not Holds.ELEMENT:
+        if path.holds(model, start) is not PathType.ELEMENT:
             return path
         if path.end(start) in model.records:
             return Path(path.steps, HEADWORD)

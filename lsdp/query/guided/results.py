@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from customisation.values import read_decimal
-from lsdp.query.guided.comparing import shown
-from lsdp.query.guided.compiling import Compiler, all_matches, matching, pairs
+from lsdp.query.guided.comparing import display_value
+from lsdp.query.guided.compiling import Compiler, all_matches, select_key_value_pairs, select_matches
 from lsdp.query.guided.paths import Path
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.walks import Walk
 from lsdp.store.batching import batched
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.engines.base import unpacked
+from lsdp.store.engines.base import unpack_columns
 from lsdp.store.models import OutlineEntry, Record
-from lsdp.store.sql import FALSE, TRUE, Sql, among, any_of, sql
+from lsdp.store.sql import FALSE, TRUE, Sql, any_of, sql, sql_in
 from lsdp.text.collation import collation_of
 
 # Up to this many records are named in a statement, for the database to sort.
@@ -70,20 +70,20 @@ def page(store: Store, query: Query, start: int, most: int) -> tuple[list[Hit], 
     """One page of the matches, and how many there are in all."""
     if query.sort:
         keys = _sorted_by_column(store, query)
-        return hits(store, query, keys[start : start + most]), len(keys)
+        return fetch_hits(store, query, keys[start : start + most]), len(keys)
 
     counts, matches_are_records = _counts_by_record(store, query)
     records, matches_before = _records_on_page(store, counts, start, most, descends=query.descends)
     keys_on_page = [key for key in records if key]
     if matches_are_records:
-        return hits(store, query, [(key, key) for key in keys_on_page]), len(counts)
+        return fetch_hits(store, query, [(key, key) for key in keys_on_page]), len(counts)
 
     walk = Compiler(store).matches(query)
     record = walk.end["id_record"]
     is_outside = sql("{} IS NULL", record) if None in records else FALSE
-    walk.conditions.insert(0, any_of([among(record, keys_on_page), is_outside]))
+    walk.conditions.insert(0, any_of([sql_in(record, keys_on_page), is_outside]))
     rows = store.run(sql("{} LIMIT {} OFFSET {}", _select_by_headword(walk, query), most, start - matches_before))
-    return hits(store, query, rows), counts.total()
+    return fetch_hits(store, query, rows), counts.total()
 
 
 @cached_until_change(8)
@@ -93,7 +93,7 @@ def _counts_by_record(store: Store, query: Query) -> tuple[Counter[int | None], 
     columns = [walk.end["id_record"].text]
     if query.element in store.model.records:
         columns.append(walk.end["id_row"].text)
-    records, *rows = unpacked(store.engine.columns(store.connection, columns, walk.source(), is_simple=True))
+    records, *rows = unpack_columns(store.engine.columns(store.connection, columns, walk.source(), is_simple=True))
     return Counter(records), rows == [records]
 
 
@@ -121,7 +121,7 @@ def _records_in_order(store: Store, keys: Counter[int | None], *, descends: bool
     Few are sorted. Many are picked out of the list of all records, which is read only as far as need be.
     """
     are_few = len(keys) <= _FEW_RECORDS
-    condition = among(Sql("r.key"), filter(None, keys)) if are_few else TRUE
+    condition = sql_in(Sql("r.key"), filter(None, keys)) if are_few else TRUE
     direction = _direction(descends=descends)
     select = sql(
         "SELECT r.key FROM lsdp_record r WHERE {} ORDER BY r.sort_key{}, r.key{}", condition, direction, direction
@@ -144,10 +144,10 @@ def _records_in_order(store: Store, keys: Counter[int | None], *, descends: bool
 def batches(store: Store, query: Query) -> Iterator[list[Hit]]:
     """All the matches in order, a batch at a time."""
     keys = _sorted_by_column(store, query) if query.sort else store.run(statement(store, query))
-    return (hits(store, query, batch) for batch in batched(keys))
+    return (fetch_hits(store, query, batch) for batch in batched(keys))
 
 
-def hits(store: Store, query: Query, found: Sequence[tuple[int, int | None]]) -> list[Hit]:
+def fetch_hits(store: Store, query: Query, found: Sequence[tuple[int, int | None]]) -> list[Hit]:
     """Fetch the record and the cells of each match. `found` has the key of each, and that of its record."""
     records = store.by_key(Record, {record_key for _row, record_key in found if record_key})
     frame_rows = [row for row, record_key in found if not record_key]
@@ -166,7 +166,7 @@ def hits(store: Store, query: Query, found: Sequence[tuple[int, int | None]]) ->
 
 def record_keys(store: Store, query: Query) -> Sql:
     """A SELECT of the key of each match's record."""
-    return matching(store, query, "id_record")
+    return select_matches(store, query, "id_record")
 
 
 def rows_in(store: Store, query: Query, record: int) -> list[int]:
@@ -211,9 +211,9 @@ def _column_values(store: Store, query: Query, path: Path, rows: list[int] | Non
         subject = compiler.matches(query)
     else:
         subject = compiler.start(query.element)
-        subject.conditions.append(among(subject.end["id_row"], rows))
+        subject.conditions.append(sql_in(subject.end["id_row"], rows))
 
     values = defaultdict(list)
-    for row, value in store.run(pairs(compiler, subject, path, in_order=True)):
-        values[row].append(shown(value, holds) or "")
+    for row, value in store.run(select_key_value_pairs(compiler, subject, path, in_order=True)):
+        values[row].append(display_value(value, holds) or "")
     return values

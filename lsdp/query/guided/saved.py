@@ -12,7 +12,7 @@ from lsdp.query.guided.results import count
 from lsdp.store.access import Author, Role
 from lsdp.store.database import Store
 from lsdp.store.models import Member, SavedQuery
-from lsdp.store.sql import among, sql
+from lsdp.store.sql import sql, sql_in
 
 Kind = SavedQuery.Kind
 _MAX_NAME_LENGTH = 200
@@ -78,7 +78,7 @@ def add_type_members(store: Store, saved_type: SavedQuery, records: list[int] | 
     conditions = [is_new]
     seconds = None
     if records is not None:
-        conditions.append(among(walk.end["id_record"], records))
+        conditions.append(sql_in(walk.end["id_record"], records))
         seconds = _SECONDS_IN_A_SAVE
 
     with store.time_limit(seconds):
@@ -111,7 +111,7 @@ def add_first_to_type(store: Store, key: int, record: Element) -> None:
             return
 
 
-def release(store: Store, saved_type: SavedQuery, row: int, by: Author) -> None:
+def remove_type_member(store: Store, saved_type: SavedQuery, row: int, by: Author) -> None:
     """Accept that an element is no longer of a type."""
     with store.writing(by):
         store.objects(Member).filter(type=saved_type, row=row).delete()

@@ -9,7 +9,7 @@ from lsdp.formats.sheets.writing import Cell
 from lsdp.markup.tree import Element
 from lsdp.query.guided import grouping, results
 from lsdp.query.guided.keys import KEY_HEADING, RowKey, station_fingerprint
-from lsdp.query.guided.paths import Holds
+from lsdp.query.guided.paths import PathType
 from lsdp.query.guided.queries import Query, View
 from lsdp.query.guided.results import Hit
 from lsdp.query.guided.wording import path_words
@@ -17,7 +17,7 @@ from lsdp.store.database import Store
 from lsdp.store.rows.to_trees import read_rows, read_trees
 
 # What stands between the values of one cell.
-JOINT = " | "
+VALUE_SEPARATOR = " | "
 _MAX_SUMMARY_LENGTH = 1_000
 
 
@@ -26,7 +26,7 @@ def headings(store: Store, query: Query) -> list[str]:
     return [path_words(store.model, query.element, path) for path in query.columns]
 
 
-def gists(store: Store, query: Query, hits: Sequence[Hit]) -> list[str]:
+def hit_summaries(store: Store, query: Query, hits: Sequence[Hit]) -> list[str]:
     """A short text for each match, which stands for it where the query has no columns."""
     glosses = {}
     for hit in hits:
@@ -64,7 +64,7 @@ def table_rows(store: Store, query: Query) -> Iterator[Sequence[Cell]]:
     if query.view is View.CLASSES and column_headings:
         yield [*column_headings, "members"]
         for value_class in grouping.classes(store, query):
-            yield [*map(JOINT.join, value_class.values), value_class.size]
+            yield [*map(VALUE_SEPARATOR.join, value_class.values), value_class.size]
         return
 
     if column_headings:
@@ -87,7 +87,7 @@ def _rows_with_columns(store: Store, query: Query, hits: list[Hit]) -> Iterator[
 
 
 def _rows_with_summaries(store: Store, query: Query, hits: list[Hit]) -> Iterator[list[Cell]]:
-    for hit, summary in zip(hits, gists(store, query, hits), strict=True):
+    for hit, summary in zip(hits, hit_summaries(store, query, hits), strict=True):
         yield [*_record_cells(hit), summary]
 
 
@@ -104,5 +104,5 @@ def _summary(store: Store, element: Element) -> str:
     return short_text(element, store.model, _MAX_SUMMARY_LENGTH)
 
 
-def _cell(values: list[str], holds: Holds) -> Cell:
-    return int(values[0]) if holds is Holds.COUNT else JOINT.join(values)
+def _cell(values: list[str], holds: PathType) -> Cell:
+    return int(values[0]) if holds is PathType.COUNT else VALUE_SEPARATOR.join(values)

@@ -21,14 +21,14 @@ class Reference:
     count: int
 
 
-def rows_of(store: Store, element: str) -> int:
+def count_rows(store: Store, element: str) -> int:
     """How many rows an element's table has."""
     return store.usage.get(store.model.schema.elements[element].name, 0)
 
 
 def is_used(store: Store, element: str) -> bool:
     """Whether the station has the element, or any kind of it."""
-    return any(rows_of(store, kind) for kind in store.model.dtd.kinds(element))
+    return any(count_rows(store, kind) for kind in store.model.dtd.kinds(element))
 
 
 def children_in_use(store: Store, element: str) -> list[str]:
@@ -64,7 +64,7 @@ def references(store: Store) -> list[Reference]:
 @cached_until_change(2_000)
 def attributes_in_use(store: Store, element: str) -> list[str]:
     """The attributes that have a value somewhere. A default counts, unless it is one of the many that TEI gives all."""
-    if not rows_of(store, element):
+    if not count_rows(store, element):
         return []
 
     schema = store.model.schema
@@ -83,7 +83,7 @@ def attributes_in_use(store: Store, element: str) -> list[str]:
     return [name for name, attribute in declared.items() if name in used or (attribute.default and defaults_count)]
 
 
-def holders(store: Store, child: str, parent: str) -> tuple[int, int]:
+def count_nesting(store: Store, child: str, parent: str) -> tuple[int, int]:
     """How many of the child stand in the parent, and how many of the parent hold one."""
     if not _stands_in(store, child, parent):
         return 0, 0
@@ -99,7 +99,7 @@ def _count_children_and_parents(store: Store, child: str, parent: str) -> tuple[
 
 @cached_until_change(20_000)
 def _stands_in(store: Store, child: str, parent: str) -> bool:
-    if not rows_of(store, child) or not rows_of(store, parent):
+    if not count_rows(store, child) or not count_rows(store, parent):
         return False
     return bool(store.run(sql("SELECT 1 {} LIMIT 1", _from_join(store, child, parent))))
 
@@ -108,6 +108,6 @@ def _from_join(store: Store, child: str, parent: str) -> Sql:
     """The FROM and WHERE that join children, `c`, with their parents, `p`. The smaller table comes first."""
     schema = store.model.schema
     tables = [f"{store.quote(schema.elements[child].name)} c", f"{store.quote(schema.elements[parent].name)} p"]
-    if rows_of(store, parent) < rows_of(store, child):
+    if count_rows(store, parent) < count_rows(store, child):
         tables.reverse()
     return Sql(f"FROM {' CROSS JOIN '.join(tables)} WHERE c.id_parent = p.id_row")

@@ -15,17 +15,17 @@ from lsdp.query.guided.paths import (
     LAST_EDITOR,
     QUALITY,
     WORKFLOW,
-    Holds,
     Move,
     Path,
+    PathType,
     Step,
 )
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
 from lsdp.store.models import Revision
 from lsdp.store.rows.codecs import codec_of
-from lsdp.store.sql import TRUE, Sql, all_of, joined, sql
-from lsdp.text.folding import plain
+from lsdp.store.sql import TRUE, Sql, all_of, join_sql, sql
+from lsdp.text.folding import normalise_text
 
 _NULL = Sql("NULL")
 # MariaDB merges subqueries into one join and weighs every order of its tables, which with 15 conditions never ends.
@@ -99,7 +99,7 @@ class Walk:
     def source(self, *conditions: Sql) -> Sql:
         """What follows FROM: the tables and the WHERE clause."""
         # SQLite takes the tables of a CROSS JOIN in the order given, which is the one that the indexes suit.
-        tables = joined(" CROSS JOIN ", self.tables)
+        tables = join_sql(" CROSS JOIN ", self.tables)
         return sql("{} WHERE {}", tables, all_of([*self.conditions, *conditions]))
 
     def reaches(self, condition: Sql) -> Sql:
@@ -157,7 +157,7 @@ class Walker:
             self._end_at_workflow(walk, path.field)
         elif path.field.startswith("#"):
             self._end_at_revision(walk, path.field)
-        elif path.holds(self.model, start.element) is not Holds.ELEMENT:
+        elif path.holds(self.model, start.element) is not PathType.ELEMENT:
             self._end_at_value(walk, path.attribute)
         return walk
 
@@ -214,7 +214,7 @@ class Walker:
 
         column = self.model.schema.elements[row.element].column(attribute)
         default = self.model.dtd.elements[row.element].attributes[attribute].default if attribute else ""
-        defaults = [] if default is None else [plain(default)]
+        defaults = [] if default is None else [normalise_text(default)]
         # What has no column, or does not fit its column, is kept beside it.
         json_path = f'$.attributes."{attribute}"' if attribute else "$.text"
         extra = self.store.engine.json_text(row[EXTRA.name], json_path)
@@ -296,7 +296,7 @@ class Walker:
                 sql(f"SELECT {columns}, {{}} AS lsdp_kind FROM {self.store.quote(table.name)}", table.element)
                 for table in (own_table, *kind_tables)
             ]
-            walk.tables[-1] = sql(f"({{}}) {alias}", joined(" UNION ALL ", selects))
+            walk.tables[-1] = sql(f"({{}}) {alias}", join_sql(" UNION ALL ", selects))
         return AliasedRow(element, alias)
 
     def _join(self, walk: Walk, table: str) -> AliasedRow:
@@ -311,7 +311,7 @@ class Walker:
 def _coalesce(value: Sql, *fallbacks: object) -> Sql:
     if not fallbacks:
         return value
-    return sql("COALESCE({})", joined(", ", [value, *fallbacks]))
+    return sql("COALESCE({})", join_sql(", ", [value, *fallbacks]))
 
 
 @cached_until_change(500)

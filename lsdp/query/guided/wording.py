@@ -15,7 +15,7 @@ _MAX_KEY_DIGITS = 9
 _TESTS_OF_ALL_VALUES = (Test.MISSING, Test.IS_NOT, Test.LACKS, Test.EXACTLY)
 
 
-def sentence(store: Store, query: Query) -> str:
+def describe_query(store: Store, query: Query) -> str:
     """A query as a sentence."""
     label = store.model.label(query.element)
     if not query.where.is_finished:

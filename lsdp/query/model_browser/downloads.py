@@ -7,15 +7,15 @@ from generator.migration import (
     changed_columns,
     evolving_migration,
     initial_migration,
-    later_migration,
     migration_source,
+    retyping_migration,
 )
 from generator.model import Model
 from generator.scripts import alter_script, create_script
 from lsdp.registry import modules
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
-from lsdp.store.history.dtd_changes import passages
+from lsdp.store.history.dtd_changes import dtd_changes_by_version
 
 # The file suffix of each form.
 SUFFIXES = {"dtd": "dtd", "sql": "sql", "migration": "py", "customisation": "toml"}
@@ -54,12 +54,12 @@ def _change_script(store: Store, previous: Model, model: Model, engine: str) -> 
 def _change_migration(store: Store, previous: Model, model: Model) -> str:
     if reshaping := _reshaping(store, previous, model):
         return migration_source(evolving_migration(reshaping))
-    return migration_source(later_migration(previous.schema, model))
+    return migration_source(retyping_migration(previous.schema, model))
 
 
 def _reshaping(store: Store, previous: Model, model: Model) -> Reshaping | None:
     """How the tables changed between two versions; None unless the DTD changed."""
-    dtd_change = passages(store, previous.version).get(model.version)
+    dtd_change = dtd_changes_by_version(store, previous.version).get(model.version)
     return Reshaping(previous, model, dtd_change.forward) if dtd_change else None
 
 

@@ -91,7 +91,7 @@ def compact_form(store: Store, element: str) -> list[tuple[str, str | None]]:
     return kept or [(_("nothing"), None)]
 
 
-def below(store: Store, element: str) -> list[Neighbour]:
+def child_neighbours(store: Store, element: str) -> list[Neighbour]:
     """The children that an element may have. Those in use come first."""
     declared = store.model.dtd.elements[element]
     neighbours = [
@@ -101,20 +101,20 @@ def below(store: Store, element: str) -> list[Neighbour]:
     return sorted(neighbours, key=lambda neighbour: not neighbour.count)
 
 
-def above(store: Store, element: str) -> list[Neighbour]:
+def parent_neighbours(store: Store, element: str) -> list[Neighbour]:
     """The parents that an element may have. The commonest come first."""
     parents = allowed_parents(store.model, element)
     neighbours = [_nested_neighbour(store, element, parent, name=parent) for parent in parents]
     return sorted(neighbours, key=lambda neighbour: -neighbour.count)
 
 
-def pointed_to(store: Store, element: str) -> list[Neighbour]:
+def reference_targets(store: Store, element: str) -> list[Neighbour]:
     """The elements that this one points to."""
     references = [reference for reference in usage.references(store) if reference.element == element]
     return [_linked_neighbour(reference, reference.target) for reference in references]
 
 
-def pointing(store: Store, element: str) -> list[Neighbour]:
+def reference_sources(store: Store, element: str) -> list[Neighbour]:
     """The elements that point to this one."""
     references = [reference for reference in usage.references(store) if reference.target == element]
     return [_linked_neighbour(reference, reference.element) for reference in references]
@@ -138,7 +138,7 @@ def attributes(store: Store, element: str) -> list[AttributeFacts]:
 
 def examples(store: Store, element: str) -> list[Example]:
     """A few occurrences of an element, from the start, the middle and the end of the data."""
-    total = usage.rows_of(store, element)
+    total = usage.count_rows(store, element)
     if not total:
         return []
 
@@ -195,7 +195,7 @@ def _common_values(store: Store, element: str, attribute: str) -> list[tuple[str
 
 def _nested_neighbour(store: Store, child: str, parent: str, *, name: str, note: str = "") -> Neighbour:
     query = Query.of(child, Condition(Path((Step(Move.PARENT, parent),)), Test.PRESENT))
-    child_count, _parent_count = usage.holders(store, child, parent)
+    child_count, _parent_count = usage.count_nesting(store, child, parent)
     return Neighbour(name, child_count, query, note)
 
 

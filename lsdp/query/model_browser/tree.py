@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from generator.domains import DomainNode
-from lsdp.query.guided.usage import children_in_use, rows_of
+from lsdp.query.guided.usage import children_in_use, count_rows
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 
@@ -87,7 +87,7 @@ def _path_from_root(store: Store, target: str) -> list[str]:
     while queue:
         name = queue.popleft()
         for child in _children_shown(store, name):
-            if child not in paths and (rows_of(store, child) or not store.usage):
+            if child not in paths and (count_rows(store, child) or not store.usage):
                 paths[child] = [*paths[name], child]
                 queue.append(child)
     return paths.get(target, [root])
@@ -99,7 +99,7 @@ def _branch(store: Store, name: str, open_path: list[str]) -> Branch:
     children = tuple(_branch(store, child, open_path[1:]) for child in child_names) if is_open else ()
     return Branch(
         name,
-        count=rows_of(store, name),
+        count=count_rows(store, name),
         help=store.model.dtd.elements[name].help,
         is_record=name in store.model.records,
         has_children=bool(child_names),

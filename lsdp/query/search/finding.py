@@ -8,7 +8,7 @@ from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import Record
 from lsdp.store.sql import TRUE, Sql, all_of, sql
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 from lsdp.text.folding import fold
 
 _LAST_CHARACTER = "\U0010ffff"
@@ -22,7 +22,7 @@ class Found:
     total: int
 
 
-def find(store: Store, search: Search, start: int, most: int, within: Sql = TRUE) -> Found:
+def search_records(store: Store, search: Search, start: int, most: int, within: Sql = TRUE) -> Found:
     """Search the records. `within` is a condition on the record, `r`.
 
     The best come first: the headword as typed, then in another case or with other accents, then its beginning, then
@@ -96,5 +96,5 @@ def _headword_matches(store: Store, search: Search) -> Sql:
         text,
         folded,
         all_of(conditions),
-        comparable(text, store.model.dtd),
+        comparable_id(text, store.model.dtd),
     )

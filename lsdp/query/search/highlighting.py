@@ -8,7 +8,7 @@ import regex
 from lsdp.query.display.pieces import Piece
 from lsdp.query.search.terms import WILDCARD, Search, wildcard_pattern
 from lsdp.store.engines.base import TooSlow
-from lsdp.text.folding import SPACED_LETTER, composed, plain
+from lsdp.text.folding import SPACED_LETTER, normalise_text, to_nfc
 
 # The runs of a text, each with whether it matched.
 Marked = list[tuple[str, bool]]
@@ -51,7 +51,7 @@ class Highlighter:
     def snippet(self, fields: Iterable[str]) -> Marked:
         """The shortest field that matches, from just before the match."""
         for field in sorted(fields, key=len):
-            marked = self.text(plain(field))
+            marked = self.text(normalise_text(field))
             if not has_match(marked):
                 continue
             opening, opens_with_match = marked[0]
@@ -72,7 +72,7 @@ class Highlighter:
 
     def _matches_fields(self, fields: Iterable[str]) -> bool:
         search = self._search
-        text = "\0".join(search.form(plain(field)) for field in fields)
+        text = "\0".join(search.form(normalise_text(field)) for field in fields)
         matches = [regex.search(_phrase_pattern(phrase), text, timeout=_CONFIRM_SECONDS) for phrase in search.phrases()]
         return bool(matches) and all(matches)
 
@@ -81,7 +81,9 @@ class Highlighter:
         pattern = wildcard_pattern(search.form(search.headword), ".")
         if search.is_exact or WILDCARD.search(search.headword):
             pattern += "$"
-        return any(regex.match(pattern, search.form(plain(word)), timeout=_CONFIRM_SECONDS) for word in headwords)
+        return any(
+            regex.match(pattern, search.form(normalise_text(word)), timeout=_CONFIRM_SECONDS) for word in headwords
+        )
 
     def _mark(self, text: str, pattern: regex.Pattern[str]) -> Marked:
         # The match is sought in the folded text, and each of its characters knows the letter that it came from.
@@ -91,7 +93,7 @@ class Highlighter:
             origins = list(range(len(text)))
         else:
             letters = regex.findall(r"\X", text)
-            forms = [self._search.form(composed(letter)) for letter in letters[:_MAX_SEARCHED_LENGTH]]
+            forms = [self._search.form(to_nfc(letter)) for letter in letters[:_MAX_SEARCHED_LENGTH]]
             folded = "".join(forms)
             origins = [index for index, form in enumerate(forms) for _character in form]
 

@@ -19,7 +19,7 @@ from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS, TooSlow
 from lsdp.store.rows.to_trees import read_trees
 from lsdp.store.sql import sql
-from lsdp.text.folding import plain, words
+from lsdp.text.folding import normalise_text, words
 
 _SAMPLE_SIZE = 5_000
 _LARGE_STATION_ROWS = 20 * _SAMPLE_SIZE
@@ -90,7 +90,7 @@ def _words_in_language(tree: Element, model: Model, search: Search, language: st
     """The words of a record's texts in one language, each between spaces, with a bar between one text and the next."""
     wanted = language.casefold()
     texts = [text for code, text in _texts_by_language(tree, model, "") if code.casefold() == wanted]
-    fields = [" ".join(words(search.form(plain(text)))) for text in texts]
+    fields = [" ".join(words(search.form(normalise_text(text)))) for text in texts]
     return f" {' | '.join(fields)} "
 
 

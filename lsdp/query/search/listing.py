@@ -7,20 +7,20 @@ from dataclasses import dataclass
 from django.db.models import Count, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
-from lsdp.query.search.finding import find
+from lsdp.query.search.finding import search_records
 from lsdp.query.search.highlighting import Highlighter, Marked, has_match
 from lsdp.query.search.languages import records_in_language
 from lsdp.query.search.letters import OTHER
 from lsdp.query.search.terms import Search
 from lsdp.store.cache import cached_until_change
 from lsdp.store.database import Store
-from lsdp.store.indexes.words import Fields
+from lsdp.store.indexes.words import SearchableValues
 from lsdp.store.models import Identifier, Record, Spelling
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.store.sql import Sql, all_of, among, sql
-from lsdp.store.validation.findings import comparable
+from lsdp.store.sql import Sql, all_of, sql, sql_in
+from lsdp.store.validation.findings import comparable_id
 from lsdp.text.collation import collation_of
-from lsdp.text.folding import composed, fold
+from lsdp.text.folding import fold, to_nfc
 
 PAGE_SIZE = 60
 # As a start, the last page.
@@ -87,7 +87,7 @@ def list_page(store: Store, request: ListRequest, around: Record | None = None) 
     if search := request.search:
         return _search_page(store, request, search)
 
-    records = listed(store, request)
+    records = listed_records(store, request)
     order = request.order
     first = _first_record(store, request, records, around)
     remaining = _starting_at(records, first, order) if first else records
@@ -102,10 +102,10 @@ def list_page(store: Store, request: ListRequest, around: Record | None = None) 
 
 def first_on_page(store: Store, request: ListRequest) -> Record | None:
     """The record at which a page of the plain list begins."""
-    return _first_record(store, request, listed(store, request), None)
+    return _first_record(store, request, listed_records(store, request), None)
 
 
-def listed(store: Store, request: ListRequest) -> QuerySet[Record]:
+def listed_records(store: Store, request: ListRequest) -> QuerySet[Record]:
     """All the records that a request lists, before any search."""
     records = store.objects(Record)
     if request.kind:
@@ -115,17 +115,17 @@ def listed(store: Store, request: ListRequest) -> QuerySet[Record]:
     return records
 
 
-def in_order(store: Store, request: ListRequest, start: int, most: int) -> tuple[list[Record], int]:
+def sorted_records(store: Store, request: ListRequest, start: int, most: int) -> tuple[list[Record], int]:
     """A long slice of the list, alphabetical even if it is searched; and the length of the whole."""
     search = request.search
     if search is None:
-        records = listed(store, request)
+        records = listed_records(store, request)
         return list(records.order_by(request.order, "key")[start : start + most]), records.count()
-    found = find(store, search, start, most, _search_scope(store, request, search))
+    found = search_records(store, search, start, most, _search_scope(store, request, search))
     return sorted(found.records, key=lambda record: (getattr(record, request.order), record.key)), found.total
 
 
-def lines(store: Store, records: list[Record], search: Search | None) -> list[Line]:
+def list_lines(store: Store, records: list[Record], search: Search | None) -> list[Line]:
     """The list's line for each record, with the search's matches marked.
 
     Where the match is in neither headword nor gloss, the words that hold it stand in for the gloss.
@@ -138,7 +138,7 @@ def lines(store: Store, records: list[Record], search: Search | None) -> list[Li
         ]
 
     highlighter = Highlighter(search)
-    fields = Fields(store.model.dtd)
+    fields = SearchableValues(store.model.dtd)
     titles = {record.key: highlighter.headword(record.title) for record in records}
     glosses = {record.key: highlighter.text(record.gloss[:_MAX_GLOSS_LENGTH]) for record in records}
     need_snippet = [key for key in titles if not has_match(titles[key]) and not has_match(glosses[key][:1])]
@@ -154,7 +154,7 @@ def homograph_numbers(store: Store, records: list[Record]) -> dict[int, int]:
     candidates = store.objects(Record).filter(sort_key__in=sort_keys)
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     for element, headword, key in candidates.values_list("element", "headword", "key"):
-        groups[element, composed(headword)].append(key)
+        groups[element, to_nfc(headword)].append(key)
 
     numbers = {}
     for (_element, headword), keys in groups.items():
@@ -165,7 +165,7 @@ def homograph_numbers(store: Store, records: list[Record]) -> dict[int, int]:
 
 
 @cached_until_change(64)
-def kinds(store: Store) -> dict[str, int]:
+def record_counts(store: Store) -> dict[str, int]:
     """How many records there are of each record element that has any."""
     names = store.model.customisation.records
     records = store.objects(Record)
@@ -182,7 +182,7 @@ def opening_kind(store: Store) -> str:
     That is the main one. While there is none of that, it is the commonest that has words for headwords.
     """
     customisation = store.model.customisation
-    counts = kinds(store)
+    counts = record_counts(store)
     main = customisation.station.main
     if main is None:
         return ""
@@ -197,11 +197,11 @@ def opening_kind(store: Store) -> str:
     return max(candidates, key=counts.__getitem__, default="")
 
 
-def record_named(store: Store, text: str) -> Record | None:
+def record_by_headword(store: Store, text: str) -> Record | None:
     """The record that a cross-reference in words means. It may go on after the headword: 金・かね・1, bank (2)."""
     beginning = re.split(r"[・·(,;]", text)[0]
     for written in dict.fromkeys((text, beginning)):
-        if spelling := _best_spelling(store, composed(written.strip())):
+        if spelling := _best_spelling(store, to_nfc(written.strip())):
             return spelling.record
     return None
 
@@ -215,17 +215,17 @@ def _best_spelling(store: Store, word: str) -> Spelling | None:
     )
 
 
-def described(record: Record) -> dict[str, str]:
+def record_summary(record: Record) -> dict[str, str]:
     """A summary of a record for programs. One that has no ID goes by its key."""
     identifier = record.identifier or str(record.key)
     return {"id": identifier, "headword": record.title, "gloss": record.gloss, "element": record.element}
 
 
-def record_called(store: Store, name: str) -> Record | None:
+def record_by_id(store: Store, name: str) -> Record | None:
     """The record that has this ID, or else this key."""
     dtd = store.model.dtd
     records = store.objects(Record)
-    owners = store.objects(Identifier).filter(value=comparable(name, dtd)).values("record")
+    owners = store.objects(Identifier).filter(value=comparable_id(name, dtd)).values("record")
     for record in records.filter(key__in=owners).order_by("key"):
         if dtd.fold(record.identifier) == dtd.fold(name):
             return record
@@ -261,7 +261,7 @@ def _first_record(
 def _search_page(store: Store, request: ListRequest, search: Search) -> ListPage:
     start = request.start or 0
     end = start + PAGE_SIZE
-    found = find(store, search, start, PAGE_SIZE, _search_scope(store, request, search))
+    found = search_records(store, search, start, PAGE_SIZE, _search_scope(store, request, search))
     previous_start = max(0, start - PAGE_SIZE) if start else None
     next_start = end if end < found.total else None
     return ListPage(found.records, start, previous_start, next_start, found.total)
@@ -273,7 +273,7 @@ def _search_scope(store: Store, request: ListRequest, search: Search) -> Sql:
     if request.kind:
         conditions.append(sql("r.element = {}", request.kind))
     if request.language:
-        conditions.append(among(Sql("r.key"), records_in_language(store, search, request.language)))
+        conditions.append(sql_in(Sql("r.key"), records_in_language(store, search, request.language)))
     scope = all_of(conditions)
     if request.within:
         return all_of([scope, sql("r.key IN ({})", request.within)])

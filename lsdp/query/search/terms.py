@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lsdp.store.engines.base import WORDS, Engine
-from lsdp.store.sql import FALSE, Sql, all_of, any_of, joined, sql
-from lsdp.text.folding import BREAK, FOLDED_FROM_HERE, fold, plain, words
-from lsdp.text.patterns import escaped
+from lsdp.store.sql import FALSE, Sql, all_of, any_of, join_sql, sql
+from lsdp.text.folding import BREAK, FOLDED_FROM_HERE, fold, normalise_text, words
+from lsdp.text.patterns import escape_pattern
 
 WILDCARD = re.compile(r"[*?]")
 _QUOTED_OR_BARE = re.compile(r'["“]([^"”]+)["”]|(\S+)')
@@ -30,7 +30,7 @@ class Search:
     def text(self) -> str:
         """What was typed, with its spaces tidied."""
         spaced = self.typed.replace("\0", " ").replace("\u3000", " ")
-        return plain(spaced)[:_MAX_LENGTH]
+        return normalise_text(spaced)[:_MAX_LENGTH]
 
     @cached_property
     def headword(self) -> str:
@@ -87,7 +87,7 @@ class Search:
         for rank, text in enumerate(best_first):
             is_found = any_of(sql("INSTR({}, {}) > 0", column, text) for column in self._columns)
             cases.append(sql(f"WHEN {{}} THEN {rank}", is_found))
-        return sql(f"CASE {{}} ELSE {len(best_first)} END", joined(" ", cases))
+        return sql(f"CASE {{}} ELSE {len(best_first)} END", join_sql(" ", cases))
 
     @property
     def _columns(self) -> list[Sql]:
@@ -110,7 +110,7 @@ class Search:
 
 def wildcard_pattern(text: str, letter: str) -> str:
     """A pattern for text with * and ?, where `letter` is the pattern of one character that they may stand for."""
-    segments = [letter.join(map(escaped, segment.split("?"))) for segment in re.split(r"\*+", text)]
+    segments = [letter.join(map(escape_pattern, segment.split("?"))) for segment in re.split(r"\*+", text)]
     if len(segments) == 1:
         return segments[0]
     first, *inner, last = segments

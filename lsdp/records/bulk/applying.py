@@ -23,8 +23,8 @@ from lsdp.query.guided.saved import add_records_to_types
 from lsdp.records.bulk.operations import Operation, Verb
 from lsdp.records.bulk.replacing import BadReplacement
 from lsdp.records.deleting import dependants_of
-from lsdp.records.renaming import IdChanges
-from lsdp.stations.catalogue import tied_to
+from lsdp.records.id_changes import IdChanges
+from lsdp.stations.catalogue import dependent_stations
 from lsdp.store.access import OPERATOR, Author
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
@@ -32,8 +32,8 @@ from lsdp.store.engines.base import TooSlow
 from lsdp.store.models import BulkEdit, Record
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.store.sql import Sql, among, sql
-from lsdp.store.writing.changes import Changes
+from lsdp.store.sql import Sql, sql, sql_in
+from lsdp.store.writing.changes import RecordChanges
 from lsdp.team import workflow
 
 BATCH = 200
@@ -153,11 +153,11 @@ def bulk_edit(
         if matches.fingerprint != fingerprint:
             raise Refusal(_("The query finds something else now than in the preview. Look at the preview again."))
         summary = operation.summary(store.model, query.element)
-        changes = Changes(store, change)
+        changes = RecordChanges(store, change)
         progress.begin(_("Changing the records"), len(matches.by_record))
         if workflow_field := operation.workflow_field:
             values = dict.fromkeys(matches.by_record, _workflow_value(store, operation, workflow_field))
-            report.changed = workflow.write(store, change, workflow_field, values)
+            report.changed = workflow.write_field(store, change, workflow_field, values)
         else:
             for batch in _outcomes(EditContext(store, Draft(), by=by), operation, matches.by_record, progress):
                 _write(store, changes, _count_in_report(report, batch), f"Bulk edit: {summary}")
@@ -181,7 +181,7 @@ def _count_in_report(report: Report, outcomes: list[Outcome]) -> list[Outcome]:
     return possible
 
 
-def _write(store: Store, changes: Changes, outcomes: list[Outcome], note: str) -> None:
+def _write(store: Store, changes: RecordChanges, outcomes: list[Outcome], note: str) -> None:
     trees = {}
     for outcome in outcomes:
         if outcome.after is None:
@@ -195,7 +195,7 @@ def _write(store: Store, changes: Changes, outcomes: list[Outcome], note: str) -
 def _workflow_value(store: Store, operation: Operation, workflow_field: str) -> str:
     if operation.verb is not Verb.SET:
         return ""
-    return workflow.checked(store, workflow_field, operation.value.strip())
+    return workflow.clean_value(store, workflow_field, operation.value.strip())
 
 
 def _differences(store: Store, outcome: Outcome) -> list[Difference]:
@@ -253,7 +253,7 @@ def _obstacles_to_deleting(store: Store, to_delete: set[int]) -> dict[int, str]:
     keys = sorted(to_delete)
     targets = _targets_by_referrer(store, keys)
     obstacles = {}
-    if tied_to(store.name):
+    if dependent_stations(store.name):
         for record in store.objects(Record).in_bulk(keys).values():
             if warnings := dependants_of(store, record):
                 obstacles[record.key] = warnings[0]
@@ -273,7 +273,7 @@ def _targets_by_referrer(store: Store, keys: list[int]) -> defaultdict[int | Non
     )
     targets: defaultdict[int | None, set[int]] = defaultdict(set)
     for batch in batched(keys):
-        for referrer, target in store.run(sql(select, among(Sql("i.record_id"), batch))):
+        for referrer, target in store.run(sql(select, sql_in(Sql("i.record_id"), batch))):
             targets[referrer].add(target)
     return targets
 
@@ -299,7 +299,7 @@ def _try_operation(
     draft_record = DraftRecord(tree, before, record.document_id)
     context.draft = Draft([draft_record])
     try:
-        paths = [path for path in tree.lines() if path[-1].key in rows]
+        paths = [path for path in tree.walk_paths() if path[-1].key in rows]
         operation.apply(context, context.dtd_of(draft_record), paths)
         if tree != before:
             id_maker.fill_in([tree])

@@ -12,16 +12,16 @@ from generator.dtd.declarations import Declared, Dtd
 from generator.model import Model
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.filling import is_container, set_text
-from lsdp.drafts.pasting import as_text
-from lsdp.drafts.structure import Structure, prune
+from lsdp.drafts.pasting import clean_pasted_text
+from lsdp.drafts.structure import Structure, prune_blanks
 from lsdp.markup.tree import Element
-from lsdp.query.guided.paths import WORKFLOW, Holds, Move, Path, Step, read_path
+from lsdp.query.guided.paths import WORKFLOW, Move, Path, PathType, Step, read_path
 from lsdp.query.guided.queries import Condition, Query, Test
 from lsdp.query.guided.querystring import Parameters
 from lsdp.query.guided.wording import path_words
 from lsdp.records.bulk.replacing import Replacement
 from lsdp.team.workflow import field_label
-from lsdp.text.folding import plain
+from lsdp.text.folding import normalise_text
 
 # An element, after its ancestors in its record.
 _ElementPath = list[Element]
@@ -65,7 +65,7 @@ class Operation:
             raise Refusal(_("IDs are changed one at a time, in the editor, so that what points to them can follow."))
         if self.verb is Verb.ADD and not path.steps:
             raise Refusal(_("Choose the element to add."))
-        if self.verb in (Verb.SET, Verb.CLEAR) and path.holds(model, element) is Holds.ELEMENT:
+        if self.verb in (Verb.SET, Verb.CLEAR) and path.holds(model, element) is PathType.ELEMENT:
             message = _("%(element)s has no text of its own. Choose one of its fields.")
             raise Refusal(message % {"element": model.label(end.name)})
         if self.verb is Verb.SET and not self.value:
@@ -98,7 +98,7 @@ class Operation:
             return query
         end = model.dtd.elements[self.path.end(query.element)]
         is_list = self.path.attribute and end.attributes[self.path.attribute].declared is Declared.IDREFS
-        if is_list or self.path.holds(model, query.element) is not Holds.TEXT:
+        if is_list or self.path.holds(model, query.element) is not PathType.TEXT:
             return query
         return query.narrowed(Condition(self.path, Test.CONTAINS, (sought,), is_exact=True))
 
@@ -131,7 +131,7 @@ class Operation:
             elif self.verb is not Verb.ADD or self.value:
                 self._change_text(context, dtd, element)
         record = matches[0][0]
-        prune(context, [record])
+        prune_blanks(context, [record])
 
     def _targets(self, context: EditContext, matches: list[_ElementPath]) -> list[_ElementPath]:
         """The elements to change. Add makes new ones, and Set makes those that are missing."""
@@ -179,7 +179,7 @@ def read_operation(model: Model, element: str, given: Parameters, *, lenient: bo
     return Operation(
         verb=Verb(verb) if verb in Verb.values else Verb.REPLACE,
         path=read_path(model, element, given.get("path", ()), lenient=lenient),
-        value=as_text(first("value"), is_one_line=True),
+        value=clean_pasted_text(first("value"), is_one_line=True),
         find=first("find"),
         is_regex=bool(first("regex")),
     )
@@ -218,7 +218,7 @@ def _matches_step(context: EditContext, child: Element, step: Step) -> bool:
     if step.move is Move.CHILD:
         return True
     default = context.model.dtd.elements[child.name].attributes[step.attribute].default
-    return plain(child.attributes.get(step.attribute, default or "")) == step.value
+    return normalise_text(child.attributes.get(step.attribute, default or "")) == step.value
 
 
 def _add_child(context: EditContext, parent: _ElementPath, step: Step) -> _ElementPath:

@@ -13,11 +13,11 @@ from customisation.errors import Refusal
 from customisation.patterns.running import TimedPattern, compile_leniently
 from generator.dtd.declarations import Dtd
 from lsdp.drafts.context import EditContext
-from lsdp.drafts.filling import TextRun, spelled, text_runs
+from lsdp.drafts.filling import TextRun, text_as_nodes, text_runs
 from lsdp.markup.tree import Element, Node, Reference
 from lsdp.store.engines.base import TooSlow
 from lsdp.text import patterns
-from lsdp.text.folding import composed
+from lsdp.text.folding import to_nfc
 
 # For all the slow values of one edit together.
 _TIME_LIMIT_SECONDS = 4
@@ -45,7 +45,7 @@ class Replacement:
         self._template = value if is_regex else value.replace("\\", "\\\\")
         self._is_regex = is_regex
         if is_regex:
-            patterns.checked(find)
+            patterns.translate_user_pattern(find)
             pattern = compile_leniently(find)
         else:
             forms = dict.fromkeys(unicodedata.normalize(form, find) for form in ("NFC", "NFD"))
@@ -87,7 +87,7 @@ class Replacement:
             return self._matches(text)
         # A pattern is meant for composed text, but what it does not touch must stay as it was written.
         letters = regex.findall(r"\X", text)
-        composed_text = "".join(map(composed, letters))
+        composed_text = "".join(map(to_nfc, letters))
         changes = _in_whole_letters(letters, self._matches(composed_text))
         if unicodedata.is_normalized("NFD", text):
             return [change._replace(new=unicodedata.normalize("NFD", change.new)) for change in changes]
@@ -113,7 +113,7 @@ def _replace_run(context: EditContext, dtd: Dtd, run: TextRun, text: str) -> Non
     """Give a run another text. An entity may only become another entity."""
     nodes: Sequence[Node] = [text] if text else []
     if text and isinstance(run.holder.children[run.position], Reference):
-        nodes = spelled(context, dtd, run.holder.name, text)
+        nodes = text_as_nodes(context, dtd, run.holder.name, text)
         if not isinstance(nodes[0], Reference):
             message = _("“%(old)s” is one of the model’s fixed labels, and “%(new)s” is not. To overwrite it, use Set.")
             raise Refusal(message % {"old": run.text, "new": text})
@@ -122,7 +122,7 @@ def _replace_run(context: EditContext, dtd: Dtd, run: TextRun, text: str) -> Non
 
 def _in_whole_letters(letters: list[str], changes: list[_Change]) -> list[_Change]:
     """Changes to the composed letters, as changes to the letters as they are written, each with its marks."""
-    forms = [composed(letter) for letter in letters]
+    forms = [to_nfc(letter) for letter in letters]
     text = "".join(forms)
     starts = list(accumulate(map(len, forms), initial=0))
     written_starts = list(accumulate(map(len, letters), initial=0))

@@ -18,7 +18,7 @@ from lsdp.markup.tree import Element
 from lsdp.records import old_versions
 from lsdp.records.bulk.applying import BATCH, Report
 from lsdp.records.bulk.link_check import Footprint, LinkCheck
-from lsdp.records.placement import place
+from lsdp.records.placement import place_record
 from lsdp.records.saving import position_before_deletion
 from lsdp.store.access import Author
 from lsdp.store.batching import batched
@@ -27,8 +27,8 @@ from lsdp.store.history import revisions
 from lsdp.store.models import BulkEdit, Record, Revision
 from lsdp.store.progress import SILENT, Progress
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.store.validation.findings import comparable
-from lsdp.store.writing.changes import Action, Changes
+from lsdp.store.validation.findings import comparable_id
+from lsdp.store.writing.changes import Action, RecordChanges
 from lsdp.team import workflow
 
 _GONE = gettext_lazy("It has been deleted since, or is no longer a record.")
@@ -53,7 +53,7 @@ def undo(store: Store, key: int, by: Author, progress: Progress = SILENT) -> Rep
         if edit.undone_by and not edit.left:
             raise Refusal(_("%(name)s has already undone this.") % {"name": edit.undone_by})
         report = _Undo(store, change, edit).run(progress)
-        report.changed += workflow.take_back(store, change, key)
+        report.changed += workflow.undo_steps(store, change, key)
         store.objects(BulkEdit).filter(pk=key).update(undone_by=by.name, left=report.keys_left)
     return report
 
@@ -69,7 +69,7 @@ class _Undo:
         self._store = store
         self._edit = edit
         self._context = EditContext(store, Draft())
-        self._changes = Changes(store, change)
+        self._changes = RecordChanges(store, change)
         self._report = Report(edit=edit.pk)
         left = set(edit.left)
         made = store.objects(Revision).filter(change=edit.pk).order_by("-id")
@@ -126,7 +126,7 @@ class _Undo:
                 if new_ids:
                     self._report.note(key, reversal.revision.title, old_versions.new_ids_notice(new_ids))
                 for old, new in new_ids:
-                    if check.is_lost_to_outsider(comparable(old, dtd)):
+                    if check.is_lost_to_outsider(comparable_id(old, dtd)):
                         self._renames.setdefault(dtd.fold(old), new)
 
     def _with_todays_ids(self, reversal: _Reversal) -> _Reversal:
@@ -135,7 +135,7 @@ class _Undo:
         wanted = self._with_new_ids.get(reversal.revision.record, reversal.wanted)
         if wanted and self._renames:
             present = old_versions.targets_of(reversal.current, dtd)
-            returning = {old: new for old, new in self._renames.items() if comparable(old, dtd) not in present}
+            returning = {old: new for old, new in self._renames.items() if comparable_id(old, dtd) not in present}
             repoint(wanted.walk(), returning, dtd)
         return replace(reversal, wanted=wanted)
 
@@ -178,7 +178,7 @@ class _Undo:
         yield _Reversal(creation, record, current, None)
 
     def _restoration(self, deletion: Revision) -> Iterator[_Reversal]:
-        if revisions.revisions(self._store, deletion.record).filter(id__gt=deletion.id).exists():
+        if revisions.revisions_of(self._store, deletion.record).filter(id__gt=deletion.id).exists():
             return  # Someone has restored it by hand.
         tree = revisions.tree_of(self._store, deletion)
         if tree.name not in self._store.model.records or not deletion.place:
@@ -218,5 +218,5 @@ class _Undo:
                 self._changes.delete(reversal.record, note)
             elif reversal.wanted and not reversal.record:
                 position = position_before_deletion(reversal.revision)
-                place(self._context, self._changes, reversal.wanted, Action.RESTORED, position)
+                place_record(self._context, self._changes, reversal.wanted, Action.RESTORED, position)
         self._report.changed += len(reversals)

@@ -16,7 +16,7 @@ from lsdp.store.sql import Sql
 
 Row = tuple[Any, ...]
 # The columns of a result. Each is a sequence of cells, or a JSON array of them.
-Packed = Sequence[Sequence[Any] | str]
+PackedColumns = Sequence[Sequence[Any] | str]
 # How long a writer waits for another before it gives up.
 WAIT_SECONDS = 15
 # The full-text table, with a row for each record. `folded` has the record's words, each between spaces.
@@ -146,8 +146,10 @@ class Engine(ABC):
         """Whether the same work may succeed if it is done again."""
         return False
 
-    def columns(self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool) -> Packed:
-        """Run a SELECT, and return its result by columns, to be read with `unpacked`.
+    def columns(
+        self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool
+    ) -> PackedColumns:
+        """Run a SELECT, and return its result by columns, to be read with `unpack_columns`.
 
         `is_simple` says that no column holds fractions.
         """
@@ -158,7 +160,7 @@ class Engine(ABC):
             return [()] * len(names)
         return list(zip(*rows, strict=True))
 
-    def tie_breakers(self, text: Sql) -> list[Sql]:
+    def group_by_tie_breakers(self, text: Sql) -> list[Sql]:
         """Return what a GROUP BY needs beside a text to keep any two different texts apart."""
         return []
 
@@ -169,7 +171,7 @@ class Engine(ABC):
         return connection
 
 
-def unpacked(columns: Packed) -> list[Sequence[Any]]:
+def unpack_columns(columns: PackedColumns) -> list[Sequence[Any]]:
     """Return the result of `Engine.columns` with every column as a sequence of cells."""
     return [json.loads(column) if isinstance(column, str) else column for column in columns]
 

@@ -146,7 +146,7 @@ class MariaDb(Engine):
     def like_if_ascii(self, value: Sql, pattern: str, otherwise: Sql) -> Sql:
         return otherwise
 
-    def tie_breakers(self, text: Sql) -> list[Sql]:
+    def group_by_tie_breakers(self, text: Sql) -> list[Sql]:
         # It sorts, and so groups, by only the first 1,024 bytes, at four to a character.
         return [sql("CASE WHEN LENGTH({}) > 200 THEN SHA2({}, 224) END", text, text)]
 

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from generator.scripts import Dialect
 from generator.tables import IDENTIFIER_LENGTH, KEY, Column, ColumnType, Table
 from lsdp.store.engines import sqlite_files, sqlite_guard
-from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, Packed, Row, insert_head, is_swapped
+from lsdp.store.engines.base import WAIT_SECONDS, WORDS, Engine, PackedColumns, Row, insert_head, is_swapped
 from lsdp.store.sql import Sql, sql
 
 # One INSERT carries this many rows, unless they have too many columns for that.
@@ -103,7 +103,9 @@ class Sqlite(Engine):
                 connection.connection.executemany(insert_batch, batches)
             connection.connection.executemany(insert_one, rows[batched_count:])
 
-    def columns(self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool) -> Packed:
+    def columns(
+        self, connection: BaseDatabaseWrapper, names: Sequence[str], source: Sql, *, is_simple: bool
+    ) -> PackedColumns:
         if not is_simple:
             return super().columns(connection, names, source, is_simple=is_simple)
         # The driver takes several times as long over a cell as JSON does.

@@ -55,7 +55,7 @@ class Token(NamedTuple):
         return self.text[1:-1].replace(quote * 2, quote)
 
 
-def plain_select(statement: str) -> str:
+def clean_select(statement: str) -> str:
     """Check that the statement is one SELECT, and return it without comments, as the engines differ on those."""
     pieces = [" " if token.text.startswith(_COMMENT_STARTS) else token.text for token in _all_tokens(statement)]
     text = "".join(pieces).strip(" \t\r\n").removesuffix(";")

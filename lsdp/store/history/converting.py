@@ -13,10 +13,10 @@ def convert_tree(tree: Element, transition: Transition) -> None:
     for parent in tree.walk():
         with_parents += [(child, parent.name) for child in parent.elements()]
     for element, parent_name in with_parents:
-        convert(element, transition, parent_name)
+        convert_element(element, transition, parent_name)
 
 
-def convert(element: Element, transition: Transition, parent: str) -> None:
+def convert_element(element: Element, transition: Transition, parent: str) -> None:
     """Convert one element in place, with its own text but not its children. `parent` is an old name."""
     old_name = element.name
     element.name = transition.child(parent, old_name)
@@ -26,7 +26,7 @@ def convert(element: Element, transition: Transition, parent: str) -> None:
         if owner == element.name and (element.key > 0 or SERIAL not in value):
             element.attributes.setdefault(attribute, _with_serial(value, element))
     if transition.entities:
-        element.children = redefined(element.children, transition)
+        element.children = redefine_entities(element.children, transition)
 
 
 def _convert_attributes(element: Element, transition: Transition, old_name: str) -> None:
@@ -45,14 +45,14 @@ def _convert_attributes(element: Element, transition: Transition, old_name: str)
             new_name = name
         new_value = transition.values.get(field, {}).get(value.strip(), value)
         if name in old_spellings and new_value == value:
-            nodes = redefined(old_spellings[name], transition)
+            nodes = redefine_entities(old_spellings[name], transition)
             pieces = [node for node in nodes if isinstance(node, str | Reference)]
             new_value = "".join(piece if isinstance(piece, str) else piece.text for piece in pieces)
             element.spellings = {**(element.spellings or {}), new_name: pieces}
         element.attributes[new_name] = new_value
 
 
-def redefined(nodes: Sequence[Node], transition: Transition) -> list[Node]:
+def redefine_entities(nodes: Sequence[Node], transition: Transition) -> list[Node]:
     """Return the nodes with the new text in each reference to an entity that was redefined.
 
     A document's own entity of the same name has another text, and so is left alone.

@@ -7,7 +7,7 @@ from functools import lru_cache
 from math import inf
 from typing import Self
 
-from generator.evolution.transition import Transition, in_turn
+from generator.evolution.transition import Transition, compose_transitions
 from lsdp.markup.tree import Element
 from lsdp.store.database import Store
 from lsdp.store.history.converting import convert_tree
@@ -45,18 +45,18 @@ class DtdChange:
         return cls(**data)
 
 
-def passages(store: Store, since: int = 0) -> dict[int, DtdChange]:
-    """Return the changes of DTD after version `since`, by the version that dtd_change led to, the earliest first."""
+def dtd_changes_by_version(store: Store, since: int = 0) -> dict[int, DtdChange]:
+    """Return the changes of DTD after version `since`, by the version that each led to, the earliest first."""
     versions = store.objects(ModelVersion).filter(number__gt=since).exclude(passage="").order_by("number")
     return {number: DtdChange.from_text(text) for number, text in versions.values_list("number", "passage")}
 
 
-def standing(store: Store, since: int, until: float = inf) -> list[DtdChange]:
+def dtd_changes_in_effect(store: Store, since: int, until: float = inf) -> list[DtdChange]:
     """Return the changes after a version that are still in effect: not those taken back, nor their taking back."""
-    # For dtd_change version, the changes that lead there from `since`.
+    # For each version, the changes that lead there from `since`.
     routes: dict[int, list[DtdChange]] = {since: []}
     latest = since
-    for number, dtd_change in passages(store, since).items():
+    for number, dtd_change in dtd_changes_by_version(store, since).items():
         if number > until:
             break
         earlier = [version for version in routes if version <= (dtd_change.returns_to or 0)]
@@ -71,16 +71,16 @@ def standing(store: Store, since: int, until: float = inf) -> list[DtdChange]:
 def bring_up_to_date(store: Store, tree: Element, version: int) -> Element:
     """Give a tree of `version` the names and values of today's model, in place. Nothing is dropped."""
     if version < store.state.model_version:
-        for dtd_change in standing(store, version):
+        for dtd_change in dtd_changes_in_effect(store, version):
             convert_tree(tree, dtd_change.forward)
     return tree
 
 
-def as_it_read(store: Store, tree: Element, version: int, then: int) -> Element:
+def with_values_of_version(store: Store, tree: Element, version: int, then: int) -> Element:
     """Give a tree of `version` the values that it had under the model `then`, and the names of today."""
-    for dtd_change in standing(store, version, then):
+    for dtd_change in dtd_changes_in_effect(store, version, then):
         convert_tree(tree, dtd_change.forward)
-    for dtd_change in reversed(standing(store, then, version)):
+    for dtd_change in reversed(dtd_changes_in_effect(store, then, version)):
         convert_tree(tree, dtd_change.back)
     since = transition_since(store, then)
     renames_only = Transition(since.elements, since.attributes, children=since.children)
@@ -90,4 +90,4 @@ def as_it_read(store: Store, tree: Element, version: int, then: int) -> Element:
 
 def transition_since(store: Store, version: int) -> Transition:
     """Return one transition that leads from a version to today's model."""
-    return in_turn(dtd_change.forward for dtd_change in standing(store, version))
+    return compose_transitions(dtd_change.forward for dtd_change in dtd_changes_in_effect(store, version))

@@ -19,7 +19,7 @@ from lsdp.store.rows.to_trees import read_trees
 _REVISIONS_PER_BATCH = 50
 
 
-def revisions(store: Store, key: int) -> QuerySet[Revision]:
+def revisions_of(store: Store, key: int) -> QuerySet[Revision]:
     """Return the revisions of a record, the newest first."""
     return store.objects(Revision).filter(record=key).order_by("-id")
 
@@ -32,16 +32,16 @@ def deletions(store: Store) -> QuerySet[Revision]:
 
 def tree_of(store: Store, stored: Revision) -> Element:
     """Return a revision's tree, with the names and values of today's model."""
-    return bring_up_to_date(store, as_stored(stored), stored.model_version)
+    return bring_up_to_date(store, stored_tree_of(stored), stored.model_version)
 
 
-def as_stored(stored: Revision) -> Element:
+def stored_tree_of(stored: Revision) -> Element:
     """Return a revision's tree as it was written, under the model of that time."""
     text = zlib.decompress(revision_parts.whole_tree(stored))
     return element_from_json(json.loads(text))
 
 
-def keep_originals(store: Store, records: Sequence[Record]) -> None:
+def save_original_revisions(store: Store, records: Sequence[Record]) -> None:
     """Save a revision of each record whose present state has none. Call before records are changed or deleted."""
     keys = [record.key for record in records]
     existing = set(store.objects(Revision).filter(record__in=keys).values_list("record", "change"))
@@ -79,7 +79,7 @@ def save_revisions(store: Store, unsaved: Iterable[Revision]) -> int:
     return saved
 
 
-def revision(
+def build_revision(
     change: Change,
     tree: Element,
     action: Revision.Action,

@@ -42,12 +42,12 @@ def records_having(store: Store, condition: Sql) -> set[int]:
     return {key for (key,) in store.run(sql(f"SELECT record_id FROM {_TABLE} WHERE {{}}", condition))}
 
 
-def sizes(store: Store, condition: Sql) -> dict[str, int]:
+def derived_sizes(store: Store, condition: Sql) -> dict[str, int]:
     """Return, for each name, how many items all its lists that match have together."""
     query = sql(f"SELECT name, SUM(size) FROM {_TABLE} WHERE {{}} GROUP BY name", condition)
     return {name: int(size) for name, size in store.run(query)}
 
 
-def beginning(prefix: str) -> Sql:
+def name_starts_with(prefix: str) -> Sql:
     """Return a condition for the names with this prefix. It is a range, so that the index answers it."""
     return sql("(name >= {} AND name < {})", prefix, prefix + "\U0010ffff")

@@ -13,7 +13,7 @@ _REGISTER = "lsdp_views"
 _UNFINISHED = "unfinished"
 
 
-def keep_views(store: Store, views: Mapping[str, Sql]) -> None:
+def sync_views(store: Store, views: Mapping[str, Sql]) -> None:
     """Make the station's views be these, unless they are already.
 
     Call outside any transaction. While the model is being changed, this is left to the next call.

@@ -11,36 +11,36 @@ from lsdp.markup.tree import Element, Reference
 from lsdp.store.engines.base import WORDS, Engine
 from lsdp.store.models import PlainValue
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.text.folding import FIELD_END, FOLDED_FROM_HERE, composed, fold, listed_words, plain
+from lsdp.text.folding import FIELD_END, FOLDED_FROM_HERE, fold, normalise_text, to_nfc, words_for_index
 
 # The most characters that are indexed of one record's text, or one element's. A row must fit in one statement.
-LONGEST = 1_000_000
+MAX_INDEXED_LENGTH = 1_000_000
 # The last word of a record that has more.
 CUT_SHORT = "qxzqcut"
 _SIGNS_OF_UNTIDY_SPACE = ("  ", "\n", "\t", "\r", f" {FIELD_END}", f"{FIELD_END} ")
 _STRAY_SPACE = re.compile(r"\A | \Z|  |\t")
 
 
-class Forms(IntFlag):
+class UnicodeForms(IntFlag):
     """How the accented letters of a text are encoded."""
 
     COMPOSED = 1
     DECOMPOSED = 2
 
 
-def forms_of(text: str) -> int:
-    """Return the `Forms` of a text, as a plain int, which is far quicker to combine."""
+def unicode_forms_of(text: str) -> int:
+    """Return the `UnicodeForms` of a text, as a plain int, which is far quicker to combine."""
     if text.isascii():
         return 0
     forms = 0
     if not unicodedata.is_normalized("NFD", text):
-        forms |= Forms.COMPOSED.value
+        forms |= UnicodeForms.COMPOSED.value
     if not unicodedata.is_normalized("NFC", text):
-        forms |= Forms.DECOMPOSED.value
+        forms |= UnicodeForms.DECOMPOSED.value
     return forms
 
 
-class Fields:
+class SearchableValues:
     """Collects the texts and attribute values that a search looks at: all but IDs, references and fixed values."""
 
     def __init__(self, dtd: Dtd) -> None:
@@ -115,7 +115,7 @@ class Indexer:
     def __init__(self, dtd: Dtd, engine: Engine, buffer: RowBuffer) -> None:
         self._dtd = dtd
         self._engine = engine
-        self._fields = Fields(dtd)
+        self._fields = SearchableValues(dtd)
         self._words = buffer.rows(WORDS, engine.word_columns)
         self._texts = buffer.deferred(WORDS, self._add_word_row)
         self._values = buffer.rows_of(
@@ -123,16 +123,16 @@ class Indexer:
         )
 
     def add(self, record: Element, document: int, found: list[str], *, has_markup: bool) -> int:
-        """Index a record, and return its `Forms`. `found` and `has_markup` are what `Fields` found in it."""
+        """Index a record, and return its `UnicodeForms`. `found` and `has_markup` come from `SearchableValues`."""
         text = FIELD_END.join(["", *found, ""])
-        if len(text) > LONGEST:
-            text = f"{text[:LONGEST]}{FIELD_END}{CUT_SHORT}"
+        if len(text) > MAX_INDEXED_LENGTH:
+            text = f"{text[:MAX_INDEXED_LENGTH]}{FIELD_END}{CUT_SHORT}"
         self._texts.append((record.key, text))
-        forms = forms_of(text)
+        forms = unicode_forms_of(text)
         if has_markup:
             self._note_tree(record, document, record.key, is_inline=False)
-        elif forms & Forms.DECOMPOSED.value or _is_untidy(text):
-            untidy = {value for value in found if plain(value) != value}
+        elif forms & UnicodeForms.DECOMPOSED.value or _is_untidy(text):
+            untidy = {value for value in found if normalise_text(value) != value}
             self._note_untidy_leaves(record, document, untidy)
         return forms
 
@@ -146,13 +146,13 @@ class Indexer:
             if folded == field:
                 unchanged_fields.append(field)
             else:
-                exact_fields.append(composed(field))
+                exact_fields.append(to_nfc(field))
                 folded_fields.append(folded)
-        words = f"{listed_words(unchanged_fields)}{FOLDED_FROM_HERE}"
+        words = f"{words_for_index(unchanged_fields)}{FOLDED_FROM_HERE}"
         exact_words = None
         if exact_fields:
-            words += listed_words(folded_fields)
-            exact_words = listed_words(exact_fields)
+            words += words_for_index(folded_fields)
+            exact_words = words_for_index(exact_fields)
         self._words.append(self._engine.word_row(key, words, exact_words))
 
     def _note_untidy_leaves(self, record: Element, document: int, untidy: set[str]) -> None:
@@ -171,7 +171,7 @@ class Indexer:
         if not element.attributes:
             return
         for name, value in self._fields.attributes(element).items():
-            tidy = plain(value)
+            tidy = normalise_text(value)
             if tidy != value and element.name in self._dtd.elements:
                 self._values.append((document, record, element.key, element.name, name, tidy, _has_stray_spaces(value)))
 
@@ -185,7 +185,7 @@ class Indexer:
         declared = self._dtd.elements.get(element.name)
         if not declared or not declared.holds_text:
             return
-        tidy = plain(whole[:LONGEST])
+        tidy = normalise_text(whole[:MAX_INDEXED_LENGTH])
         if tidy == own:
             return
         has_own_text = own == whole or bool(own.strip(SPACE))

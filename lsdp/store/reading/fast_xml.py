@@ -28,10 +28,10 @@ from generator.tables import (
 from lsdp.markup.tree import Comment, Element, Instruction
 from lsdp.markup.xml.writer import XmlWriter
 from lsdp.store.database import Store
-from lsdp.store.engines.base import Packed, Row, unpacked
+from lsdp.store.engines.base import PackedColumns, Row, unpack_columns
 from lsdp.store.models import Record
-from lsdp.store.rows.to_trees import Placed, add_nodes
-from lsdp.store.sql import Sql, among, sql
+from lsdp.store.rows.to_trees import PlacedNode, add_nodes
+from lsdp.store.sql import Sql, sql, sql_in
 
 # A row's *place* is its parent's key and its position as one number. No record is long enough to have more children
 # than this in one element.
@@ -51,17 +51,17 @@ class _Unusual(Exception):
 
 
 class Batch(NamedTuple):
-    """The rows of some records, as `fetch` reads them for `FastXmlWriter`."""
+    """The rows of some records, as `fetch_batch` reads them for `FastXmlWriter`."""
 
     # The key, parent, position and offset of each record.
     records: list[Row]
     # The depth of each record, by key.
     depths: dict[int, int]
     # By table: the place of each row, its key if it holds elements, its extra, its text and its attributes.
-    columns: dict[str, Packed]
+    columns: dict[str, PackedColumns]
 
 
-def fetch(store: Store, depths: dict[int, int]) -> Batch | None:
+def fetch_batch(store: Store, depths: dict[int, int]) -> Batch | None:
     """Read the rows of the records whose keys are in `depths`. None if it is already plain that one is unusual."""
     batch = Batch(records=[], depths=depths, columns={})
     in_records = _in_records(store, depths)
@@ -80,7 +80,7 @@ def fetch(store: Store, depths: dict[int, int]) -> Batch | None:
         is_simple = all(column.type is not ColumnType.DECIMAL for column in columns)
         batch.columns[table.name] = store.engine.columns(store.connection, names, source, is_simple=is_simple)
         if table.element in store.model.records:
-            is_record = among(Sql(KEY.name), depths)
+            is_record = sql_in(Sql(KEY.name), depths)
             select = sql(f"SELECT {_RECORD_COLUMNS} FROM {{}} WHERE {{}}", quoted_name, is_record)
             batch.records.extend(store.run(select))
     return batch
@@ -96,7 +96,7 @@ def _in_records(store: Store, keys: Collection[int]) -> Sql:
     records_in_range = store.objects(Record).filter(key__range=(first, last))
     if records_in_range[: len(keys) + 1].count() == len(keys):
         return sql(f"{RECORD.name} BETWEEN {{}} AND {{}}", first, last)
-    return among(Sql(RECORD.name), keys)
+    return sql_in(Sql(RECORD.name), keys)
 
 
 def _is_branch(model: Model, table: Table) -> bool:
@@ -123,7 +123,7 @@ class FastXmlWriter:
         written: dict[int, str] = {}
         try:
             for name, columns in batch.columns.items():
-                self._add_table(self._model.schema.by_name[name], *unpacked(columns))
+                self._add_table(self._model.schema.by_name[name], *unpack_columns(columns))
             for key, parent, position, _offset in batch.records:
                 if not (parent and 0 <= position < _MAX_CHILDREN):
                     return None
@@ -199,7 +199,7 @@ class FastXmlWriter:
 
     def _node(self, table: Table, cells: Row) -> Element | Comment | Instruction:
         """Build a node in the general way, from the cells of a row from its extra onwards."""
-        nodes: dict[int, Placed] = {}
+        nodes: dict[int, PlacedNode] = {}
         add_nodes(self._model, nodes, table, [(0, 0, 0, 0, None, *cells)], {})
         _parent, _position, _offset, node = nodes[0]
         return node  # type: ignore[return-value]

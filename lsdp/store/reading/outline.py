@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from django.db.models import Sum
 
-from lsdp.markup.tree import Close, Element, Open, Part, Written, gather
+from lsdp.markup.tree import Close, Element, Open, Part, Written, build_trees
 from lsdp.store.database import Store
 from lsdp.store.models import Document, OutlineEntry
-from lsdp.store.reading.fast_xml import Batch, FastXmlWriter, fetch
+from lsdp.store.reading.fast_xml import Batch, FastXmlWriter, fetch_batch
 from lsdp.store.rows import forking
-from lsdp.store.rows.to_trees import OwnPieces, Placed, read_records, read_rows
+from lsdp.store.rows.to_trees import OwnPieces, PlacedNode, read_records, read_rows
 
 _ENTRIES_PER_BATCH = 900
 _ROWS_PER_BATCH = 20_000
@@ -63,11 +63,11 @@ def read_document(
         elif isinstance(part, Close):
             depth -= 1
         if not depth:
-            yield from gather(gathering)
+            yield from build_trees(gathering)
             gathering.clear()
 
 
-def _to_parts(placed: Iterator[tuple[Entry, Placed]]) -> Iterator[tuple[Part, int]]:
+def _to_parts(placed: Iterator[tuple[Entry, PlacedNode]]) -> Iterator[tuple[Part, int]]:
     """Turn nodes in document order into parts, with the text and the end of each element of the frame.
 
     Each `Open` comes with the number of rows in its element, and any other part with 0.
@@ -91,7 +91,7 @@ def _to_parts(placed: Iterator[tuple[Entry, Placed]]) -> Iterator[tuple[Part, in
                 yield piece, 0
         if entry.table and isinstance(node, Element):
             stack.append((entry.key, OwnPieces(node.children)))
-            yield Open(node.shell(), is_spaced=bool(node.children)), entry.size
+            yield Open(node.without_children(), is_spaced=bool(node.children)), entry.size
         else:
             yield node, 0
     yield from close_until(0)
@@ -99,14 +99,14 @@ def _to_parts(placed: Iterator[tuple[Entry, Placed]]) -> Iterator[tuple[Part, in
 
 def _read_as_trees(
     store: Store, document: int, only: Container[int | None] | None, advance: Callable[[int], None]
-) -> Iterator[tuple[Entry, Placed]]:
-    for batch in batches(store, document):
+) -> Iterator[tuple[Entry, PlacedNode]]:
+    for batch in outline_batches(store, document):
         wanted = [entry for entry in batch if entry.table or only is None or entry.key in only]
         yield from _with_frame(store, wanted, read_records(store, _record_keys(wanted)))
         advance(len(batch))
 
 
-def _read_as_xml(store: Store, document: int, advance: Callable[[int], None]) -> Iterator[tuple[Entry, Placed]]:
+def _read_as_xml(store: Store, document: int, advance: Callable[[int], None]) -> Iterator[tuple[Entry, PlacedNode]]:
     """Yield each entry with its node, and the records as XML wherever `FastXmlWriter` takes their batch.
 
     After each batch that it declines, it is asked less often.
@@ -119,12 +119,12 @@ def _read_as_xml(store: Store, document: int, advance: Callable[[int], None]) ->
 
     def fetch_batches() -> Iterator[Batch | None]:
         nonlocal batches_to_skip
-        for entries in batches(store, document):
+        for entries in outline_batches(store, document):
             if batches_to_skip > 0:
                 batch = None
                 batches_to_skip -= 1
             else:
-                batch = fetch(store, {entry.key: entry.depth for entry in entries if not entry.table})
+                batch = fetch_batch(store, {entry.key: entry.depth for entry in entries if not entry.table})
             pending.append((entries, batch))
             yield batch
 
@@ -132,7 +132,7 @@ def _read_as_xml(store: Store, document: int, advance: Callable[[int], None]) ->
     map_batches = forking.map_in_child if forking.IS_POSSIBLE and is_large else map
     for texts in map_batches(writer.records, fetch_batches()):
         entries, batch = pending.popleft()
-        records: dict[int, Placed]
+        records: dict[int, PlacedNode]
         if batch and texts is not None:
             records = {
                 key: (parent, position, offset, Written(texts[key])) for key, parent, position, offset in batch.records
@@ -156,7 +156,7 @@ def _record_keys(entries: list[Entry]) -> list[int]:
     return [entry.key for entry in entries if not entry.table]
 
 
-def _with_frame(store: Store, batch: list[Entry], records: dict[int, Placed]) -> list[tuple[Entry, Placed]]:
+def _with_frame(store: Store, batch: list[Entry], records: dict[int, PlacedNode]) -> list[tuple[Entry, PlacedNode]]:
     """Read the rows of the frame in a batch, and return every entry with its node."""
     keys_by_table: dict[str, list[int]] = defaultdict(list)
     for entry in batch:
@@ -166,7 +166,7 @@ def _with_frame(store: Store, batch: list[Entry], records: dict[int, Placed]) ->
     return [(entry, nodes[entry.key]) for entry in batch]
 
 
-def batches(store: Store, document: int) -> Iterator[list[Entry]]:
+def outline_batches(store: Store, document: int) -> Iterator[list[Entry]]:
     """Yield the outline of a document, in batches whose rows are few enough to hold in memory."""
     entries = store.objects(OutlineEntry).filter(document=document).order_by("sequence")
     last_sequence = 0

@@ -8,10 +8,10 @@ from threading import Lock
 from generator.model import Model
 from lsdp.markup.tree import Element, Reference
 from lsdp.store.database import Store
-from lsdp.store.history.dtd_changes import passages
+from lsdp.store.history.dtd_changes import dtd_changes_by_version
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_trees
-from lsdp.store.validation.attributes import fragments
+from lsdp.store.validation.attributes import fragment_ids
 
 # The sample has the first records of the station, the last ones, and the first of each kind.
 _FIRST_RECORDS = 150
@@ -125,7 +125,7 @@ class SampledUsage:
                     letter for letter in value if _LAST_ASCII < letter < _FIRST_CJK and letter.isprintable()
                 )
         for attribute, value in element.attributes.items():
-            if fragments(value):
+            if fragment_ids(value):
                 self.pointers.add((name, attribute))
         if len(element.children) == 1 and isinstance(element.children[0], Reference):
             self.entities[name][element.children[0].name] += 1
@@ -167,7 +167,7 @@ def sampled_usage_of(store: Store) -> SampledUsage:
 def _novelties(store: Store) -> set[tuple[str, str]]:
     """Return each element and field that the latest changes of DTD have added."""
     novelties: set[tuple[str, str]] = set()
-    for dtd_change in list(passages(store).values())[-_CHANGES_OF_DTD_REMEMBERED:]:
+    for dtd_change in list(dtd_changes_by_version(store).values())[-_CHANGES_OF_DTD_REMEMBERED:]:
         for element, fields in dtd_change.novelties.items():
             novelties.update((element, field) for field in fields)
     return novelties

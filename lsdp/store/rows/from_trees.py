@@ -212,7 +212,7 @@ class RowWriter:
             self._plans[shape] = plan_row(self._model, self._buffer, element.name, tuple(element.attributes))
         return self._plans[shape]
 
-    def laid_out(self, element: Element, depth: int) -> list[Node] | None:
+    def children_without_layout(self, element: Element, depth: int) -> list[Node] | None:
         """Return an element's children without the white space between them, or None if that is not as usual."""
         children = element.children
         if self.indent is None or not children:
@@ -226,7 +226,7 @@ class RowWriter:
 
     def _children_in_usual_layout(self, element: Element, depth: int) -> _ChildrenWithOffsets | None:
         """Return the children, if it is plain at a glance that only the usual layout lies between them."""
-        nodes = self.laid_out(element, depth)
+        nodes = self.children_without_layout(element, depth)
         if nodes is not None and _NOT_IN_USUAL_LAYOUT.isdisjoint(map(type, nodes)):
             return [(node, None) for node in nodes]  # type: ignore[misc]
         return None

@@ -15,7 +15,7 @@ from lsdp.store.rows.extras import ASIDE_TYPES, UNDECLARED, Extra, read_extra, t
 
 # A node with where it stands: its parent's key (0 for none), its position and its offset in the parent's text.
 # There is one for every row that is read, so it is a plain tuple.
-Placed = tuple[int, int, int | None, Node]
+PlacedNode = tuple[int, int, int | None, Node]
 # The values in list tables, by the key of their element and then by attribute.
 _ListValues = dict[int, dict[str, list[str]]]
 _NO_EXTRA: Extra = {}
@@ -71,14 +71,14 @@ def read_trees(store: Store, keys: Collection[int]) -> dict[int, Element]:
     return trees
 
 
-def read_records(store: Store, keys: Collection[int]) -> dict[int, Placed]:
+def read_records(store: Store, keys: Collection[int]) -> dict[int, PlacedNode]:
     """Read whole records, with where each stands, by key. It takes one query for each table in use."""
     if not keys:
         return {}
     tables = [store.model.schema.by_name[name] for name in store.usage]
     list_tables = [table for table in tables if table.kind is TableKind.LIST]
     lists = _read_lists(store, list_tables, RECORD, keys)
-    nodes: dict[int, Placed] = {}
+    nodes: dict[int, PlacedNode] = {}
     for table in tables:
         if table.kind is not TableKind.LIST:
             add_nodes(store.model, nodes, table, select_rows(store, table, RECORD, keys), lists)
@@ -87,7 +87,7 @@ def read_records(store: Store, keys: Collection[int]) -> dict[int, Placed]:
     return records
 
 
-def _attach_to_parents(nodes: dict[int, Placed], records: dict[int, Placed]) -> None:
+def _attach_to_parents(nodes: dict[int, PlacedNode], records: dict[int, PlacedNode]) -> None:
     """Make each node a child of its parent, which is another of the nodes or one of the records."""
     in_order = sorted(nodes.values(), key=itemgetter(0, 1))  # By parent, then position.
     for parent_key, siblings in groupby(in_order, key=itemgetter(0)):
@@ -103,10 +103,10 @@ def _attach_to_parents(nodes: dict[int, Placed], records: dict[int, Placed]) -> 
         parent.children += own_text.rest()
 
 
-def read_rows(store: Store, keys: Mapping[str, Collection[int]]) -> dict[int, Placed]:
+def read_rows(store: Store, keys: Mapping[str, Collection[int]]) -> dict[int, PlacedNode]:
     """Read single rows, whose keys are given by table. The children of each element are only its own text."""
     schema = store.model.schema
-    nodes: dict[int, Placed] = {}
+    nodes: dict[int, PlacedNode] = {}
     for name, table_keys in keys.items():
         table = schema.by_name[name]
         list_tables = [
@@ -139,7 +139,7 @@ def _read_lists(store: Store, tables: list[Table], by: Column, keys: Collection[
     return lists
 
 
-def add_nodes(model: Model, nodes: dict[int, Placed], table: Table, rows: list[Row], lists: _ListValues) -> None:
+def add_nodes(model: Model, nodes: dict[int, PlacedNode], table: Table, rows: list[Row], lists: _ListValues) -> None:
     """Turn rows of one table into nodes, as yet without their child nodes, and put them in `nodes` by key."""
     if table == ASIDES:
         _add_asides(nodes, rows)
@@ -167,7 +167,7 @@ def add_nodes(model: Model, nodes: dict[int, Placed], table: Table, rows: list[R
         nodes[key] = (row[1] or 0, row[3], row[4], element)
 
 
-def _add_asides(nodes: dict[int, Placed], rows: list[Row]) -> None:
+def _add_asides(nodes: dict[int, PlacedNode], rows: list[Row]) -> None:
     for key, parent, _record, position, offset, stored_extra, text, kind, name in rows:
         node: Node
         if kind == UNDECLARED:

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from customisation.messages import parameters_to_json
 from customisation.settings import Customisation
-from generator.mapping import retyped
-from generator.migration import apply_later_migration, changed_columns
+from generator.mapping import retype_schema
+from generator.migration import apply_retyping_migration, changed_columns
 from generator.model import Model
 from generator.tables import EXTRA, KEY, Column, Schema, Table
 from lsdp.store.access import Author, Role
@@ -20,9 +20,9 @@ from lsdp.store.models import OutlineEntry, Problem
 from lsdp.store.rows.codecs import Cell, codec_of
 from lsdp.store.rows.extras import write_extra
 from lsdp.store.rows.fields import FieldValue, field_pages
-from lsdp.store.schema.regrouping import regroup, relist
+from lsdp.store.schema.regrouping import regroup_records, reindex_records
 from lsdp.store.schema.versions import record_version
-from lsdp.store.validation.attributes import unfit
+from lsdp.store.validation.attributes import customised_value_problem
 from lsdp.store.validation.codes import OF_CUSTOMISED_VALUES
 from lsdp.store.validation.references import check_references
 
@@ -60,10 +60,10 @@ class RebuildPlan:
 
 def next_model(model: Model, chosen: Customisation) -> Model:
     """Return the next version of a model, with another customisation and its columns retyped to match."""
-    return Model(model.dtd, model.root, chosen, retyped(model.schema, model.dtd, chosen), model.version + 1)
+    return Model(model.dtd, model.root, chosen, retype_schema(model.schema, model.dtd, chosen), model.version + 1)
 
 
-def consequences(before: Model, after: Model) -> RebuildPlan:
+def plan_rebuild(before: Model, after: Model) -> RebuildPlan:
     """Work out what must be rebuilt when one model follows another of the same DTD."""
     old = before.customisation
     new = after.customisation
@@ -104,7 +104,7 @@ def changing_the_model(store: Store, by: Author) -> Iterator[None]:
         yield
 
 
-def remodel(
+def change_customisation(
     store: Store, by: Author, change_to: Callable[[Model], Customisation], summary: str, advance: Advance
 ) -> None:
     """Give a station the customisation that `change_to` makes from its current model.
@@ -119,28 +119,28 @@ def remodel(
             after = next_model(before, change_to(before))
             columns = changed_columns(before.schema, after.schema)
             if not columns:
-                adopt(store, change, after, summary, advance)
+                adopt_model(store, change, after, summary, advance)
                 return
             for table, column in columns:
                 _move_values(store, table, column, advance, into_column=False)
             interim = replace(before, schema=_without_columns(before.schema, columns), version=after.version)
             record_version(store, change, interim, f"{summary} (not finished: apply it again)")
         drop_views(store)
-        apply_later_migration(before.schema, after, store.connection)
+        apply_retyping_migration(before.schema, after, store.connection)
         with store.writing(by, Role.ADMIN) as change:
             for table, column in columns:
                 _move_values(store, table, column, lambda rows: None, into_column=True)
-            adopt(store, change, after, summary, lambda rows: None)
+            adopt_model(store, change, after, summary, lambda rows: None)
 
 
-def adopt(store: Store, change: Change, after: Model, summary: str, advance: Advance) -> None:
+def adopt_model(store: Store, change: Change, after: Model, summary: str, advance: Advance) -> None:
     """Make a model the current one, and rebuild what depends on it. Its columns must all be in place."""
-    plan = consequences(store.model, after)
+    plan = plan_rebuild(store.model, after)
     record_version(store, change, after, summary)
     if plan.regroups:
-        regroup(store, advance)
+        regroup_records(store, advance)
     if plan.relists:
-        relist(store, change, advance)
+        reindex_records(store, change, advance)
     if plan.retargets:
         check_references(store)
     for element, attribute in plan.rechecks:
@@ -199,7 +199,9 @@ def _recheck_values(store: Store, element: str, attribute: str | None, advance: 
     for page in field_pages(store, element, attribute):
         breaches = []
         for field in page:
-            if field.value is not None and (breach := unfit(element, attribute, field.value, settings)):
+            if field.value is not None and (
+                breach := customised_value_problem(element, attribute, field.value, settings)
+            ):
                 breaches.append((field, breach))
         outline_keys = {field.record or field.key for field, _breach in breaches}
         documents = dict(store.objects(OutlineEntry).filter(key__in=outline_keys).values_list("key", "document_id"))

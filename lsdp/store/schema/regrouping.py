@@ -12,7 +12,7 @@ from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling, State
-from lsdp.store.reading.outline import Entry, batches
+from lsdp.store.reading.outline import Entry, outline_batches
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.to_trees import read_records, select_rows
 from lsdp.store.sql import Sql
@@ -42,7 +42,7 @@ class _OpenRow(NamedTuple):
     number: int
 
 
-def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None:
+def reindex_records(store: Store, change: Change, advance: Callable[[int], None]) -> None:
     """Work out every record's headword, gloss, sort keys and words again."""
     buffer = RowBuffer(store)
     headword_indexer = HeadwordIndexer(store, buffer)
@@ -53,7 +53,7 @@ def relist(store: Store, change: Change, advance: Callable[[int], None]) -> None
     store.objects(PlainValue).filter(record__isnull=False).delete()
     store.run(Sql(f"DELETE FROM {WORDS}"))
     for document in store.objects(Document):
-        for batch in batches(store, document.pk):
+        for batch in outline_batches(store, document.pk):
             keys = [entry.key for entry in batch if not entry.table]
             listed = records.filter(key__in=keys)
             origins = {key: (file, number) for key, file, number in listed.values_list("key", "file", "change")}
@@ -74,10 +74,10 @@ def keep_indexes_current(store: Store) -> None:
     with store.writing(OPERATOR) as change:
         # Another process may have done it while this one waited.
         if store.state.index_version != current:
-            relist(store, change, lambda rows: None)
+            reindex_records(store, change, lambda rows: None)
 
 
-def regroup(store: Store, advance: Callable[[int], None]) -> None:
+def regroup_records(store: Store, advance: Callable[[int], None]) -> None:
     """Give every row its record under the current model, and write the outlines to match."""
     schema = store.model.schema
     for document in store.objects(Document):
@@ -117,7 +117,7 @@ def _regroup_document(store: Store, document: int, advance: Callable[[int], None
                 )
                 new_entries.append(entry)
 
-    for batch in batches(store, document):
+    for batch in outline_batches(store, document):
         # By table and new record, the keys of the rows that get another.
         moves: dict[tuple[str, int | None], list[int]] = defaultdict(list)
         count_before = count

@@ -20,7 +20,7 @@ from lsdp.text.collation import index_version
 _MAX_SOURCE_BYTES = 4_000_000
 
 
-def install(
+def install_model(
     store: Store, model: Model, sources: Mapping[str, str], by: Author, step: Callable[[], None], *, provisional: bool
 ) -> None:
     """Turn an empty database into a station. `step` is called for each table made."""
@@ -36,7 +36,7 @@ def install(
         is_provisional=provisional,
         summary="The station was made.",
         created_by=by.name,
-        **declarations(model, sources),
+        **dtd_fields(model, sources),
     )
     store.objects(State).create(token=secrets.token_hex(16), index_version=index_version(model.customisation.station))
 
@@ -53,7 +53,7 @@ def dtd_sources(store: Store, version: int | None = None) -> dict[str, str]:
     return sources
 
 
-def declarations(model: Model, sources: Mapping[str, str]) -> dict[str, str]:
+def dtd_fields(model: Model, sources: Mapping[str, str]) -> dict[str, str]:
     """Return the fields of a `ModelVersion` that brings a DTD. Sources that are too large are left out."""
     stored_sources = _to_json(sources)
     if len(stored_sources.encode()) > _MAX_SOURCE_BYTES:
@@ -62,7 +62,7 @@ def declarations(model: Model, sources: Mapping[str, str]) -> dict[str, str]:
 
 
 def record_version(store: Store, change: Change, model: Model, summary: str, **more: str) -> None:
-    """Make a model the current one. Without its `declarations` among `more`, it keeps the DTD."""
+    """Make a model the current one. Without its `dtd_fields` among `more`, it keeps the DTD."""
     fields = {
         "root": model.root,
         "schema": _to_json(schema_to_json(model.schema)),

@@ -56,7 +56,9 @@ def quoted(value: str) -> str:
     return f"“{shorten(value)}”"
 
 
-def unfit(element: str, attribute: str | None, value: str, settings: ValueSettings) -> tuple[Code, Message] | None:
+def customised_value_problem(
+    element: str, attribute: str | None, value: str, settings: ValueSettings
+) -> tuple[Code, Message] | None:
     """The code and the message of a value's problem under its customisation, if it has one."""
     try:
         wanted = unmet_requirement(value, settings)
@@ -81,7 +83,7 @@ def _wrong_value_message(element: str, attribute: str | None, value: str, wanted
     return problem_messages.TEXT_WRONG(element=element, value=value, wanted=wanted)
 
 
-def fragments(value: str) -> list[str]:
+def fragment_ids(value: str) -> list[str]:
     """The IDs in a value that points as TEI does, with `#id`."""
     if not value.startswith("#"):
         return []
@@ -111,11 +113,11 @@ class AttributeChecks:
         for attribute in plan.declared:
             self._check_value(element, attribute, element.attributes[attribute.name])
         for name, settings in plan.constrained:
-            if problem := unfit(element.name, name, element.attributes[name], settings):
+            if problem := customised_value_problem(element.name, name, element.attributes[name], settings):
                 self._findings.problem(*problem, element, attribute=name)
         for name in plan.texts:
             if element.attributes[name].startswith("#"):
-                for token in fragments(element.attributes[name]):
+                for token in fragment_ids(element.attributes[name]):
                     self._findings.link(element, name, token, is_loose=True)
 
     def _make_plan(self, element: Element, declared: ElementType) -> _Plan:

@@ -10,7 +10,7 @@ from generator.dtd.content import TEXT
 from generator.dtd.declarations import Content, Dtd, ElementType, Presence
 from generator.dtd.names import SPACE
 from lsdp.markup.tree import Element, Node, ReaderProblem, Reference
-from lsdp.store.validation.attributes import AttributeChecks, unfit
+from lsdp.store.validation.attributes import AttributeChecks, customised_value_problem
 from lsdp.store.validation.codes import Code
 from lsdp.store.validation.findings import Findings
 
@@ -64,7 +64,7 @@ class ContentCheck:
     def add(self, child: Node) -> None:
         """Check the next child."""
         if type(child) is ReaderProblem:
-            self._findings.flaw(child, self._element)
+            self._findings.add_reader_problem(child, self._element)
         elif self._must_be_empty:
             self._must_be_empty = False
             self._fail(Code.NOT_EMPTY, problem_messages.MUST_BE_EMPTY(element=self._element.name))
@@ -198,7 +198,7 @@ class Checker:
         rule = self._rules.get(element.name)
         if not rule or not rule.text:
             return
-        if problem := unfit(element.name, None, text, rule.text):
+        if problem := customised_value_problem(element.name, None, text, rule.text):
             self._findings.problem(*problem, element)
 
     def open(self, element: Element, around: SgmlExceptions, parent: str = "") -> ContentCheck:

@@ -22,7 +22,7 @@ PROBLEM_COLUMNS = (*PLACE_COLUMNS, "value", "code", "message_code", "parameters_
 _KEPT_PREFIX_LENGTH = 100
 
 
-def comparable(identifier: str, dtd: Dtd) -> str:
+def comparable_id(identifier: str, dtd: Dtd) -> str:
     """An ID as the indexes hold it: folded as the DTD demands, and short enough for MariaDB to index."""
     value = dtd.fold(identifier)
     if len(value) <= IDENTIFIER_LENGTH:
@@ -78,11 +78,11 @@ class Findings:
         place = (self.document, self.record, element.key, element.name, line, column)
         self._problems.append((*place, "", str(code), message.code, parameters_to_json(message), attribute))
 
-    def flaw(self, problem: ReaderProblem, element: Element) -> None:
+    def add_reader_problem(self, problem: ReaderProblem, element: Element) -> None:
         """Note a problem that the reader of the file met inside an element."""
         self.problem(Code(problem.code), problem.message, element, (problem.line, problem.column))
 
-    def faults(self, problems: Iterable[RuleProblem]) -> None:
+    def add_rule_problems(self, problems: Iterable[RuleProblem]) -> None:
         """Note breaches of a module's rules."""
         for element, message, attribute in problems:
             self.problem(Code.RULE_BROKEN, message, element, attribute=attribute)
@@ -96,6 +96,6 @@ class Findings:
         )
 
     def _id_row(self, element: Element, written: str) -> Row:
-        value = comparable(written, self._dtd)
+        value = comparable_id(written, self._dtd)
         spelling = "" if value == written else written
         return (self.document, self.record, element.key, element.name, element.line, element.column, value, spelling)

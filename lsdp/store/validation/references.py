@@ -15,10 +15,10 @@ from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Link, Problem
-from lsdp.store.rows.ancestry import located
-from lsdp.store.validation.attributes import fragments
+from lsdp.store.rows.ancestry import locate_rows
+from lsdp.store.validation.attributes import fragment_ids
 from lsdp.store.validation.codes import Code
-from lsdp.store.validation.findings import PLACE_COLUMNS, PROBLEM_COLUMNS, comparable
+from lsdp.store.validation.findings import PLACE_COLUMNS, PROBLEM_COLUMNS, comparable_id
 
 _IdRow = TypeVar("_IdRow", Identifier, Link)
 _PAGE_SIZE = 5_000
@@ -30,14 +30,14 @@ def pointers(element: Element, dtd: Dtd) -> Iterator[tuple[str, str]]:
     declared = dtd.elements[element.name].attributes if element.name in dtd.elements else {}
     for name, value in element.attributes.items():
         is_reference = name in declared and declared[name].declared.is_reference
-        tokens = split_tokens(value) if is_reference else fragments(value)
+        tokens = split_tokens(value) if is_reference else fragment_ids(value)
         for token in tokens:
             yield name, token
 
 
-def resolve(store: Store, written: Iterable[str], document: int) -> dict[str, Identifier]:
+def resolve_ids(store: Store, written: Iterable[str], document: int) -> dict[str, Identifier]:
     """The owner of each ID that has one. Of several, the first in `document` counts, or else the first of all."""
-    values = {spelling: comparable(spelling, store.model.dtd) for spelling in written}
+    values = {spelling: comparable_id(spelling, store.model.dtd) for spelling in written}
     owners: dict[str, Identifier] = {}
     for batch in batched(set(values.values())):
         candidates = store.objects(Identifier).filter(value__in=batch).select_related("record")
@@ -53,7 +53,7 @@ def check_references(store: Store, scope: Q | None = None) -> None:
     links = store.objects(Link).filter(scope, is_loose=False)
     store.objects(Problem).filter(scope, code__in=_REFERENCE_CODES).delete()
     same_id = store.objects(Identifier).filter(value=OuterRef("value"))
-    _report(store, Code.ID_DUPLICATE, identifiers.filter(_is_duplicate(same_id)), repeated_message)
+    _report(store, Code.ID_DUPLICATE, identifiers.filter(_is_duplicate(same_id)), duplicate_id_message)
     _report(store, Code.REFERENCE_DANGLING, links.filter(~Exists(same_id)), dangling_message)
 
     resolved = links.filter(Exists(same_id))
@@ -62,7 +62,7 @@ def check_references(store: Store, scope: Q | None = None) -> None:
             if settings.targets:
                 has_right_target = Exists(same_id.filter(element__in=settings.targets))
                 wrong = resolved.filter(~has_right_target, element=element, attribute=attribute)
-                _report(store, Code.REFERENCE_TARGET, wrong, astray_message(settings.targets))
+                _report(store, Code.REFERENCE_TARGET, wrong, wrong_target_message(settings.targets))
     if store.model.dtd.has_locals:
         for page in _pages(resolved):
             _insert(store, _wrong_local_targets(store, page))
@@ -85,9 +85,9 @@ def _wrong_local_targets(store: Store, links: list[Link]) -> Iterator[Problem]:
             if local.targets:
                 parent_names.add(local.name)
                 grandparent_names.add(name)
-    rows = located(store, {link.row for link in links}, {link.element for link in links})
-    parents = located(store, {row.parent for row in rows.values()}, parent_names)
-    grandparents = located(store, {parent.parent for parent in parents.values()}, grandparent_names)
+    rows = locate_rows(store, {link.row for link in links}, {link.element for link in links})
+    parents = locate_rows(store, {row.parent for row in rows.values()}, parent_names)
+    grandparents = locate_rows(store, {parent.parent for parent in parents.values()}, grandparent_names)
 
     elements_by_id = defaultdict(set)
     for batch in batched({link.value for link in links}):
@@ -101,10 +101,10 @@ def _wrong_local_targets(store: Store, links: list[Link]) -> Iterator[Problem]:
         path = [grandparents[parent.parent].element, parent.element, link.element]
         targets = store.model.targets(path, link.attribute)
         if targets and elements_by_id[link.value].isdisjoint(targets):
-            yield problem_of(link, Code.REFERENCE_TARGET, astray_message(targets)(link))
+            yield problem_of(link, Code.REFERENCE_TARGET, wrong_target_message(targets)(link))
 
 
-def repeated_message(identifier: Identifier) -> Message:
+def duplicate_id_message(identifier: Identifier) -> Message:
     """The message for an ID that is already in use."""
     return problem_messages.ID_DUPLICATE(value=_as_written(identifier), element=identifier.element)
 
@@ -114,7 +114,7 @@ def dangling_message(link: Link) -> Message:
     return problem_messages.REFERENCE_DANGLING(attribute=link.attribute, element=link.element, value=_as_written(link))
 
 
-def astray_message(targets: tuple[str, ...]) -> Callable[[Link], Message]:
+def wrong_target_message(targets: tuple[str, ...]) -> Callable[[Link], Message]:
     """A function that gives the message for a link that points to none of these kinds of element."""
     elements = some_of(targets)
 

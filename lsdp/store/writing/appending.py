@@ -10,7 +10,7 @@ from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.validation.content import SgmlExceptions
-from lsdp.store.writing import placing
+from lsdp.store.writing import record_positions as placing
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.loading import new_document
 from lsdp.store.writing.records import RecordWriter

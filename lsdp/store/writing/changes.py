@@ -1,4 +1,4 @@
-"""Where a save is written: `Changes` rewrites, adds and deletes records, with their indexes, problems and history.
+"""Where a save is written: rewrites, adds and deletes records, with their indexes, problems and history.
 
 An edit in the browser, through the API or in bulk ends here. Whole files are stored by `loading`.
 """
@@ -10,7 +10,7 @@ from django.db.models import Q
 from generator.dtd.declarations import Syntax
 from lsdp.markup.tree import Doctype, Element, Node, Reference
 from lsdp.store.database import Change, Store
-from lsdp.store.history.revisions import keep_originals, revision, save_revisions
+from lsdp.store.history.revisions import build_revision, save_original_revisions, save_revisions
 from lsdp.store.models import Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Revision
 from lsdp.store.reading.entities import document_dtd
 from lsdp.store.rows.buffer import RowBuffer
@@ -19,20 +19,20 @@ from lsdp.store.rows.to_trees import read_rows, read_trees
 from lsdp.store.validation.codes import Code
 from lsdp.store.validation.content import SgmlExceptions
 from lsdp.store.validation.references import check_references
-from lsdp.store.writing import placing
+from lsdp.store.writing import record_positions as placing
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.loading import new_document
-from lsdp.store.writing.placing import RecordPosition
+from lsdp.store.writing.record_positions import RecordPosition
 from lsdp.store.writing.records import RecordWriter
 from lsdp.store.writing.removal import delete_frame_rows, delete_records
-from lsdp.store.writing.retired_ids import ids_in_records, retire
+from lsdp.store.writing.retired_ids import ids_in_records, retire_ids
 
 Action = Revision.Action
 # A frame element with more children than this is not checked again when one comes or goes.
 _MAX_CHILDREN_RECHECKED = 2_000
 
 
-class Changes:
+class RecordChanges:
     """Writes changes to records. Use it inside `Store.writing`, which commits them.
 
     Elements keep the keys that they have, so the caller must vouch for those. The problems that a record has are
@@ -59,7 +59,7 @@ class Changes:
                 self._change.allow(stored, new_trees[key], is_edit=action == Action.EDITED)
 
         # All this must be read before the old rows go.
-        keep_originals(store, list(trees))
+        save_original_revisions(store, list(trees))
         positions = placing.positions_of(store, {record.key: record.element for record in trees})
         entity_problems = self._lasting_entity_problems(trees)
         old_ids = ids_in_records(store, keys)
@@ -68,12 +68,12 @@ class Changes:
         buffer = RowBuffer(store)
         documents = {position.document for position, _depth in positions.values()}
         writers = {document: self._writer(buffer, document) for document in documents}
-        around = around_records(store)
+        around = exceptions_around_records(store)
         for record, tree in trees.items():
             position, depth = positions[record.key]
             tree.key = record.key
             _forget_lines(tree)
-            writers[position.document].write(tree, position.slot, depth, around)
+            writers[position.document].write(tree, position.row_position, depth, around)
         buffer.finish()
         store.objects(Problem).bulk_create(entity_problems)
         self._finish(list(trees.values()), action, note, old_ids)
@@ -97,10 +97,10 @@ class Changes:
 
         buffer = RowBuffer(store)
         writer = self._writer(buffer, position.document)
-        around = around_records(store)
-        for index, tree in enumerate(trees, position.slot.position):
+        around = exceptions_around_records(store)
+        for index, tree in enumerate(trees, position.row_position.position):
             _forget_lines(tree)
-            writer.write(tree, position.slot._replace(position=index), depth, around)
+            writer.write(tree, position.row_position._replace(position=index), depth, around)
         buffer.finish()
         self._recheck_parent(position)
         self._finish(trees, action, note, old_ids={})
@@ -125,7 +125,7 @@ class Changes:
         """As `delete`, for up to a few hundred records."""
         store = self._store
         keys = [record.key for record in records]
-        keep_originals(store, records)
+        save_original_revisions(store, records)
         positions = placing.positions_of(store, {record.key: record.element for record in records})
         trees = read_trees(store, keys)
         revisions = []
@@ -133,14 +133,16 @@ class Changes:
             position, _depth = positions[record.key]
             tree = trees[record.key]
             self._change.allow(tree, None)
-            place = [position.document, *position.slot]
-            revisions.append(revision(self._change, tree, Action.DELETED, record.title, note, place))
+            place = [position.document, *position.row_position]
+            revisions.append(build_revision(self._change, tree, Action.DELETED, record.title, note, place))
         save_revisions(store, revisions)
 
         old_ids = ids_in_records(store, keys)
         self._delete_rows(keys)
         store.objects(OutlineEntry).filter(key__in=keys).delete()
-        by_parent = {(position.document, position.slot.parent): position for position, _depth in positions.values()}
+        by_parent = {
+            (position.document, position.row_position.parent): position for position, _depth in positions.values()
+        }
         for position in by_parent.values():
             self._recheck_parent(position)
             self._set_vacancy(position, is_vacant=True)
@@ -190,7 +192,7 @@ class Changes:
 
     def _set_vacancy(self, position: RecordPosition, *, is_vacant: bool) -> None:
         """If the position is that of a document's root, note whether the document lacks one."""
-        if position.slot.parent is None:
+        if position.row_position.parent is None:
             documents = Document.all.using(self._store.connection.alias)
             documents.filter(pk=position.document).update(is_vacant=is_vacant)
 
@@ -212,7 +214,7 @@ class Changes:
     def _finish(self, trees: list[Element], action: Action, note: str, old_ids: Mapping[str, int]) -> None:
         """Add the revisions of records that have just been written, and bring their IDs and links up to date."""
         records = self._store.objects(Record).in_bulk([tree.key for tree in trees])
-        revisions = (revision(self._change, tree, action, records[tree.key].title, note) for tree in trees)
+        revisions = (build_revision(self._change, tree, action, records[tree.key].title, note) for tree in trees)
         save_revisions(self._store, revisions)
         self._after_id_changes(list(records), old_ids)
 
@@ -220,7 +222,7 @@ class Changes:
         """Retire the old IDs that the records have lost, and check the references that they bear on."""
         new_ids = ids_in_records(self._store, keys)
         lost_ids = {value: row for value, row in old_ids.items() if value not in new_ids}
-        retire(self._store, self._change.number, lost_ids)
+        retire_ids(self._store, self._change.number, lost_ids)
         values = old_ids.keys() | new_ids.keys()
         if values or self._store.objects(Link).filter(record__in=keys).exists():
             check_references(self._store, Q(record__in=keys) | Q(value__in=values))
@@ -228,7 +230,7 @@ class Changes:
     def _recheck_parent(self, position: RecordPosition) -> None:
         """Check the content of the frame element in which a record has come or gone."""
         store = self._store
-        parent = position.slot.parent
+        parent = position.row_position.parent
         if parent is None:
             return
         children = placing.children_of(store, parent, f"LIMIT {_MAX_CHILDREN_RECHECKED}")
@@ -243,7 +245,7 @@ class Changes:
         buffer = RowBuffer(store)
         writer = self._writer(buffer, position.document)
         child_names = [child.name for child in children if child.name]
-        writer.checker.content(Element(name, key=parent), child_names, around_records(store))
+        writer.checker.content(Element(name, key=parent), child_names, exceptions_around_records(store))
         buffer.finish()
 
 
@@ -261,7 +263,7 @@ def _uses_entity(tree: Element, name: str | None) -> bool:
     return False
 
 
-def around_records(store: Store) -> SgmlExceptions:
+def exceptions_around_records(store: Store) -> SgmlExceptions:
     """Return the SGML inclusions that a record may count on: those of the elements that can contain one."""
     dtd = store.model.dtd
     if dtd.syntax is Syntax.XML:

@@ -13,7 +13,7 @@ from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Record
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 
 
 class OnConflict(StrEnum):
@@ -46,7 +46,7 @@ def identifiers(record: Element, dtd: Dtd) -> Iterator[tuple[Element, str]]:
             yield element, value
 
 
-class Conflicts:
+class ConflictFinder:
     """Compares the records that are loaded into one document with those of the station's other documents."""
 
     def __init__(self, store: Store, file: str, document: int) -> None:
@@ -61,7 +61,7 @@ class Conflicts:
         if not self.can_arise:
             return
         dtd = self._store.model.dtd
-        ids = {comparable(written, dtd): (element, written) for element, written in identifiers(record, dtd)}
+        ids = {comparable_id(written, dtd): (element, written) for element, written in identifiers(record, dtd)}
         for batch in batched(ids):
             holders = self._holders(batch)
             if not holders:
@@ -73,7 +73,7 @@ class Conflicts:
             cause = message % {"id": written, "record": holder.title, "document": holder.document.name}
             raise Conflict(cause, Place(self._file, element.line, element.column))
 
-    def twin(self, record: Element) -> Record | None:
+    def stored_counterpart(self, record: Element) -> Record | None:
         """Return the stored record of the same element that is known by the same ID, if there is one."""
         if not self.can_arise:
             return None
@@ -82,7 +82,7 @@ class Conflicts:
         if first is None:
             return None
         _element, written = first
-        keys = [key for _value, key in self._holders([comparable(written, dtd)])]
+        keys = [key for _value, key in self._holders([comparable_id(written, dtd)])]
         if not keys:
             return None
         for stored in self._store.objects(Record).filter(key__in=keys, element=record.name).order_by("key"):

@@ -1,7 +1,8 @@
 """The hot path of a load: stores, checks and indexes the ordinary elements of a record in one pass.
 
 An ordinary element holds one short text (a *leaf*), or a valid sequence of elements in the usual layout (a *branch*).
-The others go to the three general passes: `RowWriter`, `Checker` and `Fields`. This adds no rule of its own: what it
+The others go to the three general passes: `RowWriter`, `Checker` and `SearchableValues`.
+This adds no rule of its own: what it
 knows of a kind of element, it has cached from those passes.
 """
 
@@ -11,7 +12,7 @@ from generator.dtd.declarations import Dtd
 from lsdp.markup.tree import Element, Node, Reference
 from lsdp.store.database import Change
 from lsdp.store.engines.base import Row
-from lsdp.store.indexes.words import Fields
+from lsdp.store.indexes.words import SearchableValues
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.cells import RowPlan
 from lsdp.store.rows.codecs import VERBATIM
@@ -46,7 +47,7 @@ class FastPathWriter:
     def __init__(
         self, dtd: Dtd, change: Change, buffer: RowBuffer, row_writer: RowWriter, checker: Checker, findings: Findings
     ) -> None:
-        self.fields = Fields(dtd)
+        self.fields = SearchableValues(dtd)
         self._change = change
         self._buffer = buffer
         self._row_writer = row_writer
@@ -61,7 +62,7 @@ class FastPathWriter:
         self._found: list[str] = []
 
     def write(self, record: Element, row_position: RowPosition, depth: int, around: SgmlExceptions) -> list[str]:
-        """Store and check a record. Returns what `Fields.of` would."""
+        """Store and check a record. Returns what `SearchableValues.of` would."""
         self._record = record.key
         self._found = []
         self.fields.met_markup = False
@@ -78,7 +79,7 @@ class FastPathWriter:
 
     def _ordinary_children(self, element: Element, depth: int) -> list[Element] | None:
         """Return the children, if they are a valid sequence of elements in the usual layout."""
-        children = self._row_writer.laid_out(element, depth)
+        children = self._row_writer.children_without_layout(element, depth)
         if children is None:
             return None
         # A list is quicker than a generator here.

@@ -9,7 +9,7 @@ from generator.tables import ASIDES
 from lsdp.files import limits
 from lsdp.markup.tree import Aside, Close, Element, EntityEnd, EntityStart, Open, Part, ReaderProblem, Reference
 from lsdp.store.database import Change
-from lsdp.store.indexes.words import LONGEST
+from lsdp.store.indexes.words import MAX_INDEXED_LENGTH
 from lsdp.store.models import OutlineEntry
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.from_trees import OwnText, RowPosition
@@ -51,7 +51,7 @@ class _Frame:
     def add_text(self, text: str | None) -> None:
         """Add to `pieces`. None stands for a text that is not kept, such as a record's."""
         self.length += len(text or "")
-        if self.pieces is None or text is None or self.length > LONGEST:
+        if self.pieces is None or text is None or self.length > MAX_INDEXED_LENGTH:
             self.pieces = None
         else:
             self.pieces.append(text)
@@ -104,7 +104,7 @@ class FrameWriter:
                 self._write_part(child)
             self._close()
         elif isinstance(part, ReaderProblem) and frame.content is None:
-            self._record_writer.findings.flaw(part, frame.element)
+            self._record_writer.findings.add_reader_problem(part, frame.element)
         else:
             if frame.content:
                 frame.content.add(part)
@@ -132,7 +132,7 @@ class FrameWriter:
         if element.key <= 0:
             element.key = self._row_writer.new_key()
         if self.root is None:
-            self.root = element.shell()
+            self.root = element.without_children()
         content = self._stack[-1].content
         if not content:
             return self._take_position(element), SgmlExceptions()

@@ -18,12 +18,12 @@ from generator.dtd.declarations import Dtd, EntityKind, Syntax
 from generator.model import Model
 from lsdp.markup.alignment import adopt_keys
 from lsdp.markup.documents import Source
-from lsdp.markup.expansion import keep_declared
+from lsdp.markup.expansion import expand_foreign_entities
 from lsdp.markup.tree import Element
 from lsdp.markup.xml.writer import XmlWriter
 from lsdp.store.access import NotAllowed
 from lsdp.store.database import Change, Store
-from lsdp.store.history.revisions import keep_originals, revision, save_revisions
+from lsdp.store.history.revisions import build_revision, save_original_revisions, save_revisions
 from lsdp.store.models import Document, Record, Revision
 from lsdp.store.reading.entities import document_dtd
 from lsdp.store.rows import forking
@@ -31,13 +31,13 @@ from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.to_trees import read_record
 from lsdp.store.validation.codes import Code
 from lsdp.store.validation.content import SgmlExceptions
-from lsdp.store.validation.findings import comparable
-from lsdp.store.writing.conflicts import Conflict, Conflicts, OnConflict, identifiers
+from lsdp.store.validation.findings import comparable_id
+from lsdp.store.writing.conflicts import Conflict, ConflictFinder, OnConflict, identifiers
 from lsdp.store.writing.frames import FrameWriter
-from lsdp.store.writing.placing import position_of
+from lsdp.store.writing.record_positions import position_of
 from lsdp.store.writing.records import RecordWriter
 from lsdp.store.writing.removal import delete_records, empty_document
-from lsdp.store.writing.retired_ids import retire
+from lsdp.store.writing.retired_ids import retire_ids
 
 # A document of so many characters is worth a second process.
 LONG = 1_000_000
@@ -119,7 +119,7 @@ class _DocumentLoader:
         # The document that this very file became when it was loaded before, if it was.
         self._earlier_load = store.objects(Document).filter(checksum=source.checksum).first()
         self._document = self._new_document()
-        self._conflicts = Conflicts(store, source.name, self._document.pk)
+        self._conflicts = ConflictFinder(store, source.name, self._document.pk)
         # By the key of the document. A record that replaces another is written into that one's document.
         self._writers: dict[int, tuple[Document, RecordWriter]] = {}
         self._replaced: set[int] = set()
@@ -218,7 +218,7 @@ class _DocumentLoader:
         if self._on_conflict is OnConflict.FAIL:
             self._conflicts.refuse_any(record)
             return not self._earlier_load
-        stored = self._conflicts.twin(record)
+        stored = self._conflicts.stored_counterpart(record)
         if stored and self._on_conflict is OnConflict.REPLACE:
             if stored.key in self._replaced:  # The file itself repeats the ID, so both of its records are kept.
                 return True
@@ -236,26 +236,26 @@ class _DocumentLoader:
         position, depth = position_of(store, stored.key, stored.element)
         document, writer = self._document_and_writer(stored.document_id)
         if document.prolog_checksum != self._document.prolog_checksum:
-            keep_declared(record, document_dtd(store, document.pk))
+            expand_foreign_entities(record, document_dtd(store, document.pk))
         self._replaced.add(stored.key)
         earlier = read_record(store, stored.key)
         if _is_written_alike(record, earlier, store.model.dtd, writer.row_writer.indent, depth):
             return
-        keep_originals(store, [stored])
+        save_original_revisions(store, [stored])
         adopt_keys(record, earlier)
         self._change.allow(earlier, record)
         self._retire_lost_ids(earlier, record)
         delete_records(store, self._buffer, [stored.key])
-        writer.write(record, position.slot, depth, SgmlExceptions(store.model.dtd.included))
-        new_revision = revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
+        writer.write(record, position.row_position, depth, SgmlExceptions(store.model.dtd.included))
+        new_revision = build_revision(self._change, record, Revision.Action.LOADED, stored.title, self._source.name)
         save_revisions(store, [new_revision])
 
     def _retire_lost_ids(self, earlier: Element, record: Element) -> None:
         dtd = self._store.model.dtd
-        lost = {comparable(written, dtd): element.key for element, written in identifiers(earlier, dtd)}
+        lost = {comparable_id(written, dtd): element.key for element, written in identifiers(earlier, dtd)}
         for _element, written in identifiers(record, dtd):
-            lost.pop(comparable(written, dtd), None)
-        retire(self._store, self._change.number, lost)
+            lost.pop(comparable_id(written, dtd), None)
+        retire_ids(self._store, self._change.number, lost)
 
     def _check_prolog(self, root: Element, writer: RecordWriter) -> None:
         """Note a DOCTYPE that names another root, and a claim to stand alone that is not true."""

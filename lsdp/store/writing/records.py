@@ -6,12 +6,12 @@ from itertools import islice
 from customisation.paths import Route, ValuePath
 from generator.dtd.declarations import Dtd, ElementType, Syntax
 from generator.tables import IDENTIFIER_LENGTH
-from lsdp.entries.paths import LONGEST, first_value, values
+from lsdp.entries.paths import MAX_VALUE_LENGTH, first_value, path_values
 from lsdp.markup.tree import Element
 from lsdp.store.database import Change, Store
 from lsdp.store.engines.base import Row
 from lsdp.store.indexes.derived import write_derived
-from lsdp.store.indexes.words import Fields, Indexer
+from lsdp.store.indexes.words import Indexer, SearchableValues
 from lsdp.store.models import Document, Record, Spelling
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.from_trees import RowPosition, RowWriter
@@ -20,7 +20,7 @@ from lsdp.store.validation.findings import Findings
 from lsdp.store.writing.conflicts import identifiers
 from lsdp.store.writing.fast_path import FastPathWriter
 from lsdp.text.collation import collation_of
-from lsdp.text.folding import composed, fold
+from lsdp.text.folding import fold, to_nfc
 
 _RECORD_COLUMNS = (
     "key", "document_id", "element", "identifier", "headword", "gloss", "forms", "file", "change",
@@ -41,7 +41,7 @@ class HeadwordIndexer:
         self._rows = buffer.rows_of(Record, *_RECORD_COLUMNS)
         self._spellings = buffer.rows_of(Spelling, "record_id", "text", "folded", "is_first")
         self._deferred = buffer.deferred(Record._meta.db_table, self._add_rows)
-        self._fields = Fields(model.dtd)
+        self._fields = SearchableValues(model.dtd)
 
     def add(self, record: Element, document: int, file: str, change: int) -> None:
         """List and index a record. `file` and `change` are stored as the `Record`'s fields of those names."""
@@ -51,14 +51,14 @@ class HeadwordIndexer:
     def add_known(
         self, record: Element, found: list[str], has_markup: bool, document: int, file: str, change: int
     ) -> None:
-        """As `add`, for a record whose `Fields` have already been gathered."""
+        """As `add`, for a record whose `SearchableValues` have already been gathered."""
         dtd = self._model.dtd
         settings = self._model.customisation.element(record.name)
         identifier = ""
         if self._has_ids:
             identifier = next((value for _element, value in identifiers(record, dtd)), "")
-        headword_values = islice(values(settings.headword, record, dtd), _MAX_SPELLINGS)
-        spellings = [text[:LONGEST] for _element, _attribute, text in headword_values]
+        headword_values = islice(path_values(settings.headword, record, dtd), _MAX_SPELLINGS)
+        spellings = [text[:MAX_VALUE_LENGTH] for _element, _attribute, text in headword_values]
         headword = spellings[0] if spellings else ""
         gloss = first_value(settings.gloss, record, dtd)
         if headword == identifier and _is_only_id(settings.headword, dtd.elements[record.name]):
@@ -71,8 +71,8 @@ class HeadwordIndexer:
         """Add a record's spellings, and its row with the sort keys. They are costly, so this is deferred."""
         key = row[0]
         if not spellings and title:
-            spellings = [title[:LONGEST]]
-        for index, text in enumerate(dict.fromkeys(map(composed, spellings))):
+            spellings = [title[:MAX_VALUE_LENGTH]]
+        for index, text in enumerate(dict.fromkeys(map(to_nfc, spellings))):
             self._spellings.append((key, text, fold(text)[:IDENTIFIER_LENGTH], index == 0))
         sort_keys = (fold(title)[:IDENTIFIER_LENGTH], self._collation.key(title), self._collation.rhyme_key(title))
         self._rows.append(row + sort_keys)
@@ -129,7 +129,7 @@ class RecordWriter:
             self._rules.complete(record)
         found = self._fast_path.write(record, row_position, depth, around)
         if self._rules:
-            self.findings.faults(self._rules.faults(record))
+            self.findings.add_rule_problems(self._rules.find_problems(record))
             write_derived(self._buffer, record.key, self._rules.derived(record))
         self.findings.record = None
         has_markup = self._fast_path.fields.met_markup

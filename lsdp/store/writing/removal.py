@@ -11,7 +11,7 @@ from lsdp.store.database import Store
 from lsdp.store.engines.base import WORDS
 from lsdp.store.models import Derived, Document, Identifier, Link, OutlineEntry, PlainValue, Problem, Record, Spelling
 from lsdp.store.rows.buffer import RowBuffer
-from lsdp.store.sql import Sql, among, sql
+from lsdp.store.sql import Sql, sql, sql_in
 from lsdp.store.validation.references import check_references
 from lsdp.store.writing.retired_ids import retire_document
 
@@ -85,4 +85,4 @@ def delete_rows(store: Store, buffer: RowBuffer, table: str, by: Column, keys: S
 
 
 def _delete_where(store: Store, table: str, column: str, keys: Sequence[int]) -> None:
-    store.run(sql(f"DELETE FROM {table} WHERE {{}}", among(Sql(column), keys)))
+    store.run(sql(f"DELETE FROM {table} WHERE {{}}", sql_in(Sql(column), keys)))

@@ -6,7 +6,7 @@ from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
 from lsdp.store.history.revisions import deletions, tree_of
 from lsdp.store.models import Document, Identifier, RetiredId, Revision
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 from lsdp.store.writing.conflicts import identifiers
 
 _ROWS_PER_STATEMENT = 500
@@ -18,7 +18,7 @@ def ids_in_records(store: Store, keys: Iterable[int]) -> dict[str, int]:
     return dict(store.objects(Identifier).filter(record__in=keys).values_list("value", "row"))
 
 
-def retire(store: Store, change_number: int, ids: Mapping[str, int]) -> None:
+def retire_ids(store: Store, change_number: int, ids: Mapping[str, int]) -> None:
     """Note that these IDs, each with the key of its element, went out of use."""
     rows = [RetiredId(value=value, row=row, change=change_number) for value, row in ids.items()]
     store.objects(RetiredId).bulk_create(rows, batch_size=_ROWS_PER_STATEMENT)
@@ -44,11 +44,11 @@ def retire_from_history(store: Store) -> None:
     for batch in batched(revision_ids, _REVISIONS_PER_BATCH):
         for deletion in store.objects(Revision).filter(id__in=batch):
             tree = tree_of(store, deletion)
-            ids = {comparable(written, dtd): element.key for element, written in identifiers(tree, dtd)}
-            retire(store, deletion.change, ids)
+            ids = {comparable_id(written, dtd): element.key for element, written in identifiers(tree, dtd)}
+            retire_ids(store, deletion.change, ids)
 
 
-def ever_used(store: Store, values: Iterable[str]) -> set[str]:
+def ids_ever_used(store: Store, values: Iterable[str]) -> set[str]:
     """Return those of the IDs that are in use, or once were."""
     found: set[str] = set()
     for batch in batched(values):
@@ -67,7 +67,7 @@ def retired_since(store: Store, values: Iterable[str], change_number: int) -> di
     return rows
 
 
-def successors(store: Store, values: Iterable[str], change_number: int) -> dict[str, Identifier]:
+def successor_ids(store: Store, values: Iterable[str], change_number: int) -> dict[str, Identifier]:
     """Return, for each ID whose element has been given another since that change, the one that it has today."""
     old_values = {row: value for value, row in retired_since(store, values, change_number).items()}
     found: dict[str, Identifier] = {}

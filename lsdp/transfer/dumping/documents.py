@@ -10,7 +10,7 @@ from customisation.errors import Refusal
 from customisation.toml import suggestion
 from generator.dtd.declarations import Syntax
 from lsdp.files.file_names import word_characters
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.markup.tree import Part
 from lsdp.query.guided.querystring import read_query
 from lsdp.registry.types import DumpRequest
@@ -19,7 +19,7 @@ from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.progress import Progress
 from lsdp.store.reading.outline import read_document
 from lsdp.team.review import with_reviews
-from lsdp.text.folding import composed
+from lsdp.text.folding import to_nfc
 from lsdp.transfer.dumping import extracts
 from lsdp.transfer.dumping.markup import as_markup
 
@@ -61,7 +61,7 @@ def find_document(store: Store, name: str) -> Document:
             return document
     # A name from macOS may be decomposed, while what people type is composed.
     for document in documents:
-        if composed(wanted) in (composed(document.name), composed(PurePosixPath(document.name).stem)):
+        if to_nfc(wanted) in (to_nfc(document.name), to_nfc(PurePosixPath(document.name).stem)):
             return document
     hint = suggestion(name, [document.name for document in documents])
     raise Refusal(_("The station has no document “%(name)s”. %(suggestion)s") % {"name": name, "suggestion": hint})

@@ -8,7 +8,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Identifier, Record
 from lsdp.store.reading.outline import read_document
 from lsdp.store.rows.to_trees import read_records
-from lsdp.store.validation.references import pointers, resolve
+from lsdp.store.validation.references import pointers, resolve_ids
 from lsdp.transfer.dumping.selection import elements_inside, with_key
 
 _BATCH_SIZE = 500
@@ -43,7 +43,7 @@ class Domain:
         """What these elements point to, that has not been reached yet."""
         dtd = self._store.model.dtd
         references = {reference for element in elements for _attribute, reference in pointers(element, dtd)}
-        resolved = resolve(self._store, references, document)
+        resolved = resolve_ids(self._store, references, document)
         return [target for target in resolved.values() if target.row not in self.rows]
 
     def _add(self, targets: list[Identifier]) -> dict[int, list[Element]]:
@@ -60,7 +60,7 @@ class Domain:
             else:
                 parts = read_document(self._store, target.document_id)
             for element in elements_inside(parts, with_key(target.row)):
-                inside[target.document_id].append(element.shell())
+                inside[target.document_id].append(element.without_children())
                 if element.name in self._store.model.records:
                     self.records.add(element.key)
         return inside

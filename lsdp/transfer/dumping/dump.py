@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from customisation.audience import for_audience
 from customisation.errors import Refusal
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.registry.formats import Scope, Writer, find_writer
 from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store

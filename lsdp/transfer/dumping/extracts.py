@@ -9,7 +9,7 @@ from customisation.errors import Refusal
 from generator.fitting import find_element
 from lsdp.markup.tree import Close, Doctype, Element, Open, Part, Verbatim
 from lsdp.query.counts import element_counts
-from lsdp.query.guided.compiling import matching
+from lsdp.query.guided.compiling import select_matches
 from lsdp.query.guided.queries import Query
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
@@ -17,10 +17,10 @@ from lsdp.store.models import Document, Identifier, OutlineEntry, Record
 from lsdp.store.progress import Progress
 from lsdp.store.reading.outline import read_document
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.validation.findings import comparable
+from lsdp.store.validation.findings import comparable_id
 from lsdp.transfer.dumping.domains import Domain
 from lsdp.transfer.dumping.markup import doctype_with_root
-from lsdp.transfer.dumping.selection import Wanted, elements_inside, select, with_key
+from lsdp.transfer.dumping.selection import Wanted, elements_inside, select_with_ancestors, with_key
 
 # The root of an extract from documents whose own roots differ.
 _WRAPPER = "extract"
@@ -49,7 +49,7 @@ def extract_one(store: Store, documents: list[Document], element: str | None, id
     """The element with an ID, as the root. It takes along the namespaces that its ancestors declared."""
     found = _find_identifier(store, documents, element, identifier)
     only = {found.record_id} if found.record_id else None
-    selected = select(read_document(store, found.document_id, only=only), with_key(found.row))
+    selected = select_with_ancestors(read_document(store, found.document_id, only=only), with_key(found.row))
     return Extract([found.document], _as_root(selected, found))
 
 
@@ -98,7 +98,7 @@ def extract_records(store: Store, keys: Sequence[int], progress: Progress, *, wi
 def extract_matches(store: Store, query: Query, progress: Progress) -> Extract:
     """Each match of a query, inside the bare tags of its ancestors."""
     with store.time_limit():
-        matches = store.run(matching(store, query, "id_row", "id_record"))
+        matches = store.run(select_matches(store, query, "id_row", "id_record"))
     if not matches:
         raise NothingMatched(_("The query finds nothing, so there is nothing to export."))
     outline_keys = sorted({record or row for row, record in matches})
@@ -137,7 +137,7 @@ def _used_element(store: Store, element: str) -> str:
 
 
 def _find_identifier(store: Store, documents: list[Document], element: str | None, identifier: str) -> Identifier:
-    found = store.objects(Identifier).filter(value=comparable(identifier, store.model.dtd), document__in=documents)
+    found = store.objects(Identifier).filter(value=comparable_id(identifier, store.model.dtd), document__in=documents)
     if element:
         found = found.filter(element=find_element(store.model.dtd, element))
     if first := found.order_by("id").first():
@@ -185,7 +185,7 @@ def _join(store: Store, documents: list[Document], streams: Iterable[Iterator[Pa
     is_root_shared = len(roots) == 1 or all(root == roots[0] and not wanted(root) for root in roots)
 
     def parts() -> Iterator[Part]:
-        selections = [select(stream, wanted) for stream in streams]
+        selections = [select_with_ancestors(stream, wanted) for stream in streams]
         if len(roots) == 1 and wanted(roots[0]):
             yield from selections[0]
             return

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from django.utils.translation import gettext as _
 
 from customisation.errors import Place, Refusal
-from generator.dtd.conversion import convert
+from generator.dtd.conversion import convert_dtd
 from generator.dtd.declarations import Dtd, Syntax
 from generator.dtd.names import split_tokens
 from generator.dtd.writer import write_dtd
@@ -31,7 +31,7 @@ def as_markup(store: Store, sources: list[Document], parts: Iterable[Part], synt
     if not keeps_doctype:
         if dtd.folds_case and syntax is Syntax.XML:
             parts = _with_exact_references(parts, store)
-        parts = with_own_doctype(parts, convert(dtd, syntax), needs_declaration=not dtd.folds_case)
+        parts = with_own_doctype(parts, convert_dtd(dtd, syntax), needs_declaration=not dtd.folds_case)
     indent = first.indent
     if syntax is Syntax.SGML and indent is None:
         indent = ""

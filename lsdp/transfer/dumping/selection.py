@@ -12,7 +12,7 @@ def with_key(key: int) -> Wanted:
     return lambda element: element.key == key
 
 
-def select(parts: Iterable[Part], wanted: Wanted) -> Iterator[Part]:
+def select_with_ancestors(parts: Iterable[Part], wanted: Wanted) -> Iterator[Part]:
     """The wanted elements, whole, inside the bare tags of their ancestors; and the document's declarations."""
     ancestors: list[Element] = []
     # How many of the ancestors have had their start tags written.
@@ -36,7 +36,7 @@ def select(parts: Iterable[Part], wanted: Wanted) -> Iterator[Part]:
                 yield part
         elif isinstance(element, Element) and wanted(element):
             for ancestor in ancestors[opened:]:
-                yield Open(ancestor.shell(), is_spaced=False)
+                yield Open(ancestor.without_children(), is_spaced=False)
             opened = len(ancestors)
             if isinstance(part, Open):
                 depth_in_wanted = 1

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.fitting import find_element
-from lsdp.formats.output import OutputFile, WrittenFile
-from lsdp.formats.sheets.writing import SHEETS, Cell
+from lsdp.formats.output_files import BinaryOutputFile, OutputFile
+from lsdp.formats.sheets.writing import SHEET_WRITERS, Cell
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.querystring import read_query
 from lsdp.query.guided.results import count
@@ -42,7 +42,7 @@ def sheet_files(store: Store, request: DumpRequest, name: str, progress: Progres
     element = _element_of(store, request)
     stem = f"{name}-{element}" if len(store.model.customisation.records) > 1 else name
     rows = sheet_rows(store, element, progress, with_reviews=request.management)
-    return [WrittenFile(f"{stem}.{request.format}", (), partial(SHEETS[request.format], rows))]
+    return [BinaryOutputFile(f"{stem}.{request.format}", (), partial(SHEET_WRITERS[request.format], rows))]
 
 
 def _element_of(store: Store, request: DumpRequest) -> str:
@@ -60,6 +60,6 @@ def _query_sheet(store: Store, query: Query, name: str, suffix: str, progress: P
     def write(stream: IO[bytes]) -> None:
         with store.time_limit(settings.LSDP_QUERY_SECONDS * _EXPORT_TIME_FACTOR):
             progress.begin(_("Exporting"), count(store, query))
-            SHEETS[suffix](rows(), stream)
+            SHEET_WRITERS[suffix](rows(), stream)
 
-    return WrittenFile(f"{name}-results.{suffix}", (), write)
+    return BinaryOutputFile(f"{name}-results.{suffix}", (), write)

@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from customisation.errors import Refusal
 from generator.scripts import create_script, file_names, load_script
 from generator.tables import KEY, Table
-from lsdp.formats.output import OutputFile
-from lsdp.formats.tabular import tabular_line
+from lsdp.formats.output_files import OutputFile
+from lsdp.formats.tab_separated import tab_separated_line
 from lsdp.registry.types import DumpRequest
 from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
@@ -40,13 +40,13 @@ def table_files(store: Store, request: DumpRequest, name: str, progress: Progres
 
 
 def _lines(store: Store, table: Table, progress: Progress) -> Iterator[str]:
-    yield tabular_line(column.name for column in table.columns)
+    yield tab_separated_line(column.name for column in table.columns)
     if table.name not in store.usage:
         return
     columns = ", ".join(store.quote(column.name) for column in table.columns)
     sql = f"SELECT {columns} FROM {store.quote(table.name)} WHERE {KEY.name} > %s ORDER BY {KEY.name} LIMIT %s"
     last_key = 0
     while rows := store.select(sql, [last_key, _ROWS_PER_QUERY]):
-        yield "".join(map(tabular_line, rows))
+        yield "".join(map(tab_separated_line, rows))
         last_key = rows[-1][0]
         progress.advance(len(rows))

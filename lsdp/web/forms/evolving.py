@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from customisation.values import listed
+from customisation.values import join_with_or
 from generator.dtd.declarations import Declared, ElementType
 from generator.evolution.decisions import Decisions
 from lsdp.modelling.evolving.proposals import Action, Amendment
@@ -113,7 +113,7 @@ class ValueForm(AmendmentForm):
             attribute for attribute in element.attributes.values() if attribute.declared is Declared.ENUMERATION
         ]
         choices = [
-            (attribute.name, f"{attribute.name} ({listed(attribute.choices, _VALUES_SHOWN)})")
+            (attribute.name, f"{attribute.name} ({join_with_or(attribute.choices, _VALUES_SHOWN)})")
             for attribute in self._enumerations
         ]
         self.fields["attribute"] = forms.ChoiceField(label=_("To the list of"), choices=choices)

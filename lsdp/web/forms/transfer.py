@@ -14,7 +14,7 @@ from lsdp.formats.sheets.reading import is_sheet
 from lsdp.registry import formats, modules
 from lsdp.registry.modules import templates
 from lsdp.registry.types import DumpRequest, LoadOptions
-from lsdp.stations.catalogue import check_new_name, free_name
+from lsdp.stations.catalogue import check_new_name, unused_station_name
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
 from lsdp.store.models import Document
@@ -141,7 +141,7 @@ class NewStationForm(_FilesForm):
             "ties": ties,
             "title": title,
             "given_title": arguments["title"],
-            "name": arguments["name"] or free_name(title),
+            "name": arguments["name"] or unused_station_name(title),
         }
 
     def _default_title(self, ties: dict[str, str]) -> str:

@@ -72,7 +72,7 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
 
     user = signed_in or form.save(commit=False)
     try:
-        credentials.accept(invitation, user)
+        credentials.accept_invitation(invitation, user)
     except Refusal:
         return render(request, "accounts/spent.html", {"is_invitation": True}, status=410)
     login(request, user, _BACKEND)

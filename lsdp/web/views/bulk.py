@@ -11,9 +11,9 @@ from django.views.decorators.http import require_POST
 from customisation.errors import Refusal
 from lsdp.jobs.handlers import BULK_EDIT, UNDO
 from lsdp.jobs.tasks import start_job
-from lsdp.query.guided.builder import menus
+from lsdp.query.guided.builder import menus_for_path
 from lsdp.query.guided.querystring import parameters_of, querystring_of, read_query
-from lsdp.query.guided.wording import sentence
+from lsdp.query.guided.wording import describe_query
 from lsdp.records.bulk.applying import preview
 from lsdp.records.bulk.operations import Verb, read_operation
 from lsdp.stations.models import Job
@@ -22,8 +22,8 @@ from lsdp.store.database import Store
 from lsdp.store.models import BulkEdit
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.paging import PER_PAGE
-from lsdp.web.parameters import number_in
-from lsdp.web.views.jobs import to_job
+from lsdp.web.parameters import number_parameter
+from lsdp.web.views.jobs import redirect_to_job
 
 
 @station_view(Role.EDITOR)
@@ -32,7 +32,11 @@ def edit(request: StationRequest, store: Store) -> HttpResponse:
     parameters = parameters_of(request.GET.urlencode())
     querystring = request.GET.get("query", "")
     if request.method == "POST":
-        arguments = {"query": querystring, "operation": parameters, "fingerprint": number_in(request, "fingerprint")}
+        arguments = {
+            "query": querystring,
+            "operation": parameters,
+            "fingerprint": number_parameter(request, "fingerprint"),
+        }
         return _start_job(request, BULK_EDIT, _("Bulk edit"), arguments)
 
     query = read_query(store.model, querystring)
@@ -40,10 +44,10 @@ def edit(request: StationRequest, store: Store) -> HttpResponse:
     context: dict[str, Any] = {
         "query": query,
         "address": querystring_of(query),
-        "sentence": sentence(store, query),
+        "sentence": describe_query(store, query),
         "operation": operation,
         "verbs": Verb.choices,
-        "menus": menus(store, query.element, operation.path, downward=True),
+        "menus": menus_for_path(store, query.element, operation.path, downward=True),
     }
     if "preview" in parameters:
         try:
@@ -72,4 +76,4 @@ def undo(request: StationRequest, store: Store, key: int) -> HttpResponse:
 
 def _start_job(request: StationRequest, kind: str, title: str, arguments: dict[str, Any]) -> HttpResponse:
     job = Job(kind=kind, title=title, station=request.station, user=request.user, arguments=arguments)
-    return to_job(request, start_job(job))
+    return redirect_to_job(request, start_job(job))

@@ -22,9 +22,9 @@ from lsdp.files.inputs import from_bytes
 from lsdp.jobs.handlers import CREATE, CUSTOMISE
 from lsdp.jobs.tasks import start_job
 from lsdp.modelling import customising
-from lsdp.modelling.creating import read_chosen
+from lsdp.modelling.creating import read_customisation_file
 from lsdp.modelling.customising import Patch
-from lsdp.modelling.suggestions import examples_of, suggestions
+from lsdp.modelling.suggestions import examples_of, suggest_settings
 from lsdp.quality.problems import stored_groups
 from lsdp.query.counts import element_counts
 from lsdp.query.display.links import typeset_with_links
@@ -36,7 +36,7 @@ from lsdp.store.database import Store
 from lsdp.store.rows.to_trees import read_record
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.customising import ElementForms, RecordFormSet, station_forms
-from lsdp.web.views.jobs import to_job
+from lsdp.web.views.jobs import redirect_to_job
 
 # A change that goes through more rows than this runs in the background.
 _QUICK_ROWS = 30_000
@@ -47,7 +47,7 @@ def review(request: StationRequest, store: Store) -> HttpResponse:
     """Show what was found in a station, and change its records and headwords."""
     model = store.model
     forms = RecordFormSet(store, request.POST or None)
-    record_counts = listing.kinds(store)
+    record_counts = listing.record_counts(store)
     rows = []
     for form in forms:
         name = form["element"].value() or ""
@@ -82,7 +82,7 @@ def elements(request: StationRequest, store: Store) -> HttpResponse:
         else:
             unused.append(row)
 
-    suggested = [suggestion for name in model.dtd.elements for suggestion in suggestions(store, name)]
+    suggested = [suggestion for name in model.dtd.elements for suggestion in suggest_settings(store, name)]
     target_changes = [change for suggestion in suggested if suggestion.key == "targets" for change in suggestion.patch]
     context = {
         "used": used,
@@ -107,7 +107,7 @@ def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
         "name": name,
         "help": declaration.help,
         "forms": forms,
-        "suggestions": [(suggestion, json.dumps(suggestion.patch)) for suggestion in suggestions(store, name)],
+        "suggestions": [(suggestion, json.dumps(suggestion.patch)) for suggestion in suggest_settings(store, name)],
         "domain": flat_domain(domain(store.model, name)),
         **_sample_context(store, name, []),
     }
@@ -134,7 +134,9 @@ def file(request: StationRequest, store: Store) -> HttpResponse:
     if not upload:
         return render(request, template)
     try:
-        chosen = read_chosen(from_bytes(str(upload.name), upload.read()), store.model.dtd, store.model.chosen)
+        chosen = read_customisation_file(
+            from_bytes(str(upload.name), upload.read()), store.model.dtd, store.model.chosen
+        )
     except Refusal as refusal:
         return render(request, template, {"refusal": refusal})
     patch: Patch = [([], as_tables(chosen))]
@@ -187,7 +189,7 @@ def _apply(
         messages.info(request, _("There was nothing to change."))
         return redirect(back)
 
-    preview = customising.preview(store, patch)
+    preview = customising.preview_patch(store, patch)
     has_consequences = preview.unfit or preview.unchecked or (shows_columns and preview.changes_columns)
     if has_consequences and not is_seen:
         context = {"preview": preview, "patch": json.dumps(patch), "summary": summary, "back": back}
@@ -196,7 +198,7 @@ def _apply(
     if preview.rows > _QUICK_ROWS:
         job = Job(kind=CUSTOMISE, title=_("Applying the customisation"), station=request.station, user=request.user)
         job.arguments = {"patch": patch, "summary": summary, "back": back}
-        return to_job(request, start_job(job))
+        return redirect_to_job(request, start_job(job))
 
     customising.customise(store, patch, summary, request.author)
     message = _("%(summary)s The model is now at version %(version)s.")
@@ -207,7 +209,7 @@ def _apply(
 def _sample_context(store: Store, name: str, patch: Patch) -> dict[str, Any]:
     """A record that holds the element, typeset as it would be after the patch."""
     try:
-        model = replace(store.model, chosen=customising.patched(store.model, patch))
+        model = replace(store.model, chosen=customising.apply_patch(store.model, patch))
     except Refusal as refusal:
         return {"specimen_refusal": refusal}
     record = record_with(store, name)

@@ -14,9 +14,9 @@ from lsdp.store.database import Store
 from lsdp.store.models import Document, Record
 from lsdp.store.reading.outline import read_document
 from lsdp.store.writing.removal import links_into, remove_document
-from lsdp.transfer.dumping.selection import select, with_key
+from lsdp.transfer.dumping.selection import select_with_ancestors, with_key
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 
 _REFERRERS_SHOWN = 20
 
@@ -25,9 +25,9 @@ _REFERRERS_SHOWN = 20
 def document(request: StationRequest, store: Store, key: int) -> HttpResponse:
     """Show the source of a document's frame, or with `row`, of just that element."""
     document = get_object_or_404(store.objects(Document), pk=key)
-    row = number_in(request, "row")
+    row = number_parameter(request, "row")
     parts = (part for part in read_document(store, key, only=()) if not isinstance(part, Doctype | Verbatim))
-    shown_parts = select(parts, with_key(row)) if row else parts
+    shown_parts = select_with_ancestors(parts, with_key(row)) if row else parts
     context = {
         "document": document,
         "records": store.objects(Record).filter(document=document).count(),

@@ -16,15 +16,15 @@ from django.views.decorators.http import require_POST
 from customisation.errors import Refusal
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft, DraftRecord
-from lsdp.drafts.pasting import as_text
-from lsdp.drafts.references import creatable, gather_targets
+from lsdp.drafts.pasting import clean_pasted_text
+from lsdp.drafts.references import creatable_targets, gather_targets
 from lsdp.drafts.skeletons import new_record
 from lsdp.drafts.source import apply_source, source_of
 from lsdp.drafts.validation import EditProblem
-from lsdp.editor.commands import perform
+from lsdp.editor.commands import perform_command
 from lsdp.editor.inputs import apply_inputs
 from lsdp.editor.layout import Layout
-from lsdp.editor.menus import menu
+from lsdp.editor.menus import element_menu
 from lsdp.editor.saved_forms import forms_for
 from lsdp.entries.paths import first_value
 from lsdp.markup.tree import Element
@@ -40,7 +40,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Record, SavedForm, SavedQuery
 from lsdp.team.review import review_summary
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 
 _PALETTE_SIZE = 40
 _PROBLEMS_SHOWN = 20
@@ -75,7 +75,7 @@ def open_editor(
     sought: Sequence[tuple[int, str]] = (),
 ) -> dict[str, Any]:
     """The template context of the editor on a stored record, or a new one. The `sought` fields are not folded away."""
-    edit_context = EditContext(store, Draft(form=number_in(request, "form")), by=request.author)
+    edit_context = EditContext(store, Draft(form=number_parameter(request, "form")), by=request.author)
     if record:
         edit_context.draft.records.append(DraftRecord.read(store, record))
         edit_context.draft.bring_into_view(sought)
@@ -109,7 +109,7 @@ def act(request: StationRequest, store: Store) -> HttpResponse:
             return _render_menu(request, edit_context, command.removeprefix("menu "))
         if command.startswith("save"):
             return _save(request, edit_context, screen, data)
-        screen.focus = perform(edit_context, command, data) or screen.focus
+        screen.focus = perform_command(edit_context, command, data) or screen.focus
     except saving.Invalid as invalid:
         screen.refusal = invalid
         screen.issues = invalid.issues
@@ -135,7 +135,7 @@ def targets(request: StationRequest, store: Store) -> HttpResponse:
     attribute = request.GET.get("attribute", "")
     text = next((value for name, value in request.GET.dict().items() if name.startswith("q.")), "")
     allowed_targets = store.model.targets(element_path, attribute)
-    creatable_names = creatable(EditContext(store, Draft()), element_path, attribute)
+    creatable_names = creatable_targets(EditContext(store, Draft()), element_path, attribute)
     context = {
         "choices": find_targets(store, allowed_targets, text),
         "key": request.GET.get("key", ""),
@@ -161,12 +161,12 @@ def _start_new_record(request: StationRequest, edit_context: EditContext) -> Non
     """Put a new record in the draft: of the type, the saved form or the kind that the URL names."""
     store = edit_context.store
     headword = request.GET.get("headword", "").strip()
-    if type_key := number_in(request, "type"):
+    if type_key := number_parameter(request, "type"):
         record_type = get_object_or_404(store.objects(SavedQuery), pk=type_key, kind=SavedQuery.Kind.TYPE)
         start_from_type(edit_context, record_type, headword)
         return
     kind = request.GET.get("kind")
-    if form_key := number_in(request, "form"):
+    if form_key := number_parameter(request, "form"):
         kind = get_object_or_404(store.objects(SavedForm), pk=form_key).top
     kind = kind or store.model.customisation.records[0]
     if kind not in store.model.records:
@@ -184,7 +184,11 @@ def _render_menu(request: StationRequest, edit_context: EditContext, element_key
         key = int(element_key)
     except ValueError:
         raise Http404 from None
-    context = {"sections": menu(edit_context, key), "key": key, "record": edit_context.draft.record_of(key).tree.key}
+    context = {
+        "sections": element_menu(edit_context, key),
+        "key": key,
+        "record": edit_context.draft.record_of(key).tree.key,
+    }
     return render(request, "editor/menu.html", context)
 
 
@@ -195,7 +199,7 @@ def _apply_input(edit_context: EditContext, data: dict[str, str], screen: _Scree
         return
     # Text that cannot be read stays on the screen as text, whichever view was asked for.
     wants_source = screen.is_source
-    screen.source = as_text(data["source"])
+    screen.source = clean_pasted_text(data["source"])
     screen.is_source = True
     apply_source(edit_context, screen.source)
     screen.is_source = wants_source
@@ -262,7 +266,7 @@ def _saved_status(saved: saving.Saved) -> str:
 def _preview_context(edit_context: EditContext, screen: _Screen) -> dict[str, Any]:
     """The draft's first record, typeset as it would be saved, with its problems."""
     model = edit_context.model
-    trees = saving.finished(edit_context)
+    trees = saving.trees_to_save(edit_context)
     draft_record = edit_context.draft.records[0]
     problems = screen.issues
     if not problems and (screen.is_dirty or screen.was_tried):

@@ -29,7 +29,7 @@ from lsdp.store.models import Problem
 from lsdp.store.validation.codes import TOO_STRICT, UNDECLARED
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.evolving import UploadForm, amendment_forms, read_decisions
-from lsdp.web.views.jobs import refused_upload, to_job
+from lsdp.web.views.jobs import redirect_to_job, render_upload_errors
 
 # In a station with more rows than this, the work runs in the background.
 _QUICK_ROWS = 10_000
@@ -97,7 +97,7 @@ def upload(request: StationRequest, store: Store) -> HttpResponse:
         return render(request, "evolving/upload.html", {"form": UploadForm()})
     form = UploadForm(request.POST, request.FILES)
     if not form.is_valid():
-        return refused_upload(request, "evolving/upload.html", {"form": form})
+        return render_upload_errors(request, "evolving/upload.html", {"form": form})
     return start_plan(request, store, {}, form.cleaned_data["uploads"])
 
 
@@ -134,7 +134,7 @@ def plan(request: StationRequest, store: Store, key: UUID) -> HttpResponse:
         job.arguments |= {"version": planned.result["version"], "back": _url_after_change(request, planned)}
     elif "apply" in request.POST:
         messages.info(request, _("Your answers change the plan. Look it over, and then apply it."))
-    return to_job(request, follow_up(planned, job, at_once=_is_small(store)))
+    return redirect_to_job(request, follow_up(planned, job, at_once=_is_small(store)))
 
 
 def start_plan(
@@ -143,7 +143,7 @@ def start_plan(
     """Start the job that plans a change of DTD. `source` holds the job's arguments that say what the new DTD is."""
     job = Job(kind=PLAN, title=_("Planning the change"), station=request.station, user=request.user)
     job.arguments = source | {"decisions": asdict(Decisions())}
-    return to_job(request, start_job(job, uploads, at_once=_is_small(store)))
+    return redirect_to_job(request, start_job(job, uploads, at_once=_is_small(store)))
 
 
 def _is_small(store: Store) -> bool:

@@ -48,7 +48,7 @@ def design(request: StationRequest, store: Store, key: int | None = None) -> Htt
         form.name = request.POST.get("name", "").strip()
         fields = {element: request.POST.getlist(f"fields.{element}") for element in request.POST.getlist("element")}
         inline = request.POST.getlist("inline")
-    sections = saved_forms.design(store.model, sampled_usage_of(store), form.top, fields, inline)
+    sections = saved_forms.design_sections(store.model, sampled_usage_of(store), form.top, fields, inline)
     context: dict[str, Any] = {"form": saved_forms.as_form(sections, form), "sections": sections}
 
     if request.POST and not request.htmx:

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from customisation.errors import Refusal
 from lsdp.drafts.differences import differences
-from lsdp.query.display.links import incoming, typeset_with_links
+from lsdp.query.display.links import incoming_links, typeset_with_links
 from lsdp.records import deleting
 from lsdp.records.old_versions import new_ids_notice
 from lsdp.records.saving import NeedsConsent
@@ -21,7 +21,7 @@ from lsdp.store.database import Store
 from lsdp.store.history import revisions
 from lsdp.store.models import Record, Revision
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 
 _REVISIONS_PER_PAGE = 20
 _DELETIONS_PER_PAGE = 100
@@ -30,7 +30,7 @@ _REFERRERS_SHOWN = 50
 
 def history_context(request: StationRequest, store: Store, record: Record) -> dict[str, Any]:
     """The template context of a record's History tab: a page of revisions, each with what it changed."""
-    newest_first = revisions.revisions(store, record.key)
+    newest_first = revisions.revisions_of(store, record.key)
     page = Paginator(newest_first, _REVISIONS_PER_PAGE).get_page(request.GET.get("page"))
     # One more than the page holds is read, to compare the last with.
     start = max(0, page.start_index() - 1)
@@ -62,14 +62,14 @@ def delete(request: StationRequest, store: Store, key: int) -> HttpResponse:
     record = get_object_or_404(store.objects(Record), key=key)
     context: dict[str, Any] = {"record": record}
     if request.method == "POST":
-        seen = number_in(request, "seen") or 0
+        seen = number_parameter(request, "seen") or 0
         try:
             deleting.delete_record(store, key, seen, request.author, consents="anyway" in request.POST)
         except Refusal as refusal:
             context["refusal"] = refusal
         else:
             return redirect("record", request.station.name, key)
-    links = incoming(store, record)
+    links = incoming_links(store, record)
     context["dependants"] = deleting.dependants_of(store, record)
     context["links"] = links[:_REFERRERS_SHOWN]
     context["count"] = links.count()

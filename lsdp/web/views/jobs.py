@@ -43,7 +43,7 @@ def cancel(request: Request, key: UUID) -> HttpResponse:
     """Ask a job to stop."""
     job = _own_job_or_404(request, key)
     runner.cancel(job)
-    return to_job(request, job)
+    return redirect_to_job(request, job)
 
 
 @require_POST
@@ -53,10 +53,10 @@ def repeat(request: Request, key: UUID) -> HttpResponse:
     if not earlier.is_over or earlier.kind not in (handlers.CREATE, handlers.LOAD):
         raise Http404
     try:
-        return to_job(request, tasks.repeat_job(earlier, request.user, **_changed_options(request)))
+        return redirect_to_job(request, tasks.repeat_job(earlier, request.user, **_changed_options(request)))
     except Refusal as refusal:
         messages.error(request, str(refusal))
-        return to_job(request, earlier)
+        return redirect_to_job(request, earlier)
 
 
 def download(request: Request, key: UUID) -> FileResponse:
@@ -70,12 +70,12 @@ def download(request: Request, key: UUID) -> FileResponse:
     )
 
 
-def to_job(request: Request, job: Job) -> HttpResponse:
+def redirect_to_job(request: Request, job: Job) -> HttpResponse:
     """Redirect to a job's page."""
     return _redirect(request, reverse("job", args=[job.id]))
 
 
-def refused_upload(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
+def render_upload_errors(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
     """Show the errors of an upload form. With htmx only they are sent, so that the browser keeps the chosen files."""
     return render(request, "partials/form_errors.html" if request.htmx else template, context)
 

@@ -25,7 +25,7 @@ def upload(request: StationRequest, store: Store) -> JsonResponse:
         return JsonResponse({"error": _("Choose a file.")}, status=422)
     kind = ValueType.AUDIO if request.POST.get("kind") == "audio" else ValueType.IMAGE
     # One byte over the limit is enough to have it refused.
-    content = file.read(media.LARGEST + 1)
+    content = file.read(media.MAX_MEDIA_BYTES + 1)
     try:
         name = media.add_media(store, request.author, kind, str(file.name), content)
     except Refusal as refusal:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from generator.domains import domain
 from generator.dtd.writer import write_element
 from lsdp.query.guided.queries import Query
-from lsdp.query.guided.usage import rows_of
+from lsdp.query.guided.usage import count_rows
 from lsdp.query.model_browser import elements
 from lsdp.query.model_browser.diagram import diagram
 from lsdp.query.model_browser.downloads import SUFFIXES, schema_text
@@ -20,8 +20,8 @@ from lsdp.store.database import Store
 from lsdp.store.engines import DIALECTS
 from lsdp.store.models import Document, ModelVersion
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.paging import PER_PAGE, page_of, start_in
-from lsdp.web.parameters import number_in
+from lsdp.web.paging import PER_PAGE, page_of, page_offset
+from lsdp.web.parameters import number_parameter
 
 
 @station_view(Role.READER)
@@ -31,7 +31,7 @@ def index(request: StationRequest, store: Store) -> HttpResponse:
     used = []
     unused = []
     for name in sorted(model.dtd.elements, key=str.casefold):
-        count = rows_of(store, name)
+        count = count_rows(store, name)
         row = (name, count, model.help(name))
         if count:
             used.append(row)
@@ -47,16 +47,16 @@ def element(request: StationRequest, store: Store, name: str) -> HttpResponse:
     model = store.model
     if name not in model.dtd.elements:
         raise Http404
-    parents = elements.above(store, name)
-    referrers = elements.pointing(store, name)
-    children = elements.below(store, name)
-    targets = elements.pointed_to(store, name)
+    parents = elements.parent_neighbours(store, name)
+    referrers = elements.reference_sources(store, name)
+    children = elements.child_neighbours(store, name)
+    targets = elements.reference_targets(store, name)
     context = {
         "name": name,
         "label": model.label(name),
         "help": model.help(name),
         "is_record": name in model.records,
-        "count": rows_of(store, name),
+        "count": count_rows(store, name),
         "query": Query(name),
         "compact": elements.compact_form(store, name),
         "declaration": write_element(replace(model.dtd.elements[name], help=""), model.dtd.syntax),
@@ -101,7 +101,7 @@ def table(request: StationRequest, store: Store, name: str) -> HttpResponse:
         "table": table,
         "count": count,
         "columns": [(column, dialect.types[column.type]) for column in table.columns],
-        "rows": elements.table_rows(store, table, start_in(request), PER_PAGE),
+        "rows": elements.table_rows(store, table, page_offset(request), PER_PAGE),
         "page": page_of(request, count),
         "select": f'SELECT * FROM "{name}" LIMIT 100',
     }
@@ -133,7 +133,7 @@ def download(request: StationRequest, store: Store, form: str) -> FileResponse:
         raise Http404
     version = None
     if "version" in request.GET:
-        version = number_in(request, "version") or store.model.version
+        version = number_parameter(request, "version") or store.model.version
         if version > store.model.version:
             raise Http404
     stem = f"{request.station.name}-{engine}" if form == "sql" else request.station.name

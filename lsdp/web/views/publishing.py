@@ -9,10 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from customisation.withholding import withheld_by
+from customisation.private_fields import private_fields_of
 from lsdp.quality.worklists import worklist_of
-from lsdp.query.display.typesetting import unlinked
-from lsdp.query.publishing import Article, articles, by_letter, disclosed_letters, in_words, search_disclosed
+from lsdp.query.display.typesetting import without_links
+from lsdp.query.publishing import Article, articles, by_letter, describe_private_field, public_letters, search_public
 from lsdp.query.search import listing
 from lsdp.query.search.highlighting import Highlighter
 from lsdp.store.access import Role
@@ -20,7 +20,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.web.access import StationRequest, public_view, station_view
 from lsdp.web.forms.members import PublishingForm
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 from lsdp.web.views.media import media_response
 from lsdp.web.views.records import MAX_LETTER_LENGTH, read_list_request
 
@@ -32,13 +32,13 @@ _MAX_VOLUME = 10**6
 @public_view
 def read(request: StationRequest, store: Store) -> HttpResponse:
     """Show a page of the public dictionary, or of the results of a search in it."""
-    start = number_in(request, "from")
+    start = number_parameter(request, "from")
     letter = request.GET.get("at", "")[:MAX_LETTER_LENGTH]
     wanted = listing.ListRequest(request.GET.get("q", ""), _main_kind(store), start, letter=letter)
     context: dict[str, Any] = _public_context(store) | {"wanted": wanted, "is_front": not request.GET}
     if search := wanted.search:
         start = start or 0
-        records, has_more = search_disclosed(store, search, start, listing.PAGE_SIZE)
+        records, has_more = search_public(store, search, start, listing.PAGE_SIZE)
         highlighted = [
             replace(article, pieces=list(Highlighter(search).pieces(article.pieces)))
             for article in articles(store, records)
@@ -74,11 +74,11 @@ def on_paper(request: StationRequest, store: Store) -> HttpResponse:
     """Lay out one volume of a list for printing."""
     worklist = worklist_of(store, request.GET.get("work", ""), request.GET.get("check", ""))
     wanted = read_list_request(request, worklist, "" if worklist else _main_kind(store))
-    volume = number_in(request, "volume") or 1
+    volume = number_parameter(request, "volume") or 1
     start = (min(volume, _MAX_VOLUME) - 1) * _VOLUME_SIZE
     with store.time_limit():
-        records, total = listing.in_order(store, wanted, start, _VOLUME_SIZE)
-    printed = (replace(article, pieces=unlinked(article.pieces)) for article in articles(store, records))
+        records, total = listing.sorted_records(store, wanted, start, _VOLUME_SIZE)
+    printed = (replace(article, pieces=without_links(article.pieces)) for article in articles(store, records))
     volume_count = (total - 1) // _VOLUME_SIZE + 1
 
     subtitle = ""
@@ -108,11 +108,11 @@ def publish(request: StationRequest, store: Store) -> HttpResponse:
         else:
             messages.success(request, _("Saved. Only members can read it."))
         return redirect("publish", station.name)
-    private_fields = withheld_by(store.model.customisation)
+    private_fields = private_fields_of(store.model.customisation)
     context = {
         "form": form,
         "address": request.build_absolute_uri(reverse("read", args=[request.station.name])),
-        "withheld": [(field.element, in_words(store.model, field)) for field in private_fields],
+        "withheld": [(field.element, describe_private_field(store.model, field)) for field in private_fields],
     }
     return render(request, "public/publish.html", context)
 
@@ -130,7 +130,7 @@ def _main_kind(store: Store) -> str:
     """The record element to list, or "" for all. Records with only an ID, such as synsets, are reached by links."""
     if main := store.model.customisation.station.main:
         return main
-    kinds = listing.kinds(store)
+    kinds = listing.record_counts(store)
     if len(kinds) <= 1:
         return ""
     with_headwords = [kind for kind in kinds if _first_headword(store, kind)]
@@ -143,7 +143,7 @@ def _first_headword(store: Store, kind: str) -> str:
 
 def _public_context(store: Store) -> dict[str, Any]:
     return {
-        "letters": disclosed_letters(store, _main_kind(store)),
+        "letters": public_letters(store, _main_kind(store)),
         "language": store.model.customisation.station.language or "",
         "is_public": True,
     }

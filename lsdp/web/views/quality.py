@@ -11,18 +11,18 @@ from django.views.decorators.http import require_POST
 from customisation.errors import Refusal
 from lsdp.modelling.customising import customise
 from lsdp.quality import statistics
-from lsdp.quality.checks import WARNINGS, switched_off
+from lsdp.quality.checks import WARNINGS, disabled_warnings
 from lsdp.quality.model import model_checks
-from lsdp.quality.problems import problem_groups, problems_under
+from lsdp.quality.problems import problem_groups, problems_with_code
 from lsdp.query.guided.paths import read_path
 from lsdp.query.guided.queries import Query
-from lsdp.query.guided.usage import rows_of
+from lsdp.query.guided.usage import count_rows
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.engines.base import TooSlow
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.filters import results_in
-from lsdp.web.paging import PER_PAGE, page_of, start_in
+from lsdp.web.paging import PER_PAGE, page_of, page_offset
 
 
 @station_view(Role.READER)
@@ -31,14 +31,16 @@ def problems(request: StationRequest, store: Store) -> HttpResponse:
     groups = problem_groups(store)
     context: dict[str, Any] = {
         "groups": groups,
-        "switched_off": switched_off(store),
+        "switched_off": disabled_warnings(store),
         "errors": sum(group.count for group in groups if group.severity == "error"),
         "warnings": sum(group.count for group in groups if group.severity == "warning"),
     }
     if groups:
         chosen = next((group for group in groups if group.code == request.GET.get("code")), groups[0])
         context["chosen"] = chosen
-        context["problems"] = [] if chosen.failure else problems_under(store, chosen.code, start_in(request), PER_PAGE)
+        context["problems"] = (
+            [] if chosen.failure else problems_with_code(store, chosen.code, page_offset(request), PER_PAGE)
+        )
         context["page"] = page_of(request, chosen.count)
     return render(request, "quality/problems.html", context)
 
@@ -50,7 +52,7 @@ def switch(request: StationRequest, store: Store) -> HttpResponse:
     check = next((warning for warning in WARNINGS if warning.code == request.POST.get("code")), None)
     if check is None:
         raise Http404
-    codes = [other.code for other in switched_off(store) if other is not check]
+    codes = [other.code for other in disabled_warnings(store) if other is not check]
     if "off" in request.POST:
         codes.append(check.code)
         summary = _("Switched off: %(title)s.")
@@ -80,23 +82,23 @@ def element_statistics(request: StationRequest, store: Store) -> HttpResponse:
     if element not in store.model.dtd.elements:
         raise Http404
 
-    fields = statistics.filling(store, element)
+    fields = statistics.field_coverage(store, element)
     context: dict[str, Any] = {
         "elements": element_bars,
         "query": Query(element),
         "label": store.model.label(element),
         "fields": fields,
-        "count": rows_of(store, element),
-        "crossable": statistics.crossable(store, fields),
+        "count": count_rows(store, element),
+        "crossable": statistics.crossable_fields(store, fields),
     }
     charts: list[statistics.Chart] = []
     # What is counted in time is cached, so that a reload goes on from there.
     try:
         with store.time_limit():
-            charts += statistics.sizes(store, element)
+            charts += statistics.size_charts(store, element)
             if element in store.model.records:
-                charts += statistics.work(store, element)
-            charts += statistics.vocabularies(store, element, fields)
+                charts += statistics.work_charts(store, element)
+            charts += statistics.value_charts(store, element, fields)
     except TooSlow:
         context["is_unfinished"] = True
     context["charts"] = charts

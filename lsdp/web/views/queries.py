@@ -10,20 +10,20 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import push_url, replace_url
 
 from customisation.errors import Refusal
-from lsdp.quality.statistics import bars_of, crossing, value_words
+from lsdp.quality.statistics import bars_of, cross_table, value_label
 from lsdp.query.guided import builder, grouping, results, tables
 from lsdp.query.guided.paths import read_path
 from lsdp.query.guided.queries import Match, Query, Scope, View
-from lsdp.query.guided.querystring import Parameters, Reader, parameters_of, querystring_of
-from lsdp.query.guided.wording import sentence
+from lsdp.query.guided.querystring import Parameters, QueryReader, parameters_of, querystring_of
+from lsdp.query.guided.wording import describe_query
 from lsdp.registry.formats import query_formats
 from lsdp.registry.types import DumpRequest
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.paging import PER_PAGE, page_of, start_in
-from lsdp.web.parameters import number_in
+from lsdp.web.paging import PER_PAGE, page_of, page_offset
+from lsdp.web.parameters import number_parameter
 from lsdp.web.views.transfer import start_dump
 
 _SHEET_EXPORTS = {"xlsx": "Excel", "csv": "CSV"}
@@ -35,21 +35,21 @@ _PART_TEMPLATES = {"builder": "queries/builder.html", "results": "queries/result
 def query(request: StationRequest, store: Store) -> HttpResponse:
     """Show the builder and the results. With htmx, the builder is drawn at once, and asks for the results by itself."""
     parameters, added = _read_parameters(request, store)
-    saved = store.objects(SavedQuery).filter(pk=number_in(request, "saved") or 0).first()
+    saved = store.objects(SavedQuery).filter(pk=number_parameter(request, "saved") or 0).first()
     context: dict[str, Any] = {"saved": saved}
     is_from_builder = "was" in parameters
     try:
-        reader = Reader(store.model, parameters, lenient=is_from_builder)
+        reader = QueryReader(store.model, parameters, lenient=is_from_builder)
         query = reader.query()
         context["dropped"] = reader.dropped
     except Refusal as refusal:
         # What no longer fits the model is mended for the builder, but never run without a word.
-        query = Reader(store.model, parameters, lenient=True).query()
+        query = QueryReader(store.model, parameters, lenient=True).query()
         context["refusal"] = refusal
     querystring = querystring_of(query)
     if saved:
         querystring += f"&saved={saved.pk}"
-    context |= {"query": query, "address": querystring, "sentence": sentence(store, query)}
+    context |= {"query": query, "address": querystring, "sentence": describe_query(store, query)}
 
     part = request.htmx.target if request.htmx else None
     if part != "results":
@@ -82,7 +82,7 @@ def values(request: StationRequest, store: Store) -> HttpResponse:
     typed = request.GET.get("typed", "").replace("\0", "").strip()
     try:
         with store.time_limit():
-            suggestions, is_partial = grouping.suggestions(store, start, path, typed)
+            suggestions, is_partial = grouping.suggest_values(store, start, path, typed)
     except Refusal:
         suggestions = []
         is_partial = False
@@ -113,10 +113,10 @@ def _read_parameters(request: StationRequest, store: Store) -> tuple[Parameters,
     if "was" in parameters and parameters["was"] != parameters["element"]:
         # The conditions and columns were made for another element.
         parameters = {name: parameters[name] for name in ("element", "was", "view") if name in parameters}
-    parameters, added = builder.pressed(parameters, request.GET.get("do", ""))
+    parameters, added = builder.apply_button(parameters, request.GET.get("do", ""))
     needs_column = parameters.get("view", [View.LIST]) != [View.LIST]
     if needs_column and not any(name.startswith("col") for name in parameters):
-        return builder.pressed(parameters, "column")
+        return builder.apply_button(parameters, "column")
     return parameters, added
 
 
@@ -124,9 +124,9 @@ def _builder_context(store: Store, query: Query) -> dict[str, Any]:
     headings = tables.headings(store, query)
     columns = []
     for number, (path, heading) in enumerate(zip(query.columns, headings, strict=True), 1):
-        columns.append((f"col{number}", heading, builder.menus(store, query.element, path)))
+        columns.append((f"col{number}", heading, builder.menus_for_path(store, query.element, path)))
     return {
-        "subjects": builder.subjects(store),
+        "subjects": builder.subject_menu(store),
         "root": builder.root_row(store, query),
         "columns": columns,
         "matches": Match.choices,
@@ -151,8 +151,8 @@ def _results_context(request: StationRequest, store: Store, query: Query) -> dic
 
 
 def _list_context(request: StationRequest, store: Store, query: Query) -> dict[str, Any]:
-    hits, total = results.page(store, query, start_in(request), PER_PAGE)
-    short_texts = [""] * len(hits) if query.columns else tables.gists(store, query, hits)
+    hits, total = results.page(store, query, page_offset(request), PER_PAGE)
+    short_texts = [""] * len(hits) if query.columns else tables.hit_summaries(store, query, hits)
     return {
         "total": total,
         "exports": _exports(),
@@ -163,7 +163,7 @@ def _list_context(request: StationRequest, store: Store, query: Query) -> dict[s
 
 def _classes_context(request: StationRequest, store: Store, query: Query) -> dict[str, Any]:
     classes = grouping.classes(store, query)
-    start = start_in(request)
+    start = page_offset(request)
     return {
         "classes": [_describe_class(store, query, group) for group in classes[start : start + PER_PAGE]],
         "page": page_of(request, len(classes)),
@@ -172,16 +172,16 @@ def _classes_context(request: StationRequest, store: Store, query: Query) -> dic
 
 def _tallies_context(request: StationRequest, store: Store, query: Query) -> dict[str, Any]:
     tallies = grouping.tally(store, query)
-    start = start_in(request)
+    start = page_offset(request)
     shown = tallies[start : start + PER_PAGE]
     largest = max((tally.count for tally in tallies), default=0)
     rows = []
     for tally, bar in zip(shown, bars_of(query, shown, largest), strict=True):
-        rows.append(([value_words(value) for value in tally.values], bar))
+        rows.append(([value_label(value) for value in tally.values], bar))
     return {
         "sql": str(grouping.tally_statement(store, query)),
         "tallies": rows,
-        "crossing": crossing(query, tallies) if len(query.columns) == 2 and tallies else None,
+        "crossing": cross_table(query, tallies) if len(query.columns) == 2 and tallies else None,
         "page": page_of(request, len(tallies)),
     }
 
@@ -189,11 +189,11 @@ def _tallies_context(request: StationRequest, store: Store, query: Query) -> dic
 def _describe_class(store: Store, query: Query, group: grouping.Class) -> dict[str, Any]:
     """A class of results: what its members share, and the first of them."""
     plain_query = Query(query.element)
-    hits = results.hits(store, plain_query, group.first)
+    hits = results.fetch_hits(store, plain_query, group.first)
     if query.element in store.model.records:
         short_texts = [""] * len(hits)
     else:
-        short_texts = [text.partition(" · ")[0] for text in tables.gists(store, plain_query, hits)]
+        short_texts = [text.partition(" · ")[0] for text in tables.hit_summaries(store, plain_query, hits)]
     return {
         "size": group.size,
         "query": group.members(store, query),

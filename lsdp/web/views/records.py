@@ -18,14 +18,14 @@ from lsdp.query.search import listing
 from lsdp.query.search.highlighting import Highlighter
 from lsdp.query.search.languages import languages
 from lsdp.query.search.letters import letters
-from lsdp.registry.modules import modules, writing_page
+from lsdp.registry.modules import installed_modules, writing_page
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
 from lsdp.store.sql import sql
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.parameters import field_in, number_in
+from lsdp.web.parameters import linked_fields, number_parameter
 from lsdp.web.views import editor, history, team
 
 MAX_LETTER_LENGTH = 10
@@ -90,7 +90,7 @@ def workspace(request: StationRequest, store: Store, key: int | None = None, tab
 def look_up(request: StationRequest, store: Store) -> HttpResponse:
     """Follow a cross-reference that is written as a word. Failing that, search for the word."""
     word = request.GET.get("word", "")
-    if record := listing.record_named(store, word):
+    if record := listing.record_by_headword(store, word):
         return redirect("record", request.station.name, record.key)
     return redirect(reverse("records", args=[request.station.name], query={"q": word}))
 
@@ -103,7 +103,7 @@ def read_list_request(
     return listing.ListRequest(
         parameters.get("q", ""),
         parameters.get("kind", default_kind or ""),
-        number_in(request, "from"),
+        number_parameter(request, "from"),
         is_exact=bool(parameters.get("exact")),
         by_rhyme=bool(parameters.get("rhyme")),
         letter=parameters.get("at", "")[:MAX_LETTER_LENGTH],
@@ -136,7 +136,7 @@ def _sought_fields(
     request: StationRequest, store: Store, record: Record, worklist: Worklist | None
 ) -> list[tuple[int, str]]:
     """The fields to point out: that which a link leads to, or those that put the record on the worklist."""
-    if linked := field_in(request):
+    if linked := linked_fields(request):
         return linked
     if not worklist:
         return []
@@ -146,7 +146,7 @@ def _sought_fields(
 
 def _list_context(store: Store, wanted: listing.ListRequest, record: Record | None) -> dict[str, Any]:
     model = store.model
-    counts = listing.kinds(store)
+    counts = listing.record_counts(store)
     total = sum(counts.values())
     used_kinds_first = sorted(model.customisation.records, key=lambda name: name not in counts)
     context: dict[str, Any] = {
@@ -159,7 +159,7 @@ def _list_context(store: Store, wanted: listing.ListRequest, record: Record | No
     try:
         with store.time_limit():
             if wanted.within:
-                pending = listing.listed(store, wanted)
+                pending = listing.listed_records(store, wanted)
                 context["listed"] = pending.count()
                 # The open record keeps its place in a worklist once it is mended, so that "next" goes on from there.
                 if record and not pending.filter(key=record.key).exists():
@@ -168,7 +168,7 @@ def _list_context(store: Store, wanted: listing.ListRequest, record: Record | No
             elif not wanted.search:
                 context["letters"] = letters(store, wanted.kind, by_rhyme=wanted.by_rhyme)
             page = listing.list_page(store, wanted, around=record)
-        return context | {"page": page, "lines": listing.lines(store, page.records, wanted.search)}
+        return context | {"page": page, "lines": listing.list_lines(store, page.records, wanted.search)}
     except Refusal as refusal:
         return context | {"list_refusal": refusal}
 
@@ -181,7 +181,7 @@ def _record_context(
     wanted: listing.ListRequest,
     sought: list[tuple[int, str]],
 ) -> dict[str, Any]:
-    incoming = links.incoming(store, record)
+    incoming = links.incoming_links(store, record)
     context: dict[str, Any] = {
         "label": store.model.label(record.element),
         **editor.problems_context(store, record),
@@ -197,7 +197,7 @@ def _record_context(
     if tab == "source":
         return context | {"source": source_pieces(store, record.document, [tree])}
     if tab == "links":
-        outgoing = links.outgoing(store, tree, record.document_id)
+        outgoing = links.outgoing_links(store, tree, record.document_id)
         return context | {"outgoing": outgoing[:_MAX_LINKS], "incoming": incoming[:_MAX_LINKS]}
 
     pieces = links.typeset_with_links(store, tree, record.document_id)
@@ -206,7 +206,7 @@ def _record_context(
     referrers = list(dict.fromkeys(link.record for link in incoming[:_MAX_LINKS] if link.record))
     return context | {
         "pieces": list(Highlighter(wanted.search).pieces(pieces)) if wanted.search else pieces,
-        "panels": [panel for module in modules() for panel in module.panels(request, store, record)],
+        "panels": [panel for module in installed_modules() for panel in module.panels(request, store, record)],
         "referrers": referrers[:_REFERRERS_SHOWN],
         "has_more_referrers": len(referrers) > _REFERRERS_SHOWN,
     }

@@ -13,13 +13,13 @@ from customisation.errors import Refusal
 from lsdp.query.guided import saved
 from lsdp.query.guided.querystring import querystring_of, read_query
 from lsdp.query.guided.results import count
-from lsdp.query.guided.wording import sentence
-from lsdp.records.from_type import line_to
+from lsdp.query.guided.wording import describe_query
+from lsdp.records.from_type import names_down_to
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import SavedQuery
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 
 Kind = SavedQuery.Kind
 
@@ -44,7 +44,7 @@ def types(request: StationRequest, store: Store) -> HttpResponse:
     rows = []
     while stack:
         record_type, depth = stack.pop()
-        can_start = bool(line_to(store.model, saved.element_of(record_type)))
+        can_start = bool(names_down_to(store.model, saved.element_of(record_type)))
         rows.append(_describe(store, record_type) | {"depth": range(depth), "can_start": can_start})
         stack += [(child, depth + 1) for child in backwards if child.parent_id == record_type.pk]
     return render(request, "queries/types.html", {"types": rows})
@@ -61,12 +61,12 @@ def run(request: StationRequest, store: Store, key: int) -> HttpResponse:
 @station_view(Role.EDITOR)
 def save(request: StationRequest, store: Store) -> HttpResponse:
     """Save the query in the URL, which may also name a saved one to replace, or the kind to suggest."""
-    earlier = store.objects(SavedQuery).filter(pk=number_in(request, "saved") or 0).first()
+    earlier = store.objects(SavedQuery).filter(pk=number_parameter(request, "saved") or 0).first()
     saved_query = earlier or SavedQuery(kind=request.GET.get("kind") or Kind.QUERY)
     context: dict[str, Any] = {"earlier": earlier.name if earlier else None}
     try:
         query = read_query(store.model, request.GET.urlencode())
-        context["sentence"] = sentence(store, query)
+        context["sentence"] = describe_query(store, query)
         context["query"] = query
         context["parents"] = [parent for parent in saved.types_of(store, query.element) if parent != earlier]
         if request.method == "POST":
@@ -102,7 +102,7 @@ def release(request: StationRequest, store: Store, key: int, row: int) -> HttpRe
     """Stop holding an element to a type."""
     record_type = get_object_or_404(store.objects(SavedQuery), pk=key)
     try:
-        saved.release(store, record_type, row, request.author)
+        saved.remove_type_member(store, record_type, row, request.author)
     except Refusal as refusal:
         messages.error(request, str(refusal))
     else:
@@ -133,7 +133,7 @@ def _describe(store: Store, saved_query: SavedQuery) -> dict[str, Any]:
         with store.time_limit(_COUNT_SECONDS):
             return {
                 "saved": saved_query,
-                "sentence": sentence(store, query),
+                "sentence": describe_query(store, query),
                 "members": members,
                 "count": count(store, members),
             }

@@ -16,21 +16,21 @@ from generator.mapping import map_schema
 from generator.model import Model
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
-from lsdp.files.code_pages import Reading
+from lsdp.files.code_pages import CodePageGuess
 from lsdp.files.inputs import InputFile
-from lsdp.formats.sheets.reading import Sheet, is_sheet, likely_readings, read_sheet
+from lsdp.formats.sheets.reading import Sheet, is_sheet, likely_code_pages, read_sheet
 from lsdp.jobs.handlers import CREATE, LOAD, options_of, uploads_of
 from lsdp.jobs.tasks import follow_up
-from lsdp.query.display.typesetting import typeset, unlinked
+from lsdp.query.display.typesetting import typeset, without_links
 from lsdp.spreadsheets.columns import KEY, RECORD, TITLE, Columns, columns_of
 from lsdp.spreadsheets.modelling import ROOT, Part, model_of
 from lsdp.spreadsheets.paths import Paths
-from lsdp.spreadsheets.previewing import preview
+from lsdp.spreadsheets.previewing import preview_sheet
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import Request, StationRequest, site_admin_view, station_view
-from lsdp.web.views.jobs import to_job
+from lsdp.web.views.jobs import redirect_to_job
 
 _RECORDS_PREVIEWED = 5
 # How many of the previewed records are chosen for having several rows.
@@ -77,7 +77,7 @@ def new_station(request: Request, key: UUID) -> HttpResponse:
         # By identity, so that a record is not shown twice.
         previewed = {id(group): group for group in multi_row_first[:_MULTI_ROW_PREVIEWED] + groups[:_RECORDS_PREVIEWED]}
         specimens = [
-            (group.headword, "", unlinked(typeset(sheet_model.specimen(group), model, {})))
+            (group.headword, "", without_links(typeset(sheet_model.specimen(group), model, {})))
             for group in previewed.values()
         ]
         context["columns"] = _column_rows(sheet, sheet_model.parts, _PART_CHOICES)
@@ -111,7 +111,7 @@ def into_station(request: StationRequest, store: Store, key: UUID) -> HttpRespon
         if "go" in request.POST:
             targets = dict(zip(sheet.header, _written_targets(columns), strict=True))
             return _start_job(request, upload, LOAD, targets, element=columns.element, part=part)
-        context |= vars(preview(edit_context, sheet, columns, options_of(upload).on_conflict, _RECORDS_PREVIEWED))
+        context |= vars(preview_sheet(edit_context, sheet, columns, options_of(upload).on_conflict, _RECORDS_PREVIEWED))
     except Refusal as refusal:
         context["refusal"] = refusal
     return _render_page(request, upload, context)
@@ -140,12 +140,12 @@ def _cached_sheet(upload: Job, encoding: str | None, sheet: str | None, no_heade
 
 
 @lru_cache(maxsize=2)
-def _likely_readings(upload: Job) -> Sequence[Reading]:
+def _likely_readings(upload: Job) -> Sequence[CodePageGuess]:
     """The encodings to offer. Empty unless the encoding has to be guessed."""
     if options_of(upload).encoding:
         return ()
     try:
-        return likely_readings(_sheet_file(upload))
+        return likely_code_pages(_sheet_file(upload))
     except Refusal:  # Reading the sheet reports it, unless an encoding has been typed.
         return ()
 
@@ -206,7 +206,7 @@ def _start_job(request: Request, upload: Job, kind: str, columns: dict[str, Any]
         title = _("Loading the spreadsheet")
     job = Job(kind=kind, title=title, station=upload.station, user=request.user)
     job.arguments = upload.arguments | options | {"columns": columns, **arguments}
-    return to_job(request, follow_up(upload, job))
+    return redirect_to_job(request, follow_up(upload, job))
 
 
 def _render_page(request: Request, upload: Job, context: dict[str, Any]) -> HttpResponse:

@@ -12,7 +12,7 @@ from customisation.errors import Refusal
 from lsdp.jobs.handlers import CREATE, RESTORE, SHEET
 from lsdp.jobs.runner import fail_silent_jobs
 from lsdp.jobs.tasks import start_job
-from lsdp.stations.catalogue import StorageLeft, delete_station, opened
+from lsdp.stations.catalogue import StorageLeft, delete_station, open_station_store
 from lsdp.stations.members import stations_of
 from lsdp.stations.models import Job, Station
 from lsdp.store.access import Role
@@ -20,7 +20,7 @@ from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.web.access import Request, StationRequest, site_admin_view, station_view
 from lsdp.web.forms.transfer import NewStationForm
-from lsdp.web.views.jobs import refused_upload, to_job
+from lsdp.web.views.jobs import redirect_to_job, render_upload_errors
 
 
 def index(request: Request) -> HttpResponse:
@@ -38,7 +38,7 @@ def new(request: Request) -> HttpResponse:
         return render(request, "stations/new.html", {"form": NewStationForm()})
     form = NewStationForm(request.POST, request.FILES)
     if not form.is_valid():
-        return refused_upload(request, "stations/new.html", {"form": form})
+        return render_upload_errors(request, "stations/new.html", {"form": form})
 
     arguments = form.arguments()
     if form.is_just_a_sheet:
@@ -49,7 +49,7 @@ def new(request: Request) -> HttpResponse:
         kind = CREATE
     title = _("Making %(title)s") % {"title": arguments["title"]}
     job = Job(kind=kind, title=title, user=request.user, arguments=arguments)
-    return to_job(request, start_job(job, form.cleaned_data["uploads"], at_once=kind == SHEET))
+    return redirect_to_job(request, start_job(job, form.cleaned_data["uploads"], at_once=kind == SHEET))
 
 
 @require_POST
@@ -77,7 +77,7 @@ def delete(request: StationRequest, store: Store) -> HttpResponse:
 def _count_records(station: Station) -> int | None:
     """How many records a station has. None if it cannot be opened, which must not hide the others."""
     try:
-        with opened(station) as store:
+        with open_station_store(station) as store:
             return store.objects(Record).count()
     except DatabaseError:
         return None

@@ -8,13 +8,13 @@ from django.views.decorators.http import require_POST, require_safe
 from customisation.errors import Refusal
 from lsdp.query.guided import results
 from lsdp.query.guided.querystring import querystring_of, read_query
-from lsdp.query.guided.tables import JOINT
-from lsdp.query.guided.wording import sentence
+from lsdp.query.guided.tables import VALUE_SEPARATOR
+from lsdp.query.guided.wording import describe_query
 from lsdp.spreadsheets import results_table
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.web.access import StationRequest, station_view
-from lsdp.web.paging import PER_PAGE, page_of, start_in
+from lsdp.web.paging import PER_PAGE, page_of, page_offset
 
 _MAX_KEY_DIGITS = 18
 
@@ -25,16 +25,16 @@ def show(request: StationRequest, store: Store) -> HttpResponse:
     """Show a page of a query's results as a table."""
     query = results_table.as_table(store, read_query(store.model, request.GET.urlencode()))
     with store.time_limit():
-        hits, total = results.page(store, query, start_in(request), PER_PAGE)
+        hits, total = results.page(store, query, page_offset(request), PER_PAGE)
     columns = results_table.columns(store, query, request.author, hits)
     rows = []
     for hit in hits:
-        texts = [JOINT.join(cell) for cell in hit.cells]
+        texts = [VALUE_SEPARATOR.join(cell) for cell in hit.cells]
         rows.append((hit, list(zip(columns, texts, strict=True))))
     context = {
         "query": query,
         "address": querystring_of(query),
-        "sentence": sentence(store, query),
+        "sentence": describe_query(store, query),
         "columns": columns,
         "rows": rows,
         "page": page_of(request, total),
@@ -58,4 +58,4 @@ def write(request: StationRequest, store: Store) -> JsonResponse:
         raise BadRequest from None
     except Refusal as refusal:
         return JsonResponse({"error": str(refusal), "now": getattr(refusal, "now", None)}, status=422)
-    return JsonResponse({"cells": [JOINT.join(cell) for cell in hit.cells]})
+    return JsonResponse({"cells": [VALUE_SEPARATOR.join(cell) for cell in hit.cells]})

@@ -63,7 +63,7 @@ def review(request: StationRequest, store: Store, key: int) -> HttpResponse:
 @station_view(Role.EDITOR)
 def presence(request: StationRequest, store: Store, key: int) -> HttpResponse:
     """Note that the user has a record open, and show who else has."""
-    return render(request, "team/presence.html", {"others": activity.others_at(request.station, key, request.user)})
+    return render(request, "team/presence.html", {"others": activity.note_presence(request.station, key, request.user)})
 
 
 @station_view(Role.READER)
@@ -79,7 +79,7 @@ def my_work(request: StationRequest, store: Store) -> HttpResponse:
         "mine": Query.of(kind, having(Path(field="#assignee"), name)),
         "statuses": activity.statuses_of(store, name),
         "threads": activity.threads_for(store, name, PER_PAGE),
-        "events": activity.feed(store, _EVENTS_SHOWN, by=name),
+        "events": activity.recent_events(store, _EVENTS_SHOWN, by=name),
     }
     return render(request, "team/my_work.html", context)
 
@@ -91,7 +91,7 @@ def recent(request: StationRequest, store: Store) -> HttpResponse:
         before = parse_datetime(request.GET.get("before", ""))
     except ValueError:
         before = None
-    events = activity.feed(store, PER_PAGE, before, request.GET.get("by", ""))
+    events = activity.recent_events(store, PER_PAGE, before, request.GET.get("by", ""))
     earlier = events[-1].at.isoformat() if len(events) == PER_PAGE else None
     return render(request, "team/recent.html", {"events": events, "earlier": earlier})
 
@@ -102,7 +102,7 @@ def _write_review(request: StationRequest, store: Store, key: int, thread: int |
     if thread and "resolve" in data:
         if data.get("text", "").strip():
             comments.add_comment(store, key, data["text"], author, thread=thread)
-        comments.resolve(store, key, thread, author, is_resolved=bool(data["resolve"]))
+        comments.resolve_thread(store, key, thread, author, is_resolved=bool(data["resolve"]))
     elif "text" in data:
         comments.add_comment(store, key, data["text"], author, field=data.get("field", ""), thread=thread)
     else:

@@ -20,7 +20,7 @@ from lsdp.store.models import Document
 from lsdp.transfer.formats import TABLES
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.forms.transfer import DumpForm, LoadForm
-from lsdp.web.views.jobs import refused_upload, to_job
+from lsdp.web.views.jobs import redirect_to_job, render_upload_errors
 
 _RECENT_JOBS_SHOWN = 5
 
@@ -33,7 +33,7 @@ def load(request: StationRequest, store: Store) -> HttpResponse:
     if not form.is_bound:
         return render(request, "transfer/load.html", context)
     if not form.is_valid():
-        return refused_upload(request, "transfer/load.html", context)
+        return render_upload_errors(request, "transfer/load.html", context)
 
     files = form.cleaned_data["uploads"]
     if len(files) == 1:
@@ -42,7 +42,7 @@ def load(request: StationRequest, store: Store) -> HttpResponse:
         title = ngettext("Loading %(count)s file", "Loading %(count)s files", len(files)) % {"count": len(files)}
     kind = SHEET if form.is_just_a_sheet else LOAD
     job = Job(kind=kind, title=title, station=request.station, user=request.user, arguments=form.arguments())
-    return to_job(request, start_job(job, files, at_once=kind == SHEET))
+    return redirect_to_job(request, start_job(job, files, at_once=kind == SHEET))
 
 
 @station_view(Role.READER)
@@ -73,12 +73,12 @@ def backup(request: StationRequest, store: Store) -> HttpResponse:
         if "name" not in request.POST:
             title = _("Backing up %(title)s") % {"title": station.title}
             job = Job(kind=BACKUP, title=title, station=station, user=request.user)
-            return to_job(request, start_job(job))
+            return redirect_to_job(request, start_job(job))
         file = request.FILES.get("file")
         if file and request.POST["name"].strip() == station.name:
             title = _("Restoring %(title)s") % {"title": station.title}
             job = Job(kind=RESTORE, title=title, station=station, user=request.user)
-            return to_job(request, start_job(job, [file]))
+            return redirect_to_job(request, start_job(job, [file]))
         message = _("Nothing was changed. Choose a backup, and type the short name: %(name)s")
         messages.error(request, message % {"name": station.name})
     return render(request, "transfer/backup.html", {"jobs": _recent_jobs(request, BACKUP)})
@@ -88,7 +88,7 @@ def start_dump(request: StationRequest, dump_request: DumpRequest, title: str = 
     """Start a dump as a job, and redirect to it. Without a title, the job is named after what is dumped."""
     title = title or _dump_title(request, dump_request)
     job = Job(kind=DUMP, title=title, station=request.station, user=request.user, arguments=asdict(dump_request))
-    return to_job(request, start_job(job))
+    return redirect_to_job(request, start_job(job))
 
 
 def _dump_title(request: StationRequest, dump_request: DumpRequest) -> str:

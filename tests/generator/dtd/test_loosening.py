@@ -3,9 +3,9 @@ import random
 import pytest
 
 from generator.dtd.ambiguity import ambiguous_name
-from generator.dtd.amendments import matches
+from generator.dtd.amendments import matches_all
 from generator.dtd.content import Group, Leaf
-from generator.dtd.loosening import loosened
+from generator.dtd.loosening import loosen_model
 
 MODEL = Group(",", (Leaf("a"), Leaf("b", "?"), Group("|", (Leaf("c"), Leaf("d")))))
 
@@ -21,13 +21,13 @@ MODEL = Group(",", (Leaf("a"), Leaf("b", "?"), Group("|", (Leaf("c"), Leaf("d"))
     ],
 )
 def test_only_what_is_in_the_way_is_loosened(sequences, expected):
-    assert str(loosened(MODEL, sequences)) == expected
+    assert str(loosen_model(MODEL, sequences)) == expected
 
 
 def test_any_sequences_fit_afterwards_and_so_do_those_that_did():
     chance = random.Random(1)
     for _ in range(200):
         sequences = [chance.choices("abcde", k=chance.randrange(5)) for _ in range(3)]
-        model = loosened(MODEL, sequences)
-        assert matches(model, [*sequences, "ac", "ad", "abc", "abd"])
+        model = loosen_model(MODEL, sequences)
+        assert matches_all(model, [*sequences, "ac", "ad", "abc", "abd"])
         assert not ambiguous_name(model)

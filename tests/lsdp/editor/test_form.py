@@ -6,7 +6,7 @@ from django.db.backends.utils import CursorWrapper
 from lsdp.store.access import OPERATOR
 from lsdp.store.models import Record, Revision
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.writing.changes import Changes
+from lsdp.store.writing.changes import RecordChanges
 from tests.lsdp.web.test_pages import CASES
 from tests.support import needs, oracles
 from tests.support.editor import Editor
@@ -42,7 +42,7 @@ def test_the_form_as_rendered_changes_nothing_in_the_corpus(site, admin_client, 
         # Nor does it change when the rows are really written again.
         with store.writing(OPERATOR) as change:
             for record in sample:
-                Changes(store, change).rewrite(record, read_record(store, record.key))
+                RecordChanges(store, change).rewrite(record, read_record(store, record.key))
     assert (site.dump(), sorted(site.codes())) == (before, problems)
 
 

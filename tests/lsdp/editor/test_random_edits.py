@@ -8,9 +8,9 @@ from generator.dtd.declarations import Declared, Presence
 from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft, DraftRecord
 from lsdp.drafts.identifiers import id_of
-from lsdp.editor.commands import perform
+from lsdp.editor.commands import perform_command
 from lsdp.editor.layout import Block, Layout
-from lsdp.editor.menus import menu
+from lsdp.editor.menus import element_menu
 from lsdp.examples.stations import FOLDER
 from lsdp.records.saving import Answers, Invalid, save
 from lsdp.store.access import OPERATOR
@@ -24,7 +24,7 @@ def offered(desk, chance):
     block = chance.choice([item for item in Layout(desk).items if isinstance(item, Block)])
     commands = [f"{tool} {block.key}" for tool in sorted(block.tools)]
     commands += [f"add {block.key} {name}" for name, _ in block.additions]
-    return commands + [chance.choice(entries).command for entries in menu(desk, block.key).values()]
+    return commands + [chance.choice(entries).command for entries in element_menu(desk, block.key).values()]
 
 
 def fill_in(desk, chance):
@@ -51,7 +51,7 @@ def edit_at_random(site, name, chance, rounds):
             had = {id_of(each, store.model.dtd) for each in desk.draft.elements()}
             for _ in range(4):
                 if commands := offered(desk, chance):
-                    perform(desk, chance.choice(commands), {})
+                    perform_command(desk, chance.choice(commands), {})
             fill_in(desk, chance)
             # Removing a target is refused or questioned, which other tests cover.
             if had <= {id_of(each, store.model.dtd) for each in desk.draft.elements()} | {""}:

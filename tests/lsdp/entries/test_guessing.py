@@ -3,7 +3,7 @@ import json
 import pytest
 
 from customisation.settings import Customisation
-from lsdp.entries.guessing.first_guess import guess
+from lsdp.entries.guessing.first_guess import guess_customisation
 from lsdp.files.inputs import from_text, open_files
 from lsdp.markup.dtds import read_dtd
 from lsdp.markup.upload import Upload
@@ -39,7 +39,7 @@ CASES = [
 def guessed(files):
     bundle = Upload(files)
     dtd = read_dtd(bundle)
-    _, found = guess(dtd, open_documents(bundle, dtd, LoadOptions()), Customisation())
+    _, found = guess_customisation(dtd, open_documents(bundle, dtd, LoadOptions()), Customisation())
     return {name: str(found.element(name).headword.routes[0]) for name in found.records}
 
 

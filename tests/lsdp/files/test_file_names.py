@@ -5,7 +5,7 @@ from urllib.parse import quote
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from lsdp.files.file_names import portable_name, shortened
+from lsdp.files.file_names import portable_name, shorten_name
 from lsdp.stations.models import Job
 from tests.support import panlex
 from tests.support.samples import DTD, entry, lexicon
@@ -75,7 +75,7 @@ def test_a_portable_name_is_one_that_windows_allows(name, portable):
 
 
 def test_a_long_name_keeps_its_start_and_its_suffixes():
-    assert shortened("कखगघ.xml.gz", 14) == "कख.xml.gz"
+    assert shorten_name("कखगघ.xml.gz", 14) == "कख.xml.gz"
 
 
 def test_a_zip_has_names_that_windows_allows_and_loads_back_over_its_approvers(site):

@@ -113,7 +113,7 @@ def test_it_is_edited_merged_and_restored(deep, admin_client):
     assert "aleph" in deep.dump()
     assert "floor" in admin_client.get(f"/s/s/entries/{key}/history/").text
     with deep.store() as store:
-        first = history.revisions(store, key).last().pk
+        first = history.revisions_of(store, key).last().pk
     admin_client.post(f"/s/s/revisions/{first}/restore/")
     assert is_whole(deep.dump())
 

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import html
 
 from generator.dtd.ambiguity import ambiguous_name
-from generator.dtd.amendments import matches
+from generator.dtd.amendments import matches_all
 from generator.dtd.inference import infer_model
 from tests.support import needs, oracles
 from tests.support.generated import XmlGenerator
@@ -33,7 +33,7 @@ def test_every_sequence_matches_the_model_inferred_from_it():
     for _ in range(1500):
         seen = [chance.choices("abcde", k=chance.randint(0, 4)) for _ in range(chance.randint(0, 3))] + [["a"]]
         model = infer_model(seen)
-        assert matches(model, seen), (seen, str(model))
+        assert matches_all(model, seen), (seen, str(model))
         assert ambiguous_name(model) is None
 
 

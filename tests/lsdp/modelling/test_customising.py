@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import html
 
 from generator.domains import domain
-from lsdp.modelling.suggestions import suggestions
+from lsdp.modelling.suggestions import suggest_settings
 from lsdp.store.schema import customising as remodelling
 from tests.support.editor import Editor, key_of
 from tests.support.forms import as_sent
@@ -140,7 +140,9 @@ def test_targets_types_and_vocabularies_are_suggested_from_the_data(site):
     site.create(DTD, lexicon(*(entry(f"e{at}", more=each) for at, each in enumerate(senses))))
     with site.store() as store:
         found = [
-            (it.element, it.attribute, it.value) for name in store.model.dtd.elements for it in suggestions(store, name)
+            (it.element, it.attribute, it.value)
+            for name in store.model.dtd.elements
+            for it in suggest_settings(store, name)
         ]
     assert found == [
         ("sense", "note", "decimal"),

@@ -10,7 +10,7 @@ from customisation.errors import Refusal
 from customisation.patterns.running import TimedPattern, shared_pattern
 from customisation.settings import ValueSettings
 from customisation.toml import read_customisation
-from customisation.values import misfit
+from customisation.values import describe_unmet_requirement
 from lsdp.query.console import run_select
 from lsdp.records.bulk.replacing import Replacement
 from lsdp.store.engines.base import TooSlow
@@ -51,7 +51,7 @@ def matching(pattern):
 def test_a_customised_pattern_must_match_the_whole_value_in_either_unicode_form(pattern, value, fits):
     settings = read_customisation(f"[elements.def.text]\npattern = '{pattern}'").element("def").text
     assert settings == ValueSettings(pattern=pattern)
-    assert (misfit(value, settings) is None) == fits
+    assert (describe_unmet_requirement(value, settings) is None) == fits
 
 
 def test_a_bad_customised_pattern_is_refused_at_its_line():

@@ -10,13 +10,13 @@ from lsdp.files.decoding import decode
 from lsdp.files.inputs import from_text
 from lsdp.modules.agraph import reachability, tiers, words
 from lsdp.modules.agraph.elan import write_elan
-from lsdp.modules.agraph.language import BadQuery
+from lsdp.modules.agraph.query_parser import BadQuery
 from lsdp.modules.agraph.querying import run_query
 from lsdp.modules.agraph.textgrid import read_textgrid, write_textgrid
 from lsdp.modules.agraph.timit import read_timit
 from lsdp.modules.salt.conllu_reading import read_conllu
 from lsdp.modules.salt.conllu_writing import write_conllu
-from lsdp.modules.salt.constraints import graph_faults
+from lsdp.modules.salt.constraints import graph_problems
 from lsdp.modules.salt.graphs import Graph
 from lsdp.modules.salt.grids import grids_of
 from lsdp.modules.salt.passages import passages_of
@@ -100,9 +100,9 @@ def create_speech(site, phones):
 
 def use_graph(agset):
     (graph,) = agset.graphs
-    reachability.derived(graph)
+    reachability.derived_lists(graph)
     words.streams_of(graph)
-    tiers.sheet(graph, None, None, "")
+    tiers.draw_tiers(graph, None, None, "")
     assert "".join(write_elan(graph, None))
     assert "".join(write_textgrid(graph))
 
@@ -149,7 +149,7 @@ def test_damaged_conllu_is_usable_or_refused_at_its_place():
     def use(text):
         for document in read_conllu(decode(from_text("a.conllu", text))):
             graph = Graph(document)
-            list(graph_faults(graph))
+            list(graph_problems(graph))
             list(streams_of(graph))
             grids_of(graph, passages_of(graph))
             # A save that changes nothing leaves even a faulty file as it was.

@@ -1,7 +1,7 @@
 import pytest
 
 from lsdp.store.models import BulkEdit
-from lsdp.store.writing.changes import Changes
+from lsdp.store.writing.changes import RecordChanges
 from tests.support.editor import Editor
 from tests.support.queries import DOCUMENT, DTD, bulk_edit, found, page, preview, words
 from tests.support.samples import lexicon
@@ -142,9 +142,9 @@ def test_many_records_are_one_change_or_none(any_site, admin_client, monkeypatch
     )
     any_site.create(DTD, document)
     with monkeypatch.context() as patch:
-        rewrite = Changes.rewrite_all
+        rewrite = RecordChanges.rewrite_all
         patch.setattr(
-            Changes,
+            RecordChanges,
             "rewrite_all",
             lambda self, trees, **how: rewrite(self, trees, **how) if len(trees) == 200 else 1 / 0,
         )

@@ -34,7 +34,7 @@ def delete(client, identifier):
 
 def restore(site, client, key, back=0, **answers):
     with site.store() as store:
-        revision = history.revisions(store, key)[back]
+        revision = history.revisions_of(store, key)[back]
     return client.post(f"/s/s/revisions/{revision.pk}/restore/", answers, follow=True).text
 
 

@@ -92,7 +92,7 @@ class Team:
 
     def open_draft(self, store):
         record = self.any_of(store, Record)
-        self.drafts.append(exchange.desk_with(store, self.changed(store, record).encode(), record).draft)
+        self.drafts.append(exchange.context_from_xml(store, self.changed(store, record).encode(), record).draft)
 
     def save_draft(self, store):
         """It is merged with all that has happened since it was opened."""

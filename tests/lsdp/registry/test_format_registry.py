@@ -9,7 +9,7 @@ from lxml import html
 
 from lsdp.files.decoding import decode
 from lsdp.files.inputs import from_text
-from lsdp.formats.output import OutputFile
+from lsdp.formats.output_files import OutputFile
 from lsdp.markup.dtds import read_dtd
 from lsdp.markup.upload import Upload
 from lsdp.registry.formats import Format, Reader, Writer

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 from openpyxl import Workbook, load_workbook
 
-from lsdp.formats.output import write_file
+from lsdp.formats.output_files import write_file
 from lsdp.registry.types import DumpRequest
 from lsdp.transfer.dumping.dump import dump_files
 from tests.support import corpus, needs

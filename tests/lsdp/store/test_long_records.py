@@ -30,7 +30,7 @@ def delete(site, key):
 
 def restore_first_revision(site, key, station="s"):
     with site.store(station) as store:
-        deleting.restore(store, history.revisions(store, key).last(), OPERATOR)
+        deleting.restore(store, history.revisions_of(store, key).last(), OPERATOR)
 
 
 @pytest.mark.parametrize("senses", SIZES)

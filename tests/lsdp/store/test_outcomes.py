@@ -64,7 +64,7 @@ def test_a_commit_that_was_not_made_is_said_to_have_changed_nothing(any_site):
 def test_a_commit_that_the_server_cannot_be_asked_about_is_said_to_be_in_doubt(any_site, monkeypatch):
     any_site.create(DTD, LINKED)
     monkeypatch.setattr("lsdp.store.retrying.PATIENCE_SECONDS", 0)
-    with failing_commit(LOST, is_made=True), mock.patch.object(Store, "_holds", side_effect=LOST):
+    with failing_commit(LOST, is_made=True), mock.patch.object(Store, "_has_receipt", side_effect=LOST):
         said = any_site.load(MORE, status=2).err
     assert UNKNOWN in said
     assert UNCHANGED not in said

@@ -10,7 +10,7 @@ import pytest
 from lsdp.store.reading import outline
 from lsdp.store.reading.fast_xml import FastXmlWriter
 from lsdp.store.rows import forking as relay
-from lsdp.store.schema import copying
+from lsdp.store.schema import backup_tables as copying
 from lsdp.store.writing import loading
 from lsdp.store.writing.fast_path import FastPathWriter
 from lsdp.store.writing.frames import FrameWriter

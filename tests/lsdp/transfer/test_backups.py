@@ -10,7 +10,7 @@ from lxml import html
 from lsdp.store.access import Role
 from lsdp.store.engines import current_engine
 from lsdp.store.media import read_media
-from lsdp.store.schema import copying
+from lsdp.store.schema import backup_tables as copying
 from tests.support import corpus, needs
 from tests.support.queries import words
 from tests.support.samples import DTD, LINKED

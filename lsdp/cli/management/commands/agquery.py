@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
-from lsdp.modules.agraph.language import BadQuery
+from lsdp.modules.agraph.query_parser import BadQuery
 from lsdp.modules.agraph.querying import run_query
 
 

@@ -7,7 +7,7 @@ from django.core.management.base import CommandParser
 
 from lsdp.cli.base import StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.formats.output import write_file
+from lsdp.formats.output_files import write_file
 from lsdp.stations.catalogue import find_station
 from lsdp.transfer.backups import backup_file
 

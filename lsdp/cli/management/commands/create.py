@@ -12,7 +12,7 @@ from lsdp.cli.loading import add_load_options, load_options, print_report
 from lsdp.cli.progress import ProgressBar
 from lsdp.files.inputs import from_path, open_files
 from lsdp.modelling.creating import create_station
-from lsdp.registry.modules import template_named, templates
+from lsdp.registry.modules import find_template, templates
 from lsdp.registry.types import NewStation
 from lsdp.store.access import OPERATOR
 from lsdp.text.plurals import pluralise
@@ -80,7 +80,7 @@ def _chosen_ties(options: argparse.Namespace) -> dict[str, str]:
     ties = {}
     for part in _tie_labels():
         if station := getattr(options, part):
-            if not options.template or part not in template_named(options.template).ties:
+            if not options.template or part not in find_template(options.template).ties:
                 raise Refusal(f"--{part} does not suit this kind of station. Leave it out, or name another --template.")
             ties[part] = station
     return ties

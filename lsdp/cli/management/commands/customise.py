@@ -9,9 +9,9 @@ from customisation.toml import as_tables
 from lsdp.cli.base import StationCommand
 from lsdp.cli.progress import ProgressBar
 from lsdp.files.inputs import from_path
-from lsdp.modelling.creating import read_chosen
-from lsdp.modelling.customising import Patch, customise, preview
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.modelling.creating import read_customisation_file
+from lsdp.modelling.customising import Patch, customise, preview_patch
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.store.access import OPERATOR
 from lsdp.store.database import Store
 
@@ -28,8 +28,8 @@ class Command(StationCommand):
         parser.add_argument("--dry-run", action="store_true", help="Only report the values that would not fit.")
 
     def run(self, options: argparse.Namespace) -> None:
-        with opened(find_station(options.station)) as store:
-            chosen = read_chosen(from_path(options.file), store.model.dtd, store.model.chosen)
+        with open_station_store(find_station(options.station)) as store:
+            chosen = read_customisation_file(from_path(options.file), store.model.dtd, store.model.chosen)
             # The empty path stands for the whole customisation.
             patch: Patch = [([], as_tables(chosen))]
             self._warn_of_values(store, patch)
@@ -42,7 +42,7 @@ class Command(StationCommand):
 
     def _warn_of_values(self, store: Store, patch: Patch) -> None:
         """Name the fields with values that could not be checked, and then those with values that would not fit."""
-        fields = preview(store, patch).fields
+        fields = preview_patch(store, patch).fields
         for field in fields:
             if field.unchecked:
                 self.notice(

@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 
 from customisation.errors import Refusal
 from lsdp.cli.base import StationCommand
-from lsdp.stations.catalogue import delete_station, find_station, opened
+from lsdp.stations.catalogue import delete_station, find_station, open_station_store
 from lsdp.stations.models import Station
 from lsdp.store.access import OPERATOR
 from lsdp.store.writing.removal import links_into, remove_document
@@ -32,7 +32,7 @@ class Command(StationCommand):
             self._delete_document(station, options)
 
     def _delete_document(self, station: Station, options: argparse.Namespace) -> None:
-        with opened(station) as store:
+        with open_station_store(station) as store:
             document = find_document(store, options.document)
             broken_links = links_into(store, document).count()
             warning = f"It breaks {pluralise(broken_links, 'link')} from other documents." if broken_links else ""

@@ -10,7 +10,7 @@ from django.core.management.base import CommandParser
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, StationCommand
 from lsdp.cli.progress import ProgressBar
-from lsdp.formats.output import OutputFile, write_file, write_folder, write_zip
+from lsdp.formats.output_files import OutputFile, write_file, write_folder, write_zip
 from lsdp.registry.formats import find_writer, writable_formats
 from lsdp.registry.types import DumpRequest
 from lsdp.store.progress import SILENT

@@ -12,10 +12,10 @@ from lsdp.cli.base import OpenEndedCommand, parse_pairs
 from lsdp.cli.progress import ProgressBar
 from lsdp.files.inputs import open_files
 from lsdp.modelling.evolving import proposals
-from lsdp.modelling.evolving.planning import Plan, evolve, plan
+from lsdp.modelling.evolving.planning import Plan, evolve, make_plan
 from lsdp.modelling.evolving.questions import Question, Topic
 from lsdp.registry.types import Proposal
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.store.access import OPERATOR
 from lsdp.store.database import Store
 from lsdp.text.plurals import pluralise
@@ -46,10 +46,10 @@ class Command(OpenEndedCommand):
 
     def run(self, options: argparse.Namespace) -> None:
         decisions = _decisions(options)
-        with opened(find_station(options.station)) as store:
+        with open_station_store(find_station(options.station)) as store:
             with store.reading(), ProgressBar() as progress:
                 proposal = _proposal(store, options)
-                planned = plan(store, proposal, decisions, progress)
+                planned = make_plan(store, proposal, decisions, progress)
             if planned.is_empty:
                 self.stdout.write(f"{options.station} already has this model. Nothing was changed.")
                 return

@@ -9,7 +9,7 @@ from lsdp.cli.loading import print_report
 from lsdp.cli.progress import ProgressBar
 from lsdp.modules.panlex.harvesting import harvest
 from lsdp.modules.panlex.module import PanlexModule
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.store.access import OPERATOR
 
 
@@ -29,6 +29,6 @@ class Command(StationCommand):
     def run(self, options: argparse.Namespace) -> None:
         # To `harvest`, "station" is the one to read.
         arguments = vars(options) | {"station": options.other}
-        with opened(find_station(options.station)) as store, ProgressBar() as progress:
+        with open_station_store(find_station(options.station)) as store, ProgressBar() as progress:
             report = harvest(store, arguments, OPERATOR, progress)
         print_report(self, report, options.station)

@@ -9,7 +9,7 @@ from lsdp.cli.base import StationCommand
 from lsdp.cli.loading import add_load_options, load_options, print_report
 from lsdp.cli.progress import ProgressBar
 from lsdp.files.inputs import open_files
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.store.access import OPERATOR
 from lsdp.transfer.loading import load_files
 
@@ -27,7 +27,7 @@ class Command(StationCommand):
         )
 
     def run(self, options: argparse.Namespace) -> None:
-        with opened(find_station(options.station)) as store, ProgressBar() as progress:
+        with open_station_store(find_station(options.station)) as store, ProgressBar() as progress:
             files = open_files(options.files)
             report = load_files(store, files, load_options(options), OPERATOR, progress)
         print_report(self, report, options.station)

@@ -9,7 +9,7 @@ from customisation.errors import Refusal
 from lsdp.cli.base import StationCommand
 from lsdp.cli.progress import ProgressBar
 from lsdp.stations.models import Station
-from lsdp.transfer.backups import members_in, restore
+from lsdp.transfer.backups import members_in, restore_backup
 
 
 class Command(StationCommand):
@@ -27,7 +27,7 @@ class Command(StationCommand):
             remedy = "Restore under another name, or add --replace to give up all that it holds now."
             raise Refusal(f"There is already a station “{options.station}”. {remedy}")
         with ProgressBar() as progress:
-            station = restore(options.station, options.file, progress, replaces=exists)
+            station = restore_backup(options.station, options.file, progress, replaces=exists)
         if not exists and (members := members_in(options.file)):
             named = ", ".join(f"{name} ({role})" for name, role in members.items())
             self.notice(f"Its members were {named}. Invite them, or use: lsdp user change NAME --role STATION:ROLE")

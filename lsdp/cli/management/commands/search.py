@@ -6,9 +6,9 @@ from django.core.management.base import CommandParser
 
 from customisation.errors import Refusal
 from lsdp.cli.base import PROBLEMS_FOUND, OpenEndedCommand
-from lsdp.formats.tabular import tabular_line
-from lsdp.query.search.finding import find
-from lsdp.query.search.listing import described
+from lsdp.formats.tab_separated import tab_separated_line
+from lsdp.query.search.finding import search_records
+from lsdp.query.search.listing import record_summary
 from lsdp.query.search.terms import Search
 from lsdp.store.database import Store
 from lsdp.store.models import Record
@@ -34,9 +34,9 @@ class Command(OpenEndedCommand):
         with self.reading(options) as store:
             records = _find_records(store, options)
         if options.json:
-            self.print_json([described(record) for record in records])
+            self.print_json([record_summary(record) for record in records])
         else:
-            lines = [tabular_line([record.title, record.gloss, record.identifier]) for record in records]
+            lines = [tab_separated_line([record.title, record.gloss, record.identifier]) for record in records]
             self.stdout.write("".join(lines), ending="")
         if not records:
             self.notice("Nothing matched.")
@@ -54,6 +54,6 @@ def _find_records(store: Store, options: argparse.Namespace) -> list[Record]:
         limit = min(options.limit, limit)
     with store.time_limit():
         if search.text:
-            return find(store, search, 0, limit).records
+            return search_records(store, search, 0, limit).records
         order = "rhyme_key" if options.reverse else "sort_key"
         return list(store.objects(Record).order_by(order, "key")[:limit])

@@ -5,9 +5,9 @@ import argparse
 from django.core.management.base import CommandParser
 
 from lsdp.cli.base import StationCommand
-from lsdp.formats.tabular import tabular_line
+from lsdp.formats.tab_separated import tab_separated_line
 from lsdp.query.console import run_select
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 
 
 class Command(StationCommand):
@@ -19,10 +19,10 @@ class Command(StationCommand):
         parser.add_argument("--json", action="store_true", help="Print a list of objects.")
 
     def run(self, options: argparse.Namespace) -> None:
-        with opened(find_station(options.station)) as store:
+        with open_station_store(find_station(options.station)) as store:
             result = run_select(store, options.query)
         if options.json:
             self.print_json([dict(zip(result.columns, row, strict=True)) for row in result.rows])
         else:
-            lines = map(tabular_line, [result.columns, *result.rows])
+            lines = map(tab_separated_line, [result.columns, *result.rows])
             self.stdout.write("".join(lines))

@@ -30,7 +30,7 @@ class Command(StationCommand):
                 notice += f" Taken as {', '.join(expression.text for expression in answer.found)}."
             self.notice(notice)
         if options.json:
-            self.print_json([translation.described() for translation in answer.translations])
+            self.print_json([translation.as_json() for translation in answer.translations])
         else:
             for translation in answer.translations:
                 self.stdout.write(f"{translation.expression.text}\t{translation.score}\t{_evidence(translation)}")
@@ -40,5 +40,5 @@ class Command(StationCommand):
 def _evidence(translation: Translation) -> str:
     """The expressions through which a translation was inferred, or else the sources that attest it."""
     if translation.paths:
-        return "through " + ", ".join(expression.text for expression in translation.vias)
+        return "through " + ", ".join(expression.text for expression in translation.intermediates)
     return ", ".join(source.label for source in translation.sources)

@@ -13,7 +13,7 @@ from django.db import transaction
 
 from customisation.errors import Refusal
 from lsdp.cli import base
-from lsdp.stations.catalogue import find_station, opened
+from lsdp.stations.catalogue import find_station, open_station_store
 from lsdp.stations.members import parse_role, set_role
 from lsdp.stations.models import Station
 from lsdp.store.access import Role
@@ -82,7 +82,7 @@ def _parse_grant(text: str) -> _Grant:
     if not colon:
         raise Refusal(f"“{text}” does not say where. Write --role STATION:ROLE.")
     station = find_station(station_name)
-    with opened(station) as store:
+    with open_station_store(station) as store:
         role, custom_role = parse_role(store, role_name)
     return _Grant(station, role, custom_role)
 

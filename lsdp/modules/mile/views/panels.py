@@ -13,7 +13,7 @@ from lsdp.modules.mile.dictionary import equivalent
 from lsdp.modules.mile.lexicon import Lexicon
 from lsdp.modules.mile.offers import describe_condition
 from lsdp.modules.mile.roles import roles_of
-from lsdp.stations.catalogue import opened, tied_to
+from lsdp.stations.catalogue import dependent_stations, open_station_store
 from lsdp.stations.members import author_in
 from lsdp.stations.models import Station
 from lsdp.store.database import Store
@@ -30,7 +30,7 @@ def panels(request: StationRequest, store: Store, record: Record) -> list[str]:
         return []
 
     lexicon = Lexicon(store, Side.SOURCE)
-    layers = tied_to(store.name)
+    layers = dependent_stations(store.name)
     needs_word = layers or not lexicon.holds_its_senses
     word = lexicon.word_at(record.key) if needs_word else None
 
@@ -79,7 +79,11 @@ def _correspondences_panel(
     else:
         identifiers = list(store.objects(Identifier).filter(record=record).values_list("value", flat=True))
     author = author_in(layer, request.user)
-    with opened(layer) as layer_store, layer_store.reading(), bilingual_of(layer_store, author) as bilingual:
+    with (
+        open_station_store(layer) as layer_store,
+        layer_store.reading(),
+        bilingual_of(layer_store, author) as bilingual,
+    ):
         keys = entries_naming(layer_store, side, identifiers, folds_case=store.model.dtd.folds_case)
         rows = [(mile.half(side).unit, equivalent(mile, side)) for mile in bilingual.read_all(keys)]
     if not rows and not word:

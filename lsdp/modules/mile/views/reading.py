@@ -23,10 +23,10 @@ from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.validation.references import pointers, resolve
+from lsdp.store.validation.references import pointers, resolve_ids
 from lsdp.web.access import StationRequest
 from lsdp.web.paging import PER_PAGE
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 from lsdp.web.views.transfer import start_dump
 
 _WORDS_PER_PAGE = 120
@@ -74,7 +74,7 @@ def markup(request: StationRequest, bilingual: Bilingual) -> HttpResponse:
     """Show a record of a lexicon as XML, in which each reference is a link."""
     side = requested_side(request)
     store = bilingual.lexicon(side).store
-    record = get_object_or_404(store.objects(Record), key=number_in(request, "key"))
+    record = get_object_or_404(store.objects(Record), key=number_parameter(request, "key"))
     tree = read_record(store, record.key)
     referenced = _referenced_records(store, record, tree)
     trail = _read_trail(request, record)
@@ -114,7 +114,7 @@ def _sides_context(bilingual: Bilingual, side: Side) -> dict[str, Any]:
 def _referenced_records(store: Store, record: Record, tree: Element) -> dict[str, int | None]:
     """The key of the record that each reference leads to, if that is another record."""
     names = (name for element in tree.walk() for _attribute, name in pointers(element, store.model.dtd))
-    targets = resolve(store, names, record.document_id)
+    targets = resolve_ids(store, names, record.document_id)
     return {name: target.record_id for name, target in targets.items() if target.record_id not in (None, record.key)}
 
 

@@ -16,7 +16,7 @@ from lsdp.modules.mile.descriptions import Side, Word
 from lsdp.modules.mile.lexicon import Lexicon
 from lsdp.modules.mile.roles import ITSELF, ROLES, WORD, Roles, read_roles, roles_of, write_path
 from lsdp.modules.mile.views.panels import senses_with_frames
-from lsdp.query.guided.builder import menus
+from lsdp.query.guided.builder import menus_for_path
 from lsdp.query.guided.paths import HERE, Path, read_path
 from lsdp.store.access import Role
 from lsdp.store.database import Store
@@ -116,9 +116,9 @@ def _form_rows(store: Store, roles: Roles, unfinished: _Unfinished) -> Iterator[
         lines = []
         for index, (start, path, hint) in enumerate(paths):
             is_itself = not path.words
-            lines.append((f"{name}.{index}", menus(store, start, path), is_itself, hint))
+            lines.append((f"{name}.{index}", menus_for_path(store, start, path), is_itself, hint))
         if len(lines) < _MAX_PATHS:
-            lines.append((f"{name}.{len(lines)}", menus(store, starts[0], HERE), False, ""))
+            lines.append((f"{name}.{len(lines)}", menus_for_path(store, starts[0], HERE), False, ""))
         yield {"label": role.label, "is_part": role.is_value or name.endswith("_feature"), "lines": lines}
 
 

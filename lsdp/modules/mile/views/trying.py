@@ -17,7 +17,7 @@ from lsdp.modules.mile.trying import Filler, Use, tests_of, try_use
 from lsdp.modules.mile.views.access import bilingual_view
 from lsdp.store.access import Role
 from lsdp.web.access import StationRequest
-from lsdp.web.parameters import number_in
+from lsdp.web.parameters import number_parameter
 
 # The form's field for the features of the word itself. Positions are p0, p1…, and arguments a0, a1…
 _WORD_FIELD = "features"
@@ -30,7 +30,7 @@ def try_it(request: StationRequest, bilingual: Bilingual) -> HttpResponse:
     words = _find_words(bilingual.source, text)
     word = None
     if words:
-        chosen_row = number_in(request, "row")
+        chosen_row = number_parameter(request, "row")
         word = next((homograph for homograph in words if homograph.row == chosen_row), words[0])
 
     context: dict[str, Any] = {"text": text, "words": words, "word": word}

@@ -103,7 +103,7 @@ class _RetryingCursor(base.CursorWrapper):
             limit = cursor.fetchone()[0]
         if packets.surely_fits(query, args or (), limit):
             return query, args
-        query, remaining = packets.fitted(connection, query, args or (), limit)
+        query, remaining = packets.fit_to_packet(connection, query, args or (), limit)
         return query, None if args is None else remaining
 
 

@@ -19,7 +19,7 @@ _PLACEHOLDER = re.compile(r"%%|(?:_binary )?%s")
 _MEGABYTE = 1 << 20
 
 
-def most_bytes(values: Iterable[Any]) -> int:
+def max_bytes(values: Iterable[Any]) -> int:
     """Return an upper bound, quick to work out, on the bytes that these values add to a statement."""
     total = 0
     for value in values:
@@ -31,10 +31,10 @@ def most_bytes(values: Iterable[Any]) -> int:
 
 def surely_fits(statement: str, values: Iterable[Any], limit: int) -> bool:
     """Return whether the statement is within `limit` bytes, even if every character takes the most it can."""
-    return most_bytes([statement]) + most_bytes(values) + _MARGIN <= limit
+    return max_bytes([statement]) + max_bytes(values) + _MARGIN <= limit
 
 
-def fitted(connection: Any, statement: str, values: Sequence[Any], limit: int) -> tuple[str, list[Any]]:
+def fit_to_packet(connection: Any, statement: str, values: Sequence[Any], limit: int) -> tuple[str, list[Any]]:
     """Return the statement and its parameters, made to fit by sending the longest values ahead as variables.
 
     `connection` is the driver's. A value that is by itself over the limit is refused, as no server function builds one.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from customisation.settings import ValueSettings
 from generator.dtd.comparison import allows_all_of
 from generator.dtd.declarations import Attribute, ElementType, Presence
+from generator.evolution.customising import rename_in_customisation
 from generator.evolution.decisions import counterpart
-from generator.evolution.following import renamed
 from generator.model import Model
 from generator.tables import EXTRA, KEY, PARENT, RECORD, ColumnType, Table, TableKind
 from lsdp.store.batching import batched
@@ -28,13 +28,13 @@ class AffectedRecords:
 
     # The documents whose frames change, and that are therefore stored anew as a whole.
     documents: list[Document]
-    # The keys of the records to store anew, for attribute of the other documents.
+    # The keys of the records to store anew, for each of the other documents.
     records: dict[Document, list[int]]
     # How many entries of the outline that is.
     size: int
 
 
-def reach_of(store: Store, evolution: Evolution) -> AffectedRecords:
+def find_affected_records(store: Store, evolution: Evolution) -> AffectedRecords:
     """Find the documents and records that a change of DTD affects."""
     documents = store.objects(Document).in_bulk()
     outline = store.objects(OutlineEntry)
@@ -53,9 +53,9 @@ def reach_of(store: Store, evolution: Evolution) -> AffectedRecords:
     return AffectedRecords([documents[document] for document in sorted(whole_documents)], records, size)
 
 
-def relists(evolution: Evolution) -> bool:
+def needs_reindexing(evolution: Evolution) -> bool:
     """Return whether headwords, glosses or their order may change even in records that are not affected."""
-    old = renamed(evolution.before.customisation, evolution.forward, evolution.before.dtd)
+    old = rename_in_customisation(evolution.before.customisation, evolution.forward, evolution.before.dtd)
     new = evolution.after.customisation
     if (old.station.language, old.station.alphabet) != (new.station.language, new.station.alphabet):
         return True
@@ -85,7 +85,7 @@ def _regroups(store: Store, evolution: Evolution) -> bool:
 
 
 def _affected_keys(store: Store, evolution: Evolution) -> Iterator[int]:
-    """Yield the key of attribute record that is affected, and of attribute such row outside the records."""
+    """Yield the key of each record that is affected, and of each such row outside the records."""
     for table_name in store.usage:
         table = evolution.before.schema.by_name[table_name]
         condition = any_of([_affected_rows(store, evolution, table), _rows_with_redefined_entities(evolution, table)])

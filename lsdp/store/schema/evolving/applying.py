@@ -17,7 +17,7 @@ from django.db import DatabaseError
 from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
-from generator.evolution.reshaping import PASSING, Reshaping, copy_statement
+from generator.evolution.reshaping import TEMPORARY_PREFIX, Reshaping, copy_statement
 from generator.migration import create_tables
 from generator.tables import ASIDES, KEY
 from lsdp.markup.tree import Doctype, collector_paused
@@ -32,12 +32,12 @@ from lsdp.store.progress import Progress
 from lsdp.store.reading.entities import doctype_of
 from lsdp.store.rows.extras import ASIDE_KINDS
 from lsdp.store.schema.customising import changing_the_model
-from lsdp.store.schema.evolving.affected import reach_of, relists
+from lsdp.store.schema.evolving.affected import find_affected_records, needs_reindexing
 from lsdp.store.schema.evolving.evolution import Evolution
 from lsdp.store.schema.evolving.rewriting import Rewriting
-from lsdp.store.schema.regrouping import relist
-from lsdp.store.schema.versions import declarations, record_version
-from lsdp.store.sql import Sql, among, sql
+from lsdp.store.schema.regrouping import reindex_records
+from lsdp.store.schema.versions import dtd_fields, record_version
+from lsdp.store.sql import Sql, sql, sql_in
 from lsdp.store.validation.references import check_references
 from lsdp.store.writing.loading import prolog_checksum
 
@@ -59,8 +59,8 @@ def apply_evolution(
         try:
             _drop_leftovers(store)
             drop_views(store)
-            progress.begin(_("Making the new tables"), len(reshaping.made))
-            create_tables(reshaping.interim, list(reshaping.made), store.connection, progress.advance)
+            progress.begin(_("Making the new tables"), len(reshaping.new_tables))
+            create_tables(reshaping.interim_model, list(reshaping.new_tables), store.connection, progress.advance)
             with store.writing(by, Role.ADMIN) as change, collector_paused():
                 require_version(store, evolution.before.version)
                 follow()
@@ -81,27 +81,27 @@ def require_version(store: Store, version: int) -> None:
 
 def _move_data(store: Store, evolution: Evolution, change: Change, progress: Progress) -> None:
     """The work of step 2, inside its transaction."""
-    affected = reach_of(store, evolution)
+    affected = find_affected_records(store, evolution)
     reshaping = evolution.reshaping
     old_doctypes: dict[str, list[int]] = defaultdict(list)
     for document in evolution.doctypes:
         old_doctypes[doctype_of(store, document)].append(document)
-    interim = store.under(reshaping.interim)
+    interim = store.with_model(reshaping.interim_model)
     with TemporaryFile(dir=settings.LSDP_HOME) as scratch:
         rewriting = Rewriting(evolution, affected, change, scratch)
         progress.begin(_("Reading the records that change"), affected.size)
         rewriting.take_out(store, progress.advance)
-        progress.begin(_("Copying the other rows"), len(reshaping.retired))
+        progress.begin(_("Copying the other rows"), len(reshaping.retired_tables))
         _copy_other_rows(store, reshaping, progress)
         progress.begin(_("Writing the records that change"), affected.size)
         rewriting.put_back(interim, progress.advance)
     _replace_doctypes(store, evolution)
-    if relists(evolution):
+    if needs_reindexing(evolution):
         progress.begin(_("Listing the records"), sum(interim.usage.values()))
-        relist(interim, change, progress.advance)
+        reindex_records(interim, change, progress.advance)
     progress.begin(_("Checking references"))
     check_references(interim)
-    for temporary_name, table in reshaping.made.items():
+    for temporary_name, table in reshaping.new_tables.items():
         _rename_table_references(store, temporary_name, table.name)
     _record_new_version(store, evolution, change, old_doctypes, rewriting.revised)
     _note_swap_due(store, reshaping)
@@ -119,16 +119,16 @@ def _record_new_version(
             change=change.number, summary=summary, records=revised, created_by=change.by.name
         )
         dtd_change = replace(dtd_change, edit=change.number)
-    fields = declarations(evolution.after, evolution.sources)
+    fields = dtd_fields(evolution.after, evolution.sources)
     record_version(store, change, evolution.after, evolution.summary, passage=dtd_change.to_text(), **fields)
 
 
 def _note_swap_due(store: Store, reshaping: Reshaping) -> None:
     """Leave the note that `Store.finish_table_swap` acts on."""
-    if not reshaping.made and not reshaping.retired:
+    if not reshaping.new_tables and not reshaping.retired_tables:
         return
-    made = {temporary_name: table.name for temporary_name, table in reshaping.made.items()}
-    retired = {f"{PASSING}old_{number}": table.name for number, table in enumerate(reshaping.retired)}
+    made = {temporary_name: table.name for temporary_name, table in reshaping.new_tables.items()}
+    retired = {f"{TEMPORARY_PREFIX}old_{number}": table.name for number, table in enumerate(reshaping.retired_tables)}
     store.objects(State).update(swap={"made": made, "retired": retired})
 
 
@@ -139,7 +139,7 @@ def _copy_other_rows(store: Store, reshaping: Reshaping, progress: Progress) -> 
             store.run(Sql(copy_statement(source, target, columns, DIALECTS[store.engine.name])))
             _rename_table_references(store, source.name, target.name)
         progress.advance()
-    emptied = store.objects(Usage).filter(table__in=[table.name for table in reshaping.retired])
+    emptied = store.objects(Usage).filter(table__in=[table.name for table in reshaping.retired_tables])
     if left := emptied.filter(rows__gt=0).first():
         raise AssertionError(f"The rows of {left.table} have no place in the new tables.")
     emptied.delete()
@@ -156,7 +156,7 @@ def _replace_doctypes(store: Store, evolution: Evolution) -> None:
     for key, doctype in evolution.doctypes.items():
         top_level_keys = store.objects(OutlineEntry).filter(document=key, depth=0).values_list("key", flat=True)
         update = f"UPDATE {ASIDES.name} SET text = {{}} WHERE kind = {{}} AND {{}}"
-        store.run(sql(update, doctype, ASIDE_KINDS[Doctype], among(Sql(KEY.name), top_level_keys)))
+        store.run(sql(update, doctype, ASIDE_KINDS[Doctype], sql_in(Sql(KEY.name), top_level_keys)))
         documents.filter(pk=key).update(prolog_checksum=prolog_checksum(documents.get(pk=key).syntax, doctype))
 
 
@@ -190,5 +190,5 @@ def _drop_leftovers(store: Store) -> None:
     if store.state.swap:
         return
     for name in store.connection.introspection.table_names():
-        if name.startswith(PASSING):
+        if name.startswith(TEMPORARY_PREFIX):
             store.run(Sql(f"DROP TABLE {store.quote(name)}"))

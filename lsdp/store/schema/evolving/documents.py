@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from generator.dtd.declarations import Syntax
-from lsdp.markup.tree import Close, Doctype, Element, EntityStart, Node, Open, Part, Reference, gather
+from lsdp.markup.tree import Close, Doctype, Element, EntityStart, Node, Open, Part, Reference, build_trees
 from lsdp.store.database import Store
-from lsdp.store.history.converting import convert, redefined
+from lsdp.store.history.converting import convert_element, redefine_entities
 from lsdp.store.models import Document
 from lsdp.store.reading.outline import read_document
 from lsdp.store.schema.evolving.evolution import Evolution
@@ -73,7 +73,7 @@ class DocumentConverter:
         blank = ""
         for part in parts:
             if isinstance(part, Open) and evolution.forward.element(part.element.name) in evolution.after.records:
-                part = gather([part, *_parts_until_close(parts)])[0]
+                part = build_trees([part, *_parts_until_close(parts)])[0]
             element = part.element if isinstance(part, Open) else part
             is_inside_root = bool(unspaced)
             if isinstance(element, Element) and is_inside_root and self._drops(element, names[-1]):
@@ -104,7 +104,7 @@ class DocumentConverter:
             elif isinstance(part, str) and _is_blank(part):
                 blank = part
             else:
-                yield from redefined([part], evolution.forward)
+                yield from redefine_entities([part], evolution.forward)
 
     def _drop(self, first: Part, following: Iterator[Part]) -> None:
         """Note an element as dropped. If it has only been opened, the rest of it is taken from `following`."""
@@ -132,7 +132,7 @@ class DocumentConverter:
                     is_lossy = True
         if is_lossy or (self._record is not None and self._is_filled_for_good(element)):
             self._note_loss()
-        convert(element, forward, parent)
+        convert_element(element, forward, parent)
 
     def _is_filled_for_good(self, element: Element) -> bool:
         """Return whether it gains a value that the way back cannot tell from one that was there."""

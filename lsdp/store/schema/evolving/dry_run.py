@@ -15,15 +15,15 @@ from lsdp.store.models import Document, Identifier, Link, Problem
 from lsdp.store.progress import Progress
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.from_trees import RowPosition
-from lsdp.store.schema.evolving.affected import AffectedRecords, reach_of
+from lsdp.store.schema.evolving.affected import AffectedRecords, find_affected_records
 from lsdp.store.schema.evolving.documents import DocumentConverter
 from lsdp.store.schema.evolving.evolution import Evolution
 from lsdp.store.schema.evolving.rewriting import READER_CODES, converted_records
 from lsdp.store.validation.codes import TOO_STRICT, Code
 from lsdp.store.validation.content import Checker, SgmlExceptions
 from lsdp.store.validation.findings import Findings
-from lsdp.store.validation.references import astray_message, dangling_message, problem_of, repeated_message
-from lsdp.store.writing.changes import around_records
+from lsdp.store.validation.references import dangling_message, duplicate_id_message, problem_of, wrong_target_message
+from lsdp.store.writing.changes import exceptions_around_records
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.records import RecordWriter
 
@@ -55,9 +55,9 @@ class DryRunReport:
     problems: dict[str, list[int | None]] = field(default_factory=dict)
 
 
-def forecast(store: Store, evolution: Evolution, progress: Progress) -> DryRunReport:
+def dry_run_evolution(store: Store, evolution: Evolution, progress: Progress) -> DryRunReport:
     """Convert and check the affected records in memory, and report how they would fare."""
-    affected = reach_of(store, evolution)
+    affected = find_affected_records(store, evolution)
     progress.begin(_("Trying the records against the new model"), affected.size)
     trial = _Trial(store, evolution, affected)
     report = DryRunReport()
@@ -136,12 +136,12 @@ class _Trial:
 
     def check(self, document: Document, progress: Progress) -> DocumentConverter:
         """Check what is affected of a document. Returns the converter, which has noted what would be lost."""
-        new_store = self._store.under(self._evolution.after)
+        new_store = self._store.with_model(self._evolution.after)
         converter = DocumentConverter(self._evolution, document)
         writer = _CheckingWriter(new_store, self._evolution, document, self.records)
         self._findings.append(writer.findings)
         if document in self._affected.records:
-            around = around_records(new_store)
+            around = exceptions_around_records(new_store)
             keys = self._affected.records[document]
             for batch in converted_records(self._store, converter, keys, progress.advance):
                 for tree, row_position, depth in batch:
@@ -167,7 +167,7 @@ class _Trial:
         owners, old_ids = self._owners_elsewhere()
         for identifier in identifiers:
             if any(_is_duplicate(identifier, owner) for owner in owners[identifier.value]):
-                problems.append(problem_of(identifier, Code.ID_DUPLICATE, repeated_message(identifier)))
+                problems.append(problem_of(identifier, Code.ID_DUPLICATE, duplicate_id_message(identifier)))
             owners[identifier.value].append(_Owner(identifier.element, identifier.record_id, identifier.document_id))
         links += self._links_elsewhere(value for value in old_ids if not owners[value])
         return problems + self._link_problems(links, owners)
@@ -182,7 +182,7 @@ class _Trial:
             if not owners[link.value]:
                 problems.append(problem_of(link, Code.REFERENCE_DANGLING, dangling_message(link)))
             elif targets and not any(owner.element in targets for owner in owners[link.value]):
-                problems.append(problem_of(link, Code.REFERENCE_TARGET, astray_message(targets)(link)))
+                problems.append(problem_of(link, Code.REFERENCE_TARGET, wrong_target_message(targets)(link)))
         return problems
 
     def _owners_elsewhere(self) -> tuple[dict[str, list[_Owner]], set[str]]:

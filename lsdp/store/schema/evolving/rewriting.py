@@ -10,7 +10,7 @@ from generator.dtd.declarations import Dtd
 from lsdp.markup.tree import Element, Part
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
-from lsdp.store.history.revisions import keep_originals, revision, save_revisions
+from lsdp.store.history.revisions import build_revision, save_original_revisions, save_revisions
 from lsdp.store.models import Document, OutlineEntry, Problem, Record, Revision
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.from_trees import RowPosition
@@ -19,9 +19,9 @@ from lsdp.store.schema.evolving.affected import AffectedRecords
 from lsdp.store.schema.evolving.documents import DocumentConverter
 from lsdp.store.schema.evolving.evolution import Evolution
 from lsdp.store.validation.codes import Code
-from lsdp.store.writing.changes import around_records
+from lsdp.store.writing.changes import exceptions_around_records
 from lsdp.store.writing.frames import FrameWriter
-from lsdp.store.writing.placing import positions_of
+from lsdp.store.writing.record_positions import positions_of
 from lsdp.store.writing.records import RecordWriter
 from lsdp.store.writing.removal import delete_records, empty_document
 
@@ -45,7 +45,7 @@ def converted_records(
         positions = positions_of(store, {key: tree.name for key, tree in trees.items()})
         converted = []
         for key, (position, depth) in sorted(positions.items()):
-            converted.append((converter.tree(trees[key], depth), position.slot, depth))
+            converted.append((converter.tree(trees[key], depth), position.row_position, depth))
         yield converted
         advance(len(batch))
 
@@ -91,7 +91,7 @@ class Rewriting:
         """Store the converted data, as a load would. `store` is under the new model."""
         self._scratch.seek(0)
         buffer = RowBuffer(store)
-        around = around_records(store)
+        around = exceptions_around_records(store)
         for document in self._affected.documents:
             frames = FrameWriter(store.model, self._change, buffer, self._writer(store, buffer, document))
             for parts in self._read_scratch():
@@ -121,7 +121,7 @@ class Rewriting:
         self._diminished |= diminished
         self._reader_problems += store.objects(Problem).filter(problems, code__in=READER_CODES)
         for batch in batched(sorted(diminished) + converter.dropped, _RECORDS_PER_BATCH):
-            keep_originals(store, list(listed.filter(key__in=batch)))
+            save_original_revisions(store, list(listed.filter(key__in=batch)))
         for batch in batched(converter.dropped, _RECORDS_PER_BATCH):
             dropped = list(listed.filter(key__in=batch).order_by("key"))
             self.revised += save_revisions(store, self._deletions(store, dropped))
@@ -131,8 +131,10 @@ class Rewriting:
         positions = positions_of(store, {record.key: record.element for record in records})
         for record in records:
             position, _depth = positions[record.key]
-            place = [record.document_id, *position.slot]
-            yield revision(self._change, trees[record.key], Revision.Action.DELETED, record.title, self._note, place)
+            place = [record.document_id, *position.row_position]
+            yield build_revision(
+                self._change, trees[record.key], Revision.Action.DELETED, record.title, self._note, place
+            )
 
     def _revise_diminished(self, store: Store) -> None:
         """Add a revision, under the new model, for each record that has lost something."""
@@ -141,7 +143,7 @@ class Rewriting:
             records = store.objects(Record).in_bulk(batch)
             trees = read_trees(store, list(records))
             revisions = (
-                revision(self._change, tree, Revision.Action.EDITED, records[key].title, self._note)
+                build_revision(self._change, tree, Revision.Action.EDITED, records[key].title, self._note)
                 for key, tree in trees.items()
             )
             self.revised += save_revisions(store, revisions)

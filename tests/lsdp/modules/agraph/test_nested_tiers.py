@@ -10,7 +10,7 @@ from lsdp.files.inputs import from_text
 from lsdp.markup.documents import plain_xml
 from lsdp.modules.agraph.elan import read_elan, write_elan
 from lsdp.modules.agraph.graphs import Anchor, Annotation, Graph
-from lsdp.modules.agraph.times import lanes, stretches, times_of
+from lsdp.modules.agraph.times import split_into_lanes, timed_annotations, times_of
 from lsdp.store.access import Role
 from tests.support.team import member
 
@@ -109,7 +109,7 @@ def assert_nested(file, graph):
     for child, parent in file.parents.items():
         outer = extents[parent or child]
         assert outer[0] <= extents[child][0] < extents[child][1] <= outer[1]
-    assert all(len(lanes(stretches(tier, times))) == 1 for tier in graph.tiers.values())
+    assert all(len(split_into_lanes(timed_annotations(tier, times))) == 1 for tier in graph.tiers.values())
 
 
 @pytest.mark.parametrize("seed", range(40))

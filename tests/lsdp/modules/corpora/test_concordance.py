@@ -28,7 +28,10 @@ def create(site, text=TEXT):
 
 def matches(site, query, order=""):
     with site.store() as store:
-        return [each.match for each in concordance.lines(store, searching.parse(store, query), order, 0, 10_000)]
+        return [
+            each.match
+            for each in concordance.concordance_lines(store, searching.parse_search(store, query), order, 0, 10_000)
+        ]
 
 
 def test_words_are_found_by_form_lemma_or_annotation_and_in_sequence(any_site):
@@ -58,7 +61,7 @@ def test_lines_are_sorted_by_either_side(site):
 def test_frequencies_and_collocates_are_counted_within_the_sentence(site):
     create(site)
     with site.store() as store:
-        pattern = searching.parse(store, "sail")
+        pattern = searching.parse_search(store, "sail")
         assert concordance.frequencies(store, pattern, "form") == [("sail", 2), ("sailed", 1)]
         assert concordance.frequencies(store, pattern, "pos") == [("NOUN", 2), ("VERB", 1)]
         found = {each.word: each[1:] for each in concordance.collocates(store, pattern)}
@@ -79,7 +82,7 @@ def test_sequences_agree_with_a_plain_search_across_pages_and_documents(site):
 def test_the_first_page_takes_as_many_queries_in_a_larger_corpus(site):
     site.run("create", "s", "--template", "salt", *(site.write(f"{at}.txt", "a b " * 60) for at in range(30)))
     with site.store() as store, CaptureQueriesContext(store.connection) as queries:
-        assert len(concordance.lines(store, [[searching.Test("", ("a",))]], "", 0, 50)) == 50
+        assert len(concordance.concordance_lines(store, [[searching.Test("", ("a",))]], "", 0, 50)) == 50
         asked = [each["sql"] for each in queries if "lsdp_derived" in each["sql"]]
         plans = [row[-1] for each in asked for row in store.select(f"EXPLAIN QUERY PLAN {each}")]
     assert len(asked) == 3
@@ -105,8 +108,8 @@ def test_recordings_have_a_concordance_of_their_words(site):
     site.run("create", "s", "--template", "agraph", needs.formats("timit/agtk"), "--format", "timit")
     assert matches(site, "dark *") == ["dark suit"]
     with site.store() as store:
-        (hit,) = searching.hits(store, searching.parse(store, "greasy"))
-        assert concordance.sentence(store, hit)[0] == "she had your dark suit in greasy wash water all year"
+        (hit,) = searching.find_hits(store, searching.parse_search(store, "greasy"))
+        assert concordance.sentence_around(store, hit)[0] == "she had your dark suit in greasy wash water all year"
 
 
 def test_a_word_is_found_as_it_is_typed_however_it_was_cut(site):
@@ -126,7 +129,9 @@ def test_only_what_was_said_counts_as_words_in_a_recording(site):
     expected = {"ndwiq24": True, "forgiveness": False, "institute": True, "yeah": True, "stroke": False, "prep": False}
     assert {word: bool(matches(site, word)) for word in expected} == expected
     with site.store() as store:
-        said, _ = concordance.sentence(store, next(searching.hits(store, searching.parse(store, "institute"))))
+        said, _ = concordance.sentence_around(
+            store, next(searching.find_hits(store, searching.parse_search(store, "institute")))
+        )
     assert said == "so you go out of the Institute to the Saint Anna Straat"
 
 

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from lsdp.modules.panlex.assertions import degraded
-from lsdp.modules.panlex.languages import fault_of
+from lsdp.modules.panlex.languages import uid_problem
 from lsdp.store.history.revisions import deletions
 from tests.support import needs
 from tests.support.panlex import assert_pairs, create, translated
@@ -94,7 +94,7 @@ def test_degraded_text_and_codes_agree_with_panlexs_own():
     real = json.loads(needs.formats("panlex/varieties-td/lvlist.json").read_text())
     assert len(real) == 11_065
     assert sum(degraded(each["tt"]) == each["td"] for each in real) >= 10_891
-    assert [each["uid"] for each in real if fault_of(each["uid"])] == []
+    assert [each["uid"] for each in real if uid_problem(each["uid"])] == []
 
 
 def test_the_swadesh_lists_load_with_the_stated_counts(any_site):

@@ -11,10 +11,10 @@ from lsdp.files.inputs import from_text
 from lsdp.modules.salt.annotating import annotate
 from lsdp.modules.salt.conllu_reading import read_conllu
 from lsdp.modules.salt.conllu_writing import write_conllu
-from lsdp.modules.salt.constraints import graph_faults, label_faults
+from lsdp.modules.salt.constraints import graph_problems, label_problems
 from lsdp.modules.salt.graphs import Graph
 from lsdp.modules.salt.propagating import propagate, propagate_columns
-from lsdp.modules.salt.rules import with_forms
+from lsdp.modules.salt.rules import set_token_forms
 from lsdp.modules.salt.treebank import Treebank
 from tests.support.corpora import TREEBANK, tabbed
 
@@ -46,7 +46,7 @@ def spelled(sentence):
 def test_the_text_comment_is_always_what_the_words_spell(seed):
     rng = random.Random(seed)
     _, loaded = read_conllu(decode(from_text("a.conllu", tabbed(TREEBANK))))
-    document = with_forms(loaded)
+    document = set_token_forms(loaded)
     keys = sorted({*Graph(document).tokens, *Treebank(Graph(document)).surface_tokens})
     for _ in range(12):
         edited = document.copy()
@@ -56,9 +56,9 @@ def test_the_text_comment_is_always_what_the_words_spell(seed):
             propagate(document, edited)
         except Refusal:
             continue
-        document = with_forms(edited)
+        document = set_token_forms(edited)
         dumped = "".join(write_conllu(document))
-        assert [*graph_faults(Graph(document)), *label_faults(document)] == []
+        assert [*graph_problems(Graph(document)), *label_problems(document)] == []
         assert all(sentence.metadata["text"] == spelled(sentence) for sentence in reference.parse(dumped)), dumped
         caught_up = document.copy()
         propagate_columns(Treebank(Graph(loaded)), caught_up)

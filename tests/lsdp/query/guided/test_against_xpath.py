@@ -8,7 +8,7 @@ import pytest
 from lsdp.query.guided import candidates, results
 from lsdp.query.guided.queries import Query
 from lsdp.query.guided.querystring import querystring_of, read_query
-from lsdp.query.guided.wording import sentence
+from lsdp.query.guided.wording import describe_query
 from tests.support.corpus import CASES, Case
 from tests.support.xpath import Generator, Source
 
@@ -38,6 +38,6 @@ def test_generated_queries_find_what_xpath_finds(any_site, tmp_path, name, monke
             assert read_query(model, querystring_of(query)) == query
             every, expected = keys(store, Query(query.element)), source.answer(query)
             assert len(every) == len(source.elements[query.element])
-            assert keys(store, query) == [every[at] for at in expected], (seed, sentence(store, query))
+            assert keys(store, query) == [every[at] for at in expected], (seed, describe_query(store, query))
             telling += 0 < len(expected) < len(every)
     assert telling >= QUERIES // 10

@@ -7,7 +7,7 @@ from lxml import etree
 
 from lsdp.query.guided import grouping
 from lsdp.query.guided.querystring import querystring_of, read_query
-from lsdp.query.guided.wording import sentence
+from lsdp.query.guided.wording import describe_query
 from tests.support.queries import DOCUMENT, DTD, export, found, page, save, words
 from tests.support.samples import lexicon
 
@@ -45,7 +45,7 @@ def test_queries_find_what_they_say(any_site):
 def test_the_sentence_tells_the_same_sense_from_any_sense(site):
     site.create(DTD, DOCUMENT)
     with site.store() as store:
-        assert [sentence(store, read_query(store.model, each)) for each in (SAME, ANY)] == [
+        assert [describe_query(store, read_query(store.model, each)) for each in (SAME, ANY)] == [
             "Every entry where in the same sense (usage is “figurative” and def contains “RIVER”).",
             "Every entry where any sense › usage is “figurative” and any sense › def contains “RIVER”.",
         ]

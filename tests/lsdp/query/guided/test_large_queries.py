@@ -2,8 +2,8 @@
 
 import pytest
 
-from lsdp.query.guided.paths import MOST_STEPS
-from lsdp.query.guided.querystring import DEEPEST, MOST_PARTS
+from lsdp.query.guided.paths import MAX_STEPS
+from lsdp.query.guided.querystring import MAX_GROUP_DEPTH, MAX_PARTS
 from tests.support.queries import DOCUMENT, DTD, found
 
 # Each of these holds for bank and flow, and for no other entry.
@@ -31,7 +31,7 @@ def lexicon(any_site, settings):
     return any_site
 
 
-@pytest.mark.parametrize("number", [15, 30, MOST_PARTS])
+@pytest.mark.parametrize("number", [15, 30, MAX_PARTS])
 def test_many_conditions_are_answered(lexicon, number):
     address = f"element=entry&{conditions(number)}"
     assert found(lexicon, address) == ["bank", "flow"]
@@ -39,26 +39,26 @@ def test_many_conditions_are_answered(lexicon, number):
     assert found(lexicon, f"{address}&match=none") == ["river", "run"]
 
 
-@pytest.mark.parametrize("number", [1, 4, MOST_PARTS])
+@pytest.mark.parametrize("number", [1, 4, MAX_PARTS])
 def test_conditions_on_the_longest_paths_are_answered(lexicon, number):
     names = [f"c{at + 1}" for at in range(number)]
-    parts = [f"{there_and_back(name, MOST_STEPS)}&{name}=@pos&{name}.test=is&{name}.v=v" for name in names]
-    column = f"{there_and_back('col1', MOST_STEPS)}&col1=@pos&sort=1"
+    parts = [f"{there_and_back(name, MAX_STEPS)}&{name}=@pos&{name}.test=is&{name}.v=v" for name in names]
+    column = f"{there_and_back('col1', MAX_STEPS)}&col1=@pos&sort=1"
     assert found(lexicon, "&".join(["element=entry", *parts, column])) == ["bank", "flow"]
 
 
-@pytest.mark.parametrize("steps", [2, MOST_STEPS])
+@pytest.mark.parametrize("steps", [2, MAX_STEPS])
 def test_the_deepest_groups_are_answered(lexicon, steps):
-    names = ["c1" + ".1" * depth for depth in range(DEEPEST)]
+    names = ["c1" + ".1" * depth for depth in range(MAX_GROUP_DEPTH)]
     groups = [f"{there_and_back(name, steps)}&{name}.match=all" for name in names]
-    inner = conditions(MOST_PARTS - DEEPEST, f"{names[-1]}.")
+    inner = conditions(MAX_PARTS - MAX_GROUP_DEPTH, f"{names[-1]}.")
     assert found(lexicon, "&".join(["element=entry", *groups, inner])) == ["bank", "flow"]
 
 
 def test_the_deepest_negated_groups_leave_room_for_a_range_of_numbers(any_site):
     # A value with odd spaces makes the SQL for its text deeper still.
     any_site.create(DTD, DOCUMENT.replace('rank="9"', 'rank=" 9"'))
-    names = ["c1" + ".1" * depth for depth in range(DEEPEST)]
+    names = ["c1" + ".1" * depth for depth in range(MAX_GROUP_DEPTH)]
     parts = []
     for name in names:
         parts.append(f"{there_and_back(name, 2)}&{name}.match=none&{name}.in=every")

@@ -13,8 +13,8 @@ from customisation.patterns.scanner import BadPattern
 from customisation.patterns.translating import translate
 from lsdp.query.console import run_select
 from lsdp.query.search.terms import wildcard_pattern
-from lsdp.store.sql import joined, sql
-from lsdp.text.folding import composed
+from lsdp.store.sql import join_sql, sql
+from lsdp.text.folding import to_nfc
 from tests.support.queries import DOCUMENT, DTD
 
 HINDI = "किताब"
@@ -97,13 +97,13 @@ TABLE = [
 
 
 def found_by_database(store, pattern, texts):
-    tests = [sql("{} REGEXP {}", composed(text), translate(pattern)) for text in texts]
+    tests = [sql("{} REGEXP {}", to_nfc(text), translate(pattern)) for text in texts]
     with store.time_limit():
-        return [bool(answer) for answer in store.run(sql("SELECT {}", joined(", ", tests)))[0]]
+        return [bool(answer) for answer in store.run(sql("SELECT {}", join_sql(", ", tests)))[0]]
 
 
 def found_by_python(pattern, texts):
-    return [bool(compile_leniently(pattern).search(composed(text))) for text in texts]
+    return [bool(compile_leniently(pattern).search(to_nfc(text))) for text in texts]
 
 
 @pytest.fixture
@@ -128,9 +128,9 @@ def test_the_console_follows_the_dialect_and_takes_the_sql_that_a_query_shows(st
     for pattern, matching, others in TABLE:
         # The console compares text as it is stored.
         forms = [translate(pattern)] if "\u0301" in pattern or "u0301" in pattern else [translate(pattern), pattern]
-        tests = [sql("{} REGEXP {}", composed(text), form) for form in forms for text in matching + others]
+        tests = [sql("{} REGEXP {}", to_nfc(text), form) for form in forms for text in matching + others]
         expected = ([1] * len(matching) + [0] * len(others)) * len(forms)
-        assert run_select(store, f"SELECT {joined(', ', tests)}").rows == [expected], pattern
+        assert run_select(store, f"SELECT {join_sql(', ', tests)}").rows == [expected], pattern
     with pytest.raises(Refusal, match=r"at character 2\. This \( is never closed"):
         run_select(store, "SELECT 'a' REGEXP 'a(b'")
 

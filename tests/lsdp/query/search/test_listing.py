@@ -2,7 +2,7 @@ import pytest
 from django.test.utils import CaptureQueriesContext
 
 from lsdp.query.search.letters import letters
-from lsdp.query.search.listing import END, ListRequest, lines, list_page, opening_kind
+from lsdp.query.search.listing import END, ListRequest, list_lines, list_page, opening_kind
 from lsdp.store.models import Record, State
 from lsdp.store.rows.to_trees import read_record
 from tests.support.samples import DTD, entry, lexicon
@@ -58,7 +58,7 @@ def test_the_letter_bar_has_the_letters_in_use_and_each_leads_to_its_words(site,
 def test_homographs_are_numbered_in_the_order_of_their_entry(any_site):
     station_of(any_site, ["é", "bank", "Bank", "bank", "e\u0301"])
     with any_site.store() as store:
-        shown = lines(store, list_page(store, ListRequest()).records, None)
+        shown = list_lines(store, list_page(store, ListRequest()).records, None)
     assert [(each.record.identifier, each.homograph) for each in shown] == [
         ("e1", 1),
         ("e3", 2),

@@ -13,7 +13,7 @@ from customisation.errors import Refusal
 from customisation.paths import Route, Step, ValuePath, parse_path
 from customisation.settings import Style
 from customisation.toml import BadSetting
-from generator.evolution.following import followed_path
+from generator.evolution.customising import rename_in_path
 from generator.evolution.transition import Transition
 from generator.fitting import fit_path
 from generator.model import Model
@@ -57,7 +57,7 @@ class ExamplePaths:
         """The same paths after a change of DTD."""
 
         def follow(start: str, route: Route) -> Route:
-            return followed_path(start, ValuePath((route,)), transition).routes[0]
+            return rename_in_path(start, ValuePath((route,)), transition).routes[0]
 
         example = self.example[-1].element
         return ExamplePaths(

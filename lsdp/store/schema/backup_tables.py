@@ -45,7 +45,7 @@ def read_table(store: Store, name: str) -> Table:
     return columns, _read_rows(store, name, columns)
 
 
-def fill(store: Store, storage_format: int, names: Sequence[str], table: Callable[[str], Table]) -> None:
+def restore_tables(store: Store, storage_format: int, names: Sequence[str], table: Callable[[str], Table]) -> None:
     """Restore a backup's tables into an empty database, and bring it to today's format.
 
     `table` reads the table of a name. Raises ValueError if the tables do not fit together.

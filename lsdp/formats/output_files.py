@@ -30,7 +30,7 @@ class OutputFile:
 
 
 @dataclass(frozen=True)
-class WrittenFile(OutputFile):
+class BinaryOutputFile(OutputFile):
     """A binary file, which has a function that writes it in place of chunks."""
 
     writer: Callable[[IO[bytes]], None]

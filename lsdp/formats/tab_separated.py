@@ -9,7 +9,7 @@ _SPECIAL = re.compile(r'[\\\t\n\r]|^(?= *[=+@"-])')
 _ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "": "\\"}
 
 
-def tabular_line(values: Iterable[object]) -> str:
+def tab_separated_line(values: Iterable[object]) -> str:
     """One row, with its line end. None is written as NULL is."""
     return "\t".join(map(_field, values)) + "\n"
 

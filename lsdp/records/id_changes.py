@@ -15,8 +15,8 @@ from lsdp.registry import modules
 from lsdp.store.batching import batched
 from lsdp.store.models import Link, Record
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.validation.findings import comparable
-from lsdp.store.writing.changes import Changes
+from lsdp.store.validation.findings import comparable_id
+from lsdp.store.writing.changes import RecordChanges
 
 _ORPHANS_SHOWN = 50
 
@@ -42,8 +42,8 @@ class IdChanges:
             new_id = id_of(self._new[key], dtd) if key in self._new else ""
             if old_id and new_id != old_id and counts[dtd.fold(old_id)] == 1:
                 changed[dtd.fold(old_id)] = new_id
-        shared = held_elsewhere(self._store, [comparable(old, dtd) for old in changed], self._record_keys)
-        return {old: new for old, new in changed.items() if comparable(old, dtd) not in shared}
+        shared = held_elsewhere(self._store, [comparable_id(old, dtd) for old in changed], self._record_keys)
+        return {old: new for old, new in changed.items() if comparable_id(old, dtd) not in shared}
 
     @cached_property
     def _renames(self) -> dict[str, str]:
@@ -58,7 +58,7 @@ class IdChanges:
                 untouched = {name for name, value in old.attributes.items() if element.attributes.get(name) == value}
                 repoint([element], self._renames, self._dtd, only=untouched)
 
-    def follow_elsewhere(self, changes: Changes) -> int:
+    def follow_elsewhere(self, changes: RecordChanges) -> int:
         """Repoint all other references. Returns how many records, and elements outside records, were changed."""
         links = list(self._links_to(list(self._renames)))
         note = "Followed a change of ID: " + ", ".join(self._renames.values())
@@ -74,7 +74,7 @@ class IdChanges:
     def orphans(self, also_changing: Sequence[int] = ()) -> list[Link]:
         """Some of the links that would point to nothing. A duplicate in a record `also_changing` may go too."""
         removed = self._folded_ids(self._old) - self._folded_ids(self._new) - self._renames.keys()
-        lost = {comparable(old, self._dtd) for old in removed if old}
+        lost = {comparable_id(old, self._dtd) for old in removed if old}
         gone = lost - held_elsewhere(self._store, lost, {*self._record_keys, *also_changing})
         links = self._store.objects(Link).exclude(record__in=self._record_keys).select_related("record", "document")
         found: list[Link] = []
@@ -91,5 +91,5 @@ class IdChanges:
         return {self._dtd.fold(id_of(element, self._dtd)) for element in elements.values()}
 
     def _links_to(self, ids: list[str]) -> QuerySet[Link]:
-        values = [comparable(identifier, self._dtd) for identifier in ids]
+        values = [comparable_id(identifier, self._dtd) for identifier in ids]
         return self._store.objects(Link).filter(value__in=values).exclude(record__in=self._record_keys)

@@ -22,7 +22,7 @@ class RecordPosition:
     """Where a record stands: the key of its document, and the position of its row in the frame."""
 
     document: int
-    slot: RowPosition
+    row_position: RowPosition
 
 
 @dataclass(frozen=True, order=True)
@@ -101,9 +101,9 @@ def _frame_entries(store: Store) -> QuerySet[OutlineEntry]:
     return store.objects(OutlineEntry).exclude(table="")
 
 
-def still_exists(store: Store, position: RecordPosition) -> bool:
+def position_exists(store: Store, position: RecordPosition) -> bool:
     """Return whether a record can still be put there: its parent exists, or its document waits for a root."""
-    parent = position.slot.parent
+    parent = position.row_position.parent
     if parent is None:
         return Document.all.using(store.connection.alias).filter(pk=position.document, is_vacant=True).exists()
     return _frame_entries(store).filter(key=parent).exists()
@@ -115,7 +115,7 @@ def make_room(store: Store, position: RecordPosition, sizes: Mapping[int, int]) 
     `sizes` has the number of rows of each record, by key.
     """
     entries = store.objects(OutlineEntry).filter(document=position.document)
-    parent, index, _offset = position.slot
+    parent, index, _offset = position.row_position
     if parent is None:
         depth = 0
         sequences = entries.order_by("sequence").values_list("sequence", flat=True)

@@ -14,7 +14,7 @@ from generator.fitting import fit_customisation
 T = TypeVar("T")
 
 
-def renamed(chosen: Customisation, transition: Transition, before: Dtd) -> Customisation:
+def rename_in_customisation(chosen: Customisation, transition: Transition, before: Dtd) -> Customisation:
     """The same settings under the new names. Of two elements that become one, that which keeps its name counts."""
     elements: dict[str, ElementSettings] = {}
     for name, settings in chosen.elements.items():
@@ -28,7 +28,7 @@ def renamed(chosen: Customisation, transition: Transition, before: Dtd) -> Custo
     return replace(chosen, station=station, groups=groups, elements=elements)
 
 
-def fitted(chosen: Customisation, dtd: Dtd) -> tuple[Customisation, list[BadSetting]]:
+def prune_customisation(chosen: Customisation, dtd: Dtd) -> tuple[Customisation, list[BadSetting]]:
     """The customisation without what does not suit the DTD, and the problems for which settings were dropped.
 
     The settings of what the DTD no longer declares are dropped silently.
@@ -49,7 +49,7 @@ def fitted(chosen: Customisation, dtd: Dtd) -> tuple[Customisation, list[BadSett
             _remove_setting(tables, problem.keys)
 
 
-def followed_path(start: str, path: ValuePath, transition: Transition) -> ValuePath:
+def rename_in_path(start: str, path: ValuePath, transition: Transition) -> ValuePath:
     """A path from the element `start`, under the new names."""
     return ValuePath(tuple(_rename_in_route(start, route, transition) for route in path.routes))
 
@@ -72,8 +72,8 @@ def _rename_in_element(name: str, settings: ElementSettings, transition: Transit
     return replace(
         settings,
         inherits=settings.inherits and transition.element(settings.inherits),
-        headword=settings.headword and followed_path(name, settings.headword, transition),
-        gloss=settings.gloss and followed_path(name, settings.gloss, transition),
+        headword=settings.headword and rename_in_path(name, settings.headword, transition),
+        gloss=settings.gloss and rename_in_path(name, settings.gloss, transition),
         label_from=settings.label_from and transition.attribute(name, settings.label_from),
         attributes=attributes,
     )

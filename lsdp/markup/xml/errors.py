@@ -47,7 +47,7 @@ def reading_typed_text() -> Iterator[None]:
         _is_typed_text.reset(token)
 
 
-def explain(code: int, place: Place, around: tuple[str, str], inside: Element | None) -> Refusal:
+def explain_expat_error(code: int, place: Place, around: tuple[str, str], inside: Element | None) -> Refusal:
     """The refusal for an error of expat. `around` is the text on either side, and `inside` the element open there."""
     error = errors.messages[code]
     before, after = around

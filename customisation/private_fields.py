@@ -23,7 +23,7 @@ class PrivateField(NamedTuple):
         return chosen.with_element(self.element, private=True)
 
 
-def withheld_by(customisation: Customisation) -> Iterator[PrivateField]:
+def private_fields_of(customisation: Customisation) -> Iterator[PrivateField]:
     """All that a customisation marks as private or hidden."""
     for name, settings in customisation.elements.items():
         if settings.private or settings.style is Style.HIDDEN:
