@@ -1,6 +1,5 @@
 """The filters and tags that every template can use without loading them."""
 
-import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -50,18 +49,6 @@ _WORDS = {
     "reordered": pgettext_lazy("kind of difference", "reordered"),
 }
 
-# Messages are written once, for the command line. In the browser each option has a label instead.
-_OPTIONS = {
-    r" Load with --on-conflict .*": "",
-    r"(?:the )?--encoding(?: [\w-]+(?=\.))?": "the option “Encoding”",
-    r" with --infer": "",
-    r"Say which it is with --map .*": "Choose its column.",
-    r"--no-header": "the option “The first row has words”",
-    r"--sheet": "the option “Sheet”",
-    r"--strict": "the option “Refuse invalid data”",
-    r"--format xml": "the option “Syntax” set to XML",
-}
-
 
 @register.filter
 def ago(moment: datetime) -> str:
@@ -98,13 +85,6 @@ def _render_options(pairs: tuple[tuple[str, str], ...], chosen: str) -> str:
 def kind_of(item: object) -> str:
     """The name of an item's class, by which a template picks its partial."""
     return type(item).__name__.lower()
-
-
-@register.filter
-def for_browser(message: str) -> str:
-    for option, label in _OPTIONS.items():
-        message = re.sub(option, label, message)
-    return message
 
 
 @register.filter

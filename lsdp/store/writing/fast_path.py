@@ -2,8 +2,7 @@
 
 An ordinary element holds one short text (a *leaf*), or a valid sequence of elements in the usual layout (a *branch*).
 The others go to the three general passes: `RowWriter`, `Checker` and `SearchableValues`.
-This adds no rule of its own: what it
-knows of a kind of element, it has cached from those passes.
+This adds no rule of its own: what it knows of a kind of element, it has cached from those passes.
 """
 
 from dataclasses import dataclass
