@@ -74,10 +74,13 @@ def follow_renamed_targets(
     repoint(tree.walk(), renames, dtd)
 
 
-def free_taken_ids(maker: IdMaker, tree: Element, stored: Element | None, taken: set[str], dtd: Dtd) -> list[NewId]:
+def free_taken_ids(
+    maker: IdMaker, tree: Element, stored: Element | None, taken: set[str], dtd: Dtd, promised: Container[str] = ()
+) -> list[NewId]:
     """Give other IDs to the parts whose own would be duplicates. References inside the record follow them.
 
-    `stored` is the record as it is today, if it exists. `taken` holds the IDs that are in use outside it.
+    `stored` is the record as it is today, if it exists. `taken` holds the IDs that are in use outside it, and
+    `promised` those that other records are about to get.
     """
     own = ids_in(tree, dtd)
     clashing = _new_duplicates(tree, stored, taken, dtd)
@@ -91,9 +94,10 @@ def free_taken_ids(maker: IdMaker, tree: Element, stored: Element | None, taken:
     for element in clashing:
         today = current_ids.get(element.key)
         attribute = dtd.elements[element.name].id_attribute
-        if today and attribute and comparable_id(today, dtd) not in in_use:
+        value = comparable_id(today or "", dtd)
+        if today and attribute and value not in in_use and value not in promised:
             element.set(attribute.name, today)
-            in_use.add(comparable_id(today, dtd))
+            in_use.add(value)
         else:
             lacking.append(element)
     maker.give_new(tree, lacking)
@@ -111,8 +115,11 @@ def _new_duplicates(tree: Element, stored: Element | None, taken: set[str], dtd:
     for value in ids_in(tree, dtd):
         if value not in taken:
             allowed[value] = max(allowed[value], 1)
+    # Of two parts with one ID, the one that has it today keeps it.
+    held_today = {(element.key, written) for element, written in identifiers(stored, dtd)} if stored else set()
+    holders = sorted(identifiers(tree, dtd), key=lambda holder: (holder[0].key, holder[1]) not in held_today)
     clashing = []
-    for element, written in identifiers(tree, dtd):
+    for element, written in holders:
         value = comparable_id(written, dtd)
         allowed[value] -= 1
         if allowed[value] < 0:

@@ -115,13 +115,16 @@ class _Undo:
     def _free_taken_ids(self, check: LinkCheck) -> None:
         dtd = self._store.model.dtd
         maker = IdMaker(self._context)
-        maker.reserve(value for footprint in check.footprints.values() for value in footprint.ids_after)
+        promised = {value for footprint in check.footprints.values() for value in footprint.ids_after}
+        maker.reserve(promised)
         taken = check.taken_ids()
         for keys in batched(taken, BATCH):
             for reversal in self._reversals(keys, is_checked=True):
                 key = reversal.revision.record
                 assert reversal.wanted
-                new_ids = old_versions.free_taken_ids(maker, reversal.wanted, reversal.current, taken[key], dtd)
+                new_ids = old_versions.free_taken_ids(
+                    maker, reversal.wanted, reversal.current, taken[key], dtd, promised
+                )
                 self._with_new_ids[key] = reversal.wanted
                 if new_ids:
                     self._report.note(key, reversal.revision.title, old_versions.new_ids_notice(new_ids))

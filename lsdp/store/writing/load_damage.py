@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from customisation.audience import for_audience
 from customisation.errors import Place, Refusal
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
-from lsdp.store.models import Identifier, Problem
+from lsdp.store.models import Identifier, Link, Problem, RetiredId
 from lsdp.store.validation.codes import Code
 
 
@@ -32,23 +32,21 @@ def refusing_damage(store: Store, change: Change, *, allows_duplicates: bool) ->
 
     The load must leave the references checked. Only its outcome is judged, since IDs may move between records.
     """
-    duplicates = _problems_by_id(store, Code.ID_DUPLICATE)
-    dangling = _problems_by_id(store, Code.REFERENCE_DANGLING)
+    duplicates = _count_duplicates(store)
     had_data = bool(store.usage)
     yield
     if not had_data:
         return
     loaded = Q(document__change=change.number) | Q(record__change=change.number)
     if not allows_duplicates:
-        new_duplicates = _problems_by_id(store, Code.ID_DUPLICATE) - duplicates
+        new_duplicates = _count_duplicates(store) - duplicates
         _refuse_duplicates(store, list(new_duplicates), loaded)
-    now_dangling = _problems_by_id(store, Code.REFERENCE_DANGLING)
-    _refuse_dangling(store, [value for value in now_dangling if value not in dangling], loaded)
+    _refuse_broken_links(store, change, loaded)
 
 
-def _problems_by_id(store: Store, code: Code) -> Counter[str]:
-    """Count the problems of one kind about each ID."""
-    problems = store.objects(Problem).filter(code=code)
+def _count_duplicates(store: Store) -> Counter[str]:
+    """Count how often each ID is repeated."""
+    problems = store.objects(Problem).filter(code=Code.ID_DUPLICATE)
     return Counter(dict(problems.values_list("value").annotate(count=Count("id"))))
 
 
@@ -69,10 +67,13 @@ def _refuse_duplicates(store: Store, values: list[str], loaded: Q) -> None:
             raise WouldBreak(message % {"id": holder.spelling or holder.value, "holder": name}, rival.place)
 
 
-def _refuse_dangling(store: Store, values: list[str], loaded: Q) -> None:
-    for batch in batched(values):
-        problems = store.objects(Problem).filter(code=Code.REFERENCE_DANGLING, value__in=batch)
-        if problem := problems.exclude(loaded).first():
+def _refuse_broken_links(store: Store, change: Change, loaded: Q) -> None:
+    """Refuse if the change removed an ID that an untouched record names, by an IDREF or by a `#id` pointer."""
+    retired = store.objects(RetiredId).filter(change=change.number)
+    still_in_use = store.objects(Identifier).filter(value=OuterRef("value"))
+    removed = list(retired.filter(~Exists(still_in_use)).values_list("value", flat=True))
+    for batch in batched(removed):
+        if link := store.objects(Link).filter(value__in=batch).exclude(loaded).first():
             message = _("This load would remove “%(id)s”, and “%(referrer)s” points to it. Change that link first.")
-            name = problem.record.title if problem.record else problem.document.name
-            raise WouldBreak(message % {"id": problem.value, "referrer": name})
+            name = link.record.title if link.record else link.document.name
+            raise WouldBreak(message % {"id": link.spelling or link.value, "referrer": name})

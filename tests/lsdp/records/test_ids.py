@@ -118,6 +118,21 @@ def test_undoing_a_bulk_deletion_frees_taken_ids_and_keeps_the_links_between_the
     assert any_site.codes() == []
 
 
+def test_undoing_leaves_an_id_with_the_sense_of_the_same_record_that_has_it_now(any_site, admin):
+    put(admin, "yak", '<ref to="yak.1">1</ref>', "it")
+    bulk_edit(admin, "element=sense&c1=@id&c1.test=is&c1.v=yak.1", verb="delete")
+    put(admin, "yak", 'id="yak.2"', 'id="yak.1"')
+    undo(any_site, admin)
+    assert values(any_site, "//sense[@id='yak.1']/text()") == ["see it"]
+    assert values(any_site, "//sense[text()='an ox']/@id") == ["yak.3"]
+
+
+def test_a_load_does_not_break_a_pointer_written_with_a_hash_unless_forced(any_site, admin):
+    put(admin, "zebu", "</hw>", '</hw><sense note="#yak.2">x</sense>')
+    refusal = any_site.load(lexicon(entry("yak")), "--on-conflict", "replace", status=2).err
+    assert "would remove “yak.2”, and “zebu” points to it" in refusal
+
+
 def test_undoing_leaves_a_record_whose_target_has_gone(any_site, admin):
     bulk_edit(admin, "element=entry", verb="clear", path="@see")
     delete(admin, "yak")
