@@ -63,7 +63,7 @@ def test_two_hard_cases_are_encoded_from_nothing_and_the_lexicons_stay_as_they_w
     page.get_by_label("Position 0").fill("John")
     page.get_by_label("Position 1").fill("wine")
     expect(page.locator(".verdict")).to_contain_text(
-        re.compile(r"gustar passes.*subject\s+wine.*indirect object\s+John", re.DOTALL)
+        re.compile(r"gustar\s+passes.*subject\s+wine.*indirect object\s+John", re.DOTALL)
     )
     assert Axe().run(page).response["violations"] == []
 

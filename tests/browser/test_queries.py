@@ -127,7 +127,7 @@ def test_a_class_of_verbnet_becomes_a_type_and_an_entry_is_made_from_it(page, tm
         page.get_by_role("button", name="Save").click()
         page.get_by_role("link", name="New entry").click()
         expect(page.locator("#preview")).to_contain_text("NP V NP PP.destination")
-        page.get_by_label(re.compile("^ID")).first.fill("stow-1")
+        page.get_by_label(re.compile(r"^\s*ID")).first.fill("stow-1")
         page.keyboard.press("Control+s")
         # The model requires more of each frame than the class settles.
         expect(page.locator(".fault p").first).to_be_visible()
