@@ -20,7 +20,7 @@ from lsdp.markup.xml.writer import XmlWriter
 from lsdp.store.database import Store
 from lsdp.store.models import OutlineEntry, Record
 from lsdp.store.rows.to_trees import read_rows
-from lsdp.store.writing import record_positions as placing
+from lsdp.store.writing import record_positions
 
 
 def as_xml(store: Store, tree: Element) -> str:
@@ -99,11 +99,11 @@ def _in_layout_of(old: Element, nodes: list[Node]) -> list[Node]:
 
 def _inherited_namespaces(store: Store, record: Element) -> dict[str, str]:
     """The `xmlns` attributes round a record, or round the place where it would be put."""
-    position: placing.RecordPosition | None
+    position: record_positions.RecordPosition | None
     if record.key:
-        position = placing.position_of(store, record.key, record.name)[0]
+        position = record_positions.position_of(store, record.key, record.name)[0]
     else:
-        position = placing.position_for_new(store, record.name)
+        position = record_positions.position_for_new(store, record.name)
     found: dict[str, str] = {}
     key = position.row_position.parent if position else None
     while key:

@@ -14,7 +14,7 @@ from lsdp.markup.tree import Element
 from lsdp.records.from_type import shortest_nestings
 from lsdp.store.models import Document
 from lsdp.store.reading.entities import doctype_of, document_dtd, with_doctype
-from lsdp.store.writing import record_positions as placing
+from lsdp.store.writing import record_positions
 from lsdp.store.writing.changes import Action, RecordChanges
 from lsdp.store.writing.record_positions import RecordPosition
 
@@ -24,9 +24,9 @@ def place_record(
 ) -> None:
     """Write a record that the station lacks, at its `earlier` position if that still exists."""
     store = context.store
-    if earlier and placing.position_exists(store, earlier):
+    if earlier and record_positions.position_exists(store, earlier):
         changes.add(tree, earlier, action)
-    elif position := placing.position_for_new(store, tree.name):
+    elif position := record_positions.position_for_new(store, tree.name):
         if position != earlier:
             expand_foreign_entities(tree, document_dtd(store, position.document))
         changes.add(tree, position, action)
@@ -38,7 +38,7 @@ def place_records(context: EditContext, changes: RecordChanges, trees: list[Elem
     """Write new records of one element, with about as many queries as one takes."""
     store = context.store
     for index, tree in enumerate(trees):
-        position = placing.position_for_new(store, tree.name)
+        position = record_positions.position_for_new(store, tree.name)
         if position is None:
             # The document that is made for this one may have room for the rest.
             place_record(context, changes, tree, Action.CREATED)

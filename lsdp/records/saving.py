@@ -24,7 +24,7 @@ from lsdp.store.history import revisions
 from lsdp.store.models import Link, Record, Revision
 from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.rows.to_trees import read_record
-from lsdp.store.writing import record_positions as placing
+from lsdp.store.writing import record_positions
 from lsdp.store.writing.changes import Action, RecordChanges
 from lsdp.store.writing.record_positions import RecordPosition
 
@@ -249,7 +249,7 @@ def _ask_consent(context: EditContext, pending: list[_PendingRecord], id_changes
             sentences.append(_("%(name)s deleted this record while you were working.") % {"name": name})
             sentences.append(_("Saving brings it back."))
         position = item.earlier_position
-        if position and not placing.position_exists(context.store, position):
+        if position and not record_positions.position_exists(context.store, position):
             sentences.append(_("The part of the document that it stood in is gone, so it would be put somewhere else."))
     if context.is_restoring or any(item.deletion for item in pending):
         trees = [item.tree for item in pending]

@@ -211,7 +211,7 @@ class Identifier(Finding):
 
     value = models.CharField(max_length=IDENTIFIER_LENGTH, db_index=True, help_text="As compared.")
     spelling = models.TextField(help_text="As written, if that differs.")
-    # For a part of a record that has a headword of its own: see `targets.titled`.
+    # For a part of a record that has a headword of its own: see `targets.add_titles`.
     title = ""
 
     class Meta:

@@ -22,7 +22,7 @@ from lsdp.stations.models import Station
 from lsdp.store.batching import batched
 from lsdp.store.database import Store
 from lsdp.store.progress import SILENT, Progress
-from lsdp.store.schema import backup_tables as copying
+from lsdp.store.schema import backup_tables
 from lsdp.store.schema.upgrading import current_format
 
 _MANIFEST = "lsdp-backup.json"
@@ -79,14 +79,14 @@ def members_in(path: Path) -> dict[str, str]:
 def _write(station: Station, progress: Progress, stream: IO[bytes]) -> None:
     archive = zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL)
     with archive, open_station_store(station) as store, store.reading():
-        names = copying.table_names(store)
+        names = backup_tables.table_names(store)
         columns = {}
         progress.begin(_("Backing up"), len(names))
         for number, name in enumerate(names):
-            columns[name], rows = copying.read_table(store, name)
+            columns[name], rows = backup_tables.read_table(store, name)
             with archive.open(f"tables/{number}.jsonl", "w", force_zip64=True) as member:
                 for batch in batched(rows, _ROWS_PER_WRITE):
-                    member.write(b"".join(map(copying.as_line, batch)))
+                    member.write(b"".join(map(backup_tables.as_line, batch)))
                     progress.advance(0)  # This lets a job be cancelled inside a long table.
             progress.advance()
         memberships = station.memberships.select_related("user")
@@ -108,10 +108,10 @@ def _fill_tables(store: Store, archive: zipfile.ZipFile, manifest: dict[str, Any
     def rows(name: str) -> Iterator[list[Any]]:
         with archive.open(f"tables/{names.index(name)}.jsonl") as member:
             while lines := member.readlines(_BYTES_PER_READ):
-                yield from map(copying.from_line, lines)
+                yield from map(backup_tables.from_line, lines)
                 progress.advance(sum(map(len, lines)))
 
-    copying.restore_tables(store, manifest["format"], names, lambda name: (manifest["tables"][name], rows(name)))
+    backup_tables.restore_tables(store, manifest["format"], names, lambda name: (manifest["tables"][name], rows(name)))
     modules.refresh_views(store)
     return store.model
 

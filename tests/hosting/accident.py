@@ -9,8 +9,10 @@ import django
 
 django.setup()
 
-from lsdp.jobs import handlers as work  # noqa: E402
-from lsdp.jobs import runner as jobs  # noqa: E402
+from lsdp.jobs import (  # noqa: E402
+    handlers,
+    runner,
+)
 from lsdp.query.guided.querystring import read_query  # noqa: E402
 from lsdp.records.bulk import applying  # noqa: E402
 from lsdp.records.bulk.operations import read_operation  # noqa: E402
@@ -23,7 +25,7 @@ _ROWS_BEFORE = 1_000
 
 def job_for(kind, station):
     job = Job(kind=kind, station=station, user=Token.objects.get().user)
-    if kind == work.BULK_EDIT:
+    if kind == handlers.BULK_EDIT:
         operation = {"verb": ["set"], "value": ["a text that takes up room " * 40]}
         with open_station_store(station) as store, store.reading():
             query = read_query(store.model, "element=sense")
@@ -31,7 +33,7 @@ def job_for(kind, station):
         job.arguments = {"query": "element=sense", "operation": operation, "fingerprint": fingerprint}
     else:
         (job.folder / "in/0").mkdir(parents=True)
-        name = "more.xml" if kind == work.LOAD else "more.lsdp"
+        name = "more.xml" if kind == handlers.LOAD else "more.lsdp"
         os.link(job.folder.parents[1] / name, job.folder / "in/0" / name)
     job.save()
     return job
@@ -68,4 +70,4 @@ if __name__ == "__main__":
     job = job_for(sys.argv[1], find_station("s"))
     print(job.pk, flush=True)
     in_the_middle(ACCIDENTS[sys.argv[2]])
-    jobs.run_job(job, work.handler_for(job))
+    runner.run_job(job, handlers.handler_for(job))

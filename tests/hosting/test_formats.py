@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from lsdp.store.access import Role
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from lsdp.store.media import read_media
 from lsdp.store.models import Comment, CustomRole, Revision, SavedForm, SavedQuery
 from lsdp.store.schema.upgrading import current_format
@@ -38,7 +38,7 @@ def test_a_backup_of_any_format_is_restored_on_either_engine(any_site, number):
     with any_site.store() as store:
         counts = [store.objects(each).count() for each in (Comment, CustomRole, Revision, SavedForm, SavedQuery)]
         assert (counts, read_media(store, "bank.png")) == ([2, 1, 7, 1, 3], PICTURE)
-        assert {history.stored_tree_of(revision).name for revision in store.objects(Revision)} == {"entry"}
+        assert {revisions.stored_tree_of(revision).name for revision in store.objects(Revision)} == {"entry"}
     created = member("program", Role.EDITOR).post(RECORDS, "<entry><hw>gone</hw></entry>", "application/xml")
     assert 'id="gone-2"' in created.text, "The ID of a deleted record is not used again."
     any_site.run("evolve", "s", "--to-version", "1")

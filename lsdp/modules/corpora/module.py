@@ -12,7 +12,7 @@ from customisation.toml import BadSetting
 from generator.evolution.transition import Transition
 from generator.model import Model
 from lsdp.markup.tree import Element
-from lsdp.modules.corpora import lexicon_settings as link
+from lsdp.modules.corpora import lexicon_settings
 from lsdp.modules.corpora.citing import cite
 from lsdp.registry.modules import Module
 from lsdp.stations.models import Station
@@ -22,13 +22,13 @@ from lsdp.store.database import Store
 class CorporaModule(Module):
     """Gives each corpus a concordance, and lets a lexicon quote from its corpora."""
 
-    name = link.NAME
+    name = lexicon_settings.NAME
     commands = {"cite": cite}
     urls = "lsdp.modules.corpora.urls"
 
     def menu(self, station: Station) -> list[tuple[str, str]]:
         items = []
-        if any(module in link.RECORD_PAGES for module in station.modules):
+        if any(module in lexicon_settings.RECORD_PAGES for module in station.modules):
             items.append(("concordance", _("Concordance")))
         if self.name in station.modules:
             items.append(("wanted-words", _("Wanted")))
@@ -38,11 +38,11 @@ class CorporaModule(Module):
         return [("customise-corpora", _("Corpora"))]
 
     def check_settings(self, model: Model) -> None:
-        link.check_settings(model)
+        lexicon_settings.check_settings(model)
 
     def follow(self, before: Model, chosen: Customisation, transition: Transition) -> Customisation:
         """Carry the paths to examples through a change of DTD."""
-        paths = link.configured_example_paths(before)
+        paths = lexicon_settings.configured_example_paths(before)
         if paths is None:
             return chosen
         table = paths.after(transition).as_table()
@@ -51,7 +51,7 @@ class CorporaModule(Module):
     def fit(self, before: Model, after: Model) -> Model:
         """Drop the paths to examples if they do not fit the new DTD."""
         try:
-            link.configured_example_paths(after)
+            lexicon_settings.configured_example_paths(after)
         except BadSetting:
             return replace(after, chosen=_with_paths(after.chosen, {}))
         return after
@@ -61,6 +61,6 @@ class CorporaModule(Module):
 
 
 def _with_paths(chosen: Customisation, paths: Mapping[str, str]) -> Customisation:
-    settings = chosen.modules.get(link.NAME, {})
-    others = {name: value for name, value in settings.items() if name not in link.PATHS}
-    return replace(chosen, modules={**chosen.modules, link.NAME: {**others, **paths}})
+    settings = chosen.modules.get(lexicon_settings.NAME, {})
+    others = {name: value for name, value in settings.items() if name not in lexicon_settings.PATHS}
+    return replace(chosen, modules={**chosen.modules, lexicon_settings.NAME: {**others, **paths}})

@@ -13,8 +13,7 @@ from lsdp.drafts.context import EditContext
 from lsdp.drafts.draft import Draft
 from lsdp.modelling import customising
 from lsdp.modules.access import module_view
-from lsdp.modules.corpora import concordance, searching
-from lsdp.modules.corpora import lexicon_settings as link
+from lsdp.modules.corpora import concordance, lexicon_settings, searching
 from lsdp.modules.corpora.index import FORM, fields_of
 from lsdp.modules.corpora.wanted import wanted_words
 from lsdp.registry.modules import stations_of_kind
@@ -60,15 +59,15 @@ def show_concordance(request: StationRequest, store: Store) -> HttpResponse:
     return render(request, "corpora/concordance.html", context)
 
 
-@module_view(link.NAME, Role.EDITOR)
+@module_view(lexicon_settings.NAME, Role.EDITOR)
 def evidence(request: StationRequest, store: Store) -> HttpResponse:
     """The content of the editor's drawer: the first lines for a word, from each of the lexicon's corpora."""
     word = " ".join(request.GET.get("word", "").split())
     record = request.GET.get("record", "")
     corpora = []
     if word:
-        corpora = [_evidence_in(station, word) for station in link.corpora_of(store.model, request.author)]
-    may_cite = record in store.model.records and link.example_paths_for(EditContext(store, Draft()), record)
+        corpora = [_evidence_in(station, word) for station in lexicon_settings.corpora_of(store.model, request.author)]
+    may_cite = record in store.model.records and lexicon_settings.example_paths_for(EditContext(store, Draft()), record)
     return render(request, "corpora/evidence.html", {"corpora": corpora, "word": word, "may_cite": may_cite})
 
 
@@ -86,10 +85,10 @@ def _evidence_in(station: Station, word: str) -> dict[str, Any]:
     }
 
 
-@module_view(link.NAME, Role.READER)
+@module_view(lexicon_settings.NAME, Role.READER)
 def wanted(request: StationRequest, store: Store) -> HttpResponse:
     """List the frequent words of the corpora that have no entry."""
-    corpora = link.corpora_of(store.model, request.author)
+    corpora = lexicon_settings.corpora_of(store.model, request.author)
     start = _first_row(request)
     words = list(islice(wanted_words(store, corpora), start, start + PER_PAGE + 1))
     return render(request, "corpora/wanted.html", {"corpora": corpora, **_page_context(request, words)})
@@ -98,12 +97,12 @@ def wanted(request: StationRequest, store: Store) -> HttpResponse:
 @station_view(Role.ADMIN)
 def customise(request: StationRequest, store: Store) -> HttpResponse:
     """Choose a lexicon's corpora, and where its examples go."""
-    settings = dict(link.settings_of(store.model))
-    corpora = stations_of_kind(link.RECORD_PAGES, request.author)
+    settings = dict(lexicon_settings.settings_of(store.model))
+    corpora = stations_of_kind(lexicon_settings.RECORD_PAGES, request.author)
     context: dict[str, Any] = {"corpora": corpora}
     if request.method == "POST":
         offered = [station.name for station in corpora]
-        settings = _posted_settings(request, offered, current=settings.get(link.STATIONS, []))
+        settings = _posted_settings(request, offered, current=settings.get(lexicon_settings.STATIONS, []))
         try:
             _save_settings(store, settings, request.author)
         except Refusal as refusal:
@@ -111,7 +110,7 @@ def customise(request: StationRequest, store: Store) -> HttpResponse:
         else:
             messages.success(request, _("Changed the corpora."))
             return redirect("customise-corpora", request.station.name)
-    elif paths := link.example_paths_for(EditContext(store, Draft()), store.model.customisation.records[0]):
+    elif paths := lexicon_settings.example_paths_for(EditContext(store, Draft()), store.model.customisation.records[0]):
         settings |= paths.as_table()
     context["settings"] = settings
     return render(request, "corpora/settings.html", context)
@@ -120,29 +119,30 @@ def customise(request: StationRequest, store: Store) -> HttpResponse:
 def _posted_settings(request: StationRequest, offered: list[str], current: list[str]) -> dict[str, Any]:
     """The settings in the form. A corpus that this admin cannot see stays as it is."""
     settings: dict[str, Any] = {}
-    for name in link.PATHS:
+    for name in lexicon_settings.PATHS:
         if path := request.POST.get(name, "").strip():
             settings[name] = path
     ticked = [name for name in offered if name in request.POST.getlist("corpus")]
     unseen = [name for name in current if name not in offered]
-    settings[link.STATIONS] = ticked + unseen
+    settings[lexicon_settings.STATIONS] = ticked + unseen
     return settings
 
 
 def _save_settings(store: Store, settings: dict[str, Any], by: Author) -> None:
     """With no corpus, the module's whole table is removed."""
-    if settings[link.STATIONS]:
-        patch = [(["modules", link.NAME, name], settings.get(name)) for name in (link.STATIONS, *link.PATHS)]
+    if settings[lexicon_settings.STATIONS]:
+        names = (lexicon_settings.STATIONS, *lexicon_settings.PATHS)
+        patch = [(["modules", lexicon_settings.NAME, name], settings.get(name)) for name in names]
     else:
-        patch = [(["modules", link.NAME], None)]
+        patch = [(["modules", lexicon_settings.NAME], None)]
     customising.customise(store, patch, "Changed the corpora.", by)
 
 
 def _record_page_of(station: Station) -> str:
     """The URL name of the page that shows a record of this corpus. Raises 404 for any other kind of station."""
     for module in station.modules:
-        if module in link.RECORD_PAGES:
-            return link.RECORD_PAGES[module]
+        if module in lexicon_settings.RECORD_PAGES:
+            return lexicon_settings.RECORD_PAGES[module]
     raise Http404
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from django.utils.translation import ngettext
+from django.utils.translation import npgettext
 
 from lsdp.query.model_browser.elements import Neighbour
 
@@ -77,7 +77,7 @@ def _side_boxes(side: Sequence[Sequence[Neighbour]]) -> list[Box]:
             )
             boxes.append(box)
         if left_out := len(neighbours) - len(drawn):
-            text = ngettext("%(count)s more", "%(count)s more", left_out) % {"count": left_out}
+            text = npgettext("elements", "%(count)s more", "%(count)s more", left_out) % {"count": left_out}
             boxes.append(Box("", text, is_used=False, is_reference=is_reference))
     return boxes
 

@@ -10,7 +10,7 @@ from lsdp.store.models import Document, OutlineEntry
 from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.from_trees import RowPosition
 from lsdp.store.validation.content import SgmlExceptions
-from lsdp.store.writing import record_positions as placing
+from lsdp.store.writing import record_positions
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.loading import new_document
 from lsdp.store.writing.records import RecordWriter
@@ -38,7 +38,7 @@ class Appender:
             store, change, self._buffer, self.document, file, store.model.dtd, is_laid_out=False
         )
         self._outline = self._buffer.rows_of(OutlineEntry, "key", "document_id", "sequence", "table", "depth", "size")
-        self._row_position, self._sequence = placing.end_of(store, self._root)
+        self._row_position, self._sequence = record_positions.end_of(store, self._root)
         later = store.objects(OutlineEntry).filter(document=self.document, sequence__gt=self._sequence)
         later.update(sequence=F("sequence") + _SEQUENCE_ROOM)
 

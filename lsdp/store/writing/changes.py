@@ -19,7 +19,7 @@ from lsdp.store.rows.to_trees import read_rows, read_trees
 from lsdp.store.validation.codes import Code
 from lsdp.store.validation.content import SgmlExceptions
 from lsdp.store.validation.references import check_references
-from lsdp.store.writing import record_positions as placing
+from lsdp.store.writing import record_positions
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.loading import new_document
 from lsdp.store.writing.record_positions import RecordPosition
@@ -60,7 +60,7 @@ class RecordChanges:
 
         # All this must be read before the old rows go.
         save_original_revisions(store, list(trees))
-        positions = placing.positions_of(store, {record.key: record.element for record in trees})
+        positions = record_positions.positions_of(store, {record.key: record.element for record in trees})
         entity_problems = self._lasting_entity_problems(trees)
         old_ids = ids_in_records(store, keys)
         self._delete_rows(keys)
@@ -93,7 +93,7 @@ class RecordChanges:
                 tree.key = self._new_key()
         self._set_vacancy(position, is_vacant=False)
         sizes = {tree.key: sum(1 for _element in tree.walk()) for tree in trees}
-        depth = placing.make_room(store, position, sizes)
+        depth = record_positions.make_room(store, position, sizes)
 
         buffer = RowBuffer(store)
         writer = self._writer(buffer, position.document)
@@ -126,7 +126,7 @@ class RecordChanges:
         store = self._store
         keys = [record.key for record in records]
         save_original_revisions(store, records)
-        positions = placing.positions_of(store, {record.key: record.element for record in records})
+        positions = record_positions.positions_of(store, {record.key: record.element for record in records})
         trees = read_trees(store, keys)
         revisions = []
         for record in records:
@@ -233,7 +233,7 @@ class RecordChanges:
         parent = position.row_position.parent
         if parent is None:
             return
-        children = placing.children_of(store, parent, f"LIMIT {_MAX_CHILDREN_RECHECKED}")
+        children = record_positions.children_of(store, parent, f"LIMIT {_MAX_CHILDREN_RECHECKED}")
         if len(children) >= _MAX_CHILDREN_RECHECKED:
             return
         table = store.objects(OutlineEntry).get(key=parent).table

@@ -6,7 +6,7 @@ from django.utils import timezone
 from django_tasks_db.models import DBTaskResult
 
 from customisation.errors import Refusal
-from lsdp.jobs import runner as jobs
+from lsdp.jobs import runner
 from lsdp.stations.catalogue import find_station
 from lsdp.stations.models import Job
 from tests.support.samples import DTD, LINKED
@@ -18,7 +18,7 @@ def job(site, admin_user):
 
 
 def outcome(job, work):
-    jobs.run_job(job, work)
+    runner.run_job(job, work)
     job.refresh_from_db()
     return job.state, job.result
 
@@ -27,7 +27,7 @@ def test_a_running_job_shows_its_progress_and_stops_when_cancelled(job):
     def work(job, progress):
         progress.begin("Loading", 4)
         progress.advance()
-        jobs.cancel(job)
+        runner.cancel(job)
         for _ in range(2_000):
             time.sleep(0.01)
             progress.advance(0)
@@ -37,7 +37,7 @@ def test_a_running_job_shows_its_progress_and_stops_when_cancelled(job):
 
 
 def test_a_job_cancelled_while_it_waits_never_runs(job):
-    jobs.cancel(job)
+    runner.cancel(job)
     assert outcome(job, lambda *_: pytest.fail("It ran.")) == ("cancelled", {})
 
 
@@ -53,7 +53,7 @@ def test_a_failure_ends_the_job_with_its_cause(job, error):
 
 def test_a_job_whose_worker_died_is_marked_failed(job):
     Job.objects.update(state="running", alive_at=timezone.now() - timedelta(minutes=5))
-    jobs.fail_silent_jobs()
+    runner.fail_silent_jobs()
     assert Job.objects.get().state == "failed"
 
 
@@ -103,7 +103,7 @@ def test_a_job_that_a_worker_took_and_never_began_fails(job, admin_client, statu
 
 def test_a_job_that_has_just_been_taken_after_a_long_wait_does_not_fail(job):
     queue(job, ago(hours=1), status="RUNNING", started_at=ago(seconds=1))
-    jobs.fail_silent_jobs()
+    runner.fail_silent_jobs()
     assert Job.objects.get().state == "waiting"
 
 

@@ -11,7 +11,7 @@ import pytest
 from lsdp.files import limits
 from lsdp.markup.tree import Comment, Element
 from lsdp.store.access import Role
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from tests.support.editor import Editor, key_of
 from tests.support.queries import bulk_edit
 from tests.support.team import RECORDS, member, put
@@ -113,7 +113,7 @@ def test_it_is_edited_merged_and_restored(deep, admin_client):
     assert "aleph" in deep.dump()
     assert "floor" in admin_client.get(f"/s/s/entries/{key}/history/").text
     with deep.store() as store:
-        first = history.revisions_of(store, key).last().pk
+        first = revisions.revisions_of(store, key).last().pk
     admin_client.post(f"/s/s/revisions/{first}/restore/")
     assert is_whole(deep.dump())
 

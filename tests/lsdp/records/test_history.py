@@ -1,7 +1,7 @@
 import pytest
 from lxml import html
 
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from tests.support.editor import Editor, key_of
 from tests.support.samples import DECLARATION, DTD, LINKED, entry, lexicon
 
@@ -30,7 +30,7 @@ def delete(site, client, identifier, **answers):
 
 def restore(site, client, key, back=0, **answers):
     with site.store() as store:
-        return client.post(f"/s/s/revisions/{history.revisions_of(store, key)[back].pk}/restore/", answers)
+        return client.post(f"/s/s/revisions/{revisions.revisions_of(store, key)[back].pk}/restore/", answers)
 
 
 def senses(site):
@@ -270,5 +270,5 @@ def test_a_load_leaves_alone_the_records_that_it_does_not_change(site, gap):
     site.load(changed := document("\n      <b>y</b>\n    "), "--on-conflict", "replace")
     keys = [key_of(site, each) for each in "ab"]
     with site.store() as store:
-        assert [history.revisions_of(store, key).count() for key in keys] == [0, 2]
+        assert [revisions.revisions_of(store, key).count() for key in keys] == [0, 2]
     assert site.dump() == changed

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import html
 
 from lsdp.store.access import Role
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from lsdp.store.models import BulkEdit, Document
 from tests.support.editor import Editor, key_of
 from tests.support.queries import bulk_edit
@@ -34,7 +34,7 @@ def delete(client, identifier):
 
 def restore(site, client, key, back=0, **answers):
     with site.store() as store:
-        revision = history.revisions_of(store, key)[back]
+        revision = revisions.revisions_of(store, key)[back]
     return client.post(f"/s/s/revisions/{revision.pk}/restore/", answers, follow=True).text
 
 

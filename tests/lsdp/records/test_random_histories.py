@@ -9,7 +9,7 @@ import pytest
 from lxml import etree
 
 from customisation.errors import Refusal
-from lsdp.drafts import standalone_xml as exchange
+from lsdp.drafts import standalone_xml
 from lsdp.drafts.context import EditContext
 from lsdp.query.guided.querystring import read_query
 from lsdp.records import deleting, saving
@@ -92,7 +92,7 @@ class Team:
 
     def open_draft(self, store):
         record = self.any_of(store, Record)
-        self.drafts.append(exchange.context_from_xml(store, self.changed(store, record).encode(), record).draft)
+        self.drafts.append(standalone_xml.context_from_xml(store, self.changed(store, record).encode(), record).draft)
 
     def save_draft(self, store):
         """It is merged with all that has happened since it was opened."""
@@ -155,7 +155,7 @@ class Team:
         return f"<entry{own}><hw>{headword}</hw><sense{sense}>new</sense></entry>"
 
     def changed(self, store, record):
-        tree = etree.fromstring(exchange.as_xml(store, read_record(store, record.key)))
+        tree = etree.fromstring(standalone_xml.as_xml(store, read_record(store, record.key)))
         senses, identifier = tree.findall("sense"), self.chance.choice(IDS)
         match self.chance.randrange(6):
             case 0:

@@ -8,7 +8,7 @@ import pytest
 
 from lsdp.records import deleting
 from lsdp.store.access import OPERATOR
-from lsdp.store.history import revisions as history
+from lsdp.store.history import revisions
 from lsdp.store.models import Record
 from tests.support.editor import key_of
 from tests.support.queries import bulk_edit
@@ -30,7 +30,7 @@ def delete(site, key):
 
 def restore_first_revision(site, key, station="s"):
     with site.store(station) as store:
-        deleting.restore(store, history.revisions_of(store, key).last(), OPERATOR)
+        deleting.restore(store, revisions.revisions_of(store, key).last(), OPERATOR)
 
 
 @pytest.mark.parametrize("senses", SIZES)

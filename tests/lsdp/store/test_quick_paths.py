@@ -9,8 +9,8 @@ import pytest
 
 from lsdp.store.reading import outline
 from lsdp.store.reading.fast_xml import FastXmlWriter
-from lsdp.store.rows import forking as relay
-from lsdp.store.schema import backup_tables as copying
+from lsdp.store.rows import forking
+from lsdp.store.schema import backup_tables
 from lsdp.store.writing import loading
 from lsdp.store.writing.fast_path import FastPathWriter
 from lsdp.store.writing.frames import FrameWriter
@@ -41,8 +41,8 @@ def document(groups, indent):
 
 def tables(site, name):
     with site.store(name) as store, store.reading():
-        names = (each for each in copying.table_names(store) if each not in ("lsdp_state", "lsdp_document"))
-        return {each: list(copying.read_table(store, each)[1]) for each in names if each != "lsdp_model_version"}
+        names = (each for each in backup_tables.table_names(store) if each not in ("lsdp_state", "lsdp_document"))
+        return {each: list(backup_tables.read_table(store, each)[1]) for each in names if each != "lsdp_model_version"}
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def relaying(monkeypatch):
     monkeypatch.setattr(loading, "LONG", 0)
     monkeypatch.setattr(outline, "MANY_ROWS", 0)
     monkeypatch.setattr(outline, "_ENTRIES_PER_BATCH", 5)
-    monkeypatch.setattr(relay, "IS_POSSIBLE", True)
+    monkeypatch.setattr(forking, "IS_POSSIBLE", True)
 
 
 def assert_alike(site, files):

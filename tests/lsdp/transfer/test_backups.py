@@ -10,7 +10,7 @@ from lxml import html
 from lsdp.store.access import Role
 from lsdp.store.engines import current_engine
 from lsdp.store.media import read_media
-from lsdp.store.schema import backup_tables as copying
+from lsdp.store.schema import backup_tables
 from tests.support import corpus, needs
 from tests.support.queries import words
 from tests.support.samples import DTD, LINKED
@@ -19,9 +19,9 @@ from tests.support.team import PICTURE, RECORDS, member, put, worked_in
 
 def rows_of(site, name="s"):
     with site.store(name) as store, store.reading():
-        tables = {each: copying.read_table(store, each)[1] for each in copying.table_names(store)}
+        tables = {each: backup_tables.read_table(store, each)[1] for each in backup_tables.table_names(store)}
         # The engines differ in how they spell a truth value, and in the spaces of JSON.
-        return {each: [copying.as_line(row).replace(b" ", b"") for row in rows] for each, rows in tables.items()}
+        return {each: [backup_tables.as_line(row).replace(b" ", b"") for row in rows] for each, rows in tables.items()}
 
 
 @pytest.fixture
@@ -79,14 +79,14 @@ def test_a_real_lexicon_moves_to_mariadb_and_back(site, name, to_mariadb):
 
 def test_a_backup_is_of_one_moment(any_site):
     any_site.create(DTD, LINKED)
-    client, read = member("writer", Role.EDITOR), copying.read_table
+    client, read = member("writer", Role.EDITOR), backup_tables.read_table
 
     def interrupted(store, name):
         if name == "lsdp_record":
             assert put(client, "stone", ">stone<", ">rock<").status_code == 200
         return read(store, name)
 
-    with mock.patch.object(copying, "read_table", interrupted):
+    with mock.patch.object(backup_tables, "read_table", interrupted):
         any_site.run("backup", "s", "-o", path := any_site.folder / "s.lsdp")
     assert "writer (editor)" in any_site.run("restore", "copy", path).err
     assert (any_site.dump(name="copy"), "rock" in any_site.dump()) == (LINKED, True)

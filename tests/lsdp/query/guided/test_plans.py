@@ -8,7 +8,7 @@ from django.db.backends.utils import CursorWrapper
 
 from lsdp.query.guided import candidates, results
 from lsdp.query.guided.querystring import read_query
-from lsdp.store.indexes import words as indexing
+from lsdp.store.indexes import words
 from tests.support.editor import Editor, key_of
 from tests.support.queries import found
 from tests.support.samples import DTD, entry, lexicon
@@ -69,7 +69,7 @@ def test_a_rare_value_is_found_through_the_index_of_words(long, monkeypatch):
 
 def test_a_value_beyond_what_the_index_holds_is_still_found(any_site, monkeypatch):
     monkeypatch.setattr(candidates, "SMALLEST", 0)
-    monkeypatch.setattr(indexing, "LONGEST", 10)
+    monkeypatch.setattr(words, "LONGEST", 10)
     any_site.create(DTD, lexicon(entry("a", "a long headword", '<sense note="late">x</sense>')))
     assert found(any_site, "element=sense&c1=@note&c1.test=is&c1.v=late") == ["a long headword"]
 
