@@ -56,14 +56,14 @@ def test_a_change_of_type_migrates_the_column_and_loses_no_value(any_site, kind)
 def test_a_retyping_that_dies_half_way_leaves_a_whole_station(any_site, admin_client, dies_after_altering):
     document, settings = noting(["007", "x"]), '[elements.sense.attributes.note]\ntype = "integer"'
     any_site.create(DTD, document)
-    alter = customising.apply_later_migration
+    alter = customising.apply_retyping_migration
 
     def die(*arguments):
         if dies_after_altering:
             alter(*arguments)
         raise KeyboardInterrupt
 
-    with mock.patch.object(customising, "apply_later_migration", die):
+    with mock.patch.object(customising, "apply_retyping_migration", die):
         customise(any_site, settings, status=130)
     assert any_site.dump() == document
     Editor.on(any_site, admin_client, "e1").set(["sense"], "note", "08").save()

@@ -7,12 +7,12 @@ from itertools import cycle, groupby
 from typing import Any
 
 import MySQLdb
+from django.db import DEFAULT_DB_ALIAS
 from django.db.backends.mysql import base
 
 from lsdp.store.engines.mariadb_backend import packets
 from lsdp.store.engines.mariadb_backend.operations import DatabaseOperations
 from lsdp.store.engines.mariadb_errors import NOT_READY, TRANSIENT, UNDONE, code_of
-from lsdp.store.routers import STATION_ALIAS_PREFIX
 
 # A cluster takes some seconds to agree that a node is gone.
 _RETRY_SECONDS = 20
@@ -52,7 +52,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         super().init_connection_state()
         # Texts in a statement compare as the columns do. The driver would undo this if `init_command` said it.
         # The site's database is left alone: Django compares JSON there, which has a collation of its own.
-        if self.alias.startswith(STATION_ALIAS_PREFIX):
+        if self.settings_dict["NAME"] and self.alias != DEFAULT_DB_ALIAS:
             with self.connection.cursor() as cursor:
                 cursor.execute("SET collation_connection = @@collation_database")
 

@@ -26,7 +26,7 @@ def keys(store, query):
 @pytest.mark.corpus
 @pytest.mark.parametrize("name", CASES)
 def test_generated_queries_find_what_xpath_finds(any_site, tmp_path, name, monkeypatch):
-    monkeypatch.setattr(candidates, "SMALLEST", 0)
+    monkeypatch.setattr(candidates, "MIN_STATION_ROWS", 0)
     case = Case.copied(name, tmp_path)
     files = case.small_files[: 1 + QUERIES // 20]
     any_site.run("create", "s", *case.dtd, *files, "--on-conflict", "keep")

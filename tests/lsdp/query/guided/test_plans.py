@@ -61,14 +61,14 @@ def test_daily_work_scans_no_table_and_takes_few_statements(long, admin_client):
 
 
 def test_a_rare_value_is_found_through_the_index_of_words(long, monkeypatch):
-    monkeypatch.setattr(candidates, "SMALLEST", 0)
+    monkeypatch.setattr(candidates, "MIN_STATION_ROWS", 0)
     with watching() as seen:
         assert found(long, "element=entry&c1=hw&c1.test=is&c1.v=w0123") == ["w0123"]
     assert scanned(long, seen) == []
 
 
 def test_a_value_beyond_what_the_index_holds_is_still_found(any_site, monkeypatch):
-    monkeypatch.setattr(candidates, "SMALLEST", 0)
+    monkeypatch.setattr(candidates, "MIN_STATION_ROWS", 0)
     monkeypatch.setattr(words, "LONGEST", 10)
     any_site.create(DTD, lexicon(entry("a", "a long headword", '<sense note="late">x</sense>')))
     assert found(any_site, "element=sense&c1=@note&c1.test=is&c1.v=late") == ["a long headword"]
