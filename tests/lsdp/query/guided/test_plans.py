@@ -69,7 +69,7 @@ def test_a_rare_value_is_found_through_the_index_of_words(long, monkeypatch):
 
 def test_a_value_beyond_what_the_index_holds_is_still_found(any_site, monkeypatch):
     monkeypatch.setattr(candidates, "MIN_STATION_ROWS", 0)
-    monkeypatch.setattr(words, "LONGEST", 10)
+    monkeypatch.setattr(words, "MAX_INDEXED_LENGTH", 10)
     any_site.create(DTD, lexicon(entry("a", "a long headword", '<sense note="late">x</sense>')))
     assert found(any_site, "element=sense&c1=@note&c1.test=is&c1.v=late") == ["a long headword"]
 
