@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from django.core import signing
@@ -38,6 +39,7 @@ from lsdp.registry.modules import modules_of
 from lsdp.store.access import Role
 from lsdp.store.database import Store
 from lsdp.store.models import Record, SavedForm, SavedQuery
+from lsdp.store.retrying import with_retries
 from lsdp.team.review import review_summary
 from lsdp.web.access import StationRequest, station_view
 from lsdp.web.parameters import number_parameter
@@ -231,19 +233,26 @@ def _save(request: StationRequest, edit_context: EditContext, screen: _Screen, d
     if not request.htmx:
         return redirect(url)
 
-    record = store.objects(Record).get(key=saved.key)
-    fresh_draft = Draft([DraftRecord.read(store, record)], edit_context.draft.form, edit_context.draft.folds)
-    fresh_screen = _Screen(
-        screen.is_source,
+    response = with_retries(store.engine, partial(_show_saved, request, edit_context, saved, tab))
+    response["Content-Location"] = url
+    return response
+
+
+def _show_saved(request: StationRequest, edit_context: EditContext, saved: saving.Saved, tab: str) -> HttpResponse:
+    """The record's page after a save. It is read in one snapshot, as only there are costly results cached."""
+    store = edit_context.store
+    screen = _Screen(
+        is_source=tab == "source",
         status=_saved_status(saved),
         notice=new_ids_notice(saved.new_ids),
         keys=json.dumps(saved.keys),
     )
-    context = _editor_context(request, EditContext(store, fresh_draft, by=request.author), fresh_screen)
-    context |= {"record": record, "tab": tab, **problems_context(store, record)}
-    response = render(request, "records/record.html", context)
-    response["Content-Location"] = url
-    return response
+    with store.reading():
+        record = store.objects(Record).get(key=saved.key)
+        draft = Draft([DraftRecord.read(store, record)], edit_context.draft.form, edit_context.draft.folds)
+        context = _editor_context(request, EditContext(store, draft, by=request.author), screen)
+        context |= {"record": record, "tab": tab, **problems_context(store, record)}
+        return render(request, "records/record.html", context)
 
 
 def _saved_status(saved: saving.Saved) -> str:

@@ -92,7 +92,7 @@ def element_statistics(request: StationRequest, store: Store) -> HttpResponse:
         "crossable": statistics.crossable_fields(store, fields),
     }
     charts: list[statistics.Chart] = []
-    # What is counted in time is cached, so that a reload goes on from there.
+    # Finished counts are cached, so a reload resumes after a time-out.
     try:
         with store.time_limit():
             charts += statistics.size_charts(store, element)

@@ -1,7 +1,10 @@
+from unittest import mock
+
 import pytest
 
 from lsdp.quality import encodings
 from lsdp.store.models import Record
+from tests.support.editor import Editor
 from tests.support.samples import DTD, entry, lexicon
 
 
@@ -54,3 +57,13 @@ def test_the_page_of_a_record_names_both_encodings(site, admin_client):
         key = store.objects(Record).order_by("key").last().key
     page = admin_client.get(f"/s/s/entries/{key}/").text
     assert "a character of its own (U+0065 U+0301). Most of the station has it as U+00E9." in page
+
+
+def test_a_save_in_a_large_station_does_not_read_the_sample_again(site, admin_client, monkeypatch):
+    monkeypatch.setattr(encodings, "_LARGE_STATION_ROWS", 0)
+    site.create(DTD, lexicon(entry("a", "caf\u00e9"), entry("b", "the\u0301")))
+    with mock.patch.object(encodings, "_learn", wraps=encodings._learn) as learn:
+        editor = Editor.on(site, admin_client, "a")
+        for headword in ("one", "two"):
+            editor.type(["hw"], headword).save()
+    assert learn.call_count == 1
