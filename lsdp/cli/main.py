@@ -39,7 +39,7 @@ VERBS = (
 )
 # The exit status after a refusal.
 REFUSED = 2
-# At Python's 700, a tenth of the time to start goes into looking for cycles.
+# At the collector's default threshold, 700, a tenth of the start-up time goes into looking for cycles.
 _ALLOCATIONS_PER_COLLECTION = 30_000
 
 

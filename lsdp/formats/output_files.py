@@ -31,7 +31,7 @@ class OutputFile:
 
 @dataclass(frozen=True)
 class BinaryOutputFile(OutputFile):
-    """A binary file, which has a function that writes it in place of chunks."""
+    """A binary file, written by `writer` and not from chunks of text."""
 
     writer: Callable[[IO[bytes]], None]
 

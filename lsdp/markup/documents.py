@@ -23,7 +23,7 @@ from lsdp.markup.upload import UploadedDocument
 from lsdp.markup.xml.reader import read_xml
 from lsdp.markup.xml.survey import Survey, survey
 
-# Is told how many more characters have been read.
+# A progress callback, which is given the number of characters just read.
 Advance = Callable[[int], None]
 _FIRST_TAG = re.compile(r"<(?:!DOCTYPE\s+)?([^\s<>/\[!]+)")
 

@@ -235,7 +235,7 @@ class Cells:
         old_seen = 0
         for pair in pairs:
             if pair.old is None:
-                # Those of the old values on either side of it.
+                # Try the parents of the old values on either side of the new one.
                 candidates = parents[max(old_seen - 1, 0) : old_seen + 1]
             else:
                 candidates = [parents[index] for index in pair.rivals]

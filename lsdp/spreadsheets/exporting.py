@@ -115,7 +115,7 @@ def _commonest_routes(store: Store, paths: Paths, keys: list[int], progress: Pro
 
 
 def _without_plain_headword(store: Store, element: str, routes: list[Route]) -> list[Route]:
-    """The first column has the headword, so its path needs another only where a record has several."""
+    """Drop the headword's route, which the first column has, unless some record has several headwords."""
     headword = store.model.customisation.element(element).headword
     if headword and headword.routes[0] in routes and not store.objects(Spelling).filter(is_first=False).exists():
         return [route for route in routes if route != headword.routes[0]]

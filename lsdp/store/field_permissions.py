@@ -122,7 +122,7 @@ class FieldPermissions:
     def _may_come_and_go(self, element: Element, parent: Element, old_keys: Collection[int]) -> bool:
         """Return whether an element with nothing locked in it may be added or removed.
 
-        One that is there for its own sake may be a flag, and so may not.
+        An element with no writable field may itself be a flag, so it is protected.
         """
         if element.key in old_keys:
             return element.name in self._holders

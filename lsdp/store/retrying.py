@@ -16,7 +16,7 @@ T = TypeVar("T")
 logger = logging.getLogger(__name__)
 
 PATIENCE_SECONDS = 60
-# These are made however long they take.
+# So many attempts are made even after PATIENCE_SECONDS have passed.
 _MIN_ATTEMPTS = 3
 # The pause before a retry is random, up to a bound that grows with each attempt.
 _PAUSE_STEP_SECONDS = 0.02

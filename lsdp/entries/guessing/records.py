@@ -93,7 +93,7 @@ class _RecordGuesser:
         if (lists_entries or is_named_like_list) and not self._is_many_and_small(name):
             return True
 
-        # Few of it, each with a great many of one structured child.
+        # A container occurs rarely, and holds many structured children of one name.
         occurrences = self._sample.all_of(name)
         child_counts: Counter[str] = Counter()
         for element in occurrences:
@@ -113,7 +113,7 @@ class _RecordGuesser:
         return len(headwords) > len(first_names) / 2
 
     def _is_many_and_small(self, name: str) -> bool:
-        """Whether there are many of it, each with few children."""
+        """Whether this element is frequent, and has few children."""
         occurrences = self._sample.all_of(name)
         if len(occurrences) <= _MANY:
             return False

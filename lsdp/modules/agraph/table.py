@@ -29,7 +29,7 @@ from lsdp.store.access import Author
 from lsdp.store.database import Store
 from lsdp.store.field_permissions import FieldPermissions, labelled_field
 
-# The columns of times. These are no names that a feature can have.
+# The columns of times. The `#` keeps them apart from the names of features.
 START = "#start"
 END = "#end"
 TIME_COLUMNS = (START, END)

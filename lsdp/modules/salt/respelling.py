@@ -112,7 +112,7 @@ def locate(pieces: Sequence[str], text: str) -> list[str] | None:
 
 
 def _respelled(old: str, new: str, borders: list[int], pieces: list[str]) -> list[str] | None:
-    """The pieces with their new spellings, if each changed run of characters between spaces is so in one token."""
+    """The pieces with their new spellings. None unless the edit of each changed word lies within one token."""
     runs = list(re.finditer(r"\S+", old))
     new_runs = new.split()
     if len(runs) != len(new_runs):

@@ -134,7 +134,7 @@ def _finish_text(text: Element, edges: list[Element]) -> None:
 
 
 def _count_in_characters(text: Element, content: str, relations: list[Element]) -> None:
-    """Java counts two for a character beyond U+FFFF, and other writers one. The reading that cuts better wins."""
+    """Convert Java's UTF-16 offsets to characters, unless they fit the words better as other writers count."""
     offsets = utf16_offsets(content)
     if isinstance(offsets, range):
         return  # It has no such character.

@@ -100,7 +100,7 @@ def add_records_to_types(store: Store, records: list[int]) -> None:
 
 
 def add_first_to_type(store: Store, key: int, record: Element) -> None:
-    """Make a member of the first fitting element of a record that was started from a type, even if it fails it yet."""
+    """Add a new record's first element of the right name to the type, even if it does not match the query yet."""
     saved_type = next((candidate for candidate in types_of(store) if candidate.pk == key), None)
     if saved_type is None:
         return

@@ -69,7 +69,7 @@ class Walk:
     # If some rows have their text in plain form elsewhere: how to look that up, and the text of the others.
     plain: Sql | None = None
     stored: Sql = _NULL
-    # Where all rows will be tested: how to find all that have such a text.
+    # For a scan of all rows: the SQL that finds this field's plain values.
     all_plain: Sql | None = None
     # If it only goes down: the key that it starts from, and the column of the first table that holds that key.
     descent: tuple[Sql, Sql] | None = None

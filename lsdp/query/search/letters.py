@@ -31,7 +31,7 @@ _KANA_HEADINGS = _KATAKANA_TO_HIRAGANA | _SMALL_TO_FULL_KANA
 
 
 def _cache_version(store: Store) -> object:
-    """In a long list an edit seldom brings a new letter, and the bar is not worked out again for each."""
+    """The letter bar's cache version. An edit seldom brings a long list a new letter, so it lags there."""
     tables = store.model.schema.elements
     size = sum(store.usage.get(tables[name].name, 0) for name in store.model.records)
     if size < _LONG_LIST:

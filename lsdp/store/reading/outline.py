@@ -44,7 +44,7 @@ def read_document(
     advance: Callable[[int], None] = lambda entries: None,
     as_xml: bool = False,
 ) -> Iterator[Part]:
-    """Yield the parts of a document, in order. Every dump reads through this, inside `Store.reading`.
+    """Yield the parts of a document, in order. XML and SGML dumps call this, inside `Store.reading`.
 
     With `only`, the records with other keys are left out. With `as_xml`, records may come `Written`, as the document's
     own writer would have them. `advance` is told the number of entries in each batch that has been read.

@@ -105,7 +105,7 @@ def _work_and_send_rows(buffer: RowBuffer, work: Callable[[Advance], object], pi
 
     def send() -> None:
         nonlocal sending
-        if not sending.done():  # The writer is behind, so it is spared some work.
+        if not sending.done():  # The writer is busy, so this process does the deferred work.
             buffer.run_deferred()
         message = marshal.dumps((buffer.take(), sum(amounts_done)), _WITHOUT_REFERENCES)
         amounts_done.clear()

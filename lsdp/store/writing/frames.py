@@ -39,7 +39,7 @@ class _Frame:
     own_text: OwnText
     # None for the document.
     content: ContentCheck | None
-    # The next key to be given out when it was opened.
+    # The next unused row key when this element was opened.
     first_key: int = 0
     child_count: int = 0
     # All the text inside it so far; None once it holds a record, or too much.
