@@ -17,6 +17,7 @@ from lsdp.drafts.identifiers import id_of
 from lsdp.drafts.structure import Structure
 from lsdp.drafts.validation import EditProblem
 from lsdp.editor import inputs
+from lsdp.editor.button_labels import ButtonLabels
 from lsdp.editor.controls import Control, Controls, language_of
 from lsdp.editor.mixed_content import Run, is_running, runs
 from lsdp.editor.shown_attributes import attributes_shown, is_implied_language
@@ -59,6 +60,15 @@ class Block:
     # The names and labels of the children that it has buttons to add.
     additions: list[tuple[str, str]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+
+    @property
+    def buttons(self) -> ButtonLabels:
+        return ButtonLabels(self.label)
+
+    @property
+    def addition_buttons(self) -> list[tuple[str, str, str]]:
+        """The name and label of each child that can be added, with what a screen reader says for its button."""
+        return [(name, label, self.buttons.add(label)) for name, label in self.additions]
 
 
 @dataclass
