@@ -31,13 +31,12 @@ from lsdp.store.rows.buffer import RowBuffer
 from lsdp.store.rows.to_trees import read_record
 from lsdp.store.validation.codes import Code
 from lsdp.store.validation.content import SgmlExceptions
-from lsdp.store.validation.findings import comparable_id
 from lsdp.store.writing.conflicts import Conflict, ConflictFinder, OnConflict, identifiers
 from lsdp.store.writing.frames import FrameWriter
 from lsdp.store.writing.record_positions import position_of
 from lsdp.store.writing.records import RecordWriter
 from lsdp.store.writing.removal import delete_records, empty_document
-from lsdp.store.writing.retired_ids import retire_ids
+from lsdp.store.writing.retired_ids import ids_in_tree, retire_ids
 
 # A document of so many characters is worth a second process.
 LONG = 1_000_000
@@ -252,9 +251,8 @@ class _DocumentLoader:
 
     def _retire_lost_ids(self, earlier: Element, record: Element) -> None:
         dtd = self._store.model.dtd
-        lost = {comparable_id(written, dtd): element.key for element, written in identifiers(earlier, dtd)}
-        for _element, written in identifiers(record, dtd):
-            lost.pop(comparable_id(written, dtd), None)
+        kept = ids_in_tree(record, dtd)
+        lost = {value: row for value, row in ids_in_tree(earlier, dtd).items() if value not in kept}
         retire_ids(self._store, self._change.number, lost)
 
     def _check_prolog(self, root: Element, writer: RecordWriter) -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+from generator.dtd.declarations import Dtd
+from lsdp.markup.tree import Element
 from lsdp.store.batching import batched
 from lsdp.store.database import Change, Store
 from lsdp.store.history.revisions import deletions, tree_of
@@ -16,6 +18,11 @@ _REVISIONS_PER_BATCH = 50
 def ids_in_records(store: Store, keys: Iterable[int]) -> dict[str, int]:
     """Return the IDs that these records have, as compared, each with the key of its element."""
     return dict(store.objects(Identifier).filter(record__in=keys).values_list("value", "row"))
+
+
+def ids_in_tree(tree: Element, dtd: Dtd) -> dict[str, int]:
+    """Return the IDs in a tree, as compared, each with the key of its element."""
+    return {comparable_id(written, dtd): element.key for element, written in identifiers(tree, dtd)}
 
 
 def retire_ids(store: Store, change_number: int, ids: Mapping[str, int]) -> None:
@@ -44,8 +51,7 @@ def retire_from_history(store: Store) -> None:
     for batch in batched(revision_ids, _REVISIONS_PER_BATCH):
         for deletion in store.objects(Revision).filter(id__in=batch):
             tree = tree_of(store, deletion)
-            ids = {comparable_id(written, dtd): element.key for element, written in identifiers(tree, dtd)}
-            retire_ids(store, deletion.change, ids)
+            retire_ids(store, deletion.change, ids_in_tree(tree, dtd))
 
 
 def ids_ever_used(store: Store, values: Iterable[str]) -> set[str]:
