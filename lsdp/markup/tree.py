@@ -243,6 +243,18 @@ def text_of(pieces: Iterable[str | Reference]) -> str:
     return "".join(piece if isinstance(piece, str) else piece.text for piece in pieces)
 
 
+def parts_until_close(parts: Iterator[Part]) -> Iterator[Part]:
+    """Yield the rest of the element that has just been opened, with its `Close`."""
+    depth = 1
+    while depth:
+        part = next(parts)
+        yield part
+        if isinstance(part, Open):
+            depth += 1
+        elif isinstance(part, Close):
+            depth -= 1
+
+
 def build_trees(parts: Iterable[Part]) -> list[Node]:
     """Build whole trees from parts. Elements that are never closed keep what they have."""
     stack: list[list[Node]] = [[]]

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from customisation.errors import Refusal
 from generator.fitting import find_element
-from lsdp.markup.tree import Close, Doctype, Element, Open, Part, Verbatim
+from lsdp.markup.tree import Close, Doctype, Element, Open, Part, Verbatim, parts_until_close
 from lsdp.query.counts import element_counts
 from lsdp.query.guided.compiling import select_matches
 from lsdp.query.guided.queries import Query
@@ -163,20 +163,8 @@ def _as_root(selected: Iterator[Part], found: Identifier) -> Iterator[Part]:
             element.attributes = namespaces | element.attributes
             yield part
             if isinstance(part, Open):
-                yield from _up_to_close(selected)
+                yield from parts_until_close(selected)
             return
-
-
-def _up_to_close(parts: Iterator[Part]) -> Iterator[Part]:
-    """The rest of an element that has just been opened, with its end."""
-    depth = 1
-    while depth:
-        part = next(parts)
-        yield part
-        if isinstance(part, Open):
-            depth += 1
-        elif isinstance(part, Close):
-            depth -= 1
 
 
 def _join(store: Store, documents: list[Document], streams: Iterable[Iterator[Part]], wanted: Wanted) -> Extract:

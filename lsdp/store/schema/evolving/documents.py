@@ -3,7 +3,18 @@
 from collections.abc import Callable, Iterator
 
 from generator.dtd.declarations import Syntax
-from lsdp.markup.tree import Close, Doctype, Element, EntityStart, Node, Open, Part, Reference, build_trees
+from lsdp.markup.tree import (
+    Close,
+    Doctype,
+    Element,
+    EntityStart,
+    Node,
+    Open,
+    Part,
+    Reference,
+    build_trees,
+    parts_until_close,
+)
 from lsdp.store.database import Store
 from lsdp.store.history.converting import convert_element, redefine_entities
 from lsdp.store.models import Document
@@ -73,7 +84,7 @@ class DocumentConverter:
         blank = ""
         for part in parts:
             if isinstance(part, Open) and evolution.forward.element(part.element.name) in evolution.after.records:
-                part = build_trees([part, *_parts_until_close(parts)])[0]
+                part = build_trees([part, *parts_until_close(parts)])[0]
             element = part.element if isinstance(part, Open) else part
             is_inside_root = bool(unspaced)
             if isinstance(element, Element) and is_inside_root and self._drops(element, names[-1]):
@@ -110,7 +121,7 @@ class DocumentConverter:
         """Note an element as dropped. If it has only been opened, the rest of it is taken from `following`."""
         dropped = [first]
         if isinstance(first, Open):
-            dropped += _parts_until_close(following)
+            dropped += parts_until_close(following)
         for part in dropped:
             self._note_dropped(part.element if isinstance(part, Open) else part)
 
@@ -175,15 +186,3 @@ class DocumentConverter:
 
 def _is_blank(node: Node) -> bool:
     return isinstance(node, str) and not node.strip(" \t\n\r")
-
-
-def _parts_until_close(parts: Iterator[Part]) -> Iterator[Part]:
-    """Yield the rest of the element that has just been opened, with its `Close`."""
-    depth = 1
-    while depth:
-        part = next(parts)
-        yield part
-        if isinstance(part, Open):
-            depth += 1
-        elif isinstance(part, Close):
-            depth -= 1
